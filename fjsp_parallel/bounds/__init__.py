@@ -1,0 +1,1 @@
+"""Lower bounds that cost about as much as reading the problem."""

@@ -1,0 +1,50 @@
+"""Heads and tails along the arcs alone, as if no task ever waited for a machine."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fjsp_parallel.kernels.timing import earliest_end, listed_rules, opening_time, release_time
+from fjsp_parallel.shop import Shop
+from fjsp_parallel.tasks import Ints, ints, least_per_task, unflatten
+
+
+class Paths(NamedTuple):
+    head: Ints  # no task starts earlier
+    end: Ints  # ... or ends earlier
+    tail: Ints  # at least this much follows its end
+    shortest: Ints  # its least duration
+
+
+def longest_paths(shop: Shop) -> Paths:
+    graph = shop.graph
+    shortest = least_per_task(graph, graph.option_duration).tolist()
+    rules = listed_rules(graph)
+    machines = unflatten(graph.option_bounds, graph.option_machine) if rules else []
+    durations = unflatten(graph.option_bounds, graph.option_duration) if rules else []
+    head: list[int] = []
+    end: list[int] = []
+    for task, predecessors in enumerate(shop.predecessors):
+        ready = max([release_time(rules, task), *(end[earlier] for earlier in predecessors)])
+        head.append(ready)
+        if rules is None:
+            end.append(ready + shortest[task])
+        else:
+            end.append(
+                min(
+                    earliest_end(rules, machine, max(ready, opening_time(rules, machine)), duration)
+                    for machine, duration in zip(machines[task], durations[task], strict=True)
+                )
+            )
+    tail = longest_tails(shop, shortest, [0] * graph.task_count)
+    return Paths(ints(head), ints(end), tail, ints(shortest))
+
+
+def longest_tails(shop: Shop, duration: Sequence[int], least: Sequence[int]) -> Ints:
+    """For each task the longest chain after it, where a chain may also end in `least`."""
+    tail = list(least)
+    for task in reversed(range(len(tail))):
+        through = tail[task] + duration[task]
+        for earlier in shop.predecessors[task]:
+            if through > tail[earlier]:
+                tail[earlier] = through
+    return ints(tail)

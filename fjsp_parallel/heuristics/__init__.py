@@ -1,0 +1,1 @@
+"""Methods that look for good schedules without proving them best."""

@@ -1,0 +1,135 @@
+"""List scheduling, in plain Python so that a first schedule never waits for the compiler."""
+
+from collections.abc import Iterable
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+
+from fjsp_parallel.bounds.paths import longest_tails
+from fjsp_parallel.kernels.timing import (
+    earliest_end,
+    listed_rules,
+    opening_option,
+    opening_time,
+    release_time,
+    setup_time,
+)
+from fjsp_parallel.shop import Shop
+from fjsp_parallel.tasks import NEVER, Ints, Solution, has_setups, ints
+
+# How many of a machine's most urgent tasks are searched for one with a short setup.
+_SETUP_LOOKAHEAD = 12
+
+
+class Timetable:
+    """A schedule that grows at the end of each machine."""
+
+    def __init__(self, shop: Shop) -> None:
+        graph = shop.graph
+        self.successors = shop.successors
+        self.rules = listed_rules(graph)
+        self.option_bounds: list[int] = graph.option_bounds.tolist()
+        self.machine: list[int] = graph.option_machine.tolist()
+        self.duration: list[int] = graph.option_duration.tolist()
+        self.free = [opening_time(self.rules, machine) for machine in range(graph.machine_count)]
+        self.last_option = [
+            opening_option(graph, machine) for machine in range(graph.machine_count)
+        ]
+        self.ready = [release_time(self.rules, task) for task in range(graph.task_count)]
+        self.waiting_for = list(map(len, shop.predecessors))
+        self.option = [0] * graph.task_count
+        self.start = [0] * graph.task_count
+
+    def sources(self) -> list[int]:
+        return [task for task, count in enumerate(self.waiting_for) if not count]
+
+    def end_with(self, task: int, option: int) -> int:
+        machine = self.machine[option]
+        free = self.free[machine] + setup_time(self.rules, self.last_option[machine], option)
+        return earliest_end(self.rules, machine, max(free, self.ready[task]), self.duration[option])
+
+    def quickest_option(self, task: int) -> int:
+        """The duration counts twice, as a slow machine also holds up the tasks behind."""
+        options = range(self.option_bounds[task], self.option_bounds[task + 1])
+        return min(options, key=lambda option: self.end_with(task, option) + self.duration[option])
+
+    def place(self, task: int, option: int) -> list[int]:
+        """Returns the tasks that were waiting only for this one."""
+        end, machine = self.end_with(task, option), self.machine[option]
+        self.option[task], self.start[task] = option, end - self.duration[option]
+        self.free[machine], self.last_option[machine] = end, option
+        released = []
+        for later in self.successors[task]:
+            self.ready[later] = max(self.ready[later], end)
+            self.waiting_for[later] -= 1
+            if not self.waiting_for[later]:
+                released.append(later)
+        return released
+
+    def solution(self) -> Solution:
+        return Solution(ints(self.option), ints(self.start))
+
+
+def urgencies(shop: Shop, duration: Ints, for_tardiness: bool) -> Ints:
+    """The longest remaining path, or for tardiness the latest start, negated. High goes first."""
+    least = np.zeros(len(duration), np.int64)
+    if for_tardiness:
+        least -= 2 * shop.horizon
+        np.maximum.at(least, shop.due_dates.task, -shop.due_dates.due)
+    return longest_tails(shop, duration.tolist(), least.tolist()) + duration
+
+
+def in_order(shop: Shop, order: Iterable[int], option: Ints) -> Solution:
+    """Runs the tasks as early as this order allows. An option of -1 is chosen on the way."""
+    table, chosen = Timetable(shop), option.tolist()
+    for task in order:
+        table.place(task, chosen[task] if chosen[task] >= 0 else table.quickest_option(task))
+    return table.solution()
+
+
+def first_come(shop: Shop, urgency: Ints) -> Solution:
+    """Takes tasks as they become ready, each to the machine where it does best."""
+    table, rank = Timetable(shop), (-urgency).tolist()
+    ready = [(table.ready[task], rank[task], task) for task in table.sources()]
+    heapify(ready)
+    while ready:
+        task = heappop(ready)[2]
+        for later in table.place(task, table.quickest_option(task)):
+            heappush(ready, (table.ready[later], rank[later], later))
+    return table.solution()
+
+
+def most_urgent(shop: Shop, urgency: Ints, option: Ints, setup_weight: int = 0) -> Solution:
+    """With the machines given: whenever one is free, it takes its most urgent ready task."""
+    table, rank, chosen = Timetable(shop), (-urgency).tolist(), option.tolist()
+    lookahead = _SETUP_LOOKAHEAD if setup_weight and has_setups(shop.graph) else 1
+    queues: list[list[tuple[int, int]]] = [[] for _ in table.free]
+    called = [False] * len(queues)
+    arrival, call = 0, 1  # at one instant, arrivals come first
+    events = [(table.ready[task], arrival, task) for task in table.sources()]
+    heapify(events)
+    while events:
+        now, kind, subject = heappop(events)
+        if kind == arrival:
+            machine = table.machine[chosen[subject]]
+            heappush(queues[machine], (rank[subject], subject))
+        else:
+            machine, queue = subject, queues[subject]
+            called[machine] = False
+            front = [heappop(queue) for _ in range(min(lookahead, len(queue)))]
+            if len(front) > 1:
+                last = table.last_option[machine]
+                front.sort(
+                    key=lambda item: (
+                        item[0]
+                        + min(NEVER, setup_weight * setup_time(table.rules, last, chosen[item[1]]))
+                    )
+                )
+                for item in front[1:]:
+                    heappush(queue, item)
+            for later in table.place(front[0][1], chosen[front[0][1]]):
+                heappush(events, (table.ready[later], arrival, later))
+        if queues[machine] and not called[machine]:
+            called[machine] = True
+            heappush(events, (max(now, table.free[machine]), call, machine))
+    return table.solution()

@@ -1,0 +1,46 @@
+"""How a run begins: a valid schedule and the cheap bounds, then better ones of both."""
+
+import numpy as np
+
+from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
+from fjsp_parallel.bounds.paths import Paths, longest_paths
+from fjsp_parallel.bounds.relaxation import Relaxation, relax
+from fjsp_parallel.heuristics.dispatch import first_come, most_urgent, urgencies
+from fjsp_parallel.search import Search
+from fjsp_parallel.tasks import Solution, has_setups
+
+# The share of the time limit after which the relaxation settles for the prices it has.
+_RELAXATION_SHARE = 0.4
+
+
+def first_schedule(search: Search, paths: Paths) -> Solution:
+    return first_come(search.shop, urgencies(search.shop, paths.shortest, search.for_tardiness))
+
+
+def prove_cheap_bounds(search: Search) -> Paths:
+    shop, graph = search.shop, search.graph
+    paths = longest_paths(shop)
+    search.prove(makespan=max(shop.past_makespan, int((paths.end + paths.tail).max())))
+    if search.for_tardiness:
+        dates = shop.due_dates
+        late = np.maximum(paths.end[dates.task] - dates.due, 0)
+        search.prove(value=shop.past_tardiness + int(dates.weight @ late))
+    search.prove(makespan=max(one_machine_bound(graph, paths), machine_set_bound(graph, paths)))
+    return paths
+
+
+def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
+    """Proves the assignment bound, and dispatches with the loads that it balanced."""
+    shop, graph = search.shop, search.graph
+    by_the_clock = search.settings.generations is None
+    relaxation = relax(
+        graph,
+        idle_times(graph, paths, search.bound.makespan),
+        lambda: search.running and not (by_the_clock and search.share_done(0) > _RELAXATION_SHARE),
+    )
+    search.prove(makespan=relaxation.bound)
+    urgency = urgencies(shop, graph.option_duration[relaxation.option], search.for_tardiness)
+    for setup_weight in (0, 8, 64) if has_setups(graph) else (0,):
+        if search.running:
+            search.offer(most_urgent(shop, urgency, relaxation.option, setup_weight))
+    return relaxation

@@ -1,0 +1,51 @@
+"""Turns an earlier schedule into solutions, however much the problem has changed since."""
+
+from collections.abc import Iterator
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+
+from fjsp_parallel.heuristics.dispatch import Timetable
+from fjsp_parallel.schedule import Schedule
+from fjsp_parallel.shop import Shop
+from fjsp_parallel.tasks import NEVER, Solution
+
+UNPLANNED = -1
+
+
+def as_planned(shop: Shop, schedule: Schedule) -> Solution:
+    """Each task's option and start in a schedule, or `UNPLANNED`. It need not be feasible."""
+    option, start = (np.full(shop.graph.task_count, UNPLANNED) for _ in range(2))
+    for entry in schedule.operations:
+        if (task := shop.task_of_step.get((entry.job, entry.step))) is not None:
+            found = shop.option_on(task, entry.machine)
+            option[task] = UNPLANNED if found is None else found
+            start[task] = min(max(0, shop.scale.ticks(entry.start)), NEVER // 4)
+    return Solution(option, start)
+
+
+def repairs(shop: Shop, planned: Solution) -> Iterator[Solution]:
+    """The old order and machines, with new tasks last or first, and old starts kept or not."""
+    for new_first in (False, True) if (planned.start == UNPLANNED).any() else (False,):
+        for keep_starts in (True, False):
+            yield _repair(shop, planned, new_first, keep_starts)
+
+
+def _repair(shop: Shop, planned: Solution, new_first: bool, keep_starts: bool) -> Solution:
+    table, option, start = Timetable(shop), planned.option.tolist(), planned.start.tolist()
+
+    def turn(task: int) -> tuple[int, int, int]:
+        if start[task] == UNPLANNED:
+            return table.ready[task] + (0 if new_first else NEVER), 0, task
+        return start[task], table.duration[option[task]], task
+
+    ready = list(map(turn, table.sources()))
+    heapify(ready)
+    while ready:
+        task = heappop(ready)[2]
+        if keep_starts:
+            table.ready[task] = max(table.ready[task], min(start[task], shop.horizon))
+        chosen = table.quickest_option(task) if option[task] == UNPLANNED else option[task]
+        for later in table.place(task, chosen):
+            heappush(ready, turn(later))
+    return table.solution()

@@ -1,0 +1,1 @@
+"""What all compiled code shares: the compiler, random numbers and the timing rules."""

@@ -1,0 +1,9 @@
+"""The child process of `Kernel.start_compiling`: compiles the kernel named on standard input."""
+
+import pickle
+import sys
+from importlib import import_module
+
+if __name__ == "__main__":
+    module, name, arguments = pickle.load(sys.stdin.buffer)
+    getattr(import_module(module), name).load(arguments)
