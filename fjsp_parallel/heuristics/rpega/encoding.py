@@ -1,0 +1,128 @@
+"""The MSOS encoding of section 4.1.
+
+The operation sequence (OS) has one gene per task: the set of its jobs, numbered from 1 and
+padded with zeros. A job's k-th appearance is its k-th operation. The machine selection (MS)
+has one gene per task in job and step order, and x there means the x-th eligible machine,
+counted from 0.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.shop import Shop
+from fjsp_parallel.tasks import Indices, Ints, Solution, flatten, indices, ints, running_order
+
+
+class Chromosome(NamedTuple):
+    sequence: Indices  # tasks by the size of the largest job set
+    selection: Indices
+
+
+class Jobs(NamedTuple):
+    """The jobs as the operators need them. Entry 0 stands for the padding, and is empty."""
+
+    task_bounds: Indices
+    tasks: Indices
+    follower_bounds: Indices
+    followers: Indices  # the jobs that wait for each
+    waits_for: Ints  # how many jobs each waits for
+    constrained: NDArray[np.bool_]  # in a parallel operation or a job precedence
+    gene: Indices  # per task, its job set
+    selection_place: Indices  # per task, where its MS gene is
+    choices: Indices  # per MS gene, how many machines are eligible
+
+
+class Scratch(NamedTuple):
+    """Working arrays, since compiled code allocates nothing."""
+
+    cursor: Ints  # per job, its next operation's place in `Jobs.tasks`
+    blocked_by: Ints
+    queue: Ints
+    queue_place: Ints
+    stack: Ints
+    machine_free: Ints
+    machine_option: Ints
+    end: Ints
+    solution: Solution
+    chance: Ints
+
+
+def encode_jobs(shop: Shop) -> Jobs:
+    number = {job.name: place for place, job in enumerate(shop.problem.jobs, 1)}
+    chains = [[], *map(list, shop.job_tasks)]
+    followers: list[list[int]] = [[] for _ in chains]
+    waits_for = np.zeros(len(chains), np.int64)
+    for job in shop.problem.jobs:
+        for earlier in (number[name] for name in job.after):
+            if chains[earlier] and chains[number[job.name]]:
+                followers[earlier].append(number[job.name])
+                waits_for[number[job.name]] += 1
+    constrained = (waits_for > 0) | np.array(list(map(bool, followers)))
+    gene = np.zeros((len(shop.tasks), gene_width(shop)), np.uint32)
+    for task, (_, members) in enumerate(shop.tasks):
+        gene[task, : len(members)] = [number[name] for name, _ in members]
+    constrained[gene[gene[:, 1] > 0]] = True
+    in_job_order = list(dict.fromkeys(task for chain in chains for task in chain))
+    return Jobs(
+        *flatten(chains),
+        *flatten(followers),
+        waits_for,
+        constrained,
+        gene,
+        selection_place=indices(np.argsort(in_job_order)),
+        choices=np.diff(shop.graph.option_bounds)[in_job_order],
+    )
+
+
+def gene_width(shop: Shop) -> int:
+    return max(2, *(len(task.members) for task in shop.tasks))
+
+
+def new_scratch(shop: Shop, chance: Ints) -> Scratch:
+    def zeros(count: int) -> Ints:
+        return np.zeros(count, np.int64)
+
+    jobs, tasks, machines = len(shop.job_tasks) + 1, len(shop.tasks), shop.graph.machine_count
+    return Scratch(
+        *map(zeros, (jobs, jobs, jobs, jobs, tasks + 1, machines, machines, tasks)),
+        Solution(zeros(tasks), zeros(tasks)),
+        chance,
+    )
+
+
+def encode(shop: Shop, jobs: Jobs, solution: Solution) -> Chromosome:
+    selection = np.zeros(len(shop.tasks), np.uint32)
+    selection[jobs.selection_place] = solution.option - ints(shop.graph.option_bounds[:-1])
+    return Chromosome(jobs.gene[running_order(shop.graph, solution)], selection)
+
+
+@inline
+def rewind(jobs: Jobs, scratch: Scratch) -> None:
+    for job in range(len(scratch.cursor)):
+        scratch.cursor[job] = jobs.task_bounds[job]
+
+
+@inline
+def take_gene(jobs: Jobs, scratch: Scratch, sequence: Indices, place: int) -> int:
+    """The task that the gene at `place` stands for, given that all before it were taken."""
+    task = jobs.tasks[scratch.cursor[sequence[place, 0]]]
+    member = 0
+    while member < sequence.shape[1] and sequence[place, member] != 0:
+        scratch.cursor[sequence[place, member]] += 1
+        member += 1
+    return int(task)
+
+
+@inline
+def copy_gene(source: Indices, source_place: int, target: Indices, target_place: int) -> None:
+    for member in range(source.shape[1]):
+        target[target_place, member] = source[source_place, member]
+
+
+def copy_chromosome(source: Chromosome, target: Chromosome) -> None:
+    for place in range(len(source.selection)):
+        copy_gene(source.sequence, place, target.sequence, place)
+        target.selection[place] = source.selection[place]
