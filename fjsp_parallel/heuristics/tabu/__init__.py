@@ -1,0 +1,1 @@
+"""Local search on the task graph, and the population that `rpega-tabu` builds on it."""

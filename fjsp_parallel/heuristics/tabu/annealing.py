@@ -1,0 +1,174 @@
+"""Simulated annealing for weighted tardiness.
+
+Tardiness sums over many paths, so heads and tails cannot score a move as they do for the
+makespan. Each move is drawn from the critical path of a late job, made, timed and judged.
+"""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.heuristics.tabu.critical_path import random_last_task, trace_path
+from fjsp_parallel.heuristics.tabu.moves import can_follow, can_precede, move
+from fjsp_parallel.heuristics.tabu.plan import (
+    Plan,
+    first_slot_ending_after,
+    keep_copy,
+    lay_out,
+    makespan_of,
+    update_heads,
+)
+from fjsp_parallel.kernels.chance import random_below, random_share
+from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.timing import setup_time, weighted_tardiness
+from fjsp_parallel.tasks import DueDates, Indices, Ints, Solution, TaskGraph
+
+
+class Heat(NamedTuple):
+    """A plan's energy is its tardiness, plus its makespan and its machine time at these rates."""
+
+    temperature: float
+    makespan_rate: float
+    load_rate: float
+    k1: float
+    k2: float
+    k3: float
+    k4: float
+
+
+class Chain(NamedTuple):
+    chance: Ints
+    path: Indices
+    kept_end: Ints
+    kept_job_head: Ints
+    best: Solution
+    best_cost: Ints  # tardiness and makespan
+
+
+def new_chain(graph: TaskGraph, chance: Ints) -> Chain:
+    count = graph.task_count
+    kept_end, kept_job_head, option, start = (np.zeros(count, np.int64) for _ in range(4))
+    best_cost = np.full(2, np.iinfo(np.int64).max)
+    return Chain(
+        chance,
+        np.zeros(count, np.uint32),
+        kept_end,
+        kept_job_head,
+        Solution(option, start),
+        best_cost,
+    )
+
+
+@Kernel
+def anneal(
+    graph: TaskGraph, dates: DueDates, plan: Plan, chain: Chain, heat: Heat, steps: int, halt: Ints
+) -> None:
+    """Walks on from `plan` at one temperature, and keeps the best solution in `chain`."""
+    lay_out(graph, plan)
+    tardiness, makespan = weighted_tardiness(dates, plan.end), makespan_of(graph, plan)
+    _accept(graph, plan, chain, tardiness, makespan)
+    path_length = 0
+    for step in range(steps):
+        if halt[0]:
+            return
+        if step % 4 == 0:
+            last = _random_late_task(graph, dates, plan, chain.chance, tardiness, makespan, heat)
+            path_length = trace_path(graph, plan, last, chain.path, chain.chance)
+        task = chain.path[random_below(chain.chance, path_length)]
+        if random_share(chain.chance) < heat.k1:
+            task = plan.order[random_below(chain.chance, graph.task_count)]
+        option, before = _random_place(graph, plan, task, chain.chance, heat)
+        old_option, old_before = plan.option[task], plan.machine_previous[task]
+        if before == old_before:
+            continue
+        old_after = plan.machine_next[task]
+        added_load = -_load_between(graph, plan, old_option, old_before, old_after)
+        added_load += _load_between(graph, plan, option, before, plan.machine_next[before])
+        allowance = (
+            -heat.temperature * log(random_share(chain.chance)) - heat.load_rate * added_load
+        )
+        if allowance < -heat.k4 * heat.temperature:
+            continue
+        update_heads(graph, plan, move(graph, plan, task, option, before)[0])
+        new_tardiness, new_makespan = weighted_tardiness(dates, plan.end), makespan_of(graph, plan)
+        if new_tardiness - tardiness + heat.makespan_rate * (new_makespan - makespan) <= allowance:
+            tardiness, makespan = new_tardiness, new_makespan
+            _accept(graph, plan, chain, tardiness, makespan)
+        else:
+            move(graph, plan, task, old_option, old_before)
+            _copy(chain.kept_end, plan.end, graph.task_count)
+            _copy(chain.kept_job_head, plan.job_head, graph.task_count)
+
+
+@inline
+def _random_late_task(
+    graph: TaskGraph,
+    dates: DueDates,
+    plan: Plan,
+    chance: Ints,
+    tardiness: int,
+    makespan: int,
+    heat: Heat,
+) -> int:
+    if tardiness == 0 or random_below(chance, 16) == 0:
+        return random_last_task(graph, plan, makespan, chance)
+    while True:
+        job = random_below(chance, len(dates.task))
+        if plan.end[dates.task[job]] > dates.due[job]:
+            return int(dates.task[job])
+
+
+@inline
+def _random_place(
+    graph: TaskGraph, plan: Plan, task: int, chance: Ints, heat: Heat
+) -> tuple[int, int]:
+    """An option and a task to follow that make no cycle; its present place if none was found."""
+    current, before = plan.option[task], plan.machine_previous[task]
+    first = graph.option_bounds[task]
+    count = int(graph.option_bounds[task + 1]) - int(first)
+    if count > 1 and random_share(chance) < heat.k2:
+        option = first + (int(current) - int(first) + 1 + random_below(chance, count - 1)) % count
+        slack = plan.end[task] - plan.job_head[task]
+        time = plan.job_head[task] + int(random_share(chance) * slack)
+        slot = first_slot_ending_after(plan, graph.option_machine[option], time)
+        left, right = plan.sequence[slot - 1], plan.sequence[slot]
+        if left >= graph.task_count or can_follow(graph, plan, task, left):
+            if right >= graph.task_count or can_precede(graph, plan, task, right):
+                return int(option), int(left)
+    elif random_below(chance, 2) == 0:
+        while before < graph.task_count and can_precede(graph, plan, task, before):
+            before = plan.machine_previous[before]
+            if random_share(chance) < heat.k3:
+                break
+    else:
+        other = plan.machine_next[task]
+        while other < graph.task_count and can_follow(graph, plan, task, other):
+            before, other = other, plan.machine_next[other]
+            if random_share(chance) < heat.k3:
+                break
+    return int(current), int(before)
+
+
+@inline
+def _load_between(graph: TaskGraph, plan: Plan, option: int, before: int, after: int) -> int:
+    """The machine time that an option takes up between two tasks, setups included."""
+    rules, left, right = graph.rules, plan.option[before], plan.option[after]
+    setups = setup_time(rules, left, option) + setup_time(rules, option, right)
+    return int(graph.option_duration[option]) + setups - setup_time(rules, left, right)
+
+
+@inline
+def _accept(graph: TaskGraph, plan: Plan, chain: Chain, tardiness: int, makespan: int) -> None:
+    _copy(plan.end, chain.kept_end, graph.task_count)
+    _copy(plan.job_head, chain.kept_job_head, graph.task_count)
+    best = chain.best_cost
+    if tardiness < best[0] or (tardiness == best[0] and makespan < best[1]):
+        best[0], best[1] = tardiness, makespan
+        keep_copy(graph, plan, chain.best.option, chain.best.start)
+
+
+@inline
+def _copy(source: Ints, target: Ints, count: int) -> None:
+    for task in range(count):
+        target[task] = source[task]

@@ -1,0 +1,35 @@
+"""Fits the population and the length of a tabu walk to the problem and the time."""
+
+from math import ceil, sqrt
+from typing import NamedTuple
+
+from fjsp_parallel.settings import Settings
+
+# A step costs about the same per task at any size. This is a rough rate of one core.
+TASK_STEPS_PER_SECOND = 40_000_000
+_LEAST_EFFORT_TO_RECOMBINE = 300
+_MOST_MEMBERS = 32
+X = dict(a=18, b=0.36, c=300)
+
+
+class Effort(NamedTuple):
+    members: int
+    children: int
+    steps: int
+    # Without the time to mend what recombination breaks, walks just go on from the best.
+    recombine: bool
+
+
+def fit_effort(task_count: int, settings: Settings) -> Effort:
+    """With a generation count, nothing here depends on the machine or on `workers`."""
+    seconds, workers = settings.time_limit or 0.0, settings.workers
+    most_per_task = 4 * task_count**2
+    if settings.generations is not None:
+        seconds, workers, most_per_task = 10.0, 2, 20 * task_count
+    steps_per_thread = min(seconds, 1e6) * TASK_STEPS_PER_SECOND / task_count
+    per_task = min(steps_per_thread * workers / task_count, most_per_task)
+    recombine = per_task >= X["c"]
+    members = min(_MOST_MEMBERS, round(per_task ** X["b"])) if recombine else 2
+    members = settings.genetic.population or members
+    steps = min(task_count * max(1.0, sqrt(per_task) / X["a"]), steps_per_thread / 40)
+    return Effort(members, workers * ceil(members / workers), max(20, int(steps)), recombine)

@@ -1,0 +1,137 @@
+"""`rpega-tabu` on the makespan: a population in which a tabu walk improves every child."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from fjsp_parallel.bounds.relaxation import Relaxation
+from fjsp_parallel.heuristics.dispatch import first_come, most_urgent, urgencies
+from fjsp_parallel.heuristics.tabu.effort import TASK_STEPS_PER_SECOND, fit_effort
+from fjsp_parallel.heuristics.tabu.memory import SCORE_PER_TICK, STEP, Memory, new_memory
+from fjsp_parallel.heuristics.tabu.plan import Plan, new_plan
+from fjsp_parallel.heuristics.tabu.population import (
+    Draft,
+    Member,
+    blend,
+    mean_distance,
+    new_member,
+    survivors,
+)
+from fjsp_parallel.heuristics.tabu.walk import tabu_walk
+from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.search import Search
+from fjsp_parallel.tasks import Solution, TaskGraph, ints, running_order
+
+# What a change of machine is charged per tick of added duration: a flat rate, and a rate on
+# the machine's price. No one style suits all shops, so children mostly inherit a parent's.
+_STYLES = ((1, 2), (0, 0.5), (0, 2), (2, 0), (0, 4), (0.5, 0.5))
+_INHERITANCE = 0.7
+# The distance kept between members at first, as a share of that between the founders.
+_SPACING = 0.4
+_SECONDS_BETWEEN_REPORTS = 0.25
+X = dict(knobs=[0, 0, 4, 12, 4, 6, 0, 0, 0, 1, 0], spacing=_SPACING, styles=_STYLES)
+
+
+class Memetic:
+    """Each child has random numbers of its own, so threads do not change the outcome."""
+
+    def __init__(self, search: Search, relaxation: Relaxation) -> None:
+        self.search, self.graph, self.balanced = search, search.graph, relaxation.option
+        self.first = search.best
+        self.effort = fit_effort(self.graph.task_count, search.settings)
+        price = relaxation.price[self.graph.option_machine]
+        self.charges = [
+            ints(
+                np.round(
+                    SCORE_PER_TICK
+                    * self.graph.option_duration
+                    * np.minimum(flat + priced * price, 1000)
+                )
+            )
+            for flat, priced in X["styles"]
+        ]
+        self.walk = search.load(tabu_walk, *self._workspace(0, search.random), 0, 0, search.halt)
+
+    def generations(self, pool: Executor) -> Iterator[None]:
+        """Runs until the search ends, pausing after each generation."""
+        search, effort = self.search, self.effort
+        population = self._brood(pool, self._founder, range(effort.children))
+        spread = mean_distance(population) if effort.recombine else 0
+        generation = 0
+        while search.running and (done := search.share_done(generation)) < 1:
+            if search.cost < min(member.cost for member in population):
+                population.append(new_member(self.graph, search.best, search.cost, 0))
+            population = survivors(population, effort.members, X["spacing"] * spread * (1 - done))
+            population = self._brood(pool, self._child, [population] * effort.children) + population
+            generation += 1
+            yield
+
+    def _brood(
+        self, pool: Executor, make: Callable[[Any, Generator], Member], sources: Sequence[Any]
+    ) -> list[Member]:
+        brood = list(pool.map(make, sources, self.search.random.spawn(len(sources))))
+        # Offered in order, so that of equal schedules the same one is kept in every run.
+        for member in brood:
+            self.search.offer(member.solution)
+        return brood
+
+    def _founder(self, number: int, random: Generator) -> Member:
+        shop, solution = self.search.shop, self.first
+        if number and self.effort.recombine and self.search.running:
+            duration = self.graph.option_duration[self.balanced]
+            urgency = urgencies(shop, ints(duration * random.uniform(0, 2, len(duration))), False)
+            solution = (
+                most_urgent(shop, urgency, self.balanced)
+                if number % 2
+                else first_come(shop, urgency)
+            )
+        draft = Draft(running_order(self.graph, solution), solution.option)
+        return self._improved(draft, number % len(self.charges), random)
+
+    def _child(self, population: list[Member], random: Generator) -> Member:
+        origin = population[0]
+        draft = origin.draft
+        if self.effort.recombine:
+            origin, guide = (
+                population[n] for n in random.choice(len(population), 2, replace=False)
+            )
+            draft = blend(origin, guide, random)
+        style = (
+            origin.style
+            if random.random() < _INHERITANCE
+            else int(random.integers(len(self.charges)))
+        )
+        return self._improved(draft, style, random)
+
+    def _improved(self, draft: Draft, style: int, random: Generator) -> Member:
+        search = self.search
+        graph, plan, memory, best = workspace = self._workspace(style, random)
+        plan.order[:], plan.option[: graph.task_count] = draft
+        stretch = max(20, int(_SECONDS_BETWEEN_REPORTS * TASK_STEPS_PER_SECOND / graph.task_count))
+        for taken in range(0, self.effort.steps, stretch):
+            self.walk(
+                *workspace,
+                min(stretch, self.effort.steps - taken),
+                search.bound.makespan,
+                search.halt,
+            )
+            cost = search.cost_of(best)
+            if search.settings.generations is None:
+                search.offer(best)
+            if not search.running:
+                break
+        search.count(int(memory.state[STEP]))
+        return new_member(graph, best, cost, style)
+
+    def _workspace(self, style: int, random: Generator) -> tuple[TaskGraph, Plan, Memory, Solution]:
+        graph = self.graph
+        best = Solution(np.zeros(graph.task_count, np.int64), np.zeros(graph.task_count, np.int64))
+        return (
+            graph,
+            new_plan(graph),
+            new_memory(graph, self.charges[style], new_chance(random), ints(X["knobs"])),
+            best,
+        )
