@@ -1,0 +1,1 @@
+"""The exact methods: CP-SAT, the paper's MIP, and enumeration."""

@@ -1,0 +1,127 @@
+"""The constraints of the CP-SAT model, one function for each rule."""
+
+from ortools.sat.python.cp_model import LinearExpr, LinearExprT
+
+from fjsp_parallel.kernels.timing import listed_rules, opening_option, setup_time
+from fjsp_parallel.models.cpsat.variables import DEPOT, Variables
+from fjsp_parallel.tasks import Ints, options_of
+
+
+def add_constraints(v: Variables) -> None:
+    for constraint in _CONSTRAINTS:
+        constraint(v)
+
+
+def _one_machine_each(v: Variables) -> None:
+    """Equation 3."""
+    for task in v.patiently(range(v.graph.task_count)):
+        v.model.add_exactly_one(v.chosen[option] for option in options_of(v.graph, task))
+
+
+def _durations(v: Variables) -> None:
+    """Equation 2."""
+    for task in v.patiently(range(v.graph.task_count)):
+        v.model.new_interval_var(v.start[task], v.duration[task], v.end[task], "")
+        for option in options_of(v.graph, task):
+            duration = int(v.graph.option_duration[option])
+            v.model.add(v.duration[task] == duration).only_enforce_if(v.chosen[option])
+
+
+def _makespan_covers_all(v: Variables) -> None:
+    """Equation 4."""
+    for task, successors in enumerate(v.shop.successors):
+        if not successors:
+            v.model.add(v.end[task] <= v.makespan)
+
+
+def _one_task_at_a_time(v: Variables) -> None:
+    """Equation 5, with the machine's downtime as further intervals."""
+    for machine, uses in enumerate(v.on_machine):
+        intervals = [v.interval[option] for _, option in uses]
+        for start, end in _downtime(v, machine):
+            intervals.append(v.model.new_fixed_size_interval_var(start, end - start, ""))
+        v.model.add_no_overlap(intervals)
+
+
+def _downtime(v: Variables, machine: int) -> list[tuple[int, int]]:
+    if (rules := v.graph.rules) is None:
+        return []
+    windows = range(rules.downtime_bounds[machine], rules.downtime_bounds[machine + 1])
+    return [(int(rules.downtime_start[w]), int(rules.downtime_end[w])) for w in windows]
+
+
+def _precedences(v: Variables) -> None:
+    """Equations 6 and 10, which are both arcs of the task graph."""
+    for task in v.patiently(range(v.graph.task_count)):
+        for earlier in v.shop.predecessors[task]:
+            v.model.add(v.end[earlier] <= v.start[task])
+
+
+def _release_times(v: Variables) -> None:
+    if v.graph.rules is not None:
+        for start, release in zip(v.start, v.graph.rules.release.tolist(), strict=True):
+            if release:
+                v.model.add(start >= release)
+
+
+def _machines_open(v: Variables) -> None:
+    """In a replan, a machine first finishes what it has begun."""
+    if v.graph.rules is not None:
+        for uses, opens in zip(v.on_machine, v.graph.rules.machine_opens.tolist(), strict=True):
+            for task, option in uses if opens else ():
+                v.model.add(v.start[task] >= opens).only_enforce_if(v.chosen[option])
+
+
+def _setups(v: Variables) -> None:
+    """A circuit tells which tasks are consecutive, so the times may break the triangle inequality."""
+    rules = listed_rules(v.graph)
+    for machine, uses in enumerate(v.on_machine):
+        if v.shop.problem.machines[machine] not in v.shop.problem.setups:
+            continue
+        nodes = list(enumerate([(DEPOT, DEPOT), *uses]))
+        arcs = [(node, node, ~v.chosen[option]) for node, (_, option) in nodes[1:]]
+        for node, (task, option) in v.patiently(nodes):
+            for next_node, (next_task, next_option) in nodes:
+                if node == next_node != 0:
+                    continue
+                follows = v.follows[machine, option, next_option] = v.model.new_bool_var("")
+                arcs.append((node, next_node, follows))
+                if next_task != DEPOT:
+                    free = rules.machine_opens[machine] if task == DEPOT else v.end[task]
+                    before = opening_option(v.graph, machine) if task == DEPOT else option
+                    setup = setup_time(rules, before, next_option)
+                    v.model.add(v.start[next_task] >= free + setup).only_enforce_if(follows)
+        for _, option in uses:
+            v.model.add_implication(v.chosen[option], ~v.follows[machine, DEPOT, DEPOT])
+        v.model.add_circuit(arcs)
+
+
+_CONSTRAINTS = (
+    _one_machine_each,
+    _durations,
+    _makespan_covers_all,
+    _one_task_at_a_time,
+    _precedences,
+    _release_times,
+    _machines_open,
+    _setups,
+)
+
+
+def add_load_bounds(v: Variables, idle: Ints) -> None:
+    """Redundant: a machine's work, and the time it must stand idle, fit in the makespan."""
+    for uses, stands in zip(v.on_machine, idle.tolist(), strict=True):
+        options = [option for _, option in uses]
+        load = LinearExpr.weighted_sum(
+            [v.chosen[o] for o in options], v.graph.option_duration[options].tolist()
+        )
+        v.model.add(load + stands <= v.makespan)
+
+
+def add_tardiness(v: Variables) -> LinearExprT:
+    """Returns the total weighted tardiness."""
+    dates = v.shop.due_dates
+    for task, due in zip(dates.task, dates.due.tolist(), strict=True):
+        v.lateness.append(v.model.new_int_var(0, v.horizon, ""))
+        v.model.add_max_equality(v.lateness[-1], [0, v.end[task] - due])
+    return LinearExpr.weighted_sum(v.lateness, dates.weight.tolist()) + v.shop.past_tardiness

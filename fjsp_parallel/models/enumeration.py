@@ -1,0 +1,109 @@
+"""The paper's exact method: a traversal of all sequences and machine choices.
+
+Two sound cuts keep it going. A schedule is built only in the order of its start times, since
+any other order of the same choices gives it again. A branch ends once it cannot beat the best.
+"""
+
+from array import array
+from typing import NamedTuple
+
+from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.heuristics.dispatch import Timetable
+from fjsp_parallel.search import Cost, Search
+from fjsp_parallel.tasks import task_of_option
+
+
+class _Placed(NamedTuple):
+    """A task on the current branch, with what it takes to lift it off again."""
+
+    task: int
+    start: int
+    end: int
+    cost: Cost
+    machine_free: int
+    machine_option: int
+    successors_ready: list[int]
+    released: list[int]
+
+
+class _Traversal:
+    def __init__(self, search: Search, paths: Paths) -> None:
+        self.search, self.table = search, Timetable(search.shop)
+        self.task_of: list[int] = task_of_option(search.graph).tolist()
+        self.tail: list[int] = paths.tail.tolist()
+        self.due: dict[int, list[tuple[int, int]]] = {}
+        for task, due, weight in zip(*(a.tolist() for a in search.shop.due_dates), strict=True):
+            self.due.setdefault(task, []).append((due, weight))
+        self.ready = set(self.table.sources())
+        past = Cost(search.shop.past_tardiness, search.shop.past_makespan)
+        self.branch = [_Placed(-1, 0, 0, past, 0, 0, [], [])]
+
+    def choices(self) -> "array[int]":
+        """The options that may come next, the most promising last."""
+        table, last = self.table, self.branch[-1]
+        found = []
+        for task in self.ready:
+            least = None
+            for option in range(table.option_bounds[task], table.option_bounds[task + 1]):
+                end = table.end_with(task, option)
+                start = end - table.duration[option]
+                tied = start == last.start and task < last.task and end > start and last.end > start
+                if start >= last.start and not tied:
+                    found.append((end, option))
+                soonest = max(table.ready[task], last.start) + table.duration[option]
+                least = soonest if least is None else min(least, soonest)
+            if self._cost_with(task, least or 0) >= self.search.cost:
+                return array("q")
+        return array("q", [option for _, option in sorted(found, reverse=True)])
+
+    def _cost_with(self, task: int, end: int) -> Cost:
+        """A lower bound for the branch, and its exact cost once all tasks are placed."""
+        tardiness, makespan = self.branch[-1].cost
+        makespan = max(makespan, end + self.tail[task])
+        if not self.search.for_tardiness:
+            return Cost(makespan, makespan)
+        late = sum(weight * max(0, end - due) for due, weight in self.due.get(task, ()))
+        return Cost(tardiness + late, makespan)
+
+    def place(self, option: int) -> bool:
+        table, task = self.table, self.task_of[option]
+        end, machine = table.end_with(task, option), table.machine[option]
+        cost = self._cost_with(task, end)
+        if cost >= self.search.cost:
+            return False
+        before = table.free[machine], table.last_option[machine]
+        ready = [table.ready[later] for later in table.successors[task]]
+        released = table.place(task, option)
+        self.branch.append(_Placed(task, table.start[task], end, cost, *before, ready, released))
+        self.ready.remove(task)
+        self.ready.update(released)
+        return True
+
+    def lift(self) -> None:
+        table, placed = self.table, self.branch.pop()
+        machine = table.machine[table.option[placed.task]]
+        table.free[machine], table.last_option[machine] = placed.machine_free, placed.machine_option
+        for later, ready in zip(
+            table.successors[placed.task], placed.successors_ready, strict=True
+        ):
+            table.ready[later] = ready
+            table.waiting_for[later] += 1
+        self.ready.difference_update(placed.released)
+        self.ready.add(placed.task)
+
+
+def run_enumeration(search: Search, paths: Paths) -> None:
+    traversal = _Traversal(search, paths)
+    untried = [traversal.choices()]
+    while search.running:
+        if untried[-1]:
+            if traversal.place(untried[-1].pop()):
+                if not traversal.ready:
+                    search.offer(traversal.table.solution())
+                untried.append(traversal.choices())
+        elif len(untried) > 1:
+            untried.pop()
+            traversal.lift()
+        else:
+            search.prove(*search.cost)
+            return

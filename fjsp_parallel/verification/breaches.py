@@ -1,0 +1,135 @@
+"""For each rule, the edits of a valid schedule that are sure to break it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise, permutations
+
+from fjsp_parallel.problem import Problem
+from fjsp_parallel.schedule import ScheduledOperation
+from fjsp_parallel.times import ExactTime, exact, plain
+
+Entries = list[ScheduledOperation]
+Edits = Iterator[tuple[Entries, Entries]]  # what to take out, and what to put in
+
+
+def _together(entries: Entries, entry: ScheduledOperation) -> Entries:
+    return [e for e in entries if e.parallel == entry.parallel] if entry.parallel else [entry]
+
+
+def _shifted(moved: Entries, start: ExactTime) -> tuple[Entries, Entries]:
+    end = start + exact(moved[0].end) - exact(moved[0].start)
+    return moved, [replace(entry, start=plain(start), end=plain(end)) for entry in moved]
+
+
+def _unknown_operation(_: Problem, entries: Entries) -> Edits:
+    yield [], [replace(entries[0], step=max(entry.step for entry in entries) + 1)]
+
+
+def _duplicate_operation(_: Problem, entries: Entries) -> Edits:
+    return (([], [entry]) for entry in entries)
+
+
+def _missing_operation(_: Problem, entries: Entries) -> Edits:
+    return (([entry], []) for entry in entries)
+
+
+def _machine_eligibility(problem: Problem, entries: Entries) -> Edits:
+    work = problem.work_by_step()
+    for entry in entries:
+        for machine in problem.machines:
+            if machine not in work[entry.job, entry.step].options:
+                moved = _together(entries, entry)
+                yield moved, [replace(e, machine=machine) for e in moved]
+
+
+def _duration(_: Problem, entries: Entries) -> Edits:
+    for entry in entries:
+        moved = _together(entries, entry)
+        for change in (-1, 1):
+            yield moved, [replace(e, end=e.end + change) for e in moved]
+
+
+def _machine_overlap(_: Problem, entries: Entries) -> Edits:
+    for one, other in permutations(entries, 2):
+        moved = _together(entries, other)
+        if (
+            one.machine == other.machine
+            and one not in moved
+            and one.end > one.start
+            and other.end > other.start
+        ):
+            yield _shifted(moved, exact(one.start))
+
+
+def _job_order(_: Problem, entries: Entries) -> Edits:
+    for earlier, later in pairwise(sorted(entries, key=lambda entry: (entry.job, entry.step))):
+        if earlier.job == later.job:
+            yield _shifted(_together(entries, later), exact(earlier.end) - 1)
+
+
+def _negative_start(_: Problem, entries: Entries) -> Edits:
+    return (_shifted(_together(entries, entry), -1) for entry in entries)
+
+
+def _parallel_machine(problem: Problem, entries: Entries) -> Edits:
+    for entry in entries:
+        for machine in problem.machines:
+            if entry.parallel and machine != entry.machine:
+                yield [entry], [replace(entry, machine=machine)]
+
+
+def _parallel_time(_: Problem, entries: Entries) -> Edits:
+    return (_shifted([entry], exact(entry.start) + 1) for entry in entries if entry.parallel)
+
+
+def _job_precedence(problem: Problem, entries: Entries) -> Edits:
+    for job in problem.jobs:
+        first = next(
+            entry for entry in entries if (entry.job, entry.step) == (job.name, job.steps[0])
+        )
+        for name in job.after:
+            end = max(entry.end for entry in entries if entry.job == name)
+            yield _shifted(_together(entries, first), exact(end) - 1)
+
+
+def _release(problem: Problem, entries: Entries) -> Edits:
+    release = {job.name: job.release for job in problem.jobs}
+    for entry in entries:
+        if release[entry.job]:
+            yield _shifted(_together(entries, entry), max(0, exact(release[entry.job]) - 1))
+
+
+def _downtime(problem: Problem, entries: Entries) -> Edits:
+    for entry in entries:
+        for start, _ in problem.downtime.get(entry.machine, ()):
+            if entry.end > entry.start:
+                yield _shifted(_together(entries, entry), exact(start))
+
+
+def _setup(problem: Problem, entries: Entries) -> Edits:
+    work = problem.work_by_step()
+    for earlier, later in pairwise(sorted(entries, key=lambda e: (e.machine, e.start, e.end))):
+        old, new = (work[e.job, e.step].family or "" for e in (earlier, later))
+        needs_setup = problem.setups.get(later.machine, {}).get(old, {}).get(new)
+        takes_time = earlier.start < earlier.end <= later.start < later.end
+        if earlier.machine == later.machine and needs_setup and takes_time:
+            yield _shifted(_together(entries, later), exact(earlier.end))
+
+
+BREACHES: dict[str, Callable[[Problem, Entries], Edits]] = {
+    "unknown-operation": _unknown_operation,
+    "duplicate-operation": _duplicate_operation,
+    "missing-operation": _missing_operation,
+    "machine-eligibility": _machine_eligibility,
+    "duration": _duration,
+    "machine-overlap": _machine_overlap,
+    "job-order": _job_order,
+    "negative-start": _negative_start,
+    "parallel-machine": _parallel_machine,
+    "parallel-start": _parallel_time,
+    "parallel-end": _parallel_time,
+    "job-precedence": _job_precedence,
+    "release": _release,
+    "downtime": _downtime,
+    "setup": _setup,
+}

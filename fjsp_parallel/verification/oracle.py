@@ -1,0 +1,109 @@
+"""CP-SAT as a feasibility oracle. It answers yes with a witness, no, or unknown."""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Literal
+
+from ortools.sat.python import cp_model
+
+from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.errors import refuse
+from fjsp_parallel.heuristics.dispatch import first_come, urgencies
+from fjsp_parallel.models.cpsat.constraints import add_constraints
+from fjsp_parallel.models.cpsat.run import new_solver, solve_model
+from fjsp_parallel.models.cpsat.variables import Variables
+from fjsp_parallel.problem import Problem
+from fjsp_parallel.schedule import Schedule, ScheduledOperation
+from fjsp_parallel.search import HaltedError
+from fjsp_parallel.settings import require_seconds, usable_cores
+from fjsp_parallel.shop import Shop, build_shop
+from fjsp_parallel.times import Time, number_fault, plain
+from fjsp_parallel.verification.validator import require_valid
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`witness` is a validated schedule when the answer is yes. Only yes is true."""
+
+    answer: Literal["yes", "no", "unknown"]
+    witness: Schedule | None = None
+
+    def __bool__(self) -> bool:
+        return self.answer == "yes"
+
+
+def is_feasible(problem: Problem, schedule: Schedule, time_limit: float = 60) -> Verdict:
+    """Whether a full schedule keeps every rule."""
+    if len(schedule.operations) != problem.operation_count:
+        return Verdict("no")
+    return can_complete(problem, schedule, time_limit)
+
+
+def can_complete(
+    problem: Problem, partial: Schedule | Iterable[ScheduledOperation], time_limit: float = 60
+) -> Verdict:
+    """Whether the other operations can be scheduled around these."""
+    entries = list(partial.operations if isinstance(partial, Schedule) else partial)
+    shop = build_shop(problem, moments=[time for e in entries for time in (e.start, e.end)])
+    return _ask(shop, shop.horizon, entries, time_limit)
+
+
+def can_finish_by(problem: Problem, deadline: Time, time_limit: float = 60) -> Verdict:
+    """Whether some schedule ends at `deadline` or before."""
+    if fault := number_fault(deadline := plain(deadline)):
+        raise refuse("deadline", fault)
+    if deadline < 0:
+        return Verdict("no")
+    shop = build_shop(problem)
+    return _ask(shop, min(shop.horizon, shop.scale.ticks(deadline)), [], time_limit)
+
+
+def _ask(shop: Shop, horizon: int, fixed: list[ScheduledOperation], time_limit: float) -> Verdict:
+    require_seconds(time_limit)
+    until = perf_counter() + time_limit
+    try:
+        v = Variables(shop, horizon, lambda: perf_counter() < until)
+        add_constraints(v)
+        if not _fix(v, fixed):
+            return Verdict("no")
+        if not fixed:
+            v.hint(first_come(shop, urgencies(shop, longest_paths(shop).shortest, False)))
+    except HaltedError:
+        return Verdict("unknown")
+    solver = new_solver(usable_cores(), 0, until - perf_counter())
+    status = _solve_interruptibly(solver, v)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Verdict("no" if status == cp_model.INFEASIBLE else "unknown")
+    witness = Schedule(shop.entries(v.solution(solver)), method="cpsat")
+    require_valid(shop.problem, witness)
+    return Verdict("yes", witness)
+
+
+def _fix(v: Variables, entries: list[ScheduledOperation]) -> bool:
+    """False if the model has no way to state the entries."""
+    shop = v.shop
+    if len({(entry.job, entry.step) for entry in entries}) < len(entries):
+        return False
+    for entry in entries:
+        task = shop.task_of_step.get((entry.job, entry.step))
+        if task is None or (option := shop.option_on(task, entry.machine)) is None:
+            return False
+        if min(entry.start, entry.end) < 0:
+            return False
+        v.model.add(v.chosen[option] == 1)
+        v.model.add(v.start[task] == shop.scale.ticks(entry.start))
+        v.model.add(v.end[task] == shop.scale.ticks(entry.end))
+    return True
+
+
+def _solve_interruptibly(solver: cp_model.CpSolver, v: Variables) -> cp_model.CpSolverStatus:
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solve_model, solver, v)
+        try:
+            return solving.result()
+        finally:
+            while not solving.done():
+                solver.stop_search()
+                wait([solving], 0.01)
