@@ -1,0 +1,1 @@
+"""Problems and schedules in files. `files` picks the format by the extension."""

@@ -1,0 +1,123 @@
+"""From a file to its text, in whatever encoding it was saved."""
+
+import codecs
+import unicodedata
+from itertools import groupby
+from pathlib import Path
+
+from fjsp_parallel.errors import InputError, quote, refuse
+from fjsp_parallel.limits import MOST_FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WESTERN_SIGNS = set("€£¥§©®™°±²³¼½¾µ×·«»‘’‚“”„–—…•ºª¿¡´\xa0")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > MOST_FILE_BYTES
+            data = b"" if too_large else file.read(MOST_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if too_large or len(data) > MOST_FILE_BYTES:
+        raise InputError(f"the file is larger than the limit of {MOST_FILE_BYTES >> 20} MiB")
+    return data
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Unicode is recognised; a legacy code page only where the text fits just one."""
+    encoding = _unicode_encoding(data) or encoding or _unmarked_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise refuse("encoding", f"{quote(encoding)} is not known") from None
+    except ValueError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise refuse(f"line {line}", f"not valid {encoding}") from None
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    # Old DOS programs close a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > min(len(data), 4000) // 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    if _try(data, "utf-8") is not None:
+        return "utf-8"
+    western, chinese = _try(data, "cp1252"), _try(data, "gb18030")
+    is_western = western is not None and _looks_western(western)
+    if is_western and not (chinese and _looks_chinese(chinese, strictly=True)):
+        return "cp1252"
+    if not is_western and chinese and _looks_chinese(chinese, strictly=False):
+        return "gb18030"
+    first = next(place for place, byte in enumerate(data) if byte > 127)
+    line = data.count(b"\n", 0, first) + 1
+    raise refuse(
+        f"line {line}",
+        "the text is not Unicode, and its code page cannot be told for sure; save it as UTF-8, "
+        "or name it with --encoding (cp1252, gbk, big5, cp1250, cp1251, shift_jis, ...)",
+    )
+
+
+def _try(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _looks_western(text: str) -> bool:
+    """Western text has accents and signs in ones and twos, among plain letters."""
+    for line in text.splitlines():
+        if line.isascii():
+            continue
+        runs = ["".join(run) for _, run in groupby(line, str.isascii)]
+        for place, run in enumerate(runs):
+            before, after = (
+                "".join(runs[place - 1 : place])[-1:],
+                "".join(runs[place + 1 : place + 2])[:1],
+            )
+            if not run.isascii() and not _is_western_run(before, run, after):
+                return False
+    return True
+
+
+def _is_western_run(before: str, run: str, after: str) -> bool:
+    for piece in run.split("\xa0"):
+        letters = [letter for letter in piece if letter not in _WESTERN_SIGNS]
+        if len(piece) > 3 or any(
+            unicodedata.category(letter) not in ("Ll", "Lu") for letter in letters
+        ):
+            return False
+        if len(piece) > 1 and letters and not (before.isalpha() or after.isalpha()):
+            return False
+    # A sign inside a word is a letter of some other code page, such as Polish ł read as ³.
+    return not (before.islower() and after.islower() and set(run) & set("³¹¼½¾±£¥¿º"))
+
+
+def _looks_chinese(text: str, strictly: bool) -> bool:
+    """Nearly all of Chinese text is in the common half of GB 2312; misread text is not."""
+    wide = [letter.encode("gb18030") for letter in text if not letter.isascii()]
+    common = sum(
+        len(code) == 2 and code[1] >= 0xA1 and (0xB0 <= code[0] <= 0xD7 or code[0] in (0xA1, 0xA3))
+        for code in wide
+    )
+    return common == len(wide) if strictly else common >= 0.8 * len(wide)

@@ -1,0 +1,26 @@
+"""What a problem lost on its way through a file, found by comparing it with what reads back."""
+
+from collections.abc import Callable
+
+from fjsp_parallel.problem import Problem
+
+_ASPECTS: dict[str, Callable[[Problem], object]] = {
+    "job names": lambda p: [job.name for job in p.jobs],
+    "machine names": lambda p: set(p.machines),
+    "step numbers": lambda p: [job.steps for job in p.jobs],
+    "durations": lambda p: [sorted(work.options.values()) for work in p.work_by_step().values()],
+    "parallel operations": lambda p: [[item.parallel for item in job.operations] for job in p.jobs],
+    "job precedences": lambda p: [job.after for job in p.jobs],
+    "release times": lambda p: [job.release for job in p.jobs],
+    "due dates": lambda p: [job.due for job in p.jobs],
+    "weights": lambda p: [job.weight for job in p.jobs],
+    "families": lambda p: [work.family for work in p.work_by_step().values()],
+    "downtime": lambda p: p.downtime,
+    "setups": lambda p: p.setups,
+}
+
+
+def losses(original: Problem, read_back: Problem) -> list[str]:
+    lost = [name for name, aspect in _ASPECTS.items() if aspect(original) != aspect(read_back)]
+    options = [[work.options for work in p.work_by_step().values()] for p in (original, read_back)]
+    return lost or (["which machine has which name"] if options[0] != options[1] else [])

@@ -1,0 +1,1 @@
+"""Problems and schedules in spreadsheets: CSV, TSV and XLSX."""

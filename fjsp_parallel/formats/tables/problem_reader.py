@@ -1,0 +1,181 @@
+"""Finds what each sheet holds, and puts a problem together from them."""
+
+import logging
+from collections.abc import Collection, Iterator, Sequence
+
+from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse, suggestion
+from fjsp_parallel.formats.tables import headers
+from fjsp_parallel.formats.tables.routings import Routings, natural_order
+from fjsp_parallel.formats.tables.sheet import Sheet
+from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.problem import Problem
+from fjsp_parallel.times import Time
+
+_log = logging.getLogger("fjsp_parallel")
+
+
+def problem_from_sheets(
+    sheets: Sequence[Sheet], name: str, decimal: str | None, chosen: str | None
+) -> Problem:
+    kinds = [_classified(sheet) for sheet in sheets]
+    main = _operations_table(sheets, kinds, chosen)
+    side = [
+        (kind, table)
+        for kind, table in kinds
+        if table and table.sheet is not main.sheet and kind != "operations"
+    ]
+    used = [main, *(table for _, table in side)]
+    if unused := [quote(s.name) for s in sheets if s.rows and all(t.sheet is not s for t in used)]:
+        _log.info("Sheets not used: %s", printable(", ".join(unused)))
+
+    routings = Routings(main, decimal)
+    listed = [m for kind, table in side if kind == "machines" for m in _machine_names(table)]
+    found = natural_order(routings.machines) if routings.is_long else list(routings.machines)
+    machines = list(dict.fromkeys([*listed, *found]))
+    downtime: dict[str, list[tuple[Time, Time]]] = {}
+    setups: dict[str, dict[str, dict[str, Time]]] = {}
+    for kind, table in side:
+        if kind == "jobs":
+            routings.read_job_sheet(table)
+        elif kind == "downtime":
+            _read_downtime(table, machines, decimal, downtime)
+        elif kind == "setups":
+            _read_setups(table, machines, decimal, setups)
+    jobs, parallel = routings.build(machines)
+    if faults := [fault for table in used for fault in table.faults]:
+        raise InputError(faults)
+    try:
+        problem = Problem(
+            jobs, parallel, machines=machines, name=name, downtime=downtime, setups=setups
+        )
+    except InputError as error:
+        raise InputError(
+            Fault(routings.places.get(f.subject, f.place), f.cause) for f in error.faults
+        ) from None
+    _warn_of_likely_slips(problem)
+    return problem
+
+
+def _classified(sheet: Sheet) -> tuple[str, Table | None]:
+    """By the sheet's name where that is telling, so that a faulty header is not passed over."""
+    title = "".join(filter(str.isalnum, sheet.name.casefold()))
+    operations = Table.find(sheet, headers.OPERATIONS)
+    if operations and operations.has("job", "step"):
+        return "operations", operations
+    for kind, titles, vocabulary in (
+        ("setups", ("setup", "changeover"), headers.SETUPS),
+        ("downtime", ("downtime", "maintenance", "breakdown"), headers.DOWNTIME),
+    ):
+        table = Table.find(sheet, vocabulary, least_roles=0)
+        if table and (title.startswith(titles) or table.has(*vocabulary)):
+            return kind, table
+    if title == "machines":
+        return "machines", Table.find(sheet, headers.MACHINES)
+    if operations and operations.has("job") and title in ("jobs", "duedates", "orders"):
+        if any(map(operations.has, ("after", "release", "due", "weight"))):
+            return "jobs", operations
+    return "other", None
+
+
+def _operations_table(
+    sheets: Sequence[Sheet], kinds: list[tuple[str, Table | None]], chosen: str | None
+) -> Table:
+    if chosen is not None and all(sheet.name != chosen for sheet in sheets):
+        raise refuse(
+            "sheet", f"there is no {quote(chosen)}{suggestion(chosen, (s.name for s in sheets))}"
+        )
+    tables = [
+        table
+        for kind, table in kinds
+        if table and kind == "operations" and chosen in (None, table.sheet.name)
+    ]
+    if not tables:
+        nearly = (Table.find(s, headers.OPERATIONS) for s in sheets if chosen in (None, s.name))
+        tables = sorted(filter(None, nearly), key=lambda table: -len(table.column))[:1]
+    if not tables:
+        raise InputError(
+            "no header row was found; it needs 'job', 'step', and 'machine' and 'duration' or a column per machine"
+        )
+    if (
+        (plan := Table.find(tables[0].sheet, headers.SCHEDULE))
+        and plan.has("machine", "start", "end")
+        and not tables[0].has("duration")
+    ):
+        raise InputError("this file holds a schedule or downtime, but a problem is needed here")
+    if len(tables) > 1:
+        names = ", ".join(quote(table.sheet.name) for table in tables)
+        raise InputError(f"the sheets {names} all hold operations; pick one with --sheet")
+    return tables[0]
+
+
+def _machine_names(table: Table) -> list[str]:
+    return [table.text(row, "machine") for row in table.records(table.column.values())]
+
+
+def _rows_by_machine(table: Table, machines: Collection[str]) -> Iterator[tuple[int, str]]:
+    machine, known = "", set(machines)
+    for row in table.records(table.column.values()):
+        machine = table.text(row, "machine") or machine
+        if machine not in known:
+            cause = f"unknown machine {quote(machine)}{suggestion(machine, known)}"
+            table.fault(
+                row, table.column["machine"], cause if machine else "the machine is missing"
+            )
+        yield row, machine
+
+
+def _read_downtime(
+    table: Table,
+    machines: list[str],
+    decimal: str | None,
+    downtime: dict[str, list[tuple[Time, Time]]],
+) -> None:
+    table.require(*headers.DOWNTIME)
+    table.settle_decimal([table.column["start"], table.column["end"]], decimal)
+    for row, machine in _rows_by_machine(table, machines):
+        start, end = table.needed_time(row, "start"), table.needed_time(row, "end")
+        if start is not None and end is not None:
+            if end <= start:
+                table.fault(
+                    row, table.column["end"], f"the end {end} must be after the start {start}"
+                )
+            downtime.setdefault(machine, []).append((start, end))
+
+
+def _read_setups(
+    table: Table,
+    machines: list[str],
+    decimal: str | None,
+    setups: dict[str, dict[str, dict[str, Time]]],
+) -> None:
+    table.require(*headers.SETUPS)
+    table.settle_decimal([table.column["duration"]], decimal)
+    for row, machine in _rows_by_machine(table, machines):
+        old, new = table.text(row, "from"), table.text(row, "to")
+        if not (old and new):
+            table.fault(row, table.column["to" if old else "from"], "the family is missing")
+        if (time := table.needed_time(row, "duration")) is not None:
+            earlier = setups.setdefault(machine, {}).setdefault(old, {}).setdefault(new, time)
+            if earlier != time:
+                table.fault(
+                    row, table.column["duration"], f"this setup is {earlier} in an earlier row"
+                )
+
+
+def _warn_of_likely_slips(problem: Problem) -> None:
+    families = {work.family for work in problem.work() if work.family}
+    families.update(
+        name
+        for table in problem.setups.values()
+        for old, row in table.items()
+        for name in (old, *row)
+    )
+    for kind, names in (
+        ("machines", problem.machines),
+        ("jobs", [job.name for job in problem.jobs]),
+        ("families", sorted(families)),
+    ):
+        seen: dict[str, str] = {}
+        for name in names:
+            if (first := seen.setdefault("".join(name.casefold().split()), name)) != name:
+                _log.warning(printable(f"{quote(first)} and {quote(name)} are read as two {kind}."))

@@ -1,0 +1,143 @@
+"""Schedules as sheets: all operations, a work list per machine, and a summary per job."""
+
+from collections.abc import Iterable, Sequence
+
+from fjsp_parallel.errors import InputError
+from fjsp_parallel.formats.tables import headers
+from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.formats.tables.table import Table, cell_text
+from fjsp_parallel.problem import Problem
+from fjsp_parallel.schedule import Schedule, ScheduledOperation
+from fjsp_parallel.times import plain
+from fjsp_parallel.verification.sequence import changeovers, runs_by_machine
+
+
+def operations_sheet(schedule: Schedule) -> Sheet:
+    rows: list[list[Cell]] = [
+        [e.job, e.step, e.machine, e.start, e.end, e.parallel] for e in schedule.operations
+    ]
+    return Sheet("Operations", [["job", "step", "machine", "start", "end", "parallel"], *rows])
+
+
+def schedule_to_sheets(problem: Problem, schedule: Schedule) -> list[Sheet]:
+    claims = ("status", "method", "objective", "value", "lower_bound", "makespan")
+    summary: list[list[Cell]] = [
+        [name.replace("_", " "), getattr(schedule, name)] for name in claims
+    ]
+    return [
+        operations_sheet(schedule),
+        _work_lists(problem, schedule),
+        _job_summary(problem, schedule),
+        Sheet("Summary", [["problem", problem.name], *summary], derived=True),
+    ]
+
+
+def _work_lists(problem: Problem, schedule: Schedule) -> Sheet:
+    """Each machine's list begins a printed page."""
+    header: list[Cell] = [
+        "machine",
+        "position",
+        "start",
+        "end",
+        "jobs",
+        "steps",
+        "parallel",
+        "family",
+        "setup before",
+    ]
+    sheet = Sheet("Machine work lists", [header], derived=True)
+    for machine, runs in runs_by_machine(problem, schedule.operations).items():
+        if not runs:
+            continue
+        if len(sheet.rows) > 1:
+            sheet.page_starts.append(len(sheet.rows))
+        changes = list(changeovers(problem.setups.get(machine, {}), runs))
+        ordered = [
+            (changes[0].earlier if changes else runs[0], 0),
+            *((c.later, c.needed) for c in changes),
+        ]
+        for position, (run, setup) in enumerate(ordered, 1):
+            jobs, steps = (
+                " + ".join(str(getattr(e, key)) for e in run.entries) for key in ("job", "step")
+            )
+            sheet.rows.append(
+                [
+                    machine,
+                    position,
+                    run.start,
+                    run.end,
+                    jobs,
+                    steps,
+                    run.entries[0].parallel,
+                    run.family,
+                    setup or None,
+                ]
+            )
+    return sheet
+
+
+def _job_summary(problem: Problem, schedule: Schedule) -> Sheet:
+    starts = {
+        entry.job: entry.start for entry in sorted(schedule.operations, key=lambda e: -e.start)
+    }
+    ends, late = schedule.job_ends(), schedule.lateness(problem)
+    rows: list[list[Cell]] = [
+        [
+            job.name,
+            starts[job.name],
+            ends[job.name],
+            job.release or None,
+            job.due,
+            plain(late.get(job.name)),
+            job.weight,
+            "; ".join(job.after) or None,
+        ]
+        for job in problem.jobs
+    ]
+    return Sheet(
+        "Jobs",
+        [["job", "start", "end", "release", "due", "late by", "weight", "after"], *rows],
+        derived=True,
+    )
+
+
+def schedule_from_sheets(
+    sheets: Sequence[Sheet], decimal: str | None, problem: Problem | None
+) -> Schedule:
+    """With the problem, names get back the outer spaces that a cell cannot keep."""
+    tables = [table for sheet in sheets if (table := Table.find(sheet, headers.SCHEDULE))]
+    if not tables:
+        raise InputError(
+            "no header row was found; it needs 'job', 'step', 'machine', 'start' and 'end'"
+        )
+    table = max(tables, key=lambda table: (table.sheet.name == "Operations", len(table.column)))
+    table.require("job", "step", "machine", "start", "end")
+    table.settle_decimal([table.column["start"], table.column["end"]], decimal)
+    jobs = _by_trimmed(job.name for job in problem.jobs) if problem else {}
+    machines = _by_trimmed(problem.machines) if problem else {}
+    entries, job = [], ""
+    for row in table.records(table.column.values()):
+        job, machine = table.text(row, "job") or job, table.text(row, "machine")
+        for role, name in (("job", job), ("machine", machine)):
+            if not name:
+                table.fault(row, table.column[role], f"the {role} is missing")
+        step = table.step(row)
+        start, end = (table.needed_time(row, role, signed=True) for role in ("start", "end"))
+        if step is not None and start is not None and end is not None:
+            parallel = table.text(row, "parallel") or None
+            entries.append(
+                ScheduledOperation(
+                    jobs.get(job, job), step, machines.get(machine, machine), start, end, parallel
+                )
+            )
+    if table.faults:
+        raise InputError(table.faults)
+    summary = [row[:2] for sheet in sheets if sheet.name == "Summary" for row in sheet.rows]
+    return Schedule(
+        entries, objective="tardiness" if ["objective", "tardiness"] in summary else "makespan"
+    )
+
+
+def _by_trimmed(names: Iterable[str]) -> dict[str, str]:
+    listed = list(names)
+    return {cell_text(name): name for name in listed} | {name: name for name in listed}
