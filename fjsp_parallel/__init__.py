@@ -1,0 +1,37 @@
+"""Schedules flexible job shops with parallel operations and job precedences."""
+
+from fjsp_parallel.errors import InputError
+from fjsp_parallel.formats.files import read, read_schedule, write
+from fjsp_parallel.generating import generate
+from fjsp_parallel.mip_export import export_mip
+from fjsp_parallel.problem import Job, Operation, Parallel, Problem
+from fjsp_parallel.progress import Progress
+from fjsp_parallel.replanning.replan import replan
+from fjsp_parallel.result import Result
+from fjsp_parallel.schedule import Schedule, ScheduledOperation
+from fjsp_parallel.settings import GeneticSettings
+from fjsp_parallel.solving import solve
+from fjsp_parallel.verification.validator import validate
+from fjsp_parallel.verification.violations import Violation
+
+__all__ = [
+    "GeneticSettings",
+    "InputError",
+    "Job",
+    "Operation",
+    "Parallel",
+    "Problem",
+    "Progress",
+    "Result",
+    "Schedule",
+    "ScheduledOperation",
+    "Violation",
+    "export_mip",
+    "generate",
+    "read",
+    "read_schedule",
+    "replan",
+    "solve",
+    "validate",
+    "write",
+]

@@ -1,0 +1,37 @@
+"""`auto`: shares a run between CP-SAT and `rpega-tabu`, which trade solutions in the search."""
+
+from functools import partial
+
+from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.heuristics.opening import balance_and_dispatch
+from fjsp_parallel.heuristics.tabu.run import improve
+from fjsp_parallel.search import SMALL_PROBLEM, Search
+from fjsp_parallel.tasks import has_setups
+
+# Beyond these sizes CP-SAT does not get to a proof in the time that the tabu search can spare.
+_MOST_TASKS_TO_PROVE = 400
+_MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
+_PROOF_SHARE = 0.15
+_MOST_PROOF_SECONDS = 4.0
+
+
+def run_auto(search: Search, paths: Paths) -> None:
+    relaxation = balance_and_dispatch(search, paths)
+    tasks, workers = search.graph.task_count, search.settings.workers
+    most_to_prove = (
+        _MOST_TASKS_TO_PROVE_WITH_SETUPS if has_setups(search.graph) else _MOST_TASKS_TO_PROVE
+    )
+    if search.settings.generations is not None or tasks > most_to_prove:
+        improve(search, relaxation)
+    elif tasks > SMALL_PROBLEM:
+        seconds = min(_MOST_PROOF_SECONDS, _PROOF_SHARE * search.time_limit)
+        improve(search, relaxation, aside=partial(_cpsat, search, paths, 1, seconds))
+    else:
+        _cpsat(search, paths, workers, search.remaining())
+
+
+def _cpsat(search: Search, paths: Paths, workers: int, seconds: float) -> None:
+    if search.running:
+        from fjsp_parallel.models.cpsat.run import run_cpsat
+
+        run_cpsat(search, paths, workers, seconds)

@@ -1,0 +1,77 @@
+"""The entry point for replanning."""
+
+import threading
+from dataclasses import replace
+from math import isinf
+
+from fjsp_parallel.changes import compare
+from fjsp_parallel.errors import refuse
+from fjsp_parallel.heuristics.warm_start import as_planned
+from fjsp_parallel.methods import require_papers_rules
+from fjsp_parallel.problem import Problem
+from fjsp_parallel.replanning.past import split_past
+from fjsp_parallel.replanning.steadiness import Steadier
+from fjsp_parallel.result import Result
+from fjsp_parallel.schedule import Objective, Schedule
+from fjsp_parallel.search import Search
+from fjsp_parallel.settings import GeneticSettings
+from fjsp_parallel.solving import Run, settle
+from fjsp_parallel.supervision import Callback, supervise
+from fjsp_parallel.times import Time, plain, time_fault
+
+# The share of the time limit kept for moving the best plan back towards the old one.
+_STEADYING_SHARE = 0.25
+_STEADYING_SECONDS_WITHOUT_LIMIT = 2.0
+
+
+def replan(
+    problem: Problem,
+    schedule: Schedule,
+    now: Time,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    objective: Objective | None = None,
+    generations: int | None = None,
+    genetic: GeneticSettings | None = None,
+    on_progress: Callback | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Plans again from `now`: what started before stays, and nothing else starts before it.
+
+    `problem` is the shop as it is now. The options are those of `solve`, and the objective is
+    the old schedule's unless given. `Result.changes` tells what moved.
+    """
+    if fault := time_fault(now := plain(now)):
+        raise refuse("now", fault)
+    if objective is None:
+        objective = (
+            schedule.objective if any(job.due is not None for job in problem.jobs) else "makespan"
+        )
+    settings = settle(problem, method, time_limit, workers, seed, objective, generations, genetic)
+    if method == "mip":
+        require_papers_rules(problem, replanning=True)
+    past, cut_short = split_past(problem, schedule, now)
+    run = Run(
+        problem,
+        method,
+        settings,
+        past,
+        moments=[e.start for e in schedule.operations if not time_fault(e.start)],
+    )
+    search, limit = run.search, run.search.time_limit
+    search.time_limit *= 1 - _STEADYING_SHARE
+    run.search_from(schedule, on_progress, stop)
+
+    seconds = (
+        _STEADYING_SECONDS_WITHOUT_LIMIT if isinf(limit) else max(0.0, limit - search.elapsed())
+    )
+    second = Search(search.shop, replace(settings, time_limit=seconds))
+    second.fallback = search.best
+    steadier = Steadier(second, search.best, as_planned(search.shop, schedule))
+    if not run.interrupted:
+        run.interrupted = supervise(second, steadier.run, stop=stop)
+    result = run.result(steadier.solution)
+    return replace(result, changes=compare(schedule, result.schedule, now, cut_short))

@@ -1,0 +1,111 @@
+"""Among plans as good as the best, looks for the one that departs least from the old plan."""
+
+import numpy as np
+
+from fjsp_parallel.heuristics.dispatch import Timetable
+from fjsp_parallel.heuristics.warm_start import UNPLANNED, repairs
+from fjsp_parallel.kernels.timing import setup_time, shortest_tail
+from fjsp_parallel.search import Search
+from fjsp_parallel.tasks import Solution, ends_of, ints, running_order
+
+_MOST_TASKS_FOR_CPSAT = 3000
+
+
+class Steadier:
+    """Works in a search of its own, which holds no bound and so is not ended by a proof."""
+
+    def __init__(self, search: Search, best: Solution, planned: Solution) -> None:
+        self.search, self.planned = search, planned
+        self.solution, self.cost = best, search.cost_of(best)
+        self.weight = ints([len(task.members) for task in search.shop.tasks]) * (
+            planned.option != UNPLANNED
+        )
+        self.consider(best)
+
+    def change(self, solution: Solution) -> tuple[int, int]:
+        """How many operations moved at all, and how many of them to another machine."""
+        elsewhere = solution.option != self.planned.option
+        moved = elsewhere | (solution.start != self.planned.start)
+        return int(self.weight @ moved), int(self.weight @ elsewhere)
+
+    def consider(self, solution: Solution) -> None:
+        for candidate in (solution, self._restored(solution)):
+            cost = self.search.cost_of(candidate)
+            if (cost, self.change(candidate)) <= (self.cost, self.change(self.solution)):
+                self.solution, self.cost = candidate, cost
+
+    def run(self) -> None:
+        for solution in repairs(self.search.shop, self.planned):
+            if not self.search.running:
+                return
+            self.consider(solution)
+        if self.change(self.solution)[0] and len(self.weight) <= _MOST_TASKS_FOR_CPSAT:
+            self._least_change_by_cpsat()
+
+    def _restored(self, solution: Solution) -> Solution:
+        """The same sequences, with each task at its old start if there is room, or else early."""
+        table, order = (
+            Timetable(self.search.shop),
+            running_order(self.search.graph, solution).tolist(),
+        )
+        latest, option = self._latest_starts(table, solution, order), solution.option.tolist()
+        wanted = np.where(solution.option == self.planned.option, self.planned.start, -1).tolist()
+        for task in order:
+            earliest = table.ready[task]
+            table.ready[task] = max(earliest, wanted[task])
+            start = table.end_with(task, option[task]) - table.duration[option[task]]
+            if not start == wanted[task] <= latest[task]:
+                table.ready[task] = earliest
+            table.place(task, option[task])
+        return table.solution()
+
+    def _latest_starts(self, table: Timetable, solution: Solution, order: list[int]) -> list[int]:
+        search = self.search
+        deadline = np.full(len(order), search.cost_of(solution).makespan)
+        if search.for_tardiness:
+            dates = search.shop.due_dates
+            np.minimum.at(
+                deadline,
+                dates.task,
+                np.maximum(dates.due, ends_of(search.graph, solution)[dates.task]),
+            )
+        latest, option = deadline.tolist(), solution.option.tolist()
+        next_on: dict[int, int] = {}
+        for task in reversed(order):
+            machine = table.machine[option[task]]
+            end = min([latest[task], *(latest[later] for later in table.successors[task])])
+            if (later := next_on.get(machine)) is not None:
+                end = min(end, latest[later] - setup_time(table.rules, option[task], option[later]))
+            latest[task] = end - shortest_tail(
+                table.rules, machine, 0, table.duration[option[task]], end
+            )
+            next_on[machine] = task
+        return list(latest)
+
+    def _least_change_by_cpsat(self) -> None:
+        from ortools.sat.python import cp_model
+
+        from fjsp_parallel.models.cpsat.constraints import add_tardiness
+        from fjsp_parallel.models.cpsat.run import build_model, new_solver, solve_model
+
+        search, planned = self.search, self.planned
+        v = build_model(search, self.cost.makespan)
+        if search.for_tardiness:
+            v.model.add(add_tardiness(v) <= self.cost.value)
+        v.hint(self.solution)
+        gains = []
+        for task in np.flatnonzero(self.weight).tolist():
+            stays, same_machine = v.model.new_bool_var(""), v.chosen[planned.option[task]]
+            v.model.add_implication(stays, same_machine)
+            v.model.add(v.start[task] == int(planned.start[task])).only_enforce_if(stays)
+            v.model.add_hint(
+                stays, all(a[task] == b[task] for a, b in zip(self.solution, planned, strict=True))
+            )
+            gains.append(
+                int(self.weight[task]) * ((int(self.weight.sum()) + 1) * stays + same_machine)
+            )
+        v.model.maximize(sum(gains))
+        solver = new_solver(search.settings.workers, search.settings.seed, search.remaining() - 0.1)
+        search.stoppers.append(solver.stop_search)
+        if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            self.consider(v.solution(solver))

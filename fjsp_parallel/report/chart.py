@@ -1,0 +1,92 @@
+"""What a Gantt chart shows, worked out once for the static chart and the page."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from fjsp_parallel.problem import Problem
+from fjsp_parallel.schedule import Schedule
+from fjsp_parallel.times import Time, plain
+from fjsp_parallel.verification.sequence import Run, changeovers, runs_by_machine
+
+# Paul Tol's "muted" scheme, which people with any common colour blindness can tell apart.
+JOB_COLOURS = (
+    "#88CCEE",
+    "#DDCC77",
+    "#44AA99",
+    "#CC6677",
+    "#332288",
+    "#999933",
+    "#AA4499",
+    "#117733",
+    "#882255",
+)
+DARK_COLOURS = ("#332288", "#AA4499", "#117733", "#882255")
+
+
+@dataclass(frozen=True)
+class Bar:
+    """One use of a machine. `previous` is the bar before it there, and `setup` the gap it needs."""
+
+    machine: int
+    run: Run
+    jobs: tuple[int, ...]
+    previous: int | None
+    setup: Time
+
+
+class Chart:
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        self.problem, self.schedule, self.makespan = problem, schedule, schedule.makespan
+        self.job_number = {job.name: number for number, job in enumerate(problem.jobs)}
+        self.late = {name: plain(by) for name, by in schedule.lateness(problem).items()}
+        self.bars: list[Bar] = []
+        for machine, (name, runs) in enumerate(
+            runs_by_machine(problem, schedule.operations).items()
+        ):
+            changes = list(changeovers(problem.setups.get(name, {}), runs))
+            for run in [changes[0].earlier] if changes else runs:
+                self._add(machine, run, None, 0)
+            for change in changes:
+                self._add(machine, change.later, len(self.bars) - 1, change.needed)
+
+    def _add(self, machine: int, run: Run, previous: int | None, setup: Time) -> None:
+        jobs = tuple(self.job_number[entry.job] for entry in run.entries)
+        self.bars.append(Bar(machine, run, jobs, previous, setup))
+
+    @cached_property
+    def busy(self) -> list[Time]:
+        """Per machine, the time it works."""
+        busy: list[Time] = [0] * len(self.problem.machines)
+        for bar in self.bars:
+            busy[bar.machine] += bar.run.end - bar.run.start
+        return list(map(plain, busy))
+
+    @cached_property
+    def critical_path(self) -> list[int]:
+        """Bars in order, each of which holds up the next, ending with the last of the plan."""
+        bar_of = {(e.job, e.step): n for n, bar in enumerate(self.bars) for e in bar.run.entries}
+        waits_for: list[list[int]] = [[] for _ in self.bars]
+        last = {job.name: bar_of[job.name, job.steps[-1]] for job in self.problem.jobs}
+        for job in self.problem.jobs:
+            earlier = [last[name] for name in job.after]
+            for step in job.steps:
+                waits_for[bar_of[job.name, step]] += earlier
+                earlier = [bar_of[job.name, step]]
+        current: int | None = max(
+            range(len(self.bars)), key=lambda number: self.bars[number].run.end
+        )
+        path: dict[int, None] = {}
+        while current is not None and current not in path:
+            path[current] = None
+            current = self._held_up_by(self.bars[current], waits_for[current])
+        return list(path)[::-1]
+
+    def _held_up_by(self, bar: Bar, predecessors: list[int]) -> int | None:
+        ready = [(self.bars[number].run.end, number) for number in predecessors]
+        if bar.previous is not None:
+            ready.append((plain(self.bars[bar.previous].run.end + bar.setup), bar.previous))
+        time, number = max(ready, default=(-1, None))
+        windows = self.problem.downtime.get(self.problem.machines[bar.machine], ())
+        after_downtime = any(end == bar.run.start for _, end in windows)
+        released = max(self.problem.jobs[job].release for job in bar.jobs)
+        return number if time == bar.run.start or (after_downtime and time >= released) else None

@@ -1,0 +1,115 @@
+"""The HTML report: one file that holds its data, style and script, and fetches nothing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from fjsp_parallel.changes import Changes
+from fjsp_parallel.progress import Progress
+from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Chart
+from fjsp_parallel.report.summary import figures, gap_in_words, size_in_words
+from fjsp_parallel.times import Time, plain
+
+_MOST_CURVE_POINTS = 400
+
+
+def report_page(
+    chart: Chart, history: Sequence[Progress], how: str, changes: Changes | None
+) -> str:
+    problem, schedule = chart.problem, chart.schedule
+    templates = Environment(
+        loader=PackageLoader("fjsp_parallel.report", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+    )
+    return templates.get_template("page.html").render(
+        title=problem.name or "Plan",
+        size=size_in_words(problem),
+        how=how,
+        figures=figures(problem, schedule),
+        verdict=gap_in_words(schedule),
+        changes=changes.lines() if changes else [],
+        problem=problem,
+        has_dates=any(job.due is not None for job in problem.jobs),
+        machines=_machine_rows(chart),
+        curve=_curve(history),
+        objective=schedule.objective,
+        data=_data(chart, changes),
+    )
+
+
+def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
+    problem = chart.problem
+    return {
+        "makespan": chart.makespan,
+        "now": changes.now if changes else None,
+        "colours": [
+            [colour, "#fff" if colour in DARK_COLOURS else "#000"] for colour in JOB_COLOURS
+        ],
+        "machines": [
+            {"name": name, "downtime": problem.downtime.get(name, ())} for name in problem.machines
+        ],
+        "jobs": [
+            {
+                "name": job.name,
+                "after": [chart.job_number[name] for name in job.after],
+                "release": job.release,
+                "due": job.due,
+                "late": chart.late.get(job.name, 0),
+            }
+            for job in problem.jobs
+        ],
+        # As lists, which keeps the page small; `plan.js` names the fields.
+        "bars": [
+            [
+                b.machine,
+                b.run.start,
+                b.run.end,
+                b.jobs,
+                [e.step for e in b.run.entries],
+                b.run.entries[0].parallel,
+                b.run.family,
+                b.setup,
+            ]
+            for b in chart.bars
+        ],
+        "critical": chart.critical_path,
+    }
+
+
+def _machine_rows(chart: Chart) -> list[dict[str, Any]]:
+    setups: list[Time] = [0] * len(chart.busy)
+    for bar in chart.bars:
+        setups[bar.machine] += bar.setup
+    return [
+        {
+            "name": name,
+            "busy": busy,
+            "setups": plain(setup),
+            "percent": round(100 * busy / (chart.makespan or 1)),
+        }
+        for name, busy, setup in zip(chart.problem.machines, chart.busy, setups, strict=True)
+    ]
+
+
+def _curve(history: Sequence[Progress]) -> dict[str, Any]:
+    """Two step lines in a square of 100, with the values at its edges."""
+    points = [*history[:: 1 + len(history) // _MOST_CURVE_POINTS], history[-1]]
+    high, low, seconds = points[0].value, points[0].lower_bound, points[-1].seconds
+
+    def line(values: list[Time]) -> str:
+        heights = [100 * (high - value) / (high - low) if high > low else 50 for value in values]
+        across = [100 * point.seconds / seconds for point in points]
+        return f"M{across[0]:.2f} {heights[0]:.2f}" + "".join(
+            f"H{x:.2f}V{y:.2f}" for x, y in zip(across, heights, strict=True)
+        )
+
+    return {
+        "best": line([point.value for point in points]),
+        "bound": line([point.lower_bound for point in points]),
+        "high": high,
+        "low": low,
+        "seconds": f"{seconds:.3g}",
+        "last": points[-1],
+    }

@@ -1,0 +1,83 @@
+"""A schedule's figures in plain words."""
+
+from fjsp_parallel.errors import printable
+from fjsp_parallel.problem import Problem
+from fjsp_parallel.schedule import Schedule
+from fjsp_parallel.verification.sequence import runs_by_machine
+
+_MOST_LATE_JOBS = 8
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def size_in_words(problem: Problem) -> str:
+    parts = [
+        (len(problem.jobs), "job"),
+        (problem.operation_count, "operation"),
+        (len(problem.machines), "machine"),
+        (len(problem.parallel), "parallel operation"),
+        (sum(len(job.after) for job in problem.jobs), "job precedence"),
+    ]
+    return ", ".join(counted(count, noun) for count, noun in parts if count)
+
+
+def gap_in_words(schedule: Schedule) -> str:
+    for_makespan, bound = schedule.objective == "makespan", schedule.lower_bound
+    if schedule.status == "optimal":
+        return (
+            "Proven best: no plan finishes earlier."
+            if for_makespan
+            else "Proven best: no plan is less late."
+        )
+    if schedule.gap is None:
+        return "Nothing is known about how far this plan is from the best."
+    if not schedule.gap:
+        return "No plan is less late, though an equally punctual one might finish earlier."
+    limit = f"finish before {bound}" if for_makespan else f"have a weighted tardiness below {bound}"
+    return f"No plan can {limit}, so a better one would save at most {percent(schedule.gap)}."
+
+
+def percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 or not share else "0.1%"
+
+
+def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
+    shown = {"Makespan": str(schedule.makespan)}
+    if dated := sum(job.due is not None for job in problem.jobs):
+        shown["Tardiness"] = str(schedule.tardiness(problem))
+        shown["Late jobs"] = f"{len(schedule.lateness(problem))} of {dated}"
+    if schedule.gap is not None:
+        shown["Lower bound"] = f"{schedule.lower_bound}"
+        shown["Gap"] = percent(schedule.gap)
+    return shown
+
+
+def summary_lines(problem: Problem, schedule: Schedule, how: str) -> list[str]:
+    rows = {
+        "Status": schedule.status,
+        "Objective": schedule.objective,
+        **figures(problem, schedule),
+        "Method": how,
+    }
+    if late := list(schedule.lateness(problem)):
+        more = ", ..." if len(late) > _MOST_LATE_JOBS else ""
+        rows["Late jobs"] += f": {', '.join(late[:_MOST_LATE_JOBS])}{more}"
+    lines = [f"{problem.name or 'Problem'}: {size_in_words(problem)}"]
+    lines += [f"  {name:<12} {value}" for name, value in rows.items()]
+    return [*map(printable, lines), gap_in_words(schedule)]
+
+
+def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
+    lines = []
+    width = max(
+        len(str(time)) for entry in schedule.operations for time in (entry.start, entry.end)
+    )
+    for machine, runs in runs_by_machine(problem, schedule.operations).items():
+        lines.append(machine)
+        for run in runs:
+            what = " + ".join(f"{entry.job} step {entry.step}" for entry in run.entries)
+            group = f" ({run.entries[0].parallel})" if len(run.entries) > 1 else ""
+            lines.append(f"  {run.start:>{width}} to {run.end:>{width}}  {what}{group}")
+    return list(map(printable, lines))
