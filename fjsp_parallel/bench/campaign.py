@@ -1,0 +1,156 @@
+"""Plans a campaign's trials, runs those that are missing, and sums them up."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+
+from fjsp_parallel.bench.cluster import run_on_dask
+from fjsp_parallel.bench.ledger import Ledger, read_best_known
+from fjsp_parallel.bench.local import run_locally
+from fjsp_parallel.bench.summary import summary_plot, summary_table
+from fjsp_parallel.bench.trial import RIVAL, Trial, failed
+from fjsp_parallel.errors import InputError, printable, refuse
+from fjsp_parallel.formats.decoding import read_bytes
+from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS
+from fjsp_parallel.formats.output import check_output, write_atomically
+from fjsp_parallel.formats.tables.routings import natural_order
+from fjsp_parallel.methods import METHODS
+from fjsp_parallel.schedule import Objective
+from fjsp_parallel.settings import (
+    GeneticSettings,
+    Settings,
+    require_choice,
+    require_whole,
+    usable_cores,
+)
+
+
+class Campaign:
+    def __init__(
+        self, paths: Sequence[Path], output: Path, best_known: Path | None, scheduler: str | None
+    ) -> None:
+        self.scheduler, self.plot = scheduler, output.with_suffix(".png") if output.name else output
+        check_output(output, [".csv"], [*paths, *filter(None, [best_known])])
+        check_output(self.plot, [".png"])
+        self.ledger = Ledger(output, read_best_known(best_known) if best_known else {})
+        own = {path.resolve() for path in (output, self.ledger.schedules, best_known) if path}
+        self.files = _named(_problem_files(paths, own))
+        self.trials: list[Trial] = []
+        self._unreadable: dict[str, InputError] = {}
+
+    def plan(
+        self,
+        methods: Sequence[str],
+        seeds: int,
+        objective: Objective,
+        time_limit: float | None,
+        generations: int | None,
+        workers: int | None,
+        population: int | None,
+    ) -> None:
+        require_whole("seeds", seeds, 1, 100_000)
+        # A Dask worker takes one trial per thread that it has.
+        most = 1 if self.scheduler else usable_cores()
+        asked = Settings(
+            objective,
+            time_limit,
+            generations,
+            most if workers is None else workers,
+            0,
+            GeneticSettings(population),
+        )
+        settings = {method: _for_method(method, asked, most) for method in methods}
+        for instance, path in self.files.items():
+            try:
+                data = read_bytes(path)
+            except InputError as error:
+                data, self._unreadable[instance] = b"", error
+            self.trials += [
+                Trial(instance, path.name, data, method, replace(own, seed=seed))
+                for method, own in settings.items()
+                for seed in range(seeds)
+            ]
+
+    def run(self, tell: Callable[[str], None]) -> None:
+        for trial in self.trials:
+            if trial.instance in self._unreadable:
+                self.ledger.record(trial, failed(self._unreadable[trial.instance]))
+        missing = [
+            t
+            for t in self.trials
+            if not self.ledger.is_done(t) and t.instance not in self._unreadable
+        ]
+        threads = max(trial.settings.workers for trial in self.trials)
+        tell(f"{len(missing)} of {len(self.trials)} runs to do, with up to {threads} threads each.")
+        outcomes = (
+            run_on_dask(missing, self.scheduler)
+            if self.scheduler and missing
+            else run_locally(missing, usable_cores())
+        )
+        for done, (trial, outcome) in enumerate(outcomes, 1):
+            row = self.ledger.record(trial, outcome)
+            found = (
+                f"{row['value']} ({row['status']}) in {row['seconds']} s"
+                if row["value"]
+                else row["error"] or "no schedule"
+            )
+            tell(
+                printable(
+                    f"[{done}/{len(missing)}] {row['instance']} {row['method']} seed {row['seed']}: {found}"
+                )
+            )
+        self.ledger.save()
+
+    def summarise(self) -> str:
+        rows = [row for trial in self.trials if (row := self.ledger.row_of(trial))]
+        write_atomically(self.plot, summary_plot(rows))
+        return f"{summary_table(rows)}\n\n" + printable(
+            f"Runs: {self.ledger.path}; plot: {self.plot}"
+        )
+
+
+def _for_method(name: str, asked: Settings, most_workers: int) -> Settings:
+    require_choice("method", name, (*METHODS, RIVAL))
+    if name == RIVAL and find_spec(RIVAL) is None:
+        raise refuse("method", "pyjobshop is not installed: pip install pyjobshop")
+    method = METHODS["cpsat" if name == RIVAL else name]
+    settings = replace(
+        asked,
+        generations=asked.generations if method.counts_generations else None,
+        workers=min(asked.workers, most_workers) if method.threaded else 1,
+    )
+    return method.with_defaults(settings)
+
+
+def _problem_files(paths: Sequence[Path], own: set[Path]) -> list[Path]:
+    files: dict[Path, Path] = {}
+    for path in paths:
+        if not path.exists():
+            raise refuse(str(path), "there is no such file or folder")
+        found = [path]
+        if path.is_dir():
+            inside = (
+                f
+                for f in path.rglob("*")
+                if f.suffix.lower() in PROBLEM_EXTENSIONS and not f.name.startswith((".", "~$"))
+            )
+            found = [
+                Path(name)
+                for name in natural_order(
+                    str(f) for f in inside if own.isdisjoint([f.resolve(), f.parent.resolve()])
+                )
+            ]
+        if not found:
+            raise refuse(str(path), "this folder has no problem files")
+        files.update((file.resolve(), file) for file in found)
+    return list(files.values())
+
+
+def _named(files: list[Path]) -> dict[str, Path]:
+    """By the name without extension, or by the whole path where two would share that."""
+    stems = Counter(file.stem for file in files)
+    return {
+        printable(file.stem if stems[file.stem] == 1 else file.as_posix()): file for file in files
+    }

@@ -1,0 +1,32 @@
+"""Runs trials on a Dask cluster, which needs this package but none of the campaign's files."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from fjsp_parallel.bench.trial import Outcome, Trial, execute, failed
+from fjsp_parallel.errors import quote, refuse
+
+_CONNECT_SECONDS = 10
+
+
+def run_on_dask(trials: Sequence[Trial], address: str) -> Iterator[tuple[Trial, Outcome]]:
+    """Dask itself hands a dead worker's trials to the others."""
+    try:
+        import distributed
+    except ModuleNotFoundError:
+        raise refuse("--scheduler", "this needs Dask: pip install 'dask[distributed]'") from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise refuse(
+            "--scheduler", f"no Dask scheduler answers at {quote(address)} ({error})"
+        ) from None
+    with client:
+        pending = {client.submit(execute, trial, pure=False): trial for trial in trials}
+        for future in dask.as_completed(pending, loop=client.loop):
+            try:
+                outcome = future.result()
+            except Exception as error:
+                outcome = failed(f"on the cluster: {error!r}")
+            yield pending[future], outcome

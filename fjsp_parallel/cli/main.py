@@ -1,0 +1,71 @@
+"""Puts the commands together, and turns errors into messages and exit statuses."""
+
+import os
+import sys
+import threading
+from contextlib import suppress
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from fjsp_parallel.cli import problems, research, schedules
+from fjsp_parallel.cli.terminal import complain, show_notices
+from fjsp_parallel.errors import InputError
+
+BAD_INPUT = 2
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(schedules.solve)
+app.command()(schedules.check)
+app.command()(schedules.replan)
+app.command()(problems.convert)
+app.command()(problems.generate)
+app.command()(research.bench)
+app.command()(research.paper)
+app.command("compile")(research.compile_kernels)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fjsp-parallel {version('fjsp-parallel')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _fjsp(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Schedule a flexible job shop with parallel operations and job precedences.
+
+    Exit status: 0 done, 1 the schedule breaks a rule, 2 bad input or usage.
+    """
+
+
+def run(arguments: list[str] | None = None) -> int:
+    try:
+        with show_notices():
+            app(arguments, prog_name="fjsp")
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+    except InputError as error:
+        complain(error)
+        return BAD_INPUT
+    except MemoryError:
+        complain(InputError("there is not enough memory for this problem"))
+        return BAD_INPUT
+    return 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = run()
+    if any(thread.name == "fjsp-search" for thread in threading.enumerate()):
+        # A solver is still winding down, and all that was asked for is written.
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,92 @@
+"""The commands that write problems: convert and generate."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import fjsp_parallel as fjsp
+from fjsp_parallel.cli import options as o
+from fjsp_parallel.errors import printable
+from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS
+from fjsp_parallel.formats.json_files import problem_to_json
+from fjsp_parallel.formats.tables.problem_writer import Layout
+from fjsp_parallel.mip_export import MODEL_EXTENSIONS, export_mip
+from fjsp_parallel.report.summary import size_in_words
+
+_FORMATS = " ".join(PROBLEM_EXTENSIONS)
+LayoutName = Annotated[
+    Layout, Option(help="Of a spreadsheet: a row per machine option, or a column per machine.")
+]
+
+
+def convert(
+    source: o.ProblemFile,
+    target: Annotated[
+        Path, Argument(metavar="OUT", help=f"{_FORMATS}, or .lp or .mps for the paper's MIP.")
+    ],
+    layout: LayoutName = "long",
+    lossy: Annotated[
+        bool, Option("--lossy", help="Write even if the format cannot hold everything.")
+    ] = False,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+) -> None:
+    """Write a problem in another format. A converted example makes a template to fill in."""
+    o.check_outputs([target], [source], PROBLEM_EXTENSIONS + MODEL_EXTENSIONS)
+    problem = fjsp.read(source, encoding=encoding, decimal=decimal, sheet=sheet)
+    if target.suffix.lower() in MODEL_EXTENSIONS:
+        export_mip(problem, target)
+    else:
+        fjsp.write(problem, target, layout=layout, lossy=lossy)
+    _announce(problem, target)
+
+
+def generate(
+    output: Annotated[
+        Path | None, Option("--output", "-o", help=f"{_FORMATS}; by default JSON is printed.")
+    ] = None,
+    jobs: Annotated[int, Option(help="How many jobs.")] = 20,
+    operations: Annotated[int, Option(help="Operations per job.")] = 14,
+    machines: Annotated[int, Option(help="How many machines.")] = 10,
+    flexibility: Annotated[int, Option(help="The most machines that an operation can run on.")] = 2,
+    parallel: Annotated[
+        int | None, Option(help="Parallel operations; by default 1 per 10 jobs.")
+    ] = None,
+    precedences: Annotated[
+        int | None, Option(help="Job precedences; by default 3 per 20 jobs.")
+    ] = None,
+    releases: Annotated[bool, Option("--releases", help="Give jobs release times.")] = False,
+    due_dates: Annotated[
+        bool, Option("--due-dates", help="Give jobs due dates and weights.")
+    ] = False,
+    downtime: Annotated[int, Option(help="Downtime windows per machine.")] = 0,
+    families: Annotated[int, Option(help="Families, with setup times between them.")] = 0,
+    seed: Annotated[int, Option(help="The same options and seed give the same shop.")] = 0,
+    layout: LayoutName = "long",
+) -> None:
+    """Make a random shop. The defaults have the shape of the paper's section 5.4."""
+    o.check_outputs([output] if output else [], [], PROBLEM_EXTENSIONS)
+    problem = fjsp.generate(
+        jobs,
+        operations,
+        machines,
+        flexibility=flexibility,
+        parallel=parallel,
+        precedences=precedences,
+        releases=releases,
+        due_dates=due_dates,
+        downtime=downtime,
+        families=families,
+        seed=seed,
+    )
+    if output is None:
+        print(problem_to_json(problem), end="")
+    else:
+        fjsp.write(problem, output, layout=layout)
+        _announce(problem, output)
+
+
+def _announce(problem: fjsp.Problem, path: Path) -> None:
+    print(printable(f"Wrote {path}: {size_in_words(problem)}"))

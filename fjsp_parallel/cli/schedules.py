@@ -1,0 +1,164 @@
+"""The commands that make and check schedules: solve, replan and check."""
+
+from pathlib import Path
+from time import perf_counter
+from typing import Annotated
+
+import typer
+
+import fjsp_parallel as fjsp
+from fjsp_parallel.cli import options as o
+from fjsp_parallel.cli.terminal import live_progress, tell
+from fjsp_parallel.errors import Fault, printable
+from fjsp_parallel.methods import METHODS
+from fjsp_parallel.report.summary import counted, figures, work_list_lines
+from fjsp_parallel.schedule import Objective
+
+BREAKS_A_RULE = 1
+_MOST_OPERATIONS_PRINTED = 60
+
+
+def solve(
+    problem_file: o.ProblemFile,
+    outputs: o.Outputs = None,
+    method: o.MethodName = "auto",
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    seed: o.Seed = 0,
+    objective: o.ObjectiveName = "makespan",
+    warm_start: Annotated[Path | None, typer.Option(help="A schedule to start from.")] = None,
+    generations: o.Generations = None,
+    population: o.PopulationSize = None,
+    segments: o.Segments = o.SEGMENTS,
+    crossover_rates: o.CrossoverRates = o.CROSSOVER_RATES,
+    mutation_rates: o.MutationRates = o.MUTATION_RATES,
+    elite_share: o.EliteShare = o.PAPER.elite_share,
+    temperature: o.Temperature = o.PAPER.temperature,
+    cooling: o.Cooling = o.PAPER.cooling,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+) -> None:
+    """Schedule a problem: fjsp solve orders.xlsx -o plan.html -o plan.xlsx"""
+    began = perf_counter()
+    o.check_outputs(outputs, [problem_file, *filter(None, [warm_start])])
+    genetic = o.genetic_settings(
+        population, segments, crossover_rates, mutation_rates, elite_share, temperature, cooling
+    )
+    problem = fjsp.read(problem_file, encoding=encoding, decimal=decimal, sheet=sheet)
+    start = (
+        fjsp.read_schedule(warm_start, problem, encoding=encoding, decimal=decimal)
+        if warm_start
+        else None
+    )
+    with live_progress(objective) as on_progress:
+        result = fjsp.solve(
+            problem,
+            method,
+            time_limit=_time_left(method, time_limit, generations, began),
+            workers=workers,
+            seed=seed,
+            objective=objective,
+            generations=generations,
+            genetic=genetic,
+            warm_start=start,
+            on_progress=on_progress,
+        )
+    _deliver(result, outputs)
+
+
+def replan(
+    problem_file: o.ProblemFile,
+    schedule_file: o.ScheduleFile,
+    now: Annotated[float, typer.Option(help="What started before this time stays as it is.")],
+    outputs: o.Outputs = None,
+    method: o.MethodName = "auto",
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    seed: o.Seed = 0,
+    objective: Annotated[
+        Objective | None, typer.Option(help="By default, the old schedule's.")
+    ] = None,
+    generations: o.Generations = None,
+    population: o.PopulationSize = None,
+    segments: o.Segments = o.SEGMENTS,
+    crossover_rates: o.CrossoverRates = o.CROSSOVER_RATES,
+    mutation_rates: o.MutationRates = o.MUTATION_RATES,
+    elite_share: o.EliteShare = o.PAPER.elite_share,
+    temperature: o.Temperature = o.PAPER.temperature,
+    cooling: o.Cooling = o.PAPER.cooling,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+) -> None:
+    """Plan again after a breakdown or a new order, from the problem as it is now."""
+    began = perf_counter()
+    o.check_outputs(outputs, [problem_file, schedule_file])
+    genetic = o.genetic_settings(
+        population, segments, crossover_rates, mutation_rates, elite_share, temperature, cooling
+    )
+    problem = fjsp.read(problem_file, encoding=encoding, decimal=decimal, sheet=sheet)
+    schedule = fjsp.read_schedule(schedule_file, problem, encoding=encoding, decimal=decimal)
+    with live_progress(objective or schedule.objective) as on_progress:
+        result = fjsp.replan(
+            problem,
+            schedule,
+            now,
+            method,
+            time_limit=_time_left(method, time_limit, generations, began),
+            workers=workers,
+            seed=seed,
+            objective=objective,
+            generations=generations,
+            genetic=genetic,
+            on_progress=on_progress,
+        )
+    _deliver(result, outputs)
+
+
+def check(
+    problem_file: o.ProblemFile,
+    schedule_file: o.ScheduleFile,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+) -> None:
+    """List every rule that a schedule breaks, for instance after editing it by hand."""
+    problem = fjsp.read(problem_file, encoding=encoding, decimal=decimal, sheet=sheet)
+    schedule = fjsp.read_schedule(schedule_file, problem, encoding=encoding, decimal=decimal)
+    if violations := fjsp.validate(problem, schedule):
+        print(f"Not valid: {counted(len(violations), 'violation')}.")
+        print("\n".join(f"  {violation}" for violation in violations))
+        raise typer.Exit(BREAKS_A_RULE)
+    # The file's own claims are left out: checking the rules says nothing about them.
+    measured = figures(problem, fjsp.Schedule(schedule.operations))
+    print(
+        f"The schedule is valid: {', '.join(f'{name.lower()} {value}' for name, value in measured.items())}."
+    )
+
+
+def _time_left(
+    method: str, limit: float | None, generations: int | None, began: float
+) -> float | None:
+    """Reading counts against the limit. A bad limit or method is left for `solve` to name."""
+    if limit is None and generations is None and method in METHODS:
+        limit = METHODS[method].default_seconds
+    return max(0.0, limit - (perf_counter() - began)) if limit and limit > 0 else limit
+
+
+def _deliver(result: fjsp.Result, outputs: list[Path] | None) -> None:
+    """Files come first, so that a closed pipe cannot cost them, and one failure spares the rest."""
+    faults: list[Fault] = []
+    for path in outputs or ():
+        try:
+            result.save(path)
+            tell(printable(f"Wrote {path}"))
+        except fjsp.InputError as error:
+            faults += error.faults
+    print(result.summary())
+    if not outputs and result.problem.operation_count <= _MOST_OPERATIONS_PRINTED:
+        print("", *work_list_lines(result.problem, result.schedule), sep="\n")
+    elif not outputs:
+        tell("To keep the plan, add -o plan.xlsx, -o plan.html or -o plan.json.")
+    if faults:
+        raise fjsp.InputError(faults)

@@ -1,0 +1,1 @@
+"""Reruns the experiments of Zhuang and Zhang's paper."""
