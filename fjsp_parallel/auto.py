@@ -3,8 +3,9 @@
 from functools import partial
 
 from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
-from fjsp_parallel.heuristics.tabu.run import improve
+from fjsp_parallel.heuristics.tabu.run import improve, new_engine
 from fjsp_parallel.search import SMALL_PROBLEM, Search
 from fjsp_parallel.tasks import has_setups
 
@@ -16,18 +17,29 @@ _MOST_PROOF_SECONDS = 4.0
 
 
 def run_auto(search: Search, paths: Paths) -> None:
-    relaxation = balance_and_dispatch(search, paths)
-    tasks, workers = search.graph.task_count, search.settings.workers
+    relaxation, tasks = balance_and_dispatch(search, paths), search.graph.task_count
     most_to_prove = (
         _MOST_TASKS_TO_PROVE_WITH_SETUPS if has_setups(search.graph) else _MOST_TASKS_TO_PROVE
     )
     if search.settings.generations is not None or tasks > most_to_prove:
-        improve(search, relaxation)
+        improve(new_engine(search, relaxation))
     elif tasks > SMALL_PROBLEM:
         seconds = min(_MOST_PROOF_SECONDS, _PROOF_SHARE * search.time_limit)
-        improve(search, relaxation, aside=partial(_cpsat, search, paths, 1, seconds))
+        improve(new_engine(search, relaxation), aside=partial(_cpsat, search, paths, 1, seconds))
     else:
+        _run_small(search, paths, relaxation)
+
+
+def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
+    """CP-SAT proves most at once. For the rest the tabu search joins in, if it is compiled."""
+    workers = search.settings.workers
+    _cpsat(search, paths, workers, 0.25 * search.time_limit)
+    engine = new_engine(search, relaxation)
+    if search.interpreting:
         _cpsat(search, paths, workers, search.remaining())
+    else:
+        share = 0.9 if workers > 1 else 0.5
+        improve(engine, aside=partial(_cpsat, search, paths, 1, share * search.remaining()))
 
 
 def _cpsat(search: Search, paths: Paths, workers: int, seconds: float) -> None:

@@ -13,7 +13,7 @@ _MOST_LISTED = 12
 
 @dataclass(frozen=True)
 class Changes:
-    """`restarted` are the operations that downtime cut short; `moved` are the other changed ones."""
+    """`restarted` are the operations that downtime cut short; they do not count as `moved`."""
 
     now: Time
     started: int

@@ -94,7 +94,7 @@ class Result:
         return self.summary()
 
     def __repr__(self) -> str:
-        return f"<Result: {self.schedule.objective} {self.value}, {self.status}, bound {self.lower_bound}>"
+        return f"<Result: {self.schedule.objective} {self.value}, {self.status}>"
 
     def _repr_html_(self) -> str:
         chart = b64encode(self._rendered(".png")).decode()

@@ -55,6 +55,7 @@ class Search:
         self.bound = Cost(0, 0)
         self.history: list[Progress] = []
         self.evaluations = 0
+        self.interpreting = False
         # An array, so that compiled code sees it change.
         self.halt = np.zeros(1, np.int64)
         self.stoppers: list[Callable[[], object]] = []
@@ -146,6 +147,7 @@ class Search:
         if kernel.is_cached(arguments):
             return kernel.load(arguments)
         if self.graph.task_count <= SMALL_PROBLEM:
+            self.interpreting = True
             return kernel.interpreted
         if not self.running:
             raise HaltedError

@@ -39,7 +39,8 @@ def supervise(
         nonlocal reported
         news = search.history[reported:]
         reported += len(news)
-        return on_progress is not None and any([on_progress(progress) is True for progress in news])
+        answers = [on_progress(progress) for progress in news] if on_progress else []
+        return any(answer is True for answer in answers)
 
     interrupted = False
     try:

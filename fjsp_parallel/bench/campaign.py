@@ -96,11 +96,7 @@ class Campaign:
                 if row["value"]
                 else row["error"] or "no schedule"
             )
-            tell(
-                printable(
-                    f"[{done}/{len(missing)}] {row['instance']} {row['method']} seed {row['seed']}: {found}"
-                )
-            )
+            tell(printable(f"[{done}/{len(missing)}] {trial}: {found}"))
         self.ledger.save()
 
     def summarise(self) -> str:

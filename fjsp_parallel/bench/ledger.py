@@ -15,10 +15,14 @@ from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.times import Time
 
-COLUMNS = ["instance", "method", "seed", "status", "value", "makespan", "lower_bound", "best_known", "gap_percent", "seconds", "seconds_to_best", "evaluations", "objective", "time_limit", "generations", "population", "workers", "versions", "file_sha256", "schedule", "error"]
+COLUMNS = (
+    "instance method seed status value makespan lower_bound best_known gap_percent seconds "
+    "seconds_to_best evaluations objective time_limit generations population workers versions "
+    "file_sha256 schedule error"
+).split()
 _IDENTITY = (
-    ["instance", "method", "seed", "objective", "time_limit", "generations", "population", "workers", "file_sha256"]
-)
+    "instance method seed objective time_limit generations population workers file_sha256"
+).split()
 
 
 def _key(row: Row) -> tuple[str, ...]:

@@ -28,6 +28,9 @@ class Trial:
     method: str
     settings: Settings
 
+    def __str__(self) -> str:
+        return f"{self.instance} {self.method} seed {self.settings.seed}"
+
     def identity(self) -> Row:
         """What makes two runs the same run."""
         settings = self.settings

@@ -37,7 +37,8 @@ MethodName = Annotated[str, Option(help=f"One of {', '.join(METHODS)}.")]
 TimeLimit = Annotated[
     float | None,
     Option(
-        help="Seconds. By default 10, or 60 for the exact methods; rpega, ga and gsa run 50 generations."
+        help="Seconds. By default 10, or 60 for the exact methods; "
+        "rpega, ga and gsa run 50 generations."
     ),
 ]
 Workers = Annotated[int | None, Option(help="Threads. By default, one per core.")]

@@ -132,9 +132,8 @@ def check(
         raise typer.Exit(BREAKS_A_RULE)
     # The file's own claims are left out: checking the rules says nothing about them.
     measured = figures(problem, fjsp.Schedule(schedule.operations))
-    print(
-        f"The schedule is valid: {', '.join(f'{name.lower()} {value}' for name, value in measured.items())}."
-    )
+    listed = ", ".join(f"{name.lower()} {value}" for name, value in measured.items())
+    print(f"The schedule is valid: {listed}.")
 
 
 def _time_left(

@@ -258,7 +258,7 @@ def _setups(
     needed = len(machines) * len(operations) ** 2
     if len(numbers.words) != needed:
         raise numbers.misfit(
-            f"{len(numbers.words):,} numbers follow the last job; setup matrices would be {needed:,}"
+            f"{len(numbers.words):,} numbers follow the last job; setup matrices need {needed:,}"
         )
     setups: dict[str, dict[str, dict[str, Time]]] = {machine: {} for machine in machines}
     for machine in machines:

@@ -15,10 +15,7 @@ from fjsp_parallel.kernels.timing import (
     setup_time,
 )
 from fjsp_parallel.shop import Shop
-from fjsp_parallel.tasks import NEVER, Ints, Solution, has_setups, ints
-
-# How many of a machine's most urgent tasks are searched for one with a short setup.
-_SETUP_LOOKAHEAD = 12
+from fjsp_parallel.tasks import Ints, Solution, ints
 
 
 class Timetable:
@@ -96,40 +93,4 @@ def first_come(shop: Shop, urgency: Ints) -> Solution:
         task = heappop(ready)[2]
         for later in table.place(task, table.quickest_option(task)):
             heappush(ready, (table.ready[later], rank[later], later))
-    return table.solution()
-
-
-def most_urgent(shop: Shop, urgency: Ints, option: Ints, setup_weight: int = 0) -> Solution:
-    """With the machines given: whenever one is free, it takes its most urgent ready task."""
-    table, rank, chosen = Timetable(shop), (-urgency).tolist(), option.tolist()
-    lookahead = _SETUP_LOOKAHEAD if setup_weight and has_setups(shop.graph) else 1
-    queues: list[list[tuple[int, int]]] = [[] for _ in table.free]
-    called = [False] * len(queues)
-    arrival, call = 0, 1  # at one instant, arrivals come first
-    events = [(table.ready[task], arrival, task) for task in table.sources()]
-    heapify(events)
-    while events:
-        now, kind, subject = heappop(events)
-        if kind == arrival:
-            machine = table.machine[chosen[subject]]
-            heappush(queues[machine], (rank[subject], subject))
-        else:
-            machine, queue = subject, queues[subject]
-            called[machine] = False
-            front = [heappop(queue) for _ in range(min(lookahead, len(queue)))]
-            if len(front) > 1:
-                last = table.last_option[machine]
-                front.sort(
-                    key=lambda item: (
-                        item[0]
-                        + min(NEVER, setup_weight * setup_time(table.rules, last, chosen[item[1]]))
-                    )
-                )
-                for item in front[1:]:
-                    heappush(queue, item)
-            for later in table.place(front[0][1], chosen[front[0][1]]):
-                heappush(events, (table.ready[later], arrival, later))
-        if queues[machine] and not called[machine]:
-            called[machine] = True
-            heappush(events, (max(now, table.free[machine]), call, machine))
     return table.solution()

@@ -5,7 +5,8 @@ import numpy as np
 from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.relaxation import Relaxation, relax
-from fjsp_parallel.heuristics.dispatch import first_come, most_urgent, urgencies
+from fjsp_parallel.heuristics.dispatch import first_come, urgencies
+from fjsp_parallel.heuristics.machine_queues import most_urgent
 from fjsp_parallel.search import Search
 from fjsp_parallel.tasks import Solution, has_setups
 
@@ -40,7 +41,8 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     )
     search.prove(makespan=relaxation.bound)
     urgency = urgencies(shop, graph.option_duration[relaxation.option], search.for_tardiness)
-    for setup_weight in (0, 8, 64) if has_setups(graph) else (0,):
-        if search.running:
-            search.offer(most_urgent(shop, urgency, relaxation.option, setup_weight))
+    for setup_weight in (16, 64, 4) if has_setups(graph) else (0,):
+        for feed in (True, False):
+            if search.running:
+                search.offer(most_urgent(shop, urgency, relaxation.option, feed, setup_weight))
     return relaxation

@@ -73,11 +73,11 @@ def _coupled(file: Path, case: Pojpm, name: str) -> Problem:
     routes = [list(job.operations) for job in base.jobs]
     if len(routes) < 3 or min(map(len, routes)) < 3:
         raise refuse(str(file), f"this is too small to be {case.base}")
-    groups = [Parallel("P1", case.o22_o33)]
-    routes[1][1] = routes[2][2] = Operation(parallel="P1")
-    if case.o21_o31:
-        groups.append(Parallel("P2", case.o21_o31))
-        routes[1][0] = routes[2][0] = Operation(parallel="P2")
+    groups: list[Parallel] = []
+    for options, in_job_2, in_job_3 in ((case.o21_o31, 0, 0), (case.o22_o33, 1, 2)):
+        if options:
+            groups.append(Parallel(f"P{len(groups) + 1}", options))
+            routes[1][in_job_2] = routes[2][in_job_3] = Operation(parallel=groups[-1].name)
     jobs = [Job(job.name, route) for job, route in zip(base.jobs, routes, strict=True)]
     jobs[0] = replace(jobs[0], after=tuple(job.name for job in jobs[1 : 1 + len(groups)]))
     return Problem(jobs, groups, machines=base.machines, name=name)

@@ -88,7 +88,10 @@ def _table_4(
         "ms",
         "published makespan; exact ms; RPEGA ms",
     ]
-    note = "The published makespans do not follow from Table 3 and the public Fattahi files, whose durations are far longer."
+    note = (
+        "The published makespans do not follow from Table 3 and the public Fattahi files, "
+        "whose durations are far longer."
+    )
     return [*lines, *_table(header, rows), "", note]
 
 
@@ -121,7 +124,8 @@ def _figure_6(folder: Path, seeds: int) -> list[str]:
         "",
         "## Figure 6: convergence on a 20 x 14 x 10 shop",
         "",
-        "The shop is that of `fjsp generate` without options. Makespans are mean ± standard deviation.",
+        "The shop is that of `fjsp generate` without options. "
+        "Makespans are mean ± standard deviation.",
         *_table(["method", *(f"{budget:,} evaluations" for budget in budgets)], rows),
         "",
         *verdicts,
@@ -143,7 +147,8 @@ def _verdict(samples: dict[str, Samples], baseline: str, budget: int) -> str:
         if difference < 0
         else "RPEGA is worse"
     )
-    return f"- `rpega` less `{baseline}` at {budget:,}: {difference:+.0f} ± {margin:.0f} (two standard errors); {finding}."
+    measure = f"{difference:+.0f} ± {margin:.0f} (two standard errors)"
+    return f"- `rpega` less `{baseline}` at {budget:,}: {measure}; {finding}."
 
 
 def _convergence_figure(curves: dict[str, Samples], tabu: Samples) -> Figure:

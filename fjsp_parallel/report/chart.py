@@ -1,5 +1,6 @@
 """What a Gantt chart shows, worked out once for the static chart and the page."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -78,14 +79,19 @@ class Chart:
         path: dict[int, None] = {}
         while current is not None and current not in path:
             path[current] = None
-            current = self._held_up_by(self.bars[current], waits_for[current])
+            current = self._held_up_by(self.bars[current], waits_for[current], path)
         return list(path)[::-1]
 
-    def _held_up_by(self, bar: Bar, predecessors: list[int]) -> int | None:
-        ready = [(self.bars[number].run.end, number) for number in predecessors]
-        if bar.previous is not None:
-            ready.append((plain(self.bars[bar.previous].run.end + bar.setup), bar.previous))
-        time, number = max(ready, default=(-1, None))
+    def _held_up_by(self, bar: Bar, predecessors: list[int], later: Container[int]) -> int | None:
+        ready = [
+            (self.bars[number].run.end, number) for number in predecessors if number not in later
+        ]
+        previous = bar.previous
+        while previous is not None and previous in later:  # bars of no length come in any order
+            previous = self.bars[previous].previous
+        if previous is not None:
+            ready.append((plain(self.bars[previous].run.end + bar.setup), previous))
+        time, number = max(ready, key=lambda pair: pair[0], default=(-1, None))
         windows = self.problem.downtime.get(self.problem.machines[bar.machine], ())
         after_downtime = any(end == bar.run.start for _, end in windows)
         released = max(self.problem.jobs[job].release for job in bar.jobs)

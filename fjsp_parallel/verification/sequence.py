@@ -6,7 +6,7 @@ valid if some order of them is.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from fjsp_parallel.errors import quote, refuse
@@ -61,7 +61,7 @@ def runs_by_machine(
 def changeovers(table: SetupTable, runs: Sequence[Run]) -> Iterator[Changeover]:
     """Each pair of consecutive runs, in an order that keeps the setups wherever one does."""
     ordered = _best_order(table, runs)
-    for earlier, later in zip(ordered, ordered[1:], strict=False):
+    for earlier, later in pairwise(ordered):
         needed = _setup(table, earlier.family, later.family)
         yield Changeover(earlier, later, needed, _gap(earlier, later) >= exact(needed))
 

@@ -160,7 +160,7 @@ def schedules(draw: st.DrawFn, problem: Problem) -> Schedule:
 def broken_schedules(
     draw: st.DrawFn, rule: str | None = None, source: st.SearchStrategy[Problem] | None = None
 ) -> Broken:
-    """A problem, and a valid schedule of it after one edit that breaks `rule`, or any of `RULES`."""
+    """A valid schedule after one edit that breaks `rule`, or else any of `RULES`."""
     if rule is not None:
         require_choice("rule", rule, RULES)
     problem = draw(problems(shop_rules=SHOP_RULES) if source is None else source)

@@ -85,7 +85,12 @@ BEST_KNOWN: Vocabulary = {
 
 # In the layout with a column per machine, these are not machines even if they hold numbers.
 _REMARKS = frozenset(
-    ["note", "notes", "comment", "comments", "remark", "remarks", "description", "desc", "info", "details", "text", "memo", "name", "customer", "client", "material", "colour", "color", "quantity", "qty", "amount", "count", "pieces", "pcs", "price", "cost", "value", "priority", "status", "date", "total", "sum", "id", "no", "nr", "row", "index", "line", "drawing", "revision", "size", "operator", "unit", "batchsize", "lotsize", "unitprice", "unitcost", "orderqty", "orderquantity", "orderdate", "sku", "unnamed", "notiz", "notizen", "bemerkung", "bemerkungen", "kommentar", "beschreibung", "kunde", "menge", "remarque", "remarques", "notas", "备注", "说明", "数量", "客户", "序号"]
+    "note notes comment comments remark remarks description desc info details text memo name "
+    "customer client material colour color quantity qty amount count pieces pcs price cost value "
+    "priority status date total sum id no nr row index line drawing revision size operator unit "
+    "batchsize lotsize unitprice unitcost orderqty orderquantity orderdate sku unnamed "
+    "notiz notizen bemerkung bemerkungen kommentar beschreibung kunde menge remarque remarques "
+    "notas 备注 说明 数量 客户 序号".split()
 )
 _SUFFIX = re.compile(r"(name|names|id|ids|number|num|no|nr|code|min|mins|minutes|h|hours|s)$")
 
@@ -100,15 +105,14 @@ def _spellings(header: str) -> tuple[str, str]:
 
 def role_of(header: str, vocabulary: Vocabulary) -> tuple[str, int] | None:
     """The role, and a rank that is lower for a surer match."""
-    for shortened, word in enumerate(_spellings(header)):
+    whole, bare = _spellings(header)
+    for word in (whole, bare):
         for role, groups in vocabulary.items():
             for rank, group in enumerate(groups):
                 if f" {word} " in f" {group} ":
-                    # "Operation no" is a surer step than "Operation", and that than "Operation name".
-                    describes = shortened and _spellings(header)[0].endswith("name")
-                    return role, 3 * rank + (
-                        2 if describes else 1 - shortened if role == "step" else shortened
-                    )
+                    # "Op no" is a surer step than "Op", and that than "Op name".
+                    doubt = 2 if whole.endswith("name") else (word == whole) == (role == "step")
+                    return role, 3 * rank + doubt
     return None
 
 

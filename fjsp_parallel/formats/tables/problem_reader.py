@@ -71,9 +71,14 @@ def _classified(sheet: Sheet) -> tuple[str, Table | None]:
             return kind, table
     if title == "machines":
         return "machines", Table.find(sheet, headers.MACHINES)
-    if operations and operations.has("job") and title in ("jobs", "duedates", "orders"):
-        if any(map(operations.has, ("after", "release", "due", "weight"))):
-            return "jobs", operations
+    about_jobs = operations and sum(map(operations.has, headers.JOB_FIELDS)) > 1
+    if (
+        operations
+        and about_jobs
+        and operations.has("job")
+        and title in ("jobs", "duedates", "orders")
+    ):
+        return "jobs", operations
     return "other", None
 
 
@@ -94,7 +99,8 @@ def _operations_table(
         tables = sorted(filter(None, nearly), key=lambda table: -len(table.column))[:1]
     if not tables:
         raise InputError(
-            "no header row was found; it needs 'job', 'step', and 'machine' and 'duration' or a column per machine"
+            "no header row was found; it needs 'job', 'step', "
+            "and 'machine' and 'duration' or a column per machine"
         )
     if (
         (plan := Table.find(tables[0].sheet, headers.SCHEDULE))

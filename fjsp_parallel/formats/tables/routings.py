@@ -100,7 +100,7 @@ class Routings:
             elif numeric and not is_remark(header):
                 columns[header] = column
         if not 0 < len(columns) <= MOST_MACHINES:
-            cause = f"give 'machine' and 'duration' columns, or a column for each of up to {MOST_MACHINES:,} machines"
+            cause = f"give 'machine' and 'duration', or up to {MOST_MACHINES:,} machine columns"
             table.fault(table.header_row, None, cause)
         table.require()
         _log.info("Machines, from the column headers: %s", printable(", ".join(list(columns)[:30])))

@@ -7,9 +7,8 @@ from fjsp_parallel.settings import Settings
 
 # A step costs about the same per task at any size. This is a rough rate of one core.
 TASK_STEPS_PER_SECOND = 40_000_000
-_LEAST_EFFORT_TO_RECOMBINE = 300
+_LEAST_EFFORT_TO_RECOMBINE = 30
 _MOST_MEMBERS = 32
-X = dict(a=18, b=0.36, c=300)
 
 
 class Effort(NamedTuple):
@@ -28,8 +27,8 @@ def fit_effort(task_count: int, settings: Settings) -> Effort:
         seconds, workers, most_per_task = 10.0, 2, 20 * task_count
     steps_per_thread = min(seconds, 1e6) * TASK_STEPS_PER_SECOND / task_count
     per_task = min(steps_per_thread * workers / task_count, most_per_task)
-    recombine = per_task >= X["c"]
-    members = min(_MOST_MEMBERS, round(per_task ** X["b"])) if recombine else 2
+    recombine = per_task >= _LEAST_EFFORT_TO_RECOMBINE
+    members = min(_MOST_MEMBERS, round(per_task**0.36)) if recombine else 2
     members = settings.genetic.population or members
-    steps = min(task_count * max(1.0, sqrt(per_task) / X["a"]), steps_per_thread / 40)
+    steps = min(task_count * max(2.0, sqrt(per_task) / 16), steps_per_thread / 25)
     return Effort(members, workers * ceil(members / workers), max(20, int(steps)), recombine)

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from fjsp_parallel.bounds.relaxation import Relaxation
-from fjsp_parallel.heuristics.dispatch import first_come, most_urgent, urgencies
+from fjsp_parallel.heuristics.dispatch import first_come, urgencies
+from fjsp_parallel.heuristics.machine_queues import most_urgent
 from fjsp_parallel.heuristics.tabu.effort import TASK_STEPS_PER_SECOND, fit_effort
 from fjsp_parallel.heuristics.tabu.memory import SCORE_PER_TICK, STEP, Memory, new_memory
 from fjsp_parallel.heuristics.tabu.plan import Plan, new_plan
@@ -32,7 +33,6 @@ _INHERITANCE = 0.7
 # The distance kept between members at first, as a share of that between the founders.
 _SPACING = 0.4
 _SECONDS_BETWEEN_REPORTS = 0.25
-X = dict(knobs=[0, 0, 4, 12, 4, 6, 0, 0, 0, 1, 0], spacing=_SPACING, styles=_STYLES)
 
 
 class Memetic:
@@ -42,16 +42,11 @@ class Memetic:
         self.search, self.graph, self.balanced = search, search.graph, relaxation.option
         self.first = search.best
         self.effort = fit_effort(self.graph.task_count, search.settings)
+        duration = SCORE_PER_TICK * self.graph.option_duration
         price = relaxation.price[self.graph.option_machine]
         self.charges = [
-            ints(
-                np.round(
-                    SCORE_PER_TICK
-                    * self.graph.option_duration
-                    * np.minimum(flat + priced * price, 1000)
-                )
-            )
-            for flat, priced in X["styles"]
+            ints(np.round(duration * (flat + priced * price).clip(max=1000)))
+            for flat, priced in _STYLES
         ]
         self.walk = search.load(tabu_walk, *self._workspace(0, search.random), 0, 0, search.halt)
 
@@ -64,7 +59,7 @@ class Memetic:
         while search.running and (done := search.share_done(generation)) < 1:
             if search.cost < min(member.cost for member in population):
                 population.append(new_member(self.graph, search.best, search.cost, 0))
-            population = survivors(population, effort.members, X["spacing"] * spread * (1 - done))
+            population = survivors(population, effort.members, _SPACING * spread * (1 - done))
             population = self._brood(pool, self._child, [population] * effort.children) + population
             generation += 1
             yield
@@ -83,13 +78,12 @@ class Memetic:
         if number and self.effort.recombine and self.search.running:
             duration = self.graph.option_duration[self.balanced]
             urgency = urgencies(shop, ints(duration * random.uniform(0, 2, len(duration))), False)
-            solution = (
-                most_urgent(shop, urgency, self.balanced)
-                if number % 2
-                else first_come(shop, urgency)
-            )
+            if number % 3 == 2:
+                solution = first_come(shop, urgency)
+            else:
+                solution = most_urgent(shop, urgency, self.balanced, feed=number % 3 == 1)
         draft = Draft(running_order(self.graph, solution), solution.option)
-        return self._improved(draft, number % len(self.charges), random)
+        return self._improved(draft, number % len(_STYLES), random)
 
     def _child(self, population: list[Member], random: Generator) -> Member:
         origin = population[0]
@@ -99,11 +93,8 @@ class Memetic:
                 population[n] for n in random.choice(len(population), 2, replace=False)
             )
             draft = blend(origin, guide, random)
-        style = (
-            origin.style
-            if random.random() < _INHERITANCE
-            else int(random.integers(len(self.charges)))
-        )
+        inherits = random.random() < _INHERITANCE
+        style = origin.style if inherits else int(random.integers(len(_STYLES)))
         return self._improved(draft, style, random)
 
     def _improved(self, draft: Draft, style: int, random: Generator) -> Member:
@@ -112,12 +103,8 @@ class Memetic:
         plan.order[:], plan.option[: graph.task_count] = draft
         stretch = max(20, int(_SECONDS_BETWEEN_REPORTS * TASK_STEPS_PER_SECOND / graph.task_count))
         for taken in range(0, self.effort.steps, stretch):
-            self.walk(
-                *workspace,
-                min(stretch, self.effort.steps - taken),
-                search.bound.makespan,
-                search.halt,
-            )
+            steps = min(stretch, self.effort.steps - taken)
+            self.walk(*workspace, steps, search.bound.makespan, search.halt)
             cost = search.cost_of(best)
             if search.settings.generations is None:
                 search.offer(best)
@@ -129,9 +116,5 @@ class Memetic:
     def _workspace(self, style: int, random: Generator) -> tuple[TaskGraph, Plan, Memory, Solution]:
         graph = self.graph
         best = Solution(np.zeros(graph.task_count, np.int64), np.zeros(graph.task_count, np.int64))
-        return (
-            graph,
-            new_plan(graph),
-            new_memory(graph, self.charges[style], new_chance(random), ints(X["knobs"])),
-            best,
-        )
+        memory = new_memory(graph, self.charges[style], new_chance(random))
+        return graph, new_plan(graph), memory, best

@@ -24,10 +24,9 @@ class Memory(NamedTuple):
     option_tabu_until: Ints
     # Hashed, to stay small. A collision only forbids a move that could have been allowed.
     pair_tabu_until: Ints
-    knobs: Ints
 
 
-def new_memory(graph: TaskGraph, option_charge: Ints, chance: Ints, knobs: Ints) -> Memory:
+def new_memory(graph: TaskGraph, option_charge: Ints, chance: Ints) -> Memory:
     return Memory(
         state=np.zeros(8, np.int64),
         chance=chance,
@@ -35,7 +34,6 @@ def new_memory(graph: TaskGraph, option_charge: Ints, chance: Ints, knobs: Ints)
         option_charge=option_charge,
         option_tabu_until=np.zeros(len(graph.option_machine), np.int64),
         pair_tabu_until=np.zeros(_PAIR_SLOTS, np.int64),
-        knobs=knobs,
     )
 
 

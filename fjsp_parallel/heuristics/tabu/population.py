@@ -59,7 +59,7 @@ def mean_distance(members: Sequence[Member]) -> float:
 
 
 def survivors(candidates: Sequence[Member], size: int, spacing: float) -> list[Member]:
-    """The best that lie `spacing` apart, after Constantino and Segura; failing that, the farthest."""
+    """The best that lie more than `spacing` apart; failing that, the farthest from the rest."""
     ranked = sorted(candidates, key=lambda member: member.cost)
     traits = np.array([member.traits for member in ranked])
     nearest = np.full(len(ranked), np.inf)

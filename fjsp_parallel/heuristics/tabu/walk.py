@@ -27,6 +27,8 @@ from fjsp_parallel.kernels.chance import random_below
 from fjsp_parallel.kernels.compiler import Kernel, inline
 from fjsp_parallel.tasks import Ints, Solution, TaskGraph
 
+_LEAST_TENURE = 2
+
 
 @Kernel
 def tabu_walk(
@@ -54,9 +56,8 @@ def tabu_walk(
         first_rank, last_rank = move(graph, plan, state[TASK], state[OPTION], state[BEFORE])
         update_heads(graph, plan, first_rank)
         makespan = makespan_of(graph, plan)
-        if makespan < state[BEST_MAKESPAN] + memory.knobs[10]:
-            keep_copy(graph, plan, best.option, best.start)
         if makespan < state[BEST_MAKESPAN]:
+            keep_copy(graph, plan, best.option, best.start)
             state[BEST_MAKESPAN] = makespan
             last_rank = graph.task_count - 1
         update_tails(graph, plan, last_rank, state[BEST_MAKESPAN] - 1)
@@ -64,15 +65,13 @@ def tabu_walk(
 
 @inline
 def _forbid_undoing(graph: TaskGraph, plan: Plan, memory: Memory, path_length: int) -> None:
-    state, knobs = memory.state, memory.knobs
+    """For a few steps, and at random up to a third of the critical path's length more."""
+    state = memory.state
     task, before = state[TASK], state[BEFORE]
+    until = state[STEP] + _LEAST_TENURE + random_below(memory.chance, 2 + path_length // 3)
     if state[OPTION] != plan.option[task]:
-        memory.option_tabu_until[plan.option[task]] = (
-            state[STEP] + knobs[2] + random_below(memory.chance, 1 + knobs[3] * path_length // 16)
-        )
-        return
-    until = state[STEP] + knobs[4] + random_below(memory.chance, 1 + knobs[5] * path_length // 16)
-    if before < graph.task_count and plan.rank[before] > plan.rank[task]:
+        memory.option_tabu_until[plan.option[task]] = until
+    elif before < graph.task_count and plan.rank[before] > plan.rank[task]:
         while before != task:
             memory.pair_tabu_until[pair_slot(task, before)] = until
             before = plan.machine_previous[before]

@@ -73,7 +73,7 @@ def _machines_open(v: Variables) -> None:
 
 
 def _setups(v: Variables) -> None:
-    """A circuit tells which tasks are consecutive, so the times may break the triangle inequality."""
+    """A circuit tells which tasks are consecutive, so no triangle inequality is needed."""
     rules = listed_rules(v.graph)
     for machine, uses in enumerate(v.on_machine):
         if v.shop.problem.machines[machine] not in v.shop.problem.setups:

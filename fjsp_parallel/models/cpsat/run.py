@@ -14,7 +14,9 @@ from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.search import Search
 from fjsp_parallel.tasks import running_order
 
-PARAMS = {}
+# With two workers CP-SAT gives one to neighbourhood search. On small problems a second
+# complete search proves the optimum several times sooner.
+_MOST_TASKS_FOR_TWO_PROVERS = 150
 
 
 def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) -> None:
@@ -49,11 +51,6 @@ def new_solver(workers: int, seed: int, seconds: float) -> cp_model.CpSolver:
     solver.parameters.catch_sigint_signal = False
     # The default of 1e-4 compares floats, which for large objectives ends the search too early.
     solver.parameters.absolute_gap_limit = 0
-    for k, x in PARAMS.items():
-        if isinstance(x, list):
-            getattr(solver.parameters, k).extend(x)
-        else:
-            setattr(solver.parameters, k, x)
     return solver
 
 
@@ -97,6 +94,9 @@ def _minimise(
     solver = new_solver(
         workers, search.settings.seed, min(search.remaining(), until - search.elapsed())
     )
+    if workers == 2 and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS:
+        solver.parameters.subsolvers.extend(["no_lp", "default_lp"])
+        solver.parameters.num_full_subsolvers = 2
     solver.best_bound_callback = prove_float
     search.stoppers.append(solver.stop_search)
     status = solve_model(solver, v, _Reporter(search, v))

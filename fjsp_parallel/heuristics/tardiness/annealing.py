@@ -1,4 +1,4 @@
-"""Simulated annealing for weighted tardiness.
+"""Annealing over the places of single tasks.
 
 Tardiness sums over many paths, so heads and tails cannot score a move as they do for the
 makespan. Each move is drawn from the critical path of a late job, made, timed and judged.
@@ -24,6 +24,12 @@ from fjsp_parallel.kernels.compiler import Kernel, inline
 from fjsp_parallel.kernels.timing import setup_time, weighted_tardiness
 from fjsp_parallel.tasks import DueDates, Indices, Ints, Solution, TaskGraph
 
+# The chances that a move takes any task rather than a critical one, that it changes the
+# machine, and that a task stops after each task that it passes.
+_ANY_TASK, _OTHER_MACHINE, _STOP_PASSING = 0.3, 0.4, 0.5
+# A move that would have to gain this many times the temperature is not worth timing.
+_HOPELESS = 5.0
+
 
 class Heat(NamedTuple):
     """A plan's energy is its tardiness, plus its makespan and its machine time at these rates."""
@@ -31,10 +37,6 @@ class Heat(NamedTuple):
     temperature: float
     makespan_rate: float
     load_rate: float
-    k1: float
-    k2: float
-    k3: float
-    k4: float
 
 
 class Chain(NamedTuple):
@@ -73,12 +75,12 @@ def anneal(
         if halt[0]:
             return
         if step % 4 == 0:
-            last = _random_late_task(graph, dates, plan, chain.chance, tardiness, makespan, heat)
+            last = _random_late_task(graph, dates, plan, chain.chance, tardiness, makespan)
             path_length = trace_path(graph, plan, last, chain.path, chain.chance)
         task = chain.path[random_below(chain.chance, path_length)]
-        if random_share(chain.chance) < heat.k1:
+        if random_share(chain.chance) < _ANY_TASK:
             task = plan.order[random_below(chain.chance, graph.task_count)]
-        option, before = _random_place(graph, plan, task, chain.chance, heat)
+        option, before = _random_place(graph, plan, task, chain.chance)
         old_option, old_before = plan.option[task], plan.machine_previous[task]
         if before == old_before:
             continue
@@ -88,7 +90,7 @@ def anneal(
         allowance = (
             -heat.temperature * log(random_share(chain.chance)) - heat.load_rate * added_load
         )
-        if allowance < -heat.k4 * heat.temperature:
+        if allowance < -_HOPELESS * heat.temperature:
             continue
         update_heads(graph, plan, move(graph, plan, task, option, before)[0])
         new_tardiness, new_makespan = weighted_tardiness(dates, plan.end), makespan_of(graph, plan)
@@ -109,7 +111,6 @@ def _random_late_task(
     chance: Ints,
     tardiness: int,
     makespan: int,
-    heat: Heat,
 ) -> int:
     if tardiness == 0 or random_below(chance, 16) == 0:
         return random_last_task(graph, plan, makespan, chance)
@@ -120,32 +121,30 @@ def _random_late_task(
 
 
 @inline
-def _random_place(
-    graph: TaskGraph, plan: Plan, task: int, chance: Ints, heat: Heat
-) -> tuple[int, int]:
+def _random_place(graph: TaskGraph, plan: Plan, task: int, chance: Ints) -> tuple[int, int]:
     """An option and a task to follow that make no cycle; its present place if none was found."""
     current, before = plan.option[task], plan.machine_previous[task]
     first = graph.option_bounds[task]
     count = int(graph.option_bounds[task + 1]) - int(first)
-    if count > 1 and random_share(chance) < heat.k2:
+    if count > 1 and random_share(chance) < _OTHER_MACHINE:
         option = first + (int(current) - int(first) + 1 + random_below(chance, count - 1)) % count
         slack = plan.end[task] - plan.job_head[task]
         time = plan.job_head[task] + int(random_share(chance) * slack)
         slot = first_slot_ending_after(plan, graph.option_machine[option], time)
         left, right = plan.sequence[slot - 1], plan.sequence[slot]
-        if left >= graph.task_count or can_follow(graph, plan, task, left):
-            if right >= graph.task_count or can_precede(graph, plan, task, right):
-                return int(option), int(left)
+        fits_left = left >= graph.task_count or can_follow(graph, plan, task, left)
+        if fits_left and (right >= graph.task_count or can_precede(graph, plan, task, right)):
+            return int(option), int(left)
     elif random_below(chance, 2) == 0:
         while before < graph.task_count and can_precede(graph, plan, task, before):
             before = plan.machine_previous[before]
-            if random_share(chance) < heat.k3:
+            if random_share(chance) < _STOP_PASSING:
                 break
     else:
         other = plan.machine_next[task]
         while other < graph.task_count and can_follow(graph, plan, task, other):
             before, other = other, plan.machine_next[other]
-            if random_share(chance) < heat.k3:
+            if random_share(chance) < _STOP_PASSING:
                 break
     return int(current), int(before)
 

@@ -1,0 +1,74 @@
+"""Dispatching with the machines given: each, when free, picks from the tasks queued at it."""
+
+from heapq import heapify, heappop, heappush
+
+from fjsp_parallel.heuristics.dispatch import Timetable
+from fjsp_parallel.kernels.timing import setup_time
+from fjsp_parallel.shop import Shop
+from fjsp_parallel.tasks import Ints, Solution
+
+# How many of a queue's most urgent tasks are compared by setup, or by whom they feed.
+_LOOKAHEAD = 16
+# A queue of this many mean durations counts as fed.
+_AMPLE_QUEUE = 8
+_ARRIVAL, _CALL = 0, 1  # at one instant, arrivals come first
+
+
+def most_urgent(
+    shop: Shop, urgency: Ints, option: Ints, feed: bool = False, setup_weight: int = 0
+) -> Solution:
+    """With `feed`, short tasks on their way to machines about to run dry are preferred.
+
+    That keeps every machine of a large shop busy, so that the loads decide the makespan.
+    """
+    table, chosen, duration = Timetable(shop), option.tolist(), shop.graph.option_duration[option]
+    rank, durations = (4 * feed * duration - urgency).tolist(), duration.tolist()
+    machine_of = [table.machine[number] for number in chosen]
+    next_machine = [machine_of[later[0]] if later else -1 for later in shop.successors]
+    one_further = [next_machine[later[0]] if later else -1 for later in shop.successors]
+    ample = _AMPLE_QUEUE * float(duration.mean())
+    # The work that is queued at each machine or on its way there; the last entry is the exit.
+    backlog = [0.0] * len(table.free) + [ample]
+
+    def preference(item: tuple[int, int]) -> float:
+        score, task = item
+        if setup_weight:
+            last = table.last_option[machine_of[task]]
+            score += setup_weight * setup_time(table.rules, last, chosen[task])
+        if not feed:
+            return score
+        return (
+            score
+            + 3 * min(ample, backlog[next_machine[task]])
+            + 1.5 * min(ample, backlog[one_further[task]])
+        )
+
+    def pick(queue: list[tuple[int, int]]) -> int:
+        compared = min(len(queue), _LOOKAHEAD if feed or setup_weight else 1)
+        best, *others = sorted([heappop(queue) for _ in range(compared)], key=preference)
+        for item in others:
+            heappush(queue, item)
+        return best[1]
+
+    queues: list[list[tuple[int, int]]] = [[] for _ in table.free]
+    called = [False] * len(queues)
+    events = [(table.ready[task], _ARRIVAL, task) for task in table.sources()]
+    heapify(events)
+    for _, _, task in events:
+        backlog[machine_of[task]] += durations[task]
+    while events:
+        now, kind, subject = heappop(events)
+        if kind == _ARRIVAL:
+            machine = machine_of[subject]
+            heappush(queues[machine], (rank[subject], subject))
+        else:
+            machine, task = subject, pick(queues[subject])
+            called[machine] = False
+            backlog[machine] -= durations[task]
+            for later in table.place(task, chosen[task]):
+                heappush(events, (table.ready[later], _ARRIVAL, later))
+                backlog[machine_of[later]] += durations[later]
+        if queues[machine] and not called[machine]:
+            called[machine] = True
+            heappush(events, (max(now, table.free[machine]), _CALL, machine))
+    return table.solution()

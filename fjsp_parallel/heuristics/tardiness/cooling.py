@@ -1,0 +1,131 @@
+"""The tardiness search: first the order of whole jobs, then single tasks, as both cool."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from fjsp_parallel.heuristics.tabu.effort import TASK_STEPS_PER_SECOND
+from fjsp_parallel.heuristics.tabu.plan import Plan, new_plan
+from fjsp_parallel.heuristics.tardiness.annealing import Chain, Heat, anneal, new_chain
+from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
+from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.kernels.timing import weighted_tardiness
+from fjsp_parallel.search import Search
+from fjsp_parallel.tasks import ints, least_per_task, running_order
+
+X = dict(t0=2.0, t1=0.1, mk=0.02, load=0.3, share=0.4, j0=4.0, j1=1.0, thrift=1.0)
+_ROUND_SECONDS = 0.1
+# Booking all tasks anew costs about this many steps of the search over single tasks.
+_STEPS_PER_BOOKING = 12
+# How often in a run the worst chain starts again from the best.
+_CULLS = 20
+
+
+class Cooling:
+    """Runs one chain per thread. A generation is a round of about a tenth of a second."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.graph, self.dates = search, search.graph, search.shop.due_dates
+        graph, dates, settings = self.graph, self.dates, search.settings
+        self.generation = 0
+        self.weight = float(dates.weight.mean()) if len(dates.task) else 1.0
+        self.unit = self.weight * max(
+            1.0, float(least_per_task(graph, graph.option_duration).mean())
+        )
+        self.steps = max(
+            20, int(_ROUND_SECONDS * TASK_STEPS_PER_SECOND / max(100, graph.task_count))
+        )
+
+        chains = range(
+            settings.genetic.population or (settings.workers if settings.generations is None else 2)
+        )
+        by_due, by_weighted_due = (
+            ints(dates.task[np.argsort(key)]) for key in (dates.due, dates.due / dates.weight)
+        )
+        self.rankings = [
+            new_ranking(
+                graph,
+                (by_due if chain % 2 else by_weighted_due).copy(),
+                new_chance(search.random),
+                X["thrift"],
+            )
+            for chain in chains
+        ]
+        self.plans = [new_plan(graph) for _ in chains]
+        self.chains = [new_chain(graph, new_chance(search.random)) for _ in chains]
+        self.reorder = search.load(reorder, graph, dates, self.rankings[0], 0.0, 0, search.halt)
+        self.anneal = search.load(
+            anneal, graph, dates, self.plans[0], self.chains[0], self._heat(0), 0, search.halt
+        )
+
+    def generations(self, pool: Executor) -> Iterator[None]:
+        yield from self._order_jobs(pool)
+        yield from self._move_tasks(pool)
+
+    def _rounds(self, until: float) -> Iterator[tuple[float, bool]]:
+        """How far each round is through a phase, and whether it ends with a cull."""
+        begin = done = self.search.share_done(self.generation)
+        while self.search.running and done < until:
+            self.generation += 1
+            before, done = done, self.search.share_done(self.generation)
+            yield (before - begin) / (until - begin), int(done * _CULLS) > int(before * _CULLS)
+
+    def _order_jobs(self, pool: Executor) -> Iterator[None]:
+        search, steps = self.search, self.steps // _STEPS_PER_BOOKING
+        for through, cull in self._rounds(X["share"]) if len(self.dates.task) > 1 else ():
+            temperature = self.unit * X["j0"] * (X["j1"] / X["j0"]) ** through
+            work = partial(self.reorder, self.graph, self.dates)
+            list(
+                pool.map(
+                    lambda ranking, t=temperature, w=work: w(ranking, t, steps, search.halt),
+                    self.rankings,
+                )
+            )
+            search.count(steps * len(self.rankings))
+            for ranking in self.rankings:
+                search.offer(ranking.best)
+            if search.cost.value == search.bound.value:
+                return
+            if cull:
+                ranked = sorted(self.rankings, key=lambda ranking: ranking.state[CURRENT])
+                ranked[-1].order[:], ranked[-1].state[CURRENT] = (
+                    ranked[0].order,
+                    ranked[0].state[CURRENT],
+                )
+            yield
+
+    def _move_tasks(self, pool: Executor) -> Iterator[None]:
+        search, best = self.search, self.search.best
+        for plan in self.plans:
+            plan.order[:], plan.option[: self.graph.task_count] = (
+                running_order(self.graph, best),
+                best.option,
+            )
+        for through, cull in self._rounds(1.0):
+            list(
+                pool.map(partial(self._anneal_round, self._heat(through)), self.plans, self.chains)
+            )
+            search.count(self.steps * len(self.plans))
+            for chain in self.chains:
+                search.offer(chain.best)
+            if cull:
+                ranked = sorted(
+                    self.plans, key=lambda p: (weighted_tardiness(self.dates, p.end), p.end.max())
+                )
+                ranked[-1].order[:], ranked[-1].option[:] = ranked[0].order, ranked[0].option
+            yield
+
+    def _anneal_round(self, heat: Heat, plan: Plan, chain: Chain) -> None:
+        self.anneal(self.graph, self.dates, plan, chain, heat, self.steps, self.search.halt)
+
+    def _heat(self, through: float) -> Heat:
+        if self.search.cost.value == self.search.bound.value:
+            # Only the makespan is left to win, so it must weigh more than the heat.
+            return Heat(self.unit * 0.1 * 0.05**through, self.weight * 0.4, self.weight * 0.1)
+        return Heat(
+            self.unit * X["t0"] * (X["t1"] / X["t0"]) ** through,
+            self.weight * X["mk"],
+            self.weight * X["load"],
+        )

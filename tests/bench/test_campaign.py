@@ -1,0 +1,166 @@
+import csv
+import subprocess
+import sys
+import time
+
+import pytest
+
+from fjsp_parallel import generate, read, read_schedule, solve, validate, write
+from fjsp_parallel.bench.rival import solve_with_pyjobshop
+from fjsp_parallel.settings import Settings, usable_cores
+
+FIXED = ["--method", "rpega", "--generations", "12", "--population", "30"]
+
+
+@pytest.fixture
+def shops(tmp_path):
+    (folder := tmp_path / "shops").mkdir()
+    for seed in range(2):
+        write(generate(15, 6, 5, seed=seed), folder / f"shop{seed}.json")
+    return folder
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
+
+
+def makespans(path):
+    return {(row["instance"], row["method"], row["seed"]): row["makespan"] for row in rows_of(path)}
+
+
+def start(*arguments):
+    return subprocess.Popen(
+        [sys.executable, "-m", *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+
+
+def wait_until(condition):
+    give_up = time.monotonic() + 200
+    while not condition():
+        assert time.monotonic() < give_up
+        time.sleep(0.02)
+
+
+def test_a_campaign_records_each_run_and_goes_on_past_a_bad_file(fjsp, shops, tmp_path):
+    (shops / "bad.txt").write_text("3 3\n1")
+    (best := tmp_path / "best.csv").write_text("instance;lower_bound;upper_bound\nshop0;1;1000\n")
+    results = tmp_path / "results.csv"
+    status, out, _ = fjsp(
+        "bench",
+        shops,
+        *FIXED,
+        "--method",
+        "dispatch",
+        "--seeds",
+        2,
+        "--best-known",
+        best,
+        "-o",
+        results,
+    )
+    rows = rows_of(results)
+    assert (status, len(rows), results.with_suffix(".png").exists()) == (0, 12, True)
+    assert "bad failed: line 2" in out
+    for row in (row for row in rows if row["instance"] == "shop0"):
+        schedule = read_schedule(tmp_path / row["schedule"])
+        assert validate(read(shops / "shop0.json"), schedule) == []
+        assert float(row["gap_percent"]) == pytest.approx(schedule.makespan / 10 - 100)
+
+
+def test_a_killed_campaign_resumes_with_only_what_is_missing(fjsp, shops, tmp_path):
+    command = [
+        "bench",
+        shops,
+        "--method",
+        "enumerate",
+        "--time-limit",
+        0.3,
+        "--seeds",
+        3,
+        "-o",
+        results := tmp_path / "results.csv",
+    ]
+    with start("fjsp_parallel", *command) as campaign:
+        wait_until(lambda: rows_of(results))
+        campaign.kill()
+    kept = rows_of(results)
+    assert f"{6 - len(kept)} of 6 runs to do" in fjsp(*command)[2]
+    assert (rows_of(results)[: len(kept)], len(rows_of(results))) == (kept, 6)
+    assert "0 of 6 runs to do" in fjsp(*command)[2]
+
+
+def test_threads_are_held_to_the_cores(fjsp, shops, tmp_path):
+    fjsp(
+        "bench",
+        shops,
+        "--method",
+        "cpsat",
+        "--time-limit",
+        0,
+        "--workers",
+        999,
+        "-o",
+        tmp_path / "r.csv",
+    )
+    assert {row["workers"] for row in rows_of(tmp_path / "r.csv")} == {
+        str(min(999, usable_cores()))
+    }
+
+
+def test_another_file_is_not_overwritten(fjsp, shops, tmp_path):
+    (other := tmp_path / "orders.csv").write_text("job,step\n")
+    assert (fjsp("bench", shops, "-o", other)[0], other.read_text()) == (2, "job,step\n")
+
+
+def test_dask_gives_the_same_makespans_though_a_worker_is_killed(fjsp, shops, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    command = ["bench", shops, *FIXED, "--seeds", 4]
+    fjsp(*command, "-o", tmp_path / "local.csv")
+    with (
+        distributed.LocalCluster(
+            n_workers=0,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        address = cluster.scheduler_address
+        worker = [
+            "dask",
+            "worker",
+            address,
+            "--no-nanny",
+            "--no-dashboard",
+            "--nthreads",
+            1,
+            "--host",
+            "127.0.0.1",
+        ]
+        processes = [
+            start(*worker),
+            start("fjsp_parallel", *command, "--scheduler", address, "-o", tmp_path / "dask.csv"),
+        ]
+        try:
+            wait_until(lambda: any(client.processing().values()))
+            processes[0].kill()
+            assert len(rows_of(tmp_path / "dask.csv")) < 8
+            processes.append(start(*worker))
+            assert processes[1].wait(200) == 0
+        finally:
+            for process in processes:
+                process.kill()
+                process.wait()
+    assert makespans(tmp_path / "dask.csv") == makespans(tmp_path / "local.csv")
+    assert all(makespans(tmp_path / "dask.csv").values())
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+def test_pyjobshop_is_given_the_same_problem(objective):
+    shop = generate(
+        4, 2, 2, parallel=2, precedences=1, releases=True, due_dates=True, downtime=1, families=2
+    )
+    theirs = solve_with_pyjobshop(shop, Settings(objective, time_limit=60))
+    assert (theirs.status, theirs.value) == ("optimal", solve(shop, objective=objective).value)

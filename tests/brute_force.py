@@ -1,0 +1,52 @@
+"""The optimum by trying everything, written on the problem itself with nothing of the solvers."""
+
+from fractions import Fraction
+
+
+def best_cost(problem, objective="makespan"):
+    """The least (value, makespan) over all orders and machines."""
+    jobs = {job.name: job for job in problem.jobs}
+    groups = {group.name: group for group in problem.parallel}
+
+    def upcoming(done):
+        for name, job in jobs.items():
+            if done[name] < len(job.operations) and all(
+                done[n] == len(jobs[n].operations) for n in job.after
+            ):
+                yield name, job.operations[done[name]]
+
+    def choices(done):
+        ready = dict(upcoming(done))
+        yield from (([name], item) for name, item in ready.items() if not item.parallel)
+        for name, group in groups.items():
+            members = [
+                j.name for j in problem.jobs if any(o.parallel == name for o in j.operations)
+            ]
+            if all(m in ready and ready[m].parallel == name for m in members):
+                yield members, group
+
+    def costs(done, job_end, machine_state):
+        if all(done[name] == len(job.operations) for name, job in jobs.items()):
+            makespan = max(job_end.values())
+            late = sum(
+                Fraction(j.weight) * max(0, job_end[j.name] - j.due)
+                for j in problem.jobs
+                if j.due is not None
+            )
+            yield (late if objective == "tardiness" else makespan), makespan
+        for members, work in choices(done):
+            for machine, duration in work.options.items():
+                free, family = machine_state.get(machine, (0, None))
+                free += problem.setups.get(machine, {}).get(family, {}).get(work.family, 0)
+                start = max(free, *(job_end[n] for m in members for n in (m, *jobs[m].after)))
+                while any(
+                    a < start + duration and start < b for a, b in problem.downtime.get(machine, ())
+                ):
+                    start += 1
+                yield from costs(
+                    done | {m: done[m] + 1 for m in members},
+                    job_end | dict.fromkeys(members, start + duration),
+                    machine_state | {machine: (start + duration, work.family)},
+                )
+
+    return min(costs(dict.fromkeys(jobs, 0), {name: job.release for name, job in jobs.items()}, {}))

@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Set before Numba loads. The checked kernels get a cache of their own, apart from the user's.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["FJSP_CACHE_DIR"] = str(Path(__file__).parent.parent / ".kernel_cache")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.getenv("FJSP_EXAMPLES", "60")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def fjsp(capsys):
+    """Runs the command, and gives its exit status, standard output and standard error."""
+    from fjsp_parallel.cli.main import run
+
+    def command(*arguments):
+        status = run(list(map(str, arguments)))
+        return (status, *capsys.readouterr())
+
+    return command

@@ -1,0 +1,66 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+from fjsp_parallel import InputError, Job, Operation, Parallel, Problem, Schedule
+from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.heuristics.opening import first_schedule
+from fjsp_parallel.search import Search
+from fjsp_parallel.settings import Settings
+from fjsp_parallel.shop import build_shop
+from fjsp_parallel.verification.strategies import SHOP_RULES, problems
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "data"
+HOSTILE = [
+    "=1+1",
+    "</script><b>",
+    "@SUM(A1)",
+    "[red]x[/red]",
+    "$x^{$",
+    "'=quoted",
+    'a,"b";c',
+    "<r>&</r>",
+]
+
+
+def public_instances(folder):
+    path = ROOT.parent / "shared" / "instances" / folder
+    if not path.exists():
+        pytest.skip("the public instances are not beside this checkout")
+    return path
+
+
+def any_rules(always=(), **options):
+    """Problems with any combination of the shop rules."""
+    rules = st.sets(st.sampled_from(SHOP_RULES))
+    return rules.flatmap(lambda chosen: problems(shop_rules={*chosen, *always}, **options))
+
+
+def error_of(function, *arguments, **options):
+    with pytest.raises(InputError) as caught:
+        function(*arguments, **options)
+    return str(caught.value)
+
+
+def bare_search(problem, objective="makespan", past=None):
+    """A search with a first schedule but no bounds, so that a method must prove it all."""
+    search = Search(build_shop(problem, past), Settings(objective))
+    paths = longest_paths(search.shop)
+    search.offer(first_schedule(search, paths))
+    return search, paths
+
+
+def schedule_of(shop, solution):
+    return Schedule(shop.entries(solution))
+
+
+def hostile_problem():
+    first, second, *others = HOSTILE
+    jobs = [Job(name, [Operation({first: 2, second: 3}, family=name)], due=1) for name in others]
+    return Problem(
+        [Job(first, [second, {first: 4}]), Job(second, [second], after=others), *jobs],
+        [Parallel(second, {second: 5})],
+        name=second,
+    )

@@ -1,0 +1,105 @@
+import shutil
+
+import pytest
+
+from fjsp_parallel import generate, read, replan, solve
+from fjsp_parallel.paper.instances import table_1
+from tests.helpers import DATA, HOSTILE, hostile_problem
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
+    if chromium is None:
+        pytest.skip("Chromium is not installed")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a result's report offline. It must raise no error and fetch nothing."""
+    page, trouble = browser.new_page(offline=True), []
+    page.on("pageerror", trouble.append)
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on(
+        "request", lambda request: request.url.endswith("plan.html") or trouble.append(request.url)
+    )
+
+    def opened(result):
+        result.save(tmp_path / "plan.html")
+        page.goto((tmp_path / "plan.html").as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert trouble == []
+
+
+def position_of(page, condition):
+    return page.evaluate(
+        f"""() => {{ const bar = bars.find((bar) => {condition});
+        const x = frame.x((bar.start + bar.end) / 2);
+        return {{ x, y: frame.y(bar.machine) + frame.row / 2 }}; }}"""
+    )
+
+
+def lit_jobs(page):
+    return set(
+        page.evaluate(
+            "bars.filter((b) => b.lit && b.jobs.length == 1).map((b) => plan.jobs[b.jobs[0]].name)"
+        )
+    )
+
+
+def test_a_parallel_operation_is_one_bar_with_all_its_jobs(show):
+    page = show(solve(table_1()))
+    page.hover("#gantt", position=position_of(page, "bar.parallel == 'P1'"))
+    assert page.inner_text("#tooltip").startswith("Parallel operation P1\nJ2, step 2\nJ3, step 3")
+    assert page.evaluate("bars.length") == 15
+    assert "Proven best" in page.inner_text("#verdict")
+
+
+def test_selecting_a_job_highlights_it_and_its_predecessors(show):
+    page = show(solve(table_1()))
+    page.click("#gantt", position=position_of(page, "bar.jobs[0] == 0"))
+    assert lit_jobs(page) == {"J1", "J2"}
+    page.keyboard.press("Escape")
+    assert len(lit_jobs(page)) == 6
+
+
+def test_search_zoom_views_and_critical_path_change_the_picture(show):
+    page = show(solve(table_1()))
+    pictures = {page.locator("#gantt").screenshot()}
+    for control in ("#zoom-in", "#by-job", "#critical"):
+        page.click(control)
+        pictures.add(page.locator("#gantt").screenshot())
+    assert len(pictures) == 4
+    page.click("#critical")
+    page.fill("#search", "j5")
+    assert lit_jobs(page) == {"J5"}
+
+
+def test_names_stay_text(show):
+    page = show(solve(hostile_problem()))
+    assert page.title() == "</script><b>"
+    assert set(page.locator("#jobs td:first-child").all_inner_texts()) == set(HOSTILE)
+    assert page.locator("b").count() == 0
+
+
+def test_rules_and_changes_are_visible(show):
+    old = solve(read(DATA / "sign-shop.json"), "dispatch")
+    page = show(
+        replan(read(DATA / "sign-shop-breakdown.xlsx"), old.schedule, 90, "dispatch", time_limit=0)
+    )
+    assert all(word in page.inner_text(".legend") for word in ("downtime", "setup", "past due"))
+    assert page.locator("#jobs .is-late").count() > 0
+    assert page.inner_text("#changes").startswith("From 90 on")
+
+
+def test_a_large_plan_draws_only_what_is_in_view_and_prints_it_all(show):
+    page = show(solve(generate(1000, 10, 50), "dispatch"))
+    page.click("#by-job")
+    assert page.evaluate("frame.last - frame.first") < 50
+    page.evaluate("window.onbeforeprint()")
+    assert page.locator("#printed canvas").count() == 34

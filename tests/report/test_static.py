@@ -1,0 +1,43 @@
+from itertools import pairwise
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+
+from fjsp_parallel import solve
+from fjsp_parallel.paper.instances import table_1
+from fjsp_parallel.report.chart import Chart
+from fjsp_parallel.verification.strategies import problems
+from tests.helpers import HOSTILE, hostile_problem
+
+
+@pytest.mark.parametrize(
+    ("extension", "magic"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_static_charts(tmp_path, extension, magic):
+    solve(hostile_problem()).save(path := tmp_path / f"plan.{extension}")
+    assert path.read_bytes().startswith(magic)
+
+
+def test_names_stay_text_in_svg(tmp_path):
+    solve(hostile_problem()).save(tmp_path / "plan.svg")
+    assert set(HOSTILE) <= set(ElementTree.parse(tmp_path / "plan.svg").getroot().itertext())
+
+
+def test_the_figure_has_a_row_per_machine():
+    axes = solve(table_1()).gantt().axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["M1", "M2", "M3", "M4"]
+
+
+def test_a_notebook_shows_the_summary_and_the_chart():
+    shown = solve(hostile_problem())._repr_html_()
+    assert "&lt;/script&gt;&lt;b&gt;" in shown
+    assert "data:image/png" in shown
+
+
+@given(problems())
+def test_the_critical_path_spans_the_plan_without_a_gap(problem):
+    chart = Chart(problem, solve(problem, "dispatch").schedule)
+    path = [chart.bars[number].run for number in chart.critical_path]
+    assert (path[0].start, path[-1].end) == (0, chart.makespan)
+    assert all(earlier.end == later.start for earlier, later in pairwise(path))

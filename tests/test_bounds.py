@@ -1,0 +1,31 @@
+from hypothesis import given, settings
+
+from fjsp_parallel import Job, Operation, Problem, solve
+from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
+from fjsp_parallel.bounds.relaxation import relax
+from fjsp_parallel.models.enumeration import run_enumeration
+from tests.helpers import any_rules, bare_search
+
+
+@settings(max_examples=200)
+@given(any_rules(max_jobs=6))
+def test_no_bound_exceeds_the_optimum(problem):
+    search, paths = bare_search(problem)
+    run_enumeration(search, paths)
+    graph, optimum = search.graph, search.cost.makespan
+    assert (paths.end + paths.tail).max() <= optimum
+    assert one_machine_bound(graph, paths) <= optimum
+    assert machine_set_bound(graph, paths) <= optimum
+    assert relax(graph, idle_times(graph, paths, optimum), lambda: True).bound <= optimum
+
+
+def test_prices_see_that_the_fast_machine_cannot_take_everything():
+    problem = Problem([Job(f"j{n}", [{"fast": 1, "slow": 3}]) for n in range(40)])
+    assert solve(problem, "dispatch").lower_bound == 30
+
+
+def test_downtime_and_setups_count_against_a_machine():
+    jobs = [Job(name, [Operation({"M": 5}, family=name)]) for name in "ab"]
+    assert solve(Problem(jobs, downtime={"M": [(5, 8)]}), "dispatch").lower_bound == 13
+    setups = {"M": {"a": {"b": 4}, "b": {"a": 4}}}
+    assert solve(Problem(jobs, setups=setups), "dispatch").lower_bound == 14
