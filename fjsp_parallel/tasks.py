@@ -67,7 +67,7 @@ def indices(values: Sequence[int] | NDArray[np.integer]) -> Indices:
     return np.array(values, dtype=np.uint32)
 
 
-def ints(values: Sequence[int] | NDArray[np.integer]) -> Ints:
+def ints(values: Sequence[int] | NDArray[np.number]) -> Ints:
     return np.array(values, dtype=np.int64)
 
 

@@ -15,7 +15,7 @@ from fjsp_parallel.errors import InputError, printable, refuse
 from fjsp_parallel.formats.decoding import read_bytes
 from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS
 from fjsp_parallel.formats.output import check_output, write_atomically
-from fjsp_parallel.formats.tables.routings import natural_order
+from fjsp_parallel.formats.tables.stated import natural_order
 from fjsp_parallel.methods import METHODS
 from fjsp_parallel.schedule import Objective
 from fjsp_parallel.settings import (

@@ -90,7 +90,7 @@ def idle_times(graph: TaskGraph, paths: Paths, makespan: int) -> Ints:
         np.add.at(stopped, machine, np.maximum(ends - starts, 0))
         # A setup may pass during downtime, so only the larger of the two is certain.
         stopped = np.maximum(stopped, _least_setups(graph))
-    return np.minimum(first + last + stopped, makespan)
+    return ints(np.minimum(first + last + stopped, makespan))
 
 
 def _least_setups(graph: TaskGraph) -> Ints:

@@ -59,7 +59,7 @@ def relax(graph: TaskGraph, idle: Ints, go_on: Callable[[], bool]) -> Relaxation
     return Relaxation(
         _priced_bound(graph, idle, best_price),
         best_price / best_price.mean(),
-        _rounded(graph, share, load),
+        _rounded(graph, share, load.tolist()),
     )
 
 
@@ -74,11 +74,11 @@ def _priced_bound(graph: TaskGraph, idle: Ints, price: Floats) -> int:
     return int(-(-priced // int(whole.sum())))
 
 
-def _rounded(graph: TaskGraph, share: Floats, relaxed_load: Floats) -> Ints:
+def _rounded(graph: TaskGraph, share: Floats, load: list[float]) -> Ints:
     """Gives each split task, longest first, to the machine that it then burdens least."""
     option = cheapest_options(graph, -share)
     machine, duration = graph.option_machine.tolist(), graph.option_duration.tolist()
-    shares, load = share.tolist(), relaxed_load.tolist()
+    shares = share.tolist()
     split = np.flatnonzero(share[option] < 0.999)
     for task in split[np.argsort(-graph.option_duration[option[split]], kind="stable")].tolist():
         candidates = [o for o in options_of(graph, task) if shares[o] > 0.0005]

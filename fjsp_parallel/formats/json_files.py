@@ -48,7 +48,8 @@ def problem_from_json(text: str, name: str = "") -> Problem:
         for job in data.pop("jobs")
     ]
     parallel = [Parallel(**group) for group in data.pop("parallel", ())]
-    return Problem(jobs, parallel, **{"name": name} | data)
+    data.setdefault("name", name)
+    return Problem(jobs, parallel, **data)
 
 
 def schedule_from_json(text: str) -> Schedule:

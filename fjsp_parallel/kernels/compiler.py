@@ -59,8 +59,9 @@ class Kernel(Generic[Arguments, Returned]):
         with _lock:
             if self._dispatcher is None:
                 self._dispatcher = self._new_dispatcher()
-            compiled: Callable[Arguments, Returned]
-            compiled = self._dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            compiled: Callable[Arguments, Returned] = self._dispatcher.compile(
+                tuple(map(numba.typeof, arguments))
+            )
             with suppress(OSError):
                 self._marker(arguments).touch()
         return compiled

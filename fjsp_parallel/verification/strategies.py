@@ -60,7 +60,7 @@ def problems(
 
     # Tasks are drawn in an order in which they could run, so the problem has no cycle.
     routes: dict[int, list[tuple[int, Operation]]] = {}
-    groups = []
+    groups: list[Parallel] = []
     for turn in range(max_tasks - draw(st.integers(0, max_tasks - 1))):
         members = draw(job_sets)
         operation = Operation(draw(options), family=draw(family))

@@ -56,7 +56,7 @@ def test_moves_make_no_cycle_and_keep_heads_and_tails_right(problem, seed):
     graph, best = search.graph, Solution(*(array.copy() for array in search.best))
     warm_up("rpega-tabu", with_rules=graph.rules is not None)
     plan = plan_of(graph, running_order(graph, best), best.option)
-    memory = new_memory(graph, graph.option_duration, new_chance(np.random.default_rng(seed)))
+    memory = new_memory(graph, graph.option_duration, 0.5, new_chance(np.random.default_rng(seed)))
     walk = tabu_walk.load((graph, plan, memory, best, 0, 0, search.halt))
     for steps in (1, 1, 1, 2, 3, 5, 8, 40, 200):
         walk(graph, plan, memory, best, steps, -1, search.halt)

@@ -9,7 +9,7 @@ _LOOSE_SEPARATOR = re.compile(r"\s+and\s+|[/+&]")
 
 def split_jobs(cell: str, known: Collection[str]) -> list[str]:
     """Raises ValueError if the cell is both one job's name and a list of others."""
-    names = []
+    names: list[str] = []
     for quoted, bare in _ITEM.findall(cell):
         names += [quoted.replace('""', '"')] if quoted else _split_loosely(bare.strip(), known)
     if cell not in known or names == [cell]:

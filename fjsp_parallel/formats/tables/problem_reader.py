@@ -5,8 +5,10 @@ from collections.abc import Collection, Iterator, Sequence
 
 from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse, suggestion
 from fjsp_parallel.formats.tables import headers
-from fjsp_parallel.formats.tables.routings import Routings, natural_order
+from fjsp_parallel.formats.tables.assembly import assemble
+from fjsp_parallel.formats.tables.routings import Routings
 from fjsp_parallel.formats.tables.sheet import Sheet
+from fjsp_parallel.formats.tables.stated import natural_order
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem import Problem
 from fjsp_parallel.times import Time
@@ -41,7 +43,7 @@ def problem_from_sheets(
             _read_downtime(table, machines, decimal, downtime)
         elif kind == "setups":
             _read_setups(table, machines, decimal, setups)
-    jobs, parallel = routings.build(machines)
+    jobs, parallel = assemble(routings, machines)
     if faults := [fault for table in used for fault in table.faults]:
         raise InputError(faults)
     try:

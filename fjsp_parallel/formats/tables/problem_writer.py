@@ -13,6 +13,7 @@ _DETAILS: list[Cell] = ["parallel", "after", "family", "release", "due", "weight
 
 def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
     """The operations come first. Every column and sheet is there, so it serves as a template."""
+    machines: list[list[Cell]] = [[name] for name in problem.machines]
     downtime: list[list[Cell]] = [
         [m, *window] for m, windows in problem.downtime.items() for window in windows
     ]
@@ -24,7 +25,7 @@ def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
     ]
     return [
         Sheet("Operations", list(_operation_rows(problem, layout))),
-        Sheet("Machines", [["machine"], *([name] for name in problem.machines)]),
+        Sheet("Machines", [["machine"], *machines]),
         Sheet("Downtime", [["machine", "start", "end"], *downtime]),
         Sheet("Setups", [["machine", "from", "to", "duration"], *setups]),
     ]

@@ -1,65 +1,19 @@
-"""Reads the operations table, in either layout, into jobs and parallel operations."""
+"""Reads the rows of the operations table, in either layout, into statements per job and step."""
 
 import logging
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
 
 from fjsp_parallel.errors import printable, quote, suggestion
 from fjsp_parallel.formats.tables.headers import is_remark
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.numbers import marks_that_fit
+from fjsp_parallel.formats.tables.stated import Stated, StatedStep, natural_order
 from fjsp_parallel.formats.tables.table import Table, cell_text
 from fjsp_parallel.limits import MOST_MACHINES
-from fjsp_parallel.problem import Job, Operation, Parallel
-from fjsp_parallel.times import Time
 
 _log = logging.getLogger("fjsp_parallel")
 _JOB_TIMES = ("release", "due", "weight")
 _STEP_ROLES = ("step", "machine", "duration", "parallel", "family")
-
-
-@dataclass
-class _Stated:
-    """What the rows say about a job or a step: for each key its value, and where it stood."""
-
-    table: Table
-    row: int
-    values: dict[Any, tuple[Any, str]] = field(default_factory=dict)
-
-    def state(
-        self, key: str, value: Any, table: Table, row: int, column: int | None, what: str
-    ) -> None:
-        earlier, place = self.values.setdefault(key, (value, table.sheet.place(row, column)))
-        if earlier != value:
-            table.fault(
-                row, column, f"{what} is {_shown(value)} here, but {_shown(earlier)} in {place}"
-            )
-
-    def get(self, key: str) -> Any:
-        return self.values[key][0] if key in self.values else None
-
-
-@dataclass
-class _Step(_Stated):
-    durations: dict[str, tuple[Time | None, int, int]] = field(default_factory=dict)
-    faulty: bool = False  # then a missing machine is not news
-
-    def options(self) -> dict[str, Time]:
-        return {name: time for name, (time, *_) in self.durations.items() if time is not None}
-
-
-def _shown(value: Any) -> str:
-    return ", ".join(map(quote, value)) if isinstance(value, dict) else quote(value)
-
-
-def natural_order(names: Iterable[str]) -> list[str]:
-    """M2 before M10."""
-    return sorted(
-        names, key=lambda name: (re.sub(r"\d+", lambda n: n[0].zfill(20), name.casefold()), name)
-    )
 
 
 class Routings:
@@ -72,8 +26,8 @@ class Routings:
         self.machine_columns = {} if self.is_long else self._machine_columns()
         self.machines = dict.fromkeys(self.machine_columns)
         self.places: dict[tuple[object, ...], str] = {}
-        self._jobs: dict[str, _Stated] = {}
-        self._steps: dict[str, dict[int, _Step]] = {}
+        self.jobs: dict[str, Stated] = {}
+        self.steps: dict[str, dict[int, StatedStep]] = {}
         self._names = {
             table.raw(row, table.column["job"])
             for row in range(table.header_row + 1, len(table.sheet.rows))
@@ -131,14 +85,14 @@ class Routings:
             if any(table.raw(row, column) for column in step_columns):
                 step = self._step_number(row, job, step)
                 self._read_step(row, job, step)
-        if len(list(groupby(met))) > len(self._jobs):
+        if len(list(groupby(met))) > len(self.jobs):
             # Rows in no order say nothing about the order of the jobs.
-            self._jobs = {name: self._jobs[name] for name in natural_order(self._jobs)}
+            self.jobs = {name: self.jobs[name] for name in natural_order(self.jobs)}
 
     def _step_number(self, row: int, job: str, above: int | None) -> int | None:
         table = self.table
         if not table.has("step"):
-            return len(self._steps[job]) + 1
+            return len(self.steps[job]) + 1
         continues = self.is_long and above is not None and not table.raw(row, table.column["step"])
         return above if continues else table.step(row)
 
@@ -149,24 +103,22 @@ class Routings:
             [table.column[role] for role in _JOB_TIMES if table.has(role)], self.decimal
         )
         for row in table.records(table.column.values()):
-            if (job := table.text(row, "job")) in self._jobs:
+            if (job := table.text(row, "job")) in self.jobs:
                 self._read_job_fields(table, row, job)
             else:
                 table.fault(
                     row,
                     table.column["job"],
-                    f"unknown job {quote(job)}{suggestion(job, self._jobs)}",
+                    f"unknown job {quote(job)}{suggestion(job, self.jobs)}",
                 )
 
     def _read_job_fields(self, table: Table, row: int, name: str) -> None:
-        if name not in self._jobs:
-            self._jobs[name], self._steps[name] = _Stated(table, row), {}
-        job = self._jobs[name]
+        if name not in self.jobs:
+            self.jobs[name], self.steps[name] = Stated(row), {}
+        job = self.jobs[name]
         for role in _JOB_TIMES:
             if table.has(role) and (time := table.time(row, table.column[role], role)) is not None:
-                job.state(
-                    role, time, table, row, table.column[role], f"the {role} of job {quote(name)}"
-                )
+                job.state(role, time, table, row, f"job {quote(name)}")
         if not (cell := table.text(row, "after")):
             return
         column = table.column["after"]
@@ -180,17 +132,17 @@ class Routings:
                 table.fault(
                     row, column, f"unknown job {quote(other)}{suggestion(other, self._names)}"
                 )
-        job.state("after", after, table, row, column, f"what job {quote(name)} waits for")
+        job.state("after", after, table, row, f"job {quote(name)}")
 
     def _read_step(self, row: int, job: str, number: int | None) -> None:
         table, known_faults = self.table, len(self.table.faults)
-        step = self._steps[job].setdefault(-row if number is None else number, _Step(table, row))
+        step = self.steps[job].setdefault(-row if number is None else number, StatedStep(row))
         what = f"job {quote(job)}, step {number}"
         if not self.is_long and step.row != row:
             return table.fault(row, table.column["step"], f"{what} is also in row {step.row + 1}")
         for role in ("parallel", "family"):
             if text := table.text(row, role):
-                step.state(role, text, table, row, table.column[role], f"the {role} of {what}")
+                step.state(role, text, table, row, what)
         for machine, column in self._duration_cells(row).items():
             time = table.time(row, column, "duration")
             if time is None and (not self.is_long or table.raw(row, column)):
@@ -213,103 +165,3 @@ class Routings:
             return {machine: table.column["duration"]}
         table.fault(row, table.column["machine"], "the machine is missing")
         return {}
-
-    def build(self, machines: list[str]) -> tuple[list[Job], list[Parallel]]:
-        rank = {name: place for place, name in enumerate(machines)}
-
-        def ordered(step: _Step) -> dict[str, Time]:
-            return dict(sorted(step.options().items(), key=lambda option: rank[option[0]]))
-
-        jobs = []
-        members: dict[str, list[tuple[str, _Step]]] = {}
-        for name, job in self._jobs.items():
-            operations = []
-            for number, step in sorted(self._steps[name].items()):
-                if group := step.get("parallel"):
-                    members.setdefault(group, []).append((name, step))
-                    operations.append(Operation(parallel=group, step=number))
-                else:
-                    self._require_durations([step], f"job {quote(name)}, step {number}")
-                    operations.append(
-                        Operation(ordered(step), family=step.get("family"), step=number)
-                    )
-            if not operations:
-                self.table.fault(
-                    job.row, self.table.column["job"], f"job {quote(name)} has no operations"
-                )
-            jobs.append(
-                Job(
-                    name,
-                    operations,
-                    **{key: list(v) if key == "after" else v for key, (v, _) in job.values.items()},
-                )
-            )
-        groups = []
-        for name in natural_order(members):
-            timed, family = self._agree(name, members[name])
-            groups.append(Parallel(name, ordered(timed), family))
-        return jobs, groups
-
-    def _require_durations(self, steps: list[_Step], what: str) -> None:
-        timed = {machine for step in steps for machine in step.options()}
-        for step in steps:
-            for machine, (_, row, column) in step.durations.items():
-                if machine not in timed:
-                    self.table.fault(
-                        row, column, f"the duration of {what} on {quote(machine)} is missing"
-                    )
-        if not any(step.durations or step.faulty for step in steps):
-            self.table.fault(
-                steps[0].row, self.table.column.get("machine"), f"no machine can run {what}"
-            )
-
-    def _agree(self, name: str, members: list[tuple[str, _Step]]) -> tuple[_Step, str | None]:
-        """The member that gives the durations, and the family. Others that give them must agree."""
-        table, what, column = (
-            self.table,
-            f"parallel operation {quote(name)}",
-            self.table.column["parallel"],
-        )
-        steps = [step for _, step in members]
-        self.places["parallel", name] = table.place(steps[0].row, column)
-        self._require_durations(steps, what)
-        if len(members) < 2:
-            table.fault(
-                steps[0].row, column, f"{what} must join two or more jobs, but has only this one"
-            )
-        first_of: dict[str, _Step] = {}
-        timed, shared = (
-            next((step for step in steps if step.options()), steps[0]),
-            _Stated(table, 0),
-        )
-        for job, step in members:
-            if (first := first_of.setdefault(job, step)) is not step:
-                table.fault(
-                    step.row,
-                    column,
-                    f"job {quote(job)} joins {what} twice, also in row {first.row + 1}",
-                )
-            if family := step.get("family"):
-                shared.state(
-                    "family",
-                    family,
-                    table,
-                    step.row,
-                    table.column["family"],
-                    f"the family of {what}",
-                )
-            if (
-                step.options()
-                and step.options() != timed.options()
-                and not (step.faulty or timed.faulty)
-            ):
-                differing = [
-                    at
-                    for m, (time, *at) in step.durations.items()
-                    if timed.options().get(m) != time
-                ]
-                row, cell = differing[0] if differing else (step.row, column)
-                table.fault(
-                    row, cell, f"{what} has other machines or durations in row {timed.row + 1}"
-                )
-        return timed, shared.get("family")

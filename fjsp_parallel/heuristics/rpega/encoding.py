@@ -87,9 +87,16 @@ def new_scratch(shop: Shop, chance: Ints) -> Scratch:
 
     jobs, tasks, machines = len(shop.job_tasks) + 1, len(shop.tasks), shop.graph.machine_count
     return Scratch(
-        *map(zeros, (jobs, jobs, jobs, jobs, tasks + 1, machines, machines, tasks)),
-        Solution(zeros(tasks), zeros(tasks)),
-        chance,
+        cursor=zeros(jobs),
+        blocked_by=zeros(jobs),
+        queue=zeros(jobs),
+        queue_place=zeros(jobs),
+        stack=zeros(tasks + 1),
+        machine_free=zeros(machines),
+        machine_option=zeros(machines),
+        end=zeros(tasks),
+        solution=Solution(zeros(tasks), zeros(tasks)),
+        chance=chance,
     )
 
 

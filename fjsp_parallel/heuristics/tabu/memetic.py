@@ -11,7 +11,7 @@ from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import most_urgent
 from fjsp_parallel.heuristics.tabu.effort import TASK_STEPS_PER_SECOND, fit_effort
-from fjsp_parallel.heuristics.tabu.memory import SCORE_PER_TICK, STEP, Memory, new_memory
+from fjsp_parallel.heuristics.tabu.memory import STEP, Memory, new_memory
 from fjsp_parallel.heuristics.tabu.plan import Plan, new_plan
 from fjsp_parallel.heuristics.tabu.population import (
     Draft,
@@ -21,15 +21,12 @@ from fjsp_parallel.heuristics.tabu.population import (
     new_member,
     survivors,
 )
+from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.search import Search
 from fjsp_parallel.tasks import Solution, TaskGraph, ints, running_order
 
-# What a change of machine is charged per tick of added duration: a flat rate, and a rate on
-# the machine's price. No one style suits all shops, so children mostly inherit a parent's.
-_STYLES = ((1, 2), (0, 0.5), (0, 2), (2, 0), (0, 4), (0.5, 0.5))
-_INHERITANCE = 0.7
 # The distance kept between members at first, as a share of that between the founders.
 _SPACING = 0.4
 _SECONDS_BETWEEN_REPORTS = 0.25
@@ -40,15 +37,11 @@ class Memetic:
 
     def __init__(self, search: Search, relaxation: Relaxation) -> None:
         self.search, self.graph, self.balanced = search, search.graph, relaxation.option
-        self.first = search.best
+        self.first, self.price = search.best, relaxation.price
         self.effort = fit_effort(self.graph.task_count, search.settings)
-        duration = SCORE_PER_TICK * self.graph.option_duration
-        price = relaxation.price[self.graph.option_machine]
-        self.charges = [
-            ints(np.round(duration * (flat + priced * price).clip(max=1000)))
-            for flat, priced in _STYLES
-        ]
-        self.walk = search.load(tabu_walk, *self._workspace(0, search.random), 0, 0, search.halt)
+        self.walk = search.load(
+            tabu_walk, *self._workspace(Style(), search.random), 0, 0, search.halt
+        )
 
     def generations(self, pool: Executor) -> Iterator[None]:
         """Runs until the search ends, pausing after each generation."""
@@ -58,7 +51,7 @@ class Memetic:
         generation = 0
         while search.running and (done := search.share_done(generation)) < 1:
             if search.cost < min(member.cost for member in population):
-                population.append(new_member(self.graph, search.best, search.cost, 0))
+                population.append(new_member(self.graph, search.best, search.cost, Style()))
             population = survivors(population, effort.members, _SPACING * spread * (1 - done))
             population = self._brood(pool, self._child, [population] * effort.children) + population
             generation += 1
@@ -83,7 +76,7 @@ class Memetic:
             else:
                 solution = most_urgent(shop, urgency, self.balanced, feed=number % 3 == 1)
         draft = Draft(running_order(self.graph, solution), solution.option)
-        return self._improved(draft, number % len(_STYLES), random)
+        return self._improved(draft, Style.of_founder(number), random)
 
     def _child(self, population: list[Member], random: Generator) -> Member:
         origin = population[0]
@@ -93,11 +86,9 @@ class Memetic:
                 population[n] for n in random.choice(len(population), 2, replace=False)
             )
             draft = blend(origin, guide, random)
-        inherits = random.random() < _INHERITANCE
-        style = origin.style if inherits else int(random.integers(len(_STYLES)))
-        return self._improved(draft, style, random)
+        return self._improved(draft, origin.style.inherited(random), random)
 
-    def _improved(self, draft: Draft, style: int, random: Generator) -> Member:
+    def _improved(self, draft: Draft, style: Style, random: Generator) -> Member:
         search = self.search
         graph, plan, memory, best = workspace = self._workspace(style, random)
         plan.order[:], plan.option[: graph.task_count] = draft
@@ -113,8 +104,11 @@ class Memetic:
         search.count(int(memory.state[STEP]))
         return new_member(graph, best, cost, style)
 
-    def _workspace(self, style: int, random: Generator) -> tuple[TaskGraph, Plan, Memory, Solution]:
+    def _workspace(
+        self, style: Style, random: Generator
+    ) -> tuple[TaskGraph, Plan, Memory, Solution]:
         graph = self.graph
         best = Solution(np.zeros(graph.task_count, np.int64), np.zeros(graph.task_count, np.int64))
-        memory = new_memory(graph, self.charges[style], new_chance(random))
+        charges = style.option_charges(graph, self.price)
+        memory = new_memory(graph, charges, style.tenure, new_chance(random))
         return graph, new_plan(graph), memory, best

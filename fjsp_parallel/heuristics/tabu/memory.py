@@ -24,9 +24,10 @@ class Memory(NamedTuple):
     option_tabu_until: Ints
     # Hashed, to stay small. A collision only forbids a move that could have been allowed.
     pair_tabu_until: Ints
+    tenure: float  # the most further steps that a move stays tabu, per task of the critical path
 
 
-def new_memory(graph: TaskGraph, option_charge: Ints, chance: Ints) -> Memory:
+def new_memory(graph: TaskGraph, option_charge: Ints, tenure: float, chance: Ints) -> Memory:
     return Memory(
         state=np.zeros(8, np.int64),
         chance=chance,
@@ -34,6 +35,7 @@ def new_memory(graph: TaskGraph, option_charge: Ints, chance: Ints) -> Memory:
         option_charge=option_charge,
         option_tabu_until=np.zeros(len(graph.option_machine), np.int64),
         pair_tabu_until=np.zeros(_PAIR_SLOTS, np.int64),
+        tenure=tenure,
     )
 
 

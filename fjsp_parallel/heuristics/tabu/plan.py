@@ -45,19 +45,29 @@ def new_plan(graph: TaskGraph) -> Plan:
     size = graph.task_count + graph.machine_count + 1
     room = np.bincount(graph.option_machine, minlength=graph.machine_count) + 2
     sequence_start = ints(np.cumsum(room) - room + 1)
+    option, machine_of, previous, following, rank, marked, set_aside = np.zeros(
+        (7, size), np.uint32
+    )
+    duration, end, tail, job_head, job_tail = np.zeros((5, size), np.int64)
     return Plan(
-        *(np.zeros(size, np.uint32) for _ in range(2)),
-        *(np.zeros(size, np.int64) for _ in range(5)),
-        *(np.zeros(size, np.uint32) for _ in range(2)),
+        option=option,
+        machine_of=machine_of,
+        duration=duration,
+        end=end,
+        tail=tail,
+        job_head=job_head,
+        job_tail=job_tail,
+        machine_previous=previous,
+        machine_next=following,
         first_predecessor=_firsts(graph.predecessor_bounds, graph.predecessors, size - 1),
         first_successor=_firsts(graph.successor_bounds, graph.successors, size - 1),
         order=np.zeros(graph.task_count, np.uint32),
-        rank=np.zeros(size, np.uint32),
+        rank=rank,
         sequence=np.zeros(room.sum(), np.uint32),
         sequence_start=sequence_start,
         sequence_end=sequence_start.copy(),
-        marked=np.zeros(size, np.uint32),
-        set_aside=np.zeros(size, np.uint32),
+        marked=marked,
+        set_aside=set_aside,
     )
 
 

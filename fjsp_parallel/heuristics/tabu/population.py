@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.search import Cost
 from fjsp_parallel.tasks import Ints, Solution, TaskGraph, running_order
 
@@ -22,14 +23,14 @@ class Member(NamedTuple):
     order: Ints
     # Per task its option, then the task before it on its machine. Distance counts differences.
     traits: Ints
-    style: int  # how the search that found it weighed machine loads
+    style: Style  # of the walk that found it
 
     @property
     def draft(self) -> Draft:
         return Draft(self.order, self.solution.option)
 
 
-def new_member(graph: TaskGraph, solution: Solution, cost: Cost, style: int) -> Member:
+def new_member(graph: TaskGraph, solution: Solution, cost: Cost, style: Style) -> Member:
     order = running_order(graph, solution)
     machine = graph.option_machine[solution.option]
     by_machine = order[np.argsort(machine[order], kind="stable")]

@@ -56,8 +56,10 @@ def tabu_walk(
         first_rank, last_rank = move(graph, plan, state[TASK], state[OPTION], state[BEFORE])
         update_heads(graph, plan, first_rank)
         makespan = makespan_of(graph, plan)
-        if makespan < state[BEST_MAKESPAN]:
+        # The last of equals is kept, so that the next walk goes on from further along a plateau.
+        if makespan <= state[BEST_MAKESPAN]:
             keep_copy(graph, plan, best.option, best.start)
+        if makespan < state[BEST_MAKESPAN]:
             state[BEST_MAKESPAN] = makespan
             last_rank = graph.task_count - 1
         update_tails(graph, plan, last_rank, state[BEST_MAKESPAN] - 1)
@@ -65,10 +67,14 @@ def tabu_walk(
 
 @inline
 def _forbid_undoing(graph: TaskGraph, plan: Plan, memory: Memory, path_length: int) -> None:
-    """For a few steps, and at random up to a third of the critical path's length more."""
+    """For a few steps, and a random number more."""
     state = memory.state
     task, before = state[TASK], state[BEFORE]
-    until = state[STEP] + _LEAST_TENURE + random_below(memory.chance, 2 + path_length // 3)
+    until = (
+        state[STEP]
+        + _LEAST_TENURE
+        + random_below(memory.chance, 2 + int(memory.tenure * path_length))
+    )
     if state[OPTION] != plan.option[task]:
         memory.option_tabu_until[plan.option[task]] = until
     elif before < graph.task_count and plan.rank[before] > plan.rank[task]:

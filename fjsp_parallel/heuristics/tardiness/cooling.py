@@ -9,13 +9,15 @@ import numpy as np
 from fjsp_parallel.heuristics.tabu.effort import TASK_STEPS_PER_SECOND
 from fjsp_parallel.heuristics.tabu.plan import Plan, new_plan
 from fjsp_parallel.heuristics.tardiness.annealing import Chain, Heat, anneal, new_chain
-from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
+from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, Ranking, new_ranking, reorder
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.timing import weighted_tardiness
 from fjsp_parallel.search import Search
 from fjsp_parallel.tasks import ints, least_per_task, running_order
 
-X = dict(t0=2.0, t1=0.1, mk=0.02, load=0.3, share=0.4, j0=4.0, j1=1.0, thrift=1.0)
+_JOB_ORDER_SHARE = 0.33
+# First and last temperatures, in mean weights times mean durations.
+_JOB_TEMPERATURES, _TASK_TEMPERATURES, _TIE_TEMPERATURES = (4.0, 1.0), (2.0, 0.1), (0.1, 0.005)
 _ROUND_SECONDS = 0.1
 # Booking all tasks anew costs about this many steps of the search over single tasks.
 _STEPS_PER_BOOKING = 12
@@ -49,7 +51,6 @@ class Cooling:
                 graph,
                 (by_due if chain % 2 else by_weighted_due).copy(),
                 new_chance(search.random),
-                X["thrift"],
             )
             for chain in chains
         ]
@@ -74,15 +75,9 @@ class Cooling:
 
     def _order_jobs(self, pool: Executor) -> Iterator[None]:
         search, steps = self.search, self.steps // _STEPS_PER_BOOKING
-        for through, cull in self._rounds(X["share"]) if len(self.dates.task) > 1 else ():
-            temperature = self.unit * X["j0"] * (X["j1"] / X["j0"]) ** through
-            work = partial(self.reorder, self.graph, self.dates)
-            list(
-                pool.map(
-                    lambda ranking, t=temperature, w=work: w(ranking, t, steps, search.halt),
-                    self.rankings,
-                )
-            )
+        for through, cull in self._rounds(_JOB_ORDER_SHARE) if len(self.dates.task) > 1 else ():
+            temperature = self._temperature(_JOB_TEMPERATURES, through)
+            list(pool.map(partial(self._reorder_round, temperature, steps), self.rankings))
             search.count(steps * len(self.rankings))
             for ranking in self.rankings:
                 search.offer(ranking.best)
@@ -117,15 +112,19 @@ class Cooling:
                 ranked[-1].order[:], ranked[-1].option[:] = ranked[0].order, ranked[0].option
             yield
 
+    def _reorder_round(self, temperature: float, steps: int, ranking: Ranking) -> None:
+        self.reorder(self.graph, self.dates, ranking, temperature, steps, self.search.halt)
+
     def _anneal_round(self, heat: Heat, plan: Plan, chain: Chain) -> None:
         self.anneal(self.graph, self.dates, plan, chain, heat, self.steps, self.search.halt)
 
     def _heat(self, through: float) -> Heat:
         if self.search.cost.value == self.search.bound.value:
             # Only the makespan is left to win, so it must weigh more than the heat.
-            return Heat(self.unit * 0.1 * 0.05**through, self.weight * 0.4, self.weight * 0.1)
-        return Heat(
-            self.unit * X["t0"] * (X["t1"] / X["t0"]) ** through,
-            self.weight * X["mk"],
-            self.weight * X["load"],
-        )
+            temperature = self._temperature(_TIE_TEMPERATURES, through)
+            return Heat(temperature, makespan_rate=0.4 * self.weight, load_rate=0.1 * self.weight)
+        temperature = self._temperature(_TASK_TEMPERATURES, through)
+        return Heat(temperature, makespan_rate=0.02 * self.weight, load_rate=0.3 * self.weight)
+
+    def _temperature(self, span: tuple[float, float], through: float) -> float:
+        return float(self.unit * span[0] * (span[1] / span[0]) ** through)

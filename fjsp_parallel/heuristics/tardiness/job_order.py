@@ -45,18 +45,15 @@ class Ranking(NamedTuple):
     state: Ints
     chance: Ints
     best: Solution
-    thrift: float  # how much a tick of machine time weighs against a tick of the task's end
 
 
-def new_ranking(graph: TaskGraph, order: Ints, chance: Ints, thrift: float) -> Ranking:
+def new_ranking(graph: TaskGraph, order: Ints, chance: Ints) -> Ranking:
     room = np.bincount(graph.option_machine, minlength=graph.machine_count) + 1
     first = ints(np.cumsum(room) - room + 1)
     slots = np.zeros((3, room.sum() + 1), np.int64)
     end, option, stack, *best = np.zeros((5, graph.task_count), np.int64)
     bookings = Bookings(first, first.copy(), *slots)
-    return Ranking(
-        order, bookings, end, option, stack, np.full(2, NEVER), chance, Solution(*best), thrift
-    )
+    return Ranking(order, bookings, end, option, stack, np.full(2, NEVER), chance, Solution(*best))
 
 
 @Kernel
@@ -125,12 +122,13 @@ def _book_all(graph: TaskGraph, ranking: Ranking) -> None:
 
 @inline
 def _book(graph: TaskGraph, ranking: Ranking, task: int, ready: int) -> None:
+    """Takes the option whose end, plus the machine time it uses, is least."""
     bookings = ranking.bookings
-    least, best_slot = float(NEVER), 0
+    least, best_slot = NEVER, 0
     for option in range(graph.option_bounds[task], graph.option_bounds[task + 1]):
         slot, end, taken = _first_gap(graph, bookings, option, ready)
-        if end + ranking.thrift * taken < least:
-            least, best_slot = end + ranking.thrift * taken, slot
+        if end + taken < least:
+            least, best_slot = end + taken, slot
             ranking.option[task], ranking.end[task] = option, end
     chosen = ranking.option[task]
     machine = graph.option_machine[chosen]

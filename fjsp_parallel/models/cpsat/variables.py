@@ -63,7 +63,6 @@ class Variables:
 
     def hint(self, solution: Solution) -> None:
         model, graph = self.model, self.graph
-        model.clear_hints()
         start, end = solution.start.tolist(), ends_of(graph, solution).tolist()
         model.add_hint(self.makespan, max([self.shop.past_makespan, *end]))
         for task in self.patiently(range(graph.task_count)):
