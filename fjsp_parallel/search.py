@@ -60,6 +60,7 @@ class Search:
         self.halt = np.zeros(1, np.int64)
         self.stoppers: list[Callable[[], object]] = []
         self._started = time.perf_counter() if started is None else started
+        self._announced = False
         self._paused_at: float | None = None
         self._lock = threading.RLock()
 
@@ -151,7 +152,9 @@ class Search:
             return kernel.interpreted
         if not self.running:
             raise HaltedError
-        _log.warning("Compiling the search for this machine. This happens once; the clock waits.")
+        if not self._announced:
+            _log.warning("Compiling the search. This happens once, and the time limit waits.")
+        self._announced = True
         self._paused_at = paused_at = time.perf_counter()
         try:
             with kernel.start_compiling(arguments) as compiler:

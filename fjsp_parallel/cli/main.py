@@ -1,5 +1,6 @@
 """Puts the commands together, and turns errors into messages and exit statuses."""
 
+import gc
 import os
 import sys
 import threading
@@ -63,6 +64,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Large problems make millions of objects and no garbage; looking for it takes a third longer.
+    gc.set_threshold(200_000)
     status = run()
     if any(thread.name == "fjsp-search" for thread in threading.enumerate()):
         # A solver is still winding down, and all that was asked for is written.

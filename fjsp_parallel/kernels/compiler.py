@@ -77,6 +77,7 @@ class Kernel(Generic[Arguments, Returned]):
                 stdin=order,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
+                start_new_session=True,  # Ctrl-C is for the parent, which then ends it
                 env=os.environ
                 | {"FJSP_CACHE_DIR": str(_cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)},
             )

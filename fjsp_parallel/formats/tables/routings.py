@@ -67,6 +67,13 @@ class Routings:
             quote(h) for column, h in enumerate(table.headers) if h and column not in used
         ]:
             _log.info("Columns not used: %s", printable(", ".join(ignored[:30])))
+        renamed = [
+            f"{quote(table.headers[c])} as {role}"
+            for role, c in table.column.items()
+            if role not in table.headers[c].casefold()
+        ]
+        if renamed:
+            _log.info("Columns read: %s", printable(", ".join(renamed)))
         numeric = [table.column[role] for role in (*_JOB_TIMES, "duration") if table.has(role)]
         table.settle_decimal([*numeric, *self.machine_columns.values()], self.decimal)
         step_columns = [
