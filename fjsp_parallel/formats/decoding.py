@@ -1,6 +1,7 @@
 """From a file to its text, in whatever encoding it was saved."""
 
 import codecs
+import logging
 import unicodedata
 from itertools import groupby
 from pathlib import Path
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_log = logging.getLogger("fjsp_parallel")
 _WESTERN_SIGNS = set("€£¥§©®™°±²³¼½¾µ×·«»‘’‚“”„–—…•ºª¿¡´\xa0")
 
 
@@ -63,11 +65,14 @@ def _unmarked_encoding(data: bytes) -> str:
     if _try(data, "utf-8") is not None:
         return "utf-8"
     western, chinese = _try(data, "cp1252"), _try(data, "gb18030")
-    is_western = western is not None and _looks_western(western)
+    # Any valid UTF-8 in it means UTF-8 with a stray byte, or two files pasted together.
+    is_western = (
+        western is not None and _looks_western(western) and data.decode(errors="ignore").isascii()
+    )
     if is_western and not (chinese and _looks_chinese(chinese, strictly=True)):
-        return "cp1252"
+        return _announced("cp1252", "Western")
     if not is_western and chinese and _looks_chinese(chinese, strictly=False):
-        return "gb18030"
+        return _announced("gb18030", "Chinese")
     first = next(place for place, byte in enumerate(data) if byte > 127)
     line = data.count(b"\n", 0, first) + 1
     raise refuse(
@@ -75,6 +80,11 @@ def _unmarked_encoding(data: bytes) -> str:
         "the text is not Unicode, and its code page cannot be told for sure; save it as UTF-8, "
         "or name it with --encoding (cp1252, gbk, big5, cp1250, cp1251, shift_jis, ...)",
     )
+
+
+def _announced(encoding: str, script: str) -> str:
+    _log.warning(f"Not Unicode, so read as {script} text. If names look wrong, give --encoding.")
+    return encoding
 
 
 def _try(data: bytes, encoding: str) -> str | None:
@@ -116,6 +126,8 @@ def _is_western_run(before: str, run: str, after: str) -> bool:
 def _looks_chinese(text: str, strictly: bool) -> bool:
     """Nearly all of Chinese text is in the common half of GB 2312; misread text is not."""
     wide = [letter.encode("gb18030") for letter in text if not letter.isascii()]
+    if len(set(wide)) > 16 and all(code[0] <= 0xC8 for code in wide):
+        return False  # Korean uses these same codes, but none of the later ones
     common = sum(
         len(code) == 2 and code[1] >= 0xA1 and (0xB0 <= code[0] <= 0xD7 or code[0] in (0xA1, 0xA3))
         for code in wide

@@ -9,19 +9,13 @@ from fjsp_parallel.schedule import Schedule
 from fjsp_parallel.times import Time, plain
 from fjsp_parallel.verification.sequence import Run, changeovers, runs_by_machine
 
-# Paul Tol's "muted" scheme, which people with any common colour blindness can tell apart.
+# Paul Tol's "muted" scheme, made for colour blindness. Seven colours of his other schemes put
+# off the repeats; bars also carry names, so nothing depends on colour alone.
 JOB_COLOURS = (
-    "#88CCEE",
-    "#DDCC77",
-    "#44AA99",
-    "#CC6677",
-    "#332288",
-    "#999933",
-    "#AA4499",
-    "#117733",
-    "#882255",
-)
-DARK_COLOURS = ("#332288", "#AA4499", "#117733", "#882255")
+    "#88CCEE #DDCC77 #44AA99 #CC6677 #332288 #999933 #AA4499 #117733 #882255 "
+    "#EE8866 #BBBBBB #004488 #FFAABB #BBCC33 #663333 #CCDDAA"
+).split()
+DARK_COLOURS = ("#332288", "#AA4499", "#117733", "#882255", "#004488", "#663333")
 
 
 @dataclass(frozen=True)

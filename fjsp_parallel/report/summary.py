@@ -1,5 +1,7 @@
 """A schedule's figures in plain words."""
 
+from math import ceil
+
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem import Problem
 from fjsp_parallel.schedule import Schedule
@@ -26,11 +28,9 @@ def size_in_words(problem: Problem) -> str:
 def gap_in_words(schedule: Schedule) -> str:
     for_makespan, bound = schedule.objective == "makespan", schedule.lower_bound
     if schedule.status == "optimal":
-        return (
-            "Proven best: no plan finishes earlier."
-            if for_makespan
-            else "Proven best: no plan is less late."
-        )
+        if for_makespan:
+            return "Proven best: no plan finishes earlier."
+        return "Proven best: no plan is less late, and none as punctual finishes earlier."
     if schedule.gap is None:
         return "Nothing is known about how far this plan is from the best."
     if not schedule.gap:
@@ -40,7 +40,8 @@ def gap_in_words(schedule: Schedule) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{share:.1%}" if share >= 0.001 or not share else "0.1%"
+    """Rounded up, as it is quoted as a most."""
+    return f"{ceil(share * 1000 - 1e-9) / 10 or (share and 0.1):.1f}%"
 
 
 def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
@@ -49,7 +50,8 @@ def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
         shown["Tardiness"] = str(schedule.tardiness(problem))
         shown["Late jobs"] = f"{len(schedule.lateness(problem))} of {dated}"
     if schedule.gap is not None:
-        shown["Lower bound"] = f"{schedule.lower_bound}"
+        bound = "Lower bound" if schedule.objective == "makespan" else "Tardiness bound"
+        shown[bound] = str(schedule.lower_bound)
         shown["Gap"] = percent(schedule.gap)
     return shown
 
@@ -65,7 +67,7 @@ def summary_lines(problem: Problem, schedule: Schedule, how: str) -> list[str]:
         more = ", ..." if len(late) > _MOST_LATE_JOBS else ""
         rows["Late jobs"] += f": {', '.join(late[:_MOST_LATE_JOBS])}{more}"
     lines = [f"{problem.name or 'Problem'}: {size_in_words(problem)}"]
-    lines += [f"  {name:<12} {value}" for name, value in rows.items()]
+    lines += [f"  {name:<{max(12, *map(len, rows))}} {value}" for name, value in rows.items()]
     return [*map(printable, lines), gap_in_words(schedule)]
 
 

@@ -103,6 +103,7 @@ AS_SAVED = {
     "dashes": lambda t: (
         t.replace("Base,2,,,,", "Base,2,-,-,–,") + "Base,2,Laser,-,,\n" * (t is LONG)
     ),
+    "a row of totals": lambda t: t + "Total,,,,,\n",
     "a repeated header": lambda t: t.replace("Frame,1", t.splitlines()[0] + "\nFrame,1"),
 }
 
@@ -184,6 +185,8 @@ def test_a_number_that_could_be_either_is_asked_about(saved):
         (WIDE.replace(",,,,1.5", ",,,,"), "row 3: no machine can run job 'Base', step 2"),
         (WIDE.replace("1.5", "1,5"), "more cells than headers"),
         (WIDE.replace("1.5", "1.5 h"), "row 3, column F ('Press')"),
+        (WIDE + "Total,5,,,18,4.5\n", "row 6, column A ('job'): this looks like a row of totals"),
+        (LONG.replace("Base", "Tür").encode() + b"\xe9", "not Unicode"),
         ("a,b\n1,2\n", "no header row"),
     ],
 )

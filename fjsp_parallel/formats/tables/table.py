@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote
 from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, Vocabulary, role_of
@@ -12,12 +13,13 @@ from fjsp_parallel.times import Time, number_fault, plain, time_fault, written
 _DASHES = frozenset(["-", "--", "---", "–", "—", "——", "−", "－", "n/a", "N/A", "n.a."])
 _PADDING = " \t\r\n\xa0\u3000\u200b\ufeff\u202f"
 _MOST_HEADER_CELLS = 16_384
-_STEP = re.compile(r"(?:[A-Za-z]{1,9}[ .]{0,2})?([0-9]{1,15})(?:[.,]0{0,2})?")
+_STEP_LABEL = re.compile(r"^[A-Za-z]{1,9}[ .]{0,2}(?=[0-9])")  # as in "Op 10"
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "合计", "总计")
 
 
 def cell_text(cell: Cell) -> str:
     if isinstance(cell, str):
-        return cell.strip(_PADDING)
+        return cell.strip(_PADDING).replace("\xa0", " ")
     if isinstance(cell, Unusable):
         return cell.shown
     return "" if cell is None else str(cell) if number_fault(cell) else written(plain(cell))
@@ -91,7 +93,9 @@ class Table:
     def records(self, columns: Iterable[int]) -> Iterator[int]:
         """The rows that say something in these columns."""
         used, width = list(columns), max(c for c, header in enumerate(self.headers) if header) + 1
-        for row in range(self.header_row + 1, len(self.sheet.rows)):
+        rows = range(self.header_row + 1, len(self.sheet.rows))
+        last = next((row for row in reversed(rows) if any(map(cell_text, self.sheet.rows[row]))), 0)
+        for row in rows:
             texts = [self.raw(row, column) for column in used]
             if not any(texts) or texts == [self.headers[column] for column in used]:
                 continue
@@ -99,13 +103,23 @@ class Table:
             if (
                 not self.sheet.name
                 and len(cells) > len(self.headers)
-                and cell_text(cells[width])[:1].isdigit()
+                and self.raw(row, width)[:1].isdigit()
             ):
-                self.fault(
-                    row, width, "more cells than headers; is a decimal comma or a list unquoted?"
-                )
-            else:
+                cause = "more cells than headers; is a decimal comma or a list unquoted?"
+                self.fault(row, width, cause)
+            elif row != last or not self._is_totals(row):
                 yield row
+            elif self.raw(row, self.column.get("step")):
+                self.fault(
+                    row,
+                    0,
+                    "this looks like a row of totals; delete it, or move it up if it is a job",
+                )
+
+    def _is_totals(self, row: int) -> bool:
+        label = self.raw(row, 0)
+        unique = all(self.raw(above, 0) != label for above in range(row))
+        return label.casefold().rstrip(":") in _TOTALS and unique
 
     def settle_decimal(self, columns: Iterable[int], given: str | None) -> None:
         cells = (cell for column in columns for cell in self.cells(column))
@@ -171,8 +185,10 @@ class Table:
 
     def step(self, row: int) -> int | None:
         text = self.raw(row, self.column["step"])
-        if found := _STEP.fullmatch(text):
-            return int(found[1])
+        with suppress(ValueError):
+            number = parse_number(_STEP_LABEL.sub("", text), self._decimal)
+            if isinstance(number, int) and number >= 0:
+                return number
         cause = f"must be a whole number, not {quote(text)}" if text else "is missing"
         self.fault(row, self.column["step"], f"the step {cause}")
         return None

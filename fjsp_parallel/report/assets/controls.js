@@ -13,6 +13,9 @@ function render() {
   frame = frameOf(viewport.clientWidth, viewport.clientHeight, viewport.scrollTop);
   canvas.style.width = `${frame.width}px`;
   canvas.style.height = `${frame.height}px`;
+  const all = rows().length;
+  byId("more").hidden = frame.last - frame.first >= all;
+  byId("more").textContent = `Rows ${frame.first + 1} to ${frame.last} of ${all}; scroll for more.`;
   if (frame.width) draw(canvas, frame, window.devicePixelRatio);
 }
 
