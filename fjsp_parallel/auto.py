@@ -10,7 +10,7 @@ from fjsp_parallel.search import SMALL_PROBLEM, Search
 from fjsp_parallel.tasks import has_setups
 
 # Beyond these sizes CP-SAT does not get to a proof in the time that the tabu search can spare.
-_MOST_TASKS_TO_PROVE = 400
+_MOST_TASKS_TO_PROVE = 600
 _MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
 _PROOF_SHARE = 0.15
 _MOST_PROOF_SECONDS = 4.0
@@ -25,7 +25,7 @@ def run_auto(search: Search, paths: Paths) -> None:
         improve(new_engine(search, relaxation))
     elif tasks > SMALL_PROBLEM:
         seconds = min(_MOST_PROOF_SECONDS, _PROOF_SHARE * search.time_limit)
-        improve(new_engine(search, relaxation), aside=partial(_cpsat, search, paths, 1, seconds))
+        improve(new_engine(search, relaxation), aside=partial(_try_proofs, search, paths, seconds))
     else:
         _run_small(search, paths, relaxation)
 
@@ -40,6 +40,15 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     else:
         share = 0.9 if workers > 1 else 0.5
         improve(engine, aside=partial(_cpsat, search, paths, 1, share * search.remaining()))
+
+
+def _try_proofs(search: Search, paths: Paths, seconds: float) -> None:
+    from fjsp_parallel.models.cpsat.assignment import prove_assignment_bound
+
+    until = search.elapsed() + seconds
+    if not search.for_tardiness:
+        prove_assignment_bound(search, paths, seconds / 3)
+    _cpsat(search, paths, 1, until - search.elapsed())
 
 
 def _cpsat(search: Search, paths: Paths, workers: int, seconds: float) -> None:

@@ -12,7 +12,7 @@ def add_constraints(v: Variables) -> None:
         constraint(v)
 
 
-def _one_machine_each(v: Variables) -> None:
+def one_machine_each(v: Variables) -> None:
     """Equation 3."""
     for task in v.patiently(range(v.graph.task_count)):
         v.model.add_exactly_one(v.chosen[option] for option in options_of(v.graph, task))
@@ -97,7 +97,7 @@ def _setups(v: Variables) -> None:
 
 
 _CONSTRAINTS = (
-    _one_machine_each,
+    one_machine_each,
     _durations,
     _makespan_covers_all,
     _one_task_at_a_time,

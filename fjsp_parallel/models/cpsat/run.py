@@ -65,6 +65,11 @@ def solve_model(
     return status
 
 
+def whole_bound(bound: float) -> int:
+    """CP-SAT reports bounds as floats, which beyond 2^53 may have been rounded up."""
+    return ceil(bound - 1e-6) if 0 < bound < 2**53 else 0
+
+
 class _Reporter(cp_model.CpSolverSolutionCallback):
     def __init__(self, search: Search, variables: Variables) -> None:
         super().__init__()
@@ -85,10 +90,6 @@ def _minimise(
     until: float,
     prove: Callable[[int], None],
 ) -> None:
-    def prove_float(bound: float) -> None:
-        if 0 < bound < 2**53:
-            prove(ceil(bound - 1e-6))
-
     v.model.minimize(objective)
     v.hint(search.best)
     solver = new_solver(
@@ -97,10 +98,10 @@ def _minimise(
     if workers == 2 and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS:
         solver.parameters.subsolvers.extend(["no_lp", "default_lp"])
         solver.parameters.num_full_subsolvers = 2
-    solver.best_bound_callback = prove_float
+    solver.best_bound_callback = lambda bound: prove(whole_bound(bound))
     search.stoppers.append(solver.stop_search)
     status = solve_model(solver, v, _Reporter(search, v))
     if status == cp_model.OPTIMAL:
         prove(solver.value(objective))
     elif status == cp_model.FEASIBLE:
-        prove_float(solver.best_objective_bound)
+        prove(whole_bound(solver.best_objective_bound))
