@@ -6,12 +6,15 @@ from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.heuristics.tabu.run import improve, new_engine
+from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.search import SMALL_PROBLEM, Search
 from fjsp_parallel.tasks import has_setups
 
 # Beyond these sizes CP-SAT does not get to a proof in the time that the tabu search can spare.
 _MOST_TASKS_TO_PROVE = 600
 _MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
+# Enumeration settles most tiny problems in less time than OR-Tools takes to load.
+_MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
 _PROOF_SHARE = 0.15
 _MOST_PROOF_SECONDS = 4.0
 
@@ -33,6 +36,8 @@ def run_auto(search: Search, paths: Paths) -> None:
 def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     """CP-SAT proves most at once. For the rest the tabu search joins in, if it is compiled."""
     workers = search.settings.workers
+    if search.graph.task_count <= _MOST_TASKS_TO_ENUMERATE:
+        run_enumeration(search, paths, _ENUMERATION_SECONDS)
     _cpsat(search, paths, workers, 0.25 * search.time_limit)
     engine = new_engine(search, relaxation)
     if search.interpreting:

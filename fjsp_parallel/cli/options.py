@@ -30,7 +30,10 @@ ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="JSON, XLSX, CS
 Outputs = Annotated[
     list[Path] | None,
     Option(
-        "--output", "-o", help=f"A file to write; repeat for more: {' '.join(RESULT_EXTENSIONS)}"
+        "--output",
+        "-o",
+        metavar="FILE",
+        help=f"A file to write; repeat for more: {' '.join(RESULT_EXTENSIONS)}",
     ),
 ]
 MethodName = Annotated[str, Option(help=f"One of {', '.join(METHODS)}.")]

@@ -5,6 +5,7 @@ any other order of the same choices gives it again. A branch ends once it cannot
 """
 
 from array import array
+from math import inf
 from typing import NamedTuple
 
 from fjsp_parallel.bounds.paths import Paths
@@ -92,10 +93,11 @@ class _Traversal:
         self.ready.add(placed.task)
 
 
-def run_enumeration(search: Search, paths: Paths) -> None:
+def run_enumeration(search: Search, paths: Paths, seconds: float = inf) -> None:
+    until = search.elapsed() + seconds
     traversal = _Traversal(search, paths)
     untried = [traversal.choices()]
-    while search.running:
+    while search.running and search.elapsed() < until:
         if untried[-1]:
             if traversal.place(untried[-1].pop()):
                 if not traversal.ready:
