@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import islice
 
 MOST_FAULTS_SHOWN = 100
 _LONGEST_QUOTE = 80
+_MOST_NAMES_COMPARED = 1000
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,6 @@ def quote(value: object) -> str:
 
 def suggestion(word: object, known: Iterable[str]) -> str:
     """A "did you mean" clause, or nothing when no known word is near."""
-    by_folded = {name.casefold(): name for name in known}
+    by_folded = {name.casefold(): name for name in islice(known, _MOST_NAMES_COMPARED)}
     near = get_close_matches(str(word)[:_LONGEST_QUOTE].casefold(), by_folded, n=1, cutoff=0.5)
     return f"; did you mean {quote(by_folded[near[0]])}?" if near else ""

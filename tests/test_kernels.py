@@ -41,6 +41,14 @@ def test_a_small_problem_never_loads_the_compiler(tmp_path):
     assert python(code, tmp_path).stdout == "[37, 37, 37]\nFalse\n"
 
 
+def test_without_a_writable_cache_a_private_folder_serves(tmp_path, monkeypatch):
+    (blocked := tmp_path / "a file").touch()
+    monkeypatch.setenv("HOME", str(blocked))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(blocked))
+    code = "from fjsp_parallel.kernels.compiler import _cache_root; print(_cache_root().name)"
+    assert python(code, blocked).stdout.startswith("fjsp-parallel-")
+
+
 def test_compiling_is_announced_once_and_outside_the_time_limit(tmp_path):
     code = (
         "import fjsp_parallel as f\n"

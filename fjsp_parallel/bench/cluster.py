@@ -1,5 +1,6 @@
 """Runs trials on a Dask cluster, which needs this package but none of the campaign's files."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -23,6 +24,8 @@ def run_on_dask(trials: Sequence[Trial], address: str) -> Iterator[tuple[Trial, 
             "--scheduler", f"no Dask scheduler answers at {quote(address)} ({error})"
         ) from None
     with client:
+        if not client.nthreads():
+            logging.getLogger("fjsp_parallel").warning("The cluster has no workers yet; waiting.")
         pending = {client.submit(execute, trial, pure=False): trial for trial in trials}
         for future in dask.as_completed(pending, loop=client.loop):
             try:

@@ -134,6 +134,9 @@ def check(
     measured = figures(problem, fjsp.Schedule(schedule.operations))
     listed = ", ".join(f"{name.lower()} {value}" for name, value in measured.items())
     print(f"The schedule is valid: {listed}.")
+    value = measured.get(schedule.objective.capitalize(), "0")
+    if schedule.value is not None and str(schedule.value) != value:
+        tell(f"The file gives its {schedule.objective} as {schedule.value}, but it is {value}.")
 
 
 def _time_left(

@@ -28,8 +28,11 @@ _PROBLEM = Record(
         "setups": ByName(ByName(_TIMES)),
     },
 )
+# Other programs' schedules carry keys of their own, and no rule can hide in a misspelt one.
 _ENTRY = Record(
-    {"job": str, "step": int, "machine": str, "start": NUMBER, "end": NUMBER}, {"parallel": str}
+    {"job": str, "step": int, "machine": str, "start": NUMBER, "end": NUMBER},
+    {"parallel": str},
+    ignores_others=True,
 )
 _CLAIMS = {
     "status": Choice(get_args(Status)),
@@ -38,7 +41,7 @@ _CLAIMS = {
     "value": NUMBER,
     "lower_bound": NUMBER,
 }
-_SCHEDULE = Record({"operations": [_ENTRY]}, {"format": str, "makespan": NUMBER, **_CLAIMS})
+_SCHEDULE = Record({"operations": [_ENTRY]}, _CLAIMS, ignores_others=True)
 
 
 def problem_from_json(text: str, name: str = "") -> Problem:

@@ -23,6 +23,7 @@ _KINDS = {str: "text", int: "a whole number", float: "a number", list: "a list",
 class Record:
     required: dict[str, Any]
     optional: dict[str, Any]
+    ignores_others: bool = False
 
 
 @dataclass(frozen=True)
@@ -94,12 +95,7 @@ def _check(value: Any, shape: Any, path: tuple[Any, ...], faults: list[Fault]) -
         for index, item in enumerate(value):
             _check(item, shape[0], (*path, index), faults)
     elif not (isinstance(shape, Choice) and value in shape.values):
-        found = (
-            _KINDS[kind]
-            if kind in (list, dict)
-            else quote(value if kind is str else json.dumps(value)).strip("'" * (kind is not str))
-        )
-        faults.append(Fault(_place(path), f"must be {_expected(shape)}, not {found}"))
+        faults.append(Fault(_place(path), f"must be {_expected(shape)}, not {_found(value)}"))
 
 
 def _check_record(
@@ -107,7 +103,9 @@ def _check_record(
 ) -> None:
     for key, item in list(value.items()):
         wanted = shape.required.get(key) or shape.optional.get(key)
-        if wanted is None:
+        if wanted is None and shape.ignores_others:
+            del value[key]
+        elif wanted is None:
             known = [*shape.required, *shape.optional]
             hint = suggestion(key, known) or f"; the keys here are {', '.join(known)}"
             faults.append(Fault(_place(path), f"unknown key {quote(key)}{hint}"))
@@ -120,6 +118,12 @@ def _check_record(
     faults += [
         Fault(_place(path), f"'{key}' is missing") for key in shape.required if key not in value
     ]
+
+
+def _found(value: Any) -> str:
+    if isinstance(value, list | dict):
+        return _KINDS[list if isinstance(value, list) else dict]
+    return quote(value) if isinstance(value, str) else json.dumps(value)[:40]
 
 
 def _expected(shape: Any) -> str:

@@ -30,6 +30,12 @@ def test_solve_writes_each_output_in_the_agreed_format(fjsp, tmp_path):
     assert sum("parallel" in entry for entry in plan["operations"]) == 4
 
 
+def test_check_does_not_repeat_a_false_claim(fjsp, tmp_path):
+    fjsp("solve", TABLE_1, "-o", plan := tmp_path / "plan.json")
+    plan.write_text(plan.read_text().replace('"value": 37', '"value": 30'))
+    assert "gives its makespan as 30, but it is 37" in fjsp("check", TABLE_1, plan)[2]
+
+
 def test_check_tells_what_a_hand_edit_broke(fjsp, tmp_path):
     fjsp("solve", TABLE_1, "-o", plan := tmp_path / "plan.csv")
     assert fjsp("check", TABLE_1, plan)[:2] == (0, "The schedule is valid: makespan 37.\n")

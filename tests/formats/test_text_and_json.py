@@ -32,6 +32,7 @@ def read_text(tmp_path, text, extension=".txt", reader=read, encoding="utf-8"):
         ("2 2\n2\n2 1 3 2 0\n1 2 4\n1\n1 1 5\n", FLEXIBLE),
         ("# by Somebody; job, machine\n2 2\n0 3 1 4 # first\n1 5 0 6\n", CLASSIC),
         ("2 2\n1 3 2 4\n2 5 1 6\n", CLASSIC),
+        (" +++++\n instance tiny\n Somebody, 2x2\n2 2\n0 3 1 4\n1 5 0 6\n +++++\n", CLASSIC),
         (TAILLARD, CLASSIC),
     ],
 )
@@ -108,7 +109,7 @@ def test_json_faults_name_their_place(tmp_path, old, new, message):
 
 
 def test_a_schedule_needs_only_its_operations(tmp_path):
-    entry = {"job": "a", "step": 1, "machine": "M", "start": 0, "end": 1.5}
+    entry = {"job": "a", "step": 1, "machine": "M", "start": 0, "end": 1.5, "note": "x"}
     assert (
         read_text(tmp_path, json.dumps({"operations": [entry]}), ".json", read_schedule).makespan
         == 1.5

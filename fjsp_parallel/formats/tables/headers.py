@@ -105,6 +105,8 @@ def _spellings(header: str) -> tuple[str, str]:
 
 def role_of(header: str, vocabulary: Vocabulary) -> tuple[str, int] | None:
     """The role, and a rank that is lower for a surer match."""
+    if not header or header[0].isdigit():
+        return None
     whole, bare = _spellings(header)
     for word in (whole, bare):
         for role, groups in vocabulary.items():

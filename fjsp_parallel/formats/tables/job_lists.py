@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-_ITEM = re.compile(r'\s*"((?:[^"]|"")*)"\s*|([^,;|\n，；、]+)')
+_ITEM = re.compile(r' *"((?:[^"]|"")*)" *|([^,;|\n，；、]+)')
 _LOOSE_SEPARATOR = re.compile(r"\s+and\s+|[/+&]")
 
 
