@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,9 @@ from hypothesis import HealthCheck, settings
 # Set before Numba loads. The checked kernels get a cache of their own, apart from the user's.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["FJSP_CACHE_DIR"] = str(Path(__file__).parent.parent / ".kernel_cache")
+
+# A background job is started with Ctrl-C ignored, and some tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",

@@ -14,7 +14,7 @@ from tests.helpers import any_rules, error_of, public_instances
 
 HEURISTICS = ["rpega", "ga", "gsa", "rpega-tabu"]
 BRIEFLY = {"generations": 2, "genetic": GeneticSettings(4), "workers": 1}
-LONG = 600
+LONG = 60
 
 
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "dispatch"])
