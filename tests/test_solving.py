@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fjsp_parallel import GeneticSettings, Job, Problem, generate, read, solve, validate
+from fjsp_parallel import GeneticSettings, Job, Problem, generate, solve, validate
 from fjsp_parallel.methods import METHODS, Method
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.verification.strategies import problems
-from tests.helpers import any_rules, error_of, public_instances
+from tests.helpers import any_rules, error_of
 
 HEURISTICS = ["rpega", "ga", "gsa", "rpega-tabu"]
 BRIEFLY = {"generations": 2, "genetic": GeneticSettings(4), "workers": 1}
@@ -138,11 +138,3 @@ def test_bad_settings_are_named(options, message):
 def test_mip_refuses_rules_beyond_the_paper():
     problem = Problem([Job("a", [{"M": 1}], release=2)], downtime={"M": [(0, 1)]})
     assert "does not support release times, downtime" in error_of(solve, problem, "mip")
-
-
-@pytest.mark.parametrize("method", ["auto", "cpsat"])
-def test_the_public_optima_are_proven(method):
-    files = sorted(public_instances("paper").glob("pojpm*.json"))
-    results = [solve(read(file), method, time_limit=LONG) for file in files]
-    assert [r.makespan for r in results] == [868, 827, 678, 636, 671, 629, 671, 631, 771, 731]
-    assert {r.status for r in results} == {"optimal"}

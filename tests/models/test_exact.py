@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from ortools.linear_solver.python import model_builder
 from ortools.sat.python import cp_model
 
-from fjsp_parallel import Job, Problem, export_mip, generate, solve, validate
+from fjsp_parallel import Job, Problem, export_mip, generate, read, solve, validate
 from fjsp_parallel.models.cpsat.constraints import add_tardiness
 from fjsp_parallel.models.cpsat.run import build_model, run_cpsat
 from fjsp_parallel.models.enumeration import run_enumeration
@@ -12,7 +12,7 @@ from fjsp_parallel.models.mip import run_mip
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.verification.strategies import problems
 from tests.brute_force import best_cost
-from tests.helpers import any_rules, bare_search, schedule_of
+from tests.helpers import any_rules, bare_search, public_instances, schedule_of
 
 
 def cpsat(search, paths):
@@ -38,6 +38,13 @@ def test_the_three_exact_methods_agree(problem):
 @pytest.mark.parametrize("method", [cpsat, run_mip, run_enumeration])
 def test_each_proves_table_1_unaided(method):
     assert proven_cost(method, table_1()) == (37, 37)
+
+
+@pytest.mark.parametrize("method", [cpsat, run_mip])
+def test_the_pojpm_optima_are_proven_unaided(method):
+    files = sorted(public_instances("paper").glob("pojpm*.json"))
+    optima = [proven_cost(method, read(file))[0] for file in files]
+    assert optima == [868, 827, 678, 636, 671, 629, 671, 631, 771, 731]
 
 
 @settings(max_examples=200)
