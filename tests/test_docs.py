@@ -14,7 +14,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|console|csv|json)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-def run_session(fjsp, text):
+def run_commands(fjsp, text):
     """Each line under a command must be in its output, where `...` stands for anything."""
     for command, *shown in (part.splitlines() for part in re.split(r"(?m)^\$ fjsp ", text)[1:]):
         status, out, err = fjsp(*shlex.split(command))
@@ -35,7 +35,7 @@ def test_the_examples_work(page, fjsp, tmp_path, monkeypatch):
         if language == "python":
             exec(text, names)
         elif language == "console":
-            run_session(fjsp, text)
+            run_commands(fjsp, text)
         else:
             (file := Path(f"example.{language}")).write_text(text)
             assert read_schedule(file).operations if "-schedule/" in text else read(file).parallel

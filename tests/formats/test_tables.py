@@ -183,6 +183,7 @@ def test_a_number_that_could_be_either_is_asked_about(saved):
         (LONG.replace("Base,2", '"Base,2'), "row 3: a quotation mark"),
         (WIDE + "Base,2,,,4,\n", "row 6, column B ('step'): job 'Base', step 2 is also in row 3"),
         (WIDE.replace(",,,,1.5", ",,,,"), "row 3: no machine can run job 'Base', step 2"),
+        (LONG.replace("1.5", "1,5"), "row 3, column G: more cells than headers"),
         (WIDE.replace("1.5", "1,5"), "more cells than headers"),
         (WIDE.replace("1.5", "1.5 h"), "row 3, column F ('Press')"),
         (WIDE + "Total,5,,,18,4.5\n", "row 6, column A ('job'): this looks like a row of totals"),

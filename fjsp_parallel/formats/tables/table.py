@@ -99,12 +99,7 @@ class Table:
             texts = [self.raw(row, column) for column in used]
             if not any(texts) or texts == [self.headers[column] for column in used]:
                 continue
-            cells = self.sheet.rows[row]
-            if (
-                not self.sheet.name
-                and len(cells) > len(self.headers)
-                and self.raw(row, width)[:1].isdigit()
-            ):
+            if self._is_split(row, width):
                 cause = "more cells than headers; is a decimal comma or a list unquoted?"
                 self.fault(row, width, cause)
             elif row != last or not self._is_totals(row):
@@ -115,6 +110,13 @@ class Table:
                     0,
                     "this looks like a row of totals; delete it, or move it up if it is a job",
                 )
+
+    def _is_split(self, row: int, width: int) -> bool:
+        """In CSV, an unquoted 1,5 makes two cells and shifts the rest of its row."""
+        if self.sheet.name or len(self.sheet.rows[row]) <= len(self.headers):
+            return False
+        suspects = (width, self.column.get("duration", width - 1) + 1)
+        return any(self.raw(row, column).isdigit() for column in suspects)
 
     def _is_totals(self, row: int) -> bool:
         label = self.raw(row, 0)

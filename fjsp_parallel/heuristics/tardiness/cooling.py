@@ -33,25 +33,17 @@ class Cooling:
         graph, dates, settings = self.graph, self.dates, search.settings
         self.generation = 0
         self.weight = float(dates.weight.mean()) if len(dates.task) else 1.0
-        self.unit = self.weight * max(
-            1.0, float(least_per_task(graph, graph.option_duration).mean())
-        )
-        self.steps = max(
-            20, int(_ROUND_SECONDS * TASK_STEPS_PER_SECOND / max(100, graph.task_count))
-        )
+        shortest = least_per_task(graph, graph.option_duration)
+        self.unit = self.weight * max(1.0, float(shortest.mean()))
+        task_steps = _ROUND_SECONDS * TASK_STEPS_PER_SECOND
+        self.steps = max(20, int(task_steps / max(100, graph.task_count)))
 
-        chains = range(
-            settings.genetic.population or (settings.workers if settings.generations is None else 2)
-        )
-        by_due, by_weighted_due = (
-            ints(dates.task[np.argsort(key)]) for key in (dates.due, dates.due / dates.weight)
-        )
+        threads = settings.workers if settings.generations is None else 2
+        chains = range(settings.genetic.population or threads)
+        # Due dates are the better guide when most can be met, and weights when few can.
+        orders = [dates.task[np.argsort(key)] for key in (dates.due / dates.weight, dates.due)]
         self.rankings = [
-            new_ranking(
-                graph,
-                (by_due if chain % 2 else by_weighted_due).copy(),
-                new_chance(search.random),
-            )
+            new_ranking(graph, ints(orders[chain % 2]), new_chance(search.random))
             for chain in chains
         ]
         self.plans = [new_plan(graph) for _ in chains]
