@@ -7,7 +7,7 @@ from functools import cached_property
 from fjsp_parallel.problem import Problem
 from fjsp_parallel.schedule import Schedule
 from fjsp_parallel.times import Time, plain
-from fjsp_parallel.verification.sequence import Run, changeovers, runs_by_machine
+from fjsp_parallel.verification.sequence import Run, runs_by_machine, with_setups
 
 # Paul Tol's "muted" scheme, made for colour blindness. Seven colours of his other schemes put
 # off the repeats; bars also carry names, so nothing depends on colour alone.
@@ -38,15 +38,11 @@ class Chart:
         for machine, (name, runs) in enumerate(
             runs_by_machine(problem, schedule.operations).items()
         ):
-            changes = list(changeovers(problem.setups.get(name, {}), runs))
-            for run in [changes[0].earlier] if changes else runs:
-                self._add(machine, run, None, 0)
-            for change in changes:
-                self._add(machine, change.later, len(self.bars) - 1, change.needed)
-
-    def _add(self, machine: int, run: Run, previous: int | None, setup: Time) -> None:
-        jobs = tuple(self.job_number[entry.job] for entry in run.entries)
-        self.bars.append(Bar(machine, run, jobs, previous, setup))
+            previous = None
+            for run, setup in with_setups(problem.setups.get(name, {}), runs):
+                jobs = tuple(self.job_number[entry.job] for entry in run.entries)
+                self.bars.append(Bar(machine, run, jobs, previous, setup))
+                previous = len(self.bars) - 1
 
     @cached_property
     def busy(self) -> list[Time]:
@@ -71,7 +67,7 @@ class Chart:
             range(len(self.bars)), key=lambda number: self.bars[number].run.end
         )
         path: dict[int, None] = {}
-        while current is not None and current not in path:
+        while current is not None:
             path[current] = None
             current = self._held_up_by(self.bars[current], waits_for[current], path)
         return list(path)[::-1]

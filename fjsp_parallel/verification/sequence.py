@@ -4,7 +4,6 @@ Operations of no duration at the same instant may have run in any order, so a se
 valid if some order of them is.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -66,6 +65,16 @@ def changeovers(table: SetupTable, runs: Sequence[Run]) -> Iterator[Changeover]:
         yield Changeover(earlier, later, needed, _gap(earlier, later) >= exact(needed))
 
 
+def with_setups(table: SetupTable, runs: Sequence[Run]) -> list[tuple[Run, Time]]:
+    """The runs in the order of `changeovers`, each with the setup that it needs first."""
+    ordered = _best_order(table, runs)
+    families: list[Family] = [None, *(run.family for run in ordered)]
+    return [
+        (run, _setup(table, earlier, run.family))
+        for earlier, run in zip(families, ordered, strict=False)
+    ]
+
+
 def closing_families(
     problem: Problem, history: Mapping[str, list[ScheduledOperation]]
 ) -> dict[str, Family]:
@@ -125,7 +134,7 @@ def _extend(
     by_family: dict[Family, list[Run]] = {}
     for run in tied:
         by_family.setdefault(run.family, []).append(run)
-    counts = tuple(Counter(run.family for run in tied).values())
+    counts = tuple(map(len, by_family.values()))
     pending = [(trail, counts) for trail in trails]
     seen: set[object] = set()
     complete: list[_Trail | None] = []

@@ -9,7 +9,7 @@ from fjsp_parallel.formats.tables.table import Table, cell_text
 from fjsp_parallel.problem import Problem
 from fjsp_parallel.schedule import Schedule, ScheduledOperation
 from fjsp_parallel.times import plain
-from fjsp_parallel.verification.sequence import changeovers, runs_by_machine
+from fjsp_parallel.verification.sequence import runs_by_machine, with_setups
 
 
 def operations_sheet(schedule: Schedule) -> Sheet:
@@ -51,11 +51,7 @@ def _work_lists(problem: Problem, schedule: Schedule) -> Sheet:
             continue
         if len(sheet.rows) > 1:
             sheet.page_starts.append(len(sheet.rows))
-        changes = list(changeovers(problem.setups.get(machine, {}), runs))
-        ordered = [
-            (changes[0].earlier if changes else runs[0], 0),
-            *((c.later, c.needed) for c in changes),
-        ]
+        ordered = with_setups(problem.setups.get(machine, {}), runs)
         for position, (run, setup) in enumerate(ordered, 1):
             jobs, steps = (
                 " + ".join(str(getattr(e, key)) for e in run.entries) for key in ("job", "step")
