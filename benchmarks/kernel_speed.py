@@ -7,12 +7,12 @@ from statistics import median
 from time import perf_counter
 
 from fjsp_parallel import Problem, read, solve
+from fjsp_parallel.graph.shop_graph import build_shop
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import PAPER_GENERATIONS, genetic_arguments
-from fjsp_parallel.search import Search
-from fjsp_parallel.settings import Settings
-from fjsp_parallel.shop import build_shop
-from fjsp_parallel.warm_up import warm_up
+from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.search.state import Search
+from fjsp_parallel.solving.warm_up import warm_up
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -2,15 +2,15 @@
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.files import read, read_schedule, write
-from fjsp_parallel.generating import generate
-from fjsp_parallel.mip_export import export_mip
-from fjsp_parallel.problem import Job, Operation, Parallel, Problem
-from fjsp_parallel.progress import Progress
+from fjsp_parallel.problem.generating import generate
+from fjsp_parallel.problem.model import Job, Operation, Parallel, Problem
 from fjsp_parallel.replanning.replan import replan
-from fjsp_parallel.result import Result
-from fjsp_parallel.schedule import Schedule, ScheduledOperation
-from fjsp_parallel.settings import GeneticSettings
-from fjsp_parallel.solving import solve
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.search.settings import GeneticSettings
+from fjsp_parallel.solving.mip_export import export_mip
+from fjsp_parallel.solving.result import Result
+from fjsp_parallel.solving.solve import solve
 from fjsp_parallel.verification.validator import validate
 from fjsp_parallel.verification.violations import Violation
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
+from numbers import Integral
+from typing import Any
 
 MOST_FAULTS_SHOWN = 100
 _LONGEST_QUOTE = 80
@@ -46,6 +48,17 @@ class InputError(ValueError):
 
 def refuse(place: str, cause: str) -> InputError:
     return InputError([Fault(place, cause)])
+
+
+def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        hint = suggestion(value, choices)
+        raise refuse(name, f"{quote(value)} is not one of {', '.join(choices)}{hint}")
+
+
+def require_whole(name: str, value: Any, least: int, most: int) -> None:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise refuse(name, f"must be a whole number from {least} to {most:,}, not {quote(value)}")
 
 
 def printable(text: str) -> str:

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from fjsp_parallel import InputError, Job, Operation, Parallel, Problem, Schedule
 from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.graph.shop_graph import build_shop
 from fjsp_parallel.heuristics.opening import first_schedule
-from fjsp_parallel.search import Search
-from fjsp_parallel.settings import Settings
-from fjsp_parallel.shop import build_shop
+from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.search.state import Search
 from fjsp_parallel.verification.strategies import SHOP_RULES, problems
 
 ROOT = Path(__file__).parent.parent

@@ -11,20 +11,14 @@ from fjsp_parallel.bench.ledger import Ledger, read_best_known
 from fjsp_parallel.bench.local import run_locally
 from fjsp_parallel.bench.summary import summary_plot, summary_table
 from fjsp_parallel.bench.trial import RIVAL, Trial, failed
-from fjsp_parallel.errors import InputError, printable, refuse
+from fjsp_parallel.errors import InputError, printable, refuse, require_choice, require_whole
 from fjsp_parallel.formats.decoding import read_bytes
 from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS
 from fjsp_parallel.formats.output import check_output, write_atomically
 from fjsp_parallel.formats.tables.stated import natural_order
-from fjsp_parallel.methods import METHODS
-from fjsp_parallel.schedule import Objective
-from fjsp_parallel.settings import (
-    GeneticSettings,
-    Settings,
-    require_choice,
-    require_whole,
-    usable_cores,
-)
+from fjsp_parallel.schedule.plan import Objective
+from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores
+from fjsp_parallel.solving.methods import METHODS
 
 
 class Campaign:

@@ -13,7 +13,7 @@ from fjsp_parallel.formats.tables.delimited import sheet_from_text, sheet_to_byt
 from fjsp_parallel.formats.tables.headers import BEST_KNOWN
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.times import Time
+from fjsp_parallel.problem.times import Time
 
 COLUMNS = (
     "instance method seed status value makespan lower_bound best_known gap_percent seconds "

@@ -6,15 +6,15 @@ from typing import Any
 
 import pyjobshop
 
+from fjsp_parallel.graph.shop_graph import Shop, build_shop
+from fjsp_parallel.graph.tasks import Solution, ints, options_of, task_of_option
 from fjsp_parallel.kernels.timing import listed_rules, release_time, setup_time
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.progress import Progress
-from fjsp_parallel.result import Result
-from fjsp_parallel.schedule import Schedule
-from fjsp_parallel.search import Search
-from fjsp_parallel.settings import Settings
-from fjsp_parallel.shop import Shop, build_shop
-from fjsp_parallel.tasks import Solution, ints, options_of, task_of_option
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.search.state import Search
+from fjsp_parallel.solving.result import Result
 from fjsp_parallel.verification.validator import require_valid
 
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.files import parse_problem
 from fjsp_parallel.formats.json_files import schedule_to_json
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.result import Result
-from fjsp_parallel.settings import Settings
-from fjsp_parallel.solving import solve
-from fjsp_parallel.warm_up import warm_up
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.solving.result import Result
+from fjsp_parallel.solving.solve import solve
+from fjsp_parallel.solving.warm_up import warm_up
 
 RIVAL = "pyjobshop"
 Row = dict[str, str]

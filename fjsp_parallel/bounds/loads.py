@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.tasks import NEVER, Ints, TaskGraph, ints, task_of_option, unflatten
+from fjsp_parallel.graph.tasks import NEVER, Ints, TaskGraph, ints, task_of_option, unflatten
 
 _MOST_SETS = 24
 

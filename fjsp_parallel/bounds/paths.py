@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.tasks import Ints, ints, least_per_task, unflatten
 from fjsp_parallel.kernels.timing import earliest_end, listed_rules, opening_time, release_time
-from fjsp_parallel.shop import Shop
-from fjsp_parallel.tasks import Ints, ints, least_per_task, unflatten
 
 
 class Paths(NamedTuple):

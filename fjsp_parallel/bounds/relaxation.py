@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_parallel.tasks import (
+from fjsp_parallel.graph.tasks import (
     Ints,
     TaskGraph,
     cheapest_options,

@@ -9,10 +9,10 @@ from typer import Argument, Option
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.formats.files import DecimalMark
 from fjsp_parallel.formats.output import check_output
-from fjsp_parallel.methods import METHODS
-from fjsp_parallel.result import RESULT_EXTENSIONS
-from fjsp_parallel.schedule import Objective
-from fjsp_parallel.settings import GeneticSettings
+from fjsp_parallel.schedule.plan import Objective
+from fjsp_parallel.search.settings import GeneticSettings
+from fjsp_parallel.solving.methods import METHODS
+from fjsp_parallel.solving.result import RESULT_EXTENSIONS
 
 
 def _reading(text: str) -> Any:

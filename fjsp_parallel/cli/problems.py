@@ -11,8 +11,8 @@ from fjsp_parallel.errors import printable
 from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS
 from fjsp_parallel.formats.json_files import problem_to_json
 from fjsp_parallel.formats.tables.problem_writer import Layout
-from fjsp_parallel.mip_export import MODEL_EXTENSIONS, export_mip
 from fjsp_parallel.report.summary import size_in_words
+from fjsp_parallel.solving.mip_export import MODEL_EXTENSIONS, export_mip
 
 _FORMATS = " ".join(PROBLEM_EXTENSIONS)
 LayoutName = Annotated[

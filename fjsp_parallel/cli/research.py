@@ -7,8 +7,8 @@ from typer import Argument, Option
 
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.terminal import tell
-from fjsp_parallel.schedule import Objective
-from fjsp_parallel.warm_up import warm_up
+from fjsp_parallel.schedule.plan import Objective
+from fjsp_parallel.solving.warm_up import warm_up
 
 
 def bench(

@@ -10,9 +10,9 @@ import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.terminal import live_progress, tell
 from fjsp_parallel.errors import Fault, printable
-from fjsp_parallel.methods import METHODS
 from fjsp_parallel.report.summary import counted, figures, work_list_lines
-from fjsp_parallel.schedule import Objective
+from fjsp_parallel.schedule.plan import Objective
+from fjsp_parallel.solving.methods import METHODS
 
 BREAKS_A_RULE = 1
 _MOST_OPERATIONS_PRINTED = 60

@@ -10,7 +10,7 @@ from rich.progress import Progress as Display
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.progress import Progress
+from fjsp_parallel.schedule.progress import Progress
 
 
 def tell(message: str) -> None:

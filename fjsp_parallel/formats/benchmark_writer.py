@@ -1,9 +1,9 @@
 """Writes the flexible job shop text format, with machines counted from 1."""
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.limits import MOST_SETUP_CELLS
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.times import written
+from fjsp_parallel.problem.limits import MOST_SETUP_CELLS
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import written
 
 
 def problem_to_text(problem: Problem) -> str:

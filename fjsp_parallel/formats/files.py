@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, get_args
 
-from fjsp_parallel.errors import InputError, printable, refuse
+from fjsp_parallel.errors import InputError, printable, refuse, require_choice
 from fjsp_parallel.formats.benchmark_text import problem_from_text
 from fjsp_parallel.formats.benchmark_writer import problem_to_text
 from fjsp_parallel.formats.decoding import decode, read_bytes
@@ -29,9 +29,8 @@ from fjsp_parallel.formats.tables.schedules import (
     schedule_to_sheets,
 )
 from fjsp_parallel.formats.tables.workbook import sheets_from_workbook, workbook_to_bytes
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.schedule import Schedule
-from fjsp_parallel.settings import require_choice
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.schedule.plan import Schedule
 
 FileName = str | os.PathLike[str]
 DecimalMark = Literal["point", "comma"]

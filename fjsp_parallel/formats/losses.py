@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fjsp_parallel.problem import Problem
+from fjsp_parallel.problem.model import Problem
 
 _ASPECTS: dict[str, Callable[[Problem], object]] = {
     "job names": lambda p: [job.name for job in p.jobs],

@@ -6,6 +6,8 @@ from heapq import heapify, heappop, heappush
 import numpy as np
 
 from fjsp_parallel.bounds.paths import longest_tails
+from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.tasks import Ints, Solution, ints
 from fjsp_parallel.kernels.timing import (
     earliest_end,
     listed_rules,
@@ -14,8 +16,6 @@ from fjsp_parallel.kernels.timing import (
     release_time,
     setup_time,
 )
-from fjsp_parallel.shop import Shop
-from fjsp_parallel.tasks import Ints, Solution, ints
 
 
 class Timetable:

@@ -2,10 +2,10 @@
 
 from heapq import heapify, heappop, heappush
 
+from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.tasks import Ints, Solution
 from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.kernels.timing import setup_time
-from fjsp_parallel.shop import Shop
-from fjsp_parallel.tasks import Ints, Solution
 
 # How many of a queue's most urgent tasks are compared by setup, or by whom they feed.
 _LOOKAHEAD = 16

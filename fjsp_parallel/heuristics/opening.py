@@ -5,10 +5,10 @@ import numpy as np
 from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.relaxation import Relaxation, relax
+from fjsp_parallel.graph.tasks import Solution, has_setups
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import most_urgent
-from fjsp_parallel.search import Search
-from fjsp_parallel.tasks import Solution, has_setups
+from fjsp_parallel.search.state import Search
 
 # The share of the time limit after which the relaxation settles for the prices it has.
 _RELAXATION_SHARE = 0.4

@@ -5,10 +5,10 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
+from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.tasks import NEVER, Solution
 from fjsp_parallel.heuristics.dispatch import Timetable
-from fjsp_parallel.schedule import Schedule
-from fjsp_parallel.shop import Shop
-from fjsp_parallel.tasks import NEVER, Solution
+from fjsp_parallel.schedule.plan import Schedule
 
 UNPLANNED = -1
 

@@ -5,8 +5,8 @@ Marsaglia's multiply-with-carry generator, with a multiplier small enough for si
 
 import numpy as np
 
+from fjsp_parallel.graph.tasks import Ints
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.tasks import Ints
 
 _MULTIPLIER = 2083801278
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from fjsp_parallel.graph.tasks import DueDates, Ints, Rules, TaskGraph
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.tasks import DueDates, Ints, Rules, TaskGraph
 
 
 @inline

@@ -9,9 +9,9 @@ from math import inf
 from typing import NamedTuple
 
 from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.graph.tasks import task_of_option
 from fjsp_parallel.heuristics.dispatch import Timetable
-from fjsp_parallel.search import Cost, Search
-from fjsp_parallel.tasks import task_of_option
+from fjsp_parallel.search.state import Cost, Search
 
 
 class _Placed(NamedTuple):

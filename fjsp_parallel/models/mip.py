@@ -11,10 +11,10 @@ from typing import Any
 from ortools.linear_solver import pywraplp
 
 from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.tasks import Solution, ints, options_of, running_order, task_of_option
 from fjsp_parallel.heuristics.dispatch import in_order
-from fjsp_parallel.search import HaltedError, Search
-from fjsp_parallel.shop import Shop
-from fjsp_parallel.tasks import Solution, ints, options_of, running_order, task_of_option
+from fjsp_parallel.search.state import HaltedError, Search
 
 Operation = tuple[int, int]  # the paper's (i, j), counted from 1
 # SCIP computes in floats, so its bound is trusted only to this share of its size.

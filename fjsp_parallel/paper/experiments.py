@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_parallel.paper.instances import Pojpm
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.result import Result
-from fjsp_parallel.solving import solve
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.solving.result import Result
+from fjsp_parallel.solving.solve import solve
 
 EXACT_METHODS = ("cpsat", "mip", "enumerate")
 GENETIC_METHODS = ("ga", "gsa", "rpega")

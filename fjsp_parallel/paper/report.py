@@ -9,16 +9,16 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from fjsp_parallel.errors import printable
+from fjsp_parallel.errors import printable, require_whole
 from fjsp_parallel.formats.output import check_output, make_folder, write_atomically
-from fjsp_parallel.generating import generate
 from fjsp_parallel.paper import experiments
 from fjsp_parallel.paper.experiments import EVALUATIONS, EXACT_METHODS, GENETIC_METHODS, measured
 from fjsp_parallel.paper.instances import FATTAHI_SOURCE, POJPM, pojpm_problems, table_1
-from fjsp_parallel.problem import Problem
+from fjsp_parallel.problem.generating import generate
+from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.report.gantt import figure_bytes
-from fjsp_parallel.settings import require_seconds, require_whole, usable_cores
-from fjsp_parallel.warm_up import warm_up
+from fjsp_parallel.search.settings import require_seconds, usable_cores
+from fjsp_parallel.solving.warm_up import warm_up
 
 Samples = NDArray[np.float64]
 _NO_FATTAHI = (

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from fjsp_parallel.errors import Fault, InputError, quote
-from fjsp_parallel.problem import Parallel, Problem
-from fjsp_parallel.schedule import Schedule, ScheduledOperation
-from fjsp_parallel.shop import Past, Step
-from fjsp_parallel.times import Time
+from fjsp_parallel.graph.shop_graph import Past, Step
+from fjsp_parallel.problem.model import Parallel, Problem
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.validator import validate
 
 

@@ -4,20 +4,20 @@ import threading
 from dataclasses import replace
 from math import isinf
 
-from fjsp_parallel.changes import compare
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.heuristics.warm_start import as_planned
-from fjsp_parallel.methods import require_papers_rules
-from fjsp_parallel.problem import Problem
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time, plain, time_fault
 from fjsp_parallel.replanning.past import split_past
 from fjsp_parallel.replanning.steadiness import Steadier
-from fjsp_parallel.result import Result
-from fjsp_parallel.schedule import Objective, Schedule
-from fjsp_parallel.search import Search
-from fjsp_parallel.settings import GeneticSettings
-from fjsp_parallel.solving import Run, settle
-from fjsp_parallel.supervision import Callback, supervise
-from fjsp_parallel.times import Time, plain, time_fault
+from fjsp_parallel.schedule.changes import compare
+from fjsp_parallel.schedule.plan import Objective, Schedule
+from fjsp_parallel.search.settings import GeneticSettings
+from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.supervision import Callback, supervise
+from fjsp_parallel.solving.methods import require_papers_rules
+from fjsp_parallel.solving.result import Result
+from fjsp_parallel.solving.solve import Run, settle
 
 # The share of the time limit kept for moving the best plan back towards the old one.
 _STEADYING_SHARE = 0.25

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from fjsp_parallel.graph.tasks import Solution, ends_of, ints, running_order
 from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, repairs
 from fjsp_parallel.kernels.timing import setup_time, shortest_tail
-from fjsp_parallel.search import Search
-from fjsp_parallel.tasks import Solution, ends_of, ints, running_order
+from fjsp_parallel.search.state import Search
 
 _MOST_TASKS_FOR_CPSAT = 3000
 

@@ -4,9 +4,9 @@ from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
 
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.schedule import Schedule
-from fjsp_parallel.times import Time, plain
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.sequence import Run, runs_by_machine, with_setups
 
 # Paul Tol's "muted" scheme, made for colour blindness. Seven colours of his other schemes put

@@ -12,8 +12,8 @@ from matplotlib.font_manager import fontManager
 from matplotlib.patches import Patch
 
 from fjsp_parallel.errors import printable
+from fjsp_parallel.problem.times import Time
 from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Chart
-from fjsp_parallel.times import Time
 
 _WIDTH_INCHES = 12
 _HALF_BAR = 0.36

@@ -5,11 +5,11 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fjsp_parallel.changes import Changes
-from fjsp_parallel.progress import Progress
+from fjsp_parallel.problem.times import Time, plain
 from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Chart
 from fjsp_parallel.report.summary import figures, gap_in_words, size_in_words
-from fjsp_parallel.times import Time, plain
+from fjsp_parallel.schedule.changes import Changes
+from fjsp_parallel.schedule.progress import Progress
 
 _MOST_CURVE_POINTS = 400
 

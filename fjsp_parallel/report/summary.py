@@ -3,8 +3,8 @@
 from math import ceil
 
 from fjsp_parallel.errors import printable
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.schedule import Schedule
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.sequence import runs_by_machine
 
 _MOST_LATE_JOBS = 8

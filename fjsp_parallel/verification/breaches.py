@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise, permutations
 
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.schedule import ScheduledOperation
-from fjsp_parallel.times import ExactTime, exact, plain
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import ExactTime, exact, plain
+from fjsp_parallel.schedule.plan import ScheduledOperation
 
 Entries = list[ScheduledOperation]
 Edits = Iterator[tuple[Entries, Entries]]  # what to take out, and what to put in

@@ -10,16 +10,16 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.errors import refuse
+from fjsp_parallel.graph.shop_graph import Shop, build_shop
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.models.cpsat.constraints import add_constraints
 from fjsp_parallel.models.cpsat.run import new_solver, solve_model
 from fjsp_parallel.models.cpsat.variables import Variables
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.schedule import Schedule, ScheduledOperation
-from fjsp_parallel.search import HaltedError
-from fjsp_parallel.settings import require_seconds, usable_cores
-from fjsp_parallel.shop import Shop, build_shop
-from fjsp_parallel.times import Time, number_fault, plain
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time, number_fault, plain
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.search.settings import require_seconds, usable_cores
+from fjsp_parallel.search.state import HaltedError
 from fjsp_parallel.verification.validator import require_valid
 
 

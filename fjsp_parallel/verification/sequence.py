@@ -9,9 +9,9 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.schedule import ScheduledOperation
-from fjsp_parallel.times import ExactTime, Time, exact
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import ExactTime, Time, exact
+from fjsp_parallel.schedule.plan import ScheduledOperation
 
 SetupTable = Mapping[str, Mapping[str, Time]]
 Family = str | None

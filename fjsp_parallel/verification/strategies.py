@@ -13,10 +13,10 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("the strategies need Hypothesis: pip install hypothesis") from error
 
-from fjsp_parallel.problem import Job, Operation, Parallel, Problem
-from fjsp_parallel.schedule import Schedule, ScheduledOperation
-from fjsp_parallel.settings import require_choice
-from fjsp_parallel.times import ExactTime, Time, exact, plain
+from fjsp_parallel.errors import require_choice
+from fjsp_parallel.problem.model import Job, Operation, Parallel, Problem
+from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.breaches import BREACHES
 from fjsp_parallel.verification.violations import EQUATIONS
 

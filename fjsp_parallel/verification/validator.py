@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.schedule import Schedule, ScheduledOperation
-from fjsp_parallel.times import exact, plain
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import exact, plain
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.sequence import changeovers, runs_by_machine
 from fjsp_parallel.verification.violations import Violation
 

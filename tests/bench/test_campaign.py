@@ -7,7 +7,7 @@ import pytest
 
 from fjsp_parallel import generate, read, read_schedule, solve, validate, write
 from fjsp_parallel.bench.rival import solve_with_pyjobshop
-from fjsp_parallel.settings import Settings, usable_cores
+from fjsp_parallel.search.settings import Settings, usable_cores
 
 FIXED = ["--method", "rpega", "--generations", "12", "--population", "30"]
 

@@ -4,6 +4,7 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, generate, read, solve, validate
+from fjsp_parallel.graph.shop_graph import build_shop
 from fjsp_parallel.heuristics.rpega.crossover import poxic, two_point_crossover
 from fjsp_parallel.heuristics.rpega.decoding import decode
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, encode_jobs, new_scratch
@@ -15,7 +16,6 @@ from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.rpega.selection import select
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.paper.instances import table_1
-from fjsp_parallel.shop import build_shop
 from fjsp_parallel.verification.strategies import problems
 from tests.helpers import any_rules, bare_search, public_instances, schedule_of
 

@@ -6,18 +6,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, generate, solve, validate
+from fjsp_parallel.graph.tasks import Solution, running_order
 from fjsp_parallel.heuristics.dispatch import in_order
+from fjsp_parallel.heuristics.sequences.plan import lay_out, new_plan, update_tails
 from fjsp_parallel.heuristics.tabu.memory import BEST_MAKESPAN, new_memory
-from fjsp_parallel.heuristics.tabu.plan import lay_out, new_plan, update_tails
 from fjsp_parallel.heuristics.tabu.population import blend, new_member, survivors
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
 from fjsp_parallel.heuristics.warm_start import as_planned
 from fjsp_parallel.kernels.chance import new_chance
-from fjsp_parallel.search import Cost
-from fjsp_parallel.tasks import Solution, running_order
+from fjsp_parallel.search.state import Cost
+from fjsp_parallel.solving.warm_up import warm_up
 from fjsp_parallel.verification.strategies import schedules
-from fjsp_parallel.warm_up import warm_up
 from tests.helpers import any_rules, bare_search, schedule_of
 
 SIZE = {"max_jobs": 7, "max_tasks": 22}

@@ -11,7 +11,7 @@ from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, known_headers
 from fjsp_parallel.formats.tables.numbers import unmistakable
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
-from fjsp_parallel.limits import MOST_TABLE_CELLS
+from fjsp_parallel.problem.limits import MOST_TABLE_CELLS
 
 _DELIMITERS = ",;\t|"
 # A spreadsheet would run text that starts like this, so it is written behind an apostrophe.

@@ -10,8 +10,8 @@ from fjsp_parallel.formats.tables.routings import Routings
 from fjsp_parallel.formats.tables.sheet import Sheet
 from fjsp_parallel.formats.tables.stated import natural_order
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.times import Time
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time
 
 _log = logging.getLogger("fjsp_parallel")
 

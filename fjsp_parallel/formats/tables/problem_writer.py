@@ -5,7 +5,7 @@ from typing import Literal
 
 from fjsp_parallel.formats.tables.job_lists import join_jobs
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
-from fjsp_parallel.problem import Problem
+from fjsp_parallel.problem.model import Problem
 
 Layout = Literal["long", "wide"]
 _DETAILS: list[Cell] = ["parallel", "after", "family", "release", "due", "weight"]

@@ -9,7 +9,7 @@ from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.numbers import marks_that_fit
 from fjsp_parallel.formats.tables.stated import Stated, StatedStep, natural_order
 from fjsp_parallel.formats.tables.table import Table, cell_text
-from fjsp_parallel.limits import MOST_MACHINES
+from fjsp_parallel.problem.limits import MOST_MACHINES
 
 _log = logging.getLogger("fjsp_parallel")
 _JOB_TIMES = ("release", "due", "weight")

@@ -6,9 +6,9 @@ from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.tables import headers
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.formats.tables.table import Table, cell_text
-from fjsp_parallel.problem import Problem
-from fjsp_parallel.schedule import Schedule, ScheduledOperation
-from fjsp_parallel.times import plain
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import plain
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.sequence import runs_by_machine, with_setups
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.times import Time
+from fjsp_parallel.problem.times import Time
 
 
 @dataclass

@@ -8,7 +8,7 @@ from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote
 from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, Vocabulary, role_of
 from fjsp_parallel.formats.tables.numbers import evident_mark, parse_number
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet, Unusable, column_letters
-from fjsp_parallel.times import Time, number_fault, plain, time_fault, written
+from fjsp_parallel.problem.times import Time, number_fault, plain, time_fault, written
 
 _DASHES = frozenset(["-", "--", "---", "–", "—", "——", "−", "－", "n/a", "N/A", "n.a."])
 _PADDING = " \t\r\n\xa0\u3000\u200b\ufeff\u202f"

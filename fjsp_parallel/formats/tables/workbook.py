@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from fjsp_parallel.errors import InputError, quote, refuse
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet, Unusable
-from fjsp_parallel.limits import MOST_FILE_BYTES, MOST_TABLE_CELLS
+from fjsp_parallel.problem.limits import MOST_FILE_BYTES, MOST_TABLE_CELLS
 
 _OURS = "fjsp-parallel"
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767

@@ -1,8 +1,8 @@
 """The crossovers of section 4.3: POXIC on the sequence, and two-point on the machines."""
 
+from fjsp_parallel.graph.tasks import Indices, Ints
 from fjsp_parallel.heuristics.rpega.encoding import Jobs, copy_gene
 from fjsp_parallel.kernels.chance import random_below
-from fjsp_parallel.tasks import Indices, Ints
 
 
 def poxic(jobs: Jobs, first: Indices, second: Indices, child: Indices) -> None:

@@ -1,5 +1,6 @@
 """The decoder of section 4.1, which here also waits for predecessor jobs and shop rules."""
 
+from fjsp_parallel.graph.tasks import TaskGraph
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch, rewind, take_gene
 from fjsp_parallel.kernels.timing import (
     earliest_end,
@@ -8,7 +9,6 @@ from fjsp_parallel.kernels.timing import (
     release_time,
     setup_time,
 )
-from fjsp_parallel.tasks import TaskGraph
 
 
 def decode(graph: TaskGraph, jobs: Jobs, chromosome: Chromosome, scratch: Scratch) -> int:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.tasks import Indices, Ints, Solution, flatten, indices, ints, running_order
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.shop import Shop
-from fjsp_parallel.tasks import Indices, Ints, Solution, flatten, indices, ints, running_order
 
 
 class Chromosome(NamedTuple):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fjsp_parallel.graph.tasks import Ints
 from fjsp_parallel.heuristics.rpega.crossover import poxic, two_point_crossover
 from fjsp_parallel.heuristics.rpega.encoding import Scratch, copy_chromosome
 from fjsp_parallel.heuristics.rpega.initialisation import initialise
@@ -22,7 +23,6 @@ from fjsp_parallel.heuristics.rpega.population import (
 from fjsp_parallel.heuristics.rpega.selection import select, sort_by_fitness
 from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
-from fjsp_parallel.tasks import Ints
 
 
 class Breeding(NamedTuple):

@@ -1,8 +1,8 @@
 """The mutations of section 4.3: EIB on the sequence, and single-point on the machines."""
 
+from fjsp_parallel.graph.tasks import Indices, Ints
 from fjsp_parallel.heuristics.rpega.encoding import Jobs, Scratch, rewind, take_gene
 from fjsp_parallel.kernels.chance import random_below
-from fjsp_parallel.tasks import Indices, Ints
 
 
 def eib(jobs: Jobs, sequence: Indices, scratch: Scratch) -> None:

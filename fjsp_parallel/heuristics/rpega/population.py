@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fjsp_parallel.graph.tasks import NEVER, DueDates, Indices, Ints, Solution, TaskGraph
 from fjsp_parallel.heuristics.rpega.decoding import decode
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.timing import weighted_tardiness
-from fjsp_parallel.tasks import NEVER, DueDates, Indices, Ints, Solution, TaskGraph
 
 # Each member can have a child by crossover and one by mutation.
 SLOTS_PER_MEMBER = 3

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from fjsp_parallel.errors import refuse
+from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.rpega.encoding import (
     Scratch,
     encode,
@@ -22,9 +23,8 @@ from fjsp_parallel.heuristics.rpega.population import (
     new_population,
 )
 from fjsp_parallel.kernels.chance import new_chance
-from fjsp_parallel.search import Search
-from fjsp_parallel.settings import GeneticSettings
-from fjsp_parallel.tasks import NEVER
+from fjsp_parallel.search.settings import GeneticSettings
+from fjsp_parallel.search.state import Search
 
 Variant = Literal["rpega", "ga", "gsa"]
 PAPER_POPULATION = 100

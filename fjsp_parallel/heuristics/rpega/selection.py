@@ -1,9 +1,9 @@
 """The selection of section 4.3: elites first, then the roulette wheel."""
 
+from fjsp_parallel.graph.tasks import Ints
 from fjsp_parallel.heuristics.rpega.population import Population
 from fjsp_parallel.kernels.chance import random_share
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.tasks import Ints
 
 
 def select(population: Population, count: int, elites: int, chance: Ints) -> None:

@@ -1,1 +1,1 @@
-"""Local search on the task graph, and the population that `rpega-tabu` builds on it."""
+"""What `rpega-tabu` runs for the makespan: a tabu search, and a population built on it."""

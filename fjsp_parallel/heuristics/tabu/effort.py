@@ -3,10 +3,9 @@
 from math import ceil, sqrt
 from typing import NamedTuple
 
-from fjsp_parallel.settings import Settings
+from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND
+from fjsp_parallel.search.settings import Settings
 
-# A step costs about the same per task at any size. This is a rough rate of one core.
-TASK_STEPS_PER_SECOND = 40_000_000
 _LEAST_EFFORT_TO_RECOMBINE = 30
 _MOST_MEMBERS = 32
 

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from fjsp_parallel.bounds.relaxation import Relaxation
+from fjsp_parallel.graph.tasks import Solution, TaskGraph, ints, running_order
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import most_urgent
-from fjsp_parallel.heuristics.tabu.effort import TASK_STEPS_PER_SECOND, fit_effort
+from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND, Plan, new_plan
+from fjsp_parallel.heuristics.tabu.effort import fit_effort
 from fjsp_parallel.heuristics.tabu.memory import STEP, Memory, new_memory
-from fjsp_parallel.heuristics.tabu.plan import Plan, new_plan
 from fjsp_parallel.heuristics.tabu.population import (
     Draft,
     Member,
@@ -24,8 +25,7 @@ from fjsp_parallel.heuristics.tabu.population import (
 from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.kernels.chance import new_chance
-from fjsp_parallel.search import Search
-from fjsp_parallel.tasks import Solution, TaskGraph, ints, running_order
+from fjsp_parallel.search.state import Search
 
 # The distance kept between members at first, as a share of that between the founders.
 _SPACING = 0.4

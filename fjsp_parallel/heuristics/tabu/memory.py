@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fjsp_parallel.graph.tasks import NEVER, Indices, Ints, TaskGraph
 from fjsp_parallel.kernels.chance import random_below
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.tasks import NEVER, Indices, Ints, TaskGraph
 
 # Scores count in fractions of a tick, so that a move's load can weigh less than its length.
 SCORE_PER_TICK = 64

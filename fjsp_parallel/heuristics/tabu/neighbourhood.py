@@ -4,6 +4,14 @@ Within a machine these are the N7 moves: to either end of the task's block, or f
 the inside. To another machine it is the best insertion, after Mastrolilli and Gambardella.
 """
 
+from fjsp_parallel.graph.tasks import NEVER, TaskGraph
+from fjsp_parallel.heuristics.sequences.moves import can_follow, can_precede
+from fjsp_parallel.heuristics.sequences.plan import (
+    Plan,
+    first_slot_ending_after,
+    machine_ready,
+    machine_rest,
+)
 from fjsp_parallel.heuristics.tabu.memory import (
     SCORE,
     SCORE_PER_TICK,
@@ -12,16 +20,8 @@ from fjsp_parallel.heuristics.tabu.memory import (
     consider,
     order_is_tabu,
 )
-from fjsp_parallel.heuristics.tabu.moves import can_follow, can_precede
-from fjsp_parallel.heuristics.tabu.plan import (
-    Plan,
-    first_slot_ending_after,
-    machine_ready,
-    machine_rest,
-)
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.timing import earliest_end, setup_time, shortest_tail
-from fjsp_parallel.tasks import NEVER, TaskGraph
 
 
 def score_moves(

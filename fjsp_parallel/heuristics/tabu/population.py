@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fjsp_parallel.graph.tasks import Ints, Solution, TaskGraph, running_order
 from fjsp_parallel.heuristics.tabu.style import Style
-from fjsp_parallel.search import Cost
-from fjsp_parallel.tasks import Ints, Solution, TaskGraph, running_order
+from fjsp_parallel.search.state import Cost
 
 
 class Draft(NamedTuple):

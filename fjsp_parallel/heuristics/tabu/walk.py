@@ -1,6 +1,16 @@
 """The tabu search on the makespan."""
 
-from fjsp_parallel.heuristics.tabu.critical_path import random_last_task, trace_path
+from fjsp_parallel.graph.tasks import Ints, Solution, TaskGraph
+from fjsp_parallel.heuristics.sequences.critical_path import random_last_task, trace_path
+from fjsp_parallel.heuristics.sequences.moves import move
+from fjsp_parallel.heuristics.sequences.plan import (
+    Plan,
+    keep_copy,
+    lay_out,
+    makespan_of,
+    update_heads,
+    update_tails,
+)
 from fjsp_parallel.heuristics.tabu.memory import (
     BEFORE,
     BEST_MAKESPAN,
@@ -13,19 +23,9 @@ from fjsp_parallel.heuristics.tabu.memory import (
     forget_choice,
     pair_slot,
 )
-from fjsp_parallel.heuristics.tabu.moves import move
 from fjsp_parallel.heuristics.tabu.neighbourhood import score_moves
-from fjsp_parallel.heuristics.tabu.plan import (
-    Plan,
-    keep_copy,
-    lay_out,
-    makespan_of,
-    update_heads,
-    update_tails,
-)
 from fjsp_parallel.kernels.chance import random_below
 from fjsp_parallel.kernels.compiler import Kernel, inline
-from fjsp_parallel.tasks import Ints, Solution, TaskGraph
 
 _LEAST_TENURE = 2
 

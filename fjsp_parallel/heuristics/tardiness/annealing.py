@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.heuristics.tabu.critical_path import random_last_task, trace_path
-from fjsp_parallel.heuristics.tabu.moves import can_follow, can_precede, move
-from fjsp_parallel.heuristics.tabu.plan import (
+from fjsp_parallel.graph.tasks import DueDates, Indices, Ints, Solution, TaskGraph
+from fjsp_parallel.heuristics.sequences.critical_path import random_last_task, trace_path
+from fjsp_parallel.heuristics.sequences.moves import can_follow, can_precede, move
+from fjsp_parallel.heuristics.sequences.plan import (
     Plan,
     first_slot_ending_after,
     keep_copy,
@@ -22,7 +23,6 @@ from fjsp_parallel.heuristics.tabu.plan import (
 from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
 from fjsp_parallel.kernels.timing import setup_time, weighted_tardiness
-from fjsp_parallel.tasks import DueDates, Indices, Ints, Solution, TaskGraph
 
 # The chances that a move takes any task rather than a critical one, that it changes the
 # machine, and that a task stops after each task that it passes.

@@ -6,14 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from fjsp_parallel.heuristics.tabu.effort import TASK_STEPS_PER_SECOND
-from fjsp_parallel.heuristics.tabu.plan import Plan, new_plan
+from fjsp_parallel.graph.tasks import ints, least_per_task, running_order
+from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND, Plan, new_plan
 from fjsp_parallel.heuristics.tardiness.annealing import Chain, Heat, anneal, new_chain
 from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, Ranking, new_ranking, reorder
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.timing import weighted_tardiness
-from fjsp_parallel.search import Search
-from fjsp_parallel.tasks import ints, least_per_task, running_order
+from fjsp_parallel.search.state import Search
 
 _JOB_ORDER_SHARE = 0.33
 # First and last temperatures, in mean weights times mean durations.

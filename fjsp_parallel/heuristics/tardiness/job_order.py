@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fjsp_parallel.graph.tasks import NEVER, DueDates, Ints, Solution, TaskGraph, ints
 from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
 from fjsp_parallel.kernels.timing import (
@@ -19,7 +20,6 @@ from fjsp_parallel.kernels.timing import (
     setup_time,
     weighted_tardiness,
 )
-from fjsp_parallel.tasks import NEVER, DueDates, Ints, Solution, TaskGraph, ints
 
 _UNPLACED = -1
 # The entries of `Ranking.state`.

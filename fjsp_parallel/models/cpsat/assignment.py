@@ -10,7 +10,7 @@ from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, one_machine_each
 from fjsp_parallel.models.cpsat.run import new_solver, solve_model, whole_bound
 from fjsp_parallel.models.cpsat.variables import Variables
-from fjsp_parallel.search import Search
+from fjsp_parallel.search.state import Search
 
 
 def prove_assignment_bound(search: Search, paths: Paths, seconds: float) -> None:

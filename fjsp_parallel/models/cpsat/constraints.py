@@ -2,9 +2,9 @@
 
 from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
+from fjsp_parallel.graph.tasks import Ints, options_of
 from fjsp_parallel.kernels.timing import listed_rules, opening_option, setup_time
 from fjsp_parallel.models.cpsat.variables import DEPOT, Variables
-from fjsp_parallel.tasks import Ints, options_of
 
 
 def add_constraints(v: Variables) -> None:

@@ -8,11 +8,11 @@ from ortools.sat.python import cp_model
 from fjsp_parallel.bounds.loads import idle_times
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.errors import InputError
+from fjsp_parallel.graph.tasks import running_order
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.models.cpsat.constraints import add_constraints, add_load_bounds, add_tardiness
 from fjsp_parallel.models.cpsat.variables import Variables
-from fjsp_parallel.search import Search
-from fjsp_parallel.tasks import running_order
+from fjsp_parallel.search.state import Search
 
 # With two workers CP-SAT gives one to neighbourhood search. On small problems a second
 # complete search proves the optimum several times sooner.

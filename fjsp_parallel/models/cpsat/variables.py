@@ -13,9 +13,9 @@ from ortools.sat.python.cp_model import (
     IntVar,
 )
 
-from fjsp_parallel.search import HaltedError
-from fjsp_parallel.shop import Shop
-from fjsp_parallel.tasks import Solution, ends_of, ints, options_of, running_order
+from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.tasks import Solution, ends_of, ints, options_of, running_order
+from fjsp_parallel.search.state import HaltedError
 
 Item = TypeVar("Item")
 DEPOT = -1  # where a machine's circuit begins and ends

@@ -1,0 +1,210 @@
+"""Translates a `Problem` into a task graph, and a solution back into schedule entries."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from fjsp_parallel.graph.rules import compile_rules
+from fjsp_parallel.graph.tasks import (
+    DueDates,
+    Solution,
+    TaskGraph,
+    ends_of,
+    flatten,
+    indices,
+    ints,
+    options_of,
+    unflatten,
+)
+from fjsp_parallel.graph.ticks import Scale, time_scale
+from fjsp_parallel.problem.model import Operation, Parallel, Problem
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.schedule.plan import ScheduledOperation
+
+Step = tuple[str, int]
+
+
+@dataclass(frozen=True)
+class Past:
+    """What a new plan cannot change: the operations that started before `now`."""
+
+    now: Time = 0
+    started: Mapping[Step, ScheduledOperation] = field(default_factory=dict)
+
+
+class Task(NamedTuple):
+    work: Operation | Parallel
+    members: list[Step]
+
+
+@dataclass(frozen=True)
+class Shop:
+    """A problem's task graph, with what is needed to get back to the user's terms."""
+
+    problem: Problem
+    past: Past
+    graph: TaskGraph
+    tasks: Sequence[Task]
+    job_tasks: Sequence[Sequence[int]]
+    scale: Scale
+    horizon: int
+
+    @cached_property
+    def predecessors(self) -> list[list[int]]:
+        return unflatten(self.graph.predecessor_bounds, self.graph.predecessors)
+
+    @cached_property
+    def successors(self) -> list[list[int]]:
+        return unflatten(self.graph.successor_bounds, self.graph.successors)
+
+    @cached_property
+    def task_of_step(self) -> dict[Step, int]:
+        return {step: number for number, task in enumerate(self.tasks) for step in task.members}
+
+    @cached_property
+    def weight_scale(self) -> Scale:
+        return Scale.dividing(job.weight for job in self.problem.jobs if job.due is not None)
+
+    @cached_property
+    def due_dates(self) -> DueDates:
+        rows = [
+            (tasks[-1], self.scale.ticks(job.due), self.weight_scale.ticks(job.weight))
+            for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True)
+            if tasks and job.due is not None and job.weight
+        ]
+        task, due, weight = ([row[column] for row in rows] for column in range(3))
+        return DueDates(indices(task), ints(due), ints(weight))
+
+    @cached_property
+    def past_makespan(self) -> int:
+        return self.scale.ticks(max((e.end for e in self.past.started.values()), default=0))
+
+    @cached_property
+    def past_tardiness(self) -> int:
+        """That of the jobs whose last operation has started."""
+        ticks = self.scale.ticks
+        return sum(
+            self.weight_scale.ticks(job.weight)
+            * max(0, ticks(self.past.started[job.name, job.steps[-1]].end) - ticks(job.due))
+            for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True)
+            if not tasks and job.due is not None
+        )
+
+    def option_on(self, task: int, machine: str) -> int | None:
+        names = list(self.tasks[task].work.options)
+        return options_of(self.graph, task)[names.index(machine)] if machine in names else None
+
+    def entries(self, solution: Solution) -> list[ScheduledOperation]:
+        """Every operation of the problem, by job and step."""
+        machine = self.graph.option_machine[solution.option].tolist()
+        start = list(map(self.scale.time, solution.start.tolist()))
+        end = list(map(self.scale.time, ends_of(self.graph, solution).tolist()))
+        names = self.problem.machines
+        entries = []
+        for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True):
+            steps, begun = job.steps, len(job.operations) - len(tasks)
+            entries += [self.past.started[job.name, step] for step in steps[:begun]]
+            entries += [
+                ScheduledOperation(
+                    job.name, step, names[machine[task]], start[task], end[task], item.parallel
+                )
+                for step, item, task in zip(
+                    steps[begun:], job.operations[begun:], tasks, strict=True
+                )
+            ]
+        return entries
+
+
+def build_shop(problem: Problem, past: Past | None = None, moments: Iterable[Time] = ()) -> Shop:
+    """`moments` are further times that must fall on whole ticks."""
+    past = past or Past()
+    past_ends = (entry.end for entry in past.started.values())
+    scale, horizon = time_scale(problem, [past.now, *past_ends, *moments])
+    tasks, job_tasks = _merge_parallel(problem, past)
+    arcs = _arcs(problem, job_tasks)
+
+    order = _topological_order(len(tasks), arcs)
+    number = {task: position for position, task in enumerate(order)}
+    tasks = [tasks[task] for task in order]
+    job_tasks = [[number[task] for task in chain] for chain in job_tasks]
+    predecessors: list[list[int]] = [[] for _ in tasks]
+    successors: list[list[int]] = [[] for _ in tasks]
+    for earlier, later in arcs:
+        predecessors[number[later]].append(number[earlier])
+        successors[number[earlier]].append(number[later])
+
+    machine_number = {name: position for position, name in enumerate(problem.machines)}
+    option_bounds, option_machine = flatten(
+        [[machine_number[name] for name in task.work.options] for task in tasks]
+    )
+    durations = [time for task in tasks for time in task.work.options.values()]
+    ticks = {time: scale.ticks(time) for time in set(durations)}
+    release = [scale.ticks(time) for time in _releases(problem, past, job_tasks, len(tasks))]
+    graph = TaskGraph(
+        len(tasks),
+        len(problem.machines),
+        option_bounds,
+        option_machine,
+        ints([ticks[time] for time in durations]),
+        *flatten(predecessors),
+        *flatten(successors),
+        compile_rules(
+            problem, [task.work for task in tasks], release, past.started.values(), scale
+        ),
+    )
+    return Shop(problem, past, graph, tasks, job_tasks, scale, horizon)
+
+
+def _merge_parallel(problem: Problem, past: Past) -> tuple[list[Task], list[list[int]]]:
+    tasks: list[Task] = []
+    number: dict[int | Step, int] = {}
+    chains: dict[str, list[int]] = {job.name: [] for job in problem.jobs}
+    for step, work in problem.work_by_step().items():
+        if step in past.started:
+            continue
+        task = number.setdefault(id(work) if isinstance(work, Parallel) else step, len(tasks))
+        if task == len(tasks):
+            tasks.append(Task(work, []))
+        tasks[task].members.append(step)
+        chains[step[0]].append(task)
+    return tasks, list(chains.values())
+
+
+def _arcs(problem: Problem, job_tasks: list[list[int]]) -> list[tuple[int, int]]:
+    chain_of = {job.name: chain for job, chain in zip(problem.jobs, job_tasks, strict=True)}
+    arcs = [arc for chain in job_tasks for arc in pairwise(chain)]
+    for job, chain in zip(problem.jobs, job_tasks, strict=True):
+        arcs += [(chain_of[name][-1], chain[0]) for name in job.after if chain_of[name] and chain]
+    return list(dict.fromkeys(arcs))
+
+
+def _topological_order(task_count: int, arcs: list[tuple[int, int]]) -> list[int]:
+    successors: list[list[int]] = [[] for _ in range(task_count)]
+    waiting = [0] * task_count
+    for earlier, later in arcs:
+        successors[earlier].append(later)
+        waiting[later] += 1
+    ready = [task for task in reversed(range(task_count)) if not waiting[task]]
+    order = []
+    while ready:
+        order.append(ready.pop())
+        for later in successors[order[-1]]:
+            waiting[later] -= 1
+            if not waiting[later]:
+                ready.append(later)
+    return order
+
+
+def _releases(problem: Problem, past: Past, job_tasks: list[list[int]], count: int) -> list[Time]:
+    """A task waits for now, for its jobs' release and for whatever has started ahead of it."""
+    busy_until: dict[str, Time] = {}
+    for entry in past.started.values():
+        busy_until[entry.job] = max(entry.end, busy_until.get(entry.job, 0))
+    release = [past.now] * count
+    for job, chain in zip(problem.jobs, job_tasks, strict=True):
+        if chain:
+            ahead = (busy_until.get(name, 0) for name in (job.name, *job.after))
+            release[chain[0]] = max(release[chain[0]], job.release, *ahead)
+    return release

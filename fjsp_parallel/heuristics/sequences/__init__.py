@@ -1,0 +1,1 @@
+"""Machine sequences under local search, for the tabu search and the annealing alike."""

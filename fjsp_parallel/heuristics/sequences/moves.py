@@ -1,0 +1,91 @@
+"""Moving one task to another place: which places make no cycle, and making the move."""
+
+from fjsp_parallel.graph.tasks import Indices, TaskGraph
+from fjsp_parallel.heuristics.sequences.plan import Plan, link, unlink
+from fjsp_parallel.kernels.compiler import inline
+
+
+@inline
+def may_lead_to(plan: Plan, earlier: int, later: int) -> bool:
+    """False only when order and heads rule out a path from one task to the other."""
+    if earlier == later:
+        return True
+    starts_after = plan.end[earlier] <= plan.end[later] - plan.duration[later]
+    return bool(starts_after and plan.rank[earlier] < plan.rank[later])
+
+
+@inline
+def can_follow(graph: TaskGraph, plan: Plan, task: int, other: int) -> bool:
+    """Whether `task` can run after `other`, which must then not wait for a successor of it."""
+    for arc in range(graph.successor_bounds[task], graph.successor_bounds[task + 1]):
+        if may_lead_to(plan, graph.successors[arc], other):
+            return False
+    return True
+
+
+@inline
+def can_precede(graph: TaskGraph, plan: Plan, task: int, other: int) -> bool:
+    """Whether `task` can run before `other`, for which no predecessor of it must then wait."""
+    for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
+        if may_lead_to(plan, other, graph.predecessors[arc]):
+            return False
+    return True
+
+
+def move(graph: TaskGraph, plan: Plan, task: int, option: int, before: int) -> tuple[int, int]:
+    """Puts `task` right after `before`. Returns the span of ranks whose links changed.
+
+    Heads are stale from the first rank on, and tails up to the last.
+    """
+    unlink(plan, task)
+    link(graph, plan, task, option, before)
+    after = plan.machine_next[task]
+    first = last = int(plan.rank[task])
+    if before < graph.task_count and plan.rank[before] > last:
+        last = int(plan.rank[before])
+        _carry(
+            plan,
+            first,
+            last,
+            1,
+            plan.machine_previous,
+            graph.predecessor_bounds,
+            graph.predecessors,
+        )
+    elif after < graph.task_count and plan.rank[after] < first:
+        first = int(plan.rank[after])
+        _carry(plan, last, first, -1, plan.machine_next, graph.successor_bounds, graph.successors)
+    return first, last
+
+
+@inline
+def _carry(
+    plan: Plan,
+    origin: int,
+    goal: int,
+    step: int,
+    on_machine: Indices,
+    bounds: Indices,
+    arcs: Indices,
+) -> None:
+    """Mends the order: the task at rank `origin` passes rank `goal` with all that hangs on it."""
+    carried = 0
+    free = origin
+    for rank in range(origin, goal + step, step):
+        task = plan.order[rank]
+        hangs = rank == origin or plan.marked[on_machine[task]] != 0
+        arc = int(bounds[task])
+        while not hangs and arc < bounds[task + 1]:
+            hangs = plan.marked[arcs[arc]] != 0
+            arc += 1
+        if hangs:
+            plan.marked[task] = 1
+            plan.set_aside[carried] = task
+            carried += 1
+        else:
+            plan.order[free], plan.rank[task] = task, free
+            free += step
+    for task in plan.set_aside[:carried]:
+        plan.marked[task] = 0
+        plan.order[free], plan.rank[task] = task, free
+        free += step

@@ -1,0 +1,1 @@
+"""The user's shop, in their names and units. It is checked when it is built."""

@@ -1,0 +1,1 @@
+"""A plan, how it differs from an earlier one, and the progress towards it."""

@@ -1,0 +1,83 @@
+"""A plan for a problem: immutable, in the user's names and units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from fjsp_parallel.errors import quote, refuse
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain
+
+Objective = Literal["makespan", "tardiness"]
+Status = Literal["optimal", "feasible"]
+
+
+@dataclass(frozen=True, slots=True)
+class ScheduledOperation:
+    """Where and when one step of one job runs."""
+
+    job: str
+    step: int
+    machine: str
+    start: Time
+    end: Time
+    parallel: str | None = None
+
+    def __post_init__(self) -> None:
+        if type(self.start) is int and type(self.end) is int:
+            return
+        for name in ("start", "end"):
+            time = plain(getattr(self, name))
+            if fault := number_fault(time):
+                raise refuse(f"job {quote(self.job)}, step {self.step}", f"{name} {fault}")
+            object.__setattr__(self, name, time)
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Schedule:
+    """One entry for every operation of every job, and what is claimed about the whole."""
+
+    operations: Sequence[ScheduledOperation]
+    status: Status = "feasible"
+    method: str | None = None
+    objective: Objective = "makespan"
+    value: Time | None = None
+    lower_bound: Time | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "operations", tuple(self.operations))
+
+    @property
+    def makespan(self) -> Time:
+        return max((entry.end for entry in self.operations), default=0)
+
+    @property
+    def gap(self) -> float | None:
+        """How far the value may be above the optimum, as a share of the value."""
+        if self.value is None or self.lower_bound is None:
+            return None
+        return (self.value - self.lower_bound) / self.value if self.value else 0.0
+
+    def job_ends(self) -> dict[str, Time]:
+        ends: dict[str, Time] = {}
+        for entry in self.operations:
+            ends[entry.job] = max(entry.end, ends.get(entry.job, entry.end))
+        return ends
+
+    def lateness(self, problem: Problem) -> dict[str, ExactTime]:
+        """By how much each late job misses its due date."""
+        ends = self.job_ends()
+        return {
+            job.name: exact(ends[job.name]) - exact(job.due)
+            for job in problem.jobs
+            if job.due is not None and ends.get(job.name, 0) > job.due
+        }
+
+    def tardiness(self, problem: Problem) -> Time:
+        """The total weighted tardiness."""
+        late = self.lateness(problem)
+        total: Time = plain(sum(exact(job.weight) * late.get(job.name, 0) for job in problem.jobs))
+        return total
+
+    def __repr__(self) -> str:
+        return f"<Schedule: {len(self.operations)} operations, makespan {self.makespan}>"

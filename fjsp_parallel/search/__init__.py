@@ -1,0 +1,1 @@
+"""What the threads of one run share, its settings, and its supervision."""

@@ -1,0 +1,81 @@
+"""What a user can set about a run, checked before it starts."""
+
+import os
+from dataclasses import dataclass, field
+from math import isfinite
+from numbers import Real
+from typing import Any, get_args
+
+from fjsp_parallel.errors import quote, refuse, require_choice, require_whole
+from fjsp_parallel.problem.limits import MOST_WORKERS
+from fjsp_parallel.schedule.plan import Objective
+
+PerSegment = tuple[float, float, float]
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class GeneticSettings:
+    """The parameters of the genetic methods. The defaults are the paper's, where it has one.
+
+    `segments` splits the population by fitness, best first, and the rates go by segment.
+    Without `population`, it is 100, and `rpega-tabu` fits it to the problem and the time.
+    `ga` and `gsa` use the middle rates for all; `temperature` and `cooling` are for `gsa`.
+    """
+
+    population: int | None = None
+    segments: PerSegment = (0.2, 0.6, 0.2)
+    crossover_rates: PerSegment = (0.5, 0.7, 0.9)
+    mutation_rates: PerSegment = (0.1, 0.3, 0.5)
+    elite_share: float = 0.2
+    temperature: float = 0.05
+    cooling: float = 0.95
+
+    def __post_init__(self) -> None:
+        if self.population is not None:
+            require_whole("population", self.population, 2, 100_000)
+        for name in ("segments", "crossover_rates", "mutation_rates"):
+            shares = getattr(self, name)
+            if not isinstance(shares, tuple | list) or len(shares) != 3:
+                raise refuse(name, f"must be three numbers, not {quote(shares)}")
+            for share in shares:
+                _require_share(name, share)
+        if abs(sum(self.segments) - 1) > 1e-6:
+            raise refuse("segments", f"must add up to 1, not {sum(self.segments):g}")
+        for name in ("elite_share", "temperature", "cooling"):
+            _require_share(name, getattr(self, name))
+
+
+@dataclass(frozen=True)
+class Settings:
+    objective: Objective = "makespan"
+    time_limit: float | None = None
+    generations: int | None = None
+    workers: int = 1
+    seed: int = 0
+    genetic: GeneticSettings = field(default_factory=GeneticSettings)
+
+    def __post_init__(self) -> None:
+        require_choice("objective", self.objective, get_args(Objective))
+        require_seconds(self.time_limit)
+        if self.generations is not None:
+            require_whole("generations", self.generations, 0, 10**12)
+        require_whole("workers", self.workers, 1, MOST_WORKERS)
+        require_whole("seed", self.seed, 0, 2**64)
+
+
+def require_seconds(limit: Any) -> None:
+    if limit is not None and not (
+        isinstance(limit, Real) and isfinite(limit) and float(limit) >= 0
+    ):
+        raise refuse("time limit", f"must be a number of seconds from 0 up, not {quote(limit)}")
+
+
+def _require_share(name: str, value: Any) -> None:
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise refuse(name, f"must be between 0 and 1, not {quote(value)}")

@@ -1,0 +1,73 @@
+"""Runs a method in its own thread, so that the caller's can keep time and hear Ctrl-C."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.search.state import HaltedError, Search
+
+Callback = Callable[[Progress], object]
+_POLL_SECONDS = 0.01
+# How long a method may take to stop before its best solution is taken without it.
+_GRACE_SECONDS = 0.25
+
+
+def supervise(
+    search: Search,
+    method: Callable[[], None],
+    on_progress: Callback | None = None,
+    stop: threading.Event | None = None,
+) -> bool:
+    """Returns once there is a solution and the run is over. True if it was interrupted."""
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def work() -> None:
+        try:
+            method()
+        except HaltedError:
+            pass
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    reported = 0
+
+    def report() -> bool:
+        nonlocal reported
+        news = search.history[reported:]
+        reported += len(news)
+        answers = [on_progress(progress) for progress in news] if on_progress else []
+        return any(answer is True for answer in answers)
+
+    interrupted = False
+    try:
+        threading.Thread(target=work, name="fjsp-search").start()
+        while not finished.wait(_POLL_SECONDS) and search.running and search.remaining():
+            if report() or (stop and stop.is_set()):
+                interrupted = True
+                break
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        _wind_down(search, finished)
+    if failures:
+        raise failures[0]
+    report()
+    return interrupted
+
+
+def _wind_down(search: Search, finished: threading.Event) -> None:
+    search.halt[0] = 1
+    give_up = time.perf_counter() + _GRACE_SECONDS
+    while not finished.is_set() and (search.fallback is None or time.perf_counter() < give_up):
+        try:
+            # Over and over, since CP-SAT ignores a request made before its search has begun.
+            for stopper in list(search.stoppers):
+                stopper()
+            finished.wait(_POLL_SECONDS)
+        except KeyboardInterrupt:
+            if search.fallback is None:
+                raise

@@ -1,0 +1,87 @@
+"""The table of methods. Each imports its engine only when it runs, as those load slowly."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.errors import refuse
+from fjsp_parallel.heuristics.local_search import run_rpega_tabu
+from fjsp_parallel.heuristics.opening import balance_and_dispatch
+from fjsp_parallel.heuristics.rpega.run import PAPER_GENERATIONS, Variant, run_genetic
+from fjsp_parallel.models.enumeration import run_enumeration
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.search.state import Search
+from fjsp_parallel.solving.auto import run_auto
+
+
+@dataclass(frozen=True)
+class Method:
+    run: Callable[[Search, Paths], object]
+    # What ends a run when the user gives neither a time limit nor a generation count.
+    default_seconds: float | None = None
+    default_generations: int | None = None
+    counts_generations: bool = False
+    threaded: bool = False
+    # The paper's heuristics get no help from dispatching, so that their results are their own.
+    from_scratch: bool = False
+
+    def with_defaults(self, settings: Settings) -> Settings:
+        if settings.time_limit is None and settings.generations is None:
+            return replace(
+                settings, time_limit=self.default_seconds, generations=self.default_generations
+            )
+        return settings
+
+
+def _cpsat(search: Search, paths: Paths) -> None:
+    balance_and_dispatch(search, paths)
+    if search.running:
+        from fjsp_parallel.models.cpsat.run import run_cpsat
+
+        run_cpsat(search, paths, search.settings.workers)
+
+
+def _mip(search: Search, paths: Paths) -> None:
+    from fjsp_parallel.models.mip import run_mip
+
+    run_mip(search, paths)
+
+
+def _genetic(variant: Variant) -> Method:
+    return Method(
+        lambda search, _: run_genetic(search, variant),
+        default_generations=PAPER_GENERATIONS,
+        counts_generations=True,
+        from_scratch=True,
+    )
+
+
+METHODS = {
+    "auto": Method(run_auto, 10.0, counts_generations=True, threaded=True),
+    "cpsat": Method(_cpsat, 60.0, threaded=True),
+    "mip": Method(_mip, 60.0),
+    "enumerate": Method(run_enumeration, 60.0),
+    "rpega": _genetic("rpega"),
+    "rpega-tabu": Method(run_rpega_tabu, 10.0, counts_generations=True, threaded=True),
+    "ga": _genetic("ga"),
+    "gsa": _genetic("gsa"),
+    "dispatch": Method(balance_and_dispatch),
+}
+
+
+def require_papers_rules(
+    problem: Problem, objective: str = "makespan", replanning: bool = False
+) -> None:
+    """For `mip`, which is the paper's model and no more."""
+    beyond = {
+        "release times": any(job.release for job in problem.jobs),
+        "downtime": bool(problem.downtime),
+        "setups": bool(problem.setups),
+        "the tardiness objective": objective == "tardiness",
+        "replanning": replanning,
+    }
+    if used := [rule for rule, is_used in beyond.items() if is_used]:
+        raise refuse(
+            "mip", f"the paper's model does not support {', '.join(used)}; use auto or cpsat"
+        )

@@ -1,0 +1,104 @@
+"""What a run gives back: a validated schedule, how it was found, and ways to show it."""
+
+from base64 import b64encode
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fjsp_parallel.formats.files import SCHEDULE_EXTENSIONS, FileName, schedule_bytes
+from fjsp_parallel.formats.output import check_output, write_atomically
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.report.chart import Chart
+from fjsp_parallel.report.summary import summary_lines
+from fjsp_parallel.schedule.changes import Changes
+from fjsp_parallel.schedule.plan import Schedule, Status
+from fjsp_parallel.schedule.progress import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+RESULT_EXTENSIONS = (*SCHEDULE_EXTENSIONS, ".html", ".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """`history` has a point for each better schedule or bound, and one for the end."""
+
+    problem: Problem
+    schedule: Schedule
+    history: tuple[Progress, ...]
+    seconds: float
+    interrupted: bool = False
+    changes: Changes | None = None
+
+    @property
+    def status(self) -> Status:
+        return self.schedule.status
+
+    @property
+    def makespan(self) -> Time:
+        return self.schedule.makespan
+
+    @property
+    def value(self) -> Time:
+        """Of the objective, as `lower_bound` and `gap` are."""
+        return self.history[-1].value
+
+    @property
+    def lower_bound(self) -> Time:
+        return self.history[-1].lower_bound
+
+    @property
+    def gap(self) -> float:
+        return self.schedule.gap or 0.0
+
+    @property
+    def seconds_to_best(self) -> float:
+        return next(point.seconds for point in self.history if point.value == self.value)
+
+    def summary(self) -> str:
+        lines = summary_lines(self.problem, self.schedule, self._how())
+        return "\n".join(lines + (self.changes.lines() if self.changes else []))
+
+    def gantt(self) -> "Figure":
+        from fjsp_parallel.report.gantt import gantt_figure
+
+        return gantt_figure(Chart(self.problem, self.schedule))
+
+    def save(self, path: FileName) -> None:
+        """The extension picks the format: json, csv, tsv, xlsx, html, png, svg or pdf."""
+        check_output(path := Path(path), RESULT_EXTENSIONS)
+        write_atomically(path, self._rendered(path.suffix.lower()))
+
+    def _rendered(self, extension: str) -> bytes:
+        if extension in SCHEDULE_EXTENSIONS:
+            return schedule_bytes(self.problem, self.schedule, extension)
+        if extension == ".html":
+            from fjsp_parallel.report.page import report_page
+
+            return report_page(
+                Chart(self.problem, self.schedule), self.history, self._how(), self.changes
+            ).encode()
+        from fjsp_parallel.report.gantt import figure_bytes
+
+        return figure_bytes(self.gantt(), extension)
+
+    def _how(self) -> str:
+        return f"{self.schedule.method} in {self.seconds:.2f} s" + (
+            ", stopped early" if self.interrupted else ""
+        )
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.schedule.objective} {self.value}, {self.status}>"
+
+    def _repr_html_(self) -> str:
+        chart = b64encode(self._rendered(".png")).decode()
+        image = (
+            f'<img alt="Gantt chart" style="max-width: 100%" src="data:image/png;base64,{chart}">'
+        )
+        return f'<pre class="tex2jax_ignore mathjax_ignore">{escape(self.summary())}</pre>{image}'
