@@ -7,7 +7,7 @@ from statistics import median
 from time import perf_counter
 
 from fjsp_parallel import Problem, read, solve
-from fjsp_parallel.graph.shop_graph import build_shop
+from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import PAPER_GENERATIONS, genetic_arguments
 from fjsp_parallel.search.settings import Settings

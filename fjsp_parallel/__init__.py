@@ -3,7 +3,8 @@
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.files import read, read_schedule, write
 from fjsp_parallel.problem.generating import generate
-from fjsp_parallel.problem.model import Job, Operation, Parallel, Problem
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel
+from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.replanning.replan import replan
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.schedule.progress import Progress

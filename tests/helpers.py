@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from fjsp_parallel import InputError, Job, Operation, Parallel, Problem, Schedule
 from fjsp_parallel.bounds.paths import longest_paths
-from fjsp_parallel.graph.shop_graph import build_shop
+from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
@@ -48,7 +48,7 @@ def bare_search(problem, objective="makespan", past=None):
     """A search with a first schedule but no bounds, so that a method must prove it all."""
     search = Search(build_shop(problem, past), Settings(objective))
     paths = longest_paths(search.shop)
-    search.offer(first_schedule(search, paths))
+    search.offer(first_schedule(search.shop, paths, search.for_tardiness))
     return search, paths
 
 

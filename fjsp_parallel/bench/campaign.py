@@ -16,7 +16,7 @@ from fjsp_parallel.formats.decoding import read_bytes
 from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS
 from fjsp_parallel.formats.output import check_output, write_atomically
 from fjsp_parallel.formats.tables.stated import natural_order
-from fjsp_parallel.schedule.plan import Objective
+from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores
 from fjsp_parallel.solving.methods import METHODS
 

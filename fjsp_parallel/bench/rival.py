@@ -6,7 +6,8 @@ from typing import Any
 
 import pyjobshop
 
-from fjsp_parallel.graph.shop_graph import Shop, build_shop
+from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, ints, options_of, task_of_option
 from fjsp_parallel.kernels.timing import listed_rules, release_time, setup_time
 from fjsp_parallel.problem.model import Problem
@@ -42,7 +43,7 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
     return Result(problem, schedule, (end,), perf_counter() - began)
 
 
-def _model(shop: Shop, for_tardiness: bool) -> Any:
+def _model(shop: ShopGraph, for_tardiness: bool) -> Any:
     graph, rules, model = shop.graph, listed_rules(shop.graph), pyjobshop.Model()
     windows = list(zip(rules.downtime_start, rules.downtime_end, strict=True)) if rules else []
     machines = [
@@ -83,7 +84,7 @@ def _model(shop: Shop, for_tardiness: bool) -> Any:
     return model
 
 
-def _add_setups(model: Any, shop: Shop, machines: list[Any], tasks: list[Any]) -> None:
+def _add_setups(model: Any, shop: ShopGraph, machines: list[Any], tasks: list[Any]) -> None:
     rules, task_of = listed_rules(shop.graph), task_of_option(shop.graph)
     for number, machine in enumerate(machines):
         options = (shop.graph.option_machine == number).nonzero()[0].tolist()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, ints, least_per_task, unflatten
 from fjsp_parallel.kernels.timing import earliest_end, listed_rules, opening_time, release_time
 
@@ -15,7 +15,7 @@ class Paths(NamedTuple):
     shortest: Ints  # its least duration
 
 
-def longest_paths(shop: Shop) -> Paths:
+def longest_paths(shop: ShopGraph) -> Paths:
     graph = shop.graph
     shortest = least_per_task(graph, graph.option_duration).tolist()
     rules = listed_rules(graph)
@@ -39,7 +39,7 @@ def longest_paths(shop: Shop) -> Paths:
     return Paths(ints(head), ints(end), tail, ints(shortest))
 
 
-def longest_tails(shop: Shop, duration: Sequence[int], least: Sequence[int]) -> Ints:
+def longest_tails(shop: ShopGraph, duration: Sequence[int], least: Sequence[int]) -> Ints:
     """For each task the longest chain after it, where a chain may also end in `least`."""
     tail = list(least)
     for task in reversed(range(len(tail))):

@@ -11,16 +11,17 @@ from typing import Annotated
 import typer
 
 from fjsp_parallel.cli import problems, research, schedules
+from fjsp_parallel.cli.groups import with_groups
 from fjsp_parallel.cli.terminal import complain, show_notices
 from fjsp_parallel.errors import InputError
 
 BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(schedules.solve)
-app.command()(schedules.check)
-app.command()(schedules.replan)
-app.command()(problems.convert)
+app.command()(with_groups(schedules.solve))
+app.command()(with_groups(schedules.check))
+app.command()(with_groups(schedules.replan))
+app.command()(with_groups(problems.convert))
 app.command()(problems.generate)
 app.command()(research.bench)
 app.command()(research.paper)

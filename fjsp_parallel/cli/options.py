@@ -1,18 +1,23 @@
 """The arguments and options that several commands share."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.formats.files import DecimalMark
+from fjsp_parallel.formats.files import DecimalMark, read, read_schedule
 from fjsp_parallel.formats.output import check_output
-from fjsp_parallel.schedule.plan import Objective
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import RESULT_EXTENSIONS
+
+_PAPER = GeneticSettings()
 
 
 def _reading(text: str) -> Any:
@@ -36,7 +41,6 @@ Outputs = Annotated[
         help=f"A file to write; repeat for more: {' '.join(RESULT_EXTENSIONS)}",
     ),
 ]
-MethodName = Annotated[str, Option(help=f"One of {', '.join(METHODS)}.")]
 TimeLimit = Annotated[
     float | None,
     Option(
@@ -44,58 +48,92 @@ TimeLimit = Annotated[
         "rpega, ga and gsa run 50 generations."
     ),
 ]
-Workers = Annotated[int | None, Option(help="Threads. By default, one per core.")]
-Seed = Annotated[int, Option(help="With --generations, the same seed gives the same schedule.")]
 ObjectiveName = Annotated[
     Objective, Option(help="Tardiness is weighted, and the makespan breaks its ties.")
 ]
-
-Encoding = Annotated[
-    str | None, _reading("The code page of text that is not Unicode, such as cp1252 or gbk.")
-]
-Decimal = Annotated[DecimalMark | None, _reading("The decimal mark, for numbers such as 1.234.")]
-SheetName = Annotated[str | None, _reading("The sheet that holds the operations.")]
 
 Generations = Annotated[int | None, _genetic("Stop after this many generations.")]
 PopulationSize = Annotated[
     int | None, _genetic("Individuals: 100, or fitted to the time by rpega-tabu.")
 ]
-Segments = Annotated[str, _genetic("The shares of the best, middle and worst segment.", "A,B,C")]
-CrossoverRates = Annotated[
-    str, _genetic("By segment, or one for all. ga and gsa use the middle one.", "A,B,C")
-]
-MutationRates = Annotated[str, _genetic("By segment, or one for all.", "A,B,C")]
-EliteShare = Annotated[float, _genetic("The share that survives without the roulette.")]
-Temperature = Annotated[
-    float, _genetic("For gsa: the first temperature, as a share of the makespan.")
-]
-Cooling = Annotated[float, _genetic("For gsa: the factor on the temperature per generation.")]
-
-PAPER = GeneticSettings()
-SEGMENTS, CROSSOVER_RATES, MUTATION_RATES = (
-    ",".join(map(str, shares))
-    for shares in (PAPER.segments, PAPER.crossover_rates, PAPER.mutation_rates)
-)
 
 
-def genetic_settings(
-    population: int | None,
-    segments: str,
-    crossover: str,
-    mutation: str,
-    elite_share: float,
-    temperature: float,
-    cooling: float,
-) -> GeneticSettings:
-    return GeneticSettings(
-        population,
-        _per_segment("--segments", segments),
-        _per_segment("--crossover-rates", crossover),
-        _per_segment("--mutation-rates", mutation),
-        elite_share,
-        temperature,
-        cooling,
+@dataclass(frozen=True)
+class Reading:
+    encoding: Annotated[
+        str | None, _reading("The code page of text that is not Unicode, such as cp1252 or gbk.")
+    ] = None
+    decimal: Annotated[
+        DecimalMark | None, _reading("The decimal mark, for numbers such as 1.234.")
+    ] = None
+    sheet: Annotated[str | None, _reading("The sheet that holds the operations.")] = None
+
+    def problem(self, path: Path) -> Problem:
+        return read(path, encoding=self.encoding, decimal=self.decimal, sheet=self.sheet)
+
+    def schedule(self, path: Path, problem: Problem) -> Schedule:
+        return read_schedule(path, problem, encoding=self.encoding, decimal=self.decimal)
+
+
+def _listed(shares: Sequence[float]) -> str:
+    return ",".join(map(str, shares))
+
+
+@dataclass(frozen=True)
+class Genetic:
+    population: PopulationSize = None
+    segments: Annotated[
+        str, _genetic("The shares of the best, middle and worst segment.", "A,B,C")
+    ] = _listed(_PAPER.segments)
+    crossover_rates: Annotated[
+        str, _genetic("By segment, or one for all. ga and gsa use the middle one.", "A,B,C")
+    ] = _listed(_PAPER.crossover_rates)
+    mutation_rates: Annotated[str, _genetic("By segment, or one for all.", "A,B,C")] = _listed(
+        _PAPER.mutation_rates
     )
+    elite_share: Annotated[float, _genetic("The share that survives without the roulette.")] = (
+        _PAPER.elite_share
+    )
+    temperature: Annotated[
+        float, _genetic("For gsa: the first temperature, as a share of the makespan.")
+    ] = _PAPER.temperature
+    cooling: Annotated[
+        float, _genetic("For gsa: the factor on the temperature per generation.")
+    ] = _PAPER.cooling
+
+    def settings(self) -> GeneticSettings:
+        return GeneticSettings(
+            self.population,
+            _per_segment("--segments", self.segments),
+            _per_segment("--crossover-rates", self.crossover_rates),
+            _per_segment("--mutation-rates", self.mutation_rates),
+            self.elite_share,
+            self.temperature,
+            self.cooling,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Searching:
+    """The options of both `solve` and `replan`."""
+
+    method: Annotated[str, Option(help=f"One of {', '.join(METHODS)}.")] = "auto"
+    time_limit: TimeLimit = None
+    workers: Annotated[int | None, Option(help="Threads. By default, one per core.")] = None
+    seed: Annotated[
+        int, Option(help="With --generations, the same seed gives the same schedule.")
+    ] = 0
+    generations: Generations = None
+    genetic: Genetic
+
+    def keywords(self, seconds_used: float) -> dict[str, Any]:
+        """Reading counts against the limit. A bad limit or method is left for `solve` to name."""
+        limit = self.time_limit
+        if limit is None and self.generations is None and self.method in METHODS:
+            limit = METHODS[self.method].default_seconds
+        if limit and limit > 0:
+            limit = max(0.0, limit - seconds_used)
+        return vars(self) | {"time_limit": limit, "genetic": self.genetic.settings()}
 
 
 def _per_segment(option: str, text: str) -> Any:

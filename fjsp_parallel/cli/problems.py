@@ -29,13 +29,12 @@ def convert(
     lossy: Annotated[
         bool, Option("--lossy", help="Write even if the format cannot hold everything.")
     ] = False,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    sheet: o.SheetName = None,
+    *,
+    reading: o.Reading,
 ) -> None:
     """Write a problem in another format. A converted example makes a template to fill in."""
     o.check_outputs([target], [source], PROBLEM_EXTENSIONS + MODEL_EXTENSIONS)
-    problem = fjsp.read(source, encoding=encoding, decimal=decimal, sheet=sheet)
+    problem = reading.problem(source)
     if target.suffix.lower() in MODEL_EXTENSIONS:
         export_mip(problem, target)
     else:

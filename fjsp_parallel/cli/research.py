@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.terminal import tell
-from fjsp_parallel.schedule.plan import Objective
+from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.solving.warm_up import warm_up
 
 

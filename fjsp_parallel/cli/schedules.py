@@ -10,9 +10,8 @@ import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.terminal import live_progress, tell
 from fjsp_parallel.errors import Fault, printable
+from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.report.summary import counted, figures, work_list_lines
-from fjsp_parallel.schedule.plan import Objective
-from fjsp_parallel.solving.methods import METHODS
 
 BREAKS_A_RULE = 1
 _MOST_OPERATIONS_PRINTED = 60
@@ -21,48 +20,24 @@ _MOST_OPERATIONS_PRINTED = 60
 def solve(
     problem_file: o.ProblemFile,
     outputs: o.Outputs = None,
-    method: o.MethodName = "auto",
-    time_limit: o.TimeLimit = None,
-    workers: o.Workers = None,
-    seed: o.Seed = 0,
     objective: o.ObjectiveName = "makespan",
     warm_start: Annotated[Path | None, typer.Option(help="A schedule to start from.")] = None,
-    generations: o.Generations = None,
-    population: o.PopulationSize = None,
-    segments: o.Segments = o.SEGMENTS,
-    crossover_rates: o.CrossoverRates = o.CROSSOVER_RATES,
-    mutation_rates: o.MutationRates = o.MUTATION_RATES,
-    elite_share: o.EliteShare = o.PAPER.elite_share,
-    temperature: o.Temperature = o.PAPER.temperature,
-    cooling: o.Cooling = o.PAPER.cooling,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    sheet: o.SheetName = None,
+    *,
+    searching: o.Searching,
+    reading: o.Reading,
 ) -> None:
     """Schedule a problem: fjsp solve orders.xlsx -o plan.html -o plan.xlsx"""
     began = perf_counter()
     o.check_outputs(outputs, [problem_file, *filter(None, [warm_start])])
-    genetic = o.genetic_settings(
-        population, segments, crossover_rates, mutation_rates, elite_share, temperature, cooling
-    )
-    problem = fjsp.read(problem_file, encoding=encoding, decimal=decimal, sheet=sheet)
-    start = (
-        fjsp.read_schedule(warm_start, problem, encoding=encoding, decimal=decimal)
-        if warm_start
-        else None
-    )
+    problem = reading.problem(problem_file)
+    start = reading.schedule(warm_start, problem) if warm_start else None
     with live_progress(objective) as on_progress:
         result = fjsp.solve(
             problem,
-            method,
-            time_limit=_time_left(method, time_limit, generations, began),
-            workers=workers,
-            seed=seed,
             objective=objective,
-            generations=generations,
-            genetic=genetic,
             warm_start=start,
             on_progress=on_progress,
+            **searching.keywords(perf_counter() - began),
         )
     _deliver(result, outputs)
 
@@ -72,60 +47,34 @@ def replan(
     schedule_file: o.ScheduleFile,
     now: Annotated[float, typer.Option(help="What started before this time stays as it is.")],
     outputs: o.Outputs = None,
-    method: o.MethodName = "auto",
-    time_limit: o.TimeLimit = None,
-    workers: o.Workers = None,
-    seed: o.Seed = 0,
     objective: Annotated[
         Objective | None, typer.Option(help="By default, the old schedule's.")
     ] = None,
-    generations: o.Generations = None,
-    population: o.PopulationSize = None,
-    segments: o.Segments = o.SEGMENTS,
-    crossover_rates: o.CrossoverRates = o.CROSSOVER_RATES,
-    mutation_rates: o.MutationRates = o.MUTATION_RATES,
-    elite_share: o.EliteShare = o.PAPER.elite_share,
-    temperature: o.Temperature = o.PAPER.temperature,
-    cooling: o.Cooling = o.PAPER.cooling,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    sheet: o.SheetName = None,
+    *,
+    searching: o.Searching,
+    reading: o.Reading,
 ) -> None:
     """Plan again after a breakdown or a new order, from the problem as it is now."""
     began = perf_counter()
     o.check_outputs(outputs, [problem_file, schedule_file])
-    genetic = o.genetic_settings(
-        population, segments, crossover_rates, mutation_rates, elite_share, temperature, cooling
-    )
-    problem = fjsp.read(problem_file, encoding=encoding, decimal=decimal, sheet=sheet)
-    schedule = fjsp.read_schedule(schedule_file, problem, encoding=encoding, decimal=decimal)
+    problem = reading.problem(problem_file)
+    schedule = reading.schedule(schedule_file, problem)
     with live_progress(objective or schedule.objective) as on_progress:
         result = fjsp.replan(
             problem,
             schedule,
             now,
-            method,
-            time_limit=_time_left(method, time_limit, generations, began),
-            workers=workers,
-            seed=seed,
             objective=objective,
-            generations=generations,
-            genetic=genetic,
             on_progress=on_progress,
+            **searching.keywords(perf_counter() - began),
         )
     _deliver(result, outputs)
 
 
-def check(
-    problem_file: o.ProblemFile,
-    schedule_file: o.ScheduleFile,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    sheet: o.SheetName = None,
-) -> None:
+def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: o.Reading) -> None:
     """List every rule that a schedule breaks, for instance after editing it by hand."""
-    problem = fjsp.read(problem_file, encoding=encoding, decimal=decimal, sheet=sheet)
-    schedule = fjsp.read_schedule(schedule_file, problem, encoding=encoding, decimal=decimal)
+    problem = reading.problem(problem_file)
+    schedule = reading.schedule(schedule_file, problem)
     if violations := fjsp.validate(problem, schedule):
         print(f"Not valid: {counted(len(violations), 'violation')}.")
         print("\n".join(f"  {violation}" for violation in violations))
@@ -137,15 +86,6 @@ def check(
     value = measured.get(schedule.objective.capitalize(), "0")
     if schedule.value is not None and str(schedule.value) != value:
         tell(f"The file gives its {schedule.objective} as {schedule.value}, but it is {value}.")
-
-
-def _time_left(
-    method: str, limit: float | None, generations: int | None, began: float
-) -> float | None:
-    """Reading counts against the limit. A bad limit or method is left for `solve` to name."""
-    if limit is None and generations is None and method in METHODS:
-        limit = METHODS[method].default_seconds
-    return max(0.0, limit - (perf_counter() - began)) if limit and limit > 0 else limit
 
 
 def _deliver(result: fjsp.Result, outputs: list[Path] | None) -> None:

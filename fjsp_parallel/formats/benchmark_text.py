@@ -15,8 +15,9 @@ from fjsp_parallel.formats.benchmark_words import (
     Option,
     significant_lines,
 )
+from fjsp_parallel.problem.jobs import Job, Operation
 from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS
-from fjsp_parallel.problem.model import Job, Operation, Problem
+from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 
 _Routes = list[list[list[Option]]]

@@ -5,8 +5,10 @@ from typing import Any, get_args
 
 from fjsp_parallel.errors import InputError, quote, refuse
 from fjsp_parallel.formats.json_shape import NUMBER, ByName, Choice, Record, load, shape_faults
-from fjsp_parallel.problem.model import Job, Operation, Parallel, Problem
-from fjsp_parallel.schedule.plan import Objective, Schedule, ScheduledOperation, Status
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, Status
 
 PROBLEM_FORMAT = "fjsp-parallel/1"
 SCHEDULE_FORMAT = "fjsp-parallel-schedule/1"

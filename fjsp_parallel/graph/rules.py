@@ -7,8 +7,9 @@ import numpy as np
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.tasks import Indices, Ints, Rules, indices, ints
 from fjsp_parallel.graph.ticks import Scale
+from fjsp_parallel.problem.jobs import Operation, Parallel
 from fjsp_parallel.problem.limits import MOST_SETUP_CELLS
-from fjsp_parallel.problem.model import Operation, Parallel, Problem
+from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.schedule.plan import ScheduledOperation
 from fjsp_parallel.verification.sequence import closing_families

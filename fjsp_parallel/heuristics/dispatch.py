@@ -6,7 +6,7 @@ from heapq import heapify, heappop, heappush
 import numpy as np
 
 from fjsp_parallel.bounds.paths import longest_tails
-from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, Solution, ints
 from fjsp_parallel.kernels.timing import (
     earliest_end,
@@ -21,7 +21,7 @@ from fjsp_parallel.kernels.timing import (
 class Timetable:
     """A schedule that grows at the end of each machine."""
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: ShopGraph) -> None:
         graph = shop.graph
         self.successors = shop.successors
         self.rules = listed_rules(graph)
@@ -67,7 +67,7 @@ class Timetable:
         return Solution(ints(self.option), ints(self.start))
 
 
-def urgencies(shop: Shop, duration: Ints, for_tardiness: bool) -> Ints:
+def urgencies(shop: ShopGraph, duration: Ints, for_tardiness: bool) -> Ints:
     """The longest remaining path, or for tardiness the latest start, negated. High goes first."""
     least = np.zeros(len(duration), np.int64)
     if for_tardiness:
@@ -76,7 +76,7 @@ def urgencies(shop: Shop, duration: Ints, for_tardiness: bool) -> Ints:
     return longest_tails(shop, duration.tolist(), least.tolist()) + duration
 
 
-def in_order(shop: Shop, order: Iterable[int], option: Ints) -> Solution:
+def in_order(shop: ShopGraph, order: Iterable[int], option: Ints) -> Solution:
     """Runs the tasks as early as this order allows. An option of -1 is chosen on the way."""
     table, chosen = Timetable(shop), option.tolist()
     for task in order:
@@ -84,7 +84,7 @@ def in_order(shop: Shop, order: Iterable[int], option: Ints) -> Solution:
     return table.solution()
 
 
-def first_come(shop: Shop, urgency: Ints) -> Solution:
+def first_come(shop: ShopGraph, urgency: Ints) -> Solution:
     """Takes tasks as they become ready, each to the machine where it does best."""
     table, rank = Timetable(shop), (-urgency).tolist()
     ready = [(table.ready[task], rank[task], task) for task in table.sources()]

@@ -2,7 +2,7 @@
 
 from heapq import heapify, heappop, heappush
 
-from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, Solution
 from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.kernels.timing import setup_time
@@ -15,7 +15,7 @@ _ARRIVAL, _CALL = 0, 1  # at one instant, arrivals come first
 
 
 def most_urgent(
-    shop: Shop, urgency: Ints, option: Ints, feed: bool = False, setup_weight: int = 0
+    shop: ShopGraph, urgency: Ints, option: Ints, feed: bool = False, setup_weight: int = 0
 ) -> Solution:
     """With `feed`, short tasks on their way to machines about to run dry are preferred.
 

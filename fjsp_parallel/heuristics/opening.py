@@ -1,10 +1,9 @@
 """How a run begins: a valid schedule and the cheap bounds, then better ones of both."""
 
-import numpy as np
-
 from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.relaxation import Relaxation, relax
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, has_setups
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import most_urgent
@@ -14,18 +13,15 @@ from fjsp_parallel.search.state import Search
 _RELAXATION_SHARE = 0.4
 
 
-def first_schedule(search: Search, paths: Paths) -> Solution:
-    return first_come(search.shop, urgencies(search.shop, paths.shortest, search.for_tardiness))
+def first_schedule(shop: ShopGraph, paths: Paths, for_tardiness: bool = False) -> Solution:
+    return first_come(shop, urgencies(shop, paths.shortest, for_tardiness))
 
 
 def prove_cheap_bounds(search: Search) -> Paths:
     shop, graph = search.shop, search.graph
     paths = longest_paths(shop)
-    search.prove(makespan=max(shop.past_makespan, int((paths.end + paths.tail).max())))
-    if search.for_tardiness:
-        dates = shop.due_dates
-        late = np.maximum(paths.end[dates.task] - dates.due, 0)
-        search.prove(value=shop.past_tardiness + int(dates.weight @ late))
+    search.prove(makespan=int((paths.end + paths.tail).max()))
+    search.prove(*search.measure.cost(paths.end))
     search.prove(makespan=max(one_machine_bound(graph, paths), machine_set_bound(graph, paths)))
     return paths
 

@@ -5,7 +5,7 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Solution
 from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.schedule.plan import Schedule
@@ -13,7 +13,7 @@ from fjsp_parallel.schedule.plan import Schedule
 UNPLANNED = -1
 
 
-def as_planned(shop: Shop, schedule: Schedule) -> Solution:
+def as_planned(shop: ShopGraph, schedule: Schedule) -> Solution:
     """Each task's option and start in a schedule, or `UNPLANNED`. It need not be feasible."""
     option, start = (np.full(shop.graph.task_count, UNPLANNED) for _ in range(2))
     for entry in schedule.operations:
@@ -24,14 +24,14 @@ def as_planned(shop: Shop, schedule: Schedule) -> Solution:
     return Solution(option, start)
 
 
-def repairs(shop: Shop, planned: Solution) -> Iterator[Solution]:
+def repairs(shop: ShopGraph, planned: Solution) -> Iterator[Solution]:
     """The old order and machines, with new tasks last or first, and old starts kept or not."""
     for new_first in (False, True) if (planned.start == UNPLANNED).any() else (False,):
         for keep_starts in (True, False):
             yield _repair(shop, planned, new_first, keep_starts)
 
 
-def _repair(shop: Shop, planned: Solution, new_first: bool, keep_starts: bool) -> Solution:
+def _repair(shop: ShopGraph, planned: Solution, new_first: bool, keep_starts: bool) -> Solution:
     table, option, start = Timetable(shop), planned.option.tolist(), planned.start.tolist()
 
     def turn(task: int) -> tuple[int, int, int]:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.tasks import task_of_option
 from fjsp_parallel.heuristics.dispatch import Timetable
-from fjsp_parallel.search.state import Cost, Search
+from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.search.state import Search
 
 
 class _Placed(NamedTuple):
@@ -94,10 +95,10 @@ class _Traversal:
 
 
 def run_enumeration(search: Search, paths: Paths, seconds: float = inf) -> None:
-    until = search.elapsed() + seconds
+    until = search.clock.elapsed() + seconds
     traversal = _Traversal(search, paths)
     untried = [traversal.choices()]
-    while search.running and search.elapsed() < until:
+    while search.running and search.clock.elapsed() < until:
         if untried[-1]:
             if traversal.place(untried[-1].pop()):
                 if not traversal.ready:

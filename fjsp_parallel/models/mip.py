@@ -11,7 +11,7 @@ from typing import Any
 from ortools.linear_solver import pywraplp
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, ints, options_of, running_order, task_of_option
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.search.state import HaltedError, Search
@@ -25,7 +25,7 @@ class BigMModel:
     """`horizon` is the makespan of a known schedule, which is what keeps M tight."""
 
     def __init__(
-        self, shop: Shop, paths: Paths, horizon: int, go_on: Callable[[], bool] = lambda: True
+        self, shop: ShopGraph, paths: Paths, horizon: int, go_on: Callable[[], bool] = lambda: True
     ) -> None:
         self.shop, self.graph, self.go_on = shop, shop.graph, go_on
         self.solver = solver = pywraplp.Solver.CreateSolver("SCIP")
@@ -155,7 +155,7 @@ def run_mip(search: Search, paths: Paths) -> None:
         f"misc/catchctrlc = FALSE\nrandomization/randomseedshift = {search.settings.seed % 2**31}"
     )
     # It reports only at its end, so it must end a little before the time limit does.
-    solver.SetTimeLimit(max(1, int(1000 * min(search.remaining() - 0.05, 1e9))))
+    solver.SetTimeLimit(max(1, int(1000 * min(search.clock.remaining() - 0.05, 1e9))))
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
     search.stoppers.append(solver.InterruptSolve)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.formats.files import read
-from fjsp_parallel.problem.model import Job, Operation, Parallel, Problem
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel
+from fjsp_parallel.problem.model import Problem
 
 FATTAHI_SOURCE = "https://github.com/SchedulingLab/fjsp-instances"
 

@@ -1,29 +1,25 @@
 """What makes a problem well formed. Every `Problem` passes through here when it is built."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice, pairwise
-from typing import TYPE_CHECKING
 
 from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote, suggestion
 from fjsp_parallel.problem import limits
 from fjsp_parallel.problem.cycles import cycle_faults
+from fjsp_parallel.problem.jobs import Job, Operation
+from fjsp_parallel.problem.statement import Statement
 from fjsp_parallel.problem.times import Time, time_fault
 
-if TYPE_CHECKING:
-    from fjsp_parallel.problem.model import Job, Operation, Problem
 
-
-def check_problem(problem: Problem) -> None:
+def check_problem(problem: Statement) -> None:
     # Each stage relies on the ones before it.
     for stage in (_size_faults, _name_faults, _content_faults, cycle_faults):
         if faults := list(islice(stage(problem), 2 * MOST_FAULTS_SHOWN)):
             raise InputError(faults)
 
 
-def _size_faults(problem: Problem) -> Iterator[Fault]:
+def _size_faults(problem: Statement) -> Iterator[Fault]:
     if not problem.jobs:
         yield Fault("", "the problem has no jobs")
     for what, count, most in (
@@ -41,7 +37,7 @@ def _is_name(name: object) -> bool:
     return name.isascii() or not any("\ud800" <= letter <= "\udfff" for letter in name)
 
 
-def _name_faults(problem: Problem) -> Iterator[Fault]:
+def _name_faults(problem: Statement) -> Iterator[Fault]:
     if problem.name != "" and not _is_name(problem.name):
         yield Fault("name", f"must be text, not {quote(problem.name)}")
     for kind, names in (
@@ -58,7 +54,7 @@ def _name_faults(problem: Problem) -> Iterator[Fault]:
                 yield Fault(place, f"duplicate name {quote(name)}, also of {kind} number {first}")
 
 
-def _content_faults(problem: Problem) -> Iterator[Fault]:
+def _content_faults(problem: Statement) -> Iterator[Fault]:
     machines = set(problem.machines)
     jobs = {job.name for job in problem.jobs}
     members: dict[str, list[str]] = {group.name: [] for group in problem.parallel}
@@ -135,7 +131,7 @@ def _unknown_machine(machine: str, machines: Iterable[str]) -> str:
     return f"unknown machine {quote(machine)}{suggestion(machine, machines)}"
 
 
-def _downtime_faults(problem: Problem, machines: Collection[str]) -> Iterator[Fault]:
+def _downtime_faults(problem: Statement, machines: Collection[str]) -> Iterator[Fault]:
     for machine, windows in problem.downtime.items():
         if machine not in machines:
             yield Fault("downtime", _unknown_machine(machine, machines), ("downtime", machine))
@@ -150,7 +146,7 @@ def _downtime_faults(problem: Problem, machines: Collection[str]) -> Iterator[Fa
                 yield Fault(place, f"it must end after it starts, but is {list(window)}", subject)
 
 
-def _setup_faults(problem: Problem, machines: Collection[str]) -> Iterator[Fault]:
+def _setup_faults(problem: Statement, machines: Collection[str]) -> Iterator[Fault]:
     for machine, table in problem.setups.items():
         if machine not in machines:
             yield Fault("setups", _unknown_machine(machine, machines), ("setups", machine))

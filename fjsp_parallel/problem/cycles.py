@@ -1,21 +1,16 @@
 """Finds the contradictions that leave a problem without any schedule, and words them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from fjsp_parallel.errors import Fault, quote
-
-if TYPE_CHECKING:
-    from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Statement
 
 Event = tuple[str, str]  # ("start" | "end", job) or ("parallel", its name)
 _LONGEST_WALK = 30
 
 
-def cycle_faults(problem: Problem) -> Iterator[Fault]:
+def cycle_faults(problem: Statement) -> Iterator[Fault]:
     if not problem.parallel and not any(job.after for job in problem.jobs):
         return
     import networkx as nx
@@ -39,7 +34,7 @@ def cycle_faults(problem: Problem) -> Iterator[Fault]:
         )
 
 
-def _arcs(problem: Problem) -> Iterator[tuple[Event, Event, dict[str, str]]]:
+def _arcs(problem: Statement) -> Iterator[tuple[Event, Event, dict[str, str]]]:
     """Only what couples jobs can lie on a cycle, so ordinary operations are left out."""
     for job in problem.jobs:
         shared = [("parallel", item.parallel) for item in job.operations if item.parallel]

@@ -5,8 +5,9 @@ from itertools import count
 from random import Random
 
 from fjsp_parallel.errors import refuse, require_whole
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS, MOST_OPTIONS
-from fjsp_parallel.problem.model import Job, Operation, Parallel, Problem
+from fjsp_parallel.problem.model import Problem
 
 _LONGEST_BASE = 99
 _MEAN_DURATION = (_LONGEST_BASE + 1) // 2

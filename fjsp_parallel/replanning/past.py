@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from fjsp_parallel.errors import Fault, InputError, quote
-from fjsp_parallel.graph.shop_graph import Past, Step
-from fjsp_parallel.problem.model import Parallel, Problem
+from fjsp_parallel.graph.shop_graph import Past
+from fjsp_parallel.problem.jobs import Parallel, Step
+from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.validator import validate

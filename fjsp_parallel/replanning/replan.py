@@ -5,19 +5,21 @@ from dataclasses import replace
 from math import isinf
 
 from fjsp_parallel.errors import refuse
-from fjsp_parallel.heuristics.warm_start import as_planned
+from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.times import Time, plain, time_fault
 from fjsp_parallel.replanning.past import split_past
 from fjsp_parallel.replanning.steadiness import Steadier
 from fjsp_parallel.schedule.changes import compare
-from fjsp_parallel.schedule.plan import Objective, Schedule
+from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import Callback, supervise
 from fjsp_parallel.solving.methods import require_papers_rules
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.solve import Run, settle
+from fjsp_parallel.solving.run import Run
+from fjsp_parallel.solving.solve import settle
 
 # The share of the time limit kept for moving the best plan back towards the old one.
 _STEADYING_SHARE = 0.25
@@ -61,17 +63,22 @@ def replan(
         past,
         moments=[e.start for e in schedule.operations if not time_fault(e.start)],
     )
-    search, limit = run.search, run.search.time_limit
-    search.time_limit *= 1 - _STEADYING_SHARE
+    search, limit = run.search, run.search.clock.limit
+    search.clock.limit *= 1 - _STEADYING_SHARE
     run.search_from(schedule, on_progress, stop)
 
-    seconds = (
-        _STEADYING_SECONDS_WITHOUT_LIMIT if isinf(limit) else max(0.0, limit - search.elapsed())
-    )
-    second = Search(search.shop, replace(settings, time_limit=seconds))
-    second.fallback = search.best
-    steadier = Steadier(second, search.best, as_planned(search.shop, schedule))
-    if not run.interrupted:
-        run.interrupted = supervise(second, steadier.run, stop=stop)
-    result = run.result(steadier.solution)
+    result = run.result(_steadied(run, limit, stop))
     return replace(result, changes=compare(schedule, result.schedule, now, cut_short))
+
+
+def _steadied(run: Run, limit: float, stop: threading.Event | None) -> Solution:
+    search = run.search
+    if run.planned is None:
+        return search.best
+    left = max(0.0, limit - search.clock.elapsed())
+    seconds = _STEADYING_SECONDS_WITHOUT_LIMIT if isinf(limit) else left
+    second = Search(search.shop, replace(search.settings, time_limit=seconds))
+    steadier = Steadier(second, search.best, run.planned)
+    if not run.interrupted:
+        run.interrupted = supervise(second, lambda: steadier.run(run.repaired), stop=stop)
+    return steadier.solution

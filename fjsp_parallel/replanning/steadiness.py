@@ -1,10 +1,12 @@
 """Among plans as good as the best, looks for the one that departs least from the old plan."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fjsp_parallel.graph.tasks import Solution, ends_of, ints, running_order
 from fjsp_parallel.heuristics.dispatch import Timetable
-from fjsp_parallel.heuristics.warm_start import UNPLANNED, repairs
+from fjsp_parallel.heuristics.warm_start import UNPLANNED
 from fjsp_parallel.kernels.timing import setup_time, shortest_tail
 from fjsp_parallel.search.state import Search
 
@@ -34,8 +36,8 @@ class Steadier:
             if (cost, self.change(candidate)) <= (self.cost, self.change(self.solution)):
                 self.solution, self.cost = candidate, cost
 
-    def run(self) -> None:
-        for solution in repairs(self.search.shop, self.planned):
+    def run(self, repaired: Iterable[Solution]) -> None:
+        for solution in repaired:
             if not self.search.running:
                 return
             self.consider(solution)
@@ -105,7 +107,9 @@ class Steadier:
                 int(self.weight[task]) * ((int(self.weight.sum()) + 1) * stays + same_machine)
             )
         v.model.maximize(sum(gains))
-        solver = new_solver(search.settings.workers, search.settings.seed, search.remaining() - 0.1)
+        solver = new_solver(
+            search.settings.workers, search.settings.seed, search.clock.remaining() - 0.1
+        )
         search.stoppers.append(solver.stop_search)
         if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self.consider(v.solution(solver))

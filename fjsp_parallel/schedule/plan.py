@@ -6,9 +6,9 @@ from typing import Literal
 
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain
 
-Objective = Literal["makespan", "tardiness"]
 Status = Literal["optimal", "feasible"]
 
 

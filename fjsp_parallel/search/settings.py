@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from fjsp_parallel.errors import quote, refuse, require_choice, require_whole
 from fjsp_parallel.problem.limits import MOST_WORKERS
-from fjsp_parallel.schedule.plan import Objective
+from fjsp_parallel.problem.statement import Objective
 
 PerSegment = tuple[float, float, float]
 

@@ -18,8 +18,9 @@ def supervise(
     method: Callable[[], None],
     on_progress: Callback | None = None,
     stop: threading.Event | None = None,
+    can_leave: Callable[[], bool] = lambda: True,
 ) -> bool:
-    """Returns once there is a solution and the run is over. True if it was interrupted."""
+    """True if the run was interrupted. Until `can_leave`, the method is waited for."""
     failures: list[BaseException] = []
     finished = threading.Event()
 
@@ -45,29 +46,29 @@ def supervise(
     interrupted = False
     try:
         threading.Thread(target=work, name="fjsp-search").start()
-        while not finished.wait(_POLL_SECONDS) and search.running and search.remaining():
+        while not finished.wait(_POLL_SECONDS) and search.running and search.clock.remaining():
             if report() or (stop and stop.is_set()):
                 interrupted = True
                 break
     except KeyboardInterrupt:
         interrupted = True
     finally:
-        _wind_down(search, finished)
+        _wind_down(search, finished, can_leave)
     if failures:
         raise failures[0]
     report()
     return interrupted
 
 
-def _wind_down(search: Search, finished: threading.Event) -> None:
+def _wind_down(search: Search, finished: threading.Event, can_leave: Callable[[], bool]) -> None:
     search.halt[0] = 1
     give_up = time.perf_counter() + _GRACE_SECONDS
-    while not finished.is_set() and (search.fallback is None or time.perf_counter() < give_up):
+    while not finished.is_set() and (not can_leave() or time.perf_counter() < give_up):
         try:
             # Over and over, since CP-SAT ignores a request made before its search has begun.
             for stopper in list(search.stoppers):
                 stopper()
             finished.wait(_POLL_SECONDS)
         except KeyboardInterrupt:
-            if search.fallback is None:
+            if not can_leave():
                 raise

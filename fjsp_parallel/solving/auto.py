@@ -8,7 +8,8 @@ from fjsp_parallel.graph.tasks import has_setups
 from fjsp_parallel.heuristics.local_search import improve, new_engine
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.models.enumeration import run_enumeration
-from fjsp_parallel.search.state import SMALL_PROBLEM, Search
+from fjsp_parallel.search.loading import SMALL_PROBLEM
+from fjsp_parallel.search.state import Search
 
 # Beyond these sizes CP-SAT does not get to a proof in the time that the tabu search can spare.
 _MOST_TASKS_TO_PROVE = 600
@@ -27,7 +28,7 @@ def run_auto(search: Search, paths: Paths) -> None:
     if search.settings.generations is not None or tasks > most_to_prove:
         improve(new_engine(search, relaxation))
     elif tasks > SMALL_PROBLEM:
-        seconds = min(_MOST_PROOF_SECONDS, _PROOF_SHARE * search.time_limit)
+        seconds = min(_MOST_PROOF_SECONDS, _PROOF_SHARE * search.clock.limit)
         improve(new_engine(search, relaxation), aside=partial(_try_proofs, search, paths, seconds))
     else:
         _run_small(search, paths, relaxation)
@@ -38,22 +39,22 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     workers = search.settings.workers
     if search.graph.task_count <= _MOST_TASKS_TO_ENUMERATE:
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
-    _cpsat(search, paths, workers, 0.25 * search.time_limit)
+    _cpsat(search, paths, workers, 0.25 * search.clock.limit)
     engine = new_engine(search, relaxation)
-    if search.interpreting:
-        _cpsat(search, paths, workers, search.remaining())
+    if not engine.is_compiled:
+        _cpsat(search, paths, workers, search.clock.remaining())
     else:
         share = 0.9 if workers > 1 else 0.5
-        improve(engine, aside=partial(_cpsat, search, paths, 1, share * search.remaining()))
+        improve(engine, aside=partial(_cpsat, search, paths, 1, share * search.clock.remaining()))
 
 
 def _try_proofs(search: Search, paths: Paths, seconds: float) -> None:
     from fjsp_parallel.models.cpsat.assignment import prove_assignment_bound
 
-    until = search.elapsed() + seconds
+    until = search.clock.elapsed() + seconds
     if not search.for_tardiness:
         prove_assignment_bound(search, paths, seconds / 3)
-    _cpsat(search, paths, 1, until - search.elapsed())
+    _cpsat(search, paths, 1, until - search.clock.elapsed())
 
 
 def _cpsat(search: Search, paths: Paths, workers: int, seconds: float) -> None:

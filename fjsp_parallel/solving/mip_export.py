@@ -7,9 +7,9 @@ from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.formats.files import FileName
 from fjsp_parallel.formats.output import check_output, write_atomically
-from fjsp_parallel.graph.shop_graph import build_shop
+from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.tasks import ends_of
-from fjsp_parallel.heuristics.dispatch import first_come, urgencies
+from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.solving.methods import require_papers_rules
 
@@ -30,7 +30,7 @@ def export_mip(problem: Problem, path: FileName) -> None:
         )
     shop = build_shop(problem)
     paths = longest_paths(shop)
-    known = first_come(shop, urgencies(shop, paths.shortest, False))
+    known = first_schedule(shop, paths)
     model = BigMModel(shop, paths, int(ends_of(shop.graph, known).max()))
     model.solver.Minimize(shop.scale.time(1) * model.Cmax)
     as_lp = path.suffix.lower() == ".lp"

@@ -4,7 +4,7 @@ from functools import cache
 from importlib import import_module
 
 from fjsp_parallel.problem.generating import generate
-from fjsp_parallel.schedule.plan import Objective
+from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.solve import solve

@@ -10,8 +10,9 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.errors import refuse
-from fjsp_parallel.graph.shop_graph import Shop, build_shop
-from fjsp_parallel.heuristics.dispatch import first_come, urgencies
+from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.models.cpsat.constraints import add_constraints
 from fjsp_parallel.models.cpsat.run import new_solver, solve_model
 from fjsp_parallel.models.cpsat.variables import Variables
@@ -60,7 +61,9 @@ def can_finish_by(problem: Problem, deadline: Time, time_limit: float = 60) -> V
     return _ask(shop, min(shop.horizon, shop.scale.ticks(deadline)), [], time_limit)
 
 
-def _ask(shop: Shop, horizon: int, fixed: list[ScheduledOperation], time_limit: float) -> Verdict:
+def _ask(
+    shop: ShopGraph, horizon: int, fixed: list[ScheduledOperation], time_limit: float
+) -> Verdict:
     require_seconds(time_limit)
     until = perf_counter() + time_limit
     try:
@@ -69,7 +72,7 @@ def _ask(shop: Shop, horizon: int, fixed: list[ScheduledOperation], time_limit: 
         if not _fix(v, fixed):
             return Verdict("no")
         if not fixed:
-            v.hint(first_come(shop, urgencies(shop, longest_paths(shop).shortest, False)))
+            v.hint(first_schedule(shop, longest_paths(shop)))
     except HaltedError:
         return Verdict("unknown")
     solver = new_solver(usable_cores(), 0, until - perf_counter())

@@ -14,7 +14,8 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError("the strategies need Hypothesis: pip install hypothesis") from error
 
 from fjsp_parallel.errors import require_choice
-from fjsp_parallel.problem.model import Job, Operation, Parallel, Problem
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel
+from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.breaches import BREACHES

@@ -4,7 +4,7 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, generate, read, solve, validate
-from fjsp_parallel.graph.shop_graph import build_shop
+from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.rpega.crossover import poxic, two_point_crossover
 from fjsp_parallel.heuristics.rpega.decoding import decode
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, encode_jobs, new_scratch
@@ -16,6 +16,7 @@ from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.rpega.selection import select
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.paper.instances import table_1
+from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.verification.strategies import problems
 from tests.helpers import any_rules, bare_search, public_instances, schedule_of
 
@@ -146,7 +147,7 @@ def test_compiled_and_interpreted_code_agree(variant, families):
     for compiled in (True, False):
         search = bare_search(shop)[0]
         arguments = (*genetic_arguments(search, variant), 3, search.halt)
-        (search.load(evolve, *arguments) if compiled else evolve.interpreted)(*arguments)
+        (load_kernel(search, evolve, *arguments) if compiled else evolve.interpreted)(*arguments)
         outcomes.append(arguments[1].sequences[arguments[1].members].tolist())
     assert outcomes[0] == outcomes[1]
 

@@ -15,7 +15,7 @@ from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
 from fjsp_parallel.heuristics.warm_start import as_planned
 from fjsp_parallel.kernels.chance import new_chance
-from fjsp_parallel.search.state import Cost
+from fjsp_parallel.search.cost import Cost
 from fjsp_parallel.solving.warm_up import warm_up
 from fjsp_parallel.verification.strategies import schedules
 from tests.helpers import any_rules, bare_search, schedule_of

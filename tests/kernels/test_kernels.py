@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fjsp_parallel import Job, Problem
-from fjsp_parallel.graph.shop_graph import build_shop
+from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.kernels.timing import earliest_end, shortest_tail
 from tests.helpers import DATA
 

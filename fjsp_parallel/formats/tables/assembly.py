@@ -4,7 +4,7 @@ from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.tables.routings import Routings
 from fjsp_parallel.formats.tables.stated import Stated, StatedStep, natural_order
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.problem.model import Job, Operation, Parallel
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.times import Time
 
 _Member = tuple[str, StatedStep]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Indices, Ints, Solution, flatten, indices, ints, running_order
 from fjsp_parallel.kernels.compiler import inline
 
@@ -50,7 +50,7 @@ class Scratch(NamedTuple):
     chance: Ints
 
 
-def encode_jobs(shop: Shop) -> Jobs:
+def encode_jobs(shop: ShopGraph) -> Jobs:
     number = {job.name: place for place, job in enumerate(shop.problem.jobs, 1)}
     chains = [[], *map(list, shop.job_tasks)]
     followers: list[list[int]] = [[] for _ in chains]
@@ -77,11 +77,11 @@ def encode_jobs(shop: Shop) -> Jobs:
     )
 
 
-def gene_width(shop: Shop) -> int:
+def gene_width(shop: ShopGraph) -> int:
     return max(2, *(len(task.members) for task in shop.tasks))
 
 
-def new_scratch(shop: Shop, chance: Ints) -> Scratch:
+def new_scratch(shop: ShopGraph, chance: Ints) -> Scratch:
     def zeros(count: int) -> Ints:
         return np.zeros(count, np.int64)
 
@@ -100,7 +100,7 @@ def new_scratch(shop: Shop, chance: Ints) -> Scratch:
     )
 
 
-def encode(shop: Shop, jobs: Jobs, solution: Solution) -> Chromosome:
+def encode(shop: ShopGraph, jobs: Jobs, solution: Solution) -> Chromosome:
     selection = np.zeros(len(shop.tasks), np.uint32)
     selection[jobs.selection_place] = solution.option - ints(shop.graph.option_bounds[:-1])
     return Chromosome(jobs.gene[running_order(shop.graph, solution)], selection)

@@ -23,6 +23,7 @@ from fjsp_parallel.heuristics.rpega.population import (
     new_population,
 )
 from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.state import Search
 
@@ -35,7 +36,7 @@ _MOST_POPULATION_BYTES = 4 * 2**30
 def run_genetic(search: Search, variant: Variant) -> None:
     arguments = genetic_arguments(search, variant)
     population = arguments[1]
-    step = search.load(evolve, *arguments, 0, search.halt)
+    step = load_kernel(search, evolve, *arguments, 0, search.halt)
     generation = 0
     while search.running:
         # A call per generation, the first for the founders, which gives the convergence curve.

@@ -25,6 +25,7 @@ from fjsp_parallel.heuristics.tabu.population import (
 from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.state import Search
 
 # The distance kept between members at first, as a share of that between the founders.
@@ -39,9 +40,10 @@ class Memetic:
         self.search, self.graph, self.balanced = search, search.graph, relaxation.option
         self.first, self.price = search.best, relaxation.price
         self.effort = fit_effort(self.graph.task_count, search.settings)
-        self.walk = search.load(
-            tabu_walk, *self._workspace(Style(), search.random), 0, 0, search.halt
+        self.walk = load_kernel(
+            search, tabu_walk, *self._workspace(Style(), search.random), 0, 0, search.halt
         )
+        self.is_compiled = self.walk is not tabu_walk.interpreted
 
     def generations(self, pool: Executor) -> Iterator[None]:
         """Runs until the search ends, pausing after each generation."""

@@ -12,6 +12,7 @@ from fjsp_parallel.heuristics.tardiness.annealing import Chain, Heat, anneal, ne
 from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, Ranking, new_ranking, reorder
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.timing import weighted_tardiness
+from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.state import Search
 
 _JOB_ORDER_SHARE = 0.33
@@ -47,9 +48,22 @@ class Cooling:
         ]
         self.plans = [new_plan(graph) for _ in chains]
         self.chains = [new_chain(graph, new_chance(search.random)) for _ in chains]
-        self.reorder = search.load(reorder, graph, dates, self.rankings[0], 0.0, 0, search.halt)
-        self.anneal = search.load(
-            anneal, graph, dates, self.plans[0], self.chains[0], self._heat(0), 0, search.halt
+        self.reorder = load_kernel(
+            search, reorder, graph, dates, self.rankings[0], 0.0, 0, search.halt
+        )
+        self.anneal = load_kernel(
+            search,
+            anneal,
+            graph,
+            dates,
+            self.plans[0],
+            self.chains[0],
+            self._heat(0),
+            0,
+            search.halt,
+        )
+        self.is_compiled = (
+            self.anneal is not anneal.interpreted and self.reorder is not reorder.interpreted
         )
 
     def generations(self, pool: Executor) -> Iterator[None]:

@@ -21,7 +21,7 @@ _MOST_TASKS_FOR_TWO_PROVERS = 150
 
 def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) -> None:
     """For tardiness there are two rounds: the least tardiness, then the least makespan with it."""
-    until = search.elapsed() + seconds
+    until = search.clock.elapsed() + seconds
     if search.for_tardiness and search.cost.value > search.bound.value:
         v = build_model(search, search.shop.horizon)
         tardiness = add_tardiness(v)
@@ -93,7 +93,7 @@ def _minimise(
     v.model.minimize(objective)
     v.hint(search.best)
     solver = new_solver(
-        workers, search.settings.seed, min(search.remaining(), until - search.elapsed())
+        workers, search.settings.seed, min(search.clock.remaining(), until - search.clock.elapsed())
     )
     if workers == 2 and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS:
         solver.parameters.subsolvers.extend(["no_lp", "default_lp"])

@@ -13,7 +13,7 @@ from ortools.sat.python.cp_model import (
     IntVar,
 )
 
-from fjsp_parallel.graph.shop_graph import Shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, ends_of, ints, options_of, running_order
 from fjsp_parallel.search.state import HaltedError
 
@@ -24,7 +24,9 @@ DEPOT = -1  # where a machine's circuit begins and ends
 class Variables:
     """One start and end per task, so a parallel operation's members share theirs."""
 
-    def __init__(self, shop: Shop, horizon: int, go_on: Callable[[], bool] = lambda: True) -> None:
+    def __init__(
+        self, shop: ShopGraph, horizon: int, go_on: Callable[[], bool] = lambda: True
+    ) -> None:
         self.shop, self.graph, self.horizon, self._go_on = shop, shop.graph, horizon, go_on
         self.model = CpModel()
         self.makespan = self.model.new_int_var(shop.past_makespan, horizon, "makespan")

@@ -1,0 +1,35 @@
+"""The time that a run has used and has left."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
+from time import perf_counter
+
+
+class Clock:
+    def __init__(self, limit: float | None, started: float | None = None) -> None:
+        self.limit = inf if limit is None else limit
+        self._started = perf_counter() if started is None else started
+        self._paused_at: float | None = None
+        self._lock = threading.Lock()
+
+    def elapsed(self) -> float:
+        with self._lock:
+            return (self._paused_at or perf_counter()) - self._started
+
+    def remaining(self) -> float:
+        return max(0.0, self.limit - self.elapsed())
+
+    def share_used(self) -> float:
+        return min(1.0, self.elapsed() / self.limit) if self.limit else 1.0
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self._paused_at = paused_at = perf_counter()
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._started += perf_counter() - paused_at
+                self._paused_at = None

@@ -1,0 +1,101 @@
+"""One method at work on one problem."""
+
+import threading
+from collections.abc import Iterable
+from time import perf_counter
+
+from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.graph.shop_graph import Past
+from fjsp_parallel.graph.tasks import Solution, ints
+from fjsp_parallel.heuristics.opening import first_schedule, prove_cheap_bounds
+from fjsp_parallel.heuristics.warm_start import as_planned, repairs
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.supervision import Callback, supervise
+from fjsp_parallel.solving.methods import METHODS
+from fjsp_parallel.solving.result import Result
+from fjsp_parallel.verification.validator import require_valid
+
+
+class Run:
+    """Its clock starts when it is made."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str,
+        settings: Settings,
+        past: Past | None = None,
+        moments: Iterable[Time] = (),
+    ) -> None:
+        started = perf_counter()
+        self.method, self.interrupted = method, False
+        # An earlier schedule as it stood, and the ways to make it fit the problem as it is now.
+        self.planned: Solution | None = None
+        self.repaired: list[Solution] = []
+        # Stands in if the method is stopped before it has a solution of its own.
+        self._fallback: Solution | None = None
+        self.search = Search(build_shop(problem, past, moments), settings, started)
+        # Reading the schedule back and validating it take about as long as translating did.
+        self.search.clock.limit = max(
+            0.0, self.search.clock.limit - 1.5 * (perf_counter() - started)
+        )
+
+    def search_from(
+        self,
+        warm_start: Schedule | None,
+        on_progress: Callback | None,
+        stop: threading.Event | None,
+    ) -> None:
+        search = self.search
+        if not search.graph.task_count:
+            search.prove(*search.offer(Solution(ints([]), ints([]))))
+            return
+        self.interrupted = supervise(
+            search,
+            lambda: self._work(warm_start),
+            on_progress,
+            stop,
+            lambda: self._fallback is not None,
+        )
+        if search.solution is None and self._fallback is not None:
+            search.offer(self._fallback)
+
+    def _work(self, warm_start: Schedule | None) -> None:
+        search, method = self.search, METHODS[self.method]
+        paths = prove_cheap_bounds(search)
+        if warm_start is not None:
+            self.planned = as_planned(search.shop, warm_start)
+            self.repaired = list(repairs(search.shop, self.planned))
+            self._fallback = search.warm_start = min(self.repaired, key=search.cost_of)
+            search.offer(search.warm_start)
+        if not search.proven:
+            first = first_schedule(search.shop, paths, search.for_tardiness)
+            if not method.from_scratch:
+                search.offer(first)
+            self._fallback = first
+        if search.running:
+            method.run(search, paths)
+
+    def result(self, solution: Solution) -> Result:
+        search, shop = self.search, self.search.shop
+        progress, proven = search.judge(solution)
+        schedule = Schedule(
+            shop.entries(solution),
+            status="optimal" if proven else "feasible",
+            method=self.method,
+            objective=search.settings.objective,
+            value=progress.value,
+            lower_bound=progress.lower_bound,
+        )
+        require_valid(shop.problem, schedule)
+        return Result(
+            shop.problem,
+            schedule,
+            (*search.history, progress),
+            search.clock.elapsed(),
+            self.interrupted,
+        )
