@@ -5,25 +5,18 @@ compiled with it. They allocate nothing, so Numba's reference counting is switch
 is what makes passing tuples of arrays free.
 """
 
-import atexit
 import os
 import pickle
-import platform
-import shutil
 import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from hashlib import sha256
-from importlib.metadata import version
 from pathlib import Path
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from platformdirs import user_cache_path
+from fjsp_parallel.kernels.cache import Entry, cache_root
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -45,10 +38,11 @@ class Kernel(Generic[Arguments, Returned]):
 
     def __init__(self, function: Callable[Arguments, Returned]) -> None:
         self.interpreted = function
-        self._dispatcher: Any = None
+        self._loaded: dict[str, Callable[Arguments, Returned]] = {}  # by signature
 
     def is_cached(self, arguments: tuple[Any, ...]) -> bool:
-        return self._marker(arguments).exists()
+        signature = _signature(arguments)
+        return signature in self._loaded or self._entry(signature).is_intact()
 
     def load(self, arguments: tuple[Any, ...]) -> Callable[Arguments, Returned]:
         """The compiled function for arguments like these, compiling it here if need be."""
@@ -56,15 +50,20 @@ class Kernel(Generic[Arguments, Returned]):
 
         if numba.config.DISABLE_JIT:
             return self.interpreted
+        signature = _signature(arguments)
         with _lock:
-            if self._dispatcher is None:
-                self._dispatcher = self._new_dispatcher()
-            compiled: Callable[Arguments, Returned] = self._dispatcher.compile(
-                tuple(map(numba.typeof, arguments))
-            )
-            with suppress(OSError):
-                self._marker(arguments).touch()
-        return compiled
+            if signature not in self._loaded:
+                entry, types = self._entry(signature), tuple(map(numba.typeof, arguments))
+                if not (was_intact := entry.is_intact()):
+                    entry.clear()
+                try:
+                    self._loaded[signature] = self._dispatcher(entry.folder).compile(types)
+                    if not was_intact:
+                        entry.seal()
+                except (OSError, EOFError, RuntimeError, pickle.UnpicklingError):
+                    # The cache is full, read-only, or damaged and not ours to clear.
+                    self._loaded[signature] = self._dispatcher(None).compile(types)
+            return self._loaded[signature]
 
     def start_compiling(self, arguments: tuple[Any, ...]) -> subprocess.Popen[bytes]:
         """Fills the cache from a child process, which unlike a thread can be stopped."""
@@ -79,10 +78,10 @@ class Kernel(Generic[Arguments, Returned]):
                 stderr=subprocess.DEVNULL,
                 start_new_session=True,  # Ctrl-C is for the parent, which then ends it
                 env=os.environ
-                | {"FJSP_CACHE_DIR": str(_cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)},
+                | {"FJSP_CACHE_DIR": str(cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)},
             )
 
-    def _new_dispatcher(self) -> Any:
+    def _dispatcher(self, folder: Path | None) -> Any:
         import numba
         from numba.extending import register_jitable
 
@@ -91,15 +90,20 @@ class Kernel(Generic[Arguments, Returned]):
                 _registered.add(helper)
                 register_jitable(forceinline=helper in _inlined, **_OPTIONS)(helper)
         users_setting = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(_cache_folder(self.interpreted))
+        numba.config.CACHE_DIR = str(folder or "")
         try:
-            jit = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+            jit = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
             return jit(self.interpreted)
         finally:
             numba.config.CACHE_DIR = users_setting
 
-    def _marker(self, arguments: tuple[Any, ...]) -> Path:
-        return _cache_folder(self.interpreted) / _digest(_emptied(arguments))
+    def _entry(self, signature: str) -> Entry:
+        sources = {__file__, *(f.__code__.co_filename for f in _reached_from(self.interpreted))}
+        return Entry(self.interpreted.__name__, sources, signature)
+
+
+def _signature(arguments: tuple[Any, ...]) -> str:
+    return repr(_emptied(arguments))
 
 
 def _emptied(value: Any) -> Any:
@@ -120,30 +124,3 @@ def _reached_from(entry: Any) -> list[Any]:
             if isinstance(callee, FunctionType) and callee not in reached:
                 reached.append(callee)
     return reached
-
-
-def _digest(value: object) -> str:
-    return sha256(repr(value).encode()).hexdigest()[:16]
-
-
-@cache
-def _cache_folder(entry: Any) -> Path:
-    """Named after every file that goes into the kernel, as Numba itself watches only one."""
-    files = {__file__, *(function.__code__.co_filename for function in _reached_from(entry))}
-    stamps = [(name, os.stat(name).st_mtime_ns, os.stat(name).st_size) for name in sorted(files)]
-    setting = (version("numba"), sys.version, platform.machine(), os.getenv("NUMBA_BOUNDSCHECK"))
-    return _cache_root() / f"{entry.__name__}-{_digest((stamps, setting))}"
-
-
-@cache
-def _cache_root() -> Path:
-    """The first place that can be written to. The installation is never one of them."""
-    named = [os.getenv("FJSP_CACHE_DIR"), os.getenv("NUMBA_CACHE_DIR")]
-    for folder in [*map(Path, filter(None, named)), user_cache_path("fjsp-parallel")]:
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder.resolve()
-    private = tempfile.mkdtemp(prefix="fjsp-parallel-")
-    atexit.register(shutil.rmtree, private, ignore_errors=True)
-    return Path(private)

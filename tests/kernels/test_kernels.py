@@ -2,11 +2,13 @@ import os
 import subprocess
 import sys
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from fjsp_parallel import Job, Problem
 from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.kernels import cache
 from fjsp_parallel.kernels.timing import earliest_end, shortest_tail
 from tests.helpers import DATA
 
@@ -45,17 +47,38 @@ def test_without_a_writable_cache_a_private_folder_serves(tmp_path, monkeypatch)
     (blocked := tmp_path / "a file").touch()
     monkeypatch.setenv("HOME", str(blocked))
     monkeypatch.setenv("XDG_CACHE_HOME", str(blocked))
-    code = "from fjsp_parallel.kernels.compiler import _cache_root; print(_cache_root().name)"
+    code = "from fjsp_parallel.kernels.cache import cache_root; print(cache_root().name)"
     assert python(code, blocked).stdout.startswith("fjsp-parallel-")
 
 
-def test_compiling_is_announced_once_and_outside_the_time_limit(tmp_path):
+def test_compiling_is_announced_once_untimed_and_repeated_only_for_a_bad_cache(tmp_path):
     code = (
         "import fjsp_parallel as f\n"
-        "result = f.solve(f.generate(), 'rpega', time_limit=3, generations=1)\n"
+        "for _ in range(2): result = f.solve(f.generate(), 'rpega', time_limit=3, generations=1)\n"
         "print(result.history[-1].evaluations)"
     )
     first, second = python(code, tmp_path), python(code, tmp_path)
-    assert first.stderr.count("Compiling") == 1
-    assert second.stderr == ""
+    assert (first.stderr.count("Compiling"), second.stderr) == (1, "")
     assert int(first.stdout) > 100
+    for file in tmp_path.rglob("*.nb?"):
+        file.write_bytes(file.read_bytes()[: 0 if file.suffix == ".nbi" else 1000])
+    rebuilt = python(code, tmp_path)
+    assert (rebuilt.stderr.count("Compiling"), rebuilt.stdout) == (1, first.stdout)
+
+
+@pytest.mark.parametrize("damage", ["emptied", "cut short", "deleted", "other processor"])
+def test_a_cache_entry_counts_only_while_it_is_whole(tmp_path, monkeypatch, damage):
+    monkeypatch.setattr(cache, "cache_root", lambda: tmp_path)
+    entry = cache.Entry("kernel", [__file__], "arguments")
+    (entry.folder / "numba").mkdir(parents=True)
+    for name in ("code.nbi", "code.1.nbc"):
+        (file := entry.folder / "numba" / name).write_bytes(b"compiled")
+    entry.seal()
+    assert entry.is_intact()
+    {
+        "emptied": lambda: file.write_bytes(b""),
+        "cut short": lambda: file.write_bytes(b"comp"),
+        "deleted": file.unlink,
+        "other processor": lambda: monkeypatch.setattr(cache, "_processor", lambda: "other"),
+    }[damage]()
+    assert not entry.is_intact()
