@@ -8,25 +8,19 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Chart
+from fjsp_parallel.report.fonts import fonts_for, warn_of_missing
 
 _WIDTH_INCHES = 12
 _HALF_BAR = 0.36
 _LETTERS_ACROSS = 185  # of the label font, over the width of the plot
 _MOST_NAMED_MACHINES = 120
 _MOST_JOBS_IN_LEGEND = 24
-_WIDE_SCRIPT_FONTS = (
-    "Noto Sans CJK SC",
-    "Noto Sans CJK JP",
-    "Microsoft YaHei",
-    "PingFang SC",
-    "SimHei",
-)
 _DOWNTIME: dict[str, Any] = {
     "facecolor": "#EEEEEE",
     "edgecolor": "#888888",
@@ -39,10 +33,8 @@ _LATE: dict[str, Any] = {"facecolor": "none", "edgecolor": "#D55E00", "linewidth
 
 def gantt_figure(chart: Chart) -> Figure:
     machines = chart.problem.machines
-    installed = {font.name for font in fontManager.ttflist}
-    fonts = ["DejaVu Sans", *(name for name in _WIDE_SCRIPT_FONTS if name in installed)]
     # A name with dollar signs must not be taken for a formula.
-    with mpl.rc_context({"text.parse_math": False, "text.usetex": False, "font.family": fonts}):
+    with mpl.rc_context({"text.parse_math": False, "text.usetex": False}):
         figure = Figure(
             figsize=(_WIDTH_INCHES, min(1.9 + 0.42 * len(machines), 24)), layout="constrained"
         )
@@ -67,10 +59,14 @@ def gantt_figure(chart: Chart) -> Figure:
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
         _draw_legend(figure, chart, keys)
+    _choose_fonts(figure)
     return figure
 
 
 def figure_bytes(figure: Figure, extension: str) -> bytes:
+    # An SVG file keeps text as text, for the fonts of whoever opens it.
+    if (missing := _choose_fonts(figure)) and extension != ".svg":
+        warn_of_missing(missing)
     out = io.BytesIO()
     with (
         mpl.rc_context({"svg.fonttype": "none", "text.parse_math": False}),
@@ -79,6 +75,15 @@ def figure_bytes(figure: Figure, extension: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph")
         figure.savefig(out, format=extension.lstrip("."), dpi=130)
     return out.getvalue()
+
+
+def _choose_fonts(figure: Figure) -> str:
+    """Returns the characters that no font has."""
+    texts = figure.findobj(Text)
+    families, missing = fonts_for(text.get_text() for text in texts)
+    for text in texts:
+        text.set_fontfamily(families)
+    return missing
 
 
 def _short(name: str, most: int = 28) -> str:

@@ -1,14 +1,15 @@
+import warnings
 from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given
 
-from fjsp_parallel import solve
+from fjsp_parallel import read, solve
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.report.chart import Chart
 from fjsp_parallel.verification.strategies import problems
-from tests.helpers import HOSTILE, hostile_problem
+from tests.helpers import CASES, HOSTILE, hostile_problem
 
 
 @pytest.mark.parametrize(
@@ -41,3 +42,17 @@ def test_the_critical_path_spans_the_plan_without_a_gap(problem):
     path = [chart.bars[number].run for number in chart.critical_path]
     assert (path[0].start, path[-1].end) == (0, chart.makespan)
     assert all(earlier.end == later.start for earlier, later in pairwise(path))
+
+
+def test_names_are_legible_or_the_missing_font_is_named(tmp_path, caplog):
+    result = solve(read(CASES / "cjk-names.json"))
+    result.save(tmp_path / "plan.pdf")
+    with warnings.catch_warnings(record=True, action="always") as boxes:
+        result.gantt().savefig(tmp_path / "plan.png")
+    assert bool(boxes) == ("Install Noto Sans CJK" in caplog.text)
+
+
+def test_without_a_font_the_picture_comes_with_a_warning(tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr("fjsp_parallel.report.fonts._installed", list)
+    solve(read(CASES / "cjk-names.json")).save(tmp_path / "plan.png")
+    assert "No installed font has 光切" in caplog.text
