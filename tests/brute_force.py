@@ -3,6 +3,10 @@
 from fractions import Fraction
 
 
+def exactly(time):
+    return time if isinstance(time, int) else Fraction(repr(time))
+
+
 def best_cost(problem, objective="makespan"):
     """The least (value, makespan) over all orders and machines."""
     jobs = {job.name: job for job in problem.jobs}
@@ -29,24 +33,28 @@ def best_cost(problem, objective="makespan"):
         if all(done[name] == len(job.operations) for name, job in jobs.items()):
             makespan = max(job_end.values())
             late = sum(
-                Fraction(j.weight) * max(0, job_end[j.name] - j.due)
+                exactly(j.weight) * max(0, job_end[j.name] - exactly(j.due))
                 for j in problem.jobs
                 if j.due is not None
             )
             yield (late if objective == "tardiness" else makespan), makespan
         for members, work in choices(done):
-            for machine, duration in work.options.items():
+            for machine in work.options:
+                duration = exactly(work.options[machine])
                 free, family = machine_state.get(machine, (0, None))
-                free += problem.setups.get(machine, {}).get(family, {}).get(work.family, 0)
+                free += exactly(problem.setups.get(machine, {}).get(family, {}).get(work.family, 0))
                 start = max(free, *(job_end[n] for m in members for n in (m, *jobs[m].after)))
-                while any(
-                    a < start + duration and start < b for a, b in problem.downtime.get(machine, ())
-                ):
-                    start += 1
+                for down, up in sorted(problem.downtime.get(machine, ())):
+                    if exactly(down) < start + duration and start < exactly(up):
+                        start = exactly(up)
                 yield from costs(
                     done | {m: done[m] + 1 for m in members},
                     job_end | dict.fromkeys(members, start + duration),
                     machine_state | {machine: (start + duration, work.family)},
                 )
 
-    return min(costs(dict.fromkeys(jobs, 0), {name: job.release for name, job in jobs.items()}, {}))
+    return min(
+        costs(
+            dict.fromkeys(jobs, 0), {name: exactly(job.release) for name, job in jobs.items()}, {}
+        )
+    )

@@ -9,10 +9,11 @@ from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
-from fjsp_parallel.verification.strategies import SHOP_RULES, problems
+from fjsp_parallel.verification.strategies import SHOP_RULES, TIMES, problems
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
+CASES = ROOT / "tests" / "cases"
 HOSTILE = [
     "=1+1",
     "</script><b>",
@@ -36,6 +37,11 @@ def any_rules(always=(), **options):
     """Problems with any combination of the shop rules."""
     rules = st.sets(st.sampled_from(SHOP_RULES))
     return rules.flatmap(lambda chosen: problems(shop_rules={*chosen, *always}, **options))
+
+
+def any_times(always=(), **options):
+    """The same, with any kind of numbers."""
+    return st.sampled_from(TIMES).flatmap(lambda kind: any_rules(always, times=kind, **options))
 
 
 def error_of(function, *arguments, **options):

@@ -2,10 +2,12 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from time import sleep
 from typing import Any
 
 from fjsp_parallel.bench.trial import Outcome, Trial, execute, failed
 from fjsp_parallel.errors import quote, refuse
+from fjsp_parallel.search.supervision import WAIT_SECONDS
 
 _CONNECT_SECONDS = 10
 
@@ -27,7 +29,12 @@ def run_on_dask(trials: Sequence[Trial], address: str) -> Iterator[tuple[Trial, 
         if not client.nthreads():
             logging.getLogger("fjsp_parallel").warning("The cluster has no workers yet; waiting.")
         pending = {client.submit(execute, trial, pure=False): trial for trial in trials}
-        for future in dask.as_completed(pending, loop=client.loop):
+        finished = dask.as_completed(pending, loop=client.loop)
+        while not finished.is_empty():
+            if not finished.has_ready():
+                sleep(WAIT_SECONDS)
+                continue
+            future = next(finished)
             try:
                 outcome = future.result()
             except Exception as error:

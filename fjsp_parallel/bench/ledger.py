@@ -82,7 +82,7 @@ class Ledger:
                     for name in COLUMNS
                 ]
             )
-        write_atomically(self.path, sheet_to_bytes(Sheet("", table), ","))
+        self.path = write_atomically(self.path, sheet_to_bytes(Sheet("", table), ","))
 
 
 def _sheet(path: Path) -> Sheet:

@@ -8,9 +8,11 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from fjsp_parallel.bench.trial import Outcome, Trial, execute, failed
+from fjsp_parallel.search.supervision import WAIT_SECONDS
 
 
 def run_locally(trials: Sequence[Trial], cores: int) -> Iterator[tuple[Trial, Outcome]]:
@@ -34,7 +36,7 @@ def run_locally(trials: Sequence[Trial], cores: int) -> Iterator[tuple[Trial, Ou
                 )
                 trial = waiting.popleft()
                 running[pool.submit(execute, trial)] = trial, pool
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, WAIT_SECONDS, FIRST_COMPLETED).done:
                 trial, pool = running.pop(future)
                 try:
                     outcome = future.result()
@@ -50,7 +52,8 @@ def _tie_to_campaign(lifeline: Connection) -> None:
     """However the campaign ends, its end of the pipe closes, and this process leaves."""
 
     def leave() -> None:
-        lifeline.poll(None)
+        with suppress(OSError):  # which is how Windows reports the closed pipe
+            lifeline.poll(None)
         os._exit(1)
 
     # A run cut short by Ctrl-C must not be recorded as finished.

@@ -33,7 +33,7 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
         return None
     tasks = answer.best.tasks[: shop.graph.task_count]
     solution = Solution(ints([task.mode for task in tasks]), ints([task.start for task in tasks]))
-    search.prove(value=ceil(answer.lower_bound - 1e-6))
+    search.prove(value=ceil(answer.lower_bound - 1e-6), by="PyJobShop")
     end: Progress = search.judge(solution)[0]
     status: Any = "optimal" if end.value == end.lower_bound else "feasible"
     schedule = Schedule(

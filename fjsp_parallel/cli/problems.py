@@ -36,9 +36,9 @@ def convert(
     o.check_outputs([target], [source], PROBLEM_EXTENSIONS + MODEL_EXTENSIONS)
     problem = reading.problem(source)
     if target.suffix.lower() in MODEL_EXTENSIONS:
-        export_mip(problem, target)
+        target = export_mip(problem, target)
     else:
-        fjsp.write(problem, target, layout=layout, lossy=lossy)
+        target = fjsp.write(problem, target, layout=layout, lossy=lossy)
     _announce(problem, target)
 
 
@@ -83,8 +83,7 @@ def generate(
     if output is None:
         print(problem_to_json(problem), end="")
     else:
-        fjsp.write(problem, output, layout=layout)
-        _announce(problem, output)
+        _announce(problem, fjsp.write(problem, output, layout=layout))
 
 
 def _announce(problem: fjsp.Problem, path: Path) -> None:

@@ -93,8 +93,7 @@ def _deliver(result: fjsp.Result, outputs: list[Path] | None) -> None:
     faults: list[Fault] = []
     for path in outputs or ():
         try:
-            result.save(path)
-            tell(printable(f"Wrote {path}"))
+            tell(printable(f"Wrote {result.save(path)}"))
         except fjsp.InputError as error:
             faults += error.faults
     print(result.summary())

@@ -97,8 +97,8 @@ def read_schedule(
 
 def write(
     problem: Problem, path: FileName, *, layout: Layout = "long", lossy: bool = False
-) -> None:
-    """Writes a problem. If the format cannot hold all of it, raises unless `lossy` is set."""
+) -> Path:
+    """Writes a problem, and says where. A loss that the format forces raises, unless `lossy`."""
     path = Path(path)
     require_choice("layout", layout, get_args(Layout))
     check_output(path, PROBLEM_EXTENSIONS)
@@ -110,7 +110,7 @@ def write(
                 str(path), f"this would lose {lost}; write JSON, or pass --lossy to accept that"
             )
         _log.warning(printable(f"{path} loses {lost}."))
-    write_atomically(path, data)
+    return write_atomically(path, data)
 
 
 def _problem_bytes(problem: Problem, extension: str, layout: Layout) -> bytes:

@@ -36,14 +36,14 @@ _ENTRY = Record(
     {"parallel": str},
     ignores_others=True,
 )
-_CLAIMS = {
+_CLAIMS: dict[str, Any] = {
     "status": Choice(get_args(Status)),
     "method": str,
     "objective": Choice(get_args(Objective)),
     "value": NUMBER,
     "lower_bound": NUMBER,
 }
-_SCHEDULE = Record({"operations": [_ENTRY]}, _CLAIMS, ignores_others=True)
+_SCHEDULE = Record({"operations": [_ENTRY]}, _CLAIMS | {"cut_short": [_ENTRY]}, ignores_others=True)
 
 
 def problem_from_json(text: str, name: str = "") -> Problem:
@@ -59,8 +59,9 @@ def problem_from_json(text: str, name: str = "") -> Problem:
 
 def schedule_from_json(text: str) -> Schedule:
     data = _document(text, SCHEDULE_FORMAT, _SCHEDULE)
-    entries = [ScheduledOperation(**entry) for entry in data["operations"]]
-    return Schedule(entries, **{key: data[key] for key in _CLAIMS if key in data})
+    for key in ("operations", "cut_short"):
+        data[key] = [ScheduledOperation(**entry) for entry in data.get(key, ())]
+    return Schedule(**data)
 
 
 def _document(text: str, expected: str, shape: Record) -> dict[str, Any]:
@@ -117,17 +118,14 @@ def schedule_to_json(schedule: Schedule) -> str:
         format=SCHEDULE_FORMAT,
         **{key: getattr(schedule, key) for key in _CLAIMS},
         makespan=schedule.makespan,
-        operations=[
-            _given(
-                job=e.job,
-                step=e.step,
-                machine=e.machine,
-                start=e.start,
-                end=e.end,
-                parallel=e.parallel,
-            )
-            for e in schedule.operations
-        ],
+        operations=list(map(_entry_fields, schedule.operations)),
+        cut_short=list(map(_entry_fields, schedule.cut_short)) or None,
+    )
+
+
+def _entry_fields(e: ScheduledOperation) -> dict[str, Any]:
+    return _given(
+        job=e.job, step=e.step, machine=e.machine, start=e.start, end=e.end, parallel=e.parallel
     )
 
 

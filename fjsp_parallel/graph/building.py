@@ -21,7 +21,7 @@ def build_shop(
 ) -> ShopGraph:
     """`moments` are further times that must fall on whole ticks."""
     past = past or Past()
-    past_ends = (entry.end for entry in past.started.values())
+    past_ends = (entry.end for entry in (*past.started.values(), *past.cut_short))
     scale, horizon = time_scale(problem, [past.now, *past_ends, *moments])
     tasks, job_tasks = _merge_parallel(problem, past)
     arcs = _arcs(problem, job_tasks)
@@ -51,9 +51,7 @@ def build_shop(
         ints([ticks[time] for time in durations]),
         *flatten(predecessors),
         *flatten(successors),
-        compile_rules(
-            problem, [task.work for task in tasks], release, past.started.values(), scale
-        ),
+        compile_rules(problem, [task.work for task in tasks], release, past, scale),
     )
     return ShopGraph(problem, past, graph, tasks, job_tasks, scale, horizon)
 

@@ -5,14 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from fjsp_parallel.errors import InputError
+from fjsp_parallel.graph.shop_graph import Past
 from fjsp_parallel.graph.tasks import Indices, Ints, Rules, indices, ints
 from fjsp_parallel.graph.ticks import Scale
 from fjsp_parallel.problem.jobs import Operation, Parallel
 from fjsp_parallel.problem.limits import MOST_SETUP_CELLS
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
-from fjsp_parallel.schedule.plan import ScheduledOperation
-from fjsp_parallel.verification.sequence import closing_families
 
 Use = tuple[str, str | None]  # a machine and a family
 
@@ -21,21 +20,20 @@ def compile_rules(
     problem: Problem,
     work: Sequence[Operation | Parallel],
     release: Sequence[int],
-    started: Iterable[ScheduledOperation],
+    past: Past,
     scale: Scale,
 ) -> Rules | None:
     if not (problem.downtime or problem.setups or any(release)):
         return None
-    history: dict[str, list[ScheduledOperation]] = {machine: [] for machine in problem.machines}
-    for entry in started:
-        history[entry.machine].append(entry)
-    opens = [max((entry.end for entry in entries), default=0) for entries in history.values()]
+    opens: dict[str, Time] = dict.fromkeys(problem.machines, 0)
+    for entry in (*past.started.values(), *past.cut_short):
+        opens[entry.machine] = max(opens[entry.machine], entry.end)
     windows = [_disjoint(problem.downtime.get(machine, ())) for machine in problem.machines]
     uses: list[Use] = [(machine, item.family) for item in work for machine in item.options]
-    openings = list(closing_families(problem, history).items())
+    openings = [(machine, past.set_up_for.get(machine)) for machine in problem.machines]
     return Rules(
         ints(release),
-        ints([scale.ticks(time) for time in opens]),
+        ints([scale.ticks(time) for time in opens.values()]),
         ints(np.cumsum([0, *map(len, windows)])),
         ints([scale.ticks(start) for own in windows for start, _ in own]),
         ints([scale.ticks(end) for own in windows for _, end in own]),

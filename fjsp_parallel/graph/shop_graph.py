@@ -28,6 +28,8 @@ class Past:
 
     now: Time = 0
     started: Mapping[Step, ScheduledOperation] = field(default_factory=dict)
+    cut_short: Sequence[ScheduledOperation] = ()
+    set_up_for: Mapping[str, str | None] = field(default_factory=dict)  # by machine, a family
 
 
 class Task(NamedTuple):

@@ -108,5 +108,5 @@ def run_enumeration(search: Search, paths: Paths, seconds: float = inf) -> None:
             untried.pop()
             traversal.lift()
         else:
-            search.prove(*search.cost)
+            search.prove(*search.cost, by="enumeration")
             return

@@ -10,15 +10,24 @@ from typing import Any
 
 from ortools.linear_solver import pywraplp
 
-from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.bounds.paths import Paths, longest_paths
+from fjsp_parallel.graph.coarse import coarsened
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, ints, options_of, running_order, task_of_option
+from fjsp_parallel.graph.tasks import (
+    Ints,
+    Solution,
+    ints,
+    options_of,
+    running_order,
+    task_of_option,
+)
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.search.state import HaltedError, Search
 
 Operation = tuple[int, int]  # the paper's (i, j), counted from 1
-# SCIP computes in floats, so its bound is trusted only to this share of its size.
-_BOUND_TOLERANCE = 1e-7
+# SCIP takes a millionth of M for nothing, which up to here stays well below one tick.
+_LONGEST_TRUSTED = 100_000
+_BOUND_TOLERANCE = 0.1
 
 
 class BigMModel:
@@ -128,8 +137,8 @@ class BigMModel:
             for name in job.after:
                 self._add(self.C[last[name]] <= self.S[i, 1], f"eq10_{i}_{last[name][0]}")
 
-    def solution(self) -> Solution:
-        """The solver's order and machines, timed again in whole numbers."""
+    def order_and_options(self) -> tuple[list[int], Ints]:
+        """The solver's choices, to be timed again in whole numbers."""
         option = ints([number for number, x in enumerate(self.X) if x.solution_value() > 0.5])
         start = [round(self.S[members[0]].solution_value()) for members in self.members]
         duration = self.graph.option_duration[option].tolist()
@@ -137,7 +146,7 @@ class BigMModel:
             # Within the solver's tolerance a task can start before its predecessor has ended.
             start[task] = max([start[task], *(start[p] + duration[p] for p in predecessors)])
         order = running_order(self.graph, Solution(option, ints(start)))
-        return in_order(self.shop, order.tolist(), option)
+        return order.tolist(), option
 
     def _label(self, task: int) -> str:
         return "_".join(map(str, self.members[task][0]))
@@ -148,8 +157,10 @@ class BigMModel:
         self.solver.Add(constraint, name)
 
 
-def run_mip(search: Search, paths: Paths) -> None:
-    model = BigMModel(search.shop, paths, search.cost.makespan, lambda: search.running)
+def run_mip(search: Search, _: Paths) -> None:
+    shop, coarseness = coarsened(search.shop, search.cost.makespan, _LONGEST_TRUSTED)
+    horizon = search.cost.makespan // coarseness
+    model = BigMModel(shop, longest_paths(shop), horizon, lambda: search.running)
     solver = model.solver
     solver.SetSolverSpecificParametersAsString(
         f"misc/catchctrlc = FALSE\nrandomization/randomseedshift = {search.settings.seed % 2**31}"
@@ -160,6 +171,6 @@ def run_mip(search: Search, paths: Paths) -> None:
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
     search.stoppers.append(solver.InterruptSolve)
     if solver.Solve(parameters) in (solver.OPTIMAL, solver.FEASIBLE):
-        search.offer(model.solution())
-        bound = solver.Objective().BestBound()
-        search.prove(makespan=ceil(max(0.0, bound) * (1 - _BOUND_TOLERANCE) - 1e-6))
+        search.offer(in_order(search.shop, *model.order_and_options()))
+        bound = ceil(max(0.0, solver.Objective().BestBound()) - _BOUND_TOLERANCE)
+        search.prove(makespan=coarseness * bound, by="SCIP")

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 from math import isfinite
-from numbers import Integral, Real
+from numbers import Rational, Real
 from typing import Any
 
 from fjsp_parallel.errors import quote
@@ -17,8 +17,8 @@ def plain(value: Any) -> Any:
     """A number of any type as an int or a float; anything else is left for the checks."""
     if type(value) is int or isinstance(value, bool) or not isinstance(value, Real | Decimal):
         return value
-    if isinstance(value, Integral):
-        return int(value)
+    if isinstance(value, Rational) and value.denominator == 1:
+        return int(value.numerator)
     # Fifteen digits are what a float keeps, so 0.1 + 0.2 becomes the 0.3 that was meant.
     rounded = float(f"{float(value):.15g}")
     return int(rounded) if rounded.is_integer() and abs(rounded) < 2**53 else rounded

@@ -1,7 +1,7 @@
 """Decides what of an old plan has happened, and whether the new problem agrees with it."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from dataclasses import replace
 
 from fjsp_parallel.errors import Fault, InputError, quote
 from fjsp_parallel.graph.shop_graph import Past
@@ -9,6 +9,7 @@ from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.verification.runs import Sequences, precedences
 from fjsp_parallel.verification.validator import validate
 
 
@@ -16,28 +17,48 @@ def split_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, s
     """What has started and stays, and the steps that downtime cut short."""
     work = problem.work_by_step()
     begun = [
-        ScheduledOperation(
-            e.job,
-            e.step,
-            e.machine,
-            e.start,
-            e.end,
-            getattr(work.get((e.job, e.step)), "name", None),
-        )
-        for e in schedule.operations
-        if e.start < now
+        replace(entry, parallel=getattr(work.get((entry.job, entry.step)), "name", None))
+        for entry in schedule.operations
+        if entry.start < now
     ]
-    violations = [v for v in validate(problem, Schedule(begun)) if v.rule != "missing-operation"]
-    cut_short = {step for v in violations if v.rule == "downtime" for step in v.operations}
-    started = {(e.job, e.step): e for e in begun if (e.job, e.step) not in cut_short}
-    causes = [str(v) for v in violations if v.rule != "downtime"] or list(
-        _gaps(problem, started, cut_short)
-    )
-    if causes:
+    broken = [v for v in validate(problem, Schedule(begun)) if v.rule == "downtime"]
+    cut_short = {step for violation in broken for step in violation.operations}
+    kept = [entry for entry in begun if (entry.job, entry.step) not in cut_short]
+    attempts = [replace(e, end=min(e.end, now)) for e in schedule.cut_short if e.start < now]
+    attempts += _attempts(problem, [e for e in begun if (e.job, e.step) in cut_short], kept, now)
+    happened = Schedule(kept, cut_short=attempts)
+
+    started = {(entry.job, entry.step): entry for entry in kept}
+    causes = [str(v) for v in validate(problem, happened) if v.rule != "missing-operation"]
+    if causes := causes or list(_gaps(problem, started, cut_short)):
         raise InputError(
             Fault(f"what started before {now} does not fit the problem", cause) for cause in causes
         )
-    return Past(now, started), cut_short
+    return Past(now, started, attempts, _last_families(problem, happened, schedule, now)), cut_short
+
+
+def _attempts(
+    problem: Problem, cut_short: list[ScheduledOperation], kept: list[ScheduledOperation], now: Time
+) -> Iterator[ScheduledOperation]:
+    """How long each ran. That matters only on a machine with setups, which it left set up."""
+    for entry in cut_short:
+        windows = problem.downtime[entry.machine]
+        down = min(start for start, end in windows if end > entry.start)
+        # What was to start on a machine already down changed nothing, unless work has followed.
+        followed = any(e.machine == entry.machine and e.start > entry.start for e in kept)
+        if entry.machine in problem.setups and (down >= entry.start or followed):
+            yield replace(entry, end=max(entry.start, min(down, now)))
+
+
+def _last_families(
+    problem: Problem, happened: Schedule, old: Schedule, now: Time
+) -> dict[str, str | None]:
+    """Steps of no duration ran in the order of the old work lists, if those still hold."""
+    if not problem.setups:
+        return {}
+    holds = all(violation.rule == "missing-operation" for violation in validate(problem, old))
+    runs = Sequences(problem, old if holds else happened).by_machine
+    return {name: run.family for name in problem.setups for run in runs[name] if run.start < now}
 
 
 def _gaps(
@@ -53,11 +74,7 @@ def _gaps(
 
 
 def _needs(problem: Problem) -> Iterator[tuple[Step, Step]]:
-    last = {job.name: (job.name, job.steps[-1]) for job in problem.jobs}
-    for job in problem.jobs:
-        steps = [(job.name, step) for step in job.steps]
-        yield from pairwise(steps)
-        yield from ((last[name], steps[0]) for name in job.after)
+    yield from precedences(problem)
     first_member: dict[str, Step] = {}
     for step, work in problem.work_by_step().items():
         if isinstance(work, Parallel):

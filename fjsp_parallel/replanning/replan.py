@@ -12,7 +12,7 @@ from fjsp_parallel.problem.times import Time, plain, time_fault
 from fjsp_parallel.replanning.past import split_past
 from fjsp_parallel.replanning.steadiness import Steadier
 from fjsp_parallel.schedule.changes import compare
-from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.plan import Schedule, as_schedule
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import Callback, supervise
@@ -28,7 +28,7 @@ _STEADYING_SECONDS_WITHOUT_LIMIT = 2.0
 
 def replan(
     problem: Problem,
-    schedule: Schedule,
+    schedule: Schedule | Result,
     now: Time,
     method: str = "auto",
     *,
@@ -46,6 +46,7 @@ def replan(
     `problem` is the shop as it is now. The options are those of `solve`, and the objective is
     the old schedule's unless given. `Result.changes` tells what moved.
     """
+    schedule = as_schedule(schedule)
     if fault := time_fault(now := plain(now)):
         raise refuse("now", fault)
     if objective is None:

@@ -8,6 +8,7 @@ from fjsp_parallel.graph.tasks import Solution, ends_of, ints, running_order
 from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.heuristics.warm_start import UNPLANNED
 from fjsp_parallel.kernels.timing import setup_time, shortest_tail
+from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.search.state import Search
 
 _MOST_TASKS_FOR_CPSAT = 3000
@@ -41,7 +42,11 @@ class Steadier:
             if not self.search.running:
                 return
             self.consider(solution)
-        if self.change(self.solution)[0] and len(self.weight) <= _MOST_TASKS_FOR_CPSAT:
+        if (
+            self.change(self.solution)[0]
+            and len(self.weight) <= _MOST_TASKS_FOR_CPSAT
+            and has_ortools()
+        ):
             self._least_change_by_cpsat()
 
     def _restored(self, solution: Solution) -> Solution:
@@ -88,7 +93,8 @@ class Steadier:
         from ortools.sat.python import cp_model
 
         from fjsp_parallel.models.cpsat.constraints import add_tardiness
-        from fjsp_parallel.models.cpsat.run import build_model, new_solver, solve_model
+        from fjsp_parallel.models.cpsat.run import build_model
+        from fjsp_parallel.models.cpsat.solver import new_solver, solve_model
 
         search, planned = self.search, self.planned
         v = build_model(search, self.cost.makespan)
@@ -108,7 +114,7 @@ class Steadier:
             )
         v.model.maximize(sum(gains))
         solver = new_solver(
-            search.settings.workers, search.settings.seed, search.clock.remaining() - 0.1
+            v, search.settings.workers, search.settings.seed, search.clock.remaining() - 0.1
         )
         search.stoppers.append(solver.stop_search)
         if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -7,7 +7,7 @@ from functools import cached_property
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time, plain
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.verification.sequence import Run, runs_by_machine, with_setups
+from fjsp_parallel.verification.runs import Run, Sequences
 
 # Paul Tol's "muted" scheme, made for colour blindness. Seven colours of his other schemes put
 # off the repeats; bars also carry names, so nothing depends on colour alone.
@@ -35,11 +35,10 @@ class Chart:
         self.job_number = {job.name: number for number, job in enumerate(problem.jobs)}
         self.late = {name: plain(by) for name, by in schedule.lateness(problem).items()}
         self.bars: list[Bar] = []
-        for machine, (name, runs) in enumerate(
-            runs_by_machine(problem, schedule.operations).items()
-        ):
+        sequences = Sequences(problem, schedule)
+        for machine, name in enumerate(problem.machines):
             previous = None
-            for run, setup in with_setups(problem.setups.get(name, {}), runs):
+            for run, setup in sequences.with_setups(name):
                 jobs = tuple(self.job_number[entry.job] for entry in run.entries)
                 self.bars.append(Bar(machine, run, jobs, previous, setup))
                 previous = len(self.bars) - 1

@@ -5,7 +5,7 @@ from math import ceil
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.verification.sequence import runs_by_machine
+from fjsp_parallel.verification.runs import Sequences
 
 _MOST_LATE_JOBS = 8
 
@@ -76,9 +76,10 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
     width = max(
         len(str(time)) for entry in schedule.operations for time in (entry.start, entry.end)
     )
-    for machine, runs in runs_by_machine(problem, schedule.operations).items():
+    sequences = Sequences(problem, schedule)
+    for machine in problem.machines:
         lines.append(machine)
-        for run in runs:
+        for run, _ in sequences.with_setups(machine):
             what = " + ".join(f"{entry.job} step {entry.step}" for entry in run.entries)
             group = f" ({run.entries[0].parallel})" if len(run.entries) > 1 else ""
             lines.append(f"  {run.start:>{width}} to {run.end:>{width}}  {what}{group}")

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
-from fjsp_parallel.errors import quote, refuse
+from fjsp_parallel.errors import InputError, quote, refuse
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain
@@ -35,7 +35,10 @@ class ScheduledOperation:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Schedule:
-    """One entry for every operation of every job, and what is claimed about the whole."""
+    """One entry for every operation of every job, and what is claimed about the whole.
+
+    `cut_short` are earlier attempts that a breakdown ended. They left their machine set up.
+    """
 
     operations: Sequence[ScheduledOperation]
     status: Status = "feasible"
@@ -43,9 +46,11 @@ class Schedule:
     objective: Objective = "makespan"
     value: Time | None = None
     lower_bound: Time | None = None
+    cut_short: Sequence[ScheduledOperation] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "operations", tuple(self.operations))
+        object.__setattr__(self, "cut_short", tuple(self.cut_short))
 
     @property
     def makespan(self) -> Time:
@@ -81,3 +86,19 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.operations)} operations, makespan {self.makespan}>"
+
+
+class HasSchedule(Protocol):
+    @property
+    def schedule(self) -> Schedule: ...
+
+
+def as_schedule(given: Schedule | HasSchedule) -> Schedule:
+    """A schedule, or that of a result."""
+    schedule = getattr(given, "schedule", given)
+    if not isinstance(schedule, Schedule):
+        raise InputError(
+            "a Schedule or a Result is needed here; "
+            "fjsp_parallel.read_schedule(path) makes one from a file"
+        )
+    return schedule

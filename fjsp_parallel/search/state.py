@@ -2,12 +2,14 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Solution, ends_of
 from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.search.claims import OWN_BOUNDS, Claims
 from fjsp_parallel.search.clock import Clock
 from fjsp_parallel.search.cost import Cost, Measure
 from fjsp_parallel.search.settings import Settings
@@ -29,8 +31,7 @@ class Search:
         self.warm_start: Solution | None = None
         self.solution: Solution | None = None
         self.cost = Cost(NEVER, NEVER)
-        # For tardiness, the makespan bound holds among the schedules of least tardiness.
-        self.bound = Cost(0, 0)
+        self._claims = Claims()
         self.history: list[Progress] = []
         self.evaluations = 0
         # An array, so that compiled code sees it change.
@@ -42,6 +43,10 @@ class Search:
     def best(self) -> Solution:
         assert self.solution is not None
         return self.solution
+
+    @property
+    def bound(self) -> Cost:
+        return self._claims.bound
 
     @property
     def proven(self) -> bool:
@@ -69,14 +74,14 @@ class Search:
                 self._record()
         return cost
 
-    def prove(self, value: int = 0, makespan: int = 0) -> None:
+    def prove(self, value: int = 0, makespan: int = 0, by: str = OWN_BOUNDS) -> None:
         """Records that no schedule is better than this."""
         if not self.for_tardiness:
             value = makespan = max(value, makespan)
         with self._lock:
-            bound = Cost(max(value, self.bound.value), max(makespan, self.bound.makespan))
-            if bound != self.bound:
-                self.bound = bound
+            before = self.bound
+            self._claims.add(by, Cost(value, makespan))
+            if self.bound != before:
                 self._record()
 
     def count(self, evaluations: int) -> None:
@@ -85,10 +90,9 @@ class Search:
 
     def judge(self, solution: Solution) -> tuple[Progress, bool]:
         """A solution's figures in the user's units, and whether it is proven best."""
-        cost, bound = self.cost_of(solution), self.bound
-        if cost < bound:
-            raise AssertionError(f"a solution of {cost} beats the bound {bound}; please report")
-        return self._progress(cost), cost == bound
+        with self._lock:
+            cost = self.offer(solution)
+            return self._progress(cost), cost == self.bound
 
     def _progress(self, cost: Cost) -> Progress:
         scale, value_scale = self.shop.scale, self.measure.value_scale
@@ -98,7 +102,15 @@ class Search:
         )
 
     def _record(self) -> None:
-        if self.solution is not None:
-            self.history.append(self._progress(self.cost))
-            if self.proven:
-                self.halt[0] = 1
+        if self.solution is None:
+            return
+        refuted = self._claims.withdraw_against(self.cost)
+        now = self._progress(self.cost)
+        if refuted:
+            self.history[:] = [
+                replace(point, lower_bound=min(point.lower_bound, now.lower_bound))
+                for point in self.history
+            ]
+        self.history.append(now)
+        if self.proven:
+            self.halt[0] = 1

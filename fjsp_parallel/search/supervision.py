@@ -4,11 +4,15 @@ import threading
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.search.state import HaltedError, Search
 
 Callback = Callable[[Progress], object]
 _POLL_SECONDS = 0.01
+# On Windows, Ctrl-C cannot break a wait, so the main thread waits only this long at a time.
+WAIT_SECONDS = 0.1
 # How long a method may take to stop before its best solution is taken without it.
 _GRACE_SECONDS = 0.25
 
@@ -40,8 +44,9 @@ def supervise(
         nonlocal reported
         news = search.history[reported:]
         reported += len(news)
+        # Not any true value: a callback may well return what it happened to call last.
         answers = [on_progress(progress) for progress in news] if on_progress else []
-        return any(answer is True for answer in answers)
+        return any(answer is True or answer is np.True_ for answer in answers)
 
     interrupted = False
     try:

@@ -7,6 +7,7 @@ from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import has_setups
 from fjsp_parallel.heuristics.local_search import improve, new_engine
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
+from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.search.loading import SMALL_PROBLEM
 from fjsp_parallel.search.state import Search
@@ -15,7 +16,7 @@ from fjsp_parallel.search.state import Search
 _MOST_TASKS_TO_PROVE = 600
 _MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
 # Enumeration settles most tiny problems in less time than OR-Tools takes to load.
-_MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
+MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
 _PROOF_SHARE = 0.15
 _MOST_PROOF_SECONDS = 4.0
 
@@ -37,11 +38,11 @@ def run_auto(search: Search, paths: Paths) -> None:
 def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     """CP-SAT proves most at once. For the rest the tabu search joins in, if it is compiled."""
     workers = search.settings.workers
-    if search.graph.task_count <= _MOST_TASKS_TO_ENUMERATE:
+    if search.graph.task_count <= MOST_TASKS_TO_ENUMERATE:
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
     _cpsat(search, paths, workers, 0.25 * search.clock.limit)
     engine = new_engine(search, relaxation)
-    if not engine.is_compiled:
+    if not engine.is_compiled and has_ortools():
         _cpsat(search, paths, workers, search.clock.remaining())
     else:
         share = 0.9 if workers > 1 else 0.5
@@ -49,6 +50,8 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
 
 
 def _try_proofs(search: Search, paths: Paths, seconds: float) -> None:
+    if not has_ortools():
+        return
     from fjsp_parallel.models.cpsat.assignment import prove_assignment_bound
 
     until = search.clock.elapsed() + seconds
@@ -58,7 +61,7 @@ def _try_proofs(search: Search, paths: Paths, seconds: float) -> None:
 
 
 def _cpsat(search: Search, paths: Paths, workers: int, seconds: float) -> None:
-    if search.running:
+    if search.running and has_ortools():
         from fjsp_parallel.models.cpsat.run import run_cpsat
 
         run_cpsat(search, paths, workers, seconds)

@@ -1,5 +1,6 @@
 """The table of methods. Each imports its engine only when it runs, as those load slowly."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,10 @@ from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
-from fjsp_parallel.solving.auto import run_auto
+from fjsp_parallel.solving.auto import MOST_TASKS_TO_ENUMERATE, run_auto
+
+_ENDED_EARLY, _ENUMERATION_SECONDS = 0.5, 1.0
+_log = logging.getLogger("fjsp_parallel")
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Method:
     threaded: bool = False
     # The paper's heuristics get no help from dispatching, so that their results are their own.
     from_scratch: bool = False
+    needs_ortools: bool = False
 
     def with_defaults(self, settings: Settings) -> Settings:
         if settings.time_limit is None and settings.generations is None:
@@ -40,12 +45,24 @@ def _cpsat(search: Search, paths: Paths) -> None:
         from fjsp_parallel.models.cpsat.run import run_cpsat
 
         run_cpsat(search, paths, search.settings.workers)
+        _prove_where_the_engine_cannot(search, paths)
 
 
 def _mip(search: Search, paths: Paths) -> None:
     from fjsp_parallel.models.mip import run_mip
 
     run_mip(search, paths)
+    _prove_where_the_engine_cannot(search, paths)
+
+
+def _prove_where_the_engine_cannot(search: Search, paths: Paths) -> None:
+    """An engine that ends early without a proof met times too large for it to be trusted."""
+    if not search.running or search.clock.share_used() > _ENDED_EARLY:
+        return
+    if search.graph.task_count <= MOST_TASKS_TO_ENUMERATE:
+        run_enumeration(search, paths, _ENUMERATION_SECONDS)
+    if not search.proven:
+        _log.info("With times this fine the solver proves less; round them for a full proof.")
 
 
 def _genetic(variant: Variant) -> Method:
@@ -59,8 +76,8 @@ def _genetic(variant: Variant) -> Method:
 
 METHODS = {
     "auto": Method(run_auto, 10.0, counts_generations=True, threaded=True),
-    "cpsat": Method(_cpsat, 60.0, threaded=True),
-    "mip": Method(_mip, 60.0),
+    "cpsat": Method(_cpsat, 60.0, threaded=True, needs_ortools=True),
+    "mip": Method(_mip, 60.0, needs_ortools=True),
     "enumerate": Method(run_enumeration, 60.0),
     "rpega": _genetic("rpega"),
     "rpega-tabu": Method(run_rpega_tabu, 10.0, counts_generations=True, threaded=True),

@@ -67,10 +67,13 @@ class Result:
 
         return gantt_figure(Chart(self.problem, self.schedule))
 
-    def save(self, path: FileName) -> None:
-        """The extension picks the format: json, csv, tsv, xlsx, html, png, svg or pdf."""
+    def save(self, path: FileName) -> Path:
+        """The extension picks the format: json, csv, tsv, xlsx, html, png, svg or pdf.
+
+        Returns the file written, which has another name if a program has `path` locked.
+        """
         check_output(path := Path(path), RESULT_EXTENSIONS)
-        write_atomically(path, self._rendered(path.suffix.lower()))
+        return write_atomically(path, self._rendered(path.suffix.lower()))
 
     def _rendered(self, extension: str) -> bytes:
         if extension in SCHEDULE_EXTENSIONS:

@@ -90,6 +90,7 @@ class Run:
             objective=search.settings.objective,
             value=progress.value,
             lower_bound=progress.lower_bound,
+            cut_short=shop.past.cut_short,
         )
         require_valid(shop.problem, schedule)
         return Result(

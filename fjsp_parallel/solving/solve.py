@@ -3,9 +3,10 @@
 import threading
 
 from fjsp_parallel.errors import InputError, refuse, require_choice
+from fjsp_parallel.models.availability import require_ortools
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.plan import Schedule, as_schedule
 from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores
 from fjsp_parallel.search.supervision import Callback
 from fjsp_parallel.solving.methods import METHODS, require_papers_rules
@@ -23,7 +24,7 @@ def solve(
     objective: Objective = "makespan",
     generations: int | None = None,
     genetic: GeneticSettings | None = None,
-    warm_start: Schedule | None = None,
+    warm_start: Schedule | Result | None = None,
     on_progress: Callback | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
@@ -32,11 +33,11 @@ def solve(
     The run ends at the time limit, after the generations, or with a proof. It also ends, with
     the best schedule so far, on Ctrl-C, when `stop` is set, or when `on_progress` returns True.
     `on_progress` is called in the caller's thread with each better schedule or bound.
-    `warm_start` may be a schedule for an earlier state of the problem; it is repaired.
+    `warm_start` may be a schedule or a result for an earlier state of the problem; it is repaired.
     """
     settings = settle(problem, method, time_limit, workers, seed, objective, generations, genetic)
     run = Run(problem, method, settings)
-    run.search_from(warm_start, on_progress, stop)
+    run.search_from(None if warm_start is None else as_schedule(warm_start), on_progress, stop)
     return run.result(run.search.best)
 
 
@@ -61,6 +62,8 @@ def settle(
     settings = Settings(
         objective, time_limit, generations, workers, seed, genetic or GeneticSettings()
     )
+    if chosen.needs_ortools:
+        require_ortools(f"the method {method}, but not for auto or the heuristics")
     if method == "mip":
         require_papers_rules(problem, objective)
     if objective == "tardiness" and all(job.due is None for job in problem.jobs):

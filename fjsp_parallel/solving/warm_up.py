@@ -1,8 +1,8 @@
 """Compiles and loads a method's code ahead of a run whose time is to be measured."""
 
 from functools import cache
-from importlib import import_module
 
+from fjsp_parallel.models.availability import why_no_ortools
 from fjsp_parallel.problem.generating import generate
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.search.settings import GeneticSettings
@@ -12,10 +12,8 @@ from fjsp_parallel.solving.solve import solve
 
 @cache
 def warm_up(method: str, objective: Objective = "makespan", with_rules: bool = False) -> None:
-    if method in ("auto", "cpsat", "mip"):
-        import_module(
-            "fjsp_parallel.models.mip" if method == "mip" else "fjsp_parallel.models.cpsat.run"
-        )
+    if method == "auto" or METHODS[method].needs_ortools:
+        why_no_ortools()
     if METHODS[method].counts_generations:
         # The default shop is too large to count as small, which would go without compiling.
         shop = generate(releases=with_rules, due_dates=True)

@@ -6,6 +6,11 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Literal
 
+from fjsp_parallel.models.availability import why_no_ortools
+
+if cause := why_no_ortools():
+    raise ImportError(cause)
+
 from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.paths import longest_paths
@@ -14,13 +19,15 @@ from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.models.cpsat.constraints import add_constraints
-from fjsp_parallel.models.cpsat.run import new_solver, solve_model
+from fjsp_parallel.models.cpsat.solver import is_trusted, new_solver, solve_model
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time, number_fault, plain
-from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.schedule.plan import HasSchedule, Schedule, ScheduledOperation, as_schedule
 from fjsp_parallel.search.settings import require_seconds, usable_cores
 from fjsp_parallel.search.state import HaltedError
+from fjsp_parallel.search.supervision import WAIT_SECONDS
+from fjsp_parallel.verification.stand_ins import StandIns
 from fjsp_parallel.verification.validator import require_valid
 
 
@@ -35,8 +42,11 @@ class Verdict:
         return self.answer == "yes"
 
 
-def is_feasible(problem: Problem, schedule: Schedule, time_limit: float = 60) -> Verdict:
+def is_feasible(
+    problem: Problem, schedule: Schedule | HasSchedule, time_limit: float = 60
+) -> Verdict:
     """Whether a full schedule keeps every rule."""
+    schedule = as_schedule(schedule)
     if len(schedule.operations) != problem.operation_count:
         return Verdict("no")
     return can_complete(problem, schedule, time_limit)
@@ -46,9 +56,13 @@ def can_complete(
     problem: Problem, partial: Schedule | Iterable[ScheduledOperation], time_limit: float = 60
 ) -> Verdict:
     """Whether the other operations can be scheduled around these."""
-    entries = list(partial.operations if isinstance(partial, Schedule) else partial)
-    shop = build_shop(problem, moments=[time for e in entries for time in (e.start, e.end)])
-    return _ask(shop, shop.horizon, entries, time_limit)
+    given = partial if isinstance(partial, Schedule) else Schedule(list(partial))
+    if not (stand_ins := StandIns.of(problem, given.cut_short)):
+        return Verdict("no")
+    entries = [*given.operations, *stand_ins.entries]
+    moments = [time for entry in entries for time in (entry.start, entry.end)]
+    shop = build_shop(stand_ins.extended, moments=moments)
+    return _ask(shop, shop.horizon, entries, stand_ins, time_limit)
 
 
 def can_finish_by(problem: Problem, deadline: Time, time_limit: float = 60) -> Verdict:
@@ -58,16 +72,27 @@ def can_finish_by(problem: Problem, deadline: Time, time_limit: float = 60) -> V
     if deadline < 0:
         return Verdict("no")
     shop = build_shop(problem)
-    return _ask(shop, min(shop.horizon, shop.scale.ticks(deadline)), [], time_limit)
+    return _ask(
+        shop,
+        min(shop.horizon, shop.scale.ticks(deadline)),
+        [],
+        StandIns(problem, problem),
+        time_limit,
+    )
 
 
 def _ask(
-    shop: ShopGraph, horizon: int, fixed: list[ScheduledOperation], time_limit: float
+    shop: ShopGraph,
+    horizon: int,
+    fixed: list[ScheduledOperation],
+    stand_ins: StandIns,
+    time_limit: float,
 ) -> Verdict:
     require_seconds(time_limit)
     until = perf_counter() + time_limit
     try:
         v = Variables(shop, horizon, lambda: perf_counter() < until)
+        stand_ins.add_to(v)
         add_constraints(v)
         if not _fix(v, fixed):
             return Verdict("no")
@@ -75,12 +100,15 @@ def _ask(
             v.hint(first_schedule(shop, longest_paths(shop)))
     except HaltedError:
         return Verdict("unknown")
-    solver = new_solver(usable_cores(), 0, until - perf_counter())
+    solver = new_solver(v, usable_cores(), 0, until - perf_counter())
     status = _solve_interruptibly(solver, v)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Verdict("no" if status == cp_model.INFEASIBLE else "unknown")
-    witness = Schedule(shop.entries(v.solution(solver)), method="cpsat")
-    require_valid(shop.problem, witness)
+        # With every time given, CP-SAT only compares numbers, which it can at any size.
+        is_sure = is_trusted(v) or len(fixed) == shop.problem.operation_count
+        return Verdict("no" if status == cp_model.INFEASIBLE and is_sure else "unknown")
+    own = shop.entries(v.solution(solver))[: stand_ins.problem.operation_count]
+    witness = Schedule(own, method="cpsat", cut_short=stand_ins.attempts)
+    require_valid(stand_ins.problem, witness)
     return Verdict("yes", witness)
 
 
@@ -105,6 +133,8 @@ def _solve_interruptibly(solver: cp_model.CpSolver, v: Variables) -> cp_model.Cp
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solve_model, solver, v)
         try:
+            while not wait([solving], WAIT_SECONDS).done:
+                pass
             return solving.result()
         finally:
             while not solving.done():

@@ -1,162 +1,79 @@
-"""The order of operations on one machine, as far as setups depend on it.
+"""A schedule as each machine sees it: its runs in order, with the setup before each."""
 
-Operations of no duration at the same instant may have run in any order, so a sequence is
-valid if some order of them is.
-"""
-
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
-from fjsp_parallel.errors import quote, refuse
+from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import ExactTime, Time, exact
-from fjsp_parallel.schedule.plan import ScheduledOperation
-
-SetupTable = Mapping[str, Mapping[str, Time]]
-Family = str | None
-_MOST_ORDERS = 200_000
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.verification.ties import order_ties
 
 
 class Run(NamedTuple):
     """One use of a machine: an operation, or a parallel operation with all its members."""
 
+    machine: str
+    start: Time
+    end: Time
     entries: list[ScheduledOperation]
-    family: Family
-
-    @property
-    def start(self) -> Time:
-        return self.entries[0].start
-
-    @property
-    def end(self) -> Time:
-        return self.entries[0].end
+    family: str | None
+    is_cut_short: bool
 
 
-class Changeover(NamedTuple):
-    earlier: Run
-    later: Run
-    needed: Time
-    kept: bool
+class Sequences:
+    """The entries of the schedule must be operations of the problem."""
+
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        self._problem, self._work = problem, problem.work_by_step()
+        runs = [*self._runs(schedule.operations, False), *self._runs(schedule.cut_short, True)]
+        self.by_machine: dict[str, list[Run]] = {machine: [] for machine in problem.machines}
+        for run in sorted(runs, key=lambda run: (run.start, run.end)):
+            self.by_machine.setdefault(run.machine, []).append(run)
+        if problem.setups and any(run.start == run.end for run in runs):
+            order_ties(self.by_machine, problem.setups, self._waits(runs), self.keeps_setup)
+
+    def setup(self, earlier: Run, later: Run) -> Time:
+        if earlier.family is None or later.family is None:
+            return 0
+        return (
+            self._problem.setups.get(later.machine, {}).get(earlier.family, {}).get(later.family, 0)
+        )
+
+    def time_between(self, earlier: Run, later: Run) -> ExactTime:
+        return exact(later.start) - exact(earlier.end)
+
+    def keeps_setup(self, earlier: Run, later: Run) -> bool:
+        needed = self.setup(earlier, later)
+        return not needed or self.time_between(earlier, later) >= exact(needed)
+
+    def with_setups(self, machine: str) -> list[tuple[Run, Time]]:
+        """The runs that get done, each with the setup that it needs first."""
+        runs = self.by_machine[machine]
+        setups = [0, *(self.setup(earlier, later) for earlier, later in pairwise(runs))]
+        return [(r, setup) for r, setup in zip(runs, setups, strict=False) if not r.is_cut_short]
+
+    def _runs(self, entries: Iterable[ScheduledOperation], is_cut_short: bool) -> Iterable[Run]:
+        runs: dict[object, Run] = {}
+        for entry in entries:
+            item = self._work[entry.job, entry.step]
+            where = entry.machine, entry.start, entry.end
+            key = getattr(item, "name", None) or (entry.job, entry.step), where
+            runs.setdefault(key, Run(*where, [], item.family, is_cut_short)).entries.append(entry)
+        return runs.values()
+
+    def _waits(self, runs: list[Run]) -> Iterator[tuple[Run, Run]]:
+        run_of = {(e.job, e.step): run for run in runs if not run.is_cut_short for e in run.entries}
+        for earlier, later in precedences(self._problem):
+            if earlier in run_of and later in run_of:
+                yield run_of[earlier], run_of[later]
 
 
-def runs_by_machine(
-    problem: Problem, entries: Iterable[ScheduledOperation]
-) -> dict[str, list[Run]]:
-    """Each machine's runs by time. The entries must be operations of the problem."""
-    work = problem.work_by_step()
-    runs: dict[object, Run] = {}
-    for entry in entries:
-        item = work[entry.job, entry.step]
-        name = getattr(item, "name", None) or (entry.job, entry.step)
-        key = (name, entry.machine, entry.start, entry.end)
-        runs.setdefault(key, Run([], item.family)).entries.append(entry)
-    by_machine: dict[str, list[Run]] = {machine: [] for machine in problem.machines}
-    for run in sorted(runs.values(), key=_times):
-        by_machine.setdefault(run.entries[0].machine, []).append(run)
-    return by_machine
-
-
-def changeovers(table: SetupTable, runs: Sequence[Run]) -> Iterator[Changeover]:
-    """Each pair of consecutive runs, in an order that keeps the setups wherever one does."""
-    ordered = _best_order(table, runs)
-    for earlier, later in pairwise(ordered):
-        needed = _setup(table, earlier.family, later.family)
-        yield Changeover(earlier, later, needed, _gap(earlier, later) >= exact(needed))
-
-
-def with_setups(table: SetupTable, runs: Sequence[Run]) -> list[tuple[Run, Time]]:
-    """The runs in the order of `changeovers`, each with the setup that it needs first."""
-    ordered = _best_order(table, runs)
-    families: list[Family] = [None, *(run.family for run in ordered)]
-    return [
-        (run, _setup(table, earlier, run.family))
-        for earlier, run in zip(families, ordered, strict=False)
-    ]
-
-
-def closing_families(
-    problem: Problem, history: Mapping[str, list[ScheduledOperation]]
-) -> dict[str, Family]:
-    """The family that each machine is left set up for."""
-    closing: dict[str, Family] = dict.fromkeys(problem.machines)
-    entries = [entry for machine in problem.setups for entry in history[machine]]
-    if entries:
-        for machine, runs in runs_by_machine(problem, entries).items():
-            if runs:
-                closing[machine] = _best_order(problem.setups[machine], runs)[-1].family
-    return closing
-
-
-def _times(run: Run) -> tuple[Time, Time]:
-    return run.start, run.end
-
-
-def _gap(earlier: Run, later: Run) -> ExactTime:
-    return exact(later.start) - exact(earlier.end)
-
-
-def _setup(table: SetupTable, earlier: Family, later: Family) -> Time:
-    return 0 if earlier is None or later is None else table.get(earlier, {}).get(later, 0)
-
-
-class _Trail(NamedTuple):
-    """A sequence of runs, held from its end."""
-
-    last: Run
-    earlier: "_Trail | None"
-
-
-def _best_order(table: SetupTable, runs: Sequence[Run]) -> list[Run]:
-    trails: Sequence[_Trail | None] = [None]
-    for _, together in groupby(runs, key=_times):
-        tied = list(together)
-        extended = _extend(table, trails, tied)
-        if not extended:
-            trail = trails[0]
-            for run in tied:
-                trail = _Trail(run, trail)
-            extended = [trail]
-        trails = extended
-    ordered, trail = [], trails[0]
-    while trail:
-        ordered.append(trail.last)
-        trail = trail.earlier
-    return ordered[::-1]
-
-
-def _extend(
-    table: SetupTable, trails: Sequence[_Trail | None], tied: list[Run]
-) -> list[_Trail | None]:
-    """One valid way through the tied runs for each family that can come last."""
-    if len(tied) > 1 and tied[0].start != tied[0].end:
-        return []
-    by_family: dict[Family, list[Run]] = {}
-    for run in tied:
-        by_family.setdefault(run.family, []).append(run)
-    counts = tuple(map(len, by_family.values()))
-    pending = [(trail, counts) for trail in trails]
-    seen: set[object] = set()
-    complete: list[_Trail | None] = []
-    while pending and len(complete) < len(by_family):
-        trail, left = pending.pop()
-        if not any(left):
-            complete.append(trail)
-        for index, (family, members) in enumerate(by_family.items()):
-            run = members[left[index] - 1]
-            rest = (*left[:index], left[index] - 1, *left[index + 1 :])
-            if not left[index] or (family, rest) in seen:
-                continue
-            if not trail or _gap(trail.last, run) >= exact(
-                _setup(table, trail.last.family, family)
-            ):
-                seen.add((family, rest))
-                pending.append((_Trail(run, trail), rest))
-        if len(seen) > _MOST_ORDERS + len(tied):
-            if complete:
-                break
-            raise refuse(
-                f"machine {quote(tied[0].entries[0].machine)} at {tied[0].start}",
-                "too many families with setups take no time at one instant to tell their order",
-            )
-    return complete
+def precedences(problem: Problem) -> Iterator[tuple[Step, Step]]:
+    """Each pair of steps of which the second waits directly for the first."""
+    last = {job.name: (job.name, job.steps[-1]) for job in problem.jobs}
+    for job in problem.jobs:
+        steps = [(job.name, step) for step in job.steps]
+        yield from pairwise(steps)
+        yield from ((last[name], steps[0]) for name in job.after)

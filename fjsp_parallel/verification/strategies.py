@@ -5,6 +5,7 @@ They use no solver of this package, and need the `testing` extra.
 
 from collections.abc import Collection
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 try:
@@ -14,19 +15,30 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError("the strategies need Hypothesis: pip install hypothesis") from error
 
 from fjsp_parallel.errors import require_choice
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.breaches import BREACHES
+from fjsp_parallel.verification.drawn_times import TIMES, draw_times
+from fjsp_parallel.verification.runs import precedences
 from fjsp_parallel.verification.violations import EQUATIONS
 
-__all__ = ["RULES", "SHOP_RULES", "Broken", "broken_schedules", "problems", "schedules"]
+__all__ = [
+    "RULES",
+    "SHOP_RULES",
+    "TIMES",
+    "Breakdown",
+    "Broken",
+    "breakdowns",
+    "broken_schedules",
+    "problems",
+    "schedules",
+]
 
 RULES = tuple(EQUATIONS)
 SHOP_RULES = ("release", "due", "downtime", "setups")
 _FAMILIES = ("a", "b", "c")
-_DURATIONS = st.integers(0, 9)
 
 
 class Broken(NamedTuple):
@@ -37,6 +49,14 @@ class Broken(NamedTuple):
     rule: str
 
 
+class Breakdown(NamedTuple):
+    """The arguments of a replan: the problem has downtime that the schedule did not foresee."""
+
+    problem: Problem
+    schedule: Schedule
+    now: Time
+
+
 @st.composite
 def problems(
     draw: st.DrawFn,
@@ -44,17 +64,23 @@ def problems(
     max_jobs: int = 4,
     max_tasks: int = 8,
     max_machines: int = 3,
-    durations: st.SearchStrategy[Time] = _DURATIONS,
+    durations: st.SearchStrategy[Time] | None = None,
     shop_rules: Collection[str] = (),
+    times: str = "small",
 ) -> Problem:
     """Problems with chained and many-way parallel operations and precedences of any depth.
 
     A parallel operation counts as one task. `shop_rules` is any part of `SHOP_RULES`.
+    `times` is one of `TIMES`: small whole numbers, mostly zeros, nine decimals, or up to the limit.
     """
     for rule in shop_rules:
         require_choice("shop_rules", rule, SHOP_RULES)
+    require_choice("times", times, TIMES)
+    drawn = draw_times(draw, times, max_tasks)
     machines = [f"M{number + 1}" for number in range(draw(st.integers(1, max_machines)))]
-    options = st.dictionaries(st.sampled_from(machines), durations, min_size=1)
+    options = st.dictionaries(
+        st.sampled_from(machines), drawn.durations if durations is None else durations, min_size=1
+    )
     family = st.sampled_from([*_FAMILIES, None]) if "setups" in shop_rules else st.none()
     job = st.integers(0, max_jobs - 1)
     job_sets = st.one_of(st.sets(job, min_size=1, max_size=1), st.sets(job, min_size=1, max_size=4))
@@ -83,7 +109,7 @@ def problems(
             )
         )
 
-    moment = st.integers(0, 15)
+    moment = drawn.moments
     if "release" in shop_rules:
         jobs = [replace(job, release=draw(moment)) for job in jobs]
     if "due" in shop_rules:
@@ -92,8 +118,8 @@ def problems(
         jobs = [
             replace(job, due=due, weight=draw(weights)) for job, due in zip(jobs, dues, strict=True)
         ]
-    window = st.builds(lambda start, length: (start, start + length), moment, st.integers(1, 6))
-    row = st.fixed_dictionaries(dict.fromkeys(_FAMILIES, st.sampled_from([2, 0, 1, 7])))
+    window = drawn.windows()
+    row = st.fixed_dictionaries(dict.fromkeys(_FAMILIES, drawn.setups))
     return Problem(
         jobs,
         groups,
@@ -172,3 +198,30 @@ def broken_schedules(
     rule = draw(st.sampled_from(possible))
     old, new = draw(st.sampled_from(edits[rule]))
     return Broken(problem, Schedule([entry for entry in entries if entry not in old] + new), rule)
+
+
+@st.composite
+def breakdowns(draw: st.DrawFn, problem: Problem) -> Breakdown:
+    """A machine fails as or while it runs an operation, and nothing that needs it has started."""
+    schedule = draw(schedules(problem))
+    assume(lasting := [entry for entry in schedule.operations if entry.start < entry.end])
+    hit = draw(st.sampled_from(lasting))
+    moments = {time for entry in schedule.operations for time in (entry.start, entry.end)}
+    moments.add(plain(exact(hit.start) + (exact(hit.end) - exact(hit.start)) // 2))
+    down = draw(st.sampled_from(sorted(t for t in moments if hit.start <= t < hit.end)))
+    up = draw(st.sampled_from(sorted(t for t in moments if down < t <= hit.end)))
+    waiting = [
+        later for earlier, later in precedences(problem) if earlier in _members(schedule, hit)
+    ]
+    latest = min((e.start for e in schedule.operations if (e.job, e.step) in waiting), default=inf)
+    now = draw(st.sampled_from(sorted(t for t in moments if down <= t <= latest)))
+    windows = (*problem.downtime.get(hit.machine, ()), (down, up))
+    return Breakdown(
+        replace(problem, downtime={**problem.downtime, hit.machine: windows}), schedule, now
+    )
+
+
+def _members(schedule: Schedule, entry: ScheduledOperation) -> list[Step]:
+    if entry.parallel is None:
+        return [(entry.job, entry.step)]
+    return [(e.job, e.step) for e in schedule.operations if e.parallel == entry.parallel]

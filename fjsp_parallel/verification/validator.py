@@ -10,8 +10,8 @@ from itertools import accumulate, pairwise
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import exact, plain
-from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
-from fjsp_parallel.verification.sequence import changeovers, runs_by_machine
+from fjsp_parallel.schedule.plan import HasSchedule, Schedule, ScheduledOperation, as_schedule
+from fjsp_parallel.verification.runs import Sequences
 from fjsp_parallel.verification.violations import Violation
 
 
@@ -26,7 +26,12 @@ class _Case:
         for entry in self.listed:
             if (entry.job, entry.step) in self.work:
                 self.entries.setdefault((entry.job, entry.step), entry)
-        self.runs = runs_by_machine(problem, self.entries.values())
+        self.cut_short = schedule.cut_short
+        attempts = [entry for entry in self.cut_short if (entry.job, entry.step) in self.work]
+        self.sequences = Sequences(
+            problem, Schedule(list(self.entries.values()), cut_short=attempts)
+        )
+        self.runs = self.sequences.by_machine
         self.by_job: dict[str, list[ScheduledOperation]] = {job.name: [] for job in problem.jobs}
         self.by_group: dict[str, list[ScheduledOperation]] = {}
         for step, work in self.work.items():
@@ -36,9 +41,9 @@ class _Case:
                     self.by_group.setdefault(name, []).append(found)
 
 
-def validate(problem: Problem, schedule: Schedule) -> list[Violation]:
+def validate(problem: Problem, schedule: Schedule | HasSchedule) -> list[Violation]:
     """Every rule that the schedule breaks. An empty list means that it is valid."""
-    case = _Case(problem, schedule)
+    case = _Case(problem, as_schedule(schedule))
     return [violation for rule in _RULES for violation in rule(case)]
 
 
@@ -55,7 +60,7 @@ def _breach(rule: str, message: str, *entries: ScheduledOperation) -> Violation:
 
 
 def _only_known_operations(case: _Case) -> Iterator[Violation]:
-    for entry in case.listed:
+    for entry in (*case.listed, *case.cut_short):
         if (entry.job, entry.step) not in case.work:
             yield _breach("unknown-operation", f"the problem has no {_name(entry)}", entry)
 
@@ -68,6 +73,16 @@ def _no_operation_twice(case: _Case) -> Iterator[Violation]:
         seen.add((entry.job, entry.step))
 
 
+def _attempts_come_first(case: _Case) -> Iterator[Violation]:
+    for attempt in case.cut_short:
+        entry = case.entries.get((attempt.job, attempt.step))
+        if entry and not (
+            0 <= attempt.start <= attempt.end <= entry.start and attempt.start < entry.start
+        ):
+            message = f"{_timed(attempt)} was cut short, so it must lie before {_timed(entry)}"
+            yield _breach("duplicate-operation", message, entry)
+
+
 def _no_operation_missing(case: _Case) -> Iterator[Violation]:
     for job, step in case.work:
         if (job, step) not in case.entries:
@@ -76,9 +91,9 @@ def _no_operation_missing(case: _Case) -> Iterator[Violation]:
 
 
 def _eligible_machines(case: _Case) -> Iterator[Violation]:
-    for step, entry in case.entries.items():
-        options = case.work[step].options
-        if entry.machine not in options:
+    for entry in (*case.entries.values(), *case.cut_short):
+        work = case.work.get((entry.job, entry.step))
+        if work and entry.machine not in (options := work.options):
             allowed = ", ".join(map(quote, options))
             message = f"{_name(entry)} is on {quote(entry.machine)}, but runs only on {allowed}"
             yield _breach("machine-eligibility", message, entry)
@@ -165,7 +180,7 @@ def _downtime(case: _Case) -> Iterator[Violation]:
         reach = list(accumulate((end for _, end in windows), max))
         for run in case.runs[machine]:
             first = bisect_right(reach, run.start)
-            if first < len(windows) and windows[first][0] < run.end:
+            if not run.is_cut_short and first < len(windows) and windows[first][0] < run.end:
                 down = f"{quote(machine)} is down from {windows[first][0]} to {windows[first][1]}"
                 yield _breach(
                     "downtime", f"{_timed(run.entries[0])} runs while {down}", *run.entries
@@ -173,12 +188,14 @@ def _downtime(case: _Case) -> Iterator[Violation]:
 
 
 def _setups(case: _Case) -> Iterator[Violation]:
-    for machine, table in case.problem.setups.items():
-        for earlier, later, needed, kept in changeovers(table, case.runs[machine]):
-            if needed and not kept:
+    sequences = case.sequences
+    for machine in case.problem.setups:
+        for earlier, later in pairwise(case.runs[machine]):
+            if not sequences.keeps_setup(earlier, later):
                 message = (
-                    f"{quote(machine)} needs {needed} to change from {quote(earlier.family)} to "
-                    f"{quote(later.family)}, but has {plain(later.start - earlier.end)} between "
+                    f"{quote(machine)} needs {sequences.setup(earlier, later)} to change from "
+                    f"{quote(earlier.family)} to {quote(later.family)}, but has "
+                    f"{plain(sequences.time_between(earlier, later))} between "
                     f"{_timed(earlier.entries[0])} and {_timed(later.entries[0])}"
                 )
                 yield _breach("setup", message, *earlier.entries, *later.entries)
@@ -187,6 +204,7 @@ def _setups(case: _Case) -> Iterator[Violation]:
 _RULES = (
     _only_known_operations,
     _no_operation_twice,
+    _attempts_come_first,
     _no_operation_missing,
     _eligible_machines,
     _durations,

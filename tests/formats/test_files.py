@@ -1,7 +1,9 @@
 import csv
 import os
+import shutil
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -114,6 +116,41 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", disk_full)
     assert "No space left" in error_of(write_atomically, path, b"new")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("plan.json", "old")]
+
+
+def denied(*_):
+    raise PermissionError(13, "Permission denied")
+
+
+def test_saving_works_where_chmod_does_not(tmp_path, monkeypatch):
+    (path := tmp_path / "plan.json").write_text("old")
+    monkeypatch.setattr(shutil, "copymode", denied)
+    assert write_atomically(path, b"new").read_text() == path.read_text() == "new"
+
+
+def test_a_plan_for_a_locked_file_is_kept_under_another_name(fjsp, tmp_path, monkeypatch):
+    for name in ("plan.xlsx", "plan (2).xlsx"):
+        (tmp_path / name).write_text("open in Excel")
+    opened = Path.open
+    monkeypatch.setattr(
+        Path,
+        "open",
+        lambda p, mode="r", *a, **k: (denied if mode == "ab" else opened)(p, mode, *a, **k),
+    )
+    monkeypatch.setattr(os, "replace", denied)
+    status, _, err = fjsp("solve", DATA / "table1.json", "-o", tmp_path / "plan.xlsx")
+    assert (status, read_schedule(tmp_path / "plan (3).xlsx").makespan) == (0, 37)
+    assert "plan.xlsx is locked" in err
+    assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_no_sheet_has_both_page_breaks_and_fit_to_pages(tmp_path):
+    solve(table_1()).save(tmp_path / "plan.xlsx")
+    for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx"):
+        is_fitted = getattr(sheet.sheet_properties.pageSetUpPr, "fitToPage", False)
+        assert (
+            bool(sheet.row_breaks.brk) == (not is_fitted) == (sheet.title == "Machine work lists")
+        )
 
 
 @pytest.mark.parametrize("extension", [".json", ".xlsx"])

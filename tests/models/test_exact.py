@@ -1,7 +1,9 @@
+import subprocess
+import sys
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from ortools.linear_solver.python import model_builder
 from ortools.sat.python import cp_model
 
 from fjsp_parallel import Job, Problem, export_mip, generate, read, solve, validate
@@ -12,7 +14,16 @@ from fjsp_parallel.models.mip import run_mip
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.verification.strategies import problems
 from tests.brute_force import best_cost
-from tests.helpers import any_rules, bare_search, public_instances, schedule_of
+from tests.helpers import CASES, any_rules, bare_search, public_instances, schedule_of
+
+SOLVE_WITH_HIGHS = """
+import highspy, sys
+highs = highspy.Highs()
+highs.silent()
+highs.readModel(sys.argv[1])
+highs.run()
+print(highs.getObjectiveValue())
+"""
 
 
 def cpsat(search, paths):
@@ -78,12 +89,18 @@ def test_the_exported_model_names_each_equation(tmp_path):
     assert all(f" eq{number}_" in (tmp_path / "model.lp").read_text() for number in range(2, 11))
 
 
+@pytest.mark.parametrize("extension", ["lp", "mps"])
 @pytest.mark.parametrize(
-    ("problem", "optimum"), [(table_1(), 37), (Problem([Job("a", [{"M": 1.5}, {"M": 3}])]), 4.5)]
+    ("problem", "optimum"),
+    [
+        (table_1(), 37),
+        (Problem([Job("a", [{"M": 1.5}, {"M": 3}])]), 4.5),
+        (Problem([Job(name, [{"M": 70, "N": 140}]) for name in "abc"]), 140),
+        (read(CASES / "seven-digits.json"), 2234.565),
+    ],
 )
-def test_the_exported_model_solves_to_the_optimum(tmp_path, problem, optimum):
-    export_mip(problem, tmp_path / "model.mps")
-    model, solver = model_builder.Model(), model_builder.Solver("scip")
-    model.import_from_mps_file(str(tmp_path / "model.mps"))
-    solver.solve(model)
-    assert solver.objective_value == pytest.approx(optimum)
+def test_the_exported_model_solves_to_the_optimum(tmp_path, problem, optimum, extension):
+    export_mip(problem, path := tmp_path / f"model.{extension}")
+    # In a process of its own, as HiGHS and OR-Tools may not share one.
+    printed = subprocess.check_output([sys.executable, "-c", SOLVE_WITH_HIGHS, path], text=True)
+    assert float(printed) == pytest.approx(optimum, abs=1e-5)

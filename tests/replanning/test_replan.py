@@ -12,12 +12,15 @@ from fjsp_parallel import (
     Schedule,
     ScheduledOperation,
     generate,
+    read,
+    read_schedule,
     replan,
     solve,
     validate,
 )
+from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import any_rules, error_of
+from tests.helpers import CASES, any_rules, error_of
 
 SHOP = Problem([Job("a", [{"M": 4}, {"N": 2}]), Job("b", [{"M": 3}]), Job("c", [{"K": 1}])])
 PLAN = Schedule(
@@ -122,3 +125,26 @@ def test_when_all_has_started_nothing_changes():
 )
 def test_what_cannot_be_replanned_is_explained(problem, now, method, message):
     assert message in error_of(replan, problem, PLAN, now, method)
+
+
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "mip"])
+@pytest.mark.parametrize(("case", "now", "makespan"), [("family", 20, 115), ("bridge", 22, 40)])
+def test_a_machine_stays_set_up_for_what_was_cut_short(case, now, makespan, method):
+    problem = read(CASES / f"cut-short-{case}.json")
+    old = read_schedule(CASES / f"cut-short-{case}-plan.json")
+    assert replan(problem, old, now, method, time_limit=0.3).makespan == makespan
+
+
+@pytest.mark.parametrize("extension", ["json", "csv", "xlsx"])
+def test_a_saved_plan_remembers_it_for_checks_and_the_next_replan(fjsp, tmp_path, extension):
+    problem, new = CASES / "cut-short-bridge.json", tmp_path / f"new.{extension}"
+    fjsp("replan", problem, CASES / "cut-short-bridge-plan.json", "--now", 22, "-o", new)
+    assert read_schedule(new).cut_short == (ScheduledOperation("B", 1, "Booth", 10, 12),)
+    assert fjsp("check", problem, new)[:2] == (0, "The schedule is valid: makespan 40.\n")
+    assert replan(read(problem), read_schedule(new), 25).makespan == 40
+
+
+def test_what_was_to_start_on_a_machine_already_down_does_not_set_it_up():
+    problem = replace(read(CASES / "cut-short-family.json"), downtime={"Booth": [(12, 25)]})
+    result = replan(problem, read_schedule(CASES / "cut-short-family-plan.json"), 20)
+    assert (result.makespan, result.schedule.cut_short) == (60, ())

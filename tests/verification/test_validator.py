@@ -95,3 +95,40 @@ def test_the_oracle_completes_a_partial_schedule_or_says_no():
     part = solve(table_1()).schedule.operations[::3]
     assert set(part) < set(can_complete(table_1(), part).witness.operations)
     assert can_complete(table_1(), [ScheduledOperation("J1", 1, "M1", 5, 8)]).answer == "no"
+
+
+def test_operations_of_no_duration_keep_their_precedences_over_all_machines():
+    def job(name, *steps):
+        return Job(name, [Operation({machine: 0}, family=name) for machine in steps])
+
+    # Each machine alone has an order that fits, but the two orders make a circle with the jobs.
+    setups = {"M": {"J": {"K": 1}}, "N": {"K": {"J": 1}}}
+    problem = Problem([job("J", "M", "N"), job("K", "N", "M")], setups=setups)
+    at_once = Schedule(
+        ScheduledOperation(*entry, 0, 0)
+        for entry in [("J", 1, "M"), ("J", 2, "N"), ("K", 1, "N"), ("K", 2, "M")]
+    )
+    assert {violation.rule for violation in validate(problem, at_once)} == {"setup"}
+    assert is_feasible(problem, at_once).answer == "no"
+    assert solve(problem, "cpsat").makespan == 1
+
+
+@pytest.mark.parametrize(
+    ("attempt", "rules"),
+    [
+        (("b", 1, "M", 1, 2), []),
+        (("b", 1, "M", 0, 2), ["machine-overlap"]),
+        (("b", 1, "M", 9, 10), ["duplicate-operation"]),
+        (("b", 1, "N", 1, 2), ["machine-eligibility"]),
+        (("z", 1, "M", 1, 2), ["unknown-operation"]),
+    ],
+)
+def test_an_attempt_that_was_cut_short_counts_for_setups(attempt, rules):
+    problem = one_machine(
+        {"a": 1, "b": 2, "c": 1}, machines=["M", "N"], setups={"M": {"a": {"c": 9}}}
+    )
+    schedule = replace(
+        placed(a=(0, 1), c=(3, 4), b=(4, 6)), cut_short=[ScheduledOperation(*attempt)]
+    )
+    assert {violation.rule for violation in validate(problem, schedule)} - {"setup"} == set(rules)
+    assert is_feasible(problem, schedule).answer == ("no" if rules else "yes")

@@ -69,6 +69,7 @@ SCHEDULE: Vocabulary = {
     "start": _START,
     "end": _END,
     "parallel": _PARALLEL,
+    "cut short": ("cutshort",),
 }
 DOWNTIME: Vocabulary = {"machine": _MACHINE, "start": _START, "end": _END}
 SETUPS: Vocabulary = {

@@ -9,14 +9,19 @@ from fjsp_parallel.formats.tables.table import Table, cell_text
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
-from fjsp_parallel.verification.sequence import runs_by_machine, with_setups
+from fjsp_parallel.verification.runs import Sequences
 
 
 def operations_sheet(schedule: Schedule) -> Sheet:
-    rows: list[list[Cell]] = [
-        [e.job, e.step, e.machine, e.start, e.end, e.parallel] for e in schedule.operations
-    ]
-    return Sheet("Operations", [["job", "step", "machine", "start", "end", "parallel"], *rows])
+    def row(entry: ScheduledOperation) -> list[Cell]:
+        return [entry.job, entry.step, entry.machine, entry.start, entry.end, entry.parallel]
+
+    header: list[Cell] = ["job", "step", "machine", "start", "end", "parallel"]
+    rows = list(map(row, schedule.operations))
+    if schedule.cut_short:
+        header.append("cut short")
+        rows = [[*cells, None] for cells in rows] + [[*row(e), "yes"] for e in schedule.cut_short]
+    return Sheet("Operations", [header, *rows])
 
 
 def schedule_to_sheets(problem: Problem, schedule: Schedule) -> list[Sheet]:
@@ -46,12 +51,12 @@ def _work_lists(problem: Problem, schedule: Schedule) -> Sheet:
         "setup before",
     ]
     sheet = Sheet("Machine work lists", [header], derived=True)
-    for machine, runs in runs_by_machine(problem, schedule.operations).items():
-        if not runs:
+    sequences = Sequences(problem, schedule)
+    for machine in problem.machines:
+        if not (ordered := sequences.with_setups(machine)):
             continue
         if len(sheet.rows) > 1:
             sheet.page_starts.append(len(sheet.rows))
-        ordered = with_setups(problem.setups.get(machine, {}), runs)
         for position, (run, setup) in enumerate(ordered, 1):
             jobs, steps = (
                 " + ".join(str(getattr(e, key)) for e in run.entries) for key in ("job", "step")
@@ -111,7 +116,9 @@ def schedule_from_sheets(
     table.settle_decimal([table.column["start"], table.column["end"]], decimal)
     jobs = _by_trimmed(job.name for job in problem.jobs) if problem else {}
     machines = _by_trimmed(problem.machines) if problem else {}
-    entries, job = [], ""
+    entries: list[ScheduledOperation] = []
+    cut_short: list[ScheduledOperation] = []
+    job = ""
     for row in table.records(table.column.values()):
         job, machine = table.text(row, "job") or job, table.text(row, "machine")
         for role, name in (("job", job), ("machine", machine)):
@@ -121,7 +128,7 @@ def schedule_from_sheets(
         start, end = (table.needed_time(row, role, signed=True) for role in ("start", "end"))
         if step is not None and start is not None and end is not None:
             parallel = table.text(row, "parallel") or None
-            entries.append(
+            (cut_short if table.flag(row, "cut short") else entries).append(
                 ScheduledOperation(
                     jobs.get(job, job), step, machines.get(machine, machine), start, end, parallel
                 )
@@ -130,7 +137,9 @@ def schedule_from_sheets(
         raise InputError(table.faults)
     summary = [row[:2] for sheet in sheets if sheet.name == "Summary" for row in sheet.rows]
     return Schedule(
-        entries, objective="tardiness" if ["objective", "tardiness"] in summary else "makespan"
+        entries,
+        objective="tardiness" if ["objective", "tardiness"] in summary else "makespan",
+        cut_short=cut_short,
     )
 
 

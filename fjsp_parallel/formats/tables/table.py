@@ -11,6 +11,8 @@ from fjsp_parallel.formats.tables.sheet import Cell, Sheet, Unusable, column_let
 from fjsp_parallel.problem.times import Time, number_fault, plain, time_fault, written
 
 _DASHES = frozenset(["-", "--", "---", "–", "—", "——", "−", "－", "n/a", "N/A", "n.a."])
+_YES = ("yes", "y", "true", "1", "x", "ja", "oui", "wahr", "vrai", "是", "✓")
+_NO = ("", "no", "n", "false", "0", "nein", "non", "falsch", "faux", "否")
 _PADDING = " \t\r\n\xa0\u3000\u200b\ufeff\u202f"
 _MOST_HEADER_CELLS = 16_384
 _STEP_LABEL = re.compile(r"^[A-Za-z]{1,9}[ .]{0,2}(?=[0-9])")  # as in "Op 10"
@@ -157,6 +159,12 @@ class Table:
             self.fault(row, column, f"{quote(cell.shown)} cannot be a name: {cell.why}")
         text = cell_text(cell)
         return "" if text in _DASHES and role not in ("job", "machine") else text
+
+    def flag(self, row: int, role: str) -> bool:
+        text = self.text(row, role)
+        if text.casefold() not in (*_YES, *_NO):
+            self.fault(row, self.column[role], f"must be yes or no, not {quote(text)}")
+        return text.casefold() in _YES
 
     def time(self, row: int, column: int | None, what: str, signed: bool = False) -> Time | None:
         """None for a blank, a dash or a fault."""

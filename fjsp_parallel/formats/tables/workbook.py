@@ -14,6 +14,8 @@ from fjsp_parallel.problem.limits import MOST_FILE_BYTES, MOST_TABLE_CELLS
 
 _OURS = "fjsp-parallel"
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
+# Of the default font, between the margins of A4 or Letter paper lying on its side.
+_LETTERS_ACROSS_A_PAGE = 122
 # openpyxl's streaming reader tells neither of these, so they are taken from the XML.
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _NEVER_CALCULATED = re.compile(
@@ -148,8 +150,17 @@ def _write_sheet(target: Any, sheet: Sheet, header: Any, text: Any) -> None:
     target.freeze_panes(1, 0)
     target.autofilter(0, 0, len(sheet.rows) - 1, len(widths) - 1)
     target.repeat_rows(0)
-    target.fit_to_pages(1, 0)
-    target.set_h_pagebreaks(sheet.page_starts)
+    _set_up_pages(target, sheet, sum(widths) + 3 * len(widths))
     if sheet.derived:
         # Without a password: it only warns that an edit here would not be read back.
         target.protect("", {"autofilter": True, "format_columns": True})
+
+
+def _set_up_pages(target: Any, sheet: Sheet, letters: int) -> None:
+    if sheet.page_starts:
+        # Excel ignores page breaks on a sheet that is fitted to pages, so this one is scaled.
+        target.set_landscape()
+        target.set_print_scale(max(10, min(100, 100 * _LETTERS_ACROSS_A_PAGE // letters)))
+        target.set_h_pagebreaks(sheet.page_starts)
+    else:
+        target.fit_to_pages(1, 0)

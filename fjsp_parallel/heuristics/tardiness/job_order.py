@@ -152,7 +152,11 @@ def _first_gap(
     )
     slot, last = bookings.first[machine], bookings.last[machine]
     while True:
-        while slot < last and bookings.start[slot] - max(ready, bookings.end[slot - 1]) < duration:
+        # A task of no duration must not slip in ahead of one that it waits for.
+        while slot < last and (
+            bookings.start[slot] - max(ready, bookings.end[slot - 1]) < duration
+            or bookings.end[slot] <= ready
+        ):
             slot += 1
         setup = setup_time(rules, bookings.option[slot - 1], option)
         end = earliest_end(rules, machine, max(ready, bookings.end[slot - 1] + setup), duration)

@@ -8,7 +8,13 @@ from ortools.sat.python import cp_model
 from fjsp_parallel.bounds.loads import idle_times
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, one_machine_each
-from fjsp_parallel.models.cpsat.run import new_solver, solve_model, whole_bound
+from fjsp_parallel.models.cpsat.solver import (
+    CPSAT,
+    is_trusted,
+    new_solver,
+    solve_model,
+    whole_bound,
+)
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.search.state import Search
 
@@ -16,11 +22,13 @@ from fjsp_parallel.search.state import Search
 def prove_assignment_bound(search: Search, paths: Paths, seconds: float) -> None:
     least = search.bound.makespan
     v = Variables(search.shop, search.cost.makespan, lambda: search.running)
+    if not is_trusted(v):
+        return
     one_machine_each(v)
     add_load_bounds(v, idle_times(search.graph, paths, least))
     v.model.add(v.makespan >= least)
     v.model.minimize(v.makespan)
-    solver = new_solver(1, search.settings.seed, min(seconds, search.clock.remaining()))
+    solver = new_solver(v, 1, search.settings.seed, min(seconds, search.clock.remaining()))
     search.stoppers.append(solver.stop_search)
     if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        search.prove(makespan=whole_bound(solver.best_objective_bound))
+        search.prove(makespan=whole_bound(solver.best_objective_bound), by=CPSAT)

@@ -23,8 +23,9 @@ def _durations(v: Variables) -> None:
     for task in v.patiently(range(v.graph.task_count)):
         v.model.new_interval_var(v.start[task], v.duration[task], v.end[task], "")
         for option in options_of(v.graph, task):
-            duration = int(v.graph.option_duration[option])
-            v.model.add(v.duration[task] == duration).only_enforce_if(v.chosen[option])
+            v.model.add(v.duration[task] == v.option_duration[option]).only_enforce_if(
+                v.chosen[option]
+            )
 
 
 def _makespan_covers_all(v: Variables) -> None:
@@ -37,7 +38,9 @@ def _makespan_covers_all(v: Variables) -> None:
 def _one_task_at_a_time(v: Variables) -> None:
     """Equation 5, with the machine's downtime as further intervals."""
     for machine, uses in enumerate(v.on_machine):
-        intervals = [v.interval[option] for _, option in uses]
+        if v.facts:
+            v.model.add_no_overlap(v.interval[option] for _, option in uses)
+        intervals = [v.interval[option] for task, option in uses if task not in v.facts]
         for start, end in _downtime(v, machine):
             intervals.append(v.model.new_fixed_size_interval_var(start, end - start, ""))
         v.model.add_no_overlap(intervals)
@@ -47,7 +50,8 @@ def _downtime(v: Variables, machine: int) -> list[tuple[int, int]]:
     if (rules := v.graph.rules) is None:
         return []
     windows = range(rules.downtime_bounds[machine], rules.downtime_bounds[machine + 1])
-    return [(int(rules.downtime_start[w]), int(rules.downtime_end[w])) for w in windows]
+    spans = [(int(rules.downtime_start[w]), int(rules.downtime_end[w])) for w in windows]
+    return [(start, v.capped(end)) for start, end in spans if start < v.horizon]
 
 
 def _precedences(v: Variables) -> None:
@@ -55,13 +59,15 @@ def _precedences(v: Variables) -> None:
     for task in v.patiently(range(v.graph.task_count)):
         for earlier in v.shop.predecessors[task]:
             v.model.add(v.end[earlier] <= v.start[task])
+            if earlier in v.turn and task in v.turn:
+                v.model.add(v.turn[earlier] < v.turn[task])
 
 
 def _release_times(v: Variables) -> None:
     if v.graph.rules is not None:
         for start, release in zip(v.start, v.graph.rules.release.tolist(), strict=True):
             if release:
-                v.model.add(start >= release)
+                v.model.add(start >= v.capped(release))
 
 
 def _machines_open(v: Variables) -> None:
@@ -89,8 +95,10 @@ def _setups(v: Variables) -> None:
                 if next_task != DEPOT:
                     free = rules.machine_opens[machine] if task == DEPOT else v.end[task]
                     before = opening_option(v.graph, machine) if task == DEPOT else option
-                    setup = setup_time(rules, before, next_option)
+                    setup = v.capped(setup_time(rules, before, next_option))
                     v.model.add(v.start[next_task] >= free + setup).only_enforce_if(follows)
+                if task in v.turn and next_task in v.turn:
+                    v.model.add(v.turn[task] < v.turn[next_task]).only_enforce_if(follows)
         for _, option in uses:
             v.model.add_implication(v.chosen[option], ~v.follows[machine, DEPOT, DEPOT])
         v.model.add_circuit(arcs)
@@ -113,7 +121,7 @@ def add_load_bounds(v: Variables, idle: Ints) -> None:
     for uses, stands in zip(v.on_machine, idle.tolist(), strict=True):
         options = [option for _, option in uses]
         load = LinearExpr.weighted_sum(
-            [v.chosen[o] for o in options], v.graph.option_duration[options].tolist()
+            [v.chosen[o] for o in options], [v.option_duration[o] for o in options]
         )
         v.model.add(load + stands <= v.makespan)
 
@@ -121,7 +129,9 @@ def add_load_bounds(v: Variables, idle: Ints) -> None:
 def add_tardiness(v: Variables) -> LinearExprT:
     """Returns the total weighted tardiness."""
     dates = v.shop.due_dates
+    most = sum(dates.weight.tolist()) * (v.horizon + 1) + v.shop.past_tardiness
+    v.largest = max(v.largest, most)
     for task, due in zip(dates.task, dates.due.tolist(), strict=True):
         v.lateness.append(v.model.new_int_var(0, v.horizon, ""))
-        v.model.add_max_equality(v.lateness[-1], [0, v.end[task] - due])
+        v.model.add_max_equality(v.lateness[-1], [0, v.end[task] - v.capped(due)])
     return LinearExpr.weighted_sum(v.lateness, dates.weight.tolist()) + v.shop.past_tardiness

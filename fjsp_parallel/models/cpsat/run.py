@@ -1,40 +1,69 @@
 """Runs CP-SAT within a search: it starts from the best solution, and reports what it finds."""
 
-from collections.abc import Callable
-from math import ceil, inf
+from math import inf
+from typing import Literal
 
 from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.loads import idle_times
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.errors import InputError
-from fjsp_parallel.graph.tasks import running_order
+from fjsp_parallel.graph.coarse import coarsened
+from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.models.cpsat.constraints import add_constraints, add_load_bounds, add_tardiness
+from fjsp_parallel.models.cpsat.solver import (
+    CPSAT,
+    LARGEST_TRUSTED,
+    is_trusted,
+    new_solver,
+    solve_model,
+    whole_bound,
+)
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.search.state import Search
 
 # With two workers CP-SAT gives one to neighbourhood search. On small problems a second
 # complete search proves the optimum several times sooner.
 _MOST_TASKS_FOR_TWO_PROVERS = 150
+_COARSE_TICKS = 10**7
 
 
 def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) -> None:
     """For tardiness there are two rounds: the least tardiness, then the least makespan with it."""
     until = search.clock.elapsed() + seconds
-    if search.for_tardiness and search.cost.value > search.bound.value:
+    if (
+        search.cost.makespan > LARGEST_TRUSTED
+        and search.graph.rules is None
+        and not search.for_tardiness
+    ):
+        _bound_coarsely(search, workers, min(seconds, search.clock.remaining()) / 2)
+    least_value_found = not search.for_tardiness or search.cost.value == search.bound.value
+    if not least_value_found:
         v = build_model(search, search.shop.horizon)
         tardiness = add_tardiness(v)
         v.model.add_linear_constraint(tardiness, search.bound.value, search.cost.value)
-        _minimise(search, v, tardiness, workers, until, lambda bound: search.prove(value=bound))
-    if search.running and (not search.for_tardiness or search.cost.value == search.bound.value):
-        v = build_model(search, search.cost.makespan)
+        least_value_found = _minimise(search, v, tardiness, "value", workers, until)
+    if search.running and (least_value_found or search.cost.value == search.bound.value):
+        value, horizon = search.cost
+        v = build_model(search, horizon)
         if search.for_tardiness:
-            v.model.add(add_tardiness(v) <= search.cost.value)
-        least = search.bound.makespan
+            v.model.add(add_tardiness(v) <= value)
+        least = min(search.bound.makespan, horizon)
         v.model.add(v.makespan >= least)
         add_load_bounds(v, idle_times(search.graph, paths, least))
-        _minimise(search, v, v.makespan, workers, until, lambda bound: search.prove(makespan=bound))
+        _minimise(search, v, v.makespan, "makespan", workers, until)
+
+
+def _bound_coarsely(search: Search, workers: int, seconds: float) -> None:
+    makespan = search.cost.makespan
+    shop, factor = coarsened(search.shop, makespan, _COARSE_TICKS)
+    v = Variables(shop, makespan // factor, lambda: search.running)
+    add_constraints(v)
+    v.model.minimize(v.makespan)
+    solver = new_solver(v, workers, search.settings.seed, seconds)
+    search.stoppers.append(solver.stop_search)
+    if solve_model(solver, v, _Reporter(search, v)) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        search.prove(makespan=factor * whole_bound(solver.best_objective_bound), by=CPSAT)
 
 
 def build_model(search: Search, horizon: int) -> Variables:
@@ -43,58 +72,35 @@ def build_model(search: Search, horizon: int) -> Variables:
     return v
 
 
-def new_solver(workers: int, seed: int, seconds: float) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = workers
-    solver.parameters.random_seed = seed % 2**31
-    solver.parameters.max_time_in_seconds = max(seconds, 0.0)
-    solver.parameters.catch_sigint_signal = False
-    # The default of 1e-4 compares floats, which for large objectives ends the search too early.
-    solver.parameters.absolute_gap_limit = 0
-    return solver
-
-
-def solve_model(
-    solver: cp_model.CpSolver,
-    v: Variables,
-    callback: cp_model.CpSolverSolutionCallback | None = None,
-) -> cp_model.CpSolverStatus:
-    status = solver.solve(v.model, callback)
-    if status == cp_model.MODEL_INVALID:
-        raise InputError("the times are too large for CP-SAT; use a larger unit or fewer decimals")
-    return status
-
-
-def whole_bound(bound: float) -> int:
-    """CP-SAT reports bounds as floats, which beyond 2^53 may have been rounded up."""
-    return ceil(bound - 1e-6) if 0 < bound < 2**53 else 0
-
-
 class _Reporter(cp_model.CpSolverSolutionCallback):
     def __init__(self, search: Search, variables: Variables) -> None:
         super().__init__()
         self._search, self._variables = search, variables
 
     def on_solution_callback(self) -> None:
-        search, found = self._search, self._variables.solution(self)
+        found, order = self._variables.solution(self), self._variables.order(self)
         # CP-SAT leaves tasks wherever they fit, and a planner wants them as early as they can be.
-        compact = in_order(search.shop, running_order(search.graph, found).tolist(), found.option)
-        search.offer(min(compact, found, key=search.cost_of))
+        self._search.offer(in_order(self._search.shop, order, found.option))
 
 
 def _minimise(
     search: Search,
     v: Variables,
     objective: cp_model.LinearExprT,
+    part: Literal["value", "makespan"],
     workers: int,
     until: float,
-    prove: Callable[[int], None],
-) -> None:
+) -> bool:
+    """True if CP-SAT has nothing left to try."""
+
+    def prove(bound: int) -> None:
+        if is_trusted(v):
+            search.prove(**{part: bound}, by=CPSAT)
+
     v.model.minimize(objective)
     v.hint(search.best)
-    solver = new_solver(
-        workers, search.settings.seed, min(search.clock.remaining(), until - search.clock.elapsed())
-    )
+    seconds = min(search.clock.remaining(), until - search.clock.elapsed())
+    solver = new_solver(v, workers, search.settings.seed, seconds)
     if workers == 2 and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS:
         solver.parameters.subsolvers.extend(["no_lp", "default_lp"])
         solver.parameters.num_full_subsolvers = 2
@@ -105,3 +111,6 @@ def _minimise(
         prove(solver.value(objective))
     elif status == cp_model.FEASIBLE:
         prove(whole_bound(solver.best_objective_bound))
+    elif status == cp_model.INFEASIBLE:
+        prove(NEVER)  # which the schedule at hand refutes
+    return status == cp_model.OPTIMAL

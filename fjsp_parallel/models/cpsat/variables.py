@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
+import numpy as np
 from ortools.sat.python.cp_model import (
     CpModel,
     CpSolver,
@@ -14,7 +15,15 @@ from ortools.sat.python.cp_model import (
 )
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, ends_of, ints, options_of, running_order
+from fjsp_parallel.graph.tasks import (
+    Solution,
+    ends_of,
+    has_setups,
+    ints,
+    least_per_task,
+    options_of,
+    running_order,
+)
 from fjsp_parallel.search.state import HaltedError
 
 Item = TypeVar("Item")
@@ -29,6 +38,10 @@ class Variables:
     ) -> None:
         self.shop, self.graph, self.horizon, self._go_on = shop, shop.graph, horizon, go_on
         self.model = CpModel()
+        self.largest = horizon  # of the numbers in the model
+        self.option_duration = list(map(self.capped, self.graph.option_duration.tolist()))
+        # Tasks that state what happened, and so need not avoid downtime.
+        self.facts: set[int] = set()
         self.makespan = self.model.new_int_var(shop.past_makespan, horizon, "makespan")
         self.start: list[IntVar] = []
         self.end: list[IntVar] = []
@@ -40,6 +53,14 @@ class Variables:
         self.lateness: list[IntVar] = []
         for task in self.patiently(range(self.graph.task_count)):
             self._add_task(task)
+        # Times cannot order tasks of no duration, and their setups depend on the order.
+        instant = least_per_task(self.graph, self.graph.option_duration) == 0
+        tied = np.flatnonzero(instant).tolist() if has_setups(self.graph) else []
+        self.turn = {task: self.model.new_int_var(0, len(tied), "") for task in tied}
+
+    def capped(self, time: int) -> int:
+        """Beyond the horizon all times mean the same, and large ones would cost the proof."""
+        return min(time, self.horizon + 1)
 
     def patiently(self, items: Sequence[Item]) -> Iterator[Item]:
         """Building a large model takes long, so it gives up when the search is halted."""
@@ -50,7 +71,7 @@ class Variables:
 
     def _add_task(self, task: int) -> None:
         model, options = self.model, options_of(self.graph, task)
-        durations = self.graph.option_duration[options.start : options.stop].tolist()
+        durations = self.option_duration[options.start : options.stop]
         self.start.append(model.new_int_var(0, self.horizon, ""))
         self.end.append(model.new_int_var(0, self.horizon, ""))
         self.duration.append(model.new_int_var_from_domain(Domain.from_values(durations), ""))
@@ -77,7 +98,10 @@ class Variables:
         for lateness, task, due in zip(self.lateness, dates.task, dates.due.tolist(), strict=False):
             model.add_hint(lateness, max(0, end[task] - due))
         sequences: list[list[int]] = [[DEPOT] for _ in self.on_machine]
-        for option in solution.option[running_order(graph, solution)].tolist():
+        order = running_order(graph, solution)
+        for turn, task in enumerate(task for task in order.tolist() if task in self.turn):
+            model.add_hint(self.turn[task], turn)
+        for option in solution.option[order].tolist():
             sequences[graph.option_machine[option]].append(option)
         taken = {
             (m, *arc) for m, options in enumerate(sequences) for arc in pairwise([*options, DEPOT])
@@ -88,3 +112,10 @@ class Variables:
     def solution(self, values: CpSolver | CpSolverSolutionCallback) -> Solution:
         chosen = [option for option, used in enumerate(self.chosen) if values.boolean_value(used)]
         return Solution(ints(chosen), ints([values.value(start) for start in self.start]))
+
+    def order(self, values: CpSolver | CpSolverSolutionCallback) -> list[int]:
+        def place(task: int) -> tuple[int, int, int]:
+            turn = values.value(self.turn[task]) if task in self.turn else 0
+            return values.value(self.start[task]), values.value(self.end[task]), turn
+
+        return sorted(range(self.graph.task_count), key=place)

@@ -1,0 +1,49 @@
+"""CP-SAT itself: its settings, and the sizes of numbers at which it can be trusted."""
+
+from math import ceil
+
+from ortools.sat.python import cp_model
+
+from fjsp_parallel.models.cpsat.variables import Variables
+
+CPSAT = "CP-SAT"
+# Up to here the product of two numbers fits in 64 bits. From about 1e10, presolve gives false
+# proofs or aborts the process (OR-Tools issue 5293).
+LARGEST_TRUSTED = 2**31
+
+
+def is_trusted(v: Variables) -> bool:
+    """Otherwise its schedules are of use, but its bounds and its "infeasible" are not."""
+    return v.largest <= LARGEST_TRUSTED
+
+
+def new_solver(v: Variables, workers: int, seed: int, seconds: float) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = workers
+    solver.parameters.random_seed = seed % 2**31
+    solver.parameters.max_time_in_seconds = max(seconds, 0.0)
+    solver.parameters.catch_sigint_signal = False
+    # The default of 1e-4 compares floats, which for large objectives ends the search too early.
+    solver.parameters.absolute_gap_limit = 0
+    if not is_trusted(v):
+        solver.parameters.cp_model_presolve = False
+        solver.parameters.presolve_inclusion_work_limit = 0
+        solver.parameters.use_lns = False  # which presolves its neighbourhoods
+    return solver
+
+
+def solve_model(
+    solver: cp_model.CpSolver,
+    v: Variables,
+    callback: cp_model.CpSolverSolutionCallback | None = None,
+) -> cp_model.CpSolverStatus:
+    """A model whose numbers are too large for CP-SAT to take ends as unknown."""
+    status = solver.solve(v.model, callback)
+    if status == cp_model.MODEL_INVALID:
+        assert not is_trusted(v), v.model.validate()
+        return cp_model.UNKNOWN
+    return status
+
+
+def whole_bound(bound: float) -> int:
+    return max(0, ceil(bound - 1e-6))

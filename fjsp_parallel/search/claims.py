@@ -1,0 +1,46 @@
+"""The lower bounds of a run, by who claims them, so that a false one can be withdrawn."""
+
+import logging
+
+from fjsp_parallel.search.cost import Cost
+
+OWN_BOUNDS = "the lower bounds"
+_NOTHING = Cost(0, 0)
+_log = logging.getLogger("fjsp_parallel")
+
+
+class Claims:
+    """For tardiness, the makespan bound holds among the schedules of least tardiness."""
+
+    def __init__(self) -> None:
+        self.bound = _NOTHING
+        self._by_source: dict[str, Cost] = {}
+        self._distrusted: set[str] = set()
+
+    def add(self, source: str, claim: Cost) -> None:
+        if source not in self._distrusted:
+            self._by_source[source] = _strongest(claim, self._by_source.get(source, _NOTHING))
+            self.bound = _strongest(claim, self.bound)
+
+    def withdraw_against(self, cost: Cost) -> bool:
+        """True if a schedule of this cost refutes the bound.
+
+        Engines build on earlier claims, so all theirs go before our own arithmetic is doubted.
+        """
+        refuted = cost < self.bound
+        while cost < self.bound:
+            sources = [name for name in self._by_source if name != OWN_BOUNDS] or [OWN_BOUNDS]
+            _log.warning(
+                "A schedule contradicts what %s claimed, so the claim is withdrawn. "
+                "The schedule stands; please report this.",
+                " and ".join(sources),
+            )
+            self._distrusted.update(sources)
+            for name in sources:
+                del self._by_source[name]
+            self.bound = self._by_source.get(OWN_BOUNDS, _NOTHING)
+        return refuted
+
+
+def _strongest(one: Cost, other: Cost) -> Cost:
+    return Cost(max(one.value, other.value), max(one.makespan, other.makespan))

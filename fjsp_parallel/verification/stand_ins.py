@@ -1,0 +1,49 @@
+"""For the oracle: each attempt that was cut short, as one more job that is fixed in its place."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from fjsp_parallel.models.cpsat.variables import Variables
+from fjsp_parallel.problem.jobs import Job, Operation, Step
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import exact, plain
+from fjsp_parallel.schedule.plan import ScheduledOperation
+
+
+@dataclass(frozen=True)
+class StandIns:
+    problem: Problem
+    extended: Problem
+    attempts: Sequence[ScheduledOperation] = ()
+    entries: Sequence[ScheduledOperation] = ()
+    _steps: Sequence[Step] = ()  # what each entry stands for
+
+    @classmethod
+    def of(cls, problem: Problem, attempts: Sequence[ScheduledOperation]) -> "StandIns | None":
+        """None if an attempt cannot have been one."""
+        if not attempts:
+            return cls(problem, problem)
+        work = problem.work_by_step()
+        unused = "_" * max(len(job.name) for job in problem.jobs)
+        runs: dict[object, ScheduledOperation] = {}
+        for entry in attempts:
+            item = work.get(step := (entry.job, entry.step))
+            if not item or entry.machine not in item.options or entry.end < entry.start:
+                return None
+            runs[getattr(item, "name", step), entry.machine, entry.start, entry.end] = entry
+        jobs, entries = [], []
+        for number, run in enumerate(runs.values()):
+            options = {run.machine: plain(exact(run.end) - exact(run.start))}
+            family = work[run.job, run.step].family
+            jobs.append(Job(f"{unused}{number}", [Operation(options, family=family)]))
+            entries.append(ScheduledOperation(jobs[-1].name, 1, run.machine, run.start, run.end))
+        steps = [(run.job, run.step) for run in runs.values()]
+        return cls(problem, replace(problem, jobs=(*problem.jobs, *jobs)), attempts, entries, steps)
+
+    def add_to(self, v: Variables) -> None:
+        """The operation itself comes later."""
+        for entry, step in zip(self.entries, self._steps, strict=True):
+            attempt, task = v.shop.task_of_step[entry.job, 1], v.shop.task_of_step[step]
+            v.facts.add(attempt)
+            v.model.add(v.start[attempt] < v.start[task])
+            v.model.add(v.end[attempt] <= v.start[task])
