@@ -12,7 +12,7 @@ from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.heuristics.warm_start import as_planned
 from fjsp_parallel.solving.methods import METHODS, Method
 from fjsp_parallel.verification.oracle import can_finish_by
-from tests.helpers import CASES
+from tests.helpers import CASES, DATA
 
 WITH_RULES = [method for method in METHODS if method != "mip"]
 
