@@ -95,10 +95,10 @@ class _Traversal:
 
 
 def run_enumeration(search: Search, paths: Paths, seconds: float = inf) -> None:
-    until = search.clock.elapsed() + seconds
+    until = search.watch.elapsed() + seconds
     traversal = _Traversal(search, paths)
     untried = [traversal.choices()]
-    while search.running and search.clock.elapsed() < until:
+    while search.running and search.watch.elapsed() < until:
         if untried[-1]:
             if traversal.place(untried[-1].pop()):
                 if not traversal.ready:

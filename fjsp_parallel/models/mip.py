@@ -166,7 +166,7 @@ def run_mip(search: Search, _: Paths) -> None:
         f"misc/catchctrlc = FALSE\nrandomization/randomseedshift = {search.settings.seed % 2**31}"
     )
     # It reports only at its end, so it must end a little before the time limit does.
-    solver.SetTimeLimit(max(1, int(1000 * min(search.clock.remaining() - 0.05, 1e9))))
+    solver.SetTimeLimit(max(1, int(1000 * min(search.watch.remaining() - 0.05, 1e9))))
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
     search.stoppers.append(solver.InterruptSolve)

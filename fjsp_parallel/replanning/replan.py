@@ -64,8 +64,8 @@ def replan(
         past,
         moments=[e.start for e in schedule.operations if not time_fault(e.start)],
     )
-    search, limit = run.search, run.search.clock.limit
-    search.clock.limit *= 1 - _STEADYING_SHARE
+    search, limit = run.search, run.search.watch.limit
+    search.watch.limit *= 1 - _STEADYING_SHARE
     run.search_from(schedule, on_progress, stop)
 
     result = run.result(_steadied(run, limit, stop))
@@ -76,7 +76,7 @@ def _steadied(run: Run, limit: float, stop: threading.Event | None) -> Solution:
     search = run.search
     if run.planned is None:
         return search.best
-    left = max(0.0, limit - search.clock.elapsed())
+    left = max(0.0, limit - search.watch.elapsed())
     seconds = _STEADYING_SECONDS_WITHOUT_LIMIT if isinf(limit) else left
     second = Search(search.shop, replace(search.settings, time_limit=seconds))
     steadier = Steadier(second, search.best, run.planned)

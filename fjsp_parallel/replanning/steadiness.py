@@ -114,7 +114,7 @@ class Steadier:
             )
         v.model.maximize(sum(gains))
         solver = new_solver(
-            v, search.settings.workers, search.settings.seed, search.clock.remaining() - 0.1
+            v, search.settings.workers, search.settings.seed, search.watch.remaining() - 0.1
         )
         search.stoppers.append(solver.stop_search)
         if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -25,7 +25,7 @@ def load_kernel(
     if not search.running:
         raise HaltedError
     _announce_compiling()
-    with search.clock.paused():
+    with search.watch.paused():
         with kernel.start_compiling(arguments) as compiler:
             while compiler.poll() is None:
                 if not search.running:

@@ -10,9 +10,9 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Solution, ends_of
 from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.search.claims import OWN_BOUNDS, Claims
-from fjsp_parallel.search.clock import Clock
 from fjsp_parallel.search.cost import Cost, Measure
 from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.search.stopwatch import Stopwatch
 
 
 class HaltedError(Exception):
@@ -26,7 +26,7 @@ class Search:
         self.shop, self.graph, self.settings = shop, shop.graph, settings
         self.for_tardiness = settings.objective == "tardiness"
         self.measure = Measure(shop, settings.objective)
-        self.clock = Clock(settings.time_limit, started)
+        self.watch = Stopwatch(settings.time_limit, started)
         self.random = np.random.default_rng(settings.seed)
         self.warm_start: Solution | None = None
         self.solution: Solution | None = None
@@ -60,7 +60,7 @@ class Search:
         """By the generation count if there is one, so that such a run can be repeated."""
         if (generations := self.settings.generations) is not None:
             return generation / generations if generations else 1.0
-        return self.clock.share_used()
+        return self.watch.share_used()
 
     def cost_of(self, solution: Solution) -> Cost:
         return self.measure.cost(ends_of(self.graph, solution))
@@ -98,7 +98,7 @@ class Search:
         scale, value_scale = self.shop.scale, self.measure.value_scale
         value, bound = value_scale.time(cost.value), value_scale.time(self.bound.value)
         return Progress(
-            self.clock.elapsed(), value, bound, scale.time(cost.makespan), self.evaluations
+            self.watch.elapsed(), value, bound, scale.time(cost.makespan), self.evaluations
         )
 
     def _record(self) -> None:

@@ -51,7 +51,7 @@ def supervise(
     interrupted = False
     try:
         threading.Thread(target=work, name="fjsp-search").start()
-        while not finished.wait(_POLL_SECONDS) and search.running and search.clock.remaining():
+        while not finished.wait(_POLL_SECONDS) and search.running and search.watch.remaining():
             if report() or (stop and stop.is_set()):
                 interrupted = True
                 break

@@ -29,7 +29,7 @@ def run_auto(search: Search, paths: Paths) -> None:
     if search.settings.generations is not None or tasks > most_to_prove:
         improve(new_engine(search, relaxation))
     elif tasks > SMALL_PROBLEM:
-        seconds = min(_MOST_PROOF_SECONDS, _PROOF_SHARE * search.clock.limit)
+        seconds = min(_MOST_PROOF_SECONDS, _PROOF_SHARE * search.watch.limit)
         improve(new_engine(search, relaxation), aside=partial(_try_proofs, search, paths, seconds))
     else:
         _run_small(search, paths, relaxation)
@@ -40,13 +40,13 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     workers = search.settings.workers
     if search.graph.task_count <= MOST_TASKS_TO_ENUMERATE:
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
-    _cpsat(search, paths, workers, 0.25 * search.clock.limit)
+    _cpsat(search, paths, workers, 0.25 * search.watch.limit)
     engine = new_engine(search, relaxation)
     if not engine.is_compiled and has_ortools():
-        _cpsat(search, paths, workers, search.clock.remaining())
+        _cpsat(search, paths, workers, search.watch.remaining())
     else:
         share = 0.9 if workers > 1 else 0.5
-        improve(engine, aside=partial(_cpsat, search, paths, 1, share * search.clock.remaining()))
+        improve(engine, aside=partial(_cpsat, search, paths, 1, share * search.watch.remaining()))
 
 
 def _try_proofs(search: Search, paths: Paths, seconds: float) -> None:
@@ -54,10 +54,10 @@ def _try_proofs(search: Search, paths: Paths, seconds: float) -> None:
         return
     from fjsp_parallel.models.cpsat.assignment import prove_assignment_bound
 
-    until = search.clock.elapsed() + seconds
+    until = search.watch.elapsed() + seconds
     if not search.for_tardiness:
         prove_assignment_bound(search, paths, seconds / 3)
-    _cpsat(search, paths, 1, until - search.clock.elapsed())
+    _cpsat(search, paths, 1, until - search.watch.elapsed())
 
 
 def _cpsat(search: Search, paths: Paths, workers: int, seconds: float) -> None:

@@ -57,7 +57,7 @@ def _mip(search: Search, paths: Paths) -> None:
 
 def _prove_where_the_engine_cannot(search: Search, paths: Paths) -> None:
     """An engine that ends early without a proof met times too large for it to be trusted."""
-    if not search.running or search.clock.share_used() > _ENDED_EARLY:
+    if not search.running or search.watch.share_used() > _ENDED_EARLY:
         return
     if search.graph.task_count <= MOST_TASKS_TO_ENUMERATE:
         run_enumeration(search, paths, _ENUMERATION_SECONDS)

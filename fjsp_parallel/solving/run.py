@@ -40,8 +40,8 @@ class Run:
         self._fallback: Solution | None = None
         self.search = Search(build_shop(problem, past, moments), settings, started)
         # Reading the schedule back and validating it take about as long as translating did.
-        self.search.clock.limit = max(
-            0.0, self.search.clock.limit - 1.5 * (perf_counter() - started)
+        self.search.watch.limit = max(
+            0.0, self.search.watch.limit - 1.5 * (perf_counter() - started)
         )
 
     def search_from(
@@ -97,6 +97,6 @@ class Run:
             shop.problem,
             schedule,
             (*search.history, progress),
-            search.clock.elapsed(),
+            search.watch.elapsed(),
             self.interrupted,
         )

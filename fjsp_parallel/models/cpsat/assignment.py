@@ -28,7 +28,7 @@ def prove_assignment_bound(search: Search, paths: Paths, seconds: float) -> None
     add_load_bounds(v, idle_times(search.graph, paths, least))
     v.model.add(v.makespan >= least)
     v.model.minimize(v.makespan)
-    solver = new_solver(v, 1, search.settings.seed, min(seconds, search.clock.remaining()))
+    solver = new_solver(v, 1, search.settings.seed, min(seconds, search.watch.remaining()))
     search.stoppers.append(solver.stop_search)
     if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         search.prove(makespan=whole_bound(solver.best_objective_bound), by=CPSAT)

@@ -30,13 +30,13 @@ _COARSE_TICKS = 10**7
 
 def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) -> None:
     """For tardiness there are two rounds: the least tardiness, then the least makespan with it."""
-    until = search.clock.elapsed() + seconds
+    until = search.watch.elapsed() + seconds
     if (
         search.cost.makespan > LARGEST_TRUSTED
         and search.graph.rules is None
         and not search.for_tardiness
     ):
-        _bound_coarsely(search, workers, min(seconds, search.clock.remaining()) / 2)
+        _bound_coarsely(search, workers, min(seconds, search.watch.remaining()) / 2)
     least_value_found = not search.for_tardiness or search.cost.value == search.bound.value
     if not least_value_found:
         v = build_model(search, search.shop.horizon)
@@ -99,7 +99,7 @@ def _minimise(
 
     v.model.minimize(objective)
     v.hint(search.best)
-    seconds = min(search.clock.remaining(), until - search.clock.elapsed())
+    seconds = min(search.watch.remaining(), until - search.watch.elapsed())
     solver = new_solver(v, workers, search.settings.seed, seconds)
     if workers == 2 and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS:
         solver.parameters.subsolvers.extend(["no_lp", "default_lp"])

@@ -7,7 +7,7 @@ from math import inf
 from time import perf_counter
 
 
-class Clock:
+class Stopwatch:
     def __init__(self, limit: float | None, started: float | None = None) -> None:
         self.limit = inf if limit is None else limit
         self._started = perf_counter() if started is None else started
