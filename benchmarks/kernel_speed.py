@@ -6,13 +6,13 @@ from dataclasses import replace
 from statistics import median
 from time import perf_counter
 
-from fjsp_parallel import Problem, read, solve
+from fjsp_parallel import Calendar, Clock, Problem, read, solve
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import PAPER_GENERATIONS, genetic_arguments
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
-from fjsp_parallel.solving.warm_up import warm_up
+from fjsp_parallel.solving.warm_up import rule_set, warm_up
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -29,7 +29,7 @@ def rpega_seconds(problem: Problem, compiled: bool) -> float:
 
 
 def tabu_steps_per_second(problem: Problem) -> float:
-    warm_up("rpega-tabu", with_rules=bool(problem.downtime))
+    warm_up("rpega-tabu", rules=rule_set(build_shop(problem).graph))
     end = solve(problem, "rpega-tabu", generations=40, workers=1).history[-1]
     return end.evaluations / end.seconds
 
@@ -45,8 +45,17 @@ def main(large_file: str, small_file: str) -> None:
     print(f"RPEGA, 100 x 50 on {small.name}, bounds and validation included: {1000 * whole:.1f} ms")
     # Downtime long after the end changes no schedule, but brings in the code for shop rules.
     ruled = replace(large, downtime={large.machines[0]: [(10**8, 10**8 + 1)]})
-    for label, problem in (("without", large), ("with", ruled)):
-        print(f"Tabu search {label} shop rules: {tabu_steps_per_second(problem):,.0f} steps/s")
+    days = {
+        day: [("06:00", "14:00"), ("14:30", "22:00")] for day in ("mon", "tue", "wed", "thu", "fri")
+    }
+    shifts = replace(
+        large,
+        clock=Clock("2027-01-04"),
+        calendars={"Days": Calendar(days)},
+        shifts=dict.fromkeys(large.machines, "Days"),
+    )
+    for label, problem in (("no rules", large), ("shop rules", ruled), ("shifts", shifts)):
+        print(f"Tabu search with {label}: {tabu_steps_per_second(problem):,.0f} steps/s")
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
 """Schedules flexible job shops with parallel operations and job precedences."""
 
-from fjsp_parallel.errors import InputError
+from fjsp_parallel.errors import InputError, NoScheduleError
 from fjsp_parallel.formats.files import read, read_schedule, write
+from fjsp_parallel.problem.calendars import Calendar
+from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.generating import generate
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.replanning.replan import replan
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
@@ -16,11 +18,15 @@ from fjsp_parallel.verification.validator import validate
 from fjsp_parallel.verification.violations import Violation
 
 __all__ = [
+    "Calendar",
+    "Clock",
     "GeneticSettings",
     "InputError",
     "Job",
+    "NoScheduleError",
     "Operation",
     "Parallel",
+    "Pin",
     "Problem",
     "Progress",
     "Result",

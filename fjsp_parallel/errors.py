@@ -46,6 +46,10 @@ class InputError(ValueError):
         )
 
 
+class NoScheduleError(InputError):
+    """No schedule was found that keeps the pins, or that fits in calendars which run out."""
+
+
 def refuse(place: str, cause: str) -> InputError:
     return InputError([Fault(place, cause)])
 

@@ -33,3 +33,9 @@ def fjsp(capsys):
         return (status, *capsys.readouterr())
 
     return command
+
+
+@pytest.fixture
+def no_claim_is_withdrawn(caplog):
+    yield
+    assert [r.message for r in caplog.get_records("call") if "contradicts" in r.message] == []

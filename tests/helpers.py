@@ -6,10 +6,13 @@ from hypothesis import strategies as st
 from fjsp_parallel import InputError, Job, Operation, Parallel, Problem, Schedule
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.opening import first_schedule
+from fjsp_parallel.heuristics.warm_start import as_planned
+from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
-from fjsp_parallel.verification.strategies import SHOP_RULES, TIMES, problems
+from fjsp_parallel.verification.strategies import SHOP_RULES, TIME_RULES, TIMES, problems
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
@@ -39,6 +42,24 @@ def any_rules(always=(), **options):
     return rules.flatmap(lambda chosen: problems(shop_rules={*chosen, *always}, **options))
 
 
+def any_time_rules(always=(), **options):
+    """Problems with any combination of all rules, and most of them with several."""
+    every = SHOP_RULES + TIME_RULES
+    chosen = st.tuples(*(st.sampled_from([rule, rule, None]) for rule in every))
+    return st.tuples(chosen, st.sampled_from(["small", "small", "zeros"])).flatmap(
+        lambda drawn: problems(
+            shop_rules={*filter(None, drawn[0]), *always}, times=drawn[1], **options
+        )
+    )
+
+
+def solution_of(shop, schedule):
+    option, end = as_planned(shop, schedule)
+    for entry in schedule.operations:
+        end[shop.task_of_step[entry.job, entry.step]] = shop.scale.ticks(entry.end)
+    return Solution(option, end)
+
+
 def any_times(always=(), **options):
     """The same, with any kind of numbers."""
     return st.sampled_from(TIMES).flatmap(lambda kind: any_rules(always, times=kind, **options))
@@ -59,7 +80,7 @@ def bare_search(problem, objective="makespan", past=None):
 
 
 def schedule_of(shop, solution):
-    return Schedule(shop.entries(solution))
+    return Schedule(shop.entries(solution, starts_of(shop.graph, solution)))
 
 
 def hostile_problem():

@@ -9,7 +9,7 @@ import pyjobshop
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, ints, options_of, task_of_option
-from fjsp_parallel.kernels.timing import listed_rules, release_time, setup_time
+from fjsp_parallel.kernels.timing import listed_rules, release_time, setup_time, starts_of
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.schedule.progress import Progress
@@ -37,7 +37,12 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
     end: Progress = search.judge(solution)[0]
     status: Any = "optimal" if end.value == end.lower_bound else "feasible"
     schedule = Schedule(
-        shop.entries(solution), status, "pyjobshop", settings.objective, end.value, end.lower_bound
+        shop.entries(solution, starts_of(shop.graph, solution)),
+        status,
+        "pyjobshop",
+        settings.objective,
+        end.value,
+        end.lower_bound,
     )
     require_valid(problem, schedule)
     return Result(problem, schedule, (end,), perf_counter() - began)

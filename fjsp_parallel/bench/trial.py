@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.files import parse_problem
-from fjsp_parallel.formats.json_files import schedule_to_json
+from fjsp_parallel.formats.json_schedules import schedule_to_json
+from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.solve import solve
-from fjsp_parallel.solving.warm_up import warm_up
+from fjsp_parallel.solving.warm_up import rule_set, warm_up
 
 RIVAL = "pyjobshop"
 Row = dict[str, str]
@@ -96,6 +97,5 @@ def _solved(problem: Problem, method: str, settings: Settings) -> Result | None:
         from fjsp_parallel.bench.rival import solve_with_pyjobshop
 
         return solve_with_pyjobshop(problem, settings)
-    has_rules = bool(problem.setups or problem.downtime or any(job.release for job in problem.jobs))
-    warm_up(method, settings.objective, has_rules)
+    warm_up(method, settings.objective, rule_set(build_shop(problem).graph))
     return solve(problem, method, **vars(settings))

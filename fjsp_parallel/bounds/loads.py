@@ -1,32 +1,41 @@
 """Bounds from the work that one machine, or one set of machines, cannot pass on."""
 
 from collections import Counter
+from collections.abc import Iterator
 from heapq import heappop, heappush
 
 import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.graph.tasks import NEVER, Ints, TaskGraph, ints, task_of_option, unflatten
+from fjsp_parallel.graph.tasks import (
+    NEVER,
+    Ints,
+    TaskGraph,
+    has_setups,
+    ints,
+    paused_machines,
+    task_of_option,
+    time_rules,
+    unflatten,
+)
+from fjsp_parallel.kernels.calendars import completion, work_before
+from fjsp_parallel.kernels.timing import listed, listed_rules
 
 _MOST_SETS = 24
 
 
 def one_machine_bound(graph: TaskGraph, paths: Paths) -> int:
     """Jackson's preemptive schedule of the tasks that have no other machine."""
-    return max(
-        (
-            _preemptive_makespan(
-                sorted(
-                    zip(
-                        *(a[tasks].tolist() for a in (paths.head, paths.shortest, paths.tail)),
-                        strict=True,
-                    )
-                )
-            )
-            for tasks in _tied_tasks(graph).values()
-        ),
-        default=0,
-    )
+    rules = listed_rules(graph)
+    time, bound = rules and rules.time, 0
+    for machine, tasks in _tied_tasks(graph).items():
+        head, duration, tail = (a[tasks].tolist() for a in (paths.head, paths.shortest, paths.tail))
+        if time:  # the machine's own clock runs only while it works
+            head = [work_before(time.calendars, machine, ready) for ready in head]
+        for work, rest in _preemptive_ends(sorted(zip(head, duration, tail, strict=True))):
+            end = completion(time.calendars, machine, work) if time and work else work
+            bound = max(bound, end + rest)
+    return bound
 
 
 def _tied_tasks(graph: TaskGraph) -> dict[int, list[int]]:
@@ -38,8 +47,9 @@ def _tied_tasks(graph: TaskGraph) -> dict[int, list[int]]:
     return tied
 
 
-def _preemptive_makespan(arrivals: list[tuple[int, int, int]]) -> int:
-    now = makespan = 0
+def _preemptive_ends(arrivals: list[tuple[int, int, int]]) -> Iterator[tuple[int, int]]:
+    """Each task's end, with its tail."""
+    now = 0
     waiting: list[tuple[int, int]] = []
     for head, duration, tail in [*arrivals, (NEVER, 0, 0)]:
         while waiting and now < head:
@@ -48,10 +58,9 @@ def _preemptive_makespan(arrivals: list[tuple[int, int, int]]) -> int:
                 heappush(waiting, (urgency, now + left - head))
                 break
             now += left
-            makespan = max(makespan, now - urgency)
+            yield now, -urgency
         now = head
         heappush(waiting, (-tail, duration))
-    return makespan
 
 
 def machine_set_bound(graph: TaskGraph, paths: Paths) -> int:
@@ -87,10 +96,24 @@ def idle_times(graph: TaskGraph, paths: Paths, makespan: int) -> Ints:
         machine = np.repeat(np.arange(graph.machine_count), np.diff(rules.downtime_bounds))
         starts = np.maximum(rules.downtime_start, first[machine])
         ends = np.minimum(rules.downtime_end, makespan - last[machine])
-        np.add.at(stopped, machine, np.maximum(ends - starts, 0))
+        np.add.at(stopped, machine, _working_times(graph, machine, starts, ends))
         # A setup may pass during downtime, so only the larger of the two is certain.
         stopped = np.maximum(stopped, _least_setups(graph))
+        stopped += np.maximum(makespan - last - first, 0)
+        stopped -= _working_times(graph, np.arange(graph.machine_count), first, makespan - last)
     return ints(np.minimum(first + last + stopped, makespan))
+
+
+def _working_times(graph: TaskGraph, machine: Ints, start: Ints, end: Ints) -> Ints:
+    worked: Ints = np.maximum(end - start, 0)
+    if time := time_rules(graph):
+        calendars = listed(time.calendars)
+        for span in np.flatnonzero(np.isin(machine, paused_machines(graph)) & (worked > 0)):
+            early, late = (
+                work_before(calendars, machine[span], int(t[span])) for t in (start, end)
+            )
+            worked[span] = late - early
+    return worked
 
 
 def _least_setups(graph: TaskGraph) -> Ints:
@@ -98,7 +121,9 @@ def _least_setups(graph: TaskGraph) -> Ints:
     assert graph.rules is not None
     least = np.zeros(graph.machine_count, np.int64)
     rows = graph.rules.setup_row[: len(graph.option_machine)]
-    for machine, tasks in _tied_tasks(graph).items():
+    for machine, tasks in _tied_tasks(graph).items() if has_setups(graph) else ():
+        if len(tasks) == 1:
+            continue
         own_rows = np.unique(rows[graph.option_machine == machine])
         entering = []
         for option in {rows[o]: o for o in graph.option_bounds[tasks].tolist()}.values():

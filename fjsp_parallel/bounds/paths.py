@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, ints, least_per_task, unflatten
+from fjsp_parallel.graph.tasks import Ints, ints, least_per_task, waits
 from fjsp_parallel.kernels.timing import earliest_end, listed_rules, opening_time, release_time
 
 
@@ -19,20 +19,30 @@ def longest_paths(shop: ShopGraph) -> Paths:
     graph = shop.graph
     shortest = least_per_task(graph, graph.option_duration).tolist()
     rules = listed_rules(graph)
-    machines = unflatten(graph.option_bounds, graph.option_machine) if rules else []
-    durations = unflatten(graph.option_bounds, graph.option_duration) if rules else []
+    bounds, machine, duration = (
+        a.tolist() for a in (graph.option_bounds, graph.option_machine, graph.option_duration)
+    )
+    wait = waits(graph)
     head: list[int] = []
     end: list[int] = []
     for task, predecessors in enumerate(shop.predecessors):
-        ready = max([release_time(rules, task), *(end[earlier] for earlier in predecessors)])
+        ready = max(
+            [release_time(rules, task), *(end[earlier] + wait[earlier] for earlier in predecessors)]
+        )
         head.append(ready)
         if rules is None:
             end.append(ready + shortest[task])
         else:
             end.append(
                 min(
-                    earliest_end(rules, machine, max(ready, opening_time(rules, machine)), duration)
-                    for machine, duration in zip(machines[task], durations[task], strict=True)
+                    earliest_end(
+                        rules,
+                        o,
+                        machine[o],
+                        max(ready, opening_time(rules, machine[o])),
+                        duration[o],
+                    )
+                    for o in range(bounds[task], bounds[task + 1])
                 )
             )
     tail = longest_tails(shop, shortest, [0] * graph.task_count)
@@ -41,10 +51,10 @@ def longest_paths(shop: ShopGraph) -> Paths:
 
 def longest_tails(shop: ShopGraph, duration: Sequence[int], least: Sequence[int]) -> Ints:
     """For each task the longest chain after it, where a chain may also end in `least`."""
-    tail = list(least)
+    tail, wait = list(least), waits(shop.graph)
     for task in reversed(range(len(tail))):
         through = tail[task] + duration[task]
         for earlier in shop.predecessors[task]:
-            if through > tail[earlier]:
-                tail[earlier] = through
+            if through + wait[earlier] > tail[earlier]:
+                tail[earlier] = through + wait[earlier]
     return ints(tail)

@@ -57,13 +57,13 @@ def relax(graph: TaskGraph, idle: Ints, go_on: Callable[[], bool]) -> Relaxation
         log_price += stride * direction
         log_price = np.maximum(log_price - log_price.max(), -12)
     return Relaxation(
-        _priced_bound(graph, idle, best_price),
+        priced_bound(graph, idle, best_price),
         best_price / best_price.mean(),
         _rounded(graph, share, load.tolist()),
     )
 
 
-def _priced_bound(graph: TaskGraph, idle: Ints, price: Floats) -> int:
+def priced_bound(graph: TaskGraph, idle: Ints, price: Floats) -> int:
     """In whole numbers, so that rounding cannot overstate it."""
     finest = min(2**30, 2**62 // max(1, int(graph.option_duration.max())))
     whole = ints(np.round(price / price.max() * finest))

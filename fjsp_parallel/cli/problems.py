@@ -9,7 +9,7 @@ import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.errors import printable
 from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS
-from fjsp_parallel.formats.json_files import problem_to_json
+from fjsp_parallel.formats.json_problems import problem_to_json
 from fjsp_parallel.formats.tables.problem_writer import Layout
 from fjsp_parallel.report.summary import size_in_words
 from fjsp_parallel.solving.mip_export import MODEL_EXTENSIONS, export_mip
@@ -62,6 +62,15 @@ def generate(
     ] = False,
     downtime: Annotated[int, Option(help="Downtime windows per machine.")] = 0,
     families: Annotated[int, Option(help="Families, with setup times between them.")] = 0,
+    shifts: Annotated[
+        bool, Option("--shifts", help="Give the shop a clock, and machines shifts.")
+    ] = False,
+    breaks: Annotated[int, Option(help="Single breaks per machine.")] = 0,
+    unbroken: Annotated[int, Option(help="Operations that may not pause.")] = 0,
+    waits: Annotated[int, Option(help="Operations with a wait after them.")] = 0,
+    unlimited: Annotated[int, Option(help="Machines that run any number at once.")] = 0,
+    links: Annotated[int, Option(help="Operations that wait for one of another job.")] = 0,
+    pins: Annotated[int, Option(help="Operations pinned to a machine, some to a time too.")] = 0,
     seed: Annotated[int, Option(help="The same options and seed give the same shop.")] = 0,
     layout: LayoutName = "long",
 ) -> None:
@@ -78,6 +87,13 @@ def generate(
         due_dates=due_dates,
         downtime=downtime,
         families=families,
+        shifts=shifts,
+        breaks=breaks,
+        unbroken=unbroken,
+        waits=waits,
+        unlimited=unlimited,
+        links=links,
+        pins=pins,
         seed=seed,
     )
     if output is None:

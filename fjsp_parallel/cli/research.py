@@ -8,7 +8,7 @@ from typer import Argument, Option
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.terminal import tell
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.solving.warm_up import warm_up
+from fjsp_parallel.solving.warm_up import RuleSet, warm_up
 
 
 def bench(
@@ -68,8 +68,8 @@ def paper(
 
 def compile_kernels() -> None:
     """Compile all searches now, so that no later run waits for it."""
-    for with_rules in (False, True):
-        warm_up("rpega", "makespan", with_rules)
+    for rules in get_args(RuleSet):
+        warm_up("rpega", "makespan", rules)
         for objective in get_args(Objective):
-            warm_up("rpega-tabu", objective, with_rules)
+            warm_up("rpega-tabu", objective, rules)
     print("All searches are compiled.")

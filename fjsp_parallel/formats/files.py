@@ -11,12 +11,8 @@ from fjsp_parallel.errors import InputError, printable, refuse, require_choice
 from fjsp_parallel.formats.benchmark_text import problem_from_text
 from fjsp_parallel.formats.benchmark_writer import problem_to_text
 from fjsp_parallel.formats.decoding import decode, read_bytes
-from fjsp_parallel.formats.json_files import (
-    problem_from_json,
-    problem_to_json,
-    schedule_from_json,
-    schedule_to_json,
-)
+from fjsp_parallel.formats.json_problems import problem_from_json, problem_to_json
+from fjsp_parallel.formats.json_schedules import schedule_from_json, schedule_to_json
 from fjsp_parallel.formats.losses import losses
 from fjsp_parallel.formats.output import check_output, write_atomically
 from fjsp_parallel.formats.tables.delimited import sheet_from_text, sheet_to_bytes

@@ -15,8 +15,17 @@ from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote, re
 from fjsp_parallel.problem.limits import MOST_JSON_DEPTH
 
 NUMBER = float
+MOMENT = float | str
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
-_KINDS = {str: "text", int: "a whole number", float: "a number", list: "a list", dict: "an object"}
+_KINDS: dict[object, str] = {
+    bool: "true or false",
+    MOMENT: "a number or a date",
+    str: "text",
+    int: "a whole number",
+    float: "a number",
+    list: "a list",
+    dict: "an object",
+}
 
 
 @dataclass(frozen=True)
@@ -82,6 +91,8 @@ def _check(value: Any, shape: Any, path: tuple[Any, ...], faults: list[Fault]) -
     kind = type(value)
     if kind is shape or (kind is int and shape is NUMBER) or len(faults) > MOST_FAULTS_SHOWN:
         return
+    if shape is object or (shape is MOMENT and kind in (int, float, str)):
+        return
     if isinstance(value, _Repeated):
         faults += [
             Fault(_place(path), f"the key {quote(key)} is given twice") for key in value.twice
@@ -129,7 +140,9 @@ def _found(value: Any) -> str:
 def _expected(shape: Any) -> str:
     if isinstance(shape, Choice):
         return " or ".join(map(quote, shape.values))
-    return _KINDS[shape if isinstance(shape, type) else list if isinstance(shape, list) else dict]
+    return _KINDS[
+        list if isinstance(shape, list) else dict if isinstance(shape, Record | ByName) else shape
+    ]
 
 
 def _place(path: tuple[Any, ...]) -> str:

@@ -17,6 +17,15 @@ _ASPECTS: dict[str, Callable[[Problem], object]] = {
     "families": lambda p: [work.family for work in p.work_by_step().values()],
     "downtime": lambda p: p.downtime,
     "setups": lambda p: p.setups,
+    "the clock": lambda p: p.clock,
+    "calendars": lambda p: (p.calendars, p.shifts),
+    "breaks": lambda p: p.breaks,
+    "unlimited machines": lambda p: set(p.unlimited),
+    "unbroken operations": lambda p: [work.unbroken for work in p.work_by_step().values()],
+    "waits": lambda p: [work.wait for work in p.work_by_step().values()],
+    "precedences between operations": lambda p: [item.after for _, item in p.operations()],
+    "pins": lambda p: [item.pin for _, item in p.operations()],
+    "the objective": lambda p: p.objective,
 }
 
 

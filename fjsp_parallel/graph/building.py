@@ -1,62 +1,72 @@
 """Translates a `Problem` into a task graph."""
 
-from collections.abc import Iterable
-from itertools import pairwise
+from collections.abc import Iterable, Mapping
 
-from fjsp_parallel.graph.rules import compile_rules
-from fjsp_parallel.graph.shop_graph import Past, ShopGraph, Task
+from fjsp_parallel.graph.horizon import horizon_of, runs_out
+from fjsp_parallel.graph.layout import Layout, Past, Task, step_arcs
+from fjsp_parallel.graph.rules import lay_out_rules
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     TaskGraph,
     flatten,
     ints,
 )
 from fjsp_parallel.graph.ticks import time_scale
+from fjsp_parallel.graph.time_rules import lay_out_time
 from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.placing import Placing
 from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.working_time import WorkingTime
+
+_Chains = list[list[int]]
+_Arcs = list[tuple[int, int]]
 
 
 def build_shop(
     problem: Problem, past: Past | None = None, moments: Iterable[Time] = ()
 ) -> ShopGraph:
     """`moments` are further times that must fall on whole ticks."""
-    past = past or Past()
-    past_ends = (entry.end for entry in (*past.started.values(), *past.cut_short))
-    scale, horizon = time_scale(problem, [past.now, *past_ends, *moments])
-    tasks, job_tasks = _merge_parallel(problem, past)
-    arcs = _arcs(problem, job_tasks)
+    past, placing = past or Past(), Placing(problem)
+    ends = (entry.end for entry in (*past.started.values(), *past.cut_short))
+    moments = [past.now, *ends, *moments]
+    scale = time_scale(problem, set(placing.hours.values()), moments)
+    tasks, job_tasks, arcs = _numbered(*_tasks(problem, past, placing))
+    horizon = horizon_of(problem, tasks, placing.hours, scale, moments)
 
-    order = _topological_order(len(tasks), arcs)
-    number = {task: position for position, task in enumerate(order)}
-    tasks = [tasks[task] for task in order]
-    job_tasks = [[number[task] for task in chain] for chain in job_tasks]
     predecessors: list[list[int]] = [[] for _ in tasks]
     successors: list[list[int]] = [[] for _ in tasks]
     for earlier, later in arcs:
-        predecessors[number[later]].append(number[earlier])
-        successors[number[earlier]].append(number[later])
-
-    machine_number = {name: position for position, name in enumerate(problem.machines)}
-    option_bounds, option_machine = flatten(
-        [[machine_number[name] for name in task.work.options] for task in tasks]
-    )
-    durations = [time for task in tasks for time in task.work.options.values()]
+        predecessors[later].append(earlier)
+        successors[earlier].append(later)
+    machine_names, machines = _machines(problem, tasks)
+    durations = [time for task in tasks for time in task.options.values()]
     ticks = {time: scale.ticks(time) for time in set(durations)}
-    release = [scale.ticks(time) for time in _releases(problem, past, job_tasks, len(tasks))]
+    layout = Layout(problem, past, tasks, machine_names, scale)
     graph = TaskGraph(
         len(tasks),
-        len(problem.machines),
-        option_bounds,
-        option_machine,
+        len(machine_names),
+        *flatten(machines),
         ints([ticks[time] for time in durations]),
         *flatten(predecessors),
         *flatten(successors),
-        compile_rules(problem, [task.work for task in tasks], release, past, scale),
+        lay_out_rules(layout, lay_out_time(layout, placing.hours, successors, horizon)),
     )
-    return ShopGraph(problem, past, graph, tasks, job_tasks, scale, horizon)
+    return ShopGraph(
+        problem,
+        past,
+        graph,
+        tasks,
+        job_tasks,
+        machine_names,
+        scale,
+        horizon,
+        _at_risk(tasks, placing.hours),
+    )
 
 
-def _merge_parallel(problem: Problem, past: Past) -> tuple[list[Task], list[list[int]]]:
+def _tasks(problem: Problem, past: Past, placing: Placing) -> tuple[list[Task], _Chains, _Arcs]:
+    """A task for each operation that has not started, and one for each parallel operation."""
     tasks: list[Task] = []
     number: dict[int | Step, int] = {}
     chains: dict[str, list[int]] = {job.name: [] for job in problem.jobs}
@@ -65,21 +75,59 @@ def _merge_parallel(problem: Problem, past: Past) -> tuple[list[Task], list[list
             continue
         task = number.setdefault(id(work) if isinstance(work, Parallel) else step, len(tasks))
         if task == len(tasks):
-            tasks.append(Task(work, []))
+            tasks.append(Task(work, [], work.options))
         tasks[task].members.append(step)
+        number[step] = task
         chains[step[0]].append(task)
-    return tasks, list(chains.values())
+    for task, (work, members, _, _) in enumerate(tasks):
+        if (pin := placing.pin_of(members)) or work.unbroken:
+            tasks[task] = Task(
+                work, members, placing.options(work, pin), pin.start if pin else None
+            )
+    arcs = [
+        (number[earlier], number[later])
+        for earlier, later in step_arcs(problem)
+        if earlier in number and later in number
+    ]
+    return tasks, list(chains.values()), list(dict.fromkeys(arcs))
 
 
-def _arcs(problem: Problem, job_tasks: list[list[int]]) -> list[tuple[int, int]]:
-    chain_of = {job.name: chain for job, chain in zip(problem.jobs, job_tasks, strict=True)}
-    arcs = [arc for chain in job_tasks for arc in pairwise(chain)]
-    for job, chain in zip(problem.jobs, job_tasks, strict=True):
-        arcs += [(chain_of[name][-1], chain[0]) for name in job.after if chain_of[name] and chain]
-    return list(dict.fromkeys(arcs))
+def _numbered(tasks: list[Task], chains: _Chains, arcs: _Arcs) -> tuple[list[Task], _Chains, _Arcs]:
+    order = _topological_order(len(tasks), arcs)
+    number = {task: position for position, task in enumerate(order)}
+    return (
+        [tasks[task] for task in order],
+        [[number[task] for task in chain] for chain in chains],
+        [(number[earlier], number[later]) for earlier, later in arcs],
+    )
 
 
-def _topological_order(task_count: int, arcs: list[tuple[int, int]]) -> list[int]:
+def _machines(problem: Problem, tasks: list[Task]) -> tuple[list[str], list[list[int]]]:
+    """The name of each machine, and each task's machines.
+
+    Every use of an unlimited machine gets a copy of it, so no solver needs to know the rule.
+    """
+    names, unlimited = list(problem.machines), set(problem.unlimited)
+    number = {name: position for position, name in enumerate(names)}
+
+    def copy_of(name: str) -> int:
+        names.append(name)
+        return len(names) - 1
+
+    return names, [
+        [copy_of(m) if m in unlimited else number[m] for m in task.options] for task in tasks
+    ]
+
+
+def _at_risk(tasks: list[Task], hours: Mapping[str, WorkingTime]) -> list[int]:
+    pinned = sorted((t.pinned_start, n) for n, t in enumerate(tasks) if t.pinned_start is not None)
+    finite = [
+        n for n, t in enumerate(tasks) if hours and any(runs_out(t, m, hours) for m in t.options)
+    ]
+    return list(dict.fromkeys([*(number for _, number in pinned), *finite]))
+
+
+def _topological_order(task_count: int, arcs: _Arcs) -> list[int]:
     successors: list[list[int]] = [[] for _ in range(task_count)]
     waiting = [0] * task_count
     for earlier, later in arcs:
@@ -94,16 +142,3 @@ def _topological_order(task_count: int, arcs: list[tuple[int, int]]) -> list[int
             if not waiting[later]:
                 ready.append(later)
     return order
-
-
-def _releases(problem: Problem, past: Past, job_tasks: list[list[int]], count: int) -> list[Time]:
-    """A task waits for now, for its jobs' release and for whatever has started ahead of it."""
-    busy_until: dict[str, Time] = {}
-    for entry in past.started.values():
-        busy_until[entry.job] = max(entry.end, busy_until.get(entry.job, 0))
-    release = [past.now] * count
-    for job, chain in zip(problem.jobs, job_tasks, strict=True):
-        if chain:
-            ahead = (busy_until.get(name, 0) for name in (job.name, *job.after))
-            release[chain[0]] = max(release[chain[0]], job.release, *ahead)
-    return release

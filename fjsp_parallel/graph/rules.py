@@ -5,40 +5,64 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.graph.shop_graph import Past
-from fjsp_parallel.graph.tasks import Indices, Ints, Rules, indices, ints
+from fjsp_parallel.graph.layout import Layout, step_arcs
+from fjsp_parallel.graph.tasks import Indices, Ints, Rules, TimeRules, indices, ints
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.jobs import Operation, Parallel
+from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.limits import MOST_SETUP_CELLS
-from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 
 Use = tuple[str, str | None]  # a machine and a family
 
 
-def compile_rules(
-    problem: Problem,
-    work: Sequence[Operation | Parallel],
-    release: Sequence[int],
-    past: Past,
-    scale: Scale,
-) -> Rules | None:
-    if not (problem.downtime or problem.setups or any(release)):
+def lay_out_rules(layout: Layout, time: TimeRules | None) -> Rules | None:
+    problem, past, tasks, machines, scale = layout
+    release = _releases(layout)
+    if not (problem.downtime or problem.setups or any(release) or time):
         return None
-    opens: dict[str, Time] = dict.fromkeys(problem.machines, 0)
+    opens: dict[str, Time] = dict.fromkeys(machines, 0)
     for entry in (*past.started.values(), *past.cut_short):
-        opens[entry.machine] = max(opens[entry.machine], entry.end)
-    windows = [_disjoint(problem.downtime.get(machine, ())) for machine in problem.machines]
-    uses: list[Use] = [(machine, item.family) for item in work for machine in item.options]
-    openings = [(machine, past.set_up_for.get(machine)) for machine in problem.machines]
+        if entry.machine not in problem.unlimited:
+            opens[entry.machine] = max(opens[entry.machine], entry.end)
+    down = {
+        machine: [
+            (scale.ticks(start), scale.ticks(end)) for start, end in _disjoint(own) if end > 0
+        ]
+        for machine, own in problem.downtime.items()
+    }
+    windows = [down.get(machine, ()) for machine in machines]
+    uses: list[Use] = [(machine, task.work.family) for task in tasks for machine in task.options]
+    openings = [(machine, past.set_up_for.get(machine)) for machine in machines]
     return Rules(
         ints(release),
-        ints([scale.ticks(time) for time in opens.values()]),
+        ints([scale.ticks(opens[machine]) for machine in machines]),
         ints(np.cumsum([0, *map(len, windows)])),
-        ints([scale.ticks(start) for own in windows for start, _ in own]),
-        ints([scale.ticks(end) for own in windows for _, end in own]),
+        # Any time before 0 will do for a window that opened then.
+        ints([max(start, -1) for own in windows for start, _ in own]),
+        ints([end for own in windows for _, end in own]),
         *_setup_arrays(problem.setups, uses, openings, scale),
+        time,
     )
+
+
+def _releases(layout: Layout) -> list[int]:
+    """A task waits for now, its jobs' release, its pin, and whatever has started ahead of it."""
+    problem, past, ticks = layout.problem, layout.past, layout.scale.ticks
+    of_job = {job.name: ticks(max(job.release, past.now)) for job in problem.jobs}
+    of_step: dict[Step, int] = {}
+    if past.started:
+        work = problem.work_by_step()
+        for earlier, later in step_arcs(problem):
+            if entry := past.started.get(earlier):
+                ready = ticks(entry.end) + ticks(work[earlier].wait)
+                of_step[later] = max(ready, of_step.get(later, 0))
+    return [
+        max(
+            ticks(task.pinned_start) if task.pinned_start else 0,
+            *(max(of_job[step[0]], of_step.get(step, 0)) for step in task.members),
+        )
+        for task in layout.tasks
+    ]
 
 
 def _disjoint(windows: Iterable[tuple[Time, Time]]) -> list[tuple[Time, Time]]:

@@ -1,40 +1,23 @@
 """A problem's task graph, and the way from a solution back to schedule entries."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
+from fjsp_parallel.graph.layout import Past, Task
 from fjsp_parallel.graph.tasks import (
     DueDates,
     Solution,
     TaskGraph,
-    ends_of,
     indices,
     ints,
     options_of,
     unflatten,
 )
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.jobs import Operation, Parallel, Step
+from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
 from fjsp_parallel.schedule.plan import ScheduledOperation
-
-
-@dataclass(frozen=True)
-class Past:
-    """What a new plan cannot change: the operations that started before `now`."""
-
-    now: Time = 0
-    started: Mapping[Step, ScheduledOperation] = field(default_factory=dict)
-    cut_short: Sequence[ScheduledOperation] = ()
-    set_up_for: Mapping[str, str | None] = field(default_factory=dict)  # by machine, a family
-
-
-class Task(NamedTuple):
-    work: Operation | Parallel
-    members: list[Step]
 
 
 @dataclass(frozen=True)
@@ -46,8 +29,10 @@ class ShopGraph:
     graph: TaskGraph
     tasks: Sequence[Task]
     job_tasks: Sequence[Sequence[int]]
+    machine_names: Sequence[str]
     scale: Scale
     horizon: int
+    at_risk: Sequence[int]  # the tasks that can overrun: pinned ones first, by time
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
@@ -67,8 +52,9 @@ class ShopGraph:
 
     @cached_property
     def due_dates(self) -> DueDates:
+        """What a due date before time 0 costs until then is in `past_tardiness`."""
         rows = [
-            (tasks[-1], self.scale.ticks(job.due), self.weight_scale.ticks(job.weight))
+            (tasks[-1], max(0, self.scale.ticks(job.due)), self.weight_scale.ticks(job.weight))
             for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True)
             if tasks and job.due is not None and job.weight
         ]
@@ -81,25 +67,24 @@ class ShopGraph:
 
     @cached_property
     def past_tardiness(self) -> int:
-        """That of the jobs whose last operation has started."""
-        ticks = self.scale.ticks
-        return sum(
-            self.weight_scale.ticks(job.weight)
-            * max(0, ticks(self.past.started[job.name, job.steps[-1]].end) - ticks(job.due))
-            for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True)
-            if not tasks and job.due is not None
-        )
+        """What no plan can change: for jobs whose last step has started, and up to time 0."""
+        total, ticks = 0, self.scale.ticks
+        for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True):
+            if job.due is not None:
+                end = 0 if tasks else self.past.started[job.name, job.steps[-1]].end
+                total += self.weight_scale.ticks(job.weight) * max(0, ticks(end) - ticks(job.due))
+        return total
 
     def option_on(self, task: int, machine: str) -> int | None:
-        names = list(self.tasks[task].work.options)
+        names = list(self.tasks[task].options)
         return options_of(self.graph, task)[names.index(machine)] if machine in names else None
 
-    def entries(self, solution: Solution) -> list[ScheduledOperation]:
+    def entries(self, solution: Solution, starts: Sequence[int]) -> list[ScheduledOperation]:
         """Every operation of the problem, by job and step."""
         machine = self.graph.option_machine[solution.option].tolist()
-        start = list(map(self.scale.time, solution.start.tolist()))
-        end = list(map(self.scale.time, ends_of(self.graph, solution).tolist()))
-        names = self.problem.machines
+        start = list(map(self.scale.time, starts))
+        end = list(map(self.scale.time, solution.end.tolist()))
+        names = self.machine_names
         entries = []
         for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True):
             steps, begun = job.steps, len(job.operations) - len(tasks)

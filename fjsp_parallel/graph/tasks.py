@@ -16,6 +16,41 @@ Ints = NDArray[np.int64]
 Indices = NDArray[np.uint32]
 
 NEVER = 2**62
+MAY_PAUSE = -1
+
+
+class Calendars(NamedTuple):
+    """Working time, as `kernels.calendars` reads it. Its size does not depend on the horizon.
+
+    A machine's time is cut into eras, in each of which one pattern of spans repeats weekly.
+    *Work* is the working time since time 0.
+    """
+
+    week: int
+    first_era: Indices  # per machine
+    last_era: Indices
+    era_start: Ints
+    era_work: Ints  # at its start
+    era_offset: Ints  # the work, less what its pattern would have given since time 0
+    era_weekly: Ints  # the work in one week of its pattern
+    first_span: Indices  # per era
+    last_span: Indices
+    span_start: Ints  # within the week
+    span_end: Ints
+    span_work: Ints  # of the spans before it in its pattern
+
+
+class TimeRules(NamedTuple):
+    """A task that misses its pin, or the last of its working time, is put beyond `overrun`.
+
+    Such a solution is no schedule. It is merely very bad, so searches can make their way out.
+    """
+
+    calendars: Calendars
+    wait: Ints  # per task
+    pin: Ints  # per option, or NEVER
+    unbroken_until: Ints  # per option: MAY_PAUSE, or a time after which no span is long enough
+    overrun: int
 
 
 class Rules(NamedTuple):
@@ -32,6 +67,8 @@ class Rules(NamedTuple):
     setup_row: Indices
     setup_column: Indices
     setup_table: Ints
+    # None without such rules, for which Numba then compiles them away.
+    time: TimeRules | None
 
 
 class DueDates(NamedTuple):
@@ -57,10 +94,10 @@ class TaskGraph(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """For each task, the option it runs with and its start."""
+    """For each task, the option it runs with and its end."""
 
     option: Ints
-    start: Ints
+    end: Ints
 
 
 def indices(values: Sequence[int] | NDArray[np.integer]) -> Indices:
@@ -100,18 +137,34 @@ def cheapest_options(graph: TaskGraph, cost: NDArray[np.number]) -> Ints:
     return ints(least_per_task(graph, np.where(is_cheapest, np.arange(len(cost)), NEVER)))
 
 
-def ends_of(graph: TaskGraph, solution: Solution) -> Ints:
-    return solution.start + graph.option_duration[solution.option]
+def unpaused_starts(graph: TaskGraph, solution: Solution) -> Ints:
+    """Later than the true ones where work pauses, but in the same order along arcs and machines."""
+    return solution.end - graph.option_duration[solution.option]
 
 
 def running_order(graph: TaskGraph, solution: Solution) -> Ints:
     """The tasks by time. The sort is stable, so tasks of no duration keep to their arcs."""
-    return np.lexsort((ends_of(graph, solution), solution.start))
+    return np.lexsort((solution.end, unpaused_starts(graph, solution)))
+
+
+def time_rules(graph: TaskGraph) -> TimeRules | None:
+    return graph.rules.time if graph.rules else None
+
+
+def waits(graph: TaskGraph) -> list[int]:
+    return time.wait.tolist() if (time := time_rules(graph)) else [0] * graph.task_count
+
+
+def overrun_of(graph: TaskGraph) -> int:
+    return time.overrun if (time := time_rules(graph)) else NEVER
+
+
+def paused_machines(graph: TaskGraph) -> list[int]:
+    """Those with shifts or breaks."""
+    if (time := time_rules(graph)) is None:
+        return []
+    return np.flatnonzero(time.calendars.first_era < time.calendars.last_era).tolist()
 
 
 def has_setups(graph: TaskGraph) -> bool:
     return graph.rules is not None and bool(graph.rules.setup_table.any())
-
-
-def has_downtime(graph: TaskGraph) -> bool:
-    return graph.rules is not None and len(graph.rules.downtime_start) > 0

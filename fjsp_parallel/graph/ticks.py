@@ -6,9 +6,10 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.problem.limits import LONGEST_HORIZON
+from fjsp_parallel.problem.limits import MOST_DECIMALS
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, exact, plain, written
+from fjsp_parallel.problem.times import CLOCK_STEPS, Time, exact, plain
+from fjsp_parallel.problem.working_time import WorkingTime
 
 
 @dataclass(frozen=True)
@@ -19,13 +20,13 @@ class Scale:
     denominator: int
 
     @classmethod
-    def dividing(cls, times: Iterable[Time]) -> "Scale":
+    def dividing(cls, times: Iterable[Time | Fraction]) -> "Scale":
         """The longest tick of which all the times are multiples."""
         values = [exact(time) for time in set(times)]
         denominator = lcm(*(value.denominator for value in values))
         return cls(gcd(*(int(value * denominator) for value in values)) or 1, denominator)
 
-    def ticks(self, time: Time) -> int:
+    def ticks(self, time: Time | Fraction) -> int:
         """Rounded down, for a time that is not a multiple of the tick."""
         return exact(time) * self.denominator // self.numerator
 
@@ -39,27 +40,29 @@ class Scale:
         return Scale(self.numerator * other.numerator, self.denominator * other.denominator)
 
 
-def time_scale(problem: Problem, moments: Iterable[Time] = ()) -> tuple[Scale, int]:
-    """The scale of a problem and of further moments in it, and a horizon in ticks.
-
-    No schedule without needless idle time ends after the horizon.
-    """
+def time_scale(problem: Problem, hours: Iterable[WorkingTime], moments: Iterable[Time]) -> Scale:
+    """The scale of a problem, its machines' hours, and further moments in it."""
     work = problem.work()
-    setups = {
-        time for table in problem.setups.values() for row in table.values() for time in row.values()
+    times: set[Time | Fraction] = {
+        time for item in work for time in (item.wait, *item.options.values())
     }
-    fixed = [0, *moments, *(job.release for job in problem.jobs)]
-    fixed += [time for windows in problem.downtime.values() for pair in windows for time in pair]
-    dues = [job.due for job in problem.jobs if job.due is not None]
-    durations = {time for item in work for time in item.options.values()}
-    scale = Scale.dividing([*durations, *setups, *fixed, *dues])
+    times.update(moments, fixed_moments(problem), setup_times(problem))
+    times.update(job.due for job in problem.jobs if job.due is not None)
+    for own in hours:
+        times.update([own.week_length], *own.week, (start for start, _ in own.eras))
+    scale = Scale.dividing(times)
+    if 10**MOST_DECIMALS % scale.denominator and CLOCK_STEPS % scale.denominator:
+        raise InputError("times of day in this unit allow only five decimals; use a smaller unit")
+    return scale
 
-    ticks = {time: scale.ticks(time) for time in durations}
-    horizon = sum(ticks[max(item.options.values())] for item in work)
-    horizon += scale.ticks(max(fixed)) + len(work) * scale.ticks(max(setups, default=0))
-    if max(horizon, scale.ticks(max(dues, default=0))) * scale.numerator > LONGEST_HORIZON:
-        raise InputError(
-            f"the times add up to more than {LONGEST_HORIZON:,} steps of "
-            f"{written(plain(1 / scale.denominator))}; use a larger unit or fewer decimals"
-        )
-    return scale, horizon
+
+def fixed_moments(problem: Problem) -> list[Time]:
+    """Releases, pins and the ends of downtime windows."""
+    pins = [item.pin.start for job in problem.jobs for item in job.operations if item.pin]
+    windows = [time for own in problem.downtime.values() for window in own for time in window]
+    return [*(job.release for job in problem.jobs), *filter(None, pins), *windows]
+
+
+def setup_times(problem: Problem) -> set[Time]:
+    tables = problem.setups.values()
+    return {time for table in tables for row in table.values() for time in row.values()}

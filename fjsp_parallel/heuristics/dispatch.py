@@ -7,14 +7,15 @@ import numpy as np
 
 from fjsp_parallel.bounds.paths import longest_tails
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, Solution, ints
+from fjsp_parallel.graph.tasks import Ints, Solution, ints, waits
 from fjsp_parallel.kernels.timing import (
+    after_setup,
     earliest_end,
     listed_rules,
     opening_option,
     opening_time,
     release_time,
-    setup_time,
+    start_for,
 )
 
 
@@ -33,38 +34,49 @@ class Timetable:
             opening_option(graph, machine) for machine in range(graph.machine_count)
         ]
         self.ready = [release_time(self.rules, task) for task in range(graph.task_count)]
+        self.wait = waits(graph)
         self.waiting_for = list(map(len, shop.predecessors))
         self.option = [0] * graph.task_count
-        self.start = [0] * graph.task_count
+        self.end = [0] * graph.task_count
 
     def sources(self) -> list[int]:
         return [task for task, count in enumerate(self.waiting_for) if not count]
 
     def end_with(self, task: int, option: int) -> int:
         machine = self.machine[option]
-        free = self.free[machine] + setup_time(self.rules, self.last_option[machine], option)
-        return earliest_end(self.rules, machine, max(free, self.ready[task]), self.duration[option])
+        free = after_setup(
+            self.rules, machine, self.free[machine], self.last_option[machine], option
+        )
+        return earliest_end(
+            self.rules, option, machine, max(free, self.ready[task]), self.duration[option]
+        )
+
+    def start_with(self, task: int, option: int) -> int:
+        end = self.end_with(task, option)
+        return start_for(self.rules, self.machine[option], end, self.duration[option])
 
     def quickest_option(self, task: int) -> int:
         """The duration counts twice, as a slow machine also holds up the tasks behind."""
         options = range(self.option_bounds[task], self.option_bounds[task + 1])
+        if len(options) == 1:
+            return options[0]
         return min(options, key=lambda option: self.end_with(task, option) + self.duration[option])
 
     def place(self, task: int, option: int) -> list[int]:
         """Returns the tasks that were waiting only for this one."""
         end, machine = self.end_with(task, option), self.machine[option]
-        self.option[task], self.start[task] = option, end - self.duration[option]
+        self.option[task], self.end[task] = option, end
         self.free[machine], self.last_option[machine] = end, option
         released = []
         for later in self.successors[task]:
-            self.ready[later] = max(self.ready[later], end)
+            self.ready[later] = max(self.ready[later], end + self.wait[task])
             self.waiting_for[later] -= 1
             if not self.waiting_for[later]:
                 released.append(later)
         return released
 
     def solution(self) -> Solution:
-        return Solution(ints(self.option), ints(self.start))
+        return Solution(ints(self.option), ints(self.end))
 
 
 def urgencies(shop: ShopGraph, duration: Ints, for_tardiness: bool) -> Ints:

@@ -3,10 +3,12 @@
 from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.relaxation import Relaxation, relax
+from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, has_setups
+from fjsp_parallel.graph.tasks import Solution, has_setups, paused_machines
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import most_urgent
+from fjsp_parallel.heuristics.pins import keeping_pins
 from fjsp_parallel.search.state import Search
 
 # The share of the time limit after which the relaxation settles for the prices it has.
@@ -14,7 +16,7 @@ _RELAXATION_SHARE = 0.4
 
 
 def first_schedule(shop: ShopGraph, paths: Paths, for_tardiness: bool = False) -> Solution:
-    return first_come(shop, urgencies(shop, paths.shortest, for_tardiness))
+    return keeping_pins(shop, first_come(shop, urgencies(shop, paths.shortest, for_tardiness)))
 
 
 def prove_cheap_bounds(search: Search) -> Paths:
@@ -30,15 +32,19 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     """Proves the assignment bound, and dispatches with the loads that it balanced."""
     shop, graph = search.shop, search.graph
     by_the_clock = search.settings.generations is None
-    relaxation = relax(
-        graph,
-        idle_times(graph, paths, search.bound.makespan),
-        lambda: search.running and not (by_the_clock and search.share_done(0) > _RELAXATION_SHARE),
-    )
+
+    def go_on() -> bool:
+        return search.running and not (by_the_clock and search.share_done(0) > _RELAXATION_SHARE)
+
+    if paused_machines(graph):
+        relaxation = relax_with_calendars(graph, paths, search.bound.makespan, shop.horizon, go_on)
+    else:
+        relaxation = relax(graph, idle_times(graph, paths, search.bound.makespan), go_on)
     search.prove(makespan=relaxation.bound)
     urgency = urgencies(shop, graph.option_duration[relaxation.option], search.for_tardiness)
     for setup_weight in (16, 64, 4) if has_setups(graph) else (0,):
         for feed in (True, False):
             if search.running:
-                search.offer(most_urgent(shop, urgency, relaxation.option, feed, setup_weight))
+                solution = most_urgent(shop, urgency, relaxation.option, feed, setup_weight)
+                search.offer(keeping_pins(shop, solution))
     return relaxation

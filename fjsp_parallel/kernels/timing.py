@@ -1,9 +1,26 @@
-"""When a task can run. Every heuristic takes release times, downtime and setups from here."""
+"""When a task can run. Every heuristic takes the shop's rules from here."""
 
 from typing import Any
 
-from fjsp_parallel.graph.tasks import DueDates, Ints, Rules, TaskGraph
+from fjsp_parallel.graph.tasks import (
+    DueDates,
+    Ints,
+    Rules,
+    Solution,
+    TaskGraph,
+    paused_machines,
+    unpaused_starts,
+)
 from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.real_time import (
+    after_work,
+    before_work,
+    end_with_pin,
+    first_run,
+    last_run,
+    start_with_pin,
+    waiting_time,
+)
 
 
 @inline
@@ -36,33 +53,64 @@ def setup_time(rules: Rules | None, earlier_option: int, later_option: int) -> i
 
 
 @inline
-def earliest_end(rules: Rules | None, machine: int, ready: int, duration: int) -> int:
-    """The end of a task that starts as soon from `ready` as it fits between downtime."""
+def wait_after(rules: Rules | None, task: int) -> int:
     if rules is None:
-        return ready + duration
-    window = _first_window_ending_after(rules, machine, ready)
-    while (
-        window < rules.downtime_bounds[machine + 1]
-        and rules.downtime_start[window] < ready + duration
-    ):
-        ready = rules.downtime_end[window]
-        window += 1
-    return ready + duration
+        return 0
+    return waiting_time(rules.time, task)
 
 
 @inline
-def shortest_tail(rules: Rules | None, machine: int, rest: int, duration: int, horizon: int) -> int:
+def after_setup(
+    rules: Rules | None, machine: int, free: int, earlier_option: int, later_option: int
+) -> int:
+    """When a machine that is free at this time is set up for the later option."""
+    if rules is None:
+        return free
+    return after_work(rules.time, machine, free, setup_time(rules, earlier_option, later_option))
+
+
+@inline
+def earliest_end(rules: Rules | None, option: int, machine: int, ready: int, duration: int) -> int:
+    """The end of a task that starts as soon from `ready` as the machine lets it."""
+    if rules is None:
+        return ready + duration
+    start, end = first_run(rules.time, option, machine, ready, duration)
+    window = _first_window_ending_after(rules, machine, start)
+    while window < rules.downtime_bounds[machine + 1] and rules.downtime_start[window] < end:
+        if rules.downtime_end[window] > start:
+            start, end = first_run(
+                rules.time, option, machine, rules.downtime_end[window], duration
+            )
+        window += 1
+    return end_with_pin(rules.time, option, start, end)
+
+
+@inline
+def start_for(rules: Rules | None, machine: int, end: int, duration: int) -> int:
+    """The start of a task that `earliest_end` gave this end."""
+    if rules is None:
+        return end - duration
+    return before_work(rules.time, machine, end, duration)
+
+
+@inline
+def shortest_tail(
+    rules: Rules | None, option: int, machine: int, rest: int, duration: int, horizon: int
+) -> int:
     """The mirror of `earliest_end`: how long before `horizon` a task must start to leave `rest`."""
     if rules is None:
         return rest + duration
-    end = horizon - rest
+    start, end = last_run(rules.time, option, machine, horizon - rest, duration)
     window = min(
         _first_window_ending_after(rules, machine, end), rules.downtime_bounds[machine + 1] - 1
     )
-    while window >= rules.downtime_bounds[machine] and rules.downtime_end[window] > end - duration:
-        end = min(end, rules.downtime_start[window])
+    while window >= rules.downtime_bounds[machine] and rules.downtime_end[window] > start:
+        if rules.downtime_start[window] < end:
+            start, end = last_run(
+                rules.time, option, machine, rules.downtime_start[window], duration
+            )
         window -= 1
-    return horizon - end + duration
+    return horizon - start_with_pin(rules.time, option, start)
 
 
 @inline
@@ -87,4 +135,18 @@ def weighted_tardiness(dates: DueDates, end: Ints) -> int:
 
 def listed_rules(graph: TaskGraph) -> Any:
     """The rules with lists for arrays, which plain Python reads several times faster."""
-    return graph.rules and Rules(*(array.tolist() for array in graph.rules))
+    return listed(graph.rules)
+
+
+def listed(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return type(value)(*map(listed, value))
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def starts_of(graph: TaskGraph, solution: Solution) -> list[int]:
+    if not paused_machines(graph):
+        return list(unpaused_starts(graph, solution).tolist())
+    rules, option = listed_rules(graph), solution.option
+    columns = graph.option_machine[option], solution.end, graph.option_duration[option]
+    return [start_for(rules, *task) for task in zip(*(c.tolist() for c in columns), strict=True)]

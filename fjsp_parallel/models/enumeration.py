@@ -9,7 +9,7 @@ from math import inf
 from typing import NamedTuple
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.graph.tasks import task_of_option
+from fjsp_parallel.graph.tasks import NEVER, overrun_of, task_of_option
 from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.search.cost import Cost
 from fjsp_parallel.search.state import Search
@@ -19,7 +19,7 @@ class _Placed(NamedTuple):
     """A task on the current branch, with what it takes to lift it off again."""
 
     task: int
-    start: int
+    start: int  # as if it did not pause, which orders the tasks just as well
     end: int
     cost: Cost
     machine_free: int
@@ -36,6 +36,7 @@ class _Traversal:
         self.due: dict[int, list[tuple[int, int]]] = {}
         for task, due, weight in zip(*(a.tolist() for a in search.shop.due_dates), strict=True):
             self.due.setdefault(task, []).append((due, weight))
+        self.overrun = overrun_of(search.graph)
         self.ready = set(self.table.sources())
         past = Cost(search.shop.past_tardiness, search.shop.past_makespan)
         self.branch = [_Placed(-1, 0, 0, past, 0, 0, [], [])]
@@ -62,6 +63,8 @@ class _Traversal:
         """A lower bound for the branch, and its exact cost once all tasks are placed."""
         tardiness, makespan = self.branch[-1].cost
         makespan = max(makespan, end + self.tail[task])
+        if makespan >= self.overrun:
+            return Cost(NEVER, NEVER)
         if not self.search.for_tardiness:
             return Cost(makespan, makespan)
         late = sum(weight * max(0, end - due) for due, weight in self.due.get(task, ()))
@@ -76,7 +79,9 @@ class _Traversal:
         before = table.free[machine], table.last_option[machine]
         ready = [table.ready[later] for later in table.successors[task]]
         released = table.place(task, option)
-        self.branch.append(_Placed(task, table.start[task], end, cost, *before, ready, released))
+        self.branch.append(
+            _Placed(task, end - table.duration[option], end, cost, *before, ready, released)
+        )
         self.ready.remove(task)
         self.ready.update(released)
         return True
@@ -108,5 +113,8 @@ def run_enumeration(search: Search, paths: Paths, seconds: float = inf) -> None:
             untried.pop()
             traversal.lift()
         else:
-            search.prove(*search.cost, by="enumeration")
+            if search.cost.is_feasible:
+                search.prove(*search.cost, by="enumeration")
+            else:
+                search.prove_impossible()
             return

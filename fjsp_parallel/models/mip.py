@@ -145,7 +145,7 @@ class BigMModel:
         for task, predecessors in enumerate(self.shop.predecessors):
             # Within the solver's tolerance a task can start before its predecessor has ended.
             start[task] = max([start[task], *(start[p] + duration[p] for p in predecessors)])
-        order = running_order(self.graph, Solution(option, ints(start)))
+        order = running_order(self.graph, Solution(option, ints(start) + duration))
         return order.tolist(), option
 
     def _label(self, task: int) -> str:

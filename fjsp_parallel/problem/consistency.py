@@ -1,20 +1,26 @@
 """What makes a problem well formed. Every `Problem` passes through here when it is built."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import islice, pairwise
+from typing import get_args
 
 from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote, suggestion
 from fjsp_parallel.problem import limits
+from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.cycles import cycle_faults
-from fjsp_parallel.problem.jobs import Job, Operation
-from fjsp_parallel.problem.statement import Statement
-from fjsp_parallel.problem.times import Time, time_fault
+from fjsp_parallel.problem.jobs import Job, Operation, Work
+from fjsp_parallel.problem.machine_checks import machine_faults
+from fjsp_parallel.problem.names import is_name, unknown_machine
+from fjsp_parallel.problem.placing import placing_faults
+from fjsp_parallel.problem.statement import Objective, Statement
+from fjsp_parallel.problem.times import time_fault
+from fjsp_parallel.problem.wording import Wording
 
 
 def check_problem(problem: Statement) -> None:
     # Each stage relies on the ones before it.
-    for stage in (_size_faults, _name_faults, _content_faults, cycle_faults):
+    for stage in (_size_faults, _name_faults, _content_faults, cycle_faults, placing_faults):
         if faults := list(islice(stage(problem), 2 * MOST_FAULTS_SHOWN)):
             raise InputError(faults)
 
@@ -31,14 +37,8 @@ def _size_faults(problem: Statement) -> Iterator[Fault]:
             yield Fault("", f"the problem has {count:,} {what}; the limit is {most:,}")
 
 
-def _is_name(name: object) -> bool:
-    if not isinstance(name, str) or not name.strip():
-        return False
-    return name.isascii() or not any("\ud800" <= letter <= "\udfff" for letter in name)
-
-
 def _name_faults(problem: Statement) -> Iterator[Fault]:
-    if problem.name != "" and not _is_name(problem.name):
+    if problem.name != "" and not is_name(problem.name):
         yield Fault("name", f"must be text, not {quote(problem.name)}")
     for kind, names in (
         ("machine", problem.machines),
@@ -48,7 +48,7 @@ def _name_faults(problem: Statement) -> Iterator[Fault]:
         first_use: dict[str, int] = {}
         for number, name in enumerate(names, 1):
             place = f"{kind} number {number}"
-            if not _is_name(name):
+            if not is_name(name):
                 yield Fault(place, f"its name must be text and not blank, but is {quote(name)}")
             elif (first := first_use.setdefault(name, number)) != number:
                 yield Fault(place, f"duplicate name {quote(name)}, also of {kind} number {first}")
@@ -56,24 +56,26 @@ def _name_faults(problem: Statement) -> Iterator[Fault]:
 
 def _content_faults(problem: Statement) -> Iterator[Fault]:
     machines = set(problem.machines)
-    jobs = {job.name for job in problem.jobs}
+    jobs, dated = {job.name: job for job in problem.jobs}, problem.clock is not None
     members: dict[str, list[str]] = {group.name: [] for group in problem.parallel}
     for job in problem.jobs:
-        yield from _job_faults(job, jobs)
+        yield from _job_faults(job, jobs, dated)
         for step, operation in zip(job.steps, job.operations, strict=True):
-            for cause in _operation_causes(operation, machines, members):
+            causes = _operation_causes(operation, machines, members, dated)
+            for cause in (*causes, *_link_causes(operation, jobs, problem.clock)):
                 yield Fault(f"job {quote(job.name)}, step {step}", cause, ("step", job.name, step))
             if isinstance(operation.parallel, str) and operation.parallel in members:
                 members[operation.parallel].append(job.name)
     for group in problem.parallel:
-        causes = _work_causes(group.options, group.family, machines)
+        causes = _work_causes(group, machines, dated)
         for cause in (*causes, *_member_causes(members[group.name])):
             yield Fault(f"parallel operation {quote(group.name)}", cause, ("parallel", group.name))
-    yield from _downtime_faults(problem, machines)
-    yield from _setup_faults(problem, machines)
+    yield from machine_faults(problem)
+    if problem.objective not in (None, *get_args(Objective)):
+        yield Fault("objective", f"must be makespan or tardiness, not {quote(problem.objective)}")
 
 
-def _job_faults(job: Job, jobs: Collection[str]) -> Iterator[Fault]:
+def _job_faults(job: Job, jobs: Collection[str], dated: bool) -> Iterator[Fault]:
     place = f"job {quote(job.name)}"
     if not job.operations:
         yield Fault(place, "it has no operations")
@@ -83,7 +85,8 @@ def _job_faults(job: Job, jobs: Collection[str]) -> Iterator[Fault]:
             yield Fault(place, cause, ("after", job.name))
     due = 0 if job.due is None else job.due
     for key, value in (("release", job.release), ("due", due), ("weight", job.weight)):
-        if fault := time_fault(value):
+        is_date = dated and key != "weight"  # and may then lie before the plan starts
+        if fault := time_fault(value, is_date, signed=is_date):
             yield Fault(place, f"{key} {fault}", (key, job.name))
     steps = job.steps
     if any(type(step) is not int or not 0 <= step <= 10**15 for step in steps):
@@ -93,29 +96,56 @@ def _job_faults(job: Job, jobs: Collection[str]) -> Iterator[Fault]:
 
 
 def _operation_causes(
-    operation: Operation, machines: Collection[str], groups: Collection[str]
+    operation: Operation, machines: Collection[str], groups: Collection[str], dated: bool
 ) -> Iterator[str]:
     name = operation.parallel
     if name is None:
-        yield from _work_causes(operation.options, operation.family, machines)
+        yield from _work_causes(operation, machines, dated)
     elif not isinstance(name, str) or name not in groups:
         yield f"unknown parallel operation {quote(name)}{suggestion(name, groups)}"
     elif operation.options or operation.family is not None:
         yield f"its options and family belong on the parallel operation {quote(name)}"
+    elif operation.unbroken or operation.wait:
+        yield f"'unbroken' and 'wait' belong on the parallel operation {quote(name)}"
 
 
-def _work_causes(
-    options: Mapping[str, Time], family: str | None, machines: Collection[str]
+def _link_causes(
+    operation: Operation, jobs: Mapping[str, Job], clock: Clock | None
 ) -> Iterator[str]:
+    for name, step in operation.after:
+        if name not in jobs:
+            yield f"'after' names the unknown job {quote(name)}{suggestion(name, jobs)}"
+        elif step not in (steps := jobs[name].steps):
+            listed = quote(", ".join(map(str, steps)))[1:-1]
+            yield f"'after' names step {step} of job {quote(name)}, whose steps are {listed}"
+    if (pin := operation.pin) is None:
+        return
+    if pin.machine is None and pin.start is None:
+        yield "its pin needs a machine, a start or both"
+    if pin.machine is not None and not is_name(pin.machine):
+        yield f"its pin's machine must be a name, not {quote(pin.machine)}"
+    if pin.start is not None:
+        if fault := time_fault(pin.start, bool(clock), signed=True):
+            yield f"its pin's start {fault}"
+        elif pin.start < 0:
+            yield f"it is pinned to {Wording(clock).moment(pin.start)}, before the plan starts"
+
+
+def _work_causes(work: Work, machines: Collection[str], dated: bool) -> Iterator[str]:
+    options, family = work.options, work.family
     if not options:
         yield "no machine can run it"
     for machine, duration in options.items():
         if machine not in machines:
-            yield _unknown_machine(machine, machines)
-        if fault := time_fault(duration):
+            yield unknown_machine(machine, machines)
+        if fault := time_fault(duration, dated):
             yield f"the duration on {quote(machine)} {fault}"
-    if family is not None and not _is_name(family):
+    if family is not None and not is_name(family):
         yield f"its family must be text and not blank, but is {quote(family)}"
+    if fault := time_fault(work.wait, dated):
+        yield f"its wait {fault}"
+    if not isinstance(work.unbroken, bool):
+        yield f"'unbroken' must be true or false, not {quote(work.unbroken)}"
 
 
 def _member_causes(members: list[str]) -> Iterator[str]:
@@ -125,34 +155,3 @@ def _member_causes(members: list[str]) -> Iterator[str]:
     for name, count in Counter(members).items():
         if count > 1:
             yield f"it holds {count} operations of job {quote(name)}; a job may join it once"
-
-
-def _unknown_machine(machine: str, machines: Iterable[str]) -> str:
-    return f"unknown machine {quote(machine)}{suggestion(machine, machines)}"
-
-
-def _downtime_faults(problem: Statement, machines: Collection[str]) -> Iterator[Fault]:
-    for machine, windows in problem.downtime.items():
-        if machine not in machines:
-            yield Fault("downtime", _unknown_machine(machine, machines), ("downtime", machine))
-        for number, window in enumerate(windows, 1):
-            place = f"downtime of {quote(machine)}, window {number}"
-            subject = ("downtime", machine, number)
-            if len(window) != 2:
-                yield Fault(place, "it must be a start and an end", subject)
-            elif fault := time_fault(window[0]) or time_fault(window[1]):
-                yield Fault(place, f"a time {fault}", subject)
-            elif window[1] <= window[0]:
-                yield Fault(place, f"it must end after it starts, but is {list(window)}", subject)
-
-
-def _setup_faults(problem: Statement, machines: Collection[str]) -> Iterator[Fault]:
-    for machine, table in problem.setups.items():
-        if machine not in machines:
-            yield Fault("setups", _unknown_machine(machine, machines), ("setups", machine))
-        for old, row in table.items():
-            for new, time in row.items():
-                named = _is_name(old) and _is_name(new)
-                if fault := time_fault(time) if named else "needs two family names":
-                    place = f"setups of {quote(machine)}, {quote(old)} to {quote(new)}"
-                    yield Fault(place, f"the time {fault}", ("setups", machine))

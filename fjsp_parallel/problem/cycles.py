@@ -2,59 +2,84 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 from fjsp_parallel.errors import Fault, quote
+from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.statement import Statement
 
-Event = tuple[str, str]  # ("start" | "end", job) or ("parallel", its name)
+Event = tuple[str, str, int]  # a job's start, end or step, or a parallel operation
 _LONGEST_WALK = 30
 
 
+class _Arc(NamedTuple):
+    """Why one event precedes another, if that needs saying, and what stated it."""
+
+    reason: str = ""
+    subject: tuple[object, ...] = ()
+
+
 def cycle_faults(problem: Statement) -> Iterator[Fault]:
-    if not problem.parallel and not any(job.after for job in problem.jobs):
+    links = [(step, other) for step, item in problem.operations() for other in item.after]
+    if not (links or problem.parallel or any(job.after for job in problem.jobs)):
         return
     import networkx as nx
 
     events: nx.DiGraph[Event] = nx.DiGraph()
-    events.add_edges_from(_arcs(problem))
+    events.add_edges_from((tail, head, {"arc": arc}) for tail, head, arc in _arcs(problem, links))
     if nx.is_directed_acyclic_graph(events):
         return
     for knot in nx.strongly_connected_components(events):
-        if len(knot) == 1:
-            continue
         first = min(knot)
+        if len(knot) == 1 and not events.has_edge(first, first):
+            continue
         second = next(event for event in events[first] if event in knot)
         walk = [first, *nx.shortest_path(events, second, first)]
-        arcs = [(tail, head, events[tail][head]["job"]) for tail, head in pairwise(walk)]
-        waiting = [job for tail, _, job in arcs if tail[0] == "end"]
+        arcs = [events[tail][head]["arc"] for tail, head in pairwise(walk)]
+        clauses = [arc.reason for arc in arcs if arc.reason]
+        if len(clauses) > _LONGEST_WALK:
+            clauses[_LONGEST_WALK - 1 : -1] = [f"({len(clauses) - _LONGEST_WALK} more)"]
         yield Fault(
             "",
-            f"the problem contradicts itself, as these form a cycle: {_in_words(arcs)}",
-            ("after", waiting[0]) if waiting else first,
+            f"the problem contradicts itself, as these form a cycle: {'; '.join(clauses)}",
+            next((arc.subject for arc in arcs if arc.subject), first[:2]),
         )
 
 
-def _arcs(problem: Statement) -> Iterator[tuple[Event, Event, dict[str, str]]]:
-    """Only what couples jobs can lie on a cycle, so ordinary operations are left out."""
+def _arcs(
+    problem: Statement, links: list[tuple[Step, Step]]
+) -> Iterator[tuple[Event, Event, _Arc]]:
+    """Only what couples jobs can lie on a cycle, so other operations are left out."""
+    linked = {step for link in links for step in link}
+    event_of: dict[Step, Event] = {}
     for job in problem.jobs:
-        shared = [("parallel", item.parallel) for item in job.operations if item.parallel]
-        for earlier, later in pairwise([("start", job.name), *shared, ("end", job.name)]):
-            yield earlier, later, {"job": job.name}
+        chain: list[Event] = [("start", job.name, 0)]
+        for step, item in zip(job.steps, job.operations, strict=True):
+            if item.parallel or (job.name, step) in linked:
+                chain.append(
+                    ("parallel", item.parallel, 0) if item.parallel else ("step", job.name, step)
+                )
+                event_of[job.name, step] = chain[-1]
+        for earlier, later in pairwise([*chain, ("end", job.name, 0)]):
+            yield earlier, later, _Arc(_within_job(job.name, earlier, later))
         for name in job.after:
-            yield ("end", name), ("start", job.name), {"job": job.name}
+            reason = f"job {quote(job.name)} waits for job {quote(name)}"
+            yield ("end", name, 0), chain[0], _Arc(reason, ("after", job.name))
+    for (name, step), (other, its_step) in links:
+        reason = f"job {quote(name)} step {step} waits for job {quote(other)} step {its_step}"
+        tail, head = event_of[other, its_step], event_of[name, step]
+        if tail == head and name != other:
+            reason += f", but they run as one in {quote(tail[1])}"
+        yield tail, head, _Arc(reason, ("step", name, step))
 
 
-def _in_words(arcs: list[tuple[Event, Event, str]]) -> str:
-    clauses = []
-    for (earlier_kind, earlier), (later_kind, later), job in arcs:
-        if earlier_kind == "end":
-            clauses.append(f"job {quote(later)} waits for job {quote(earlier)}")
-        elif earlier_kind == later_kind == "parallel":
-            clauses.append(f"job {quote(job)} runs {quote(earlier)} before {quote(later)}")
-        elif earlier_kind == "parallel":
-            clauses.append(f"job {quote(job)} cannot finish before {quote(earlier)} has run")
-        elif later_kind == "parallel":
-            clauses.append(f"parallel operation {quote(later)} needs job {quote(job)}")
-    if len(clauses) > _LONGEST_WALK:
-        clauses[_LONGEST_WALK - 1 : -1] = [f"({len(clauses) - _LONGEST_WALK} more)"]
-    return "; ".join(clauses)
+def _within_job(job: str, earlier: Event, later: Event) -> str:
+    def named(event: Event) -> str:
+        return quote(event[1]) if event[0] == "parallel" else f"step {event[2]}"
+
+    if earlier[0] == "start":
+        is_shared = later[0] == "parallel"
+        return f"parallel operation {named(later)} needs job {quote(job)}" if is_shared else ""
+    if later[0] == "end":
+        return f"job {quote(job)} cannot finish before {named(earlier)} has run"
+    return f"job {quote(job)} runs {named(earlier)} before {named(later)}"

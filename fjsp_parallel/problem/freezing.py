@@ -1,11 +1,11 @@
 """Turns what a caller passed into immutable values. What they mean is checked later."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from immutabledict import immutabledict
 
-from fjsp_parallel.errors import InputError, quote
+from fjsp_parallel.errors import InputError, quote, require_choice
 from fjsp_parallel.problem.times import Time, plain
 
 NOTHING: Mapping[str, Any] = immutabledict()
@@ -26,23 +26,23 @@ def as_tuple(items: Any, what: str, kind: type) -> tuple[Any, ...]:
     return listed
 
 
-def _items(mapping: Any, what: str) -> Iterable[tuple[Any, Any]]:
+def items_of(mapping: Any, what: str) -> Iterable[tuple[Any, Any]]:
     if not isinstance(mapping, dict | Mapping):
         raise InputError(f"{what} must be a mapping by name, not {quote(mapping)}")
     return mapping.items()
 
 
 def frozen_times(times: Any, what: str) -> Mapping[str, Time]:
-    return immutabledict({name: plain(time) for name, time in _items(times, what)})
+    return immutabledict({name: plain(time) for name, time in items_of(times, what)})
 
 
-def frozen_downtime(downtime: Any) -> Mapping[str, tuple[tuple[Time, ...], ...]]:
+def frozen_windows(by_machine: Any, what: str) -> Mapping[str, tuple[tuple[Time, ...], ...]]:
     frozen = {
         machine: tuple(
-            tuple(map(plain, as_tuple(window, "a downtime window", object)))
-            for window in as_tuple(windows, "downtime", object)
+            tuple(map(plain, as_tuple(window, f"a window of {what}", object)))
+            for window in as_tuple(windows, what, object)
         )
-        for machine, windows in _items(downtime, "downtime")
+        for machine, windows in items_of(by_machine, what)
     }
     return immutabledict({machine: windows for machine, windows in frozen.items() if windows})
 
@@ -50,8 +50,19 @@ def frozen_downtime(downtime: Any) -> Mapping[str, tuple[tuple[Time, ...], ...]]
 def frozen_setups(setups: Any) -> Mapping[str, Mapping[str, Mapping[str, Time]]]:
     frozen = {
         machine: immutabledict(
-            {old: frozen_times(row, "setups") for old, row in _items(table, "setups") if row != {}}
+            {
+                old: frozen_times(row, "setups")
+                for old, row in items_of(table, "setups")
+                if row != {}
+            }
         )
-        for machine, table in _items(setups, "setups")
+        for machine, table in items_of(setups, "setups")
     }
     return immutabledict({machine: table for machine, table in frozen.items() if table})
+
+
+def keywords(given: Any, what: str, known: Collection[str]) -> dict[str, Any]:
+    """Of a mapping that is written as in a JSON file."""
+    for key, _ in items_of(given, what):
+        require_choice(what, key, tuple(known))
+    return dict(given)

@@ -5,6 +5,7 @@ from itertools import count
 from random import Random
 
 from fjsp_parallel.errors import refuse, require_whole
+from fjsp_parallel.problem.generating_time import TimeDraft
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS, MOST_OPTIONS
 from fjsp_parallel.problem.model import Problem
@@ -25,12 +26,21 @@ def generate(
     due_dates: bool = False,
     downtime: int = 0,
     families: int = 0,
+    shifts: bool = False,
+    breaks: int = 0,
+    unbroken: int = 0,
+    waits: int = 0,
+    unlimited: int = 0,
+    links: int = 0,
+    pins: int = 0,
     seed: int = 0,
 ) -> Problem:
     """A shop of `jobs` jobs with `operations` each, which can run on up to `flexibility` machines.
 
     The defaults are the shape of the paper's section 5.4. `downtime` is the number of windows
-    per machine, and `families` the number of setup families.
+    per machine, and `families` the number of setup families. `shifts` gives a clock and calendars,
+    and `breaks` is per machine. `unlimited` counts machines; `unbroken`, `waits`, `links` (a
+    precedence between operations) and `pins` count operations.
     """
     require_whole("jobs", jobs, 1, MOST_OPERATIONS)
     require_whole("operations per job", operations, 1, MOST_OPERATIONS // jobs)
@@ -68,7 +78,7 @@ def generate(
             due = release + _MEAN_DURATION * operations + random.randint(0, span * 2 // 3)
             job = replace(job, due=due, weight=random.choice((1, 1, 2, 4)))
         listed.append(job)
-    return Problem(
+    shop = Problem(
         listed,
         groups,
         machines=names,
@@ -81,6 +91,12 @@ def generate(
             for name in names
         },
     )
+    if not any((shifts, breaks, unbroken, waits, unlimited, links, pins)):
+        return shop
+    timed = TimeDraft(shop, random, span)
+    timed.add_hours(shifts, breaks, unlimited)
+    timed.add_to_operations(unbroken, waits, links, levels)
+    return timed.with_pins(pins)
 
 
 def _operation(

@@ -4,39 +4,93 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fjsp_parallel.errors import quote
-from fjsp_parallel.problem.freezing import NOTHING, as_tuple, assign, frozen_times
+from fjsp_parallel.errors import InputError, quote
+from fjsp_parallel.problem.clock import Length, Moment
+from fjsp_parallel.problem.freezing import NOTHING, as_tuple, assign, frozen_times, keywords
 from fjsp_parallel.problem.times import Time, plain
 
 Step = tuple[str, int]  # a job's name and a step's number
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
+class Pin:
+    """Where an operation must run, when it must start, or both."""
+
+    machine: str | None
+    start: Time | None
+
+    def __init__(self, machine: str | None = None, start: Moment | None = None) -> None:
+        assign(self, machine=machine, start=plain(start))
+
+
+@dataclass(frozen=True, slots=True, init=False)
 class Operation:
     """One step of a job: its own machine `options`, or the name of a `parallel` operation.
 
-    `step` is the user's number for it (10, 20, 30) where that is not its position.
+    `step` is the user's number for it (10, 20, 30) where that is not its position. If `unbroken`
+    it may not pause. What follows it must `wait` after its end. `after` holds (job, step) pairs.
     """
 
-    options: Mapping[str, Time] = NOTHING
-    parallel: str | None = None
-    family: str | None = None
-    step: int | None = None
+    options: Mapping[str, Time]
+    parallel: str | None
+    family: str | None
+    step: int | None
+    unbroken: bool
+    wait: Time
+    after: tuple[Step, ...]
+    pin: Pin | None
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "options", frozen_times(self.options, "options"))
+    def __init__(
+        self,
+        options: Mapping[str, Length] = NOTHING,
+        parallel: str | None = None,
+        family: str | None = None,
+        step: int | None = None,
+        unbroken: bool = False,
+        wait: Length = 0,
+        after: Iterable[Step | Mapping[str, Any]] = (),
+        pin: Pin | Mapping[str, Any] | None = None,
+    ) -> None:
+        if not (pin is None or isinstance(pin, Pin)):
+            pin = Pin(**keywords(pin, "pin", ("machine", "start")))
+        assign(
+            self,
+            options=frozen_times(options, "options"),
+            parallel=parallel,
+            family=family,
+            step=step,
+            unbroken=unbroken,
+            wait=plain(wait),
+            after=tuple(dict.fromkeys(map(_step, as_tuple(after, "after", object))))
+            if after
+            else (),
+            pin=pin,
+        )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
 class Parallel:
     """Operations of several jobs that run as one, on one machine."""
 
     name: str
     options: Mapping[str, Time]
-    family: str | None = None
+    family: str | None
+    unbroken: bool
+    wait: Time
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "options", frozen_times(self.options, "options"))
+    def __init__(
+        self,
+        name: str,
+        options: Mapping[str, Length],
+        family: str | None = None,
+        unbroken: bool = False,
+        wait: Length = 0,
+    ) -> None:
+        frozen = frozen_times(options, "options")
+        assign(self, name=name, options=frozen, family=family, unbroken=unbroken, wait=plain(wait))
+
+
+Work = Operation | Parallel
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -57,10 +111,10 @@ class Job:
     def __init__(
         self,
         name: str,
-        operations: Iterable[Operation | Mapping[str, Time] | str],
+        operations: Iterable[Operation | Mapping[str, Length] | str],
         after: Iterable[str] = (),
-        release: Time = 0,
-        due: Time | None = None,
+        release: Moment = 0,
+        due: Moment | None = None,
         weight: Time = 1,
     ) -> None:
         listed = as_tuple(operations, f"the operations of job {quote(name)}", object)
@@ -88,3 +142,12 @@ def _operation(item: Any, position: int) -> Operation:
     if isinstance(item, Operation):
         return replace(item, step=None) if item.step == position else item
     return Operation(parallel=item) if isinstance(item, str) else Operation(item)
+
+
+def _step(given: Any) -> Step:
+    if isinstance(given, Mapping) and set(given) == {"job", "step"}:
+        given = given["job"], given["step"]
+    pair = tuple(map(plain, given)) if isinstance(given, tuple | list) else ()
+    if len(pair) != 2 or not isinstance(pair[0], str) or type(pair[1]) is not int:
+        raise InputError(f"an operation's 'after' must list (job, step) pairs, not {quote(given)}")
+    return pair[0], pair[1]

@@ -2,12 +2,26 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from immutabledict import immutabledict
+
+from fjsp_parallel.errors import InputError, quote
+from fjsp_parallel.problem.calendars import Calendar
+from fjsp_parallel.problem.clock import Clock, Length, Moment
 from fjsp_parallel.problem.consistency import check_problem
-from fjsp_parallel.problem.freezing import NOTHING, as_tuple, assign, frozen_downtime, frozen_setups
+from fjsp_parallel.problem.freezing import (
+    NOTHING,
+    as_tuple,
+    assign,
+    frozen_setups,
+    frozen_windows,
+    items_of,
+    keywords,
+)
 from fjsp_parallel.problem.jobs import Job, Parallel
-from fjsp_parallel.problem.statement import Statement
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.numbering import in_numbers
+from fjsp_parallel.problem.statement import Objective, Statement
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
@@ -15,7 +29,8 @@ class Problem(Statement):
     """A flexible job shop with parallel operations and job precedences.
 
     Building one checks it, and raises `InputError` with everything that is wrong.
-    Without `machines`, they are those that the operations name.
+    Without `machines`, they are those that the operations name. With a `clock`, dates and
+    `timedelta`s may stand for times, and are kept as numbers in its unit from its start.
     """
 
     def __init__(
@@ -25,8 +40,14 @@ class Problem(Statement):
         *,
         machines: Iterable[str] | None = None,
         name: str = "",
-        downtime: Mapping[str, Iterable[Sequence[Time]]] = NOTHING,
-        setups: Mapping[str, Mapping[str, Mapping[str, Time]]] = NOTHING,
+        downtime: Mapping[str, Iterable[Sequence[Moment]]] = NOTHING,
+        setups: Mapping[str, Mapping[str, Mapping[str, Length]]] = NOTHING,
+        clock: Clock | Mapping[str, Any] | None = None,
+        calendars: Mapping[str, Calendar | Mapping[str, Any]] = NOTHING,
+        shifts: Mapping[str, str] = NOTHING,
+        breaks: Mapping[str, Iterable[Sequence[Moment]]] = NOTHING,
+        unlimited: Iterable[str] = (),
+        objective: Objective | None = None,
     ) -> None:
         assign(self, jobs=as_tuple(jobs, "jobs", Job), name=name)
         assign(self, parallel=as_tuple(parallel, "parallel", Parallel))
@@ -35,9 +56,19 @@ class Problem(Statement):
         assign(
             self,
             machines=as_tuple(machines, "machines", object),
-            downtime=frozen_downtime(downtime),
+            downtime=frozen_windows(downtime, "downtime"),
             setups=frozen_setups(setups),
+            clock=_clock(clock),
+            calendars=immutabledict(
+                {key: _calendar(key, it) for key, it in items_of(calendars, "calendars")}
+            ),
+            shifts=immutabledict(items_of(shifts, "shifts")),
+            breaks=frozen_windows(breaks, "breaks"),
+            unlimited=tuple(dict.fromkeys(as_tuple(unlimited, "unlimited", str))),
+            objective=objective,
         )
+        if self.clock:
+            assign(self, **in_numbers(self, self.clock))
         check_problem(self)
 
     def __repr__(self) -> str:
@@ -45,3 +76,20 @@ class Problem(Statement):
             f"<Problem {self.name!r}: {len(self.jobs)} jobs, "
             f"{self.operation_count} operations, {len(self.machines)} machines>"
         )
+
+
+def _clock(given: Any) -> Clock | None:
+    if given is None or isinstance(given, Clock):
+        return given
+    parts = keywords(given, "clock", ("start", "unit"))
+    return Clock(parts.get("start", ""), parts.get("unit", "minutes"))
+
+
+def _calendar(name: object, given: Any) -> Calendar:
+    if isinstance(given, Calendar):
+        return given
+    try:
+        parts = keywords(given, "key", ("week", "except"))
+        return Calendar(parts.get("week", NOTHING), parts.get("except", NOTHING))
+    except InputError as error:
+        raise error.within(f"calendar {quote(name)}") from None

@@ -1,11 +1,13 @@
 """Everything that a problem states, before anything has checked it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.calendars import Calendar
+from fjsp_parallel.problem.clock import Clock
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step, Work
+from fjsp_parallel.problem.times import Span, Time
 
 Objective = Literal["makespan", "tardiness"]
 
@@ -16,19 +18,25 @@ class Statement:
     parallel: tuple[Parallel, ...]
     machines: tuple[str, ...]
     name: str
-    downtime: Mapping[str, tuple[tuple[Time, Time], ...]]
+    downtime: Mapping[str, tuple[Span, ...]]
     setups: Mapping[str, Mapping[str, Mapping[str, Time]]]
+    clock: Clock | None
+    calendars: Mapping[str, Calendar]
+    shifts: Mapping[str, str]
+    breaks: Mapping[str, tuple[Span, ...]]
+    unlimited: tuple[str, ...]
+    objective: Objective | None
 
     @property
     def operation_count(self) -> int:
         return sum(len(job.operations) for job in self.jobs)
 
-    def work(self) -> list[Operation | Parallel]:
+    def work(self) -> list[Work]:
         """Everything that takes a machine: each parallel operation once, and all the others."""
         own = [item for job in self.jobs for item in job.operations if item.parallel is None]
         return [*own, *self.parallel]
 
-    def work_by_step(self) -> dict[Step, Operation | Parallel]:
+    def work_by_step(self) -> dict[Step, Work]:
         """What holds the options and the family of each (job, step)."""
         shared = {group.name: group for group in self.parallel}
         return {
@@ -36,3 +44,26 @@ class Statement:
             for job in self.jobs
             for step, item in zip(job.steps, job.operations, strict=True)
         }
+
+    def operations(self) -> Iterator[tuple[Step, Operation]]:
+        for job in self.jobs:
+            for step, operation in zip(job.steps, job.operations, strict=True):
+                yield (job.name, step), operation
+
+    def time_rules(self) -> list[str]:
+        """By name, the rules in use that format version 2 brought."""
+        own = [operation for job in self.jobs for operation in job.operations]
+        work = self.work()
+        used = {
+            "shifts": self.shifts,
+            "breaks": self.breaks,
+            "unlimited machines": self.unlimited,
+            "unbroken operations": any(item.unbroken for item in work),
+            "waits": any(item.wait for item in work),
+            "precedences between operations": any(operation.after for operation in own),
+            "pins": any(operation.pin for operation in own),
+        }
+        return [rule for rule, is_used in used.items() if is_used]
+
+    def needs_version_2(self) -> bool:
+        return bool(self.clock or self.objective or self.time_rules())

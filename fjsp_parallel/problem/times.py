@@ -1,7 +1,10 @@
 """Times as users write them, and their exact values."""
 
+import re
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from math import isfinite
 from numbers import Rational, Real
 from typing import Any
@@ -11,6 +14,11 @@ from fjsp_parallel.problem.limits import LONGEST_HORIZON, MOST_DECIMALS
 
 Time = int | float
 ExactTime = int | Fraction
+Span = tuple[Time, Time]
+# Twenty minutes are no decimal number of hours. Such a time is held as a float of fifteen digits,
+# and stands for the nearest multiple of one part in this many.
+CLOCK_STEPS = 86_400_000
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def plain(value: Any) -> Any:
@@ -24,8 +32,17 @@ def plain(value: Any) -> Any:
     return int(rounded) if rounded.is_integer() and abs(rounded) < 2**53 else rounded
 
 
-def exact(time: Time) -> ExactTime:
-    return time if isinstance(time, int) else Fraction(f"{time:.15g}")
+def exact(time: Time | Fraction) -> ExactTime:
+    return _meant_by(time) if isinstance(time, float) else time
+
+
+@lru_cache(maxsize=65536)
+def _meant_by(time: float) -> Fraction:
+    decimal = Fraction(f"{time:.15g}")
+    if 10**MOST_DECIMALS % decimal.denominator == 0:
+        return decimal
+    on_clock = Fraction(round(decimal * CLOCK_STEPS), CLOCK_STEPS)
+    return on_clock if plain(on_clock) == time else decimal
 
 
 def written(time: Time) -> str:
@@ -43,16 +60,19 @@ def number_fault(value: object) -> str | None:
     return None
 
 
-def time_fault(value: Any) -> str | None:
+def time_fault(value: Any, on_clock: bool = False, signed: bool = False) -> str | None:
     """Why a value cannot be a time or a weight, if it cannot."""
     if type(value) is int and 0 <= value <= LONGEST_HORIZON:
         return None
+    if isinstance(value, date | timedelta) or (isinstance(value, str) and _ISO.match(value)):
+        return f"is {quote(value)}, but dates and lengths of time need the problem to have a clock"
     if fault := number_fault(value):
         return fault
-    if value < 0:
+    if value < 0 and not signed:
         return f"must not be negative, but is {value}"
-    if value > LONGEST_HORIZON:
+    if abs(value) > LONGEST_HORIZON:
         return f"is {value}, above the limit of {LONGEST_HORIZON:,}"
-    if (exact(value) * 10**MOST_DECIMALS).denominator != 1:
+    parts = exact(value).denominator
+    if 10**MOST_DECIMALS % parts and not (on_clock and CLOCK_STEPS % parts == 0):
         return f"is {value}, which has more than {MOST_DECIMALS} decimals; round it"
     return None

@@ -1,16 +1,22 @@
 """Decides what of an old plan has happened, and whether the new problem agrees with it."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 
-from fjsp_parallel.errors import Fault, InputError, quote
-from fjsp_parallel.graph.shop_graph import Past
+from fjsp_parallel.errors import Fault, InputError, printable, quote
+from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.placing import step_in_words
+from fjsp_parallel.problem.times import Time, exact, plain
+from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.working_time import working_times
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import Sequences, precedences
 from fjsp_parallel.verification.validator import validate
+
+_log = logging.getLogger("fjsp_parallel")
 
 
 def split_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, set[Step]]:
@@ -21,6 +27,7 @@ def split_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, s
         for entry in schedule.operations
         if entry.start < now
     ]
+    begun = _with_new_pauses(problem, begun, now)
     broken = [v for v in validate(problem, Schedule(begun)) if v.rule == "downtime"]
     cut_short = {step for violation in broken for step in violation.operations}
     kept = [entry for entry in begun if (entry.job, entry.step) not in cut_short]
@@ -31,10 +38,37 @@ def split_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, s
     started = {(entry.job, entry.step): entry for entry in kept}
     causes = [str(v) for v in validate(problem, happened) if v.rule != "missing-operation"]
     if causes := causes or list(_gaps(problem, started, cut_short)):
+        moment = Wording(problem.clock).moment(now)
         raise InputError(
-            Fault(f"what started before {now} does not fit the problem", cause) for cause in causes
+            Fault(
+                f"what started before {moment} does not fit the problem",
+                cause,
+            )
+            for cause in causes
         )
     return Past(now, started, attempts, _last_families(problem, happened, schedule, now)), cut_short
+
+
+def _with_new_pauses(
+    problem: Problem, begun: list[ScheduledOperation], now: Time
+) -> list[ScheduledOperation]:
+    """What is running ends later, or earlier, if its machine's hours have changed."""
+    hours, work, entries = working_times(problem), problem.work_by_step(), []
+    for entry in begun:
+        item = work.get((entry.job, entry.step))
+        if entry.end > now and entry.machine in hours and item and entry.machine in item.options:
+            run = hours[entry.machine].run_from(
+                exact(entry.start), exact(item.options[entry.machine])
+            )
+            if run and run[1] != exact(entry.end):
+                entry = replace(entry, end=plain(run[1]))
+                step, end = (
+                    step_in_words((entry.job, entry.step)),
+                    Wording(problem.clock).moment(entry.end),
+                )
+                _log.info(printable(f"With the hours as they are now, {step} ends at {end}."))
+        entries.append(entry)
+    return entries
 
 
 def _attempts(

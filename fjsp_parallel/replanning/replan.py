@@ -6,9 +6,11 @@ from math import isinf
 
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.tasks import Solution
+from fjsp_parallel.problem.clock import Moment, time_of
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.times import Time, plain, time_fault
+from fjsp_parallel.problem.times import time_fault
+from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.replanning.past import split_past
 from fjsp_parallel.replanning.steadiness import Steadier
 from fjsp_parallel.schedule.changes import compare
@@ -29,7 +31,7 @@ _STEADYING_SECONDS_WITHOUT_LIMIT = 2.0
 def replan(
     problem: Problem,
     schedule: Schedule | Result,
-    now: Time,
+    now: Moment,
     method: str = "auto",
     *,
     time_limit: float | None = None,
@@ -44,12 +46,15 @@ def replan(
     """Plans again from `now`: what started before stays, and nothing else starts before it.
 
     `problem` is the shop as it is now. The options are those of `solve`, and the objective is
-    the old schedule's unless given. `Result.changes` tells what moved.
+    the problem's unless given, and else the old schedule's. `Result.changes` tells what moved.
     """
-    schedule = as_schedule(schedule)
-    if fault := time_fault(now := plain(now)):
+    schedule = as_schedule(schedule, problem)
+    now = time_of(now, problem.clock, "now")
+    if now < 0 and problem.clock:
+        raise refuse("now", f"lies before the plan starts, at {Wording(problem.clock).moment(0)}")
+    if fault := time_fault(now, bool(problem.clock)):
         raise refuse("now", fault)
-    if objective is None:
+    if objective is None and problem.objective is None:
         objective = (
             schedule.objective if any(job.due is not None for job in problem.jobs) else "makespan"
         )
@@ -62,7 +67,9 @@ def replan(
         method,
         settings,
         past,
-        moments=[e.start for e in schedule.operations if not time_fault(e.start)],
+        moments=[
+            e.start for e in schedule.operations if not time_fault(e.start, bool(problem.clock))
+        ],
     )
     search, limit = run.search, run.search.watch.limit
     search.watch.limit *= 1 - _STEADYING_SHARE

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fjsp_parallel.graph.tasks import Solution, ends_of, ints, running_order
+from fjsp_parallel.graph.tasks import Solution, ints, running_order
 from fjsp_parallel.heuristics.dispatch import Timetable
-from fjsp_parallel.heuristics.warm_start import UNPLANNED
-from fjsp_parallel.kernels.timing import setup_time, shortest_tail
+from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
+from fjsp_parallel.kernels.timing import setup_time, shortest_tail, start_for, starts_of
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.search.state import Search
 
@@ -17,7 +18,7 @@ _MOST_TASKS_FOR_CPSAT = 3000
 class Steadier:
     """Works in a search of its own, which holds no bound and so is not ended by a proof."""
 
-    def __init__(self, search: Search, best: Solution, planned: Solution) -> None:
+    def __init__(self, search: Search, best: Solution, planned: Planned) -> None:
         self.search, self.planned = search, planned
         self.solution, self.cost = best, search.cost_of(best)
         self.weight = ints([len(task.members) for task in search.shop.tasks]) * (
@@ -28,8 +29,11 @@ class Steadier:
     def change(self, solution: Solution) -> tuple[int, int]:
         """How many operations moved at all, and how many of them to another machine."""
         elsewhere = solution.option != self.planned.option
-        moved = elsewhere | (solution.start != self.planned.start)
-        return int(self.weight @ moved), int(self.weight @ elsewhere)
+        return int(self.weight @ self._moved(solution)), int(self.weight @ elsewhere)
+
+    def _moved(self, solution: Solution) -> NDArray[np.bool_]:
+        later_or_earlier = starts_of(self.search.graph, solution) != self.planned.start
+        return np.asarray(later_or_earlier | (solution.option != self.planned.option))
 
     def consider(self, solution: Solution) -> None:
         for candidate in (solution, self._restored(solution)):
@@ -60,7 +64,7 @@ class Steadier:
         for task in order:
             earliest = table.ready[task]
             table.ready[task] = max(earliest, wanted[task])
-            start = table.end_with(task, option[task]) - table.duration[option[task]]
+            start = table.start_with(task, option[task])
             if not start == wanted[task] <= latest[task]:
                 table.ready[task] = earliest
             table.place(task, option[task])
@@ -74,17 +78,23 @@ class Steadier:
             np.minimum.at(
                 deadline,
                 dates.task,
-                np.maximum(dates.due, ends_of(search.graph, solution)[dates.task]),
+                np.maximum(dates.due, solution.end[dates.task]),
             )
         latest, option = deadline.tolist(), solution.option.tolist()
         next_on: dict[int, int] = {}
         for task in reversed(order):
             machine = table.machine[option[task]]
-            end = min([latest[task], *(latest[later] for later in table.successors[task])])
+            end = min(
+                [
+                    latest[task],
+                    *(latest[later] - table.wait[task] for later in table.successors[task]),
+                ]
+            )
             if (later := next_on.get(machine)) is not None:
-                end = min(end, latest[later] - setup_time(table.rules, option[task], option[later]))
+                setup = setup_time(table.rules, option[task], option[later])
+                end = min(end, start_for(table.rules, machine, latest[later], setup))
             latest[task] = end - shortest_tail(
-                table.rules, machine, 0, table.duration[option[task]], end
+                table.rules, option[task], machine, 0, table.duration[option[task]], end
             )
             next_on[machine] = task
         return list(latest)
@@ -101,14 +111,12 @@ class Steadier:
         if search.for_tardiness:
             v.model.add(add_tardiness(v) <= self.cost.value)
         v.hint(self.solution)
-        gains = []
+        gains, moved = [], self._moved(self.solution)
         for task in np.flatnonzero(self.weight).tolist():
             stays, same_machine = v.model.new_bool_var(""), v.chosen[planned.option[task]]
             v.model.add_implication(stays, same_machine)
             v.model.add(v.start[task] == int(planned.start[task])).only_enforce_if(stays)
-            v.model.add_hint(
-                stays, all(a[task] == b[task] for a, b in zip(self.solution, planned, strict=True))
-            )
+            v.model.add_hint(stays, not moved[task])
             gains.append(
                 int(self.weight[task]) * ((int(self.weight.sum()) + 1) * stays + same_machine)
             )

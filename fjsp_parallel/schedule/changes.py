@@ -4,7 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from fjsp_parallel.errors import printable, quote
+from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
 Move = tuple[ScheduledOperation, ScheduledOperation]  # before and after
@@ -22,29 +24,33 @@ class Changes:
     restarted: tuple[Move, ...]
     added: tuple[ScheduledOperation, ...]
     removed: tuple[ScheduledOperation, ...]
+    clock: Clock | None = None
 
     def lines(self) -> list[str]:
+        words = Wording(self.clock)
         reassigned = sum(old.machine != new.machine for old, new in self.moved)
         lines = [
-            f"From {self.now} on: {self.started} operations had started and stay, "
+            f"From {words.moment(self.now)} on: {self.started} operations had started and stay, "
             f"{self.unchanged} keep their place, {len(self.moved)} moved "
             f"({reassigned} to another machine), {len(self.added)} are new, "
             f"{len(self.removed)} were dropped."
         ]
         lines += [
-            f"Cut short by downtime, and runs again: {_worded(move)}" for move in self.restarted
+            f"Cut short by downtime, and runs again: {_worded(move, words)}"
+            for move in self.restarted
         ]
-        lines += [f"Moved: {_worded(move)}" for move in self.moved[:_MOST_LISTED]]
+        lines += [f"Moved: {_worded(move, words)}" for move in self.moved[:_MOST_LISTED]]
         if len(self.moved) > _MOST_LISTED:
             lines.append(f"... and {len(self.moved) - _MOST_LISTED} more moved")
         return list(map(printable, lines))
 
 
-def _worded(move: Move) -> str:
+def _worded(move: Move, words: Wording) -> str:
     old, new = move
     return (
-        f"job {quote(old.job)} step {old.step}, from {quote(old.machine)} at {old.start} "
-        f"to {quote(new.machine)} at {new.start}"
+        f"job {quote(old.job)} step {old.step}, "
+        f"from {quote(old.machine)} at {words.moment(old.start)} "
+        f"to {quote(new.machine)} at {words.moment(new.start)}"
     )
 
 
@@ -73,4 +79,5 @@ def compare(
         restarted=tuple(move for step, move in changed.items() if step in cut_short),
         added=tuple(entry for step, entry in after.items() if step not in before),
         removed=tuple(entry for step, entry in before.items() if step not in after),
+        clock=new.clock,
     )

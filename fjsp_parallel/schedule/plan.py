@@ -1,10 +1,12 @@
 """A plan for a problem: immutable, in the user's names and units."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Literal, Protocol
 
 from fjsp_parallel.errors import InputError, quote, refuse
+from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain
@@ -47,6 +49,7 @@ class Schedule:
     value: Time | None = None
     lower_bound: Time | None = None
     cut_short: Sequence[ScheduledOperation] = ()
+    clock: Clock | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "operations", tuple(self.operations))
@@ -63,6 +66,27 @@ class Schedule:
             return None
         return (self.value - self.lower_bound) / self.value if self.value else 0.0
 
+    def on_clock(self, clock: Clock | None) -> "Schedule":
+        """The same dates, counted on another clock."""
+        if clock is None or self.clock in (None, clock):
+            return self
+        own = self.clock
+        assert own is not None
+        lead = (own.start - clock.start) // timedelta(seconds=1)
+
+        def moved(entry: ScheduledOperation) -> ScheduledOperation:
+            start, end = (
+                plain(clock.from_seconds(lead + own.seconds(t))) for t in (entry.start, entry.end)
+            )
+            return replace(entry, start=start, end=end)
+
+        return Schedule(
+            list(map(moved, self.operations)),
+            objective=self.objective,
+            cut_short=list(map(moved, self.cut_short)),
+            clock=clock,
+        )
+
     def job_ends(self) -> dict[str, Time]:
         ends: dict[str, Time] = {}
         for entry in self.operations:
@@ -71,11 +95,11 @@ class Schedule:
 
     def lateness(self, problem: Problem) -> dict[str, ExactTime]:
         """By how much each late job misses its due date."""
-        ends = self.job_ends()
+        ends = self.on_clock(problem.clock).job_ends()
         return {
             job.name: exact(ends[job.name]) - exact(job.due)
             for job in problem.jobs
-            if job.due is not None and ends.get(job.name, 0) > job.due
+            if job.due is not None and ends.get(job.name, job.due) > job.due
         }
 
     def tardiness(self, problem: Problem) -> Time:
@@ -93,12 +117,12 @@ class HasSchedule(Protocol):
     def schedule(self) -> Schedule: ...
 
 
-def as_schedule(given: Schedule | HasSchedule) -> Schedule:
-    """A schedule, or that of a result."""
+def as_schedule(given: Schedule | HasSchedule, problem: Problem) -> Schedule:
+    """A schedule, or that of a result, on the problem's clock."""
     schedule = getattr(given, "schedule", given)
     if not isinstance(schedule, Schedule):
         raise InputError(
             "a Schedule or a Result is needed here; "
             "fjsp_parallel.read_schedule(path) makes one from a file"
         )
-    return schedule
+    return schedule.on_clock(problem.clock)

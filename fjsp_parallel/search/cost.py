@@ -6,9 +6,12 @@ import numpy as np
 
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints
+from fjsp_parallel.graph.tasks import Ints, overrun_of
 from fjsp_parallel.problem.limits import MOST_TARDINESS
 from fjsp_parallel.problem.statement import Objective
+
+# Above that of any schedule. A solution that overruns has this and more.
+_OVERRUN_VALUE = 2**61
 
 
 class Cost(NamedTuple):
@@ -17,6 +20,10 @@ class Cost(NamedTuple):
     value: int
     makespan: int
 
+    @property
+    def is_feasible(self) -> bool:
+        return self.value < _OVERRUN_VALUE
+
 
 class Measure:
     def __init__(self, shop: ShopGraph, objective: Objective) -> None:
@@ -24,13 +31,18 @@ class Measure:
         self.value_scale = shop.scale
         if self._for_tardiness:
             self.value_scale *= shop.weight_scale
-            if sum(shop.due_dates.weight.tolist()) * shop.horizon > MOST_TARDINESS:
+            if (
+                sum(shop.due_dates.weight.tolist()) * shop.horizon + shop.past_tardiness
+                > MOST_TARDINESS
+            ):
                 raise refuse("weights", "too large for these times; use smaller or rounder weights")
 
     def cost(self, end: Ints) -> Cost:
         """From the end of each task."""
         shop = self._shop
         makespan = int(end.max(initial=shop.past_makespan))
+        if makespan >= overrun_of(shop.graph):
+            return Cost(_OVERRUN_VALUE + makespan, makespan)
         if not self._for_tardiness:
             return Cost(makespan, makespan)
         dates = shop.due_dates

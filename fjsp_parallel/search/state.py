@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import NEVER, Solution, ends_of
+from fjsp_parallel.graph.tasks import NEVER, Solution
 from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.search.claims import OWN_BOUNDS, Claims
 from fjsp_parallel.search.cost import Cost, Measure
@@ -34,6 +34,7 @@ class Search:
         self._claims = Claims()
         self.history: list[Progress] = []
         self.evaluations = 0
+        self.is_impossible = False
         # An array, so that compiled code sees it change.
         self.halt = np.zeros(1, np.int64)
         self.stoppers: list[Callable[[], object]] = []
@@ -50,7 +51,7 @@ class Search:
 
     @property
     def proven(self) -> bool:
-        return self.cost <= self.bound
+        return self.cost.is_feasible and self.cost <= self.bound
 
     @property
     def running(self) -> bool:
@@ -63,13 +64,13 @@ class Search:
         return self.watch.share_used()
 
     def cost_of(self, solution: Solution) -> Cost:
-        return self.measure.cost(ends_of(self.graph, solution))
+        return self.measure.cost(solution.end)
 
     def offer(self, solution: Solution) -> Cost:
         cost = self.cost_of(solution)
         with self._lock:
             if cost < self.cost:
-                self.solution = Solution(solution.option.copy(), solution.start.copy())
+                self.solution = Solution(solution.option.copy(), solution.end.copy())
                 self.cost = cost
                 self._record()
         return cost
@@ -83,6 +84,11 @@ class Search:
             self._claims.add(by, Cost(value, makespan))
             if self.bound != before:
                 self._record()
+
+    def prove_impossible(self) -> None:
+        """Records that no solution is a schedule."""
+        self.is_impossible = True
+        self.halt[0] = 1
 
     def count(self, evaluations: int) -> None:
         with self._lock:
@@ -102,7 +108,7 @@ class Search:
         )
 
     def _record(self) -> None:
-        if self.solution is None:
+        if not self.cost.is_feasible:
             return
         refuted = self._claims.withdraw_against(self.cost)
         now = self._progress(self.cost)

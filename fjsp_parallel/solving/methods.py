@@ -92,9 +92,10 @@ def require_papers_rules(
 ) -> None:
     """For `mip`, which is the paper's model and no more."""
     beyond = {
-        "release times": any(job.release for job in problem.jobs),
+        "release times": any(job.release > 0 for job in problem.jobs),
         "downtime": bool(problem.downtime),
         "setups": bool(problem.setups),
+        **dict.fromkeys(problem.time_rules(), True),
         "the tardiness objective": objective == "tardiness",
         "replanning": replanning,
     }

@@ -12,7 +12,6 @@ from fjsp_parallel.formats.files import FileName
 from fjsp_parallel.formats.linear_models import Column, Row, lp_text, mps_text
 from fjsp_parallel.formats.output import check_output, write_atomically
 from fjsp_parallel.graph.building import build_shop
-from fjsp_parallel.graph.tasks import ends_of
 from fjsp_parallel.graph.ticks import Scale
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.models.availability import require_ortools
@@ -38,7 +37,7 @@ def export_mip(problem: Problem, path: FileName) -> Path:
     shop = build_shop(problem)
     paths = longest_paths(shop)
     known = first_schedule(shop, paths)
-    model = BigMModel(shop, paths, int(ends_of(shop.graph, known).max()))
+    model = BigMModel(shop, paths, int(known.end.max()))
     as_text = lp_text if path.suffix.lower() == ".lp" else mps_text
     return write_atomically(
         path, as_text("Cmax", *_in_users_unit(model.solver, shop.scale)).encode()

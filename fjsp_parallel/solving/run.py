@@ -5,16 +5,19 @@ from collections.abc import Iterable
 from time import perf_counter
 
 from fjsp_parallel.graph.building import build_shop
-from fjsp_parallel.graph.shop_graph import Past
+from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.graph.tasks import Solution, ints
 from fjsp_parallel.heuristics.opening import first_schedule, prove_cheap_bounds
-from fjsp_parallel.heuristics.warm_start import as_planned, repairs
+from fjsp_parallel.heuristics.pins import keeping_pins
+from fjsp_parallel.heuristics.warm_start import Planned, as_planned, repairs
+from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import Callback, supervise
+from fjsp_parallel.solving.feasibility import no_schedule, require_reachable, rescue
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.verification.validator import require_valid
@@ -34,7 +37,7 @@ class Run:
         started = perf_counter()
         self.method, self.interrupted = method, False
         # An earlier schedule as it stood, and the ways to make it fit the problem as it is now.
-        self.planned: Solution | None = None
+        self.planned: Planned | None = None
         self.repaired: list[Solution] = []
         # Stands in if the method is stopped before it has a solution of its own.
         self._fallback: Solution | None = None
@@ -61,12 +64,17 @@ class Run:
             stop,
             lambda: self._fallback is not None,
         )
-        if search.solution is None and self._fallback is not None:
+        if not search.cost.is_feasible and search.solution is not None:
+            search.offer(keeping_pins(search.shop, search.solution))
+        if not search.cost.is_feasible and self._fallback is not None:
             search.offer(self._fallback)
+        if not search.cost.is_feasible:
+            raise no_schedule(search)
 
     def _work(self, warm_start: Schedule | None) -> None:
         search, method = self.search, METHODS[self.method]
         paths = prove_cheap_bounds(search)
+        require_reachable(search.shop, paths)
         if warm_start is not None:
             self.planned = as_planned(search.shop, warm_start)
             self.repaired = list(repairs(search.shop, self.planned))
@@ -76,7 +84,9 @@ class Run:
             first = first_schedule(search.shop, paths, search.for_tardiness)
             if not method.from_scratch:
                 search.offer(first)
-            self._fallback = first
+            self._fallback = min(first, self._fallback or first, key=search.cost_of)
+            if not search.cost_of(self._fallback).is_feasible:
+                rescue(search)
         if search.running:
             method.run(search, paths)
 
@@ -84,13 +94,14 @@ class Run:
         search, shop = self.search, self.search.shop
         progress, proven = search.judge(solution)
         schedule = Schedule(
-            shop.entries(solution),
+            shop.entries(solution, starts_of(shop.graph, solution)),
             status="optimal" if proven else "feasible",
             method=self.method,
             objective=search.settings.objective,
             value=progress.value,
             lower_bound=progress.lower_bound,
             cut_short=shop.past.cut_short,
+            clock=shop.problem.clock,
         )
         require_valid(shop.problem, schedule)
         return Result(

@@ -21,7 +21,7 @@ def solve(
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
     generations: int | None = None,
     genetic: GeneticSettings | None = None,
     warm_start: Schedule | Result | None = None,
@@ -30,6 +30,7 @@ def solve(
 ) -> Result:
     """Schedules a problem. The result has passed the validator.
 
+    The objective is the problem's unless given, and else the makespan.
     The run ends at the time limit, after the generations, or with a proof. It also ends, with
     the best schedule so far, on Ctrl-C, when `stop` is set, or when `on_progress` returns True.
     `on_progress` is called in the caller's thread with each better schedule or bound.
@@ -37,7 +38,9 @@ def solve(
     """
     settings = settle(problem, method, time_limit, workers, seed, objective, generations, genetic)
     run = Run(problem, method, settings)
-    run.search_from(None if warm_start is None else as_schedule(warm_start), on_progress, stop)
+    run.search_from(
+        None if warm_start is None else as_schedule(warm_start, problem), on_progress, stop
+    )
     return run.result(run.search.best)
 
 
@@ -47,7 +50,7 @@ def settle(
     time_limit: float | None,
     workers: int | None,
     seed: int,
-    objective: Objective,
+    objective: Objective | None,
     generations: int | None,
     genetic: GeneticSettings | None,
 ) -> Settings:
@@ -55,7 +58,7 @@ def settle(
     if not isinstance(problem, Problem):
         raise InputError("a Problem is needed here; fjsp_parallel.read(path) makes one from a file")
     require_choice("method", method, tuple(METHODS))
-    chosen = METHODS[method]
+    chosen, objective = METHODS[method], objective or problem.objective or "makespan"
     if generations is not None and not chosen.counts_generations:
         raise refuse("generations", f"the method {method} has none; give it a time limit")
     workers = usable_cores() if workers is None else workers

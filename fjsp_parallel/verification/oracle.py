@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Literal
 
+from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.models.availability import why_no_ortools
+from fjsp_parallel.problem.clock import Moment, time_of
 
 if cause := why_no_ortools():
     raise ImportError(cause)
@@ -14,7 +16,6 @@ if cause := why_no_ortools():
 from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.paths import longest_paths
-from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.heuristics.opening import first_schedule
@@ -22,7 +23,6 @@ from fjsp_parallel.models.cpsat.constraints import add_constraints
 from fjsp_parallel.models.cpsat.solver import is_trusted, new_solver, solve_model
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, number_fault, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, ScheduledOperation, as_schedule
 from fjsp_parallel.search.settings import require_seconds, usable_cores
 from fjsp_parallel.search.state import HaltedError
@@ -46,17 +46,20 @@ def is_feasible(
     problem: Problem, schedule: Schedule | HasSchedule, time_limit: float = 60
 ) -> Verdict:
     """Whether a full schedule keeps every rule."""
-    schedule = as_schedule(schedule)
+    schedule = as_schedule(schedule, problem)
     if len(schedule.operations) != problem.operation_count:
         return Verdict("no")
     return can_complete(problem, schedule, time_limit)
 
 
 def can_complete(
-    problem: Problem, partial: Schedule | Iterable[ScheduledOperation], time_limit: float = 60
+    problem: Problem,
+    partial: Schedule | HasSchedule | Iterable[ScheduledOperation],
+    time_limit: float = 60,
 ) -> Verdict:
     """Whether the other operations can be scheduled around these."""
-    given = partial if isinstance(partial, Schedule) else Schedule(list(partial))
+    given = Schedule(list(partial)) if isinstance(partial, Iterable) else partial
+    given = as_schedule(given, problem)
     if not (stand_ins := StandIns.of(problem, given.cut_short)):
         return Verdict("no")
     entries = [*given.operations, *stand_ins.entries]
@@ -65,16 +68,14 @@ def can_complete(
     return _ask(shop, shop.horizon, entries, stand_ins, time_limit)
 
 
-def can_finish_by(problem: Problem, deadline: Time, time_limit: float = 60) -> Verdict:
+def can_finish_by(problem: Problem, deadline: Moment, time_limit: float = 60) -> Verdict:
     """Whether some schedule ends at `deadline` or before."""
-    if fault := number_fault(deadline := plain(deadline)):
-        raise refuse("deadline", fault)
-    if deadline < 0:
+    if (latest := time_of(deadline, problem.clock, "deadline", closing=True)) < 0:
         return Verdict("no")
     shop = build_shop(problem)
     return _ask(
         shop,
-        min(shop.horizon, shop.scale.ticks(deadline)),
+        min(shop.horizon, shop.scale.ticks(latest)),
         [],
         StandIns(problem, problem),
         time_limit,
@@ -106,8 +107,11 @@ def _ask(
         # With every time given, CP-SAT only compares numbers, which it can at any size.
         is_sure = is_trusted(v) or len(fixed) == shop.problem.operation_count
         return Verdict("no" if status == cp_model.INFEASIBLE and is_sure else "unknown")
-    own = shop.entries(v.solution(solver))[: stand_ins.problem.operation_count]
-    witness = Schedule(own, method="cpsat", cut_short=stand_ins.attempts)
+    solution = v.solution(solver)
+    own = shop.entries(solution, starts_of(shop.graph, solution))[
+        : stand_ins.problem.operation_count
+    ]
+    witness = Schedule(own, method="cpsat", cut_short=stand_ins.attempts, clock=shop.problem.clock)
     require_valid(stand_ins.problem, witness)
     return Verdict("yes", witness)
 

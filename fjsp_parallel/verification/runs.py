@@ -8,6 +8,7 @@ from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import ExactTime, Time, exact
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.verification.hours import hours_by_machine
 from fjsp_parallel.verification.ties import order_ties
 
 
@@ -27,6 +28,7 @@ class Sequences:
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem, self._work = problem, problem.work_by_step()
+        self.hours = hours_by_machine(problem)
         runs = [*self._runs(schedule.operations, False), *self._runs(schedule.cut_short, True)]
         self.by_machine: dict[str, list[Run]] = {machine: [] for machine in problem.machines}
         for run in sorted(runs, key=lambda run: (run.start, run.end)):
@@ -42,6 +44,9 @@ class Sequences:
         )
 
     def time_between(self, earlier: Run, later: Run) -> ExactTime:
+        """Working time, which is what a setup needs."""
+        if hours := self.hours.get(later.machine):
+            return hours.between(earlier.end, later.start)
         return exact(later.start) - exact(earlier.end)
 
     def keeps_setup(self, earlier: Run, later: Run) -> bool:
@@ -77,3 +82,5 @@ def precedences(problem: Problem) -> Iterator[tuple[Step, Step]]:
         steps = [(job.name, step) for step in job.steps]
         yield from pairwise(steps)
         yield from ((last[name], steps[0]) for name in job.after)
+        for step, operation in zip(steps, job.operations, strict=True):
+            yield from ((earlier, step) for earlier in operation.after)

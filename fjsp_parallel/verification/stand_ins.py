@@ -7,6 +7,7 @@ from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.problem.jobs import Job, Operation, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import exact, plain
+from fjsp_parallel.problem.working_time import working_times
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 
@@ -31,12 +32,15 @@ class StandIns:
             if not item or entry.machine not in item.options or entry.end < entry.start:
                 return None
             runs[getattr(item, "name", step), entry.machine, entry.start, entry.end] = entry
-        jobs, entries = [], []
+        jobs, entries, hours = [], [], working_times(problem)
         for number, run in enumerate(runs.values()):
-            options = {run.machine: plain(exact(run.end) - exact(run.start))}
+            start, end = exact(run.start), exact(run.end)
+            spans = hours[run.machine].spans(start, end) if run.machine in hours else [(start, end)]
+            options = {run.machine: plain(sum(until - since for since, until in spans))}
+            end = spans[-1][1] if spans else start  # it may have been cut short in a pause
             family = work[run.job, run.step].family
             jobs.append(Job(f"{unused}{number}", [Operation(options, family=family)]))
-            entries.append(ScheduledOperation(jobs[-1].name, 1, run.machine, run.start, run.end))
+            entries.append(ScheduledOperation(jobs[-1].name, 1, run.machine, run.start, plain(end)))
         steps = [(run.job, run.step) for run in runs.values()]
         return cls(problem, replace(problem, jobs=(*problem.jobs, *jobs)), attempts, entries, steps)
 

@@ -21,6 +21,11 @@ EQUATIONS: dict[str, int | None] = {
     "release": None,
     "downtime": None,
     "setup": None,
+    "shift": None,
+    "unbroken": None,
+    "operation-precedence": None,
+    "wait": None,
+    "pin": None,
 }
 
 

@@ -13,12 +13,11 @@ from fjsp_parallel.heuristics.tabu.memory import BEST_MAKESPAN, new_memory
 from fjsp_parallel.heuristics.tabu.population import blend, new_member, survivors
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
-from fjsp_parallel.heuristics.warm_start import as_planned
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.search.cost import Cost
-from fjsp_parallel.solving.warm_up import warm_up
+from fjsp_parallel.solving.warm_up import rule_set, warm_up
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import any_rules, bare_search, schedule_of
+from tests.helpers import any_rules, any_time_rules, bare_search, schedule_of, solution_of
 
 SIZE = {"max_jobs": 7, "max_tasks": 22}
 
@@ -50,11 +49,11 @@ def assert_sound(shop, plan):
 
 
 @settings(max_examples=150)
-@given(any_rules(**SIZE), st.integers(0, 999))
+@given(any_rules(**SIZE) | any_time_rules(**SIZE), st.integers(0, 999))
 def test_moves_make_no_cycle_and_keep_heads_and_tails_right(problem, seed):
     search = bare_search(problem)[0]
     graph, best = search.graph, Solution(*(array.copy() for array in search.best))
-    warm_up("rpega-tabu", with_rules=graph.rules is not None)
+    warm_up("rpega-tabu", rules=rule_set(graph))
     plan = plan_of(graph, running_order(graph, best), best.option)
     memory = new_memory(graph, graph.option_duration, 0.5, new_chance(np.random.default_rng(seed)))
     walk = tabu_walk.load((graph, plan, memory, best, 0, 0, search.halt))
@@ -69,7 +68,10 @@ def test_moves_make_no_cycle_and_keep_heads_and_tails_right(problem, seed):
     assert validate(problem, schedule_of(search.shop, best)) == []
 
 
-@given(any_rules(always=["due", "downtime"], **SIZE), st.integers(0, 999))
+@given(
+    any_rules(always=["due", "downtime"], **SIZE) | any_time_rules(always=["due"], **SIZE),
+    st.integers(0, 999),
+)
 def test_annealing_makes_no_cycle_and_takes_moves_back_whole(problem, seed):
     search = bare_search(problem, "tardiness")[0]
     graph = search.graph
@@ -88,7 +90,7 @@ def test_annealing_makes_no_cycle_and_takes_moves_back_whole(problem, seed):
 def test_a_blend_keeps_every_arc(problem, data):
     shop = bare_search(problem)[0].shop
     parents = [
-        new_member(shop.graph, as_planned(shop, data.draw(schedules(problem))), Cost(0, 0), 0)
+        new_member(shop.graph, solution_of(shop, data.draw(schedules(problem))), Cost(0, 0), 0)
         for _ in "ab"
     ]
     order, option = blend(*parents, np.random.default_rng(0))
@@ -97,7 +99,7 @@ def test_a_blend_keeps_every_arc(problem, data):
 
 def test_survivors_are_kept_apart():
     search = bare_search(generate())[0]
-    other = as_planned(search.shop, solve(generate(), "rpega", generations=0).schedule)
+    other = solution_of(search.shop, solve(generate(), "rpega", generations=0).schedule)
     best, twin, far = (
         new_member(search.graph, s, Cost(n, n), 0)
         for n, s in enumerate([search.best, search.best, other])

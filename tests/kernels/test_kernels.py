@@ -21,9 +21,9 @@ WINDOWS = st.lists(
 def test_tasks_fit_between_downtime_from_either_side(windows, time, duration):
     rules = build_shop(Problem([Job("a", [{"M": 1}])], downtime={"M": windows})).graph.rules
     fits = [s for s in range(-10, 40) if not any(a < s + duration and s < b for a, b in windows)]
-    assert earliest_end(rules, 0, time, duration) == min(s for s in fits if s >= time) + duration
+    assert earliest_end(rules, 0, 0, time, duration) == min(s for s in fits if s >= time) + duration
     latest = max(s for s in fits if s + duration <= 30 - time) if time < 30 else None
-    assert shortest_tail(rules, 0, time, duration, 30) == 30 - latest
+    assert shortest_tail(rules, 0, 0, time, duration, 30) == 30 - latest
 
 
 def python(code, cache):

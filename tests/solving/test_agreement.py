@@ -21,12 +21,7 @@ from tests.helpers import any_rules, any_times, bare_search, schedule_of
 
 OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
 BRIEFLY = {"generations": 3, "genetic": GeneticSettings(2), "workers": 1}
-
-
-@pytest.fixture(autouse=True)
-def no_claim_is_withdrawn(caplog):
-    yield
-    assert [r.message for r in caplog.get_records("call") if "contradicts" in r.message] == []
+pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 
 
 def unaided(method, problem, objective="makespan"):

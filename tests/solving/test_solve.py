@@ -111,9 +111,9 @@ def test_a_warm_start_is_never_lost(method):
 
 def test_an_invalid_schedule_never_leaves_solve(monkeypatch):
     def overlap(search, _):
-        start = search.best.start.copy()
-        start[0] = -1
-        search.solution = search.best._replace(start=start)
+        end = search.best.end.copy()
+        end[0] = -1
+        search.solution = search.best._replace(end=end)
 
     monkeypatch.setitem(METHODS, "dispatch", Method(overlap))
     with pytest.raises(AssertionError, match="invalid schedule"):

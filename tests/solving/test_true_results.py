@@ -9,10 +9,9 @@ import pytest
 
 from fjsp_parallel import Job, Operation, Problem, generate, read, solve, validate
 from fjsp_parallel.bounds.paths import longest_paths
-from fjsp_parallel.heuristics.warm_start import as_planned
 from fjsp_parallel.solving.methods import METHODS, Method
 from fjsp_parallel.verification.oracle import can_finish_by
-from tests.helpers import CASES, DATA
+from tests.helpers import CASES, DATA, solution_of
 
 WITH_RULES = [method for method in METHODS if method != "mip"]
 
@@ -77,7 +76,7 @@ def test_a_refuted_claim_is_withdrawn_and_the_schedule_kept(monkeypatch, caplog,
     def boast(search, _):
         if claim_first:
             search.prove(makespan=38, by="the engine")
-        search.offer(as_planned(search.shop, best))
+        search.offer(solution_of(search.shop, best))
         search.prove(makespan=39, by="the engine")
 
     monkeypatch.setitem(METHODS, "dispatch", Method(boast, from_scratch=True))

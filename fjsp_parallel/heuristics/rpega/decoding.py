@@ -3,11 +3,12 @@
 from fjsp_parallel.graph.tasks import TaskGraph
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch, rewind, take_gene
 from fjsp_parallel.kernels.timing import (
+    after_setup,
     earliest_end,
     opening_option,
     opening_time,
     release_time,
-    setup_time,
+    wait_after,
 )
 
 
@@ -17,18 +18,18 @@ def decode(graph: TaskGraph, jobs: Jobs, chromosome: Chromosome, scratch: Scratc
     for machine in range(graph.machine_count):
         scratch.machine_free[machine] = opening_time(graph.rules, machine)
         scratch.machine_option[machine] = opening_option(graph, machine)
-    makespan = 0
+    rules, makespan = graph.rules, 0
     for place in range(graph.task_count):
         task = take_gene(jobs, scratch, chromosome.sequence, place)
         option = graph.option_bounds[task] + chromosome.selection[jobs.selection_place[task]]
         machine, duration = graph.option_machine[option], graph.option_duration[option]
-        setup = setup_time(graph.rules, scratch.machine_option[machine], option)
-        ready = max(release_time(graph.rules, task), scratch.machine_free[machine] + setup)
+        free, before = scratch.machine_free[machine], scratch.machine_option[machine]
+        ready = max(release_time(rules, task), after_setup(rules, machine, free, before, option))
         for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
-            ready = max(ready, scratch.end[graph.predecessors[arc]])
-        end = earliest_end(graph.rules, machine, ready, duration)
-        scratch.end[task] = scratch.machine_free[machine] = end
+            earlier = graph.predecessors[arc]
+            ready = max(ready, scratch.solution.end[earlier] + wait_after(rules, earlier))
+        end = earliest_end(rules, option, machine, ready, duration)
+        scratch.solution.end[task] = scratch.machine_free[machine] = end
         scratch.solution.option[task] = scratch.machine_option[machine] = option
-        scratch.solution.start[task] = end - duration
         makespan = max(makespan, end)
     return makespan

@@ -29,7 +29,11 @@ class Jobs(NamedTuple):
     follower_bounds: Indices
     followers: Indices  # the jobs that wait for each
     waits_for: Ints  # how many jobs each waits for
-    constrained: NDArray[np.bool_]  # in a parallel operation or a job precedence
+    constrained: NDArray[np.bool_]  # in a parallel operation or a precedence
+    link_bounds: Indices
+    links: Indices  # per task, the operations in its `after`, by their places in `tasks`
+    job_at: Indices  # per place in `tasks`
+    awaited: NDArray[np.bool_]  # per task: whether another job waits for it
     gene: Indices  # per task, its job set
     selection_place: Indices  # per task, where its MS gene is
     choices: Indices  # per MS gene, how many machines are eligible
@@ -45,7 +49,6 @@ class Scratch(NamedTuple):
     stack: Ints
     machine_free: Ints
     machine_option: Ints
-    end: Ints
     solution: Solution
     chance: Ints
 
@@ -62,19 +65,42 @@ def encode_jobs(shop: ShopGraph) -> Jobs:
                 waits_for[number[job.name]] += 1
     constrained = (waits_for > 0) | np.array(list(map(bool, followers)))
     gene = np.zeros((len(shop.tasks), gene_width(shop)), np.uint32)
-    for task, (_, members) in enumerate(shop.tasks):
+    for task, members in enumerate(task.members for task in shop.tasks):
         gene[task, : len(members)] = [number[name] for name, _ in members]
     constrained[gene[gene[:, 1] > 0]] = True
+    job_at, links = np.repeat(np.arange(len(chains)), list(map(len, chains))), _links(shop)
+    tasks = flatten(chains)[1]
+    awaited = np.zeros(len(shop.tasks), np.bool_)
+    awaited[[chain[-1] for chain, waiting in zip(chains, followers, strict=True) if waiting]] = True
+    for task, places in enumerate(links):
+        if places:
+            constrained[job_at[places]] = constrained[gene[task, 0]] = awaited[tasks[places]] = True
     in_job_order = list(dict.fromkeys(task for chain in chains for task in chain))
+    link_bounds, link_places = flatten(links)
     return Jobs(
         *flatten(chains),
         *flatten(followers),
         waits_for,
         constrained,
+        link_bounds,
+        link_places,
+        indices(job_at),
+        awaited,
         gene,
         selection_place=indices(np.argsort(in_job_order)),
         choices=np.diff(shop.graph.option_bounds)[in_job_order],
     )
+
+
+def _links(shop: ShopGraph) -> list[list[int]]:
+    left = [(step, item) for step, item in shop.problem.operations() if step in shop.task_of_step]
+    place = {step: number for number, (step, _) in enumerate(left)}
+    links: list[list[int]] = [[] for _ in shop.tasks]
+    for step, operation in left:
+        links[shop.task_of_step[step]] += [
+            place[other] for other in operation.after if other in place
+        ]
+    return links
 
 
 def gene_width(shop: ShopGraph) -> int:
@@ -94,7 +120,6 @@ def new_scratch(shop: ShopGraph, chance: Ints) -> Scratch:
         stack=zeros(tasks + 1),
         machine_free=zeros(machines),
         machine_option=zeros(machines),
-        end=zeros(tasks),
         solution=Solution(zeros(tasks), zeros(tasks)),
         chance=chance,
     )

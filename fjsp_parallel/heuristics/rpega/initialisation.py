@@ -38,13 +38,17 @@ def initialise(jobs: Jobs, chromosome: Chromosome, scratch: Scratch) -> None:
 
 @inline
 def _missing_task(jobs: Jobs, scratch: Scratch, task: int) -> int:
-    """The next operation of a member that has not reached `task` yet."""
+    """The next operation of a member that has not reached `task`, or of a job that it waits for."""
     missing = _ALL_THERE
     for job in jobs.gene[task]:
         if job != 0 and scratch.blocked_by[job] > 0:
             return _NOT_QUEUED
         if job != 0 and missing == _ALL_THERE and jobs.tasks[scratch.cursor[job]] != task:
             missing = int(jobs.tasks[scratch.cursor[job]])
+    for link in range(jobs.link_bounds[task], jobs.link_bounds[task + 1]):
+        cursor = scratch.cursor[jobs.job_at[jobs.links[link]]]
+        if missing == _ALL_THERE and cursor <= jobs.links[link]:
+            missing = int(jobs.tasks[cursor])
     return missing
 
 

@@ -18,17 +18,14 @@ def eib(jobs: Jobs, sequence: Indices, scratch: Scratch) -> None:
 def _random_sub_chromosome(jobs: Jobs, sequence: Indices, scratch: Scratch) -> tuple[int, int]:
     """The start and size of one with more than two genes, or size 0 if there is none.
 
-    Boundaries lie on both sides of a parallel operation, and after the last operation of a
-    job that another waits for.
+    Boundaries lie on both sides of a parallel operation, and after an operation that
+    another job waits for.
     """
     rewind(jobs, scratch)
     begin = chosen_begin = chosen_size = candidates = 0
     for place in range(len(sequence)):
-        take_gene(jobs, scratch, sequence, place)
-        job, is_parallel = sequence[place, 0], sequence[place, 1] != 0
-        is_awaited = jobs.follower_bounds[job] < jobs.follower_bounds[job + 1]
-        releases = is_awaited and scratch.cursor[job] == jobs.task_bounds[job + 1]
-        if is_parallel or releases or place == len(sequence) - 1:
+        task, is_parallel = take_gene(jobs, scratch, sequence, place), sequence[place, 1] != 0
+        if is_parallel or jobs.awaited[task] or place == len(sequence) - 1:
             size = place - begin + (0 if is_parallel else 1)
             if size > 2:
                 candidates += 1

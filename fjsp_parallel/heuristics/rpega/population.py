@@ -83,7 +83,7 @@ def mark_members(population: Population) -> None:
 def evaluate(shop: EncodedShop, population: Population, slot: int, scratch: Scratch) -> None:
     value = makespan = decode(shop.graph, shop.jobs, chromosome_in(population, slot), scratch)
     if shop.for_tardiness:
-        value = weighted_tardiness(shop.due_dates, scratch.end)
+        value = weighted_tardiness(shop.due_dates, scratch.solution.end)
     population.value[slot], population.makespan[slot] = value, makespan
     state = population.state
     state[EVALUATIONS] += 1
@@ -93,4 +93,4 @@ def evaluate(shop: EncodedShop, population: Population, slot: int, scratch: Scra
         state[BEST_VALUE], state[BEST_MAKESPAN] = value, makespan
         for task in range(shop.graph.task_count):
             population.best.option[task] = scratch.solution.option[task]
-            population.best.start[task] = scratch.solution.start[task]
+            population.best.end[task] = scratch.solution.end[task]

@@ -6,6 +6,7 @@ import numpy as np
 
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.tasks import NEVER
+from fjsp_parallel.heuristics.pins import steering_dates
 from fjsp_parallel.heuristics.rpega.encoding import (
     Scratch,
     encode,
@@ -63,7 +64,7 @@ def genetic_arguments(
     if search.warm_start is not None:
         population.sequences[0], population.selections[0] = encode(shop, jobs, search.warm_start)
     return (
-        EncodedShop(shop.graph, jobs, shop.due_dates, search.for_tardiness),
+        EncodedShop(shop.graph, jobs, steering_dates(shop), search.for_tardiness),
         population,
         _breeding(settings, size, variant, given=int(search.warm_start is not None)),
         new_scratch(shop, new_chance(search.random)),

@@ -1,7 +1,7 @@
 """The chain of tasks that keeps a task from ending earlier."""
 
 from fjsp_parallel.graph.tasks import Indices, Ints, TaskGraph
-from fjsp_parallel.heuristics.sequences.plan import Plan, machine_ready
+from fjsp_parallel.heuristics.sequences.plan import Plan, lets_follow, machine_ready
 from fjsp_parallel.kernels.chance import random_below
 from fjsp_parallel.kernels.compiler import inline
 
@@ -37,7 +37,7 @@ def trace_path(graph: TaskGraph, plan: Plan, task: int, path: Indices, chance: I
 def _latest_predecessor(graph: TaskGraph, plan: Plan, task: int, chance: Ints) -> int:
     chosen, ties = graph.task_count, 0
     for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
-        if plan.end[graph.predecessors[arc]] == plan.job_head[task]:
+        if lets_follow(graph, plan, graph.predecessors[arc]) == plan.job_head[task]:
             ties += 1
             if ties == 1 or random_below(chance, ties) == 0:
                 chosen = int(graph.predecessors[arc])

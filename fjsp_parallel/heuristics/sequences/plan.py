@@ -11,12 +11,14 @@ import numpy as np
 from fjsp_parallel.graph.tasks import Indices, Ints, TaskGraph, indices, ints
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.timing import (
+    after_setup,
     earliest_end,
     opening_option,
     opening_time,
     release_time,
     setup_time,
     shortest_tail,
+    wait_after,
 )
 
 # A step costs about the same per task at any size. This is a rough rate of one core.
@@ -27,7 +29,7 @@ class Plan(NamedTuple):
     option: Indices
     machine_of: Indices
     duration: Ints
-    end: Ints  # the head plus the duration
+    end: Ints  # as early as its head allows
     tail: Ints  # the longest path from the task's start to the finish
     job_head: Ints  # what the arcs alone demand before the task
     job_tail: Ints  # ... and after it
@@ -83,7 +85,7 @@ def lay_out(graph: TaskGraph, plan: Plan) -> None:
     """Builds the machine sequences and the heads from `plan.order` and `plan.option`."""
     for machine in range(graph.machine_count):
         marker = graph.task_count + machine
-        plan.option[marker] = opening_option(graph, machine)
+        plan.option[marker], plan.machine_of[marker] = opening_option(graph, machine), machine
         plan.end[marker] = opening_time(graph.rules, machine)
         plan.machine_previous[marker] = plan.machine_next[marker] = marker
         first = plan.sequence_end[machine] = plan.sequence_start[machine]
@@ -128,27 +130,37 @@ def unlink(plan: Plan, task: int) -> None:
 
 @inline
 def machine_ready(graph: TaskGraph, plan: Plan, before: int, option: int) -> int:
-    return int(plan.end[before]) + setup_time(graph.rules, plan.option[before], option)
+    machine = plan.machine_of[before]
+    return after_setup(graph.rules, machine, int(plan.end[before]), plan.option[before], option)
+
+
+@inline
+def lets_follow(graph: TaskGraph, plan: Plan, task: int) -> int:
+    """When the task's successors may start."""
+    return int(plan.end[task]) + wait_after(graph.rules, task)
 
 
 @inline
 def machine_rest(graph: TaskGraph, plan: Plan, option: int, after: int) -> int:
+    """Tails only estimate, so the setup counts as elapsed time here."""
     return setup_time(graph.rules, option, plan.option[after]) + int(plan.tail[after])
 
 
 def update_heads(graph: TaskGraph, plan: Plan, first_rank: int) -> None:
     for task in plan.order[first_rank:]:
-        ready = max(release_time(graph.rules, task), plan.end[plan.first_predecessor[task]])
+        ready = max(
+            release_time(graph.rules, task), lets_follow(graph, plan, plan.first_predecessor[task])
+        )
         arc = int(graph.predecessor_bounds[task]) + 1
         while arc < graph.predecessor_bounds[task + 1]:
-            ready = max(ready, plan.end[graph.predecessors[arc]])
+            ready = max(ready, lets_follow(graph, plan, graph.predecessors[arc]))
             arc += 1
         plan.job_head[task] = ready
         ready = max(
             ready, machine_ready(graph, plan, plan.machine_previous[task], plan.option[task])
         )
         plan.end[task] = earliest_end(
-            graph.rules, plan.machine_of[task], ready, plan.duration[task]
+            graph.rules, plan.option[task], plan.machine_of[task], ready, plan.duration[task]
         )
 
 
@@ -160,10 +172,15 @@ def update_tails(graph: TaskGraph, plan: Plan, last_rank: int, horizon: int) -> 
         while arc < graph.successor_bounds[task + 1]:
             rest = max(rest, plan.tail[graph.successors[arc]])
             arc += 1
-        plan.job_tail[task] = rest
+        plan.job_tail[task] = rest = rest + wait_after(graph.rules, task)
         rest = max(rest, machine_rest(graph, plan, plan.option[task], plan.machine_next[task]))
         plan.tail[task] = shortest_tail(
-            graph.rules, plan.machine_of[task], rest, plan.duration[task], horizon
+            graph.rules,
+            plan.option[task],
+            plan.machine_of[task],
+            rest,
+            plan.duration[task],
+            horizon,
         )
 
 
@@ -189,7 +206,7 @@ def first_slot_ending_after(plan: Plan, machine: int, time: int) -> int:
 
 
 @inline
-def keep_copy(graph: TaskGraph, plan: Plan, option: Ints, start: Ints) -> None:
+def keep_copy(graph: TaskGraph, plan: Plan, option: Ints, end: Ints) -> None:
     for task in range(graph.task_count):
         option[task] = plan.option[task]
-        start[task] = plan.end[task] - plan.duration[task]
+        end[task] = plan.end[task]

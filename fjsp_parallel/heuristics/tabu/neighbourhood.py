@@ -21,7 +21,7 @@ from fjsp_parallel.heuristics.tabu.memory import (
     order_is_tabu,
 )
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import earliest_end, setup_time, shortest_tail
+from fjsp_parallel.kernels.timing import after_setup, earliest_end, setup_time, shortest_tail
 
 
 def score_moves(
@@ -64,9 +64,13 @@ def _score_later(
         other = plan.machine_next[other]
         if plan.tail[other] <= plan.job_tail[task] and not can_follow(graph, plan, task, other):
             return
-        ready = passed_end + setup_time(rules, passed_option, plan.option[other])
+        ready = after_setup(rules, machine, passed_end, passed_option, plan.option[other])
         passed_end = earliest_end(
-            rules, machine, max(ready, plan.job_head[other]), plan.duration[other]
+            rules,
+            plan.option[other],
+            machine,
+            max(ready, plan.job_head[other]),
+            plan.duration[other],
         )
         passed_option = plan.option[other]
         longest_exit = max(longest_exit, passed_end + plan.job_tail[other])
@@ -74,11 +78,13 @@ def _score_later(
             return
         tabu = tabu or order_is_tabu(memory, other, task)
         if anywhere or other == block_last:
-            ready = max(plan.job_head[task], passed_end + setup_time(rules, passed_option, option))
+            ready = max(
+                plan.job_head[task], after_setup(rules, machine, passed_end, passed_option, option)
+            )
             rest = max(
                 plan.job_tail[task], machine_rest(graph, plan, option, plan.machine_next[other])
             )
-            length = earliest_end(rules, machine, ready, plan.duration[task]) + rest
+            length = earliest_end(rules, option, machine, ready, plan.duration[task]) + rest
             consider(memory, task, option, other, max(length, longest_exit), 0, tabu)
 
 
@@ -105,7 +111,9 @@ def _score_earlier(
         rest = max(
             plan.job_tail[other], passed_tail + setup_time(rules, plan.option[other], passed_option)
         )
-        passed_tail = shortest_tail(rules, machine, rest, plan.duration[other], horizon)
+        passed_tail = shortest_tail(
+            rules, plan.option[other], machine, rest, plan.duration[other], horizon
+        )
         passed_option = plan.option[other]
         longest_entry = max(longest_entry, plan.job_head[other] + passed_tail)
         if longest_entry * SCORE_PER_TICK > memory.state[SCORE]:
@@ -115,7 +123,7 @@ def _score_earlier(
             before = plan.machine_previous[other]
             ready = max(plan.job_head[task], machine_ready(graph, plan, before, option))
             rest = max(plan.job_tail[task], setup_time(rules, option, passed_option) + passed_tail)
-            length = earliest_end(rules, machine, ready, plan.duration[task]) + rest
+            length = earliest_end(rules, option, machine, ready, plan.duration[task]) + rest
             consider(memory, task, option, before, max(length, longest_entry), 0, tabu)
 
 
@@ -160,7 +168,7 @@ def _best_insertion(graph: TaskGraph, plan: Plan, task: int, option: int) -> tup
     while True:
         after = plan.sequence[slot]
         ready = max(head, machine_ready(graph, plan, before, option))
-        length = earliest_end(graph.rules, machine, ready, duration)
+        length = earliest_end(graph.rules, option, machine, ready, duration)
         length += max(tail, machine_rest(graph, plan, option, after))
         if length < shortest:
             shortest, best_before = length, before

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.graph.tasks import Ints, Solution, TaskGraph, running_order
+from fjsp_parallel.graph.tasks import Ints, Solution, TaskGraph, running_order, unpaused_starts
 from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.search.cost import Cost
 
@@ -20,6 +20,7 @@ class Draft(NamedTuple):
 class Member(NamedTuple):
     cost: Cost
     solution: Solution
+    start: Ints
     order: Ints
     # Per task its option, then the task before it on its machine. Distance counts differences.
     traits: Ints
@@ -38,7 +39,8 @@ def new_member(graph: TaskGraph, solution: Solution, cost: Cost, style: Style) -
     follows[by_machine[1:]] = np.where(
         machine[by_machine[1:]] == machine[by_machine[:-1]], by_machine[:-1], -1
     )
-    return Member(cost, solution, order, np.concatenate([solution.option, follows]), style)
+    traits = np.concatenate([solution.option, follows])
+    return Member(cost, solution, unpaused_starts(graph, solution), order, traits, style)
 
 
 def blend(origin: Member, guide: Member, random: np.random.Generator) -> Draft:
@@ -48,7 +50,7 @@ def blend(origin: Member, guide: Member, random: np.random.Generator) -> Draft:
     that they order differently, parallel operations included, may go either way.
     """
     share = random.integers(20, 45)
-    start = (64 - share) * origin.solution.start + share * guide.solution.start
+    start = (64 - share) * origin.start + share * guide.start
     order = origin.order[np.argsort(start[origin.order], kind="stable")]
     from_guide = random.random(len(order)) * 64 < share
     return Draft(order, np.where(from_guide, guide.solution.option, origin.solution.option))

@@ -40,7 +40,7 @@ def tabu_walk(
     makespan = makespan_of(graph, plan)
     if state[STEP] == 0:
         state[BEST_MAKESPAN] = makespan
-        keep_copy(graph, plan, best.option, best.start)
+        keep_copy(graph, plan, best.option, best.end)
     update_tails(graph, plan, graph.task_count - 1, state[BEST_MAKESPAN] - 1)
     for _ in range(steps):
         if halt[0] or state[BEST_MAKESPAN] <= goal:
@@ -58,7 +58,7 @@ def tabu_walk(
         makespan = makespan_of(graph, plan)
         # The last of equals is kept, so that the next walk goes on from further along a plateau.
         if makespan <= state[BEST_MAKESPAN]:
-            keep_copy(graph, plan, best.option, best.start)
+            keep_copy(graph, plan, best.option, best.end)
         if makespan < state[BEST_MAKESPAN]:
             state[BEST_MAKESPAN] = makespan
             last_rank = graph.task_count - 1

@@ -50,14 +50,14 @@ class Chain(NamedTuple):
 
 def new_chain(graph: TaskGraph, chance: Ints) -> Chain:
     count = graph.task_count
-    kept_end, kept_job_head, option, start = (np.zeros(count, np.int64) for _ in range(4))
+    kept_end, kept_job_head, option, end = (np.zeros(count, np.int64) for _ in range(4))
     best_cost = np.full(2, np.iinfo(np.int64).max)
     return Chain(
         chance,
         np.zeros(count, np.uint32),
         kept_end,
         kept_job_head,
-        Solution(option, start),
+        Solution(option, end),
         best_cost,
     )
 
@@ -164,7 +164,7 @@ def _accept(graph: TaskGraph, plan: Plan, chain: Chain, tardiness: int, makespan
     best = chain.best_cost
     if tardiness < best[0] or (tardiness == best[0] and makespan < best[1]):
         best[0], best[1] = tardiness, makespan
-        keep_copy(graph, plan, chain.best.option, chain.best.start)
+        keep_copy(graph, plan, chain.best.option, chain.best.end)
 
 
 @inline

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from fjsp_parallel.graph.tasks import ints, least_per_task, running_order
+from fjsp_parallel.heuristics.pins import steering_dates
 from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND, Plan, new_plan
 from fjsp_parallel.heuristics.tardiness.annealing import Chain, Heat, anneal, new_chain
 from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, Ranking, new_ranking, reorder
@@ -29,10 +30,11 @@ class Cooling:
     """Runs one chain per thread. A generation is a round of about a tenth of a second."""
 
     def __init__(self, search: Search) -> None:
-        self.search, self.graph, self.dates = search, search.graph, search.shop.due_dates
+        self.search, self.graph, self.dates = search, search.graph, steering_dates(search.shop)
         graph, dates, settings = self.graph, self.dates, search.settings
         self.generation = 0
-        self.weight = float(dates.weight.mean()) if len(dates.task) else 1.0
+        real = search.shop.due_dates
+        self.weight = float(real.weight.mean()) if len(real.task) else 1.0
         shortest = least_per_task(graph, graph.option_duration)
         self.unit = self.weight * max(1.0, float(shortest.mean()))
         task_steps = _ROUND_SECONDS * TASK_STEPS_PER_SECOND
@@ -41,7 +43,8 @@ class Cooling:
         threads = settings.workers if settings.generations is None else 2
         chains = range(settings.genetic.population or threads)
         # Due dates are the better guide when most can be met, and weights when few can.
-        orders = [dates.task[np.argsort(key)] for key in (dates.due / dates.weight, dates.due)]
+        orders = [real.task[np.argsort(key)] for key in (real.due / real.weight, real.due)]
+        orders = [np.append(dates.task[len(real.task) :], order) for order in orders]
         self.rankings = [
             new_ranking(graph, ints(orders[chain % 2]), new_chance(search.random))
             for chain in chains

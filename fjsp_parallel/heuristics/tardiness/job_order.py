@@ -13,11 +13,14 @@ from fjsp_parallel.graph.tasks import NEVER, DueDates, Ints, Solution, TaskGraph
 from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
 from fjsp_parallel.kernels.timing import (
+    after_setup,
     earliest_end,
     opening_option,
     opening_time,
     release_time,
     setup_time,
+    start_for,
+    wait_after,
     weighted_tardiness,
 )
 
@@ -80,8 +83,8 @@ def reorder(
         if tardiness < state[BEST]:
             state[BEST] = tardiness
             for task in range(graph.task_count):
-                option = ranking.best.option[task] = ranking.option[task]
-                ranking.best.start[task] = ranking.end[task] - graph.option_duration[option]
+                ranking.best.option[task] = ranking.option[task]
+                ranking.best.end[task] = ranking.end[task]
         if halt[0] or tardiness == 0:
             return
 
@@ -110,11 +113,12 @@ def _book_all(graph: TaskGraph, ranking: Ranking) -> None:
             task = ranking.stack[depth - 1]
             ready = release_time(graph.rules, task)
             for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
-                if ranking.end[graph.predecessors[arc]] == _UNPLACED:
-                    ranking.stack[depth] = graph.predecessors[arc]
+                earlier = graph.predecessors[arc]
+                if ranking.end[earlier] == _UNPLACED:
+                    ranking.stack[depth] = earlier
                     depth += 1
                     break
-                ready = max(ready, ranking.end[graph.predecessors[arc]])
+                ready = max(ready, ranking.end[earlier] + wait_after(graph.rules, earlier))
             else:
                 _book(graph, ranking, task, ready)
                 depth -= 1
@@ -136,7 +140,9 @@ def _book(graph: TaskGraph, ranking: Ranking, task: int, ready: int) -> None:
         bookings.start[slot], bookings.end[slot] = bookings.start[slot - 1], bookings.end[slot - 1]
         bookings.option[slot] = bookings.option[slot - 1]
     bookings.last[machine] += 1
-    bookings.start[best_slot] = ranking.end[task] - graph.option_duration[chosen]
+    bookings.start[best_slot] = start_for(
+        graph.rules, machine, ranking.end[task], graph.option_duration[chosen]
+    )
     bookings.end[best_slot], bookings.option[best_slot] = ranking.end[task], chosen
 
 
@@ -158,11 +164,13 @@ def _first_gap(
             or bookings.end[slot] <= ready
         ):
             slot += 1
-        setup = setup_time(rules, bookings.option[slot - 1], option)
-        end = earliest_end(rules, machine, max(ready, bookings.end[slot - 1] + setup), duration)
+        before = bookings.option[slot - 1]
+        set_up = after_setup(rules, machine, bookings.end[slot - 1], before, option)
+        end = earliest_end(rules, option, machine, max(ready, set_up), duration)
         if (
             slot == last
-            or end + setup_time(rules, option, bookings.option[slot]) <= bookings.start[slot]
+            or after_setup(rules, machine, end, option, bookings.option[slot])
+            <= bookings.start[slot]
         ):
-            return slot, end, duration + setup
+            return slot, end, duration + setup_time(rules, before, option)
         slot += 1

@@ -3,7 +3,8 @@
 from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
 from fjsp_parallel.graph.tasks import Ints, options_of
-from fjsp_parallel.kernels.timing import listed_rules, opening_option, setup_time
+from fjsp_parallel.kernels.timing import opening_option, setup_time, wait_after
+from fjsp_parallel.models.cpsat.time_constraints import TIME_CONSTRAINTS
 from fjsp_parallel.models.cpsat.variables import DEPOT, Variables
 
 
@@ -21,7 +22,10 @@ def one_machine_each(v: Variables) -> None:
 def _durations(v: Variables) -> None:
     """Equation 2."""
     for task in v.patiently(range(v.graph.task_count)):
-        v.model.new_interval_var(v.start[task], v.duration[task], v.end[task], "")
+        if any(option in v.ticks for option in options_of(v.graph, task)):
+            v.model.add(v.start[task] + v.duration[task] <= v.end[task])
+        else:
+            v.model.new_interval_var(v.start[task], v.duration[task], v.end[task], "")
         for option in options_of(v.graph, task):
             v.model.add(v.duration[task] == v.option_duration[option]).only_enforce_if(
                 v.chosen[option]
@@ -41,24 +45,17 @@ def _one_task_at_a_time(v: Variables) -> None:
         if v.facts:
             v.model.add_no_overlap(v.interval[option] for _, option in uses)
         intervals = [v.interval[option] for task, option in uses if task not in v.facts]
-        for start, end in _downtime(v, machine):
+        for window in v.downtime(machine):
+            start, end = (v.work_before(machine, time) for time in window)
             intervals.append(v.model.new_fixed_size_interval_var(start, end - start, ""))
         v.model.add_no_overlap(intervals)
-
-
-def _downtime(v: Variables, machine: int) -> list[tuple[int, int]]:
-    if (rules := v.graph.rules) is None:
-        return []
-    windows = range(rules.downtime_bounds[machine], rules.downtime_bounds[machine + 1])
-    spans = [(int(rules.downtime_start[w]), int(rules.downtime_end[w])) for w in windows]
-    return [(start, v.capped(end)) for start, end in spans if start < v.horizon]
 
 
 def _precedences(v: Variables) -> None:
     """Equations 6 and 10, which are both arcs of the task graph."""
     for task in v.patiently(range(v.graph.task_count)):
         for earlier in v.shop.predecessors[task]:
-            v.model.add(v.end[earlier] <= v.start[task])
+            v.model.add(v.end[earlier] + v.capped(wait_after(v.rules, earlier)) <= v.start[task])
             if earlier in v.turn and task in v.turn:
                 v.model.add(v.turn[earlier] < v.turn[task])
 
@@ -80,10 +77,11 @@ def _machines_open(v: Variables) -> None:
 
 def _setups(v: Variables) -> None:
     """A circuit tells which tasks are consecutive, so no triangle inequality is needed."""
-    rules = listed_rules(v.graph)
+    rules = v.rules
     for machine, uses in enumerate(v.on_machine):
-        if v.shop.problem.machines[machine] not in v.shop.problem.setups:
+        if v.shop.machine_names[machine] not in v.shop.problem.setups:
             continue
+        opens = v.work_before(machine, rules.machine_opens[machine])
         nodes = list(enumerate([(DEPOT, DEPOT), *uses]))
         arcs = [(node, node, ~v.chosen[option]) for node, (_, option) in nodes[1:]]
         for node, (task, option) in v.patiently(nodes):
@@ -93,10 +91,10 @@ def _setups(v: Variables) -> None:
                 follows = v.follows[machine, option, next_option] = v.model.new_bool_var("")
                 arcs.append((node, next_node, follows))
                 if next_task != DEPOT:
-                    free = rules.machine_opens[machine] if task == DEPOT else v.end[task]
+                    free = opens if task == DEPOT else v.work_end(task, option)
                     before = opening_option(v.graph, machine) if task == DEPOT else option
                     setup = v.capped(setup_time(rules, before, next_option))
-                    v.model.add(v.start[next_task] >= free + setup).only_enforce_if(follows)
+                    v.model.add(v.work_start[next_option] >= free + setup).only_enforce_if(follows)
                 if task in v.turn and next_task in v.turn:
                     v.model.add(v.turn[task] < v.turn[next_task]).only_enforce_if(follows)
         for _, option in uses:
@@ -113,6 +111,7 @@ _CONSTRAINTS = (
     _release_times,
     _machines_open,
     _setups,
+    *TIME_CONSTRAINTS,
 )
 
 

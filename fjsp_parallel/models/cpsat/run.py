@@ -37,9 +37,13 @@ def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) 
         and not search.for_tardiness
     ):
         _bound_coarsely(search, workers, min(seconds, search.watch.remaining()) / 2)
+    if not search.cost.is_feasible:
+        find_any_schedule(search, workers, seconds)
+    if not (search.running and search.cost.is_feasible):
+        return
     least_value_found = not search.for_tardiness or search.cost.value == search.bound.value
     if not least_value_found:
-        v = build_model(search, search.shop.horizon)
+        v = build_model(search, _latest_useful_end(search))
         tardiness = add_tardiness(v)
         v.model.add_linear_constraint(tardiness, search.bound.value, search.cost.value)
         least_value_found = _minimise(search, v, tardiness, "value", workers, until)
@@ -52,6 +56,27 @@ def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) 
         v.model.add(v.makespan >= least)
         add_load_bounds(v, idle_times(search.graph, paths, least))
         _minimise(search, v, v.makespan, "makespan", workers, until)
+
+
+def find_any_schedule(search: Search, workers: int, seconds: float) -> None:
+    """For pins that no list schedule has kept."""
+    v = build_model(search, search.shop.horizon)
+    solver = new_solver(v, workers, search.settings.seed, min(seconds, search.watch.remaining()))
+    solver.parameters.stop_after_first_solution = True
+    search.stoppers.append(solver.stop_search)
+    status = solve_model(solver, v, _Reporter(search, v))
+    if status == cp_model.INFEASIBLE and is_trusted(v) and not search.cost.is_feasible:
+        search.prove_impossible()
+
+
+def _latest_useful_end(search: Search) -> int:
+    """A job that ends later than this makes a schedule worse than the best."""
+    shop, dates = search.shop, search.shop.due_dates
+    last_tasks = {task for task, later in enumerate(shop.successors) if not later}
+    if not last_tasks.issubset(dates.task.tolist()):
+        return shop.horizon
+    latest = dates.due + (search.cost.value - shop.past_tardiness) // dates.weight
+    return max(shop.past_makespan, min(shop.horizon, int(latest.max())))
 
 
 def _bound_coarsely(search: Search, workers: int, seconds: float) -> None:

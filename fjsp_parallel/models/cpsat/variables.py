@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from ortools.sat.python.cp_model import (
@@ -12,22 +12,36 @@ from ortools.sat.python.cp_model import (
     Domain,
     IntervalVar,
     IntVar,
+    LinearExprT,
 )
 
+from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     Solution,
-    ends_of,
     has_setups,
     ints,
     least_per_task,
     options_of,
+    paused_machines,
     running_order,
 )
+from fjsp_parallel.kernels.calendars import work_before
+from fjsp_parallel.kernels.timing import listed_rules, starts_of
+from fjsp_parallel.models.cpsat.working_time import WorkingTick
 from fjsp_parallel.search.state import HaltedError
 
 Item = TypeVar("Item")
 DEPOT = -1  # where a machine's circuit begins and ends
+
+
+class Ticks(NamedTuple):
+    """A task's first and last tick of work, if it runs by one calendar."""
+
+    first: WorkingTick
+    last: WorkingTick
+    task: int
+    options: list[int]
 
 
 class Variables:
@@ -48,9 +62,14 @@ class Variables:
         self.duration: list[IntVar] = []
         self.chosen: list[IntVar] = []  # per option
         self.interval: list[IntervalVar] = []  # per option
-        self.on_machine: list[list[tuple[int, int]]] = [[] for _ in shop.problem.machines]
+        self.on_machine: list[list[tuple[int, int]]] = [[] for _ in shop.machine_names]
         self.follows: dict[tuple[int, int, int], IntVar] = {}  # by machine and two options
         self.lateness: list[IntVar] = []
+        self.rules, self._paused = listed_rules(self.graph), set(paused_machines(self.graph))
+        self._paths = longest_paths(shop) if self._paused else None
+        # On a machine that pauses, intervals lie in its working time.
+        self.work_start: list[IntVar] = []  # per option
+        self.ticks: dict[int, Ticks] = {}  # by option, shared by those with one task and calendar
         for task in self.patiently(range(self.graph.task_count)):
             self._add_task(task)
         # Times cannot order tasks of no duration, and their setups depend on the order.
@@ -61,6 +80,26 @@ class Variables:
     def capped(self, time: int) -> int:
         """Beyond the horizon all times mean the same, and large ones would cost the proof."""
         return min(time, self.horizon + 1)
+
+    def work_before(self, machine: int, time: int) -> int:
+        if machine not in self._paused:
+            return time
+        return work_before(self.rules.time.calendars, machine, time)
+
+    def work_end(self, task: int, option: int) -> LinearExprT:
+        if option not in self.ticks:
+            return self.end[task]
+        return self.work_start[option] + self.option_duration[option]
+
+    def downtime(self, machine: int) -> list[tuple[int, int]]:
+        if (rules := self.rules) is None:
+            return []
+        windows = range(rules.downtime_bounds[machine], rules.downtime_bounds[machine + 1])
+        spans = [(rules.downtime_start[w], rules.downtime_end[w]) for w in windows]
+        return [(start, self.capped(end)) for start, end in spans if start < self.horizon]
+
+    def by_calendar(self) -> Iterator[Ticks]:
+        return (ticks for option, ticks in self.ticks.items() if option == ticks.options[0])
 
     def patiently(self, items: Sequence[Item]) -> Iterator[Item]:
         """Building a large model takes long, so it gives up when the search is halted."""
@@ -75,25 +114,50 @@ class Variables:
         self.start.append(model.new_int_var(0, self.horizon, ""))
         self.end.append(model.new_int_var(0, self.horizon, ""))
         self.duration.append(model.new_int_var_from_domain(Domain.from_values(durations), ""))
+        self._add_ticks(task)
         for option, duration in zip(options, durations, strict=True):
+            ticks = self.ticks.get(option)
+            self.work_start.append(ticks.first.work if ticks else self.start[task])
             self.chosen.append(model.new_bool_var(""))
             self.interval.append(
                 model.new_optional_fixed_size_interval_var(
-                    self.start[task], duration, self.chosen[option], ""
+                    self.work_start[option], duration, self.chosen[option], ""
                 )
             )
             self.on_machine[self.graph.option_machine[option]].append((task, option))
 
+    def _add_ticks(self, task: int) -> None:
+        if self._paths is None:
+            return
+        calendars, by_calendar = self.rules.time.calendars, dict[int, Ticks]()
+        head, end, tail, shortest = (int(column[task]) for column in self._paths)
+        for option in options_of(self.graph, task):
+            if (machine := int(self.graph.option_machine[option])) not in self._paused:
+                continue
+            if (calendar := calendars.first_era[machine]) not in by_calendar:
+                latest = self.horizon - tail
+                first = WorkingTick(self.model, calendars, machine, head, latest - shortest)
+                last = WorkingTick(self.model, calendars, machine, max(head, end - 1), latest - 1)
+                by_calendar[calendar] = Ticks(first, last, task, [])
+            self.ticks[option] = by_calendar[calendar]
+            self.ticks[option].options.append(option)
+
     def hint(self, solution: Solution) -> None:
         model, graph = self.model, self.graph
-        start, end = solution.start.tolist(), ends_of(graph, solution).tolist()
+        if solution.end.max(initial=0) > self.horizon:
+            return
+        start, end = starts_of(graph, solution), solution.end.tolist()
         model.add_hint(self.makespan, max([self.shop.past_makespan, *end]))
         for task in self.patiently(range(graph.task_count)):
             model.add_hint(self.start[task], start[task])
             model.add_hint(self.end[task], end[task])
-            model.add_hint(self.duration[task], end[task] - start[task])
+            model.add_hint(self.duration[task], self.option_duration[solution.option[task]])
             for option in options_of(graph, task):
                 model.add_hint(self.chosen[option], bool(option == solution.option[task]))
+        for first, last, task, options in self.patiently(list(self.by_calendar())):
+            is_used = solution.option[task] in options
+            first.hint(start[task] if is_used else None)
+            last.hint(end[task] - 1 if is_used and start[task] < end[task] else None)
         dates = self.shop.due_dates
         for lateness, task, due in zip(self.lateness, dates.task, dates.due.tolist(), strict=False):
             model.add_hint(lateness, max(0, end[task] - due))
@@ -111,7 +175,7 @@ class Variables:
 
     def solution(self, values: CpSolver | CpSolverSolutionCallback) -> Solution:
         chosen = [option for option, used in enumerate(self.chosen) if values.boolean_value(used)]
-        return Solution(ints(chosen), ints([values.value(start) for start in self.start]))
+        return Solution(ints(chosen), ints([values.value(end) for end in self.end]))
 
     def order(self, values: CpSolver | CpSolverSolutionCallback) -> list[int]:
         def place(task: int) -> tuple[int, int, int]:

@@ -6,7 +6,9 @@ from itertools import pairwise, permutations
 
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import ExactTime, exact, plain
+from fjsp_parallel.problem.working_time import working_times
 from fjsp_parallel.schedule.plan import ScheduledOperation
+from fjsp_parallel.verification.runs import precedences
 
 Entries = list[ScheduledOperation]
 Edits = Iterator[tuple[Entries, Entries]]  # what to take out, and what to put in
@@ -49,11 +51,12 @@ def _duration(_: Problem, entries: Entries) -> Edits:
             yield moved, [replace(e, end=e.end + change) for e in moved]
 
 
-def _machine_overlap(_: Problem, entries: Entries) -> Edits:
+def _machine_overlap(problem: Problem, entries: Entries) -> Edits:
     for one, other in permutations(entries, 2):
         moved = _together(entries, other)
         if (
             one.machine == other.machine
+            and one.machine not in problem.unlimited
             and one not in moved
             and one.end > one.start
             and other.end > other.start
@@ -95,7 +98,7 @@ def _job_precedence(problem: Problem, entries: Entries) -> Edits:
 def _release(problem: Problem, entries: Entries) -> Edits:
     release = {job.name: job.release for job in problem.jobs}
     for entry in entries:
-        if release[entry.job]:
+        if release[entry.job] > 0:
             yield _shifted(_together(entries, entry), max(0, exact(release[entry.job]) - 1))
 
 
@@ -116,7 +119,59 @@ def _setup(problem: Problem, entries: Entries) -> Edits:
             yield _shifted(_together(entries, later), exact(earlier.end))
 
 
-BREACHES: dict[str, Callable[[Problem, Entries], Edits]] = {
+def _on_a_pause(problem: Problem, entries: Entries) -> Edits:
+    hours = working_times(problem)
+    for entry in entries:
+        if own := hours.get(entry.machine):
+            until = own.eras[-1][0] + own.week_length + 1
+            yield from (
+                _shifted(_together(entries, entry), end)
+                for _, end in own.spans(0, until)[:3]
+                if end < until
+            )
+
+
+def _unbroken(problem: Problem, entries: Entries) -> Edits:
+    work = problem.work_by_step()
+    return _on_a_pause(
+        problem, [e for e in entries if work[e.job, e.step].unbroken and e.start < e.end]
+    )
+
+
+def _operation_precedence(problem: Problem, entries: Entries) -> Edits:
+    at = {(entry.job, entry.step): entry for entry in entries}
+    for step, operation in problem.operations():
+        for earlier in operation.after:
+            yield _shifted(_together(entries, at[step]), exact(at[earlier].end) - 1)
+
+
+def _wait(problem: Problem, entries: Entries) -> Edits:
+    at, work = {(entry.job, entry.step): entry for entry in entries}, problem.work_by_step()
+    for earlier, later in precedences(problem):
+        if work[earlier].wait:
+            yield _shifted(_together(entries, at[later]), exact(at[earlier].end))
+
+
+def _pin(problem: Problem, entries: Entries) -> Edits:
+    pins = {step: operation.pin for step, operation in problem.operations()}
+    for entry in entries:
+        pin, moved = pins[entry.job, entry.step], _together(entries, entry)
+        if pin and pin.start is not None:
+            yield _shifted(moved, exact(entry.start) + 1)
+        for machine in problem.machines if pin and pin.machine else ():
+            if machine != entry.machine:
+                yield moved, [replace(e, machine=machine) for e in moved]
+
+
+_Breaches = dict[str, Callable[[Problem, Entries], Edits]]
+TIME_BREACHES: _Breaches = {
+    "shift": _on_a_pause,
+    "unbroken": _unbroken,
+    "operation-precedence": _operation_precedence,
+    "wait": _wait,
+    "pin": _pin,
+}
+BREACHES: _Breaches = {
     "unknown-operation": _unknown_operation,
     "duplicate-operation": _duplicate_operation,
     "missing-operation": _missing_operation,
@@ -132,4 +187,5 @@ BREACHES: dict[str, Callable[[Problem, Entries], Edits]] = {
     "release": _release,
     "downtime": _downtime,
     "setup": _setup,
+    **TIME_BREACHES,
 }

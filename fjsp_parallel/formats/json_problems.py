@@ -1,0 +1,126 @@
+"""The JSON format of problems."""
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from fjsp_parallel.formats.json_documents import (
+    CLOCK,
+    FORMATS,
+    clock_fields,
+    dump,
+    given,
+    read_document,
+)
+from fjsp_parallel.formats.json_shape import MOMENT, NUMBER, ByName, Choice, Record
+from fjsp_parallel.problem.calendars import Calendar
+from fjsp_parallel.problem.clock import Clock, dated
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Work
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.times import Span
+
+_TIMES, _WINDOWS, _HOURS = ByName(NUMBER), ByName([[MOMENT]]), ByName([[str]])
+_WORK = {"family": str, "unbroken": bool, "wait": NUMBER}
+_OPERATION = Record(
+    {},
+    {
+        "options": _TIMES,
+        "parallel": str,
+        "step": int,
+        "after": [Record({"job": str, "step": int}, {})],
+        "pin": Record({}, {"machine": str, "start": MOMENT}),
+        **_WORK,
+    },
+)
+_JOB = Record(
+    {"name": str, "operations": [_OPERATION]},
+    {"after": [str], "release": MOMENT, "due": MOMENT, "weight": NUMBER},
+)
+_PROBLEM = Record(
+    {"jobs": [_JOB]},
+    {
+        "format": str,
+        "name": str,
+        "objective": Choice(get_args(Objective)),
+        "clock": CLOCK,
+        "calendars": ByName(Record({}, {"week": _HOURS, "except": _HOURS})),
+        "machines": [str],
+        "shifts": ByName(str),
+        "unlimited": [str],
+        "parallel": [Record({"name": str, "options": _TIMES}, _WORK)],
+        "downtime": _WINDOWS,
+        "breaks": _WINDOWS,
+        "setups": ByName(ByName(_TIMES)),
+    },
+)
+
+
+def problem_from_json(text: str, name: str = "") -> Problem:
+    data = read_document(text, "a problem", _PROBLEM)
+    jobs = [
+        Job(**job | {"operations": [Operation(**item) for item in job["operations"]]})
+        for job in data.pop("jobs")
+    ]
+    parallel = [Parallel(**group) for group in data.pop("parallel", ())]
+    data.setdefault("name", name)
+    return Problem(jobs, parallel, **data)
+
+
+def problem_to_json(problem: Problem) -> str:
+    clock = problem.clock
+    return dump(
+        format=FORMATS["a problem"][problem.needs_version_2()],
+        name=problem.name,
+        objective=problem.objective,
+        clock=clock_fields(clock),
+        calendars={name: _calendar_fields(it) for name, it in problem.calendars.items()} or None,
+        machines=problem.machines,
+        shifts=problem.shifts or None,
+        unlimited=problem.unlimited or None,
+        jobs=[_job_fields(job, clock) for job in problem.jobs],
+        parallel=[
+            given(name=group.name, options=group.options, **_work_fields(group))
+            for group in problem.parallel
+        ],
+        downtime=_windows(problem.downtime, clock),
+        breaks=_windows(problem.breaks, clock),
+        setups=problem.setups or None,
+    )
+
+
+def _calendar_fields(calendar: Calendar) -> dict[str, Any]:
+    exceptions = {day.isoformat(): hours for day, hours in calendar.exceptions.items()}
+    return given(**{"week": calendar.week, "except": exceptions or None})
+
+
+def _windows(by_machine: Mapping[str, tuple[Span, ...]], clock: Clock | None) -> object:
+    return {
+        machine: [(dated(clock, start), dated(clock, end)) for start, end in windows]
+        for machine, windows in by_machine.items()
+    } or None
+
+
+def _job_fields(job: Job, clock: Clock | None) -> dict[str, Any]:
+    return given(
+        name=job.name,
+        after=job.after or None,
+        release=dated(clock, job.release or None),
+        due=dated(clock, job.due, closing=True),
+        weight=None if job.weight == 1 else job.weight,
+        operations=[
+            given(
+                step=item.step,
+                options=item.options or None,
+                parallel=item.parallel,
+                **_work_fields(item),
+                after=[{"job": name, "step": step} for name, step in item.after] or None,
+                pin=item.pin
+                and given(machine=item.pin.machine, start=dated(clock, item.pin.start)),
+            )
+            for item in job.operations
+        ],
+    )
+
+
+def _work_fields(work: Work) -> dict[str, Any]:
+    return given(family=work.family, unbroken=work.unbroken or None, wait=work.wait or None)

@@ -1,0 +1,50 @@
+"""What a graph is built from: the problem, its past, and the tasks that are left."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from fjsp_parallel.graph.ticks import Scale
+from fjsp_parallel.problem.jobs import Step, Work
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.schedule.plan import ScheduledOperation
+
+
+@dataclass(frozen=True)
+class Past:
+    """What a new plan cannot change: the operations that started before `now`."""
+
+    now: Time = 0
+    started: Mapping[Step, ScheduledOperation] = field(default_factory=dict)
+    cut_short: Sequence[ScheduledOperation] = ()
+    set_up_for: Mapping[str, str | None] = field(default_factory=dict)  # by machine, a family
+
+
+class Task(NamedTuple):
+    work: Work
+    members: list[Step]
+    options: Mapping[str, Time]  # of the work's, those that are open to it
+    pinned_start: Time | None = None
+
+
+class Layout(NamedTuple):
+    problem: Problem
+    past: Past
+    tasks: Sequence[Task]
+    machine_names: Sequence[str]  # by the graph's number
+    scale: Scale
+
+
+def step_arcs(problem: Problem) -> Iterator[tuple[Step, Step]]:
+    """Along each job, then from job to job, then from operation to operation."""
+    steps = {job.name: [(job.name, step) for step in job.steps] for job in problem.jobs}
+    for own in steps.values():
+        yield from pairwise(own)
+    for job in problem.jobs:
+        yield from ((steps[name][-1], steps[job.name][0]) for name in job.after)
+    for job in problem.jobs:
+        for step, operation in zip(steps[job.name], job.operations, strict=True):
+            if operation.after:
+                yield from ((earlier, step) for earlier in operation.after)

@@ -1,0 +1,105 @@
+"""Lays a problem's calendars, waits, unbroken work and pins out as arrays."""
+
+from collections.abc import Mapping, Sequence
+
+from fjsp_parallel.graph.horizon import runs_out
+from fjsp_parallel.graph.layout import Layout, Task
+from fjsp_parallel.graph.tasks import MAY_PAUSE, NEVER, Calendars, TimeRules, indices, ints
+from fjsp_parallel.graph.ticks import Scale
+from fjsp_parallel.problem.working_time import Mode, WorkingTime
+
+_Span = tuple[int, int]
+
+
+def lay_out_time(
+    layout: Layout,
+    hours: Mapping[str, WorkingTime],
+    successors: Sequence[Sequence[int]],
+    horizon: int,
+) -> TimeRules | None:
+    tasks, ticks = layout.tasks, layout.scale.ticks
+    if not (hours or any(task.work.wait or task.pinned_start is not None for task in tasks)):
+        return None
+    overrun = 2 * horizon + 1
+
+    def unbroken_until(task: Task, machine: str) -> int:
+        if not task.work.unbroken or machine not in hours:
+            return MAY_PAUSE
+        own = hours[machine]
+        return ticks(own.eras[-1][0]) if runs_out(task, machine, hours) else NEVER
+
+    pins = [NEVER if task.pinned_start is None else ticks(task.pinned_start) for task in tasks]
+    return TimeRules(
+        _Tables(hours, layout.scale, overrun).calendars(layout.machine_names),
+        ints(
+            [
+                ticks(task.work.wait) if later else 0
+                for task, later in zip(tasks, successors, strict=True)
+            ]
+        ),
+        ints([pin for task, pin in zip(tasks, pins, strict=True) for _ in task.options]),
+        ints([unbroken_until(task, machine) for task in tasks for machine in task.options]),
+        overrun,
+    )
+
+
+class _Tables:
+    """Before time 0 and from `overrun` on every machine works, so any work has its time."""
+
+    def __init__(self, hours: Mapping[str, WorkingTime], scale: Scale, overrun: int) -> None:
+        self.scale, self.overrun = scale, overrun
+        self.week = max((scale.ticks(own.week_length) for own in hours.values()), default=0) or 1
+        self.eras: list[tuple[int, ...]] = []
+        self.spans: list[tuple[int, int, int]] = []
+        self.patterns: dict[tuple[_Span, ...], tuple[int, int]] = {}
+        self.always = self._add_eras([])
+        shared = {own: self._add_eras(self._eras_of(own)) for own in dict.fromkeys(hours.values())}
+        self.eras_by_machine = {machine: shared[own] for machine, own in hours.items()}
+
+    def calendars(self, machines: Sequence[str]) -> Calendars:
+        first, last = zip(
+            *(self.eras_by_machine.get(m, self.always) for m in machines), strict=True
+        )
+        start, work, offset, weekly, first_span, last_span = zip(*self.eras, strict=True)
+        return Calendars(
+            self.week,
+            indices(first),
+            indices(last),
+            ints(start),
+            ints(work),
+            ints(offset),
+            ints(weekly),
+            indices(first_span),
+            indices(last_span),
+            *map(ints, zip(*self.spans, strict=True)),
+        )
+
+    def _eras_of(self, own: WorkingTime) -> list[tuple[int, tuple[_Span, ...]]]:
+        ticks, on = self.scale.ticks, ((0, self.week),)
+        weekly = tuple((ticks(start), ticks(end)) for start, end in own.week)
+        pattern = {Mode.OFF: (), Mode.ON: on, Mode.WEEKLY: weekly}
+        eras = [(ticks(start), pattern[mode]) for start, mode in own.eras]
+        return [*(era for era in eras if era[0] < self.overrun), (self.overrun, on)]
+
+    def _add_eras(self, eras: list[tuple[int, tuple[_Span, ...]]]) -> tuple[int, int]:
+        first, offset = len(self.eras), 0
+        before: tuple[_Span, ...] = ((0, self.week),)
+        for start, pattern in [(-NEVER, before), *eras]:
+            work = offset + self._work(before, start)
+            offset, before = work - self._work(pattern, start), pattern
+            self.eras.append(
+                (start, work, offset, self._work(pattern, self.week), *self._spans(pattern))
+            )
+        return first, len(self.eras) - 1
+
+    def _work(self, pattern: tuple[_Span, ...], time: int) -> int:
+        weeks, rest = divmod(time, self.week)
+        return sum(weeks * (b - a) + max(0, min(b, rest) - a) for a, b in pattern)
+
+    def _spans(self, pattern: tuple[_Span, ...]) -> tuple[int, int]:
+        if pattern not in self.patterns:
+            first = len(self.spans)
+            # An empty span opens the week, so that every time has a span at or before it.
+            self.spans += [(a, b, self._work(pattern, a)) for a, b in ((0, 0), *pattern)]
+            self.patterns[pattern] = first, len(self.spans) - 1
+        return self.patterns[pattern]

@@ -1,0 +1,75 @@
+"""The checks on what a problem says of its machines: their hours, windows and setups."""
+
+from collections.abc import Iterator, Mapping
+
+from fjsp_parallel.errors import Fault, quote, suggestion
+from fjsp_parallel.problem.names import is_name, unknown_machine
+from fjsp_parallel.problem.statement import Statement
+from fjsp_parallel.problem.times import Span, time_fault
+from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.working_time import WorkingTime
+
+
+def machine_faults(problem: Statement) -> Iterator[Fault]:
+    machines = set(problem.machines)
+    for what in ("downtime", "breaks", "setups", "shifts", "unlimited"):
+        for machine in getattr(problem, what):
+            if machine not in machines:
+                yield Fault(what, unknown_machine(machine, machines), (what, machine))
+    yield from _window_faults(problem, "downtime", problem.downtime)
+    yield from _window_faults(problem, "breaks", problem.breaks)
+    yield from _setup_faults(problem)
+    yield from _calendar_faults(problem)
+
+
+def _window_faults(
+    problem: Statement, what: str, by_machine: Mapping[str, tuple[Span, ...]]
+) -> Iterator[Fault]:
+    dated = problem.clock is not None
+    for machine, windows in by_machine.items():
+        for number, window in enumerate(windows, 1):
+            place, subject = f"{what} of {quote(machine)}, window {number}", (what, machine, number)
+            if len(window) != 2:
+                yield Fault(place, "it must be a start and an end", subject)
+            elif fault := time_fault(window[0], dated, dated) or time_fault(
+                window[1], dated, dated
+            ):
+                yield Fault(place, f"a time {fault}", subject)
+            elif window[1] <= window[0]:
+                span = Wording(problem.clock).span(*window)
+                yield Fault(place, f"it must end after it starts, but is from {span}", subject)
+
+
+def _setup_faults(problem: Statement) -> Iterator[Fault]:
+    for machine, table in problem.setups.items():
+        if machine in problem.unlimited:
+            cause = "an unlimited machine runs nothing in sequence, so it can have no setups"
+            yield Fault(f"setups of {quote(machine)}", cause, ("setups", machine))
+        for old, row in table.items():
+            for new, time in row.items():
+                named = is_name(old) and is_name(new)
+                if (
+                    fault := time_fault(time, bool(problem.clock))
+                    if named
+                    else "needs two family names"
+                ):
+                    place = f"setups of {quote(machine)}, {quote(old)} to {quote(new)}"
+                    yield Fault(place, f"the time {fault}", ("setups", machine))
+
+
+def _calendar_faults(problem: Statement) -> Iterator[Fault]:
+    for name, calendar in problem.calendars.items():
+        place, subject = f"calendar {quote(name)}", ("calendar", name)
+        if not is_name(name):
+            yield Fault(place, "its name must be text and not blank")
+        elif problem.clock is None:
+            yield Fault(
+                place, "it needs a clock, to say on which date and time the plan starts", subject
+            )
+        elif WorkingTime(calendar, problem.clock, ()).run_from(0, 0) is None:
+            yield Fault(place, "it has no working time from the start of the plan on", subject)
+    for machine, name in problem.shifts.items():
+        if not isinstance(name, str) or name not in problem.calendars:
+            known = filter(is_name, problem.calendars)
+            cause = f"unknown calendar {quote(name)}{suggestion(name, known)}"
+            yield Fault(f"shifts of {quote(machine)}", cause, ("shifts", machine))

@@ -1,0 +1,15 @@
+"""What counts as a name, and what to say of one that is not known."""
+
+from collections.abc import Iterable
+
+from fjsp_parallel.errors import quote, suggestion
+
+
+def is_name(name: object) -> bool:
+    if not isinstance(name, str) or not name.strip():
+        return False
+    return name.isascii() or not any("\ud800" <= letter <= "\udfff" for letter in name)
+
+
+def unknown_machine(machine: str, machines: Iterable[str]) -> str:
+    return f"unknown machine {quote(machine)}{suggestion(machine, machines)}"

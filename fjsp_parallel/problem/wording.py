@@ -1,0 +1,46 @@
+"""Times as people read them: dates where there is a clock, and else the plain numbers."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from fjsp_parallel.problem.clock import Clock
+from fjsp_parallel.problem.dates import DAY, WEEKDAYS, midnight, time_of_day
+from fjsp_parallel.problem.times import Time, plain
+
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
+
+
+@dataclass(frozen=True)
+class Wording:
+    clock: Clock | None
+
+    def moment(self, time: Time, closing: bool = False) -> str:
+        """What is `closing` at midnight does so at 24:00 of the day before."""
+        if self.clock is None:
+            return str(time)
+        try:
+            moment = self.clock.moment(time)
+            day = moment - timedelta(days=closing and moment == midnight(moment))
+        except OverflowError:
+            return f"{time} {self.clock.unit} from the start"
+        weekday, seconds = (
+            WEEKDAYS[day.weekday()][:3].title(),
+            (moment - midnight(day)) // timedelta(seconds=1),
+        )
+        return f"{weekday} {day.day} {_MONTHS[day.month - 1]} {day.year} {time_of_day(seconds)}"
+
+    def span(self, start: Time, end: Time) -> str:
+        first, last = self.moment(start), self.moment(end, closing=end > start)
+        day = first.rpartition(" ")[0]
+        return f"{first} to {last.removeprefix(f'{day} ') if day else last}"
+
+    def length(self, time: Time) -> str:
+        """Such as "2 d 3 h", where a day has 24 hours."""
+        if self.clock is None:
+            return str(time)
+        left, parts = self.clock.seconds(abs(time)), []
+        for seconds, unit in ((DAY, "d"), (3600, "h"), (60, "min")):
+            count, left = divmod(left, seconds)
+            parts += [f"{count} {unit}"] if count else []
+        parts += [f"{plain(left)} s"] if left else []
+        return "-" * (time < 0) + (" ".join(parts) or "0")

@@ -1,0 +1,46 @@
+"""A problem and a schedule, indexed for the validator's rules."""
+
+from fjsp_parallel.errors import quote
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.verification.runs import Sequences
+from fjsp_parallel.verification.violations import Violation
+
+
+class Case:
+    """The rules see each operation's first entry only."""
+
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        self.problem = problem
+        self.words = Wording(problem.clock)
+        self.listed = schedule.operations
+        self.work = problem.work_by_step()
+        self.entries: dict[tuple[str, int], ScheduledOperation] = {}
+        for entry in self.listed:
+            if (entry.job, entry.step) in self.work:
+                self.entries.setdefault((entry.job, entry.step), entry)
+        self.cut_short = schedule.cut_short
+        attempts = [entry for entry in self.cut_short if (entry.job, entry.step) in self.work]
+        self.sequences = Sequences(
+            problem, Schedule(list(self.entries.values()), cut_short=attempts)
+        )
+        self.runs = self.sequences.by_machine
+        self.by_job: dict[str, list[ScheduledOperation]] = {job.name: [] for job in problem.jobs}
+        self.by_group: dict[str, list[ScheduledOperation]] = {}
+        for step, work in self.work.items():
+            if found := self.entries.get(step):
+                self.by_job[found.job].append(found)
+                if name := getattr(work, "name", None):
+                    self.by_group.setdefault(name, []).append(found)
+
+    def timed(self, entry: ScheduledOperation) -> str:
+        return f"{named(entry)} ({self.words.span(entry.start, entry.end)})"
+
+
+def named(entry: ScheduledOperation) -> str:
+    return f"job {quote(entry.job)} step {entry.step}"
+
+
+def breach(rule: str, message: str, *entries: ScheduledOperation) -> Violation:
+    return Violation(rule, message, tuple((entry.job, entry.step) for entry in entries))

@@ -1,0 +1,133 @@
+"""The validator's own reading of calendars and breaks: day by day, in seconds."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Mapping
+from itertools import accumulate
+
+from fjsp_parallel.problem.calendars import Calendar
+from fjsp_parallel.problem.clock import UNITS, Clock
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import ExactTime, Span, Time, exact
+
+_DAY = 24 * 3600
+# By the remainder of a date's ordinal.
+_WEEKDAY = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
+_Stretch = tuple[ExactTime, ExactTime]
+
+
+class Hours:
+    """When one machine can work."""
+
+    def __init__(self, shift: "_Shift | None", breaks: Iterable[Span]) -> None:
+        self._shift = shift
+        self._breaks = _union((exact(start), exact(end)) for start, end in breaks)
+        self._break_starts = [start for start, _ in self._breaks]
+        lost = (self._on_shift(end) - self._on_shift(start) for start, end in self._breaks)
+        self._lost = [0, *accumulate(lost)]
+
+    def between(self, start: Time, end: Time) -> ExactTime:
+        return self._worked(exact(end)) - self._worked(exact(start))
+
+    def works_from(self, time: Time) -> bool:
+        """Whether work is possible just after this instant."""
+        now = exact(time)
+        begun = bisect_right(self._break_starts, now)
+        in_break = begun and now < self._breaks[begun - 1][1]
+        return not in_break and (not self._shift or self._shift.is_on(now, before=False))
+
+    def works_until(self, time: Time) -> bool:
+        """... and just before it."""
+        now = exact(time)
+        begun = bisect_left(self._break_starts, now)
+        in_break = begun and now <= self._breaks[begun - 1][1]
+        return not in_break and (not self._shift or self._shift.is_on(now, before=True))
+
+    def _on_shift(self, time: ExactTime) -> ExactTime:
+        return self._shift.total_before(time) if self._shift else time
+
+    def _worked(self, time: ExactTime) -> ExactTime:
+        begun = bisect_right(self._break_starts, time)
+        if begun and time < self._breaks[begun - 1][1]:
+            time, begun = self._break_starts[begun - 1], begun - 1
+        return self._on_shift(time) - self._lost[begun]
+
+
+def hours_by_machine(problem: Problem) -> dict[str, Hours]:
+    """A machine that is missing always works."""
+    clock = problem.clock
+    shifts = {
+        name: _Shift(calendar, clock) for name, calendar in problem.calendars.items() if clock
+    }
+    return {
+        machine: Hours(shifts.get(problem.shifts.get(machine, "")), problem.breaks.get(machine, ()))
+        for machine in {*problem.shifts, *problem.breaks}
+    }
+
+
+class _Shift:
+    def __init__(self, calendar: Calendar, clock: Clock) -> None:
+        self._clock = clock
+        start = clock.start
+        self._origin = start.toordinal() * _DAY + _seconds(f"{start:%H:%M:%S}")
+        self._usual = [_day(calendar, day, {}) for day in range(7)]
+        self._week_so_far = [0, *accumulate(map(_length, self._usual))]
+        listed = {day.toordinal(): hours for day, hours in calendar.exceptions.items()}
+        self._odd_days = sorted({*listed, *(day + 1 for day in listed)})
+        self._odd = {day: _day(calendar, day, listed) for day in self._odd_days}
+        extra = (_length(self._odd[day]) - _length(self._usual[day % 7]) for day in self._odd_days)
+        self._extra_so_far = [0, *accumulate(extra)]
+
+    def total_before(self, time: ExactTime) -> ExactTime:
+        day, second = divmod(self._origin + self._in_seconds(time), _DAY)
+        total = day // 7 * self._week_so_far[7] + self._week_so_far[day % 7]
+        total += self._extra_so_far[bisect_left(self._odd_days, day)]
+        total += sum(min(end, second) - start for start, end in self._of(day) if start < second)
+        return self._clock.from_seconds(total)
+
+    def is_on(self, time: ExactTime, before: bool) -> bool:
+        day, second = divmod(self._origin + self._in_seconds(time), _DAY)
+        if not before:
+            return any(start <= second < end for start, end in self._of(day))
+        day, second = (day, second) if second else (day - 1, _DAY)
+        return any(start < second <= end for start, end in self._of(day))
+
+    def _in_seconds(self, time: ExactTime) -> ExactTime:
+        return time * UNITS[self._clock.unit]
+
+    def _of(self, day: int) -> list[_Stretch]:
+        return self._odd.get(day, self._usual[day % 7])
+
+
+def _day(
+    calendar: Calendar, day: int, listed: Mapping[int, Iterable[tuple[str, str]]]
+) -> list[_Stretch]:
+    """What is worked between two midnights, the end of last night's shift included."""
+
+    def spans(ordinal: int) -> list[tuple[int, int]]:
+        stated = listed.get(ordinal, calendar.week.get(_WEEKDAY[ordinal % 7], ()))
+        return [(_seconds(start), _seconds(end)) for start, end in stated]
+
+    morning = [(0, end) for start, end in spans(day - 1) if 0 < end <= start]
+    return _union([*morning, *((start, end if end > start else _DAY) for start, end in spans(day))])
+
+
+def _seconds(text: str) -> int:
+    return sum(int(part) * size for part, size in zip(text.split(":"), (3600, 60, 1), strict=False))
+
+
+def _length(stretches: list[_Stretch]) -> ExactTime:
+    return sum(end - start for start, end in stretches)
+
+
+def _union(stretches: Iterable[_Stretch]) -> list[_Stretch]:
+    """By counting how many are open, with beginnings ahead of ends at one instant."""
+    edges = sorted(edge for start, end in stretches for edge in ((start, -1), (end, 1)))
+    union, open_since = [], []
+    for time, kind in edges:
+        if kind < 0:
+            open_since.append(time)
+            continue
+        since = open_since.pop()
+        if not open_since:
+            union.append((since, time))
+    return union

@@ -1,0 +1,123 @@
+"""Draws shifts and the other rules of time onto a problem."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from hypothesis import strategies as st
+
+from fjsp_parallel.problem.calendars import DAYS, Calendar
+from fjsp_parallel.problem.clock import Clock
+from fjsp_parallel.problem.jobs import Operation, Pin, Step, Work
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import exact
+from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.verification.strategies.plans import schedules
+from fjsp_parallel.verification.strategies.times import Times
+
+TIME_RULES = ("shifts", "breaks", "unbroken", "wait", "unlimited", "after", "pins")
+# A day has 24 marks: its hours, or the minutes around its end.
+_FIRST_MARK = {"hours": datetime(2027, 1, 4), "minutes": datetime(2027, 1, 4, 23, 48)}
+_SOMETIMES = st.sampled_from([False, False, True])
+
+
+def with_time_rules(
+    draw: st.DrawFn,
+    problem: Problem,
+    rules: Collection[str],
+    times: Times,
+    turns: Mapping[str, list[int]],
+) -> Problem:
+    """`turns` gives each job's operations their places in an order in which all could run."""
+    if "shifts" in rules:
+        problem = _with_shifts(draw, problem)
+    if "breaks" in rules:
+        windows = st.lists(times.windows(), max_size=2)
+        problem = replace(problem, breaks={m: tuple(draw(windows)) for m in problem.machines})
+    if "unlimited" in rules:
+        unlimited = tuple(m for m in problem.machines if draw(_SOMETIMES))
+        setups = {m: table for m, table in problem.setups.items() if m not in unlimited}
+        problem = replace(problem, unlimited=unlimited, setups=setups)
+    if "wait" in rules:
+        problem = _changed_work(problem, lambda _: {"wait": draw(st.just(0) | times.lengths)})
+    if "unbroken" in rules:
+        problem = _with_unbroken(draw, problem)
+    if "after" in rules:
+        problem = _with_links(draw, problem, turns)
+    return _with_pins(draw, problem) if "pins" in rules else problem
+
+
+def _with_shifts(draw: st.DrawFn, problem: Problem) -> Problem:
+    """With night shifts, spans that touch or overlap, odd dates, and a start at any hour."""
+    unit = draw(st.sampled_from(["hours", "hours", "minutes"]))
+    mark = st.integers(0, 23).map(lambda count: _FIRST_MARK[unit] + timedelta(**{unit: count}))
+    start = draw(mark) + timedelta(days=draw(st.integers(0, 6)))
+    span = st.tuples(mark.map(datetime.time), mark.map(datetime.time))
+    hours = st.lists(span, min_size=1, max_size=2)
+    odd_day = st.integers(-1, 3).map(lambda days: start.date() + timedelta(days=days))
+
+    def calendar() -> Calendar:
+        usual, free = draw(hours), draw(st.sets(st.sampled_from(DAYS), max_size=3))
+        week = {day: usual for day in DAYS if day not in free}
+        return Calendar(
+            week, draw(st.dictionaries(odd_day, st.lists(span, max_size=2), max_size=2))
+        )
+
+    calendars = {name: calendar() for name in ("Early", "Late")}
+    chosen = {m: draw(st.sampled_from([*calendars, ""])) for m in problem.machines}
+    shifts = {machine: name for machine, name in chosen.items() if name}
+    return replace(problem, clock=Clock(start, unit), calendars=calendars, shifts=shifts)
+
+
+def _with_unbroken(draw: st.DrawFn, problem: Problem) -> Problem:
+    hours = working_times(problem)
+
+    def fits(work: Work) -> bool:
+        return any(
+            m not in hours or exact(time) <= hours[m].longest_weekly
+            for m, time in work.options.items()
+        )
+
+    return _changed_work(problem, lambda work: {"unbroken": fits(work) and draw(st.booleans())})
+
+
+def _with_links(draw: st.DrawFn, problem: Problem, turns: Mapping[str, list[int]]) -> Problem:
+    turn_of = {(job, step): turn for job, own in turns.items() for step, turn in enumerate(own, 1)}
+
+    def links(step: Step) -> dict[str, Any]:
+        earlier = [other for other, turn in turn_of.items() if turn < turn_of[step]]
+        wanted = bool(earlier) and draw(_SOMETIMES)
+        return {"after": draw(st.lists(st.sampled_from(earlier), max_size=2)) if wanted else ()}
+
+    return _changed_steps(problem, links)
+
+
+def _with_pins(draw: st.DrawFn, problem: Problem) -> Problem:
+    """They are taken from a schedule, so they can all be kept."""
+    entries = {(entry.job, entry.step): entry for entry in draw(schedules(problem)).operations}
+
+    def pin(step: Step) -> dict[str, Any]:
+        machine, start = entries[step].machine, entries[step].start
+        kinds = [None, None, None, Pin(machine, start), Pin(machine), Pin(start=start)]
+        return {"pin": draw(st.sampled_from(kinds))}
+
+    return _changed_steps(problem, pin)
+
+
+def _changed_steps(problem: Problem, fields: Callable[[Step], dict[str, Any]]) -> Problem:
+    jobs = []
+    for job in problem.jobs:
+        numbered = zip(job.steps, job.operations, strict=True)
+        operations = tuple(replace(item, **fields((job.name, step))) for step, item in numbered)
+        jobs.append(replace(job, operations=operations))
+    return replace(problem, jobs=tuple(jobs))
+
+
+def _changed_work(problem: Problem, fields: Callable[[Work], dict[str, Any]]) -> Problem:
+    work = problem.work_by_step()
+    groups = tuple(replace(group, **fields(group)) for group in problem.parallel)
+    problem = _changed_steps(
+        problem, lambda step: fields(work[step]) if isinstance(work[step], Operation) else {}
+    )
+    return replace(problem, parallel=groups)
