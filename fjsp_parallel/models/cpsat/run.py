@@ -126,7 +126,7 @@ def _minimise(
     v.hint(search.best)
     seconds = min(search.watch.remaining(), until - search.watch.elapsed())
     solver = new_solver(v, workers, search.settings.seed, seconds)
-    if workers == 2 and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS:
+    if solver.parameters.num_workers == 2 and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS:
         solver.parameters.subsolvers.extend(["no_lp", "default_lp"])
         solver.parameters.num_full_subsolvers = 2
     solver.best_bound_callback = lambda bound: prove(whole_bound(bound))

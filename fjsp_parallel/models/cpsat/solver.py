@@ -28,7 +28,10 @@ def new_solver(v: Variables, workers: int, seed: int, seconds: float) -> cp_mode
     if not is_trusted(v):
         solver.parameters.cp_model_presolve = False
         solver.parameters.presolve_inclusion_work_limit = 0
-        solver.parameters.use_lns = False  # which presolves its neighbourhoods
+        # With the linear relaxation it can creep on by single ticks. More workers would bring
+        # that back, and would presolve their neighbourhoods.
+        solver.parameters.linearization_level = 0
+        solver.parameters.num_workers = 1
     return solver
 
 
