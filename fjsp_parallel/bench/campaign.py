@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,7 +14,7 @@ from fjsp_parallel.bench.summary import summary_plot, summary_table
 from fjsp_parallel.bench.trial import RIVAL, Trial, failed
 from fjsp_parallel.errors import InputError, printable, refuse, require_choice, require_whole
 from fjsp_parallel.formats.decoding import read_bytes
-from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS
+from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS, parse_problem
 from fjsp_parallel.formats.output import check_output, write_atomically
 from fjsp_parallel.formats.tables.stated import natural_order
 from fjsp_parallel.problem.statement import Objective
@@ -38,7 +39,7 @@ class Campaign:
         self,
         methods: Sequence[str],
         seeds: int,
-        objective: Objective,
+        objective: Objective | None,
         time_limit: float | None,
         generations: int | None,
         workers: int | None,
@@ -48,7 +49,7 @@ class Campaign:
         # A Dask worker takes one trial per thread that it has.
         most = 1 if self.scheduler else usable_cores()
         asked = Settings(
-            objective,
+            objective or "makespan",
             time_limit,
             generations,
             most if workers is None else workers,
@@ -61,8 +62,9 @@ class Campaign:
                 data = read_bytes(path)
             except InputError as error:
                 data, self._unreadable[instance] = b"", error
+            wanted = objective or _own_objective(data, path)
             self.trials += [
-                Trial(instance, path.name, data, method, replace(own, seed=seed))
+                Trial(instance, path.name, data, method, replace(own, seed=seed, objective=wanted))
                 for method, own in settings.items()
                 for seed in range(seeds)
             ]
@@ -99,6 +101,13 @@ class Campaign:
         return f"{summary_table(rows)}\n\n" + printable(
             f"Runs: {self.ledger.path}; plot: {self.plot}"
         )
+
+
+def _own_objective(data: bytes, path: Path) -> Objective:
+    """A file that cannot be read fails in its trial, which says why."""
+    with suppress(InputError):
+        return parse_problem(data, path).objective or "makespan"
+    return "makespan"
 
 
 def _for_method(name: str, asked: Settings, most_workers: int) -> Settings:

@@ -6,10 +6,22 @@ from typing import Any
 
 import pyjobshop
 
+from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, ints, options_of, task_of_option
-from fjsp_parallel.kernels.timing import listed_rules, release_time, setup_time, starts_of
+from fjsp_parallel.graph.tasks import Solution, ints, options_of, paused_machines, task_of_option
+from fjsp_parallel.heuristics.dispatch import in_order
+from fjsp_parallel.heuristics.opening import first_schedule
+from fjsp_parallel.kernels.timing import (
+    listed_rules,
+    release_time,
+    setup_time,
+    starts_of,
+    wait_after,
+)
+from fjsp_parallel.models.cpsat.run import latest_useful_end
+from fjsp_parallel.models.cpsat.working_time import pieces
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.schedule.progress import Progress
@@ -18,12 +30,16 @@ from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.verification.validator import require_valid
 
+_ROOM = 3  # for tardiness, in makespans of a list schedule
+
 
 def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
     """Its time limit does not cover building its model. It leaves ties in tardiness unbroken."""
     began, shop = perf_counter(), build_shop(problem)
     search = Search(shop, settings)
-    answer = _model(shop, search.for_tardiness).solve(
+    has_hours = bool(paused_machines(shop.graph))
+    horizon, is_enough = _horizon(search) if has_hours else (pyjobshop.MAX_VALUE, True)
+    answer = _model(shop, search.for_tardiness, horizon).solve(
         time_limit=settings.time_limit,
         num_workers=settings.workers,
         display=False,
@@ -32,8 +48,13 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
     if not isfinite(answer.objective):
         return None
     tasks = answer.best.tasks[: shop.graph.task_count]
-    solution = Solution(ints([task.mode for task in tasks]), ints([task.start for task in tasks]))
-    search.prove(value=ceil(answer.lower_bound - 1e-6), by="PyJobShop")
+    solution = Solution(ints([task.mode for task in tasks]), ints([task.end for task in tasks]))
+    if has_hours:
+        # It may let a task begin or end in a break. Timing its order again makes nothing later.
+        order = sorted(range(len(tasks)), key=lambda task: (tasks[task].start, tasks[task].end))
+        solution = in_order(shop, order, solution.option)
+    if is_enough:
+        search.prove(value=ceil(answer.lower_bound - 1e-6), by="PyJobShop")
     end: Progress = search.judge(solution)[0]
     status: Any = "optimal" if end.value == end.lower_bound else "feasible"
     schedule = Schedule(
@@ -43,30 +64,79 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
         settings.objective,
         end.value,
         end.lower_bound,
+        clock=problem.clock,
     )
     require_valid(problem, schedule)
     return Result(problem, schedule, (end,), perf_counter() - began)
 
 
-def _model(shop: ShopGraph, for_tardiness: bool) -> Any:
-    graph, rules, model = shop.graph, listed_rules(shop.graph), pyjobshop.Model()
-    windows = list(zip(rules.downtime_start, rules.downtime_end, strict=True)) if rules else []
-    machines = [
-        model.add_machine(
-            breaks=windows[rules.downtime_bounds[m] : rules.downtime_bounds[m + 1]] if rules else []
-        )
-        for m in range(graph.machine_count)
+def _horizon(search: Search) -> tuple[int, bool]:
+    """PyJobShop needs each night as a break, up to some end. Also, whether that hides no optimum."""
+    shop = search.shop
+    _require_expressible(shop)
+    first = search.cost_of(first_schedule(shop, longest_paths(shop), search.for_tardiness))
+    if not first.is_feasible:
+        return shop.horizon, True
+    if not search.for_tardiness:
+        return first.makespan, True
+    enough = latest_useful_end(shop, first.value)
+    return min(enough, _ROOM * first.makespan), enough <= _ROOM * first.makespan
+
+
+def _require_expressible(shop: ShopGraph) -> None:
+    paused = {shop.machine_names[machine] for machine in paused_machines(shop.graph)}
+    if paused & set(shop.problem.setups):
+        raise refuse("pyjobshop", "it does not support setups on a machine with shifts or breaks")
+    pausing = [
+        task for task in shop.tasks if not (task.work.unbroken or paused.isdisjoint(task.options))
     ]
+    if not shop.problem.downtime.keys().isdisjoint(
+        paused.union(*(task.options for task in pausing))
+    ):
+        raise refuse("pyjobshop", "it does not support downtime for work that can pause")
+    if any(
+        not time and machine in paused
+        for task in shop.tasks
+        for machine, time in task.options.items()
+    ):
+        raise refuse("pyjobshop", "it does not support steps of no duration with shifts or breaks")
+
+
+def _machines(model: Any, shop: ShopGraph, horizon: int) -> list[Any]:
+    rules, paused = listed_rules(shop.graph), set(paused_machines(shop.graph))
+    machines = []
+    for machine in range(shop.graph.machine_count):
+        own = range(*rules.downtime_bounds[machine : machine + 2]) if rules else ()
+        breaks = [(max(0, rules.downtime_start[w]), rules.downtime_end[w]) for w in own]
+        if machine in paused:
+            spans = pieces(rules.time.calendars, machine, 0, horizon)
+            edges = [0, *(time for span in spans for time in (span.start, span.end)), horizon + 1]
+            breaks = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+        machines.append(model.add_machine(breaks=breaks))
+    return machines
+
+
+def _model(shop: ShopGraph, for_tardiness: bool, horizon: int) -> Any:
+    graph, rules, model = shop.graph, listed_rules(shop.graph), pyjobshop.Model()
+    machines = _machines(model, shop, horizon)
     dates = (
         list(zip(*(column.tolist() for column in shop.due_dates), strict=True))
         if for_tardiness
         else []
     )
     jobs = [(task, model.add_job(weight=weight, due_date=due)) for task, due, weight in dates]
-    job_of = dict(jobs)
+    job_of, paused = dict(jobs), {*shop.problem.shifts, *shop.problem.breaks}
     tasks = [
-        model.add_task(job_of.get(t), earliest_start=release_time(rules, t))
-        for t in range(graph.task_count)
+        model.add_task(
+            job_of.get(number),
+            earliest_start=release_time(rules, number),
+            latest_start=horizon
+            if task.pinned_start is None
+            else shop.scale.ticks(task.pinned_start),
+            latest_end=horizon,
+            allow_breaks=not task.work.unbroken and not paused.isdisjoint(task.options),
+        )
+        for number, task in enumerate(shop.tasks)
     ]
     for number, task in enumerate(tasks):
         for option in options_of(graph, number):
@@ -74,7 +144,7 @@ def _model(shop: ShopGraph, for_tardiness: bool) -> Any:
                 task, machines[graph.option_machine[option]], int(graph.option_duration[option])
             )
         for earlier in shop.predecessors[number]:
-            model.add_end_before_start(tasks[earlier], task)
+            model.add_end_before_start(tasks[earlier], task, wait_after(rules, earlier))
     for number, job in jobs:
         if job_of[number] is not job:
             # A task has one job there, so a second job that ends with it gets a stand-in.

@@ -13,7 +13,7 @@ import typer
 from fjsp_parallel.cli import problems, research, schedules
 from fjsp_parallel.cli.groups import with_groups
 from fjsp_parallel.cli.terminal import complain, show_notices
-from fjsp_parallel.errors import InputError
+from fjsp_parallel.errors import InputError, NoScheduleError
 
 BAD_INPUT = 2
 
@@ -42,7 +42,8 @@ def _fjsp(
 ) -> None:
     """Schedule a flexible job shop with parallel operations and job precedences.
 
-    Exit status: 0 done, 1 the schedule breaks a rule, 2 bad input or usage.
+    Exit status: 0 done, 1 the schedule breaks a rule or none was found that keeps the pins,
+    2 bad input or usage.
     """
 
 
@@ -54,7 +55,7 @@ def run(arguments: list[str] | None = None) -> int:
         return int(leaving.code or 0)
     except InputError as error:
         complain(error)
-        return BAD_INPUT
+        return schedules.BREAKS_A_RULE if isinstance(error, NoScheduleError) else BAD_INPUT
     except MemoryError:
         complain(InputError("there is not enough memory for this problem"))
         return BAD_INPUT

@@ -49,7 +49,11 @@ TimeLimit = Annotated[
     ),
 ]
 ObjectiveName = Annotated[
-    Objective, Option(help="Tardiness is weighted, and the makespan breaks its ties.")
+    Objective | None,
+    Option(
+        help="By default the problem's, or else the makespan. "
+        "Tardiness is weighted, and the makespan breaks its ties."
+    ),
 ]
 
 Generations = Annotated[int | None, _genetic("Stop after this many generations.")]

@@ -29,7 +29,7 @@ def bench(
     workers: Annotated[
         int | None, Option(help="Threads per run. By default, one per core; on Dask, one.")
     ] = None,
-    objective: o.ObjectiveName = "makespan",
+    objective: o.ObjectiveName = None,
     best_known: Annotated[
         Path | None, Option(help="A CSV with 'instance' and 'upper_bound' columns.")
     ] = None,

@@ -20,7 +20,7 @@ _MOST_OPERATIONS_PRINTED = 60
 def solve(
     problem_file: o.ProblemFile,
     outputs: o.Outputs = None,
-    objective: o.ObjectiveName = "makespan",
+    objective: o.ObjectiveName = None,
     warm_start: Annotated[Path | None, typer.Option(help="A schedule to start from.")] = None,
     *,
     searching: o.Searching,
@@ -31,7 +31,7 @@ def solve(
     o.check_outputs(outputs, [problem_file, *filter(None, [warm_start])])
     problem = reading.problem(problem_file)
     start = reading.schedule(warm_start, problem) if warm_start else None
-    with live_progress(objective) as on_progress:
+    with live_progress(objective or problem.objective or "makespan", problem.clock) as on_progress:
         result = fjsp.solve(
             problem,
             objective=objective,
@@ -45,10 +45,16 @@ def solve(
 def replan(
     problem_file: o.ProblemFile,
     schedule_file: o.ScheduleFile,
-    now: Annotated[float, typer.Option(help="What started before this time stays as it is.")],
+    now: Annotated[
+        str,
+        typer.Option(
+            metavar="TIME",
+            help="What started before stays as it is. A number, or a date: 2027-01-05T14:30",
+        ),
+    ],
     outputs: o.Outputs = None,
     objective: Annotated[
-        Objective | None, typer.Option(help="By default, the old schedule's.")
+        Objective | None, typer.Option(help="By default the problem's, or else the old schedule's.")
     ] = None,
     *,
     searching: o.Searching,
@@ -59,11 +65,13 @@ def replan(
     o.check_outputs(outputs, [problem_file, schedule_file])
     problem = reading.problem(problem_file)
     schedule = reading.schedule(schedule_file, problem)
-    with live_progress(objective or schedule.objective) as on_progress:
+    with live_progress(
+        objective or problem.objective or schedule.objective, problem.clock
+    ) as on_progress:
         result = fjsp.replan(
             problem,
             schedule,
-            now,
+            _number_or_text(now),
             objective=objective,
             on_progress=on_progress,
             **searching.keywords(perf_counter() - began),
@@ -74,7 +82,7 @@ def replan(
 def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: o.Reading) -> None:
     """List every rule that a schedule breaks, for instance after editing it by hand."""
     problem = reading.problem(problem_file)
-    schedule = reading.schedule(schedule_file, problem)
+    schedule = reading.schedule(schedule_file, problem).on_clock(problem.clock)
     if violations := fjsp.validate(problem, schedule):
         print(f"Not valid: {counted(len(violations), 'violation')}.")
         print("\n".join(f"  {violation}" for violation in violations))
@@ -83,9 +91,16 @@ def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: o
     measured = figures(problem, fjsp.Schedule(schedule.operations))
     listed = ", ".join(f"{name.lower()} {value}" for name, value in measured.items())
     print(f"The schedule is valid: {listed}.")
-    value = measured.get(schedule.objective.capitalize(), "0")
-    if schedule.value is not None and str(schedule.value) != value:
+    value = schedule.makespan if schedule.objective == "makespan" else schedule.tardiness(problem)
+    if schedule.value not in (None, value):
         tell(f"The file gives its {schedule.objective} as {schedule.value}, but it is {value}.")
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _deliver(result: fjsp.Result, outputs: list[Path] | None) -> None:

@@ -10,6 +10,8 @@ from rich.progress import Progress as Display
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from fjsp_parallel.errors import InputError
+from fjsp_parallel.problem.clock import Clock
+from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.schedule.progress import Progress
 
 
@@ -39,7 +41,7 @@ def show_notices() -> Iterator[None]:
 
 
 @contextmanager
-def live_progress(objective: str) -> Iterator[Callable[[Progress], None]]:
+def live_progress(objective: str, clock: Clock | None) -> Iterator[Callable[[Progress], None]]:
     """A line that follows the search, on a terminal only."""
     columns = (
         SpinnerColumn(),
@@ -54,7 +56,10 @@ def live_progress(objective: str) -> Iterator[Callable[[Progress], None]]:
         refresh_per_second=5,
         disable=not sys.stderr.isatty(),
     ) as display:
+        length = Wording(clock).length
         line = display.add_task("starting")
         yield lambda now: display.update(
-            line, description=f"best {objective} {now.value}, bound {now.lower_bound}, time"
+            line,
+            description=f"best {objective} {length(now.value)}, "
+            f"bound {length(now.lower_bound)}, time",
         )

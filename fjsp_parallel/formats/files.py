@@ -18,13 +18,15 @@ from fjsp_parallel.formats.output import check_output, write_atomically
 from fjsp_parallel.formats.tables.delimited import sheet_from_text, sheet_to_bytes
 from fjsp_parallel.formats.tables.headers import known_headers
 from fjsp_parallel.formats.tables.problem_reader import problem_from_sheets
-from fjsp_parallel.formats.tables.problem_writer import Layout, problem_to_sheets
-from fjsp_parallel.formats.tables.schedules import (
-    operations_sheet,
-    schedule_from_sheets,
-    schedule_to_sheets,
+from fjsp_parallel.formats.tables.problem_writer import (
+    Layout,
+    operations_to_sheet,
+    problem_to_sheets,
 )
-from fjsp_parallel.formats.tables.workbook import sheets_from_workbook, workbook_to_bytes
+from fjsp_parallel.formats.tables.schedule_reader import schedule_from_sheets
+from fjsp_parallel.formats.tables.schedule_writer import operations_sheet, schedule_to_sheets
+from fjsp_parallel.formats.tables.workbook import sheets_from_workbook
+from fjsp_parallel.formats.tables.workbook_writer import workbook_to_bytes
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.plan import Schedule
 
@@ -115,7 +117,7 @@ def _problem_bytes(problem: Problem, extension: str, layout: Layout) -> bytes:
     if extension == ".xlsx":
         return workbook_to_bytes(problem_to_sheets(problem, layout), problem.name)
     if extension in _DELIMITERS:
-        return sheet_to_bytes(problem_to_sheets(problem, layout)[0], _DELIMITERS[extension])
+        return sheet_to_bytes(operations_to_sheet(problem, layout, None), _DELIMITERS[extension])
     return problem_to_text(problem).encode()
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, time
 from typing import Any
 
 from immutabledict import immutabledict
@@ -10,8 +10,7 @@ from immutabledict import immutabledict
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.problem.dates import (
     WEEKDAYS,
-    midnight,
-    parse_moment,
+    parse_day,
     seconds_of_day,
     time_of_day,
     weekday_number,
@@ -46,11 +45,11 @@ class Calendar:
         )
 
 
-def _by_day(given: Any, parse_day: Callable[[object], Any], what: str) -> dict[Any, Hours]:
+def _by_day(given: Any, day_of: Callable[[object], Any], what: str) -> dict[Any, Hours]:
     hours = {}
     for key, spans in items_of(given, what):
         try:
-            if (day := parse_day(key)) in hours:
+            if (day := day_of(key)) in hours:
                 raise ValueError("this day is given twice")
             hours[day] = tuple(map(_span, as_tuple(spans, "the spans", object)))
         except ValueError as error:
@@ -66,12 +65,9 @@ def _weekday(name: object) -> str:
 
 def _date(value: object) -> date:
     try:
-        day = parse_moment(value)
+        return parse_day(value)
     except ValueError as error:
         raise ValueError(f"the day {error}") from None
-    if isinstance(day, datetime) and day != midnight(day):
-        raise ValueError("the day must be a date without a time")
-    return midnight(day).date()
 
 
 def _span(span: object) -> tuple[str, str]:

@@ -41,8 +41,20 @@ def parse_moment(value: object) -> date | datetime:
     raise ValueError(f"must be a date such as 2027-01-31 or 2027-01-31T14:30, not {quote(value)}")
 
 
+def parse_day(value: object) -> date:
+    day = parse_moment(value)
+    if isinstance(day, datetime) and day != midnight(day):
+        raise ValueError(f"must be a date without a time, not {quote(value)}")
+    return midnight(day).date()
+
+
 def midnight(day: date) -> datetime:
     return datetime(day.year, day.month, day.day)
+
+
+def as_length(value: time | timedelta) -> timedelta:
+    """A spreadsheet cannot tell half past one from an hour and a half."""
+    return datetime.combine(date.min, value) - datetime.min if isinstance(value, time) else value
 
 
 def seconds_of_day(value: object) -> int:

@@ -9,6 +9,11 @@ from fjsp_parallel.problem.times import Span, time_fault
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.problem.working_time import WorkingTime
 
+_NEEDS_A_CLOCK = (
+    "a calendar needs the date and time at which the plan starts: "
+    "a 'clock', or in a workbook a sheet 'Settings' with a start and a unit"
+)
+
 
 def machine_faults(problem: Statement) -> Iterator[Fault]:
     machines = set(problem.machines)
@@ -63,9 +68,7 @@ def _calendar_faults(problem: Statement) -> Iterator[Fault]:
         if not is_name(name):
             yield Fault(place, "its name must be text and not blank")
         elif problem.clock is None:
-            yield Fault(
-                place, "it needs a clock, to say on which date and time the plan starts", subject
-            )
+            yield Fault(place, _NEEDS_A_CLOCK, subject)
         elif WorkingTime(calendar, problem.clock, ()).run_from(0, 0) is None:
             yield Fault(place, "it has no working time from the start of the plan on", subject)
     for machine, name in problem.shifts.items():

@@ -98,7 +98,7 @@ class Placing:
         if pin and pin.machine not in (None, machine):
             return "is not the pinned machine"
         if work.unbroken and hours and not hours.has_span_of(exact(duration)):
-            return f"never works for {self.words.length(duration)} without a pause"
+            return f"never works for {self.words.work(duration)} without a pause"
         if pin is None or pin.start is None:
             return None
         run = self._run(work, machine, pin.start)

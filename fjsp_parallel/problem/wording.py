@@ -7,6 +7,7 @@ from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.dates import DAY, WEEKDAYS, midnight, time_of_day
 from fjsp_parallel.problem.times import Time, plain
 
+_UNITS = ((DAY, "d"), (3600, "h"), (60, "min"))
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 
 
@@ -35,11 +36,18 @@ class Wording:
         return f"{first} to {last.removeprefix(f'{day} ') if day else last}"
 
     def length(self, time: Time) -> str:
-        """Such as "2 d 3 h", where a day has 24 hours."""
+        """Elapsed time, such as "2 d 3 h", where a day has 24 hours."""
+        return self._in_units(time, _UNITS)
+
+    def work(self, time: Time) -> str:
+        """Working time is in hours, since a day of it would be taken for a shift."""
+        return self._in_units(time, _UNITS[1:])
+
+    def _in_units(self, time: Time, units: tuple[tuple[int, str], ...]) -> str:
         if self.clock is None:
             return str(time)
         left, parts = self.clock.seconds(abs(time)), []
-        for seconds, unit in ((DAY, "d"), (3600, "h"), (60, "min")):
+        for seconds, unit in units:
             count, left = divmod(left, seconds)
             parts += [f"{count} {unit}"] if count else []
         parts += [f"{plain(left)} s"] if left else []

@@ -3,11 +3,15 @@
 from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
+from heapq import heappop, heappush
 
+from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.times import ExactTime, Span, Time, exact, plain
+from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.working_time import working_times
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.verification.runs import Run, Sequences
+from fjsp_parallel.verification.runs import Run, Sequences, precedences
 
 # Paul Tol's "muted" scheme, made for colour blindness. Seven colours of his other schemes put
 # off the repeats; bars also carry names, so nothing depends on colour alone.
@@ -20,48 +24,75 @@ DARK_COLOURS = ("#332288", "#AA4499", "#117733", "#882255", "#004488", "#663333"
 
 @dataclass(frozen=True)
 class Bar:
-    """One use of a machine. `previous` is the bar before it there, and `setup` the gap it needs."""
+    """One use of a machine. `previous` is the bar before it there, and `setup` the work between.
+
+    An unlimited machine has several lanes, and no bar comes before another.
+    """
 
     machine: int
     run: Run
     jobs: tuple[int, ...]
     previous: int | None
     setup: Time
+    work: Work
+    lane: int
+    is_pinned: bool
 
 
 class Chart:
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.problem, self.schedule, self.makespan = problem, schedule, schedule.makespan
+        self.words, self.hours = Wording(problem.clock), working_times(problem)
         self.job_number = {job.name: number for number, job in enumerate(problem.jobs)}
         self.late = {name: plain(by) for name, by in schedule.lateness(problem).items()}
         self.bars: list[Bar] = []
-        sequences = Sequences(problem, schedule)
+        self.lanes: list[int] = []  # per machine
+        self._sequences, work = Sequences(problem, schedule), problem.work_by_step()
+        pinned = {step for step, operation in problem.operations() if operation.pin}
         for machine, name in enumerate(problem.machines):
-            previous = None
-            for run, setup in sequences.with_setups(name):
-                jobs = tuple(self.job_number[entry.job] for entry in run.entries)
-                self.bars.append(Bar(machine, run, jobs, previous, setup))
-                previous = len(self.bars) - 1
+            runs, is_unlimited = self._sequences.with_setups(name), name in problem.unlimited
+            lanes = _lanes([run for run, _ in runs]) if is_unlimited else [0] * len(runs)
+            self.lanes.append(max(lanes, default=0) + 1)
+            for place, ((run, setup), lane) in enumerate(zip(runs, lanes, strict=True)):
+                steps = [(entry.job, entry.step) for entry in run.entries]
+                jobs = tuple(self.job_number[job] for job, _ in steps)
+                previous = len(self.bars) - 1 if place and not is_unlimited else None
+                is_pinned = not pinned.isdisjoint(steps)
+                self.bars.append(
+                    Bar(machine, run, jobs, previous, setup, work[steps[0]], lane, is_pinned)
+                )
 
     @cached_property
     def busy(self) -> list[Time]:
         """Per machine, the time it works."""
-        busy: list[Time] = [0] * len(self.problem.machines)
+        busy: list[ExactTime] = [0] * len(self.problem.machines)
         for bar in self.bars:
-            busy[bar.machine] += bar.run.end - bar.run.start
+            busy[bar.machine] += exact(bar.work.options[bar.run.machine])
         return list(map(plain, busy))
+
+    def working_time(self, machine: str, start: Time, end: Time) -> Time:
+        hours = self._sequences.hours.get(machine)
+        time: Time = plain(hours.between(start, end) if hours else exact(end) - exact(start))
+        return time
+
+    def setup_span(self, bar: Bar) -> Span:
+        """Just before the bar, or, if the machine pauses there, as soon as it is free."""
+        late: Time = plain(exact(bar.run.start) - exact(bar.setup))
+        if (
+            bar.previous is None
+            or self.working_time(bar.run.machine, late, bar.run.start) == bar.setup
+        ):
+            return late, bar.run.start
+        free = self.bars[bar.previous].run.end
+        return free, self._after_setup(bar, free)
 
     @cached_property
     def critical_path(self) -> list[int]:
         """Bars in order, each of which holds up the next, ending with the last of the plan."""
         bar_of = {(e.job, e.step): n for n, bar in enumerate(self.bars) for e in bar.run.entries}
         waits_for: list[list[int]] = [[] for _ in self.bars]
-        last = {job.name: bar_of[job.name, job.steps[-1]] for job in self.problem.jobs}
-        for job in self.problem.jobs:
-            earlier = [last[name] for name in job.after]
-            for step in job.steps:
-                waits_for[bar_of[job.name, step]] += earlier
-                earlier = [bar_of[job.name, step]]
+        for earlier, later in precedences(self.problem):
+            waits_for[bar_of[later]].append(bar_of[earlier])
         current: int | None = max(
             range(len(self.bars)), key=lambda number: self.bars[number].run.end
         )
@@ -72,16 +103,37 @@ class Chart:
         return list(path)[::-1]
 
     def _held_up_by(self, bar: Bar, predecessors: list[int], later: Container[int]) -> int | None:
+        name = bar.run.machine
         ready = [
-            (self.bars[number].run.end, number) for number in predecessors if number not in later
+            (plain(self.bars[number].run.end + self.bars[number].work.wait), number)
+            for number in predecessors
+            if number not in later
         ]
         previous = bar.previous
         while previous is not None and previous in later:  # bars of no length come in any order
             previous = self.bars[previous].previous
         if previous is not None:
-            ready.append((plain(self.bars[previous].run.end + bar.setup), previous))
+            ready.append((self._after_setup(bar, self.bars[previous].run.end), previous))
         time, number = max(ready, key=lambda pair: pair[0], default=(-1, None))
-        windows = self.problem.downtime.get(self.problem.machines[bar.machine], ())
-        after_downtime = any(end == bar.run.start for _, end in windows)
-        released = max(self.problem.jobs[job].release for job in bar.jobs)
-        return number if time == bar.run.start or (after_downtime and time >= released) else None
+        if number is None or time < max(self.problem.jobs[job].release for job in bar.jobs):
+            return None
+        stops = [end for _, end in self.problem.downtime.get(name, ()) if end <= bar.run.start]
+        lost = self.working_time(name, max([time, *stops]), bar.run.start)
+        waits_for_room = bar.work.unbroken and name in self.hours and lost < bar.work.options[name]
+        return number if not lost or waits_for_room else None
+
+    def _after_setup(self, bar: Bar, free: Time) -> Time:
+        start, setup, hours = exact(free), exact(bar.setup), self.hours.get(bar.run.machine)
+        run = hours.run_from(start, setup) if hours and setup else None
+        time: Time = plain(run[1] if run else start + setup)
+        return time
+
+
+def _lanes(runs: list[Run]) -> list[int]:
+    """Each run takes the lane that has been free longest, or else a new one."""
+    free: list[tuple[Time, int]] = []
+    lanes = []
+    for run in runs:
+        lanes.append(heappop(free)[1] if free and free[0][0] <= run.start else len(free))
+        heappush(free, (run.end, lanes[-1]))
+    return lanes

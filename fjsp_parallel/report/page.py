@@ -5,8 +5,11 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from fjsp_parallel.problem.clock import UNITS
 from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.working_time import WorkingTime
 from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Chart
+from fjsp_parallel.report.date_axis import STEPS, since_monday
 from fjsp_parallel.report.summary import figures, gap_in_words, size_in_words
 from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.progress import Progress
@@ -27,6 +30,7 @@ def report_page(
         title=problem.name or "Plan",
         size=size_in_words(problem),
         how=how,
+        start=chart.words.moment(0) if problem.clock else None,
         figures=figures(problem, schedule),
         verdict=gap_in_words(schedule),
         changes=changes.lines() if changes else [],
@@ -34,21 +38,41 @@ def report_page(
         has_dates=any(job.due is not None for job in problem.jobs),
         machines=_machine_rows(chart),
         curve=_curve(history),
+        length=chart.words.length,
+        work_length=chart.words.work,
+        has_hours=bool(chart.hours),
+        has_pins=any(bar.is_pinned for bar in chart.bars),
         objective=schedule.objective,
         data=_data(chart, changes),
     )
 
 
 def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
-    problem = chart.problem
+    problem, clock = chart.problem, chart.problem.clock
+    distinct = list(dict.fromkeys(chart.hours.values()))
+    hours: dict[object, int] = {own: number for number, own in enumerate(distinct)}
     return {
+        "clock": clock
+        and {
+            "start": clock.start.isoformat(),
+            "unit": UNITS[clock.unit],
+            "sinceMonday": since_monday(clock.start),
+            "steps": STEPS,
+        },
+        "hours": list(map(_hours, distinct)),
         "makespan": chart.makespan,
         "now": changes.now if changes else None,
         "colours": [
             [colour, "#fff" if colour in DARK_COLOURS else "#000"] for colour in JOB_COLOURS
         ],
         "machines": [
-            {"name": name, "downtime": problem.downtime.get(name, ())} for name in problem.machines
+            {
+                "name": name,
+                "downtime": problem.downtime.get(name, ()),
+                "hours": hours.get(chart.hours.get(name)),
+                "lanes": lanes,
+            }
+            for name, lanes in zip(problem.machines, chart.lanes, strict=True)
         ],
         "jobs": [
             {
@@ -71,10 +95,23 @@ def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
                 b.run.entries[0].parallel,
                 b.run.family,
                 b.setup,
+                chart.setup_span(b) if b.setup else None,
+                b.work.options[b.run.machine],
+                b.work.wait,
+                b.lane,
+                int(b.is_pinned),
             ]
             for b in chart.bars
         ],
         "critical": chart.critical_path,
+    }
+
+
+def _hours(hours: WorkingTime) -> dict[str, Any]:
+    return {
+        "weekLength": plain(hours.week_length),
+        "week": [list(map(plain, span)) for span in hours.week],
+        "eras": [[plain(start), mode.name] for start, mode in hours.eras],
     }
 
 
@@ -87,7 +124,9 @@ def _machine_rows(chart: Chart) -> list[dict[str, Any]]:
             "name": name,
             "busy": busy,
             "setups": plain(setup),
-            "percent": round(100 * busy / (chart.makespan or 1)),
+            "percent": None
+            if name in chart.problem.unlimited
+            else round(100 * busy / (chart.working_time(name, 0, chart.makespan) or 1)),
         }
         for name, busy, setup in zip(chart.problem.machines, chart.busy, setups, strict=True)
     ]

@@ -4,6 +4,8 @@ from math import ceil
 
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import plain
+from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Sequences
 
@@ -26,7 +28,8 @@ def size_in_words(problem: Problem) -> str:
 
 
 def gap_in_words(schedule: Schedule) -> str:
-    for_makespan, bound = schedule.objective == "makespan", schedule.lower_bound
+    words = Wording(schedule.clock)
+    for_makespan, bound = schedule.objective == "makespan", schedule.lower_bound or 0
     if schedule.status == "optimal":
         if for_makespan:
             return "Proven best: no plan finishes earlier."
@@ -35,7 +38,11 @@ def gap_in_words(schedule: Schedule) -> str:
         return "Nothing is known about how far this plan is from the best."
     if not schedule.gap:
         return "No plan is less late, though an equally punctual one might finish earlier."
-    limit = f"finish before {bound}" if for_makespan else f"have a weighted tardiness below {bound}"
+    limit = (
+        f"finish before {words.moment(bound)}"
+        if for_makespan
+        else f"have a weighted tardiness below {words.length(bound)}"
+    )
     return f"No plan can {limit}, so a better one would save at most {percent(schedule.gap)}."
 
 
@@ -45,25 +52,36 @@ def percent(share: float) -> str:
 
 
 def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
-    shown = {"Makespan": str(schedule.makespan)}
+    words = Wording(problem.clock)
+    shown = {"Finishes": words.moment(schedule.makespan, closing=True)} if problem.clock else {}
+    shown["Makespan"] = words.length(schedule.makespan)
     if dated := sum(job.due is not None for job in problem.jobs):
-        shown["Tardiness"] = str(schedule.tardiness(problem))
+        # In days and hours it would be taken for how late the jobs are.
+        is_weighted = problem.clock and any(job.weight != 1 for job in problem.jobs)
+        shown["Weighted tardiness" if is_weighted else "Tardiness"] = words.length(
+            schedule.tardiness(problem)
+        )
         shown["Late jobs"] = f"{len(schedule.lateness(problem))} of {dated}"
     if schedule.gap is not None:
         bound = "Lower bound" if schedule.objective == "makespan" else "Tardiness bound"
-        shown[bound] = str(schedule.lower_bound)
+        shown[bound] = words.length(schedule.lower_bound or 0)
         shown["Gap"] = percent(schedule.gap)
     return shown
 
 
 def summary_lines(problem: Problem, schedule: Schedule, how: str) -> list[str]:
+    words = Wording(problem.clock)
     rows = {
         "Status": schedule.status,
         "Objective": schedule.objective,
+        **({"Starts": words.moment(0)} if problem.clock else {}),
         **figures(problem, schedule),
         "Method": how,
     }
-    if late := list(schedule.lateness(problem)):
+    by_job = schedule.lateness(problem).items()
+    if late := [
+        f"{job} ({words.length(plain(by))})" if problem.clock else job for job, by in by_job
+    ]:
         more = ", ..." if len(late) > _MOST_LATE_JOBS else ""
         rows["Late jobs"] += f": {', '.join(late[:_MOST_LATE_JOBS])}{more}"
     lines = [f"{problem.name or 'Problem'}: {size_in_words(problem)}"]
@@ -72,7 +90,7 @@ def summary_lines(problem: Problem, schedule: Schedule, how: str) -> list[str]:
 
 
 def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
-    lines = []
+    lines, words = [], Wording(problem.clock)
     width = max(
         len(str(time)) for entry in schedule.operations for time in (entry.start, entry.end)
     )
@@ -82,5 +100,8 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
         for run, _ in sequences.with_setups(machine):
             what = " + ".join(f"{entry.job} step {entry.step}" for entry in run.entries)
             group = f" ({run.entries[0].parallel})" if len(run.entries) > 1 else ""
-            lines.append(f"  {run.start:>{width}} to {run.end:>{width}}  {what}{group}")
+            times = f"{run.start:>{width}} to {run.end:>{width}}"
+            lines.append(
+                f"  {words.span(run.start, run.end) if problem.clock else times}  {what}{group}"
+            )
     return list(map(printable, lines))

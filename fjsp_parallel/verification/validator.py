@@ -79,7 +79,7 @@ def _durations(case: Case) -> Iterator[Violation]:
         else:
             is_right = entry.start == entry.end
         if not is_right:
-            length = case.words.length(duration)
+            length = case.words.work(duration)
             message = f"{case.timed(entry)} must take {length} on {quote(entry.machine)}"
             working = ", counting working time only, and end as the work does" if hours else ""
             yield breach("duration", message + working, entry)
@@ -170,7 +170,7 @@ def _downtime(case: Case) -> Iterator[Violation]:
 
 
 def _setups(case: Case) -> Iterator[Violation]:
-    sequences, length = case.sequences, case.words.length
+    sequences, length = case.sequences, case.words.work
     for machine in case.problem.setups:
         for earlier, later in pairwise(case.runs[machine]):
             if not sequences.keeps_setup(earlier, later):

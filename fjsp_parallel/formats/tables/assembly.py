@@ -1,12 +1,18 @@
 """Puts jobs and parallel operations together from what the rows of a table stated."""
 
-from fjsp_parallel.errors import quote
+from typing import Any
+
+from fjsp_parallel.errors import quote, suggestion
+from fjsp_parallel.formats.tables.headers import TIME_FIELDS
+from fjsp_parallel.formats.tables.job_lists import split_jobs, step_label
 from fjsp_parallel.formats.tables.routings import Routings
 from fjsp_parallel.formats.tables.stated import Stated, StatedStep, natural_order
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin, Step
+from fjsp_parallel.problem.placing import step_in_words
 from fjsp_parallel.problem.times import Time
 
+_WORK_ROLES = ("family", "unbroken", "wait")
 _Member = tuple[str, StatedStep]
 
 
@@ -17,17 +23,23 @@ def assemble(routings: Routings, machines: list[str]) -> tuple[list[Job], list[P
     def options(step: StatedStep) -> dict[str, Time]:
         return dict(sorted(step.options().items(), key=lambda option: rank[option[0]]))
 
+    linkable = routings.steps.items() if table.has("after step") else ()
+    labels = {step_label((job, number)): (job, number) for job, own in linkable for number in own}
     jobs, groups = [], []
     members: dict[str, list[_Member]] = {}
     for name, job in routings.jobs.items():
         operations = []
         for number, step in sorted(routings.steps[name].items()):
+            links = _links(table, step, labels)
+            if step.values.keys() & TIME_FIELDS:
+                place = f"{table.sheet.place(step.row)} ({step_in_words((name, number))})"
+                routings.places["step", name, number] = place
             if group := step.values.get("parallel"):
                 members.setdefault(group, []).append((name, step))
-                operations.append(Operation(parallel=group, step=number))
+                operations.append(Operation(parallel=group, step=number, **links))
             else:
                 _require_durations(table, [step], f"job {quote(name)}, step {number}")
-                operations.append(Operation(options(step), None, step.values.get("family"), number))
+                operations.append(Operation(options(step), step=number, **_of_work(step), **links))
         if not operations:
             table.fault(job.row, table.column["job"], f"job {quote(name)} has no operations")
         after = list(job.values.pop("after", ()))
@@ -37,8 +49,8 @@ def assemble(routings: Routings, machines: list[str]) -> tuple[list[Job], list[P
         routings.places["parallel", name] = table.place(steps[0].row, table.column["parallel"])
         _require_durations(table, steps, what)
         _require_different_jobs(table, members[name], what)
-        timed, family = _agreed_durations(table, steps, what), _agreed_family(table, steps, what)
-        groups.append(Parallel(name, options(timed), family))
+        timed = _agreed_durations(table, steps, what)
+        groups.append(Parallel(name, options(timed), **_of_work(_agreed(table, steps, what))))
     return jobs, groups
 
 
@@ -74,9 +86,31 @@ def _agreed_durations(table: Table, steps: list[StatedStep], what: str) -> State
     return timed
 
 
-def _agreed_family(table: Table, steps: list[StatedStep], what: str) -> str | None:
+def _agreed(table: Table, steps: list[StatedStep], what: str) -> Stated:
     shared = Stated(steps[0].row)
     for step in steps:
-        if family := step.values.get("family"):
-            shared.state("family", family, table, step.row, what)
-    return shared.values.get("family")
+        for role, value in _of_work(step).items():
+            shared.state(role, value, table, step.row_of(role), what)
+    return shared
+
+
+def _of_work(step: Stated) -> dict[str, Any]:
+    return {role: step.values[role] for role in _WORK_ROLES if role in step.values}
+
+
+def _links(table: Table, step: Stated, labels: dict[str, Step]) -> dict[str, Any]:
+    links: dict[str, Any] = {}
+    if step.values.keys() & {"pin machine", "pin start"}:
+        links["pin"] = Pin(step.values.get("pin machine"), step.values.get("pin start"))
+    if cell := step.values.get("after step"):
+        try:
+            named = split_jobs(cell, labels)
+            if unknown := next((label for label in named if label not in labels), None):
+                hint = (
+                    suggestion(unknown, labels) or f"; write it as in {quote(next(iter(labels)))}"
+                )
+                raise ValueError(f"there is no {quote(unknown)}{hint}")
+            links["after"] = [labels[label] for label in named]
+        except ValueError as error:
+            table.fault(step.row_of("after step"), table.column["after step"], str(error))
+    return links

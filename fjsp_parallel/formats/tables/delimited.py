@@ -5,12 +5,14 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
 from itertools import islice
 
 from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, known_headers
 from fjsp_parallel.formats.tables.numbers import unmistakable
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.problem.dates import iso
 from fjsp_parallel.problem.limits import MOST_TABLE_CELLS
 
 _DELIMITERS = ",;\t|"
@@ -64,6 +66,8 @@ def sheet_to_bytes(sheet: Sheet, delimiter: str) -> bytes:
     def written(cell: Cell) -> str:
         if isinstance(cell, int | float):
             return unmistakable(cell)
+        if isinstance(cell, date):
+            return iso(cell).replace("T", " ")  # which a spreadsheet takes for a date
         text = str(cell or "")
         return f"'{text}" if text != "-" and _FORMULA.match(text) else text
 

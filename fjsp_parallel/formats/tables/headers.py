@@ -54,6 +54,14 @@ JOB_FIELDS: Vocabulary = {
     "due": ("due duedate duetime dueby termin 交期 交货期", "deadline"),
     "weight": ("weight tardinessweight gewicht 权重", "penalty"),
 }
+DETAILS = ["parallel", "after", "family", "release", "due", "weight"]  # as we write them
+TIME_FIELDS: Vocabulary = {
+    "unbroken": ("unbroken nopause uninterrupted",),
+    "wait": ("wait waitafter",),
+    "after step": ("afterstep afteroperation afterop",),
+    "pin machine": ("pinmachine pinnedmachine",),
+    "pin start": ("pinstart pinnedstart",),
+}
 OPERATIONS: Vocabulary = {
     **JOB_FIELDS,
     "step": _STEP,
@@ -61,6 +69,7 @@ OPERATIONS: Vocabulary = {
     "duration": _DURATION,
     "parallel": _PARALLEL,
     "family": ("family setupfamily familie 族", "setupgroup setupclass productfamily"),
+    **TIME_FIELDS,
 }
 SCHEDULE: Vocabulary = {
     "job": _JOB,
@@ -69,6 +78,8 @@ SCHEDULE: Vocabulary = {
     "start": _START,
     "end": _END,
     "parallel": _PARALLEL,
+    "starts at": ("startsat",),
+    "ends at": ("endsat",),
     "cut short": ("cutshort",),
 }
 DOWNTIME: Vocabulary = {"machine": _MACHINE, "start": _START, "end": _END}
@@ -78,7 +89,18 @@ SETUPS: Vocabulary = {
     "to": ("to tofamily nach", "next after"),
     "duration": ("setup setuptime changeover changeovertime", *_DURATION),
 }
-MACHINES: Vocabulary = {"machine": _MACHINE}
+MACHINES: Vocabulary = {
+    "machine": _MACHINE,
+    "calendar": ("calendar", "shift"),
+    "unlimited": ("unlimited",),
+}
+CALENDAR: Vocabulary = {
+    "calendar": ("calendar",),
+    "day": ("day weekday date",),
+    "start": _START,
+    "end": _END,
+}
+HOLIDAYS: Vocabulary = {"date": ("date", "day", "holiday")}
 BEST_KNOWN: Vocabulary = {
     "instance": ("instance",),
     "upper_bound": ("upperbound", "ub bestknown best bks optimum"),

@@ -37,3 +37,7 @@ def join_jobs(names: Sequence[str], known: Collection[str]) -> str:
     ):
         return plain
     return "; ".join('"' + name.replace('"', '""') + '"' for name in names)
+
+
+def step_label(step: tuple[str, int]) -> str:
+    return f"{step[0]} step {step[1]}"

@@ -2,16 +2,19 @@
 
 import logging
 from collections.abc import Collection, Iterator, Sequence
+from typing import Any
 
 from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse, suggestion
 from fjsp_parallel.formats.tables import headers
 from fjsp_parallel.formats.tables.assembly import assemble
+from fjsp_parallel.formats.tables.hours import Hours, read_settings, stated_settings
 from fjsp_parallel.formats.tables.routings import Routings
 from fjsp_parallel.formats.tables.sheet import Sheet
 from fjsp_parallel.formats.tables.stated import natural_order
-from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.formats.tables.table import Table, cell_text
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.wording import Wording
 
 _log = logging.getLogger("fjsp_parallel")
 
@@ -19,7 +22,9 @@ _log = logging.getLogger("fjsp_parallel")
 def problem_from_sheets(
     sheets: Sequence[Sheet], name: str, decimal: str | None, chosen: str | None
 ) -> Problem:
-    kinds = [_classified(sheet) for sheet in sheets]
+    settings = next(filter(_is_settings, sheets), None)
+    clock, objective = read_settings(settings) if settings else (None, None)
+    kinds = [_classified(sheet, has_settings=settings is not None) for sheet in sheets]
     main = _operations_table(sheets, kinds, chosen)
     side = [
         (kind, table)
@@ -27,20 +32,30 @@ def problem_from_sheets(
         if table and table.sheet is not main.sheet and kind != "operations"
     ]
     used = [main, *(table for _, table in side)]
-    if unused := [quote(s.name) for s in sheets if s.rows and all(t.sheet is not s for t in used)]:
+    for table in used:
+        table.clock = clock
+    known = [settings, *(table.sheet for table in used)]
+    if unused := [quote(s.name) for s in sheets if s.rows and all(s is not own for own in known)]:
         _log.info("Sheets not used: %s", printable(", ".join(unused)))
 
     routings = Routings(main, decimal)
     listed = [m for kind, table in side if kind == "machines" for m in _machine_names(table)]
     found = natural_order(routings.machines) if routings.is_long else list(routings.machines)
     machines = list(dict.fromkeys([*listed, *found]))
-    downtime: dict[str, list[tuple[Time, Time]]] = {}
+    windows: dict[str, Any] = {"downtime": {}, "breaks": {}}
+    hours = Hours(routings.places)
     setups: dict[str, dict[str, dict[str, Time]]] = {}
     for kind, table in side:
         if kind == "jobs":
             routings.read_job_sheet(table)
-        elif kind == "downtime":
-            _read_downtime(table, machines, decimal, downtime)
+        elif kind in windows:
+            _read_windows(table, machines, decimal, windows[kind])
+        elif kind == "machines":
+            hours.read_machines(table)
+        elif kind == "calendar":
+            hours.read_calendars(table)
+        elif kind == "holidays":
+            hours.read_holidays(table)
         elif kind == "setups":
             _read_setups(table, machines, decimal, setups)
     jobs, parallel = assemble(routings, machines)
@@ -48,7 +63,15 @@ def problem_from_sheets(
         raise InputError(faults)
     try:
         problem = Problem(
-            jobs, parallel, machines=machines, name=name, downtime=downtime, setups=setups
+            jobs,
+            parallel,
+            machines=machines,
+            name=name,
+            setups=setups,
+            clock=clock,
+            objective=objective,
+            **windows,
+            **hours.fields(machines),
         )
     except InputError as error:
         raise InputError(
@@ -58,12 +81,30 @@ def problem_from_sheets(
     return problem
 
 
-def _classified(sheet: Sheet) -> tuple[str, Table | None]:
+def _title(sheet: Sheet) -> str:
+    return "".join(filter(str.isalnum, sheet.name.casefold()))
+
+
+def _is_settings(sheet: Sheet) -> bool:
+    has_header = sheet.rows and list(map(cell_text, sheet.rows[0][:2])) == ["setting", "value"]
+    return _title(sheet) == "settings" and bool(has_header or "start" in stated_settings(sheet))
+
+
+def _classified(sheet: Sheet, has_settings: bool) -> tuple[str, Table | None]:
     """By the sheet's name where that is telling, so that a faulty header is not passed over."""
-    title = "".join(filter(str.isalnum, sheet.name.casefold()))
+    title = _title(sheet)
     operations = Table.find(sheet, headers.OPERATIONS)
     if operations and operations.has("job", "step"):
         return "operations", operations
+    # Without settings, a workbook is of the older layout, where any list of windows is downtime.
+    if has_settings and title == "breaks":
+        return "breaks", Table.find(sheet, headers.DOWNTIME, least_roles=0)
+    if has_settings and title == "holidays":
+        return "holidays", Table.find(sheet, headers.HOLIDAYS, least_roles=0)
+    if title in ("calendar", "calendars", "shifts"):
+        table = Table.find(sheet, headers.CALENDAR, least_roles=0)
+        if table and (has_settings or table.has("day", "start", "end")):
+            return "calendar", table
     for kind, titles, vocabulary in (
         ("setups", ("setup", "changeover"), headers.SETUPS),
         ("downtime", ("downtime", "maintenance", "breakdown"), headers.DOWNTIME),
@@ -132,22 +173,26 @@ def _rows_by_machine(table: Table, machines: Collection[str]) -> Iterator[tuple[
         yield row, machine
 
 
-def _read_downtime(
+def _read_windows(
     table: Table,
     machines: list[str],
     decimal: str | None,
-    downtime: dict[str, list[tuple[Time, Time]]],
+    windows: dict[str, list[tuple[Time, Time]]],
 ) -> None:
     table.require(*headers.DOWNTIME)
     table.settle_decimal([table.column["start"], table.column["end"]], decimal)
     for row, machine in _rows_by_machine(table, machines):
-        start, end = table.needed_time(row, "start"), table.needed_time(row, "end")
+        start, end = (
+            table.needed_moment(row, "start"),
+            table.needed_moment(row, "end", closing=True),
+        )
         if start is not None and end is not None:
             if end <= start:
+                first, last = map(Wording(table.clock).moment, (start, end))
                 table.fault(
-                    row, table.column["end"], f"the end {end} must be after the start {start}"
+                    row, table.column["end"], f"the end {last} must be after the start {first}"
                 )
-            downtime.setdefault(machine, []).append((start, end))
+            windows.setdefault(machine, []).append((start, end))
 
 
 def _read_setups(

@@ -1,56 +1,134 @@
 """Lays a problem out as sheets that the reader takes back."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from typing import Literal
 
-from fjsp_parallel.formats.tables.job_lists import join_jobs
+from fjsp_parallel.formats.tables.headers import DETAILS, TIME_FIELDS
+from fjsp_parallel.formats.tables.job_lists import join_jobs, step_label
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.problem.calendars import Hours
+from fjsp_parallel.problem.clock import Clock, dated
+from fjsp_parallel.problem.jobs import Operation, Pin, Work
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Span, Time
 
 Layout = Literal["long", "wide"]
-_DETAILS: list[Cell] = ["parallel", "after", "family", "release", "due", "weight"]
+_Rows = list[list[Cell]]
 
 
 def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
-    """The operations come first. Every column and sheet is there, so it serves as a template."""
-    machines: list[list[Cell]] = [[name] for name in problem.machines]
-    downtime: list[list[Cell]] = [
-        [m, *window] for m, windows in problem.downtime.items() for window in windows
-    ]
-    setups: list[list[Cell]] = [
+    """Every column and sheet of the problem's version is there, so it serves as a template."""
+    setups: _Rows = [
         [machine, old, new, time]
         for machine, table in problem.setups.items()
         for old, row in table.items()
         for new, time in row.items()
     ]
-    return [
-        Sheet("Operations", list(_operation_rows(problem, layout))),
-        Sheet("Machines", [["machine"], *machines]),
-        Sheet("Downtime", [["machine", "start", "end"], *downtime]),
+    sheets = [
+        operations_to_sheet(problem, layout, problem.clock),
+        _machines(problem),
+        _windows("Downtime", problem.downtime, problem.clock),
         Sheet("Setups", [["machine", "from", "to", "duration"], *setups]),
     ]
+    if problem.needs_version_2():
+        sheets += [
+            _windows("Breaks", problem.breaks, problem.clock),
+            _calendars(problem),
+            _settings(problem),
+        ]
+    return sheets
 
 
-def _operation_rows(problem: Problem, layout: Layout) -> Iterator[list[Cell]]:
-    yield [
-        "job",
-        "step",
-        *(problem.machines if layout == "wide" else ("machine", "duration")),
-        *_DETAILS,
-    ]
+def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -> Sheet:
+    """Without the clock, as in a CSV file, dates are numbers and none lies before 0."""
+    timed = problem.needs_version_2()
+    header = [*(problem.machines if layout == "wide" else ("machine", "duration")), *DETAILS]
+    rows: _Rows = [["job", "step", *header, *(TIME_FIELDS if timed else ())]]
     work, names = problem.work_by_step(), {job.name for job in problem.jobs}
+    labels = set(map(step_label, work)) if timed else set()
     used = {machine for item in work.values() for machine in item.options}
     # In the long layout, a machine that runs nothing is kept as a row with a dash.
-    idle: list[list[Cell]] = [[machine, "-"] for machine in problem.machines if machine not in used]
+    idle: _Rows = [[machine, "-"] for machine in problem.machines if machine not in used]
+
+    def date_of(time: Time | None, closing: bool = False) -> Cell:
+        return dated(clock, time, closing) if clock else time and max(0, time)
+
     for job in problem.jobs:
         after = join_jobs(job.after, names) if job.after else None
-        dates = [job.release or None, job.due, None if job.weight == 1 else job.weight]
+        dates = [
+            date_of(job.release or None),
+            date_of(job.due, True),
+            None if job.weight == 1 else job.weight,
+        ]
         for step, operation in zip(job.steps, job.operations, strict=True):
             item = work[job.name, step]
-            timings: list[list[Cell]] = [[machine, time] for machine, time in item.options.items()]
+            timings: _Rows = [[machine, time] for machine, time in item.options.items()]
             wide: list[Cell] = (
                 [item.options.get(m) for m in problem.machines] if layout == "wide" else []
             )
+            rules = _time_cells(operation, item, labels, clock) if timed else []
             for timing in [wide] if wide else timings + idle:
-                yield [job.name, step, *timing, operation.parallel, after, item.family, *dates]
-                after, dates, idle = None, [None] * 3, []
+                rows.append(
+                    [
+                        job.name,
+                        step,
+                        *timing,
+                        operation.parallel,
+                        after,
+                        item.family,
+                        *dates,
+                        *rules,
+                    ]
+                )
+                after, dates, idle, rules = None, [None] * 3, [], [None] * len(rules)
+    return Sheet("Operations", rows)
+
+
+def _time_cells(
+    operation: Operation, work: Work, labels: set[str], clock: Clock | None
+) -> list[Cell]:
+    pin = operation.pin or Pin()
+    after = join_jobs(list(map(step_label, operation.after)), labels) if operation.after else None
+    return [
+        "yes" if work.unbroken else None,
+        work.wait or None,
+        after,
+        pin.machine,
+        dated(clock, pin.start),
+    ]
+
+
+def _machines(problem: Problem) -> Sheet:
+    rows: _Rows = [["machine", "calendar", "unlimited"]]
+    rows += [
+        [m, problem.shifts.get(m), "yes" if m in problem.unlimited else None]
+        for m in problem.machines
+    ]
+    return Sheet("Machines", rows if problem.needs_version_2() else [row[:1] for row in rows])
+
+
+def _windows(name: str, by_machine: Mapping[str, tuple[Span, ...]], clock: Clock | None) -> Sheet:
+    rows: _Rows = [
+        [machine, dated(clock, start), dated(clock, end)]
+        for machine, windows in by_machine.items()
+        for start, end in windows
+    ]
+    return Sheet(name, [["machine", "start", "end"], *rows])
+
+
+def _calendars(problem: Problem) -> Sheet:
+    rows: _Rows = [["calendar", "day", "start", "end"]]
+    for name, calendar in problem.calendars.items():
+        days: list[tuple[Cell, Hours]] = [(day.title(), it) for day, it in calendar.week.items()]
+        days += calendar.exceptions.items()
+        for day, hours in days:
+            rows += [[name, day, *span] for span in hours] or [[name, day, None, None]]
+    return Sheet("Calendar", rows)
+
+
+def _settings(problem: Problem) -> Sheet:
+    start, unit = (problem.clock.start, problem.clock.unit) if problem.clock else (None, None)
+    return Sheet(
+        "Settings",
+        [["setting", "value"], ["start", start], ["unit", unit], ["objective", problem.objective]],
+    )

@@ -4,7 +4,7 @@ import logging
 from itertools import groupby
 
 from fjsp_parallel.errors import printable, quote, suggestion
-from fjsp_parallel.formats.tables.headers import is_remark
+from fjsp_parallel.formats.tables.headers import DETAILS, TIME_FIELDS, is_remark
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.numbers import marks_that_fit
 from fjsp_parallel.formats.tables.stated import Stated, StatedStep, natural_order
@@ -13,7 +13,7 @@ from fjsp_parallel.problem.limits import MOST_MACHINES
 
 _log = logging.getLogger("fjsp_parallel")
 _JOB_TIMES = ("release", "due", "weight")
-_STEP_ROLES = ("step", "machine", "duration", "parallel", "family")
+_STEP_ROLES = ("step", "machine", "duration", "parallel", "family", *TIME_FIELDS)
 
 
 class Routings:
@@ -23,6 +23,11 @@ class Routings:
         self.table, self.decimal = table, decimal
         self.is_long = table.has("machine") or table.has("duration")
         table.require("job", *(("step", "machine", "duration") if self.is_long else ()))
+        if not self.is_long and table.headers[-len(DETAILS) :] == DETAILS:
+            # We wrote it, without rules of time: a column such as "Wait" is a machine.
+            table.unknown = sorted(
+                table.unknown + [table.column.pop(r) for r in TIME_FIELDS if table.has(r)]
+            )
         self.machine_columns = {} if self.is_long else self._machine_columns()
         self.machines = dict.fromkeys(self.machine_columns)
         self.places: dict[tuple[object, ...], str] = {}
@@ -74,7 +79,11 @@ class Routings:
         ]
         if renamed:
             _log.info("Columns read: %s", printable(", ".join(renamed)))
-        numeric = [table.column[role] for role in (*_JOB_TIMES, "duration") if table.has(role)]
+        numeric = [
+            table.column[role]
+            for role in (*_JOB_TIMES, "duration", "wait", "pin start")
+            if table.has(role)
+        ]
         table.settle_decimal([*numeric, *self.machine_columns.values()], self.decimal)
         step_columns = [
             *(table.column.get(role) for role in _STEP_ROLES),
@@ -124,7 +133,15 @@ class Routings:
             self.jobs[name], self.steps[name] = Stated(row), {}
         job = self.jobs[name]
         for role in _JOB_TIMES:
-            if table.has(role) and (time := table.time(row, table.column[role], role)) is not None:
+            if not table.has(role):
+                continue
+            is_date = role != "weight"
+            time = (
+                table.moment(row, role, role == "due")
+                if is_date
+                else table.time(row, table.column[role], role)
+            )
+            if time is not None:
                 job.state(role, time, table, row, f"job {quote(name)}")
         if not (cell := table.text(row, "after")):
             return
@@ -147,9 +164,11 @@ class Routings:
         what = f"job {quote(job)}, step {number}"
         if not self.is_long and step.row != row:
             return table.fault(row, table.column["step"], f"{what} is also in row {step.row + 1}")
-        for role in ("parallel", "family"):
-            if text := table.text(row, role):
+        for role in ("parallel", "family", "after step", "pin machine"):
+            if table.has(role) and (text := table.text(row, role)):
                 step.state(role, text, table, row, what)
+        for role, value in self._timing(row).items():
+            step.state(role, value, table, row, what)
         for machine, column in self._duration_cells(row).items():
             time = table.time(row, column, "duration")
             if time is None and (not self.is_long or table.raw(row, column)):
@@ -159,6 +178,16 @@ class Routings:
                 cause = f"{what} on {quote(machine)} has another duration in row {earlier_row + 1}"
                 table.fault(row, column, cause)
         step.faulty |= number is None or len(table.faults) > known_faults
+
+    def _timing(self, row: int) -> dict[str, object]:
+        table, found = self.table, dict[str, object]()
+        if table.has("unbroken") and table.text(row, "unbroken"):
+            found["unbroken"] = table.flag(row, "unbroken")
+        if table.has("wait"):
+            found["wait"] = table.time(row, table.column["wait"], "wait")
+        if table.has("pin start"):
+            found["pin start"] = table.moment(row, "pin start")
+        return {role: value for role, value in found.items() if value is not None}
 
     def _duration_cells(self, row: int) -> dict[str, int]:
         table = self.table

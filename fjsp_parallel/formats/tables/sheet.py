@@ -1,17 +1,25 @@
 """A grid of cells, whichever kind of file it came from or goes to."""
 
 from dataclasses import dataclass, field
+from datetime import date, time, timedelta
 
 
 @dataclass(frozen=True)
 class Unusable:
-    """A cell that holds neither text nor a number, such as a date or a failed formula."""
+    """A cell that holds neither text nor a number, such as a failed formula."""
 
     shown: str
     why: str
 
 
-Cell = str | int | float | Unusable | None
+@dataclass(frozen=True)
+class Dated(Unusable):
+    """A date, a time of day or a length of time, which is of use once there is a clock."""
+
+    value: date | time | timedelta
+
+
+Cell = str | int | float | date | Unusable | None  # a bare date only for writing
 
 
 @dataclass

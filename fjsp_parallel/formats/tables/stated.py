@@ -25,6 +25,9 @@ class Stated:
             cause = f"{owner} has {_shown(value)} here, but {_shown(earlier)} in {there}"
             table.fault(row, table.column[role], cause)
 
+    def row_of(self, role: str) -> int:
+        return self._cells[role][1]
+
 
 @dataclass
 class StatedStep(Stated):

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from datetime import date
 
 from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote
 from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, Vocabulary, role_of
-from fjsp_parallel.formats.tables.numbers import evident_mark, parse_number
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet, Unusable, column_letters
+from fjsp_parallel.formats.tables.numbers import evident_mark, marks_that_fit, parse_number
+from fjsp_parallel.formats.tables.sheet import Cell, Dated, Sheet, Unusable, column_letters
+from fjsp_parallel.problem.clock import Clock
+from fjsp_parallel.problem.dates import as_length, parse_moment
 from fjsp_parallel.problem.times import Time, number_fault, plain, time_fault, written
 
 _DASHES = frozenset(["-", "--", "---", "–", "—", "——", "−", "－", "n/a", "N/A", "n.a."])
@@ -34,6 +37,7 @@ class Table:
         self.faults: list[Fault] = []
         self.column: dict[str, int] = {}
         self.unknown: list[int] = []  # the columns whose header has no role
+        self.clock: Clock | None = None
         self._decimal: str | None = None
         self._rivals: list[tuple[int, str]] = []
         claims = []
@@ -171,6 +175,13 @@ class Table:
         if self.is_blank(row, column):
             return None
         cell = self._cell(row, column)
+        if self.clock and isinstance(cell, Dated):
+            if isinstance(cell.value, date):
+                self.fault(
+                    row, column, f"the {what} is the date {cell.shown}, not a length of time"
+                )
+                return None
+            cell = self.clock.length(as_length(cell.value))
         if isinstance(cell, Unusable):
             self.fault(row, column, f"the {what} is {quote(cell.shown)}: {cell.why}")
             return None
@@ -180,7 +191,7 @@ class Table:
                 if isinstance(cell, str)
                 else plain(cell)
             )
-            cause = number_fault(value) if signed else time_fault(value)
+            cause = number_fault(value) if signed else time_fault(value, bool(self.clock))
         except ValueError as error:
             cause = str(error)
         if cause:
@@ -188,10 +199,37 @@ class Table:
             return None
         return value
 
-    def needed_time(self, row: int, role: str, signed: bool = False) -> Time | None:
+    def value(self, row: int, role: str) -> object:
+        """What a cell holds where a date or a time of day is wanted."""
+        cell = self._cell(row, self.column.get(role))
+        return cell.value if isinstance(cell, Dated) else cell_text(cell)
+
+    def moment(
+        self, row: int, role: str, closing: bool = False, signed: bool = False
+    ) -> Time | None:
+        """A number, or with a clock a date. None for a blank, a dash or a fault."""
+        column, value = self.column.get(role), self.value(row, role)
+        if (
+            not self.clock
+            or self.is_blank(row, column)
+            or (isinstance(value, str) and marks_that_fit(value))
+        ):
+            return self.time(row, column, role, signed or bool(self.clock))
+        try:
+            return self.clock.time(parse_moment(value), closing)
+        except ValueError as error:
+            self.fault(row, column, f"the {role} {error}")
+            return None
+
+    def needed_moment(self, row: int, role: str, closing: bool = False) -> Time | None:
         if self.is_blank(row, self.column[role]):
             self.fault(row, self.column[role], f"the {role} is missing")
-        return self.time(row, self.column[role], role, signed)
+        return self.moment(row, role, closing)
+
+    def needed_time(self, row: int, role: str) -> Time | None:
+        if self.is_blank(row, self.column[role]):
+            self.fault(row, self.column[role], f"the {role} is missing")
+        return self.time(row, self.column[role], role)
 
     def step(self, row: int) -> int | None:
         text = self.raw(row, self.column["step"])

@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model
 from fjsp_parallel.bounds.loads import idle_times
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.coarse import coarsened
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.models.cpsat.constraints import add_constraints, add_load_bounds, add_tardiness
@@ -43,7 +44,7 @@ def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) 
         return
     least_value_found = not search.for_tardiness or search.cost.value == search.bound.value
     if not least_value_found:
-        v = build_model(search, _latest_useful_end(search))
+        v = build_model(search, latest_useful_end(search.shop, search.cost.value))
         tardiness = add_tardiness(v)
         v.model.add_linear_constraint(tardiness, search.bound.value, search.cost.value)
         least_value_found = _minimise(search, v, tardiness, "value", workers, until)
@@ -69,13 +70,13 @@ def find_any_schedule(search: Search, workers: int, seconds: float) -> None:
         search.prove_impossible()
 
 
-def _latest_useful_end(search: Search) -> int:
-    """A job that ends later than this makes a schedule worse than the best."""
-    shop, dates = search.shop, search.shop.due_dates
+def latest_useful_end(shop: ShopGraph, tardiness: int) -> int:
+    """A job that ends later than this takes a schedule beyond that tardiness."""
+    dates = shop.due_dates
     last_tasks = {task for task, later in enumerate(shop.successors) if not later}
     if not last_tasks.issubset(dates.task.tolist()):
         return shop.horizon
-    latest = dates.due + (search.cost.value - shop.past_tardiness) // dates.weight
+    latest = dates.due + (tardiness - shop.past_tardiness) // dates.weight
     return max(shop.past_makespan, min(shop.horizon, int(latest.max())))
 
 
@@ -126,7 +127,10 @@ def _minimise(
     v.hint(search.best)
     seconds = min(search.watch.remaining(), until - search.watch.elapsed())
     solver = new_solver(v, workers, search.settings.seed, seconds)
-    if solver.parameters.num_workers == 2 and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS:
+    if (
+        solver.parameters.num_workers == 2
+        and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS
+    ):
         solver.parameters.subsolvers.extend(["no_lp", "default_lp"])
         solver.parameters.num_full_subsolvers = 2
     solver.best_bound_callback = lambda bound: prove(whole_bound(bound))

@@ -30,7 +30,7 @@ class Span(NamedTuple):
 def spans_between(calendars: Calendars, machine: int, first: int, last: int) -> list[Span] | None:
     """The working spans that hold ticks from `first` to `last`, or None if they are many."""
     spans: list[Span] = []
-    for span in islice(_pieces(calendars, machine, first, last), 4 * _MOST_STEPS):
+    for span in islice(pieces(calendars, machine, first, last), 4 * _MOST_STEPS):
         if spans and spans[-1].end == span.start:
             span = spans.pop()._replace(end=span.end)
         spans.append(span)
@@ -39,7 +39,7 @@ def spans_between(calendars: Calendars, machine: int, first: int, last: int) -> 
     return spans if is_whole and len(spans) <= _MOST_STEPS else None
 
 
-def _pieces(calendars: Calendars, machine: int, first: int, last: int) -> Iterator[Span]:
+def pieces(calendars: Calendars, machine: int, first: int, last: int) -> Iterator[Span]:
     work = work_before(calendars, machine, first)
     while (start := resumption(calendars, machine, work)) <= last:
         end = min(locate(calendars, machine, start)[2], last + 1)

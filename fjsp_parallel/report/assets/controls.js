@@ -59,7 +59,11 @@ function barAt(event) {
   const row = rows()[frame.rowAt(event.offsetY)];
   if (!row || event.offsetY < AXIS || event.offsetX < frame.left) return undefined;
   const time = frame.time(event.offsetX);
-  const within = (reach) => row.bars.find((bar) => bar.start - reach <= time && time <= bar.end + reach);
+  const inLane = (bar) => {
+    const [top, height] = bandOf(frame, bar, frame.y(frame.rowAt(event.offsetY)));
+    return !(row.lanes > 1) || (top <= event.offsetY && event.offsetY <= top + height);
+  };
+  const within = (reach) => row.bars.find((bar) => bar.start - reach <= time && time <= bar.end + reach && inLane(bar));
   return within(0) ?? within(3 / frame.scale);
 }
 
@@ -141,19 +145,21 @@ window.onbeforeprint = () => {
 };
 window.onafterprint = () => { byId("printed").replaceChildren(); redraw(); };
 
+// A time stands in a list of its own, which aligns it to the right.
 function addRow(table, cells) {
   const row = table.tBodies[0].appendChild(document.createElement("tr"));
   for (const value of cells) {
-    Object.assign(row.insertCell(), { textContent: value ?? "", className: typeof value === "string" ? "" : "number" });
+    const isTime = Array.isArray(value);
+    Object.assign(row.insertCell(), { textContent: isTime ? value[0] : value, className: isTime ? "number" : "" });
   }
   return row;
 }
 
 const hasDates = plan.jobs.some((job) => job.due !== null);
 plan.jobs.forEach((job, number) => {
-  const dates = hasDates ? [job.due, job.late || null] : [];
+  const dates = hasDates ? [[job.due === null ? "" : moment(job.due, true)], [job.late ? elapsed(job.late) : ""]] : [];
   const after = job.after.map((earlier) => plan.jobs[earlier].name).join(", ");
-  const row = addRow(byId("jobs"), [job.name, job.bars[0].start, job.bars.at(-1).end, ...dates, after]);
+  const row = addRow(byId("jobs"), [job.name, [moment(job.bars[0].start)], [moment(job.bars.at(-1).end, true)], ...dates, after]);
   const key = Object.assign(document.createElement("i"), { className: "key job" });
   key.style.background = colourOf(number)[0];
   row.cells[0].prepend(key);
@@ -167,6 +173,6 @@ plan.jobs.forEach((job, number) => {
   row.onkeydown = (event) => { if (event.key === "Enter") row.click(); };
 });
 for (const bar of plan.critical.map((number) => bars[number])) {
-  addRow(byId("path"), [stepsOf(bar).join(" + "), plan.machines[bar.machine].name, bar.start, bar.end]);
+  addRow(byId("path"), [stepsOf(bar).join(" + "), plan.machines[bar.machine].name, [moment(bar.start)], [moment(bar.end, true)]]);
 }
 render();

@@ -38,8 +38,13 @@ function draw(canvas, frame, density) {
   pen.font = FONT;
   pen.textBaseline = "middle";
   const shown = rows().slice(frame.first, frame.last).map((row, place) => [row, frame.y(frame.first + place)]);
+  pen.fillStyle = "#e3e6ea";
+  if (!view.byJob) for (const [row, y] of shown) shadeOffShift(pen, frame, row, y);
+  for (const { time, isDay } of ticks(frame)) {
+    pen.fillStyle = isDay ? "#b8c0ca" : "#d9dee4";
+    pen.fillRect(Math.round(frame.x(time)), AXIS, 1, frame.height);
+  }
   pen.fillStyle = "#e6e9ed";
-  for (const time of ticks(frame)) pen.fillRect(Math.round(frame.x(time)), AXIS, 1, frame.height);
   for (const [, y] of shown) pen.fillRect(0, y + frame.row - 1, frame.width, 1);
   const hatch = hatching(pen);
   for (const [row, y] of shown) drawRow(pen, frame, row, y, hatch);
@@ -49,12 +54,14 @@ function draw(canvas, frame, density) {
   drawAxis(pen, frame);
 }
 
-function ticks(frame) {
-  const least = 80 / frame.scale;
-  const power = 10 ** Math.floor(Math.log10(least));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= least);
-  const first = Math.ceil(view.from / step);
-  return Array.from({ length: Math.floor(view.to / step) - first + 1 }, (_, place) => (first + place) * step);
+const ticks = (frame) => marks(view.from, view.to, 80 / frame.scale);
+
+function shadeOffShift(pen, frame, machine, y) {
+  let since = view.from;
+  for (const [start, end] of [...workingSpans(machine, view.from, view.to, frame.scale), [view.to]]) {
+    pen.fillRect(frame.x(since), y, (start - since) * frame.scale, frame.row - 1);
+    since = end;
+  }
 }
 
 function hatching(pen) {
@@ -72,7 +79,7 @@ function drawRow(pen, frame, row, y, hatch) {
   pen.fillStyle = hatch;
   for (const [start, end] of row.downtime ?? []) pen.fillRect(frame.x(start), y, (end - start) * frame.scale, frame.row - 1);
   for (const bar of row.bars) {
-    if (bar.end >= view.from && bar.start - bar.setup <= view.to) drawBar(pen, frame, bar, y);
+    if (bar.end >= view.from && (bar.setupSpan?.[0] ?? bar.start) <= view.to) drawBar(pen, frame, bar, y);
   }
   if (view.byJob && row.due !== null) {
     pen.globalAlpha = 1;
@@ -83,18 +90,37 @@ function drawRow(pen, frame, row, y, hatch) {
   }
 }
 
+// The top and height of a bar in its row, which on an unlimited machine has several lanes.
+function bandOf(frame, bar, y) {
+  const lanes = view.byJob ? 1 : plan.machines[bar.machine].lanes;
+  const height = (frame.row * 0.8 - 1) / lanes;
+  return [y + frame.row * 0.1 + (view.byJob ? 0 : bar.lane * height), height];
+}
+
+// Where work pauses, a bar thins to a line.
 function drawBar(pen, frame, bar, y) {
-  const x = frame.x(bar.start);
-  const full = (bar.end - bar.start) * frame.scale;
-  const width = Math.max(1, full > 4 ? full - 1 : full);
-  const top = y + frame.row * 0.1;
-  const height = frame.row * 0.8 - 1;
-  const stripe = height / bar.jobs.length;
+  const [top, height] = bandOf(frame, bar, y);
+  const spans = (from, to) => workingSpans(plan.machines[bar.machine], from, to, frame.scale);
+  const line = (from, to, thick) => pen.fillRect(frame.x(from), top + (height - thick) / 2, (to - from) * frame.scale, thick);
   pen.globalAlpha = bar.lit ? 1 : 0.13;
-  if (bar.setup && !view.byJob) {
-    pen.fillStyle = "#555";
-    pen.fillRect(x - bar.setup * frame.scale, top + height / 2 - 2.5, bar.setup * frame.scale, 5);
-  }
+  pen.fillStyle = "#555";
+  if (bar.setup && !view.byJob) for (const [from, to] of spans(...bar.setupSpan)) line(from, to, 5);
+  const pieces = pauses(bar) ? spans(bar.start, bar.end) : [[bar.start, bar.end]];
+  pen.fillStyle = colourOf(bar.jobs[0])[0];
+  pieces.slice(1).forEach(([resume], place) => line(pieces[place][1], resume, Math.min(4, height / 3)));
+  const longest = pieces.reduce((most, piece) => (piece[1] - piece[0] > most[1] - most[0] ? piece : most));
+  for (const piece of pieces) drawPiece(pen, frame, bar, piece, top, height, piece === longest);
+  if (!bar.pinned) return;
+  pen.fillStyle = "#000";
+  pen.textAlign = "center";
+  pen.fillText("◆", frame.x(bar.start), top + 1);
+}
+
+function drawPiece(pen, frame, bar, [start, end], top, height, isLabelled) {
+  const x = frame.x(start);
+  const full = (end - start) * frame.scale;
+  const width = Math.max(1, full > 4 ? full - 1 : full);
+  const stripe = height / bar.jobs.length;
   bar.jobs.forEach((job, place) => {
     pen.fillStyle = colourOf(job)[0];
     pen.fillRect(x, top + place * stripe, width, stripe);
@@ -107,7 +133,7 @@ function drawBar(pen, frame, bar, y) {
     pen.lineWidth = bar.pastDue ? 2.5 : 1;
     pen.strokeRect(x + 0.5, top + 0.5, width - 1, height - 1);
   }
-  if (width > 16) drawLabels(pen, frame, bar, Math.max(x, frame.left), Math.min(x + width, frame.width), top, height);
+  if (isLabelled && width > 16 && height >= 9) drawLabels(pen, frame, bar, Math.max(x, frame.left), Math.min(x + width, frame.width), top, height);
 }
 
 function drawLabels(pen, frame, bar, left, right, top, height) {
@@ -151,12 +177,17 @@ function drawNames(pen, frame, shown) {
 function drawAxis(pen, frame) {
   pen.fillStyle = "#f1f4f7";
   pen.fillRect(0, 0, frame.width, AXIS);
-  pen.fillStyle = "#55606e";
   pen.textAlign = "center";
   const nowAt = plan.now === null ? -Infinity : frame.x(plan.now);
-  for (const time of ticks(frame)) {
-    if (Math.abs(frame.x(time) - nowAt) > 40) pen.fillText(rounded(time), frame.x(time), AXIS / 2);
+  let taken = 0;
+  for (const { time, label, isDay } of ticks(frame)) {
+    const half = pen.measureText(label).width / 2 + 4;
+    const x = Math.min(Math.max(frame.x(time), half), frame.width - half);
+    if (x - half < taken || Math.abs(x - nowAt) < half + (clock ? 70 : 24)) continue;
+    pen.fillStyle = isDay ? "#1b2430" : "#55606e";
+    pen.fillText(label, x, AXIS / 2);
+    taken = x + half;
   }
   pen.fillStyle = "#000";
-  if (nowAt >= frame.left) pen.fillText(`now ${plan.now}`, nowAt, AXIS / 2);
+  if (nowAt >= frame.left) pen.fillText(`now ${moment(plan.now)}`, Math.max(nowAt, clock ? 70 : 0), AXIS / 2);
 }

@@ -2,8 +2,8 @@
 const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("plan").textContent);
 const span = plan.makespan || 1;
-const bars = plan.bars.map(([machine, start, end, jobs, steps, parallel, family, setup]) => (
-  { machine, start, end, jobs, steps, parallel, family, setup, critical: false, lit: true }
+const bars = plan.bars.map(([machine, start, end, jobs, steps, parallel, family, setup, setupSpan, work, wait, lane, pinned]) => (
+  { machine, start, end, jobs, steps, parallel, family, setup, setupSpan, work, wait, lane, pinned, critical: false, lit: true }
 ));
 for (const row of [...plan.machines, ...plan.jobs]) row.bars = [];
 for (const number of plan.critical) bars[number].critical = true;
@@ -17,6 +17,7 @@ const view = { byJob: false, from: 0, to: span, selected: null, query: "", criti
 const rows = () => (view.byJob ? plan.jobs : plan.machines);
 const colourOf = (job) => plan.colours[job % plan.colours.length];
 const rounded = (number) => String(Number(number.toPrecision(14)));
+const pauses = (bar) => bar.end - bar.start - bar.work > 1e-9 * (1 + bar.end);
 const stepsOf = (bar) => bar.jobs.map((job, place) => `${plan.jobs[job].name}, step ${bar.steps[place]}`);
 
 function withPredecessors(job) {
@@ -54,10 +55,13 @@ function highlight() {
 function details(bar) {
   const lines = bar.parallel === null ? [] : [`Parallel operation ${bar.parallel}`];
   lines.push(...stepsOf(bar));
-  lines.push(`${plan.machines[bar.machine].name}, ${bar.start} to ${bar.end} (takes ${rounded(bar.end - bar.start)})`);
-  if (bar.family !== null) lines.push(`Family ${bar.family}` + (bar.setup ? `, after a setup of ${bar.setup}` : ""));
+  lines.push(`${plan.machines[bar.machine].name}, ${moment(bar.start)} to ${moment(bar.end, true)} (takes ${worked(bar.work)})`);
+  if (pauses(bar)) lines.push(`Pauses for ${elapsed(bar.end - bar.start - bar.work)}`);
+  if (bar.wait) lines.push(`What follows waits ${elapsed(bar.wait)}`);
+  if (bar.pinned) lines.push("Pinned");
+  if (bar.family !== null) lines.push(`Family ${bar.family}` + (bar.setup ? `, after a setup of ${worked(bar.setup)}` : ""));
   for (const job of bar.jobs.map((number) => plan.jobs[number])) {
-    if (job.due !== null) lines.push(`${job.name} is due at ${job.due}` + (job.late ? `, and ${job.late} late` : ", and on time"));
+    if (job.due !== null) lines.push(`${job.name} is due at ${moment(job.due, true)}` + (job.late ? `, and ${elapsed(job.late)} late` : ", and on time"));
   }
   if (bar.critical) lines.push("On the critical path");
   return lines.join("\n");
