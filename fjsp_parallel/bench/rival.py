@@ -71,7 +71,7 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
 
 
 def _horizon(search: Search) -> tuple[int, bool]:
-    """PyJobShop needs each night as a break, up to some end. Also, whether that hides no optimum."""
+    """Up to when PyJobShop is given each night as a break, and whether that hides no optimum."""
     shop = search.shop
     _require_expressible(shop)
     first = search.cost_of(first_schedule(shop, longest_paths(shop), search.for_tardiness))
@@ -86,7 +86,7 @@ def _horizon(search: Search) -> tuple[int, bool]:
 def _require_expressible(shop: ShopGraph) -> None:
     paused = {shop.machine_names[machine] for machine in paused_machines(shop.graph)}
     if paused & set(shop.problem.setups):
-        raise refuse("pyjobshop", "it does not support setups on a machine with shifts or breaks")
+        raise refuse("pyjobshop", "it does not support setups with shifts or breaks")
     pausing = [
         task for task in shop.tasks if not (task.work.unbroken or paused.isdisjoint(task.options))
     ]

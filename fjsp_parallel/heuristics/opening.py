@@ -8,7 +8,7 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, has_setups, paused_machines
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import most_urgent
-from fjsp_parallel.heuristics.pins import keeping_pins
+from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.search.state import Search
 
 # The share of the time limit after which the relaxation settles for the prices it has.
@@ -16,7 +16,9 @@ _RELAXATION_SHARE = 0.4
 
 
 def first_schedule(shop: ShopGraph, paths: Paths, for_tardiness: bool = False) -> Solution:
-    return keeping_pins(shop, first_come(shop, urgencies(shop, paths.shortest, for_tardiness)))
+    return keeping_pins(
+        shop, first_come(without_pins(shop), urgencies(shop, paths.shortest, for_tardiness))
+    )
 
 
 def prove_cheap_bounds(search: Search) -> Paths:
@@ -45,6 +47,8 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     for setup_weight in (16, 64, 4) if has_setups(graph) else (0,):
         for feed in (True, False):
             if search.running:
-                solution = most_urgent(shop, urgency, relaxation.option, feed, setup_weight)
+                solution = most_urgent(
+                    without_pins(shop), urgency, relaxation.option, feed, setup_weight
+                )
                 search.offer(keeping_pins(shop, solution))
     return relaxation

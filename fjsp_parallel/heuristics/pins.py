@@ -1,7 +1,8 @@
 """Pins are the one rule that list scheduling can miss. Here it is helped to keep them."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,9 @@ from fjsp_parallel.heuristics.dispatch import Timetable, in_order
 from fjsp_parallel.kernels.timing import after_setup, earliest_end, start_for
 from fjsp_parallel.problem.limits import MOST_TARDINESS
 
+# Each further try gives a head start to what came too late for its pin.
+_MOST_TRIES, _TASKS_TO_BOOK = 30, 30_000
+
 
 def steering_dates(shop: ShopGraph) -> DueDates:
     """The due dates, then a very heavy one for each task that can overrun, pins first by time."""
@@ -39,35 +43,60 @@ def steering_dates(shop: ShopGraph) -> DueDates:
     )
 
 
-def keeping_pins(shop: ShopGraph, solution: Solution) -> Solution:
-    """The solution if it keeps its pins, or else a like one that is laid around them.
+def without_pins(shop: ShopGraph) -> ShopGraph:
+    """For drafts. A pin is a mere release there, so a miss does not spoil all that follows."""
+    rules = shop.graph.rules
+    if not (shop.at_risk and rules and rules.time):
+        return shop
+    time = rules.time._replace(pin=np.full_like(rules.time.pin, NEVER))
+    return replace(shop, graph=shop.graph._replace(rules=rules._replace(time=time)))
 
-    The pins are booked first, then whatever they wait for, then the rest in its old order.
+
+def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
+    """The draft if it keeps the pins, or else a like solution that is laid around them.
+
+    The pins are booked first, then whatever they wait for, then the rest in the draft's order.
     """
-    graph, time = shop.graph, time_rules(shop.graph)
-    if time is None or solution.end.max(initial=0) < time.overrun:
-        return solution
-    pin = least_per_task(graph, time.pin).tolist()
-    shortest = least_per_task(graph, graph.option_duration).tolist()
-    tail = longest_tails(shop, shortest, [-p - d for p, d in zip(pin, shortest, strict=True)])
-    latest_start = -tail - shortest
-    is_urgent = latest_start < NEVER // 2
-    urgent = [t for t in np.argsort(latest_start, kind="stable").tolist() if is_urgent[t]]
+    if not shop.at_risk:
+        return draft
+    graph = shop.graph
+    best = in_order(shop, running_order(graph, draft).tolist(), draft.option)
+    if best.end.max() < overrun_of(graph):
+        return best
+    head_start = dict.fromkeys(pinned_tasks(shop), 0)
+    for _ in range(max(1, min(_MOST_TRIES, _TASKS_TO_BOOK // graph.task_count))):
+        diary = _Diary(shop)
+        misses = diary.book_pins(head_start)
+        if not misses:
+            return diary.completed(draft)
+        for task, by in misses.items():
+            head_start[task] += by
+    return best
 
+
+def around(shop: ShopGraph, placed: Iterable[tuple[int, int]], draft: Solution) -> Solution:
+    """Begins with these tasks and options, in this order, and fits the draft's others in."""
     diary = _Diary(shop)
-    for task in sorted(
-        (t for t in urgent if pin[t] < NEVER), key=lambda t: (len(options_of(graph, t)), pin[t])
-    ):
-        diary.book(task, options_of(graph, task))
-    for task in urgent:
-        if pin[task] == NEVER:
-            diary.book(task, options_of(graph, task))
+    for task, option in placed:
+        diary.book(task, [option], in_turn=True)
         diary.release_successors(task)
-    for task in running_order(graph, solution).tolist():
-        if not is_urgent[task]:
-            diary.book(task, [int(solution.option[task])], in_turn=True)
-            diary.release_successors(task)
-    return min(diary.retimed(), solution, key=lambda found: found.end.max())
+    return diary.completed(draft)
+
+
+def pinned_tasks(shop: ShopGraph) -> list[int]:
+    return [task for task in shop.at_risk if shop.tasks[task].pinned_start is not None]
+
+
+def urgent_tasks(shop: ShopGraph, head_start: Mapping[int, int]) -> list[int]:
+    """These pinned tasks and all that they wait for, by their latest start less a head start."""
+    graph, time = shop.graph, time_rules(shop.graph)
+    assert time is not None
+    shortest = least_per_task(graph, graph.option_duration)
+    latest_end = least_per_task(graph, time.pin) + shortest
+    latest_end[list(head_start)] -= ints(list(head_start.values()))
+    latest_start = -longest_tails(shop, shortest.tolist(), (-latest_end).tolist()) - shortest
+    order = np.argsort(latest_start, kind="stable")
+    return list(order[latest_start[order] < NEVER // 2].tolist())
 
 
 class _Booking(NamedTuple):
@@ -86,6 +115,31 @@ class _Diary:
         self.machines = [[_Booking(free, free, option, -1)] for free, option in openings]
         self.turn = [1] * len(self.machines)  # the slot behind the last task booked in turn
 
+    def book_pins(self, head_start: Mapping[int, int]) -> dict[int, int]:
+        """With all that they wait for. Returns by how much each pin is missed, if any is."""
+        graph, table = self.shop.graph, self.table
+        pin = {task: table.rules.time.pin[table.option_bounds[task]] for task in head_start}
+        for task in sorted(pin, key=lambda task: (len(options_of(graph, task)), pin[task])):
+            self.book(task, options_of(graph, task))
+        for task in urgent_tasks(self.shop, head_start):
+            if task not in pin:
+                self.book(task, options_of(graph, task))
+            self.release_successors(task)
+        return {
+            task: table.ready[task] - start
+            for task, start in pin.items()
+            if table.ready[task] > start
+        }
+
+    def completed(self, draft: Solution) -> Solution:
+        booked = {booking.task for own in self.machines for booking in own}
+        self.turn = [1] * len(self.machines)
+        for task in running_order(self.shop.graph, draft).tolist():
+            if task not in booked:
+                self.book(task, [int(draft.option[task])], in_turn=True)
+                self.release_successors(task)
+        return self._retimed()
+
     def book(self, task: int, options: Iterable[int], in_turn: bool = False) -> None:
         table = self.table
         end, option, slot = min(self._first_gap(task, option, in_turn) for option in options)
@@ -101,7 +155,7 @@ class _Diary:
         for later in table.successors[task]:
             table.ready[later] = max(table.ready[later], table.end[task] + table.wait[task])
 
-    def retimed(self) -> Solution:
+    def _retimed(self) -> Solution:
         """By the timetable, which puts a pin that was not reached in time beyond the overrun."""
         table, starts = self.table, {b.task: b.start for own in self.machines for b in own}
         key = [(starts[task], end) for task, end in enumerate(table.end)]

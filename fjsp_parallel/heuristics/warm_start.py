@@ -9,7 +9,7 @@ import numpy as np
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Ints, Solution
 from fjsp_parallel.heuristics.dispatch import Timetable
-from fjsp_parallel.heuristics.pins import keeping_pins
+from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.schedule.plan import Schedule
 
 UNPLANNED = -1
@@ -36,7 +36,7 @@ def repairs(shop: ShopGraph, planned: Planned) -> Iterator[Solution]:
     """The old order and machines, with new tasks last or first, and old starts kept or not."""
     for new_first in (False, True) if (planned.start == UNPLANNED).any() else (False,):
         for keep_starts in (True, False):
-            yield keeping_pins(shop, _repair(shop, planned, new_first, keep_starts))
+            yield keeping_pins(shop, _repair(without_pins(shop), planned, new_first, keep_starts))
 
 
 def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: bool) -> Solution:

@@ -6,12 +6,12 @@ from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.errors import Fault, InputError, NoScheduleError
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, overrun_of
+from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.problem.placing import step_in_words
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.search.state import Search
 
-_MOST_TASKS_TO_RESCUE = 2000
 _RESCUE_SHARE, _MOST_RESCUE_SECONDS = 0.5, 30.0
 
 
@@ -38,8 +38,8 @@ def require_reachable(shop: ShopGraph, paths: Paths) -> None:
 
 def rescue(search: Search) -> None:
     """Asks CP-SAT for any schedule, or for a proof that there is none."""
-    if search.running and search.graph.task_count <= _MOST_TASKS_TO_RESCUE and has_ortools():
-        from fjsp_parallel.models.cpsat.run import find_any_schedule
+    if search.running and has_ortools():
+        from fjsp_parallel.models.cpsat.pins import find_any_schedule
 
         seconds = min(_MOST_RESCUE_SECONDS, _RESCUE_SHARE * search.watch.remaining())
         find_any_schedule(search, search.settings.workers, seconds)
@@ -49,7 +49,7 @@ def no_schedule(search: Search) -> NoScheduleError:
     shop, words = search.shop, Wording(search.shop.problem.clock)
     verdict = "no schedule exists" if search.is_impossible else "no schedule was found"
     hint = "" if search.is_impossible else "; a longer search may find one"
-    pins = [task for task in shop.at_risk if shop.tasks[task].pinned_start is not None]
+    pins = pinned_tasks(shop)
     wanted = "keeps all the pins" if pins else "fits in the machines' working time"
     faults = [Fault("", f"{verdict} that {wanted}{hint}")]
     missed = list(_first_to_overrun(shop, search.best.end))

@@ -14,8 +14,8 @@ _MOST_COLUMNS, _LONGEST_TEXT = 16_384, 32_767
 _FIRST_YEAR = 1901  # Excel has no dates before 1900, and miscounts that year
 _DAY = "ddd d mmm yyyy"
 _DATE_FORMATS = (_DAY, f"{_DAY} hh:mm", f"{_DAY} hh:mm:ss")
-# Of the default font, between the margins of A4 or Letter paper lying on its side.
-_LETTERS_ACROSS_A_PAGE = 122
+# Between the margins of A4 or Letter paper on its side, even where a wider font stands in.
+_LETTERS_ACROSS_A_PAGE = 92
 
 
 def workbook_to_bytes(sheets: Sequence[Sheet], title: str) -> bytes:
@@ -26,7 +26,9 @@ def workbook_to_bytes(sheets: Sequence[Sheet], title: str) -> bytes:
         book.set_properties({"title": "".join(filter(str.isprintable, title)), "keywords": OURS})
         header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
         text = book.add_format({"num_format": "@"})
-        dates = {form: book.add_format({"num_format": form}) for form in _DATE_FORMATS}
+        dates = {
+            form: book.add_format({"num_format": form, "align": "left"}) for form in _DATE_FORMATS
+        }
         for sheet in sheets:
             _write_sheet(book.add_worksheet(sheet.name), sheet, header, text, dates)
     return out.getvalue()

@@ -11,6 +11,7 @@ from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import Solution, TaskGraph, ints, running_order
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import most_urgent
+from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND, Plan, new_plan
 from fjsp_parallel.heuristics.tabu.effort import fit_effort
 from fjsp_parallel.heuristics.tabu.memory import STEP, Memory, new_memory
@@ -74,11 +75,17 @@ class Memetic:
             duration = self.graph.option_duration[self.balanced]
             urgency = urgencies(shop, ints(duration * random.uniform(0, 2, len(duration))), False)
             if number % 3 == 2:
-                solution = first_come(shop, urgency)
+                solution = first_come(without_pins(shop), urgency)
             else:
-                solution = most_urgent(shop, urgency, self.balanced, feed=number % 3 == 1)
+                solution = most_urgent(
+                    without_pins(shop), urgency, self.balanced, feed=number % 3 == 1
+                )
+            solution = min(keeping_pins(shop, solution), self.first, key=self._overruns)
         draft = Draft(running_order(self.graph, solution), solution.option)
         return self._improved(draft, Style.of_founder(number), random)
+
+    def _overruns(self, solution: Solution) -> bool:
+        return not self.search.cost_of(solution).is_feasible
 
     def _child(self, population: list[Member], random: Generator) -> Member:
         origin = population[0]

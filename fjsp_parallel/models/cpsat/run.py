@@ -12,6 +12,7 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.models.cpsat.constraints import add_constraints, add_load_bounds, add_tardiness
+from fjsp_parallel.models.cpsat.pins import find_any_schedule
 from fjsp_parallel.models.cpsat.solver import (
     CPSAT,
     LARGEST_TRUSTED,
@@ -57,17 +58,6 @@ def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) 
         v.model.add(v.makespan >= least)
         add_load_bounds(v, idle_times(search.graph, paths, least))
         _minimise(search, v, v.makespan, "makespan", workers, until)
-
-
-def find_any_schedule(search: Search, workers: int, seconds: float) -> None:
-    """For pins that no list schedule has kept."""
-    v = build_model(search, search.shop.horizon)
-    solver = new_solver(v, workers, search.settings.seed, min(seconds, search.watch.remaining()))
-    solver.parameters.stop_after_first_solution = True
-    search.stoppers.append(solver.stop_search)
-    status = solve_model(solver, v, _Reporter(search, v))
-    if status == cp_model.INFEASIBLE and is_trusted(v) and not search.cost.is_feasible:
-        search.prove_impossible()
 
 
 def latest_useful_end(shop: ShopGraph, tardiness: int) -> int:
