@@ -27,6 +27,8 @@ from fjsp_parallel.problem.limits import MOST_TARDINESS
 
 # Each further try gives a head start to what came too late for its pin.
 _MOST_TRIES, _TASKS_TO_BOOK = 30, 30_000
+# Without filling recent gaps, each pin would delay all that follows it in the draft.
+_LOOK_BACK = 20
 
 
 def steering_dates(shop: ShopGraph) -> DueDates:
@@ -78,7 +80,7 @@ def around(shop: ShopGraph, placed: Iterable[tuple[int, int]], draft: Solution) 
     """Begins with these tasks and options, in this order, and fits the draft's others in."""
     diary = _Diary(shop)
     for task, option in placed:
-        diary.book(task, [option], in_turn=True)
+        diary.book(task, [option], look_back=0)
         diary.release_successors(task)
     return diary.completed(draft)
 
@@ -113,7 +115,7 @@ class _Diary:
         self.shop, self.table = shop, Timetable(shop)
         openings = zip(self.table.free, self.table.last_option, strict=True)
         self.machines = [[_Booking(free, free, option, -1)] for free, option in openings]
-        self.turn = [1] * len(self.machines)  # the slot behind the last task booked in turn
+        self.turn = [1] * len(self.machines)  # the slot behind the latest task booked
 
     def book_pins(self, head_start: Mapping[int, int]) -> dict[int, int]:
         """With all that they wait for. Returns by how much each pin is missed, if any is."""
@@ -136,19 +138,19 @@ class _Diary:
         self.turn = [1] * len(self.machines)
         for task in running_order(self.shop.graph, draft).tolist():
             if task not in booked:
-                self.book(task, [int(draft.option[task])], in_turn=True)
+                self.book(task, [int(draft.option[task])], _LOOK_BACK)
                 self.release_successors(task)
         return self._retimed()
 
-    def book(self, task: int, options: Iterable[int], in_turn: bool = False) -> None:
+    def book(self, task: int, options: Iterable[int], look_back: int = NEVER) -> None:
+        """In the first gap, but at most `look_back` slots before the machine's turn."""
         table = self.table
-        end, option, slot = min(self._first_gap(task, option, in_turn) for option in options)
+        end, option, slot = min(self._first_gap(task, option, look_back) for option in options)
         machine = table.machine[option]
         start = start_for(table.rules, machine, end, table.duration[option])
         self.machines[machine].insert(slot, _Booking(start, end, option, task))
         table.option[task], table.end[task] = option, end
-        if in_turn:
-            self.turn[machine] = slot + 1
+        self.turn[machine] = max(slot, self.turn[machine]) + 1
 
     def release_successors(self, task: int) -> None:
         table = self.table
@@ -163,12 +165,12 @@ class _Diary:
             key[task] = max([key[task], *(key[earlier] for earlier in predecessors)])
         return in_order(self.shop, sorted(range(len(key)), key=key.__getitem__), ints(table.option))
 
-    def _first_gap(self, task: int, option: int, in_turn: bool) -> tuple[int, int, int]:
+    def _first_gap(self, task: int, option: int, look_back: int) -> tuple[int, int, int]:
         rules, ready = self.table.rules, self.table.ready[task]
         machine, duration = self.table.machine[option], self.table.duration[option]
         booked = self.machines[machine]
         slot = bisect_right(
-            booked, ready, self.turn[machine] if in_turn else 1, key=lambda b: b.end
+            booked, ready, max(1, self.turn[machine] - look_back), key=lambda b: b.end
         )
         while True:
             before = booked[slot - 1]
