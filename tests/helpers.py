@@ -42,9 +42,9 @@ def any_rules(always=(), **options):
     return rules.flatmap(lambda chosen: problems(shop_rules={*chosen, *always}, **options))
 
 
-def any_time_rules(always=(), **options):
+def any_time_rules(always=(), never=(), **options):
     """Problems with any combination of all rules, and most of them with several."""
-    every = SHOP_RULES + TIME_RULES
+    every = [rule for rule in SHOP_RULES + TIME_RULES if rule not in never]
     chosen = st.tuples(*(st.sampled_from([rule, rule, None]) for rule in every))
     return st.tuples(chosen, st.sampled_from(["small", "small", "zeros"])).flatmap(
         lambda drawn: problems(

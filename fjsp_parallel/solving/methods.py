@@ -15,6 +15,7 @@ from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.auto import MOST_TASKS_TO_ENUMERATE, run_auto
 
+_COARSE_ENOUGH = 100_000  # ticks, for either engine
 _ENDED_EARLY, _ENUMERATION_SECONDS = 0.5, 1.0
 _log = logging.getLogger("fjsp_parallel")
 
@@ -57,7 +58,8 @@ def _mip(search: Search, paths: Paths) -> None:
 
 def _prove_where_the_engine_cannot(search: Search, paths: Paths) -> None:
     """An engine that ends early without a proof met times too large for it to be trusted."""
-    if not search.running or search.watch.share_used() > _ENDED_EARLY:
+    is_fine = search.shop.horizon > _COARSE_ENOUGH
+    if not (is_fine and search.running and search.watch.share_used() < _ENDED_EARLY):
         return
     if search.graph.task_count <= MOST_TASKS_TO_ENUMERATE:
         run_enumeration(search, paths, _ENUMERATION_SECONDS)

@@ -2,6 +2,7 @@ import csv
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -164,3 +165,27 @@ def test_pyjobshop_is_given_the_same_problem(objective):
     )
     theirs = solve_with_pyjobshop(shop, Settings(objective, time_limit=60))
     assert (theirs.status, theirs.value) == ("optimal", solve(shop, objective=objective).value)
+
+
+def test_pyjobshop_is_given_the_shifts_and_the_problems_objective(fjsp, tmp_path):
+    pytest.importorskip("pyjobshop")
+    rules = {
+        "shifts": True,
+        "waits": 2,
+        "unbroken": 2,
+        "unlimited": 1,
+        "links": 1,
+        "pins": 3,
+        "breaks": 1,
+    }
+    problem = replace(generate(5, 4, 3, due_dates=True, **rules), objective="tardiness")
+    fjsp(
+        "bench",
+        write(problem, tmp_path / "shop.json"),
+        "--method",
+        "pyjobshop",
+        "-o",
+        tmp_path / "runs.csv",
+    )
+    (row,) = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
+    assert (row["objective"], row["value"]) == ("tardiness", str(solve(problem).value))

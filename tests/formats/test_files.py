@@ -172,6 +172,8 @@ SAMPLES = [
     DATA / "table1.csv",
     DATA / "sign-shop.json",
     DATA / "sign-shop.xlsx",
+    DATA / "week.json",
+    SAVED / "schedule-2.json",
     SAVED / "schedule-1.json",
     SAVED / "schedule-1.csv",
     SAVED / "problem-1.fjs",

@@ -103,3 +103,17 @@ def test_a_large_plan_draws_only_what_is_in_view_and_prints_it_all(show):
     assert page.evaluate("frame.last - frame.first") < 50
     page.evaluate("window.onbeforeprint()")
     assert page.locator("#printed canvas").count() == 34
+
+
+def test_with_a_clock_it_shows_dates_pauses_and_working_time(show):
+    page = show(solve(read(DATA / "week.json")))
+    assert "Thu 7 Jan 24:00\t7 h 50 min" in page.inner_text("#jobs .is-late")
+    assert "Plater\t72 h\t0\tunlimited" in page.inner_text("#machines")
+    assert page.evaluate("workingSpans(plan.machines[0], 0, 1440, 1)") == [
+        [60, 180],
+        [210, 360],
+        [390, 570],
+    ]
+    assert "Tue 5 Jan" in page.evaluate("ticks(frame).map((mark) => mark.label)")
+    page.hover("#gantt", position=position_of(page, "bar.work == 120 && pauses(bar)"))
+    assert "to Fri 8 Jan 07:50 (takes 2 h)\nPauses for 15 h 30 min" in page.inner_text("#tooltip")

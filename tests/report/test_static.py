@@ -3,13 +3,13 @@ from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from fjsp_parallel import read, solve
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.report.chart import Chart
 from fjsp_parallel.verification.strategies import problems
-from tests.helpers import CASES, HOSTILE, hostile_problem
+from tests.helpers import CASES, DATA, HOSTILE, any_time_rules, hostile_problem
 
 
 @pytest.mark.parametrize(
@@ -56,3 +56,26 @@ def test_without_a_font_the_picture_comes_with_a_warning(tmp_path, caplog, monke
     monkeypatch.setattr("fjsp_parallel.report.fonts._installed", list)
     solve(read(CASES / "cjk-names.json")).save(tmp_path / "plan.png")
     assert "No installed font has 光切" in caplog.text
+
+
+def test_with_a_clock_the_axis_has_dates_and_the_legend_the_new_rules():
+    figure = solve(read(DATA / "week.json")).gantt()
+    assert "00:00\nTue 5 Jan" in [label.get_text() for label in figure.axes[0].get_xticklabels()]
+    assert {"paused", "off shift", "pinned"} <= {
+        text.get_text() for text in figure.legends[0].texts
+    }
+
+
+def test_utilisation_counts_working_time_only():
+    chart = Chart(problem := read(DATA / "week.json"), solve(problem).schedule)
+    assert chart.busy[problem.machines.index("Assembly")] == 450
+    assert chart.working_time("Assembly", 0, chart.makespan) == 3 * 480 + 290
+
+
+@settings(max_examples=15)
+@given(any_time_rules())
+def test_any_rules_can_be_drawn(tmp_path, problem):
+    result = solve(problem, "dispatch")
+    assert all(
+        result.save(tmp_path / f"plan.{kind}").stat().st_size for kind in ("svg", "html", "xlsx")
+    )

@@ -20,7 +20,7 @@ from tests.brute_force import best_cost
 from tests.helpers import any_rules, any_times, bare_search, schedule_of
 
 OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
-BRIEFLY = {"generations": 3, "genetic": GeneticSettings(2), "workers": 1}
+BRIEFLY = {"time_limit": 0.1, "generations": 3, "genetic": GeneticSettings(2), "workers": 1}
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 
 

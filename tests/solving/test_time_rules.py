@@ -1,12 +1,23 @@
 """Shifts, waits, outside work and pins in any combination with each other and the older rules."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, reject
 from hypothesis import strategies as st
 
-from fjsp_parallel import GeneticSettings, InputError, Pin, Schedule, replan, solve, validate
+from fjsp_parallel import (
+    Calendar,
+    Clock,
+    GeneticSettings,
+    InputError,
+    Pin,
+    Schedule,
+    replan,
+    solve,
+    validate,
+)
 from fjsp_parallel.bounds.loads import machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.models.cpsat import working_time
@@ -18,7 +29,7 @@ from tests.helpers import any_time_rules, bare_search, schedule_of
 from tests.minute_by_minute import best_cost, working
 
 OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
-BRIEFLY = {"generations": 2, "genetic": GeneticSettings(3), "workers": 1}
+BRIEFLY = {"time_limit": 0.1, "generations": 2, "genetic": GeneticSettings(3), "workers": 1}
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 
 
@@ -138,3 +149,68 @@ def test_a_replan_keeps_the_past_and_every_rule(problem, objective, data):
         assert is_feasible(problem, result).answer == "yes"
         assert result.lower_bound <= one.value <= result.value
         assert {e for e in result.schedule.operations if e.start < now} <= set(old.operations)
+
+
+@given(any_time_rules(always=["shifts", "due"], never=["pins"], max_tasks=5), OBJECTIVES, st.data())
+def test_dates_before_the_start_and_calendars_that_run_out(problem, objective, data):
+    back = data.draw(st.integers(0, 8))
+    day = problem.clock.start.date()
+    dated = Calendar(exceptions={day + timedelta(days=n): [("22:00", "09:00")] for n in (0, 2)})
+    assume(problem.clock.unit == "hours")
+    try:
+        problem = replace(
+            problem,
+            jobs=[
+                replace(j, release=j.release - back, due=j.due and j.due - back)
+                for j in problem.jobs
+            ],
+            downtime={
+                m: [(a - back, b - back) for a, b in own] for m, own in problem.downtime.items()
+            },
+            breaks={m: [(a - back, b - back) for a, b in own] for m, own in problem.breaks.items()},
+            calendars={**problem.calendars, "Late": dated},
+        )
+    except InputError:
+        reject()  # an unbroken step that no longer fits
+    for method in ("cpsat", "enumerate"):
+        try:
+            result = solve(problem, method, objective=objective, workers=1)
+            found = result.value, result.makespan
+        except InputError:
+            found = None
+        assert found == best_cost(problem, objective)
+
+
+@given(
+    any_time_rules(always=["shifts"], never=["pins"], max_tasks=6),
+    st.sampled_from(["seconds", "hours", "days"]),
+)
+def test_the_unit_changes_no_date(problem, unit):
+    def length(time):
+        return timedelta(**{problem.clock.unit: time})
+
+    def converted(work):
+        options = {machine: length(time) for machine, time in work.options.items()}
+        return replace(work, options=options, wait=length(work.wait))
+
+    def windows(by_machine):
+        return {m: [list(map(length, window)) for window in own] for m, own in by_machine.items()}
+
+    other = replace(
+        problem,
+        clock=Clock(problem.clock.start, unit),
+        jobs=[
+            replace(j, operations=map(converted, j.operations), release=length(j.release), due=None)
+            for j in problem.jobs
+        ],
+        parallel=map(converted, problem.parallel),
+        downtime=windows(problem.downtime),
+        breaks=windows(problem.breaks),
+        setups={
+            m: {a: {b: length(t) for b, t in row.items()} for a, row in table.items()}
+            for m, table in problem.setups.items()
+        },
+    )
+    plan = solve(other, workers=1)
+    assert (validate(problem, plan), is_feasible(other, plan).answer) == ([], "yes")
+    assert plan.schedule.on_clock(problem.clock).makespan == solve(problem, workers=1).makespan

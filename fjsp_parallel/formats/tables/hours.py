@@ -72,6 +72,12 @@ class Hours:
         self.holidays: list[date] = []
 
     def read_machines(self, table: Table) -> None:
+        if (
+            not table.clock
+            and "calendar"
+            not in table.raw(table.header_row, table.column.get("calendar")).casefold()
+        ):
+            table.column.pop("calendar", None)  # without a clock, "Shift" is a mere label
         for row in table.records(table.column.values()):
             machine = table.text(row, "machine")
             if table.flag(row, "unlimited"):
