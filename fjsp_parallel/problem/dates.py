@@ -1,6 +1,7 @@
 """Dates and times of day as people write them. Each parser raises ValueError with the cause."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from fjsp_parallel.errors import quote
@@ -8,9 +9,20 @@ from fjsp_parallel.errors import quote
 DAY = 86_400  # seconds
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TIME = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:\.0+)?)?"
-_ISO = re.compile(rf"(\d{{4}})-(\d\d)-(\d\d)(?:[Tt ] *({_TIME}))?", re.ASCII)
+MONTHS = (
+    "january february march april may june july august september october november december".split()
+)
+_WEEKDAY, _MONTH = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?", r"(?P<month>[a-z]{3,9})\.?"
+_DATES = [
+    re.compile(rf"{form}(?:(?:T|,? +)(?P<time>{_TIME}))?", re.ASCII | re.IGNORECASE)
+    for form in (
+        r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)",
+        rf"{_WEEKDAY}(?P<day>\d\d?)[ -]{_MONTH}[ -](?P<year>\d{{4}})",
+        rf"{_WEEKDAY}{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})",
+    )
+]
 _ZONED = re.compile(r".*:\d\d(\.\d+)? *(Z|z|UTC|GMT|[+-]\d\d(:?\d\d)?)", re.ASCII)
-_EITHER_WAY = re.compile(r"\d{1,2}[./-]\d{1,2}[./-]\d{2,4}\b.*", re.ASCII)
+_EITHER_WAY = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{2,4})\b(.*)", re.ASCII)
 _NO_ZONES = "which has a time zone; give the time on the shop's wall, without one"
 
 
@@ -25,10 +37,11 @@ def parse_moment(value: object) -> date | datetime:
     if isinstance(value, date):
         return value
     text = value.strip() if isinstance(value, str) else ""
-    if found := _ISO.fullmatch(text):
+    if found := next(filter(None, (form.fullmatch(text) for form in _DATES)), None):
         try:
-            day = date(*map(int, found.group(1, 2, 3)))
-            return midnight(day) + timedelta(seconds=seconds_of_day(found[4])) if found[4] else day
+            day = date(int(found["year"]), _month(found["month"]), int(found["day"]))
+            hour = found["time"]
+            return midnight(day) + timedelta(seconds=seconds_of_day(hour)) if hour else day
         except (ValueError, OverflowError):
             raise ValueError(f"is {quote(value)}, but there is no such date or time") from None
     if _ZONED.fullmatch(text):
@@ -39,6 +52,28 @@ def parse_moment(value: object) -> date | datetime:
             "differently; write year-month-day, as in 2027-01-31"
         )
     raise ValueError(f"must be a date such as 2027-01-31 or 2027-01-31T14:30, not {quote(value)}")
+
+
+def _month(word: str) -> int:
+    named = (number for number, name in enumerate(MONTHS, 1) if name.startswith(word.lower()))
+    return int(word) if word.isdigit() else next(named, 0)
+
+
+def either_way(text: str) -> list[date]:
+    """What an ambiguous date may mean, for holding it against one that is known."""
+    readings = []
+    if found := _EITHER_WAY.fullmatch(text):
+        one, other, year, hour = found.groups()
+        for month, day in ((one, other), (other, one)):
+            with suppress(ValueError):
+                readings.append(parse_moment(f"{year}-{month}-{day}{hour}"))
+    return readings
+
+
+def may_be_a_date(number: float, near: date) -> bool:
+    """Whether a number is a date of about these years: as Excel counts days, or as 20270131."""
+    serial = (midnight(near) - datetime(1899, 12, 30)).days
+    return -366 <= number - serial <= 3 * 366 or -1 <= number // 10_000 - near.year <= 3
 
 
 def parse_day(value: object) -> date:

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import DAY, WEEKDAYS, midnight, time_of_day
+from fjsp_parallel.problem.dates import DAY, MONTHS, WEEKDAYS, midnight, time_of_day
 from fjsp_parallel.problem.times import Time, plain
 
 _UNITS = ((DAY, "d"), (3600, "h"), (60, "min"))
-_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Wording:
             WEEKDAYS[day.weekday()][:3].title(),
             (moment - midnight(day)) // timedelta(seconds=1),
         )
-        return f"{weekday} {day.day} {_MONTHS[day.month - 1]} {day.year} {time_of_day(seconds)}"
+        return f"{weekday} {day.day} {MONTHS[day.month - 1][:3].title()} {day.year} {time_of_day(seconds)}"
 
     def span(self, start: Time, end: Time) -> str:
         first, last = self.moment(start), self.moment(end, closing=end > start)

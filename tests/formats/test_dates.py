@@ -1,6 +1,7 @@
 """Format version 2, and dates in tables."""
 
 import json
+import re
 from datetime import date, datetime, time, timedelta
 
 import openpyxl
@@ -87,9 +88,19 @@ def test_a_date_and_a_number_that_disagree_are_refused(tmp_path):
     result = solve(WEEK)
     for path in map(result.save, (tmp_path / "plan.json", tmp_path / "plan.csv")):
         path.write_text(path.read_text().replace("09:40", "09:50"))
-        assert "disagree" in error_of(read_schedule, path, WEEK)
+        assert re.search("disagree|not the date of", error_of(read_schedule, path, WEEK))
     path.write_text(path.read_text().replace("1620,1660", ","))
     assert [v.rule for v in validate(WEEK, read_schedule(path, WEEK))] == ["duration"]
+
+
+@pytest.mark.parametrize(
+    "form", ["05/01/2027", "1/5/2027", "2027/1/5", "Tue 5 Jan 2027", "January 5, 2027"]
+)
+def test_a_csv_plan_opens_after_a_spreadsheet_has_rewritten_its_dates(tmp_path, form):
+    (path := tmp_path / "plan.csv").write_text(
+        (SAVED / "schedule-2.csv").read_text().replace("2027-01-05", form)
+    )
+    assert validate(WEEK, read_schedule(path, WEEK)) == []
 
 
 def workbook(path, **sheets):
@@ -139,6 +150,16 @@ def test_a_workbook_typed_by_hand(tmp_path):
             "Calendar",
             [["Day", "From", "To"], ["Mon", None, None]],
             "'Calendar', row 2: it has no working time",
+        ),
+        (
+            "Operations",
+            [TYPED["Operations"][0], ["a", 1, "M", 5, 46395]],
+            "may be a date or minutes",
+        ),
+        (
+            "Operations",
+            [TYPED["Operations"][0], ["a", 1, "M", 5, 20270108]],
+            "may be a date or minutes",
         ),
         ("Calendar", [["Tag", "From", "To"]], "no 'day' column"),
         (

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
+from unicodedata import normalize
 
 from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse, suggestion
 from fjsp_parallel.formats.tables import headers
@@ -230,5 +231,6 @@ def _warn_of_likely_slips(problem: Problem) -> None:
     ):
         seen: dict[str, str] = {}
         for name in names:
-            if (first := seen.setdefault("".join(name.casefold().split()), name)) != name:
+            alike = "".join(normalize("NFKC", name).casefold().split()).rstrip(".")
+            if (first := seen.setdefault(alike, name)) != name:
                 _log.warning(printable(f"{quote(first)} and {quote(name)} are read as two {kind}."))

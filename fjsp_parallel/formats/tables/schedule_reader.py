@@ -8,8 +8,9 @@ from fjsp_parallel.formats.tables.hours import read_settings
 from fjsp_parallel.formats.tables.sheet import Sheet
 from fjsp_parallel.formats.tables.table import Table, cell_text
 from fjsp_parallel.problem.clock import Clock
+from fjsp_parallel.problem.dates import either_way, parse_moment
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.times import Time
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
 
@@ -69,23 +70,34 @@ def _recorded_clock(summary: Sheet) -> Clock | None:
 
 def _time(table: Table, row: int, role: str) -> Time | None:
     """From the number or the date. After an edit by hand, nobody can tell which was meant."""
-    other = f"{role}s at"
-    has_number, has_date = (not table.is_blank(row, table.column.get(r)) for r in (role, other))
-    number = table.moment(row, role, signed=True) if has_number else None
-    date = table.moment(row, other) if has_date and table.clock else None
-    if not (has_number or (has_date and table.clock)):
-        table.fault(row, table.column.get(role, table.column.get(other)), f"the {role} is missing")
+    other, clock = f"{role}s at", table.clock
+    has_date = clock is not None and not table.is_blank(row, table.column.get(other))
+    if table.is_blank(row, table.column.get(role)):
+        if not has_date:
+            table.fault(row, table.column.get(role), f"the {role} is missing")
+        return table.moment(row, other) if has_date else None
+    if clock and not table.has_number(row, role):
+        time = table.moment(row, role)
+    else:
+        time = table.time(row, table.column[role], role, signed=True)
     if (
-        table.clock
-        and number is not None
-        and date is not None
-        and table.clock.seconds(abs(plain(number - date))) >= 1
+        clock
+        and has_date
+        and time is not None
+        and not _agrees(table.value(row, other), time, clock)
     ):
-        cause = (
-            f"this date and the number under '{role}' disagree; clear the one that is out of date"
-        )
+        cause = f"this is not the date of the number under '{role}'; clear the one that is wrong"
         table.fault(row, table.column[other], cause)
-    return date if number is None else number
+    return time
+
+
+def _agrees(cell: object, time: Time, clock: Clock) -> bool:
+    """A spreadsheet that saves CSV writes dates in its country's order, and drops the seconds."""
+    try:
+        readings = [parse_moment(cell)]
+    except ValueError:
+        readings = either_way(str(cell))
+    return any(-1 < clock.seconds(time) - clock.seconds(clock.time(date)) < 60 for date in readings)
 
 
 def _by_trimmed(names: Iterable[str]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, Vocabulary,
 from fjsp_parallel.formats.tables.numbers import evident_mark, marks_that_fit, parse_number
 from fjsp_parallel.formats.tables.sheet import Cell, Dated, Sheet, Unusable, column_letters
 from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import as_length, parse_moment
+from fjsp_parallel.problem.dates import as_length, may_be_a_date, parse_moment
 from fjsp_parallel.problem.times import Time, number_fault, plain, time_fault, written
 
 _DASHES = frozenset(["-", "--", "---", "–", "—", "——", "−", "－", "n/a", "N/A", "n.a."])
@@ -204,22 +204,27 @@ class Table:
         cell = self._cell(row, self.column.get(role))
         return cell.value if isinstance(cell, Dated) else cell_text(cell)
 
-    def moment(
-        self, row: int, role: str, closing: bool = False, signed: bool = False
-    ) -> Time | None:
+    def moment(self, row: int, role: str, closing: bool = False) -> Time | None:
         """A number, or with a clock a date. None for a blank, a dash or a fault."""
         column, value = self.column.get(role), self.value(row, role)
-        if (
-            not self.clock
-            or self.is_blank(row, column)
-            or (isinstance(value, str) and marks_that_fit(value))
-        ):
-            return self.time(row, column, role, signed or bool(self.clock))
+        if not self.clock or self.is_blank(row, column):
+            return self.time(row, column, role)
         try:
-            return self.clock.time(parse_moment(value), closing)
+            if not self.has_number(row, role):
+                return self.clock.time(parse_moment(value), closing)
+            number = self.time(row, column, role, signed=True)
+            if number is not None and may_be_a_date(number, self.clock.start):
+                raise ValueError(
+                    f"is {number}, which may be a date or {self.clock.unit}; give a date"
+                )
+            return number
         except ValueError as error:
             self.fault(row, column, f"the {role} {error}")
             return None
+
+    def has_number(self, row: int, role: str) -> bool:
+        value = self.value(row, role)
+        return isinstance(value, str) and bool(marks_that_fit(value))
 
     def needed_moment(self, row: int, role: str, closing: bool = False) -> Time | None:
         if self.is_blank(row, self.column[role]):
