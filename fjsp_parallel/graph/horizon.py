@@ -45,7 +45,7 @@ def horizon_of(
     odd = {(ticks(a), ticks(b)) for own in set(hours.values()) for a, b in own.irregular()}
     for start, end in sorted(odd):
         # A holiday years ahead does not count, if all can be done before it.
-        if can_run_out or start < settled + in_turn:
+        if can_run_out or start <= settled + in_turn:
             settled = max(settled, end)
     horizon = settled + in_turn
     farthest = max((abs(ticks(job.due)) for job in problem.jobs if job.due is not None), default=0)

@@ -1,9 +1,7 @@
 """Pins are the one rule that list scheduling can miss. Here it is helped to keep them."""
 
-from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,19 +14,16 @@ from fjsp_parallel.graph.tasks import (
     indices,
     ints,
     least_per_task,
-    options_of,
     overrun_of,
     running_order,
     time_rules,
 )
-from fjsp_parallel.heuristics.dispatch import Timetable, in_order
-from fjsp_parallel.kernels.timing import after_setup, earliest_end, start_for
+from fjsp_parallel.heuristics.diary import Diary
+from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.problem.limits import MOST_TARDINESS
 
 # Each further try gives a head start to what came too late for its pin.
 _MOST_TRIES, _TASKS_TO_BOOK = 30, 30_000
-# Without filling recent gaps, each pin would delay all that follows it in the draft.
-_LOOK_BACK = 20
 
 
 def steering_dates(shop: ShopGraph) -> DueDates:
@@ -67,8 +62,8 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
         return best
     head_start = dict.fromkeys(pinned_tasks(shop), 0)
     for _ in range(max(1, min(_MOST_TRIES, _TASKS_TO_BOOK // graph.task_count))):
-        diary = _Diary(shop)
-        misses = diary.book_pins(head_start)
+        diary = Diary(shop)
+        misses = diary.book_pins(head_start, urgent_tasks(shop, head_start))
         if not misses:
             return diary.completed(draft)
         for task, by in misses.items():
@@ -78,7 +73,7 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
 
 def around(shop: ShopGraph, placed: Iterable[tuple[int, int]], draft: Solution) -> Solution:
     """Begins with these tasks and options, in this order, and fits the draft's others in."""
-    diary = _Diary(shop)
+    diary = Diary(shop)
     for task, option in placed:
         diary.book(task, [option], look_back=0)
         diary.release_successors(task)
@@ -99,87 +94,3 @@ def urgent_tasks(shop: ShopGraph, head_start: Mapping[int, int]) -> list[int]:
     latest_start = -longest_tails(shop, shortest.tolist(), (-latest_end).tolist()) - shortest
     order = np.argsort(latest_start, kind="stable")
     return list(order[latest_start[order] < NEVER // 2].tolist())
-
-
-class _Booking(NamedTuple):
-    start: int
-    end: int
-    option: int
-    task: int
-
-
-class _Diary:
-    """A schedule that takes tasks into its gaps."""
-
-    def __init__(self, shop: ShopGraph) -> None:
-        self.shop, self.table = shop, Timetable(shop)
-        openings = zip(self.table.free, self.table.last_option, strict=True)
-        self.machines = [[_Booking(free, free, option, -1)] for free, option in openings]
-        self.turn = [1] * len(self.machines)  # the slot behind the latest task booked
-
-    def book_pins(self, head_start: Mapping[int, int]) -> dict[int, int]:
-        """With all that they wait for. Returns by how much each pin is missed, if any is."""
-        graph, table = self.shop.graph, self.table
-        pin = {task: table.rules.time.pin[table.option_bounds[task]] for task in head_start}
-        for task in sorted(pin, key=lambda task: (len(options_of(graph, task)), pin[task])):
-            self.book(task, options_of(graph, task))
-        for task in urgent_tasks(self.shop, head_start):
-            if task not in pin:
-                self.book(task, options_of(graph, task))
-            self.release_successors(task)
-        return {
-            task: table.ready[task] - start
-            for task, start in pin.items()
-            if table.ready[task] > start
-        }
-
-    def completed(self, draft: Solution) -> Solution:
-        booked = {booking.task for own in self.machines for booking in own}
-        self.turn = [1] * len(self.machines)
-        for task in running_order(self.shop.graph, draft).tolist():
-            if task not in booked:
-                self.book(task, [int(draft.option[task])], _LOOK_BACK)
-                self.release_successors(task)
-        return self._retimed()
-
-    def book(self, task: int, options: Iterable[int], look_back: int = NEVER) -> None:
-        """In the first gap, but at most `look_back` slots before the machine's turn."""
-        table = self.table
-        end, option, slot = min(self._first_gap(task, option, look_back) for option in options)
-        machine = table.machine[option]
-        start = start_for(table.rules, machine, end, table.duration[option])
-        self.machines[machine].insert(slot, _Booking(start, end, option, task))
-        table.option[task], table.end[task] = option, end
-        self.turn[machine] = max(slot, self.turn[machine]) + 1
-
-    def release_successors(self, task: int) -> None:
-        table = self.table
-        for later in table.successors[task]:
-            table.ready[later] = max(table.ready[later], table.end[task] + table.wait[task])
-
-    def _retimed(self) -> Solution:
-        """By the timetable, which puts a pin that was not reached in time beyond the overrun."""
-        table, starts = self.table, {b.task: b.start for own in self.machines for b in own}
-        key = [(starts[task], end) for task, end in enumerate(table.end)]
-        for task, predecessors in enumerate(self.shop.predecessors):
-            key[task] = max([key[task], *(key[earlier] for earlier in predecessors)])
-        return in_order(self.shop, sorted(range(len(key)), key=key.__getitem__), ints(table.option))
-
-    def _first_gap(self, task: int, option: int, look_back: int) -> tuple[int, int, int]:
-        rules, ready = self.table.rules, self.table.ready[task]
-        machine, duration = self.table.machine[option], self.table.duration[option]
-        booked = self.machines[machine]
-        slot = bisect_right(
-            booked, ready, max(1, self.turn[machine] - look_back), key=lambda b: b.end
-        )
-        while True:
-            before = booked[slot - 1]
-            free = after_setup(rules, machine, before.end, before.option, option)
-            end = earliest_end(rules, option, machine, max(ready, free), duration)
-            if (
-                slot == len(booked)
-                or after_setup(rules, machine, end, option, booked[slot].option)
-                <= booked[slot].start
-            ):
-                return end, option, slot
-            slot += 1

@@ -23,11 +23,9 @@ class Wording:
             day = moment - timedelta(days=closing and moment == midnight(moment))
         except OverflowError:
             return f"{time} {self.clock.unit} from the start"
-        weekday, seconds = (
-            WEEKDAYS[day.weekday()][:3].title(),
-            (moment - midnight(day)) // timedelta(seconds=1),
-        )
-        return f"{weekday} {day.day} {MONTHS[day.month - 1][:3].title()} {day.year} {time_of_day(seconds)}"
+        weekday, month = WEEKDAYS[day.weekday()][:3].title(), MONTHS[day.month - 1][:3].title()
+        hour = time_of_day((moment - midnight(day)) // timedelta(seconds=1))
+        return f"{weekday} {day.day} {month} {day.year} {hour}"
 
     def span(self, start: Time, end: Time) -> str:
         first, last = self.moment(start), self.moment(end, closing=end > start)

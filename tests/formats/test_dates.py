@@ -94,7 +94,7 @@ def test_a_date_and_a_number_that_disagree_are_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "form", ["05/01/2027", "1/5/2027", "2027/1/5", "Tue 5 Jan 2027", "January 5, 2027"]
+    "form", ["05/01/2027", "1/5/2027", "2027/1/5", "Tue 5 Jan 2027", "January 5 2027"]
 )
 def test_a_csv_plan_opens_after_a_spreadsheet_has_rewritten_its_dates(tmp_path, form):
     (path := tmp_path / "plan.csv").write_text(

@@ -68,6 +68,10 @@ def test_ten_hours_of_work_pause_overnight_in_any_unit(tmp_path, unit):
 @pytest.mark.parametrize(
     ("problem", "expected"),
     [
+        (
+            Problem([Job("a", [{"M": 0}])], clock=Clock("2027-01-04"), breaks={"M": [(0, 6)]}),
+            ["Mon 00:06 Mon 00:06"],
+        ),
         (shop(on_m(8)), ["Mon 07:00 Mon 15:00"]),
         (shop(on_m(2), start="2027-01-08T14:00"), ["Fri 14:00 Mon 08:00"]),
         (shop(on_m(2, unbroken=True), start="2027-01-08T14:00"), ["Mon 07:00 Mon 09:00"]),

@@ -8,8 +8,9 @@ from unicodedata import normalize
 from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse, suggestion
 from fjsp_parallel.formats.tables import headers
 from fjsp_parallel.formats.tables.assembly import assemble
-from fjsp_parallel.formats.tables.hours import Hours, read_settings, stated_settings
+from fjsp_parallel.formats.tables.hours import Hours
 from fjsp_parallel.formats.tables.routings import Routings
+from fjsp_parallel.formats.tables.settings import read_settings, stated_settings
 from fjsp_parallel.formats.tables.sheet import Sheet
 from fjsp_parallel.formats.tables.stated import natural_order
 from fjsp_parallel.formats.tables.table import Table, cell_text

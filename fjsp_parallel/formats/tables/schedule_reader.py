@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.tables import headers
-from fjsp_parallel.formats.tables.hours import read_settings
+from fjsp_parallel.formats.tables.settings import read_settings
 from fjsp_parallel.formats.tables.sheet import Sheet
 from fjsp_parallel.formats.tables.table import Table, cell_text
 from fjsp_parallel.problem.clock import Clock
