@@ -101,10 +101,8 @@ def _looks_western(text: str) -> bool:
             continue
         runs = ["".join(run) for _, run in groupby(line, str.isascii)]
         for place, run in enumerate(runs):
-            before, after = (
-                "".join(runs[place - 1 : place])[-1:],
-                "".join(runs[place + 1 : place + 2])[:1],
-            )
+            before = "".join(runs[place - 1 : place])[-1:]
+            after = "".join(runs[place + 1 : place + 2])[:1]
             if not run.isascii() and not _is_western_run(before, run, after):
                 return False
     return True

@@ -20,6 +20,7 @@ from fjsp_parallel.graph.tasks import (
 )
 from fjsp_parallel.heuristics.diary import Diary
 from fjsp_parallel.heuristics.dispatch import in_order
+from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.problem.limits import MOST_TARDINESS
 
 # Each further try gives a head start to what came too late for its pin.
@@ -56,11 +57,11 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
     """
     if not shop.at_risk:
         return draft
-    graph = shop.graph
-    best = in_order(shop, running_order(graph, draft).tolist(), draft.option)
-    if best.end.max() < overrun_of(graph):
-        return best
-    head_start = dict.fromkeys(pinned_tasks(shop), 0)
+    graph, head_start = shop.graph, dict.fromkeys(pinned_tasks(shop), 0)
+    start, tasks = starts_of(graph, draft), shop.tasks
+    is_kept = (shop.scale.time(start[task]) == tasks[task].pinned_start for task in head_start)
+    if all(is_kept) and draft.end.max() < overrun_of(graph):
+        return draft
     for _ in range(max(1, min(_MOST_TRIES, _TASKS_TO_BOOK // graph.task_count))):
         diary = Diary(shop)
         misses = diary.book_pins(head_start, urgent_tasks(shop, head_start))
@@ -68,7 +69,7 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
             return diary.completed(draft)
         for task, by in misses.items():
             head_start[task] += by
-    return best
+    return in_order(shop, running_order(graph, draft).tolist(), draft.option)
 
 
 def around(shop: ShopGraph, placed: Iterable[tuple[int, int]], draft: Solution) -> Solution:

@@ -38,14 +38,8 @@ def split_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, s
     started = {(entry.job, entry.step): entry for entry in kept}
     causes = [str(v) for v in validate(problem, happened) if v.rule != "missing-operation"]
     if causes := causes or list(_gaps(problem, started, cut_short)):
-        moment = Wording(problem.clock).moment(now)
-        raise InputError(
-            Fault(
-                f"what started before {moment} does not fit the problem",
-                cause,
-            )
-            for cause in causes
-        )
+        place = f"what started before {Wording(problem.clock).moment(now)} does not fit the problem"
+        raise InputError(Fault(place, cause) for cause in causes)
     return Past(now, started, attempts, _last_families(problem, happened, schedule, now)), cut_short
 
 
@@ -62,10 +56,8 @@ def _with_new_pauses(
             )
             if run and run[1] != exact(entry.end):
                 entry = replace(entry, end=plain(run[1]))
-                step, end = (
-                    step_in_words((entry.job, entry.step)),
-                    Wording(problem.clock).moment(entry.end),
-                )
+                step = step_in_words((entry.job, entry.step))
+                end = Wording(problem.clock).moment(entry.end)
                 _log.info(printable(f"With the hours as they are now, {step} ends at {end}."))
         entries.append(entry)
     return entries

@@ -55,10 +55,8 @@ class Steadier:
 
     def _restored(self, solution: Solution) -> Solution:
         """The same sequences, with each task at its old start if there is room, or else early."""
-        table, order = (
-            Timetable(self.search.shop),
-            running_order(self.search.graph, solution).tolist(),
-        )
+        table = Timetable(self.search.shop)
+        order = running_order(self.search.graph, solution).tolist()
         latest, option = self._latest_starts(table, solution, order), solution.option.tolist()
         wanted = np.where(solution.option == self.planned.option, self.planned.start, -1).tolist()
         for task in order:

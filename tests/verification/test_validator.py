@@ -31,10 +31,8 @@ def test_each_breach_is_named_and_the_oracle_agrees(rule, data):
 @given(any_rules(durations=st.sampled_from([0, 0, 1, 3])), st.data())
 def test_they_agree_after_any_small_shift(problem, data):
     entries = data.draw(schedules(problem)).operations
-    picked, shift = (
-        data.draw(st.sampled_from(entries)),
-        data.draw(st.sampled_from([-3, -2, -1, -0.5, 1, 2])),
-    )
+    picked = data.draw(st.sampled_from(entries))
+    shift = data.draw(st.sampled_from([-3, -2, -1, -0.5, 1, 2]))
     schedule = Schedule(
         replace(e, start=e.start + shift, end=e.end + shift)
         if e is picked or (e.parallel and e.parallel == picked.parallel)

@@ -184,10 +184,8 @@ def _read_windows(
     table.require(*headers.DOWNTIME)
     table.settle_decimal([table.column["start"], table.column["end"]], decimal)
     for row, machine in _rows_by_machine(table, machines):
-        start, end = (
-            table.needed_moment(row, "start"),
-            table.needed_moment(row, "end", closing=True),
-        )
+        start = table.needed_moment(row, "start")
+        end = table.needed_moment(row, "end", closing=True)
         if start is not None and end is not None:
             if end <= start:
                 first, last = map(Wording(table.clock).moment, (start, end))

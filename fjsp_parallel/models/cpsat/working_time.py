@@ -102,10 +102,8 @@ class WorkingTick:
     def _weekly(self, last: int) -> IntVar:
         model, c, week = self._model, self._calendars, self._calendars.week
         time = model.new_int_var(self._first, last, "")
-        weeks, rest = (
-            model.new_int_var(self._first // week, last // week, ""),
-            model.new_int_var(0, week - 1, ""),
-        )
+        weeks = model.new_int_var(self._first // week, last // week, "")
+        rest = model.new_int_var(0, week - 1, "")
         model.add(time == week * weeks + rest)
         self._derived += [(weeks, lambda now: now // week), (rest, lambda now: now % week)]
         places = []
