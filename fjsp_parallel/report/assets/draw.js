@@ -39,7 +39,8 @@ function draw(canvas, frame, density) {
   pen.textBaseline = "middle";
   const shown = rows().slice(frame.first, frame.last).map((row, place) => [row, frame.y(frame.first + place)]);
   pen.fillStyle = "#e3e6ea";
-  if (!view.byJob) for (const [row, y] of shown) shadeOffShift(pen, frame, row, y);
+  if (view.byJob) shadeOffShift(pen, frame, plan.machines, AXIS, frame.height);
+  else for (const [row, y] of shown) shadeOffShift(pen, frame, [row], y, frame.row - 1);
   for (const { time, isDay } of ticks(frame)) {
     pen.fillStyle = isDay ? "#b8c0ca" : "#d9dee4";
     pen.fillRect(Math.round(frame.x(time)), AXIS, 1, frame.height);
@@ -56,11 +57,13 @@ function draw(canvas, frame, density) {
 
 const ticks = (frame) => marks(view.from, view.to, 80 / frame.scale);
 
-function shadeOffShift(pen, frame, machine, y) {
+// Shades the time in which none of these machines works.
+function shadeOffShift(pen, frame, machines, y, height) {
+  const spans = machines.flatMap((machine) => workingSpans(machine, view.from, view.to, frame.scale));
   let since = view.from;
-  for (const [start, end] of [...workingSpans(machine, view.from, view.to, frame.scale), [view.to]]) {
-    pen.fillRect(frame.x(since), y, (start - since) * frame.scale, frame.row - 1);
-    since = end;
+  for (const [start, end] of [...spans.sort((a, b) => a[0] - b[0]), [view.to, view.to]]) {
+    if (start > since) pen.fillRect(frame.x(since), y, (start - since) * frame.scale, height);
+    since = Math.max(since, end);
   }
 }
 
