@@ -27,7 +27,8 @@ def workbook_to_bytes(sheets: Sequence[Sheet], title: str) -> bytes:
         header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
         text = book.add_format({"num_format": "@"})
         dates = {
-            form: book.add_format({"num_format": form, "align": "left", "indent": 1}) for form in _DATE_FORMATS
+            form: book.add_format({"num_format": form, "align": "left", "indent": 1})
+            for form in _DATE_FORMATS
         }
         for sheet in sheets:
             _write_sheet(book.add_worksheet(sheet.name), sheet, header, text, dates)
