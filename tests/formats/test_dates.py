@@ -186,3 +186,12 @@ def test_a_workbook_typed_by_hand(tmp_path):
 )
 def test_a_fault_names_its_cell(tmp_path, sheet, rows, message):
     assert message in error_of(read, workbook(tmp_path / "shop.xlsx", **TYPED | {sheet: rows}))
+
+
+def test_a_plan_that_ends_beyond_the_year_9999_keeps_its_numbers(tmp_path):
+    problem = Problem([Job("a", [{"M": 10**7}])], clock={"start": "2027-01-04", "unit": "days"})
+    for extension in ("json", "csv", "xlsx"):
+        assert (
+            read_schedule(solve(problem).save(tmp_path / f"plan.{extension}"), problem).makespan
+            == 10**7
+        )

@@ -11,11 +11,8 @@ from fjsp_parallel.verification.runs import Sequences
 
 def operations_sheet(schedule: Schedule) -> Sheet:
     def row(entry: ScheduledOperation) -> list[Cell]:
-        dates = (
-            [_shown(schedule.clock, entry.start), _shown(schedule.clock, entry.end)]
-            if schedule.clock
-            else []
-        )
+        clock = schedule.clock
+        dates = [to_the_second(clock, time) for time in (entry.start, entry.end)] if clock else []
         return [
             entry.job,
             entry.step,
