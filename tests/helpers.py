@@ -10,6 +10,7 @@ from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.heuristics.warm_start import as_planned
 from fjsp_parallel.kernels.timing import starts_of
+from fjsp_parallel.models.cpsat.run import run_cpsat
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.verification.strategies import SHOP_RULES, TIME_RULES, TIMES, problems
@@ -77,6 +78,10 @@ def bare_search(problem, objective="makespan", past=None):
     paths = longest_paths(search.shop)
     search.offer(first_schedule(search.shop, paths, search.for_tardiness))
     return search, paths
+
+
+def cpsat(search, paths):
+    run_cpsat(search, paths, 1)
 
 
 def schedule_of(shop, solution):

@@ -13,7 +13,6 @@ from fjsp_parallel.graph.tasks import (
 )
 from fjsp_parallel.graph.ticks import time_scale
 from fjsp_parallel.graph.time_rules import lay_out_time
-from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.placing import Placing
 from fjsp_parallel.problem.times import Time
@@ -67,29 +66,24 @@ def build_shop(
 
 def _tasks(problem: Problem, past: Past, placing: Placing) -> tuple[list[Task], _Chains, _Arcs]:
     """A task for each operation that has not started, and one for each parallel operation."""
-    tasks: list[Task] = []
-    number: dict[int | Step, int] = {}
-    chains: dict[str, list[int]] = {job.name: [] for job in problem.jobs}
-    for step, work in problem.work_by_step().items():
-        if step in past.started:
-            continue
-        task = number.setdefault(id(work) if isinstance(work, Parallel) else step, len(tasks))
-        if task == len(tasks):
-            tasks.append(Task(work, [], work.options))
-        tasks[task].members.append(step)
-        number[step] = task
-        chains[step[0]].append(task)
-    for task, (work, members, _, _) in enumerate(tasks):
-        if (pin := placing.pin_of(members)) or work.unbroken:
-            tasks[task] = Task(
-                work, members, placing.options(work, pin), pin.start if pin else None
+    tasks = []
+    for work, members in problem.steps_by_work():
+        if members[0] not in past.started:
+            pin = placing.pin_of(members)
+            tasks.append(
+                Task(work, members, placing.options(work, pin), pin.start if pin else None)
             )
+    number = {step: place for place, task in enumerate(tasks) for step in task.members}
+    chains = [
+        [number[job.name, step] for step in job.steps if (job.name, step) in number]
+        for job in problem.jobs
+    ]
     arcs = [
         (number[earlier], number[later])
         for earlier, later in step_arcs(problem)
         if earlier in number and later in number
     ]
-    return tasks, list(chains.values()), list(dict.fromkeys(arcs))
+    return tasks, chains, list(dict.fromkeys(arcs))
 
 
 def _numbered(tasks: list[Task], chains: _Chains, arcs: _Arcs) -> tuple[list[Task], _Chains, _Arcs]:

@@ -6,6 +6,9 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 
+# SCIP takes a millionth of M for nothing, which up to here stays well below one tick.
+LONGEST_FOR_SCIP = 100_000
+
 
 def coarsened(shop: ShopGraph, makespan: int, most: int) -> tuple[ShopGraph, int]:
     """A plain shop in which `makespan` is at most `most` ticks, and how many old ones each is.

@@ -15,10 +15,13 @@ from fjsp_parallel.search.state import Search
 _RELAXATION_SHARE = 0.4
 
 
+def first_draft(shop: ShopGraph, paths: Paths, for_tardiness: bool = False) -> Solution:
+    """It may miss pins."""
+    return first_come(without_pins(shop), urgencies(shop, paths.shortest, for_tardiness))
+
+
 def first_schedule(shop: ShopGraph, paths: Paths, for_tardiness: bool = False) -> Solution:
-    return keeping_pins(
-        shop, first_come(without_pins(shop), urgencies(shop, paths.shortest, for_tardiness))
-    )
+    return keeping_pins(shop, first_draft(shop, paths, for_tardiness))
 
 
 def prove_cheap_bounds(search: Search) -> Paths:

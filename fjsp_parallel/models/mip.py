@@ -11,7 +11,7 @@ from typing import Any
 from ortools.linear_solver import pywraplp
 
 from fjsp_parallel.bounds.paths import Paths, longest_paths
-from fjsp_parallel.graph.coarse import coarsened
+from fjsp_parallel.graph.coarse import LONGEST_FOR_SCIP, coarsened
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     Ints,
@@ -25,8 +25,6 @@ from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.search.state import HaltedError, Search
 
 Operation = tuple[int, int]  # the paper's (i, j), counted from 1
-# SCIP takes a millionth of M for nothing, which up to here stays well below one tick.
-_LONGEST_TRUSTED = 100_000
 _BOUND_TOLERANCE = 0.1
 
 
@@ -158,7 +156,7 @@ class BigMModel:
 
 
 def run_mip(search: Search, _: Paths) -> None:
-    shop, coarseness = coarsened(search.shop, search.cost.makespan, _LONGEST_TRUSTED)
+    shop, coarseness = coarsened(search.shop, search.cost.makespan, LONGEST_FOR_SCIP)
     horizon = search.cost.makespan // coarseness
     model = BigMModel(shop, longest_paths(shop), horizon, lambda: search.running)
     solver = model.solver

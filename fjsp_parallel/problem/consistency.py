@@ -11,7 +11,7 @@ from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.cycles import cycle_faults
 from fjsp_parallel.problem.jobs import Job, Operation, Work
 from fjsp_parallel.problem.machine_checks import machine_faults
-from fjsp_parallel.problem.names import is_name, unknown_machine
+from fjsp_parallel.problem.names import is_name, step_in_words, unknown_machine
 from fjsp_parallel.problem.placing import placing_faults
 from fjsp_parallel.problem.statement import Objective, Statement
 from fjsp_parallel.problem.times import time_fault
@@ -63,7 +63,7 @@ def _content_faults(problem: Statement) -> Iterator[Fault]:
         for step, operation in zip(job.steps, job.operations, strict=True):
             causes = _operation_causes(operation, machines, members, dated)
             for cause in (*causes, *_link_causes(operation, jobs, problem.clock)):
-                yield Fault(f"job {quote(job.name)}, step {step}", cause, ("step", job.name, step))
+                yield Fault(step_in_words((job.name, step)), cause, ("step", job.name, step))
             if isinstance(operation.parallel, str) and operation.parallel in members:
                 members[operation.parallel].append(job.name)
     for group in problem.parallel:

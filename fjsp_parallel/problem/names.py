@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from fjsp_parallel.errors import quote, suggestion
+from fjsp_parallel.problem.jobs import Step
 
 
 def is_name(name: object) -> bool:
@@ -13,3 +14,7 @@ def is_name(name: object) -> bool:
 
 def unknown_machine(machine: str, machines: Iterable[str]) -> str:
     return f"unknown machine {quote(machine)}{suggestion(machine, machines)}"
+
+
+def step_in_words(step: Step) -> str:
+    return f"job {quote(step[0])}, step {step[1]}"

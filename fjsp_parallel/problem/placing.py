@@ -5,15 +5,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fjsp_parallel.errors import Fault, quote
-from fjsp_parallel.problem.jobs import Parallel, Pin, Step, Work
+from fjsp_parallel.problem.jobs import Pin, Step, Work
+from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.statement import Statement
 from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
 from fjsp_parallel.problem.wording import Wording
-from fjsp_parallel.problem.working_time import working_times
-
-
-def step_in_words(step: Step) -> str:
-    return f"job {quote(step[0])}, step {step[1]}"
+from fjsp_parallel.problem.working_time import Piece, working_times
 
 
 class _Booking(NamedTuple):
@@ -45,14 +42,14 @@ class Placing:
             return work.options
         return {m: time for m, time in work.options.items() if not self._obstacle(work, pin, m)}
 
+    def run_from(self, machine: str, ready: ExactTime, length: ExactTime) -> Piece | None:
+        hours = self.hours.get(machine)
+        return hours.run_from(ready, length) if hours else (ready, ready + length)
+
     def faults(self) -> Iterator[Fault]:
-        members: dict[object, tuple[Work, list[Step]]] = {}
-        for step, work in self.problem.work_by_step().items():
-            key = work.name if isinstance(work, Parallel) else step
-            members.setdefault(key, (work, []))[1].append(step)
         releases = {job.name: job.release for job in self.problem.jobs}
         bookings: dict[str, list[_Booking]] = {}
-        for work, steps in members.values():
+        for work, steps in self.problem.steps_by_work():
             if (pin := self.pin_of(steps)) is None and not work.unbroken:
                 continue
             step = next((step for step in steps if step in self._pins), steps[0])
@@ -60,7 +57,7 @@ class Placing:
                 yield Fault(step_in_words(step), cause, ("step", *step))
             options = list(self.options(work, pin))
             if pin and pin.start is not None and len(options) == 1:
-                run = self._run(work, options[0], pin.start)
+                run = self.run_from(options[0], exact(pin.start), exact(work.options[options[0]]))
                 assert run is not None
                 bookings.setdefault(options[0], []).append(_Booking(*run, step))
         for machine, booked in bookings.items():
@@ -101,7 +98,7 @@ class Placing:
             return f"never works for {self.words.work(duration)} without a pause"
         if pin is None or pin.start is None:
             return None
-        run = self._run(work, machine, pin.start)
+        run = self.run_from(machine, exact(pin.start), exact(duration))
         if run is None or run[0] != exact(pin.start):
             return "is not working then" if run else "has too little working time left"
         if work.unbroken and run[1] - run[0] > exact(duration):
@@ -110,11 +107,6 @@ class Placing:
             if exact(start) < run[1] and run[0] < exact(end):
                 return f"is down from {self.words.span(start, end)}"
         return None
-
-    def _run(self, work: Work, machine: str, start: Time) -> tuple[ExactTime, ExactTime] | None:
-        first, duration = exact(start), exact(work.options[machine])
-        hours = self.hours.get(machine)
-        return hours.run_from(first, duration) if hours else (first, first + duration)
 
     def _clashes(self, machine: str, booked: list[_Booking]) -> Iterator[Fault]:
         for earlier, later in pairwise(booked):

@@ -45,6 +45,14 @@ class Statement:
             for step, item in zip(job.steps, job.operations, strict=True)
         }
 
+    def steps_by_work(self) -> list[tuple[Work, list[Step]]]:
+        """Everything that takes a machine, with the steps that it does."""
+        members: dict[object, tuple[Work, list[Step]]] = {}
+        for step, work in self.work_by_step().items():
+            key = work.name if isinstance(work, Parallel) else step
+            members.setdefault(key, (work, []))[1].append(step)
+        return list(members.values())
+
     def operations(self) -> Iterator[tuple[Step, Operation]]:
         for job in self.jobs:
             for step, operation in zip(job.steps, job.operations, strict=True):

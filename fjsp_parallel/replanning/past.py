@@ -8,7 +8,7 @@ from fjsp_parallel.errors import Fault, InputError, printable, quote
 from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.placing import step_in_words
+from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.times import Time, exact, plain
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.problem.working_time import working_times

@@ -101,8 +101,7 @@ class Steadier:
         from ortools.sat.python import cp_model
 
         from fjsp_parallel.models.cpsat.constraints import add_tardiness
-        from fjsp_parallel.models.cpsat.run import build_model
-        from fjsp_parallel.models.cpsat.solver import new_solver, solve_model
+        from fjsp_parallel.models.cpsat.solver import build_model, solve_model, solver_for
 
         search, planned = self.search, self.planned
         v = build_model(search, self.cost.makespan)
@@ -119,9 +118,6 @@ class Steadier:
                 int(self.weight[task]) * ((int(self.weight.sum()) + 1) * stays + same_machine)
             )
         v.model.maximize(sum(gains))
-        solver = new_solver(
-            v, search.settings.workers, search.settings.seed, search.watch.remaining() - 0.1
-        )
-        search.stoppers.append(solver.stop_search)
+        solver = solver_for(search, v, search.settings.workers, search.watch.remaining() - 0.1)
         if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self.consider(v.solution(solver))

@@ -8,7 +8,7 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, overrun_of
 from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.models.availability import has_ortools
-from fjsp_parallel.problem.placing import step_in_words
+from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.search.state import Search
 
@@ -49,11 +49,9 @@ def no_schedule(search: Search) -> NoScheduleError:
     shop, words = search.shop, Wording(search.shop.problem.clock)
     verdict = "no schedule exists" if search.is_impossible else "no schedule was found"
     hint = "" if search.is_impossible else "; a longer search may find one"
-    pins = pinned_tasks(shop)
-    wanted = "keeps all the pins" if pins else "fits in the machines' working time"
+    wanted = "keeps all the pins" if pinned_tasks(shop) else "fits in the machines' working time"
     faults = [Fault("", f"{verdict} that {wanted}{hint}")]
-    missed = list(_first_to_overrun(shop, search.best.end))
-    for task in missed or pins:
+    for task in _first_to_overrun(shop, search.best.end):
         if (pin := shop.tasks[task].pinned_start) is None:
             cause = "the best attempt left no working time for it"
         else:

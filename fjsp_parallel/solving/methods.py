@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.errors import refuse
+from fjsp_parallel.graph.coarse import LONGEST_FOR_SCIP
 from fjsp_parallel.heuristics.local_search import run_rpega_tabu
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.heuristics.rpega.run import PAPER_GENERATIONS, Variant, run_genetic
@@ -15,7 +16,6 @@ from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.auto import MOST_TASKS_TO_ENUMERATE, run_auto
 
-_COARSE_ENOUGH = 100_000  # ticks, for either engine
 _ENDED_EARLY, _ENUMERATION_SECONDS = 0.5, 1.0
 _log = logging.getLogger("fjsp_parallel")
 
@@ -58,7 +58,7 @@ def _mip(search: Search, paths: Paths) -> None:
 
 def _prove_where_the_engine_cannot(search: Search, paths: Paths) -> None:
     """An engine that ends early without a proof met times too large for it to be trusted."""
-    is_fine = search.shop.horizon > _COARSE_ENOUGH
+    is_fine = search.shop.horizon > LONGEST_FOR_SCIP  # the lower of the two limits
     if not (is_fine and search.running and search.watch.share_used() < _ENDED_EARLY):
         return
     if search.graph.task_count <= MOST_TASKS_TO_ENUMERATE:

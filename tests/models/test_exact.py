@@ -8,13 +8,13 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel import Job, Problem, export_mip, generate, read, solve, validate
 from fjsp_parallel.models.cpsat.constraints import add_tardiness
-from fjsp_parallel.models.cpsat.run import build_model, run_cpsat
+from fjsp_parallel.models.cpsat.solver import build_model
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.models.mip import run_mip
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.verification.strategies import problems
 from tests.brute_force import best_cost
-from tests.helpers import CASES, any_rules, bare_search, public_instances, schedule_of
+from tests.helpers import CASES, any_rules, bare_search, cpsat, public_instances, schedule_of
 
 SOLVE_WITH_HIGHS = """
 import highspy, sys
@@ -24,10 +24,6 @@ highs.readModel(sys.argv[1])
 highs.run()
 print(highs.getObjectiveValue())
 """
-
-
-def cpsat(search, paths):
-    run_cpsat(search, paths, 1)
 
 
 def proven_cost(method, problem, objective="makespan"):

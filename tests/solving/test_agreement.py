@@ -10,14 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, Schedule, replan, solve, validate
-from fjsp_parallel.models.cpsat.run import run_cpsat
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.models.mip import run_mip
 from fjsp_parallel.problem.times import exact, plain
 from fjsp_parallel.verification.oracle import can_finish_by, is_feasible
 from fjsp_parallel.verification.strategies import TIMES, breakdowns, problems, schedules
 from tests.brute_force import best_cost
-from tests.helpers import any_rules, any_times, bare_search, schedule_of
+from tests.helpers import any_rules, any_times, bare_search, cpsat, schedule_of
 
 OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
 BRIEFLY = {"time_limit": 0.1, "generations": 3, "genetic": GeneticSettings(2), "workers": 1}
@@ -30,10 +29,6 @@ def unaided(method, problem, objective="makespan"):
         method(search, paths)
     assert validate(problem, schedule_of(search.shop, search.best)) == []
     return search
-
-
-def cpsat(search, paths):
-    run_cpsat(search, paths, 1)
 
 
 @given(any_times(always=["due"], max_tasks=7), OBJECTIVES)

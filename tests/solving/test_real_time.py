@@ -22,7 +22,7 @@ from fjsp_parallel import (
     validate,
     write,
 )
-from fjsp_parallel.models.cpsat.run import build_model
+from fjsp_parallel.models.cpsat.solver import build_model
 from tests.helpers import DATA, bare_search, error_of
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri")

@@ -21,20 +21,15 @@ from fjsp_parallel import (
 from fjsp_parallel.bounds.loads import machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.models.cpsat import working_time
-from fjsp_parallel.models.cpsat.run import run_cpsat
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.verification.oracle import can_finish_by, is_feasible
 from fjsp_parallel.verification.strategies import breakdowns, schedules
-from tests.helpers import any_time_rules, bare_search, schedule_of
+from tests.helpers import any_time_rules, bare_search, cpsat, schedule_of
 from tests.minute_by_minute import best_cost, working
 
 OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
 BRIEFLY = {"time_limit": 0.1, "generations": 2, "genetic": GeneticSettings(3), "workers": 1}
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
-
-
-def cpsat(search, paths):
-    run_cpsat(search, paths, 1)
 
 
 @pytest.mark.parametrize(("method", "most_steps"), [(cpsat, 48), (cpsat, 0), (run_enumeration, 0)])

@@ -9,7 +9,7 @@ from fjsp_parallel.formats.tables.routings import Routings
 from fjsp_parallel.formats.tables.stated import Stated, StatedStep, natural_order
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin, Step
-from fjsp_parallel.problem.placing import step_in_words
+from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.times import Time
 
 _WORK_ROLES = ("family", "unbroken", "wait")
@@ -38,7 +38,7 @@ def assemble(routings: Routings, machines: list[str]) -> tuple[list[Job], list[P
                 members.setdefault(group, []).append((name, step))
                 operations.append(Operation(parallel=group, step=number, **links))
             else:
-                _require_durations(table, [step], f"job {quote(name)}, step {number}")
+                _require_durations(table, [step], step_in_words((name, number)))
                 operations.append(Operation(options(step), step=number, **_of_work(step), **links))
         if not operations:
             table.fault(job.row, table.column["job"], f"job {quote(name)} has no operations")

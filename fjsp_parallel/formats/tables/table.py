@@ -227,14 +227,16 @@ class Table:
         return isinstance(value, str) and bool(marks_that_fit(value))
 
     def needed_moment(self, row: int, role: str, closing: bool = False) -> Time | None:
-        if self.is_blank(row, self.column[role]):
-            self.fault(row, self.column[role], f"the {role} is missing")
+        self._require_filled(row, role)
         return self.moment(row, role, closing)
 
     def needed_time(self, row: int, role: str) -> Time | None:
+        self._require_filled(row, role)
+        return self.time(row, self.column[role], role)
+
+    def _require_filled(self, row: int, role: str) -> None:
         if self.is_blank(row, self.column[role]):
             self.fault(row, self.column[role], f"the {role} is missing")
-        return self.time(row, self.column[role], role)
 
     def step(self, row: int) -> int | None:
         text = self.raw(row, self.column["step"])

@@ -11,8 +11,8 @@ from fjsp_parallel.models.cpsat.constraints import add_load_bounds, one_machine_
 from fjsp_parallel.models.cpsat.solver import (
     CPSAT,
     is_trusted,
-    new_solver,
     solve_model,
+    solver_for,
     whole_bound,
 )
 from fjsp_parallel.models.cpsat.variables import Variables
@@ -28,7 +28,6 @@ def prove_assignment_bound(search: Search, paths: Paths, seconds: float) -> None
     add_load_bounds(v, idle_times(search.graph, paths, least))
     v.model.add(v.makespan >= least)
     v.model.minimize(v.makespan)
-    solver = new_solver(v, 1, search.settings.seed, min(seconds, search.watch.remaining()))
-    search.stoppers.append(solver.stop_search)
+    solver = solver_for(search, v, 1, seconds)
     if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         search.prove(makespan=whole_bound(solver.best_objective_bound), by=CPSAT)

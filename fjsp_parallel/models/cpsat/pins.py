@@ -8,11 +8,15 @@ from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import has_setups, ints, options_of
-from fjsp_parallel.heuristics.dispatch import Timetable, first_come, in_order, urgencies
-from fjsp_parallel.heuristics.pins import around, pinned_tasks, urgent_tasks, without_pins
-from fjsp_parallel.models.cpsat.constraints import add_constraints
-from fjsp_parallel.models.cpsat.solver import is_trusted, new_solver, solve_model
-from fjsp_parallel.models.cpsat.variables import Variables
+from fjsp_parallel.heuristics.dispatch import Timetable, in_order
+from fjsp_parallel.heuristics.opening import first_draft
+from fjsp_parallel.heuristics.pins import around, pinned_tasks, urgent_tasks
+from fjsp_parallel.models.cpsat.solver import (
+    build_model,
+    is_trusted,
+    solve_model,
+    solver_for,
+)
 from fjsp_parallel.search.state import Search
 
 _MOST_TASKS = 2000
@@ -27,10 +31,7 @@ def find_any_schedule(search: Search, workers: int, seconds: float) -> None:
         if placed := _placed(
             search, part, _end_of_pins(part), workers, until, not has_setups(shop.graph)
         ):
-            draft = first_come(
-                without_pins(shop), urgencies(shop, longest_paths(shop).shortest, False)
-            )
-            search.offer(around(shop, placed, draft))
+            search.offer(around(shop, placed, first_draft(shop, longest_paths(shop))))
     if search.cost.is_feasible or not search.running:
         return
     if placed := _placed(search, shop, shop.horizon, workers, until, True):
@@ -64,15 +65,8 @@ def _placed(
     """The part's tasks in order, with their options, numbered as in the search's own graph."""
     if part.graph.task_count > _MOST_TASKS or search.watch.elapsed() >= until:
         return []
-    v = Variables(part, horizon, lambda: search.running)
-    add_constraints(v)
-    solver = new_solver(
-        v,
-        workers,
-        search.settings.seed,
-        min(until - search.watch.elapsed(), search.watch.remaining()),
-    )
-    search.stoppers.append(solver.stop_search)
+    v = build_model(search, horizon, part)
+    solver = solver_for(search, v, workers, until - search.watch.elapsed())
     status = solve_model(solver, v)
     if (
         status == cp_model.INFEASIBLE

@@ -11,14 +11,15 @@ from fjsp_parallel.graph.coarse import coarsened
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.dispatch import in_order
-from fjsp_parallel.models.cpsat.constraints import add_constraints, add_load_bounds, add_tardiness
+from fjsp_parallel.models.cpsat.constraints import add_load_bounds, add_tardiness
 from fjsp_parallel.models.cpsat.pins import find_any_schedule
 from fjsp_parallel.models.cpsat.solver import (
     CPSAT,
     LARGEST_TRUSTED,
+    build_model,
     is_trusted,
-    new_solver,
     solve_model,
+    solver_for,
     whole_bound,
 )
 from fjsp_parallel.models.cpsat.variables import Variables
@@ -73,19 +74,11 @@ def latest_useful_end(shop: ShopGraph, tardiness: int) -> int:
 def _bound_coarsely(search: Search, workers: int, seconds: float) -> None:
     makespan = search.cost.makespan
     shop, factor = coarsened(search.shop, makespan, _COARSE_TICKS)
-    v = Variables(shop, makespan // factor, lambda: search.running)
-    add_constraints(v)
+    v = build_model(search, makespan // factor, shop)
     v.model.minimize(v.makespan)
-    solver = new_solver(v, workers, search.settings.seed, seconds)
-    search.stoppers.append(solver.stop_search)
+    solver = solver_for(search, v, workers, seconds)
     if solve_model(solver, v, _Reporter(search, v)) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         search.prove(makespan=factor * whole_bound(solver.best_objective_bound), by=CPSAT)
-
-
-def build_model(search: Search, horizon: int) -> Variables:
-    v = Variables(search.shop, horizon, lambda: search.running)
-    add_constraints(v)
-    return v
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
@@ -115,8 +108,7 @@ def _minimise(
 
     v.model.minimize(objective)
     v.hint(search.best)
-    seconds = min(search.watch.remaining(), until - search.watch.elapsed())
-    solver = new_solver(v, workers, search.settings.seed, seconds)
+    solver = solver_for(search, v, workers, until - search.watch.elapsed())
     if (
         solver.parameters.num_workers == 2
         and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS
@@ -124,7 +116,6 @@ def _minimise(
         solver.parameters.subsolvers.extend(["no_lp", "default_lp"])
         solver.parameters.num_full_subsolvers = 2
     solver.best_bound_callback = lambda bound: prove(whole_bound(bound))
-    search.stoppers.append(solver.stop_search)
     status = solve_model(solver, v, _Reporter(search, v))
     if status == cp_model.OPTIMAL:
         prove(solver.value(objective))

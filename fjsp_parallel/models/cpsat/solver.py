@@ -4,7 +4,10 @@ from math import ceil
 
 from ortools.sat.python import cp_model
 
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.models.cpsat.constraints import add_constraints
 from fjsp_parallel.models.cpsat.variables import Variables
+from fjsp_parallel.search.state import Search
 
 CPSAT = "CP-SAT"
 # Up to here the product of two numbers fits in 64 bits. From about 1e10, presolve gives false
@@ -32,6 +35,20 @@ def new_solver(v: Variables, workers: int, seed: int, seconds: float) -> cp_mode
         # that back, and would presolve their neighbourhoods.
         solver.parameters.linearization_level = 0
         solver.parameters.num_workers = 1
+    return solver
+
+
+def build_model(search: Search, horizon: int, shop: ShopGraph | None = None) -> Variables:
+    """Of the search's own shop, unless a part or a coarser copy of it is given."""
+    v = Variables(shop or search.shop, horizon, lambda: search.running)
+    add_constraints(v)
+    return v
+
+
+def solver_for(search: Search, v: Variables, workers: int, seconds: float) -> cp_model.CpSolver:
+    """One that keeps to the search's time limit, and stops with it."""
+    solver = new_solver(v, workers, search.settings.seed, min(seconds, search.watch.remaining()))
+    search.stoppers.append(solver.stop_search)
     return solver
 
 

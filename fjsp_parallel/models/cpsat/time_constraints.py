@@ -23,14 +23,13 @@ def _work_pauses(v: Variables) -> None:
             duration, chosen = v.option_duration[option], v.chosen[option]
             if not (first.exists and (last.exists or not duration)):
                 v.model.add(chosen == 0)
-            v.model.add(v.start[task] == first.time).only_enforce_if([] if always else [chosen])
+            if_starts = [] if always else [chosen]
+            v.model.add(v.start[task] == first.time).only_enforce_if(if_starts)
             if duration:
-                v.model.add(v.end[task] == last.time + 1).only_enforce_if(
-                    [] if always and lasting else [chosen]
-                )
-                v.model.add(last.work + 1 == first.work + v.duration[task]).only_enforce_if(
-                    [] if always and lasting else [chosen]
-                )
+                if_lasts = if_starts if lasting else [chosen]
+                v.model.add(v.end[task] == last.time + 1).only_enforce_if(if_lasts)
+                worked = last.work + 1 - first.work
+                v.model.add(worked == v.duration[task]).only_enforce_if(if_lasts)
 
 
 def _unpaused(v: Variables) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from fjsp_parallel.problem.jobs import Parallel, Pin, Step, Work
+from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.placing import Placing
 from fjsp_parallel.problem.times import ExactTime, exact, plain
@@ -34,14 +34,10 @@ class _State(NamedTuple):
 @st.composite
 def schedules(draw: st.DrawFn, problem: Problem) -> Schedule:
     """Valid schedules, in any order, on any machines, and with some idle time."""
-    placing, members = Placing(problem), dict[object, tuple[Work, list[Step]]]()
-    for step, work in problem.work_by_step().items():
-        members.setdefault(work.name if isinstance(work, Parallel) else step, (work, []))[1].append(
-            step
-        )
+    placing = Placing(problem)
     can_idle = not any(item.pin and item.pin.start is not None for _, item in problem.operations())
     tasks = []
-    for work, steps in draw(st.permutations(list(members.values()))):
+    for work, steps in draw(st.permutations(problem.steps_by_work())):
         pin = placing.pin_of(steps)
         machines = draw(st.permutations(list(placing.options(work, pin))))
         tasks.append(
@@ -56,7 +52,7 @@ class _Builder:
     """Appends one task after another, and goes back only where a pin would be missed."""
 
     def __init__(self, problem: Problem, placing: Placing) -> None:
-        self.problem, self.hours, self.tries = problem, placing.hours, count()
+        self.problem, self.placing, self.tries = problem, placing, count()
         self.release = {job.name: exact(job.release) for job in problem.jobs}
         self.waits_for: dict[Step, list[Step]] = {}
         for earlier, later in precedences(problem):
@@ -98,7 +94,9 @@ class _Builder:
         work, (free, family) = task.work, state.machines.get(machine, (0, None))
         setup = self.problem.setups.get(machine, {}).get(family or "", {}).get(work.family or "", 0)
         if (
-            changeover := self._run(machine, free, exact(setup)) if setup else (free, free)
+            changeover := self.placing.run_from(machine, free, exact(setup))
+            if setup
+            else (free, free)
         ) is None:
             return None
         pinned = exact(task.pin.start) if task.pin and task.pin.start is not None else None
@@ -119,9 +117,9 @@ class _Builder:
     def _first_fit(
         self, work: Work, machine: str, ready: ExactTime
     ) -> tuple[ExactTime, ExactTime] | None:
-        duration, hours = exact(work.options[machine]), self.hours.get(machine)
+        duration, hours = exact(work.options[machine]), self.placing.hours.get(machine)
         down = [(exact(a), exact(b)) for a, b in self.problem.downtime.get(machine, ())]
-        while run := self._run(machine, ready, duration):
+        while run := self.placing.run_from(machine, ready, duration):
             start, end = run
             if hours and work.unbroken and end - start > duration:
                 if duration > hours.longest_weekly and start > hours.eras[-1][0]:
@@ -132,9 +130,3 @@ class _Builder:
             else:
                 return run
         return None
-
-    def _run(
-        self, machine: str, ready: ExactTime, length: ExactTime
-    ) -> tuple[ExactTime, ExactTime] | None:
-        hours = self.hours.get(machine)
-        return hours.run_from(ready, length) if hours else (ready, ready + length)
