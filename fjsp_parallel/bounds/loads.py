@@ -19,21 +19,21 @@ from fjsp_parallel.graph.tasks import (
     unflatten,
 )
 from fjsp_parallel.kernels.calendars import completion, work_before
-from fjsp_parallel.kernels.timing import listed, listed_rules
+from fjsp_parallel.kernels.timing import listed
 
 _MOST_SETS = 24
 
 
 def one_machine_bound(graph: TaskGraph, paths: Paths) -> int:
     """Jackson's preemptive schedule of the tasks that have no other machine."""
-    rules = listed_rules(graph)
-    time, bound = rules and rules.time, 0
+    time, bound = time_rules(graph), 0
+    calendars = listed(time.calendars) if time else None
     for machine, tasks in _tied_tasks(graph).items():
         head, duration, tail = (a[tasks].tolist() for a in (paths.head, paths.shortest, paths.tail))
-        if time:  # the machine's own clock runs only while it works
-            head = [work_before(time.calendars, machine, ready) for ready in head]
+        if calendars:  # the machine's own clock runs only while it works
+            head = [work_before(calendars, machine, ready) for ready in head]
         for work, rest in _preemptive_ends(sorted(zip(head, duration, tail, strict=True))):
-            end = completion(time.calendars, machine, work) if time and work else work
+            end = completion(calendars, machine, work) if calendars and work else work
             bound = max(bound, end + rest)
     return bound
 

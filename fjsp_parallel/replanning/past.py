@@ -82,7 +82,8 @@ def _last_families(
     """Steps of no duration ran in the order of the old work lists, if those still hold."""
     if not problem.setups:
         return {}
-    holds = all(violation.rule == "missing-operation" for violation in validate(problem, old))
+    has_ties = any(e.start == e.end for e in (*happened.operations, *happened.cut_short))
+    holds = has_ties and all(v.rule == "missing-operation" for v in validate(problem, old))
     runs = Sequences(problem, old if holds else happened).by_machine
     return {name: run.family for name in problem.setups for run in runs[name] if run.start < now}
 

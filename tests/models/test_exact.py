@@ -99,4 +99,4 @@ def test_the_exported_model_solves_to_the_optimum(tmp_path, problem, optimum, ex
     export_mip(problem, path := tmp_path / f"model.{extension}")
     # In a process of its own, as HiGHS and OR-Tools may not share one.
     printed = subprocess.check_output([sys.executable, "-c", SOLVE_WITH_HIGHS, path], text=True)
-    assert float(printed) == pytest.approx(optimum, abs=1e-5)
+    assert float(printed) == pytest.approx(optimum, abs=4e-6)

@@ -157,12 +157,11 @@ def _first_gap(
         graph.option_duration[option],
     )
     slot, last = bookings.first[machine], bookings.last[machine]
+    # A task of no duration must not slip in ahead of one that it waits for.
+    while duration == 0 and slot < last and bookings.end[slot] <= ready:
+        slot += 1
     while True:
-        # A task of no duration must not slip in ahead of one that it waits for.
-        while slot < last and (
-            bookings.start[slot] - max(ready, bookings.end[slot - 1]) < duration
-            or bookings.end[slot] <= ready
-        ):
+        while slot < last and bookings.start[slot] - max(ready, bookings.end[slot - 1]) < duration:
             slot += 1
         before = bookings.option[slot - 1]
         set_up = after_setup(rules, machine, bookings.end[slot - 1], before, option)

@@ -3,6 +3,8 @@
 Unlike `bounds.relaxation` it splits no task, which often gains the last ticks to a proof.
 """
 
+from dataclasses import replace
+
 from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.loads import idle_times
@@ -21,7 +23,9 @@ from fjsp_parallel.search.state import Search
 
 def prove_assignment_bound(search: Search, paths: Paths, seconds: float) -> None:
     least = search.bound.makespan
-    v = Variables(search.shop, search.cost.makespan, lambda: search.running)
+    # The rules count here only through the idle times, so they need no variables.
+    plain = replace(search.shop, graph=search.graph._replace(rules=None))
+    v = Variables(plain, search.cost.makespan, lambda: search.running)
     if not is_trusted(v):
         return
     one_machine_each(v)
