@@ -1,6 +1,6 @@
 """Pins are the one rule that list scheduling can miss. Here it is helped to keep them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -70,15 +70,6 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
         for task, by in misses.items():
             head_start[task] += by
     return in_order(shop, running_order(graph, draft).tolist(), draft.option)
-
-
-def around(shop: ShopGraph, placed: Iterable[tuple[int, int]], draft: Solution) -> Solution:
-    """Begins with these tasks and options, in this order, and fits the draft's others in."""
-    diary = Diary(shop)
-    for task, option in placed:
-        diary.book(task, [option], look_back=0)
-        diary.release_successors(task)
-    return diary.completed(draft)
 
 
 def pinned_tasks(shop: ShopGraph) -> list[int]:

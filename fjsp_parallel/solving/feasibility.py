@@ -5,14 +5,21 @@ from collections.abc import Iterator
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.errors import Fault, InputError, NoScheduleError
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, overrun_of
+from fjsp_parallel.graph.tasks import Ints, has_setups, overrun_of
+from fjsp_parallel.heuristics.pin_search import PinSearch
+from fjsp_parallel.heuristics.pinned_part import pinned_part
 from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.search.loading import SMALL_PROBLEM
 from fjsp_parallel.search.state import Search
 
-_RESCUE_SHARE, _MOST_RESCUE_SECONDS = 0.5, 30.0
+# Of the time left. Pins get most of it, as the searches that follow seldom regain one.
+_ANNEALING_SHARE, _SHARE_FOR_PINS, _SHARE_FOR_HOURS = 0.25, 0.85, 0.5
+_MOST_RESCUE_SECONDS, _ANNEALING_SECONDS_PER_TASK = 30.0, 0.005
+# Up to here, and without setups, CP-SAT keeps pins sooner than the annealing does.
+_MOST_TASKS_FOR_CPSAT = 1000
 
 
 def require_reachable(shop: ShopGraph, paths: Paths) -> None:
@@ -37,12 +44,24 @@ def require_reachable(shop: ShopGraph, paths: Paths) -> None:
 
 
 def rescue(search: Search) -> None:
-    """Asks CP-SAT for any schedule, or for a proof that there is none."""
-    if search.running and has_ortools():
+    """Looks for any schedule, or for a proof that there is none."""
+
+    def seconds(share: float) -> float:
+        return min(_MOST_RESCUE_SECONDS, share * search.watch.remaining())
+
+    has_pins = bool(pinned_tasks(search.shop))
+    if search.running and has_pins:
+        part = pinned_part(search.shop)
+        cpsat_is_quick = has_ortools() and not has_setups(part.graph)
+        tasks = part.graph.task_count
+        if tasks > (_MOST_TASKS_FOR_CPSAT if cpsat_is_quick else SMALL_PROBLEM):
+            enough = _ANNEALING_SECONDS_PER_TASK * tasks
+            PinSearch(search, part, min(enough, seconds(_ANNEALING_SHARE))).run()
+    if search.running and not search.cost.is_feasible and has_ortools():
         from fjsp_parallel.models.cpsat.pins import find_any_schedule
 
-        seconds = min(_MOST_RESCUE_SECONDS, _RESCUE_SHARE * search.watch.remaining())
-        find_any_schedule(search, search.settings.workers, seconds)
+        share = _SHARE_FOR_PINS if has_pins else _SHARE_FOR_HOURS
+        find_any_schedule(search, search.settings.workers, seconds(share))
 
 
 def no_schedule(search: Search) -> NoScheduleError:

@@ -1,0 +1,101 @@
+"""Keeps many tight pins by taking them for due dates, which the tardiness kernels then meet."""
+
+import numpy as np
+
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import (
+    NEVER,
+    DueDates,
+    Ints,
+    Solution,
+    indices,
+    ints,
+    least_per_task,
+    options_of,
+    overrun_of,
+    running_order,
+)
+from fjsp_parallel.heuristics.dispatch import Timetable
+from fjsp_parallel.heuristics.pinned_part import around
+from fjsp_parallel.heuristics.pins import pinned_tasks, without_pins
+from fjsp_parallel.heuristics.sequences.plan import new_plan
+from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
+from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
+from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.search.loading import load_kernel
+from fjsp_parallel.search.state import Search
+
+# Bookings without a gain, after which single tasks are moved.
+_PATIENCE = 500
+# The temperature is in mean durations.
+_STEPS_PER_ROUND, _TEMPERATURE, _LOAD_RATE = 200, 0.3, 0.3
+
+
+class PinSearch:
+    """Works on the pinned part of the search's shop, for at most these seconds."""
+
+    def __init__(self, search: Search, part: ShopGraph, seconds: float) -> None:
+        self.search, self.part, self.until = search, part, search.watch.elapsed() + seconds
+        self.graph = graph = without_pins(part).graph
+        # Not the search's own, whose later draws must not depend on how long this took.
+        self.random = np.random.default_rng(search.settings.seed)
+        self.unit = max(1.0, float(least_per_task(graph, graph.option_duration).mean()))
+        pinned, self.due_with = pinned_tasks(part), _ends_as_pinned(part)
+        latest = [self.due_with[options_of(graph, task)].max() for task in pinned]
+        self.dates = DueDates(indices(pinned), ints(latest), np.ones(len(pinned), np.int64))
+
+    def run(self) -> None:
+        """Offers a solution only if it keeps every pin."""
+        solution = self._move_tasks(self._order_pins())
+        if not self._misses(solution).any():
+            order = running_order(self.graph, solution).tolist()
+            self.search.offer(around(self.search.shop, self.part, order, solution.option))
+
+    def _order_pins(self) -> Solution:
+        """Books one pin after another with what it waits for. A missed pin moves up the order."""
+        graph, dates, halt = self.graph, self.dates, self.search.halt
+        ranking = new_ranking(graph, ints(dates.task), new_chance(self.random))
+        book = load_kernel(self.search, reorder, graph, dates, ranking, 0.0, 0, halt)
+        booked, rank = Solution(ranking.option, ranking.end), dates.due.astype(float)
+        least, in_vain = NEVER, 0
+        while True:
+            # Without a current value, a step books the order as it is.
+            ranking.order[:], ranking.state[CURRENT] = dates.task[np.argsort(rank)], NEVER
+            book(graph, dates, ranking, 0.0, 1, halt)
+            misses, in_vain = self._misses(booked), in_vain + 1
+            if misses.sum() < least:
+                best = Solution(booked.option.copy(), booked.end.copy())
+                least, in_vain = misses.sum(), 0
+            if not least or in_vain == _PATIENCE or not self._has_time():
+                return best
+            rank -= (misses > 0) * self.random.random(len(rank)) * self.unit
+
+    def _move_tasks(self, first: Solution) -> Solution:
+        """Anneals. A pin weighs more for each round that ends with it missed."""
+        graph, dates, halt = self.graph, self.dates, self.search.halt
+        plan, chain = new_plan(graph), new_chain(graph, new_chance(self.random))
+        plan.order[:], plan.option[: graph.task_count] = running_order(graph, first), first.option
+        heat, solution = Heat(_TEMPERATURE * self.unit, 0.0, _LOAD_RATE), first
+        walk = load_kernel(self.search, anneal, graph, dates, plan, chain, heat, 0, halt)
+        while (missed := self._misses(solution) > 0).any() and self._has_time():
+            dates.weight[missed] += 1
+            dates.due[:] = self.due_with[solution.option[dates.task]]
+            walk(graph, dates, plan, chain, heat, _STEPS_PER_ROUND, halt)
+            solution = Solution(ints(plan.option[: graph.task_count]), plan.end[: graph.task_count])
+        return solution
+
+    def _misses(self, solution: Solution) -> Ints:
+        pinned = self.dates.task
+        return ints(np.maximum(0, solution.end[pinned] - self.due_with[solution.option[pinned]]))
+
+    def _has_time(self) -> bool:
+        return self.search.running and self.search.watch.elapsed() < self.until
+
+
+def _ends_as_pinned(shop: ShopGraph) -> Ints:
+    """Per option of a pinned task: its end if it starts on the pin, or 0 if it cannot."""
+    table, end = Timetable(shop), np.zeros(len(shop.graph.option_machine), np.int64)
+    for task in pinned_tasks(shop):
+        for option in options_of(shop.graph, task):
+            end[option] = table.end_with(task, option)
+    return np.where(end < overrun_of(shop.graph), end, 0)

@@ -1,0 +1,35 @@
+"""The pins and what they wait for, as a shop of its own. The rest can mostly go around them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import Ints, Solution, options_of
+from fjsp_parallel.heuristics.diary import Diary
+from fjsp_parallel.heuristics.opening import first_draft
+from fjsp_parallel.heuristics.pins import pinned_tasks, urgent_tasks
+
+
+def pinned_part(shop: ShopGraph) -> ShopGraph:
+    urgent = urgent_tasks(shop, dict.fromkeys(pinned_tasks(shop), 0))
+    kept = {*shop.past.started, *(step for task in urgent for step in shop.tasks[task].members)}
+    problem, jobs = shop.problem, []
+    for job in problem.jobs:
+        if count := sum((job.name, step) in kept for step in job.steps):
+            jobs.append(replace(job, operations=job.operations[:count]))
+    used = {operation.parallel for job in jobs for operation in job.operations}
+    groups = tuple(group for group in problem.parallel if group.name in used)
+    return build_shop(replace(problem, jobs=tuple(jobs), parallel=groups), shop.past)
+
+
+def around(shop: ShopGraph, part: ShopGraph, order: Iterable[int], option: Ints) -> Solution:
+    """Begins with the part's tasks in this order and with these options, and fits the others in."""
+    diary = Diary(shop)
+    for task in order:
+        own = shop.task_of_step[part.tasks[task].members[0]]
+        choice = options_of(part.graph, task).index(int(option[task]))
+        diary.book(own, [options_of(shop.graph, own)[choice]], look_back=0)
+        diary.release_successors(own)
+    return diary.completed(first_draft(shop, longest_paths(shop)))
