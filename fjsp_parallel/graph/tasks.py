@@ -132,6 +132,11 @@ def least_per_task(graph: TaskGraph, per_option: NDArray[np.number]) -> NDArray[
     return least
 
 
+def mean_duration(graph: TaskGraph) -> float:
+    """Of each task's quickest option, and at least a tick."""
+    return max(1.0, float(least_per_task(graph, graph.option_duration).mean()))
+
+
 def cheapest_options(graph: TaskGraph, cost: NDArray[np.number]) -> Ints:
     is_cheapest = cost == least_per_task(graph, cost)[task_of_option(graph)]
     return ints(least_per_task(graph, np.where(is_cheapest, np.arange(len(cost)), NEVER)))

@@ -10,15 +10,14 @@ from fjsp_parallel.graph.tasks import (
     Solution,
     indices,
     ints,
-    least_per_task,
+    mean_duration,
     options_of,
     overrun_of,
     running_order,
 )
-from fjsp_parallel.heuristics.dispatch import Timetable
-from fjsp_parallel.heuristics.pinned_part import around
+from fjsp_parallel.heuristics.pinned_part import around, ends_as_pinned
 from fjsp_parallel.heuristics.pins import pinned_tasks, without_pins
-from fjsp_parallel.heuristics.sequences.plan import new_plan
+from fjsp_parallel.heuristics.sequences.plan import new_plan, start_from
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
 from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
 from fjsp_parallel.kernels.chance import new_chance
@@ -39,8 +38,10 @@ class PinSearch:
         self.graph = graph = without_pins(part).graph
         # Not the search's own, whose later draws must not depend on how long this took.
         self.random = np.random.default_rng(search.settings.seed)
-        self.unit = max(1.0, float(least_per_task(graph, graph.option_duration).mean()))
-        pinned, self.due_with = pinned_tasks(part), _ends_as_pinned(part)
+        self.unit = mean_duration(graph)
+        pinned, end = pinned_tasks(part), ends_as_pinned(part)
+        # An option that cannot start on its pin is late wherever it is put.
+        self.due_with = np.where(end < overrun_of(graph), end, 0)
         latest = [self.due_with[options_of(graph, task)].max() for task in pinned]
         self.dates = DueDates(indices(pinned), ints(latest), np.ones(len(pinned), np.int64))
 
@@ -74,7 +75,7 @@ class PinSearch:
         """Anneals. A pin weighs more for each round that ends with it missed."""
         graph, dates, halt = self.graph, self.dates, self.search.halt
         plan, chain = new_plan(graph), new_chain(graph, new_chance(self.random))
-        plan.order[:], plan.option[: graph.task_count] = running_order(graph, first), first.option
+        start_from(graph, plan, first)
         heat, solution = Heat(_TEMPERATURE * self.unit, 0.0, _LOAD_RATE), first
         walk = load_kernel(self.search, anneal, graph, dates, plan, chain, heat, 0, halt)
         while (missed := self._misses(solution) > 0).any() and self._has_time():
@@ -90,12 +91,3 @@ class PinSearch:
 
     def _has_time(self) -> bool:
         return self.search.running and self.search.watch.elapsed() < self.until
-
-
-def _ends_as_pinned(shop: ShopGraph) -> Ints:
-    """Per option of a pinned task: its end if it starts on the pin, or 0 if it cannot."""
-    table, end = Timetable(shop), np.zeros(len(shop.graph.option_machine), np.int64)
-    for task in pinned_tasks(shop):
-        for option in options_of(shop.graph, task):
-            end[option] = table.end_with(task, option)
-    return np.where(end < overrun_of(shop.graph), end, 0)

@@ -3,17 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, Solution, options_of
 from fjsp_parallel.heuristics.diary import Diary
+from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.heuristics.opening import first_draft
 from fjsp_parallel.heuristics.pins import pinned_tasks, urgent_tasks
 
 
-def pinned_part(shop: ShopGraph) -> ShopGraph:
-    urgent = urgent_tasks(shop, dict.fromkeys(pinned_tasks(shop), 0))
+def pinned_part(shop: ShopGraph) -> ShopGraph | None:
+    if not (pinned := pinned_tasks(shop)):
+        return None
+    urgent = urgent_tasks(shop, dict.fromkeys(pinned, 0))
     kept = {*shop.past.started, *(step for task in urgent for step in shop.tasks[task].members)}
     problem, jobs = shop.problem, []
     for job in problem.jobs:
@@ -22,6 +27,15 @@ def pinned_part(shop: ShopGraph) -> ShopGraph:
     used = {operation.parallel for job in jobs for operation in job.operations}
     groups = tuple(group for group in problem.parallel if group.name in used)
     return build_shop(replace(problem, jobs=tuple(jobs), parallel=groups), shop.past)
+
+
+def ends_as_pinned(shop: ShopGraph) -> Ints:
+    """Per option of a pinned task, its end in an empty shop. Other options have 0."""
+    table, end = Timetable(shop), np.zeros(len(shop.graph.option_machine), np.int64)
+    for task in pinned_tasks(shop):
+        for option in options_of(shop.graph, task):
+            end[option] = table.end_with(task, option)
+    return end
 
 
 def around(shop: ShopGraph, part: ShopGraph, order: Iterable[int], option: Ints) -> Solution:

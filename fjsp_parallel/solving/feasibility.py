@@ -45,23 +45,26 @@ def require_reachable(shop: ShopGraph, paths: Paths) -> None:
 
 def rescue(search: Search) -> None:
     """Looks for any schedule, or for a proof that there is none."""
-
-    def seconds(share: float) -> float:
-        return min(_MOST_RESCUE_SECONDS, share * search.watch.remaining())
-
-    has_pins = bool(pinned_tasks(search.shop))
-    if search.running and has_pins:
-        part = pinned_part(search.shop)
-        cpsat_is_quick = has_ortools() and not has_setups(part.graph)
-        tasks = part.graph.task_count
-        if tasks > (_MOST_TASKS_FOR_CPSAT if cpsat_is_quick else SMALL_PROBLEM):
-            enough = _ANNEALING_SECONDS_PER_TASK * tasks
-            PinSearch(search, part, min(enough, seconds(_ANNEALING_SHARE))).run()
+    if not search.running:
+        return
+    if part := pinned_part(search.shop):
+        _anneal_where_cpsat_is_slow(search, part)
     if search.running and not search.cost.is_feasible and has_ortools():
         from fjsp_parallel.models.cpsat.pins import find_any_schedule
 
-        share = _SHARE_FOR_PINS if has_pins else _SHARE_FOR_HOURS
-        find_any_schedule(search, search.settings.workers, seconds(share))
+        seconds = _seconds(search, _SHARE_FOR_PINS if part else _SHARE_FOR_HOURS)
+        find_any_schedule(search, part, search.settings.workers, seconds)
+
+
+def _anneal_where_cpsat_is_slow(search: Search, part: ShopGraph) -> None:
+    cpsat_is_quick, tasks = has_ortools() and not has_setups(part.graph), part.graph.task_count
+    if tasks > (_MOST_TASKS_FOR_CPSAT if cpsat_is_quick else SMALL_PROBLEM):
+        seconds = min(_ANNEALING_SECONDS_PER_TASK * tasks, _seconds(search, _ANNEALING_SHARE))
+        PinSearch(search, part, seconds).run()
+
+
+def _seconds(search: Search, share: float) -> float:
+    return min(_MOST_RESCUE_SECONDS, share * search.watch.remaining())
 
 
 def no_schedule(search: Search) -> NoScheduleError:

@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.graph.tasks import Indices, Ints, TaskGraph, indices, ints
+from fjsp_parallel.graph.tasks import (
+    Indices,
+    Ints,
+    Solution,
+    TaskGraph,
+    indices,
+    ints,
+    running_order,
+)
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.timing import (
     after_setup,
@@ -74,6 +82,11 @@ def new_plan(graph: TaskGraph) -> Plan:
         marked=marked,
         set_aside=set_aside,
     )
+
+
+def start_from(graph: TaskGraph, plan: Plan, solution: Solution) -> None:
+    """Sets what `lay_out` reads."""
+    plan.order[:], plan.option[: graph.task_count] = running_order(graph, solution), solution.option
 
 
 def _firsts(bounds: Indices, neighbours: Indices, no_task: int) -> Indices:

@@ -6,9 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from fjsp_parallel.graph.tasks import ints, least_per_task, running_order
+from fjsp_parallel.graph.tasks import ints, mean_duration
 from fjsp_parallel.heuristics.pins import steering_dates
-from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND, Plan, new_plan
+from fjsp_parallel.heuristics.sequences.plan import (
+    TASK_STEPS_PER_SECOND,
+    Plan,
+    new_plan,
+    start_from,
+)
 from fjsp_parallel.heuristics.tardiness.annealing import Chain, Heat, anneal, new_chain
 from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, Ranking, new_ranking, reorder
 from fjsp_parallel.kernels.chance import new_chance
@@ -35,8 +40,7 @@ class Cooling:
         self.generation = 0
         real = search.shop.due_dates
         self.weight = float(real.weight.mean()) if len(real.task) else 1.0
-        shortest = least_per_task(graph, graph.option_duration)
-        self.unit = self.weight * max(1.0, float(shortest.mean()))
+        self.unit = self.weight * mean_duration(graph)
         task_steps = _ROUND_SECONDS * TASK_STEPS_PER_SECOND
         self.steps = max(20, int(task_steps / max(100, graph.task_count)))
 
@@ -102,10 +106,7 @@ class Cooling:
     def _move_tasks(self, pool: Executor) -> Iterator[None]:
         search, best = self.search, self.search.best
         for plan in self.plans:
-            plan.order[:], plan.option[: self.graph.task_count] = (
-                running_order(self.graph, best),
-                best.option,
-            )
+            start_from(self.graph, plan, best)
         for through, cull in self._rounds(1.0):
             list(
                 pool.map(partial(self._anneal_round, self._heat(through)), self.plans, self.chains)

@@ -3,10 +3,9 @@
 from ortools.sat.python import cp_model
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, has_setups, options_of
-from fjsp_parallel.heuristics.dispatch import Timetable, in_order
-from fjsp_parallel.heuristics.pinned_part import around, pinned_part
-from fjsp_parallel.heuristics.pins import pinned_tasks
+from fjsp_parallel.graph.tasks import Ints, has_setups
+from fjsp_parallel.heuristics.dispatch import in_order
+from fjsp_parallel.heuristics.pinned_part import around, ends_as_pinned
 from fjsp_parallel.models.cpsat.solver import (
     build_model,
     is_trusted,
@@ -18,27 +17,19 @@ from fjsp_parallel.search.state import Search
 _MOST_TASKS = 2000
 
 
-def find_any_schedule(search: Search, workers: int, seconds: float) -> None:
-    """First for the shop's pinned part, and then for the whole."""
+def find_any_schedule(search: Search, part: ShopGraph | None, workers: int, seconds: float) -> None:
+    """First for the shop's pinned part, if it has one, and then for the whole."""
     shop, until = search.shop, search.watch.elapsed() + seconds
-    if pinned_tasks(shop):
-        part = pinned_part(shop)
+    if part:
+        horizon = max(part.past_makespan, min(part.horizon, int(ends_as_pinned(part).max())))
         # Another task might shorten a setup by standing in between.
         is_decisive = not has_setups(shop.graph)
-        if placed := _placed(search, part, _end_of_pins(part), workers, until, is_decisive):
+        if placed := _placed(search, part, horizon, workers, until, is_decisive):
             search.offer(around(shop, part, *placed))
     if search.cost.is_feasible or not search.running:
         return
     if placed := _placed(search, shop, shop.horizon, workers, until, True):
         search.offer(in_order(shop, *placed))
-
-
-def _end_of_pins(shop: ShopGraph) -> int:
-    table = Timetable(shop)
-    ends = (
-        table.end_with(task, o) for task in pinned_tasks(shop) for o in options_of(shop.graph, task)
-    )
-    return max(shop.past_makespan, min(shop.horizon, max(ends)))
 
 
 def _placed(

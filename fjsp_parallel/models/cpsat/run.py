@@ -11,6 +11,7 @@ from fjsp_parallel.graph.coarse import coarsened
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.dispatch import in_order
+from fjsp_parallel.heuristics.pinned_part import pinned_part
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, add_tardiness
 from fjsp_parallel.models.cpsat.pins import find_any_schedule
 from fjsp_parallel.models.cpsat.solver import (
@@ -41,7 +42,7 @@ def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) 
     ):
         _bound_coarsely(search, workers, min(seconds, search.watch.remaining()) / 2)
     if not search.cost.is_feasible:
-        find_any_schedule(search, workers, seconds)
+        find_any_schedule(search, pinned_part(search.shop), workers, seconds)
     if not (search.running and search.cost.is_feasible):
         return
     least_value_found = not search.for_tardiness or search.cost.value == search.bound.value
