@@ -1,7 +1,8 @@
 """Schedules flexible job shops with parallel operations and job precedences."""
 
 from fjsp_parallel.errors import InputError, NoScheduleError
-from fjsp_parallel.formats.files import read, read_schedule, write
+from fjsp_parallel.formats.reading import read, read_schedule
+from fjsp_parallel.formats.writing import write
 from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.generating import generate

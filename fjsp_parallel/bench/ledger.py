@@ -9,10 +9,11 @@ from fjsp_parallel.bench.trial import Outcome, Row, Trial
 from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.decoding import decode, read_bytes
 from fjsp_parallel.formats.output import make_folder, write_atomically
+from fjsp_parallel.formats.tables.cell_values import Numbers
 from fjsp_parallel.formats.tables.delimited import sheet_from_text, sheet_to_bytes
 from fjsp_parallel.formats.tables.headers import BEST_KNOWN
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
-from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.problem.times import Time
 
 COLUMNS = (
@@ -119,14 +120,13 @@ def read_best_known(path: Path) -> dict[str, Time]:
         if table is None:
             raise InputError("the file has no rows")
         table.require(*BEST_KNOWN)
-        table.settle_decimal([table.column["upper_bound"]], None)
-        bounds = {
-            table.text(row, "instance").casefold(): table.time(
-                row, table.column["upper_bound"], "upper bound"
-            )
-            for row in table.records(table.column.values())
-        }
-        table.require()
+        table.ask_about_rivals()
+        table.select()
+        column = table.column["upper_bound"]
+        numbers = Numbers.of(table, [column], None)
+        values = table.read(column, lambda cell: numbers.number(cell, "upper bound"))
+        bounds = dict(zip(map(str.casefold, table.names("instance")), values, strict=True))
+        raise_faults([table])
     except InputError as error:
         raise error.within(path) from None
     return {name: bound for name, bound in bounds.items() if bound is not None}

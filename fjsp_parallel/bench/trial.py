@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.formats.files import parse_problem
 from fjsp_parallel.formats.json_schedules import schedule_to_json
+from fjsp_parallel.formats.reading import parse_problem
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.search.settings import Settings

@@ -21,6 +21,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(with_groups(schedules.solve))
 app.command()(with_groups(schedules.check))
 app.command()(with_groups(schedules.replan))
+app.command()(problems.template)
 app.command()(with_groups(problems.convert))
 app.command()(problems.generate)
 app.command()(research.bench)

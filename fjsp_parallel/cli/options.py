@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+import csv
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,8 +9,18 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.formats.files import DecimalMark, read, read_schedule
 from fjsp_parallel.formats.output import check_output
+from fjsp_parallel.formats.read_options import (
+    DateOrder,
+    DecimalMark,
+    PriorityOrder,
+    ReadOptions,
+    RowMeaning,
+    ZeroMeaning,
+)
+from fjsp_parallel.formats.reading import ScheduleFile as PlanFile
+from fjsp_parallel.formats.reading import read, read_schedule, sheet_files
+from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.schedule.plan import Schedule
@@ -20,8 +31,10 @@ from fjsp_parallel.solving.result import RESULT_EXTENSIONS
 _PAPER = GeneticSettings()
 
 
-def _reading(text: str) -> Any:
-    return Option(help=text, rich_help_panel="For a file that is ambiguous")
+def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
+    return Option(
+        *names, help=text, metavar=metavar, rich_help_panel="For a file that is ambiguous"
+    )
 
 
 def _genetic(text: str, metavar: str | None = None) -> Any:
@@ -29,7 +42,10 @@ def _genetic(text: str, metavar: str | None = None) -> Any:
 
 
 ProblemFile = Annotated[
-    Path, Argument(metavar="PROBLEM", help="JSON, XLSX, CSV, TSV or benchmark text.")
+    Path,
+    Argument(
+        metavar="PROBLEM", help="A workbook, CSV, a folder of CSV files, JSON or benchmark text."
+    ),
 ]
 ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="JSON, XLSX, CSV or TSV.")]
 Outputs = Annotated[
@@ -64,6 +80,35 @@ PopulationSize = Annotated[
 
 @dataclass(frozen=True)
 class Reading:
+    start: Annotated[
+        str | None,
+        Option(
+            metavar="TIME",
+            help="When a table's plan starts: 2027-01-04T06:00. "
+            "By default as the earlier plan or the workbook says, or else now.",
+        ),
+    ] = None
+    column: Annotated[
+        list[str] | None,
+        _reading(
+            "What a column means, as in 'Tk=time per piece (s)' or 'Tk=ignore'. Repeat for more.",
+            metavar="HEADER=MEANING",
+        ),
+    ] = None
+    machines: Annotated[
+        str | None, _reading("All the machines, or the columns that are machines.", metavar="A,B")
+    ] = None
+    priority: Annotated[
+        PriorityOrder | None, _reading("Whether a low or a high number is more urgent.")
+    ] = None
+    dates: Annotated[DateOrder | None, _reading("For dates such as 8/1/2027.")] = None
+    zero: Annotated[
+        ZeroMeaning | None,
+        _reading("A time of 0: work that takes no time, or not on this machine."),
+    ] = None
+    row_is: Annotated[
+        RowMeaning | None, _reading("Without step numbers: a row is one step, or a whole route.")
+    ] = None
     encoding: Annotated[
         str | None, _reading("The code page of text that is not Unicode, such as cp1252 or gbk.")
     ] = None
@@ -71,12 +116,38 @@ class Reading:
         DecimalMark | None, _reading("The decimal mark, for numbers such as 1.234.")
     ] = None
     sheet: Annotated[str | None, _reading("The sheet that holds the operations.")] = None
+    skip_sheet: Annotated[
+        list[str] | None, _reading("A sheet to leave out. Repeat for more.", metavar="NAME")
+    ] = None
+    instance: Annotated[
+        str | None, _reading("Which of a benchmark file's instances.", metavar="NAME")
+    ] = None
 
-    def problem(self, path: Path) -> Problem:
-        return read(path, encoding=self.encoding, decimal=self.decimal, sheet=self.sheet)
+    def problem(self, path: Path, clock: Clock | None = None) -> Problem:
+        names = next(csv.reader((self.machines or "").splitlines()[:1], skipinitialspace=True), [])
+        given: dict[str, Any] = vars(self) | {
+            "start": self.start or clock,
+            "machines": list(filter(None, map(str.strip, names))),
+        }
+        given["columns"] = dict(map(_header_and_meaning, given.pop("column") or ()))
+        given["skip_sheets"] = given.pop("skip_sheet") or ()
+        return read(path, **given)
+
+    def problem_and_plan(self, problem_file: Path, plan_file: Path) -> tuple[Problem, Schedule]:
+        """A table starts when its plan does."""
+        plan = PlanFile(plan_file, ReadOptions(encoding=self.encoding, decimal=self.decimal))
+        problem = self.problem(problem_file, plan.clock())
+        return problem, plan.schedule(problem)
 
     def schedule(self, path: Path, problem: Problem) -> Schedule:
         return read_schedule(path, problem, encoding=self.encoding, decimal=self.decimal)
+
+
+def _header_and_meaning(text: str) -> tuple[str, str]:
+    header, _, meaning = text.rpartition("=")
+    if not (header.strip() and meaning.strip()):
+        raise refuse("--column", f"must be HEADER=MEANING, not {quote(text)}")
+    return header, meaning
 
 
 def _listed(shares: Sequence[float]) -> str:
@@ -153,5 +224,6 @@ def check_outputs(
     inputs: Sequence[Path],
     extensions: Collection[str] = RESULT_EXTENSIONS,
 ) -> None:
+    inputs = [file for path in inputs for file in (sheet_files(path) if path.is_dir() else [path])]
     for path in outputs or ():
         check_output(path, extensions, inputs)

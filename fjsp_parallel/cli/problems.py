@@ -1,4 +1,4 @@
-"""The commands that write problems: convert and generate."""
+"""The commands that write problems: template, convert and generate."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,9 +8,9 @@ from typer import Argument, Option
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.errors import printable
-from fjsp_parallel.formats.files import PROBLEM_EXTENSIONS
 from fjsp_parallel.formats.json_problems import problem_to_json
 from fjsp_parallel.formats.tables.problem_writer import Layout
+from fjsp_parallel.formats.writing import PROBLEM_EXTENSIONS, write_template
 from fjsp_parallel.report.summary import size_in_words
 from fjsp_parallel.solving.mip_export import MODEL_EXTENSIONS, export_mip
 
@@ -18,6 +18,17 @@ _FORMATS = " ".join(PROBLEM_EXTENSIONS)
 LayoutName = Annotated[
     Layout, Option(help="Of a spreadsheet: a row per machine option, or a column per machine.")
 ]
+
+
+def template(
+    target: Annotated[Path, Argument(metavar="OUT", help="An .xlsx file.")] = Path("shop.xlsx"),
+    output: Annotated[Path | None, Option("--output", "-o", help="The same as OUT.")] = None,
+) -> None:
+    """Write a small workbook of orders, routings, work centres and shifts, to fill in."""
+    path = write_template(output or target)
+    print(
+        printable(f"Wrote {path}. Overwrite its example rows; then: fjsp solve {path} -o plan.xlsx")
+    )
 
 
 def convert(
@@ -32,7 +43,7 @@ def convert(
     *,
     reading: o.Reading,
 ) -> None:
-    """Write a problem in another format. A converted example makes a template to fill in."""
+    """Write a problem in another format."""
     o.check_outputs([target], [source], PROBLEM_EXTENSIONS + MODEL_EXTENSIONS)
     problem = reading.problem(source)
     if target.suffix.lower() in MODEL_EXTENSIONS:

@@ -63,8 +63,7 @@ def replan(
     """Plan again after a breakdown or a new order, from the problem as it is now."""
     began = perf_counter()
     o.check_outputs(outputs, [problem_file, schedule_file])
-    problem = reading.problem(problem_file)
-    schedule = reading.schedule(schedule_file, problem)
+    problem, schedule = reading.problem_and_plan(problem_file, schedule_file)
     with live_progress(
         objective or problem.objective or schedule.objective, problem.clock
     ) as on_progress:
@@ -81,8 +80,8 @@ def replan(
 
 def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: o.Reading) -> None:
     """List every rule that a schedule breaks, for instance after editing it by hand."""
-    problem = reading.problem(problem_file)
-    schedule = reading.schedule(schedule_file, problem).on_clock(problem.clock)
+    problem, schedule = reading.problem_and_plan(problem_file, schedule_file)
+    schedule = schedule.on_clock(problem.clock)
     if violations := fjsp.validate(problem, schedule):
         print(f"Not valid: {counted(len(violations), 'violation')}.")
         print("\n".join(f"  {violation}" for violation in violations))

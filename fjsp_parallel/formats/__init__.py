@@ -1,1 +1,1 @@
-"""Problems and schedules in files. `files` picks the format by the extension."""
+"""Problems and schedules in files. `reading` and `writing` pick the format by the extension."""

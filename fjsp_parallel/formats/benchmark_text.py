@@ -2,34 +2,34 @@
 
 Flexible job shop: per job its operation count, then per operation a count and that many
 machine and duration pairs; setup matrices may follow. Classic job shop: just the pairs.
-Taillard: a block of times, then a block of machines.
+Da Col's jobs have any length, and end with -1 -1. Taillard: a block of times, then one of machines.
 """
 
 from collections.abc import Callable
 
 from fjsp_parallel.errors import InputError, refuse
-from fjsp_parallel.formats.benchmark_words import (
-    Line,
-    MisfitError,
-    Numbers,
-    Option,
-    significant_lines,
-)
+from fjsp_parallel.formats.benchmark_instances import lines_of_instance
+from fjsp_parallel.formats.benchmark_words import Line, MisfitError, Numbers, Option
+from fjsp_parallel.formats.operation_graphs import graph_from_text, is_graph_text
 from fjsp_parallel.problem.jobs import Job, Operation
 from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 
 _Routes = list[list[list[Option]]]
+_END_OF_JOB = ["-1", "-1"]
 
 
-def problem_from_text(text: str, name: str = "") -> Problem:
-    if not (lines := significant_lines(text)):
+def problem_from_text(text: str, name: str = "", instance: str | None = None) -> Problem:
+    name = name if instance is None else f"{name} {instance}"
+    if not (lines := lines_of_instance(text, instance)):
         raise InputError("this is not a problem: it has no JSON, no table header and no numbers")
     try:
         if any(line.words[0].casefold().rstrip(":") == "times" for line in lines[:4]):
             return _taillard(lines, name)
-        return _by_best_fit(lines, name)
+        if blocks := _bare_blocks(lines):
+            return _from_blocks(lines[0], *blocks, name)
+        return graph_from_text(lines, name) if is_graph_text(lines) else _by_best_fit(lines, name)
     except MisfitError as misfit:
         raise refuse(f"line {misfit.line}", misfit.cause) from None
 
@@ -50,7 +50,9 @@ def _by_best_fit(lines: list[Line], name: str) -> Problem:
     if not body:
         raise MisfitError(0, header.number, "no jobs follow the header; is the file truncated?")
     layouts = [_flexible_by_line, _flexible_wrapped]
-    if len(header.words) == 2:
+    if body[0].words[-2:] == _END_OF_JOB:
+        layouts = [_any_length]
+    elif len(header.words) == 2:
         # A line of a classic file can pass for a flexible one, but hardly the other way round.
         visits_all = all(
             len(line.words) == 2 * machine_count == 2 * len(set(line.words[::2])) for line in body
@@ -79,11 +81,15 @@ def _flexible_job(numbers: Numbers, job: int, machine_count: int) -> list[list[O
     return route
 
 
-def _classic_job(numbers: Numbers, job: int, machine_count: int) -> list[list[Option]]:
+def _pairs(numbers: Numbers, job: int, machine_count: int) -> list[list[Option]]:
     route: list[list[Option]] = []
     while numbers.words:
         route.append([numbers.option(f"job {job}, operation {len(route) + 1}", machine_count)])
-    if len(route) != machine_count:
+    return route
+
+
+def _classic_job(numbers: Numbers, job: int, machine_count: int) -> list[list[Option]]:
+    if len(route := _pairs(numbers, job, machine_count)) != machine_count:
         raise numbers.misfit(
             f"job {job} has {len(route)} operations, not one for each of {machine_count} machines"
         )
@@ -118,6 +124,15 @@ def _classic(body: list[Line], job_count: int, machine_count: int) -> tuple[_Rou
     return _line_per_job(body, job_count, machine_count, _classic_job)
 
 
+def _any_length(body: list[Line], job_count: int, machine_count: int) -> tuple[_Routes, Numbers]:
+    for line in body:
+        if line.words[-2:] != _END_OF_JOB or len(line.words) < 4:
+            cause = "a job must have operations and end with -1 -1; is the file truncated?"
+            raise MisfitError(0, line.number, cause)
+    jobs = [line._replace(words=line.words[:-2]) for line in body]
+    return _line_per_job(jobs, job_count, machine_count, _pairs)
+
+
 def _flexible_wrapped(
     body: list[Line], job_count: int, machine_count: int
 ) -> tuple[_Routes, Numbers]:
@@ -141,9 +156,27 @@ def _taillard(lines: list[Line], name: str) -> Problem:
             lines[-1].number,
             "the sizes, 'Times' and 'Machines' must come in that order; is the file truncated?",
         )
-    job_count, machine_count = _sizes(lines[times_at[0] - 1])
-    times = Numbers(lines[times_at[0] + 1 : machines_at[0]], unit="Times block")
-    machines = Numbers(lines[machines_at[0] + 1 :])
+    times, machines = lines[times_at[0] + 1 : machines_at[0]], lines[machines_at[0] + 1 :]
+    return _from_blocks(lines[times_at[0] - 1], times, machines, name)
+
+
+def _bare_blocks(lines: list[Line]) -> tuple[list[Line], list[Line]] | None:
+    """Taillard's times and machines without their words. Each job visits every machine once."""
+    header, *body = lines
+    half, width = len(body) // 2, len(body[0].words) if body else 0
+    fits = header.words[:2] == [str(half), str(width)] and len(header.words) != 3
+    if not fits or len(body) % 2 or any(len(line.words) != width for line in body):
+        return None
+    visits = [{str(first + number) for number in range(width)} for first in (0, 1)]
+    for times, machines in ((body[:half], body[half:]), (body[half:], body[:half])):
+        if any(all(set(line.words) == every for line in machines) for every in visits):
+            return times, machines
+    return None
+
+
+def _from_blocks(header: Line, lengths: list[Line], visits: list[Line], name: str) -> Problem:
+    job_count, machine_count = _sizes(header)
+    times, machines = Numbers(lengths, unit="Times block"), Numbers(visits)
     routes = [
         [
             [

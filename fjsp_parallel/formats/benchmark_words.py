@@ -73,8 +73,8 @@ def significant_lines(text: str) -> list[Line]:
     """Without blank lines, comments, rules of plus signs, and the title above the header."""
     split = (line.partition("#")[0].split() for line in text.splitlines())
     lines = (
-        Line(number, words) for number, words in enumerate(split, 1) if "".join(words).strip("+")
+        Line(number, words)
+        for number, words in enumerate(split, 1)
+        if "".join(words).strip("+") not in ("", "EOF")
     )
-    return list(
-        dropwhile(lambda line: line.words[0].isalpha() or line.words[0][:-1].isalpha(), lines)
-    )
+    return list(dropwhile(lambda line: line.words[0][0].isalpha(), lines))

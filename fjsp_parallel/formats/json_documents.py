@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from fjsp_parallel.errors import InputError, quote, refuse
-from fjsp_parallel.formats.json_shape import Record, load, shape_faults
+from fjsp_parallel.formats.json_shape import Record, shape_faults
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.dates import iso
 
@@ -17,8 +17,8 @@ FORMATS = {
 CLOCK = Record({"start": str, "unit": str}, {})
 
 
-def read_document(text: str, kind: str, shape: Record) -> dict[str, Any]:
-    data, known = load(text), FORMATS[kind]
+def read_document(data: Any, kind: str, shape: Record) -> dict[str, Any]:
+    known = FORMATS[kind]
     found = data.get("format", known[0]) if isinstance(data, dict) else known[0]
     if found not in known:
         for other, formats in FORMATS.items():

@@ -11,7 +11,8 @@ from fjsp_parallel.formats.json_documents import (
     given,
     read_document,
 )
-from fjsp_parallel.formats.json_shape import MOMENT, NUMBER, ByName, Choice, Record
+from fjsp_parallel.formats.json_shape import MOMENT, NUMBER, ByName, Choice, Record, load
+from fjsp_parallel.formats.operation_graphs import graph_from_json, is_graph_json
 from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.clock import Clock, dated
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Work
@@ -29,12 +30,13 @@ _OPERATION = Record(
         "step": int,
         "after": [Record({"job": str, "step": int}, {})],
         "pin": Record({}, {"machine": str, "start": MOMENT}),
+        "details": ByName(object),
         **_WORK,
     },
 )
 _JOB = Record(
     {"name": str, "operations": [_OPERATION]},
-    {"after": [str], "release": MOMENT, "due": MOMENT, "weight": NUMBER},
+    {"after": [str], "release": MOMENT, "due": MOMENT, "weight": NUMBER, "details": ByName(object)},
 )
 _PROBLEM = Record(
     {"jobs": [_JOB]},
@@ -45,6 +47,7 @@ _PROBLEM = Record(
         "clock": CLOCK,
         "calendars": ByName(Record({}, {"week": _HOURS, "except": _HOURS})),
         "machines": [str],
+        "centres": ByName([str]),
         "shifts": ByName(str),
         "unlimited": [str],
         "parallel": [Record({"name": str, "options": _TIMES}, _WORK)],
@@ -56,7 +59,9 @@ _PROBLEM = Record(
 
 
 def problem_from_json(text: str, name: str = "") -> Problem:
-    data = read_document(text, "a problem", _PROBLEM)
+    if is_graph_json(data := load(text)):
+        return graph_from_json(data, name)
+    data = read_document(data, "a problem", _PROBLEM)
     jobs = [
         Job(**job | {"operations": [Operation(**item) for item in job["operations"]]})
         for job in data.pop("jobs")
@@ -67,17 +72,19 @@ def problem_from_json(text: str, name: str = "") -> Problem:
 
 
 def problem_to_json(problem: Problem) -> str:
-    clock = problem.clock
+    """Version 1 has no room for centres and details, and they alone do not ask for version 2."""
+    clock, is_version_2 = problem.clock, problem.needs_version_2()
     return dump(
-        format=FORMATS["a problem"][problem.needs_version_2()],
+        format=FORMATS["a problem"][is_version_2],
         name=problem.name,
         objective=problem.objective,
         clock=clock_fields(clock),
         calendars={name: _calendar_fields(it) for name, it in problem.calendars.items()} or None,
         machines=problem.machines,
+        centres=(is_version_2 and problem.centres) or None,
         shifts=problem.shifts or None,
         unlimited=problem.unlimited or None,
-        jobs=[_job_fields(job, clock) for job in problem.jobs],
+        jobs=[_job_fields(job, clock, is_version_2) for job in problem.jobs],
         parallel=[
             given(name=group.name, options=group.options, **_work_fields(group))
             for group in problem.parallel
@@ -100,26 +107,34 @@ def _windows(by_machine: Mapping[str, tuple[Span, ...]], clock: Clock | None) ->
     } or None
 
 
-def _job_fields(job: Job, clock: Clock | None) -> dict[str, Any]:
+def _job_fields(job: Job, clock: Clock | None, with_details: bool) -> dict[str, Any]:
     return given(
         name=job.name,
         after=job.after or None,
         release=dated(clock, job.release or None),
         due=dated(clock, job.due, closing=True),
         weight=None if job.weight == 1 else job.weight,
-        operations=[
-            given(
-                step=item.step,
-                options=item.options or None,
-                parallel=item.parallel,
-                **_work_fields(item),
-                after=[{"job": name, "step": step} for name, step in item.after] or None,
-                pin=item.pin
-                and given(machine=item.pin.machine, start=dated(clock, item.pin.start)),
-            )
-            for item in job.operations
-        ],
+        details=(with_details and job.details) or None,
+        operations=[_operation_fields(item, clock, with_details) for item in job.operations],
     )
+
+
+def _operation_fields(item: Operation, clock: Clock | None, with_details: bool) -> dict[str, Any]:
+    """Built key by key, as most operations have only their options."""
+    fields: dict[str, Any] = {} if item.step is None else {"step": item.step}
+    if item.parallel is None:
+        fields["options"] = dict(item.options.items())
+    else:
+        fields["parallel"] = item.parallel
+    if item.family or item.unbroken or item.wait:
+        fields |= _work_fields(item)
+    if item.after:
+        fields["after"] = [{"job": name, "step": step} for name, step in item.after]
+    if item.pin:
+        fields["pin"] = given(machine=item.pin.machine, start=dated(clock, item.pin.start))
+    if with_details and item.details:
+        fields["details"] = item.details
+    return fields
 
 
 def _work_fields(work: Work) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from fjsp_parallel.formats.json_documents import (
     given,
     read_document,
 )
-from fjsp_parallel.formats.json_shape import NUMBER, Choice, Record
+from fjsp_parallel.formats.json_shape import NUMBER, Choice, Record, load
 from fjsp_parallel.problem.clock import Clock, is_same_second, to_the_second
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, Status
@@ -36,7 +36,7 @@ _SCHEDULE = Record(
 
 
 def schedule_from_json(text: str) -> Schedule:
-    data = read_document(text, "a schedule", _SCHEDULE)
+    data = read_document(load(text), "a schedule", _SCHEDULE)
     clock = data["clock"] = Clock(**data["clock"]) if "clock" in data else None
     faults: list[Fault] = []
     for key in ("operations", "cut_short"):

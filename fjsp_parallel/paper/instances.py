@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fjsp_parallel.errors import refuse
-from fjsp_parallel.formats.files import read
+from fjsp_parallel.formats.reading import read
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.model import Problem
 

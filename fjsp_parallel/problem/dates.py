@@ -8,21 +8,25 @@ from fjsp_parallel.errors import quote
 
 DAY = 86_400  # seconds
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_TIME = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:\.0+)?)?"
+_TIME = r"(\d{1,2})(?::(\d\d)(?::(\d\d)(?:\.0+)?)?|(?= ?[AaPp]))(?: ?([AaPp])\.?[Mm]\.?)?"
 MONTHS = (
     "january february march april may june july august september october november december".split()
 )
 _WEEKDAY, _MONTH = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?", r"(?P<month>[a-z]{3,9})\.?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _DATES = [
     re.compile(rf"{form}(?:(?:T|,? +)(?P<time>{_TIME}))?", re.ASCII | re.IGNORECASE)
     for form in (
-        r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)",
-        rf"{_WEEKDAY}(?P<day>\d\d?)[ -]{_MONTH}[ -](?P<year>\d{{4}})",
-        rf"{_WEEKDAY}{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})",
+        r"(?P<year>\d{4})[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)日?",
+        rf"{_WEEKDAY}{_DAY}\.?[ -]?{_MONTH},?[ -]?(?P<year>\d{{4}})",
+        rf"{_WEEKDAY}{_DAY}-{_MONTH}-(?P<year>\d\d)",  # Excel's own 8-Jan-27
+        rf"{_WEEKDAY}{_MONTH} {_DAY},? (?P<year>\d{{4}})",
     )
 ]
 _ZONED = re.compile(r".*:\d\d(\.\d+)? *(Z|z|UTC|GMT|[+-]\d\d(:?\d\d)?)", re.ASCII)
-_EITHER_WAY = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{2,4})\b(.*)", re.ASCII)
+_EITHER_WAY = re.compile(
+    rf"{_WEEKDAY}(\d\d?)[./-](\d\d?)[./-](\d\d|\d{{4}})\b(.*)", re.ASCII | re.IGNORECASE
+)
 _NO_ZONES = "which has a time zone; give the time on the shop's wall, without one"
 
 
@@ -39,7 +43,7 @@ def parse_moment(value: object) -> date | datetime:
     text = value.strip() if isinstance(value, str) else ""
     if found := next(filter(None, (form.fullmatch(text) for form in _DATES)), None):
         try:
-            day = date(int(found["year"]), _month(found["month"]), int(found["day"]))
+            day = date(_year(found["year"]), _month(found["month"]), int(found["day"]))
             hour = found["time"]
             return midnight(day) + timedelta(seconds=seconds_of_day(hour)) if hour else day
         except (ValueError, OverflowError):
@@ -54,6 +58,10 @@ def parse_moment(value: object) -> date | datetime:
     raise ValueError(f"must be a date such as 2027-01-31 or 2027-01-31T14:30, not {quote(value)}")
 
 
+def _year(digits: str) -> int:
+    return int(digits) + 2000 * (len(digits) == 2)
+
+
 def _month(word: str) -> int:
     named = (number for number, name in enumerate(MONTHS, 1) if name.startswith(word.lower()))
     return int(word) if word.isdigit() else next(named, 0)
@@ -62,12 +70,34 @@ def _month(word: str) -> int:
 def either_way(text: str) -> list[date]:
     """What an ambiguous date may mean, for holding it against one that is known."""
     readings = []
-    if found := _EITHER_WAY.fullmatch(text):
-        one, other, year, hour = found.groups()
-        for month, day in ((one, other), (other, one)):
-            with suppress(ValueError):
-                readings.append(parse_moment(f"{year}-{month}-{day}{hour}"))
+    for day_first in (False, True):
+        with suppress(ValueError):
+            readings.append(parse_moment(year_first(text, day_first)))
     return readings
+
+
+def year_first(text: str, day_first: bool) -> str:
+    """8/1/2027 as 2027-1-8 or 2027-8-1. Other text stays as it is."""
+    if not (found := _EITHER_WAY.fullmatch(text)):
+        return text
+    one, other, year, hour = found.groups()
+    month, day = (other, one) if day_first else (one, other)
+    return f"{_year(year)}-{month}-{day}{hour}"
+
+
+def shows_day_first(text: str) -> bool | None:
+    """Whether a date such as 13/1/2027 has the day first, if it leaves no doubt."""
+    if not (found := _EITHER_WAY.fullmatch(text)):
+        return None
+    one, other, year, _ = found.groups()
+    if int(other) > 12 >= int(one):
+        return False
+    # With a short year, 27/01/08 may also begin with the year.
+    return True if int(one) > 12 >= int(other) and len(year) == 4 else None
+
+
+def has_day_and_month_in_doubt(text: str) -> bool:
+    return _EITHER_WAY.fullmatch(text) is not None
 
 
 def may_be_a_date(number: float, near: date) -> bool:
@@ -97,7 +127,9 @@ def seconds_of_day(value: object) -> int:
     text = value.isoformat() if isinstance(value, time) else value
     text = text.strip() if isinstance(text, str) else ""
     if found := re.fullmatch(_TIME, text, re.ASCII):
-        hours, minutes, seconds = (int(part or 0) for part in found.groups())
+        hours, minutes, seconds = (int(part or 0) for part in found.groups()[:3])
+        if half := found[4]:
+            hours = hours % 12 + 12 * (half in "Pp") if 0 < hours <= 12 else 99
         if (
             minutes < 60
             and seconds < 60

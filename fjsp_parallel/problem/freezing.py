@@ -6,7 +6,7 @@ from typing import Any
 from immutabledict import immutabledict
 
 from fjsp_parallel.errors import InputError, quote, require_choice
-from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.times import Time, number_fault, plain
 
 NOTHING: Mapping[str, Any] = immutabledict()
 
@@ -34,6 +34,20 @@ def items_of(mapping: Any, what: str) -> Iterable[tuple[Any, Any]]:
 
 def frozen_times(times: Any, what: str) -> Mapping[str, Time]:
     return immutabledict({name: plain(time) for name, time in items_of(times, what)})
+
+
+def frozen_details(details: Any) -> Mapping[str, str | Time]:
+    if not details:
+        return NOTHING
+    frozen = {name: plain(value) for name, value in items_of(details, "details")}
+    for name, value in frozen.items():
+        if not _is_text(name) or (not _is_text(value) and number_fault(value)):
+            raise InputError(f"the detail {quote(name)} must be named text or a number")
+    return immutabledict(frozen)
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and value.encode(errors="replace").decode() == value
 
 
 def frozen_windows(by_machine: Any, what: str) -> Mapping[str, tuple[tuple[Time, ...], ...]]:

@@ -1,15 +1,24 @@
 """Jobs and their operations."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fjsp_parallel.errors import InputError, quote
 from fjsp_parallel.problem.clock import Length, Moment
-from fjsp_parallel.problem.freezing import NOTHING, as_tuple, assign, frozen_times, keywords
+from fjsp_parallel.problem.freezing import (
+    NOTHING,
+    as_tuple,
+    assign,
+    frozen_details,
+    frozen_times,
+    keywords,
+)
 from fjsp_parallel.problem.times import Time, plain
 
 Step = tuple[str, int]  # a job's name and a step's number
+# What people want to read beside the plan, such as the customer. No rule looks at it.
+Details = Mapping[str, str | Time]
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -39,6 +48,7 @@ class Operation:
     wait: Time
     after: tuple[Step, ...]
     pin: Pin | None
+    details: Details = field(compare=False)
 
     def __init__(
         self,
@@ -50,22 +60,21 @@ class Operation:
         wait: Length = 0,
         after: Iterable[Step | Mapping[str, Any]] = (),
         pin: Pin | Mapping[str, Any] | None = None,
+        details: Details = NOTHING,
     ) -> None:
         if not (pin is None or isinstance(pin, Pin)):
             pin = Pin(**keywords(pin, "pin", ("machine", "start")))
-        assign(
-            self,
-            options=frozen_times(options, "options"),
-            parallel=parallel,
-            family=family,
-            step=step,
-            unbroken=unbroken,
-            wait=plain(wait),
-            after=tuple(dict.fromkeys(map(_step, as_tuple(after, "after", object))))
-            if after
-            else (),
-            pin=pin,
-        )
+        links = tuple(dict.fromkeys(map(_step, as_tuple(after, "after", object)))) if after else ()
+        put = object.__setattr__  # twice as quick as `assign`, and a shop has many operations
+        put(self, "options", frozen_times(options, "options"))
+        put(self, "parallel", parallel)
+        put(self, "family", family)
+        put(self, "step", step)
+        put(self, "unbroken", unbroken)
+        put(self, "wait", plain(wait))
+        put(self, "after", links)
+        put(self, "pin", pin)
+        put(self, "details", frozen_details(details))
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -98,7 +107,7 @@ class Job:
     """Operations that run in order, once all the jobs in `after` have finished.
 
     An operation may be given as a mapping of machines to durations, or as the name of a
-    parallel operation.
+    parallel operation. `details`, such as the customer, are only shown in the outputs.
     """
 
     name: str
@@ -107,6 +116,7 @@ class Job:
     release: Time
     due: Time | None
     weight: Time
+    details: Details = field(compare=False)
 
     def __init__(
         self,
@@ -116,6 +126,7 @@ class Job:
         release: Moment = 0,
         due: Moment | None = None,
         weight: Time = 1,
+        details: Details = NOTHING,
     ) -> None:
         listed = as_tuple(operations, f"the operations of job {quote(name)}", object)
         waits_for = as_tuple([after] if isinstance(after, str) else after, "after", str)
@@ -127,6 +138,7 @@ class Job:
             release=plain(release),
             due=plain(due),
             weight=plain(weight),
+            details=frozen_details(details),
         )
 
     @property

@@ -9,10 +9,7 @@ from fjsp_parallel.problem.times import Span, time_fault
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.problem.working_time import WorkingTime
 
-_NEEDS_A_CLOCK = (
-    "a calendar needs the date and time at which the plan starts: "
-    "a 'clock', or in a workbook a sheet 'Settings' with a start and a unit"
-)
+_NEEDS_A_CLOCK = "a calendar needs the date and time at which the plan starts: a 'clock'"
 
 
 def machine_faults(problem: Statement) -> Iterator[Fault]:
@@ -21,6 +18,11 @@ def machine_faults(problem: Statement) -> Iterator[Fault]:
         for machine in getattr(problem, what):
             if machine not in machines:
                 yield Fault(what, unknown_machine(machine, machines), (what, machine))
+    for centre, own in problem.centres.items():
+        if not is_name(centre):
+            yield Fault("centres", f"a name must be text and not blank, but is {quote(centre)}")
+        for machine in set(own) - machines:
+            yield Fault(f"centre {quote(centre)}", unknown_machine(machine, machines))
     yield from _window_faults(problem, "downtime", problem.downtime)
     yield from _window_faults(problem, "breaks", problem.breaks)
     yield from _setup_faults(problem)

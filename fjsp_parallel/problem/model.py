@@ -21,7 +21,9 @@ from fjsp_parallel.problem.freezing import (
 )
 from fjsp_parallel.problem.jobs import Job, Parallel
 from fjsp_parallel.problem.numbering import in_numbers
-from fjsp_parallel.problem.statement import Objective, Statement
+from fjsp_parallel.problem.statement import Objective, Provenance, Statement
+
+_NOT_READ = Provenance()
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
@@ -31,6 +33,7 @@ class Problem(Statement):
     Building one checks it, and raises `InputError` with everything that is wrong.
     Without `machines`, they are those that the operations name. With a `clock`, dates and
     `timedelta`s may stand for times, and are kept as numbers in its unit from its start.
+    `centres` group machines for the outputs; no rule looks at them.
     """
 
     def __init__(
@@ -48,6 +51,8 @@ class Problem(Statement):
         breaks: Mapping[str, Iterable[Sequence[Moment]]] = NOTHING,
         unlimited: Iterable[str] = (),
         objective: Objective | None = None,
+        centres: Mapping[str, Iterable[str]] = NOTHING,
+        provenance: Provenance = _NOT_READ,
     ) -> None:
         assign(self, jobs=as_tuple(jobs, "jobs", Job), name=name)
         assign(self, parallel=as_tuple(parallel, "parallel", Parallel))
@@ -66,6 +71,10 @@ class Problem(Statement):
             breaks=frozen_windows(breaks, "breaks"),
             unlimited=tuple(dict.fromkeys(as_tuple(unlimited, "unlimited", str))),
             objective=objective,
+            centres=immutabledict(
+                {key: as_tuple(own, "a centre", str) for key, own in items_of(centres, "centres")}
+            ),
+            provenance=provenance,
         )
         if self.clock:
             assign(self, **in_numbers(self, self.clock))

@@ -1,7 +1,7 @@
 """Everything that a problem states, before anything has checked it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from fjsp_parallel.problem.calendars import Calendar
@@ -10,6 +10,14 @@ from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step, Work
 from fjsp_parallel.problem.times import Span, Time
 
 Objective = Literal["makespan", "tardiness"]
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How a problem was read from tables, in words, and where its start came from."""
+
+    lines: tuple[str, ...] = ()
+    start: str = ""
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
@@ -26,6 +34,8 @@ class Statement:
     breaks: Mapping[str, tuple[Span, ...]]
     unlimited: tuple[str, ...]
     objective: Objective | None
+    centres: Mapping[str, tuple[str, ...]] = field(compare=False)
+    provenance: Provenance = field(compare=False)
 
     @property
     def operation_count(self) -> int:

@@ -40,6 +40,19 @@ class Wording:
         """Working time is in hours, since a day of it would be taken for a shift."""
         return self._in_units(time, _UNITS[1:])
 
+    def rough_length(self, time: Time) -> str:
+        return self.length(self._to_the_minute(time))
+
+    def rough_work(self, time: Time) -> str:
+        return self.work(self._to_the_minute(time))
+
+    def _to_the_minute(self, time: Time) -> Time:
+        """On a shop floor seconds are noise, unless the whole is short."""
+        if self.clock is None or (seconds := self.clock.seconds(time)) < 600:
+            return time
+        rounded: Time = plain(self.clock.from_seconds(60 * round(seconds / 60)))
+        return rounded
+
     def _in_units(self, time: Time, units: tuple[tuple[int, str], ...]) -> str:
         if self.clock is None:
             return str(time)

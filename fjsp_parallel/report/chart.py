@@ -47,10 +47,10 @@ class Chart:
         self.late = {name: plain(by) for name, by in schedule.lateness(problem).items()}
         self.bars: list[Bar] = []
         self.lanes: list[int] = []  # per machine
-        self._sequences, work = Sequences(problem, schedule), problem.work_by_step()
+        self.sequences, work = Sequences(problem, schedule), problem.work_by_step()
         pinned = {step for step, operation in problem.operations() if operation.pin}
         for machine, name in enumerate(problem.machines):
-            runs, is_unlimited = self._sequences.with_setups(name), name in problem.unlimited
+            runs, is_unlimited = self.sequences.with_setups(name), name in problem.unlimited
             lanes = _lanes([run for run, _ in runs]) if is_unlimited else [0] * len(runs)
             self.lanes.append(max(lanes, default=0) + 1)
             for place, ((run, setup), lane) in enumerate(zip(runs, lanes, strict=True)):
@@ -71,7 +71,7 @@ class Chart:
         return list(map(plain, busy))
 
     def working_time(self, machine: str, start: Time, end: Time) -> Time:
-        hours = self._sequences.hours.get(machine)
+        hours = self.sequences.hours.get(machine)
         time: Time = plain(hours.between(start, end) if hours else exact(end) - exact(start))
         return time
 

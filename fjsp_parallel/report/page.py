@@ -10,7 +10,9 @@ from fjsp_parallel.problem.times import Time, plain
 from fjsp_parallel.problem.working_time import WorkingTime
 from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Chart
 from fjsp_parallel.report.date_axis import STEPS, since_monday
-from fjsp_parallel.report.summary import figures, gap_in_words, size_in_words
+from fjsp_parallel.report.load import daily_load
+from fjsp_parallel.report.orders import detail_names, worst_first
+from fjsp_parallel.report.summary import figures, size_in_words, verdict_lines
 from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.progress import Progress
 
@@ -32,14 +34,17 @@ def report_page(
         how=how,
         start=chart.words.moment(0) if problem.clock else None,
         figures=figures(problem, schedule),
-        verdict=gap_in_words(schedule),
+        verdict=verdict_lines(problem, schedule),
+        details=[name for names in detail_names(problem) for name in names],
+        has_links=any(job.after for job in problem.jobs),
+        load=daily_load(problem, chart.sequences, chart.makespan),
         changes=changes.lines() if changes else [],
         problem=problem,
         has_dates=any(job.due is not None for job in problem.jobs),
         machines=_machine_rows(chart),
         curve=_curve(history),
         length=chart.words.length,
-        work_length=chart.words.work,
+        work_length=chart.words.rough_work,
         has_hours=bool(chart.hours),
         has_pins=any(bar.is_pinned for bar in chart.bars),
         objective=schedule.objective,
@@ -49,6 +54,7 @@ def report_page(
 
 def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
     problem, clock = chart.problem, chart.problem.clock
+    details = [name for names in detail_names(problem) for name in names]
     distinct = list(dict.fromkeys(chart.hours.values()))
     hours: dict[object, int] = {own: number for number, own in enumerate(distinct)}
     return {
@@ -81,9 +87,11 @@ def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
                 "release": job.release,
                 "due": job.due,
                 "late": chart.late.get(job.name, 0),
+                "details": [str(job.details.get(name, "")) for name in details],
             }
             for job in problem.jobs
         ],
+        "worstFirst": [chart.job_number[job.name] for job in worst_first(problem, chart.schedule)],
         # As lists, which keeps the page small; `plan.js` names the fields.
         "bars": [
             [

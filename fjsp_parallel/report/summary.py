@@ -46,6 +46,16 @@ def gap_in_words(schedule: Schedule) -> str:
     return f"No plan can {limit}, so a better one would save at most {percent(schedule.gap)}."
 
 
+def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
+    lines = [gap_in_words(schedule)]
+    if schedule.objective == "makespan" and any(job.due is not None for job in problem.jobs):
+        lines.append(
+            "The due dates were ignored, as the objective is the makespan. "
+            "To plan for them, give --objective tardiness."
+        )
+    return lines
+
+
 def percent(share: float) -> str:
     """Rounded up, as it is quoted as a most."""
     return f"{ceil(share * 1000 - 1e-9) / 10 or (share and 0.1):.1f}%"
@@ -71,22 +81,23 @@ def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
 
 def summary_lines(problem: Problem, schedule: Schedule, how: str) -> list[str]:
     words = Wording(problem.clock)
+    source = problem.provenance.start
     rows = {
         "Status": schedule.status,
         "Objective": schedule.objective,
-        **({"Starts": words.moment(0)} if problem.clock else {}),
+        **({"Starts": words.moment(0) + f", {source}" * bool(source)} if problem.clock else {}),
         **figures(problem, schedule),
         "Method": how,
     }
-    by_job = schedule.lateness(problem).items()
+    by_job = sorted(schedule.lateness(problem).items(), key=lambda pair: -pair[1])
     if late := [
-        f"{job} ({words.length(plain(by))})" if problem.clock else job for job, by in by_job
+        f"{job} ({words.rough_length(plain(by))})" if problem.clock else job for job, by in by_job
     ]:
         more = ", ..." if len(late) > _MOST_LATE_JOBS else ""
         rows["Late jobs"] += f": {', '.join(late[:_MOST_LATE_JOBS])}{more}"
     lines = [f"{problem.name or 'Problem'}: {size_in_words(problem)}"]
     lines += [f"  {name:<{max(12, *map(len, rows))}} {value}" for name, value in rows.items()]
-    return [*map(printable, lines), gap_in_words(schedule)]
+    return [*map(printable, lines), *verdict_lines(problem, schedule)]
 
 
 def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:

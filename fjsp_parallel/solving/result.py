@@ -4,10 +4,14 @@ from base64 import b64encode
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Literal
 
-from fjsp_parallel.formats.files import SCHEDULE_EXTENSIONS, FileName, schedule_bytes
+from fjsp_parallel.errors import require_choice
 from fjsp_parallel.formats.output import check_output, write_atomically
+from fjsp_parallel.formats.plan_sheets.operations import operations_with_details
+from fjsp_parallel.formats.reading import FileName
+from fjsp_parallel.formats.tables.frames import frame_from_rows
+from fjsp_parallel.formats.writing import SCHEDULE_EXTENSIONS, schedule_bytes
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.report.chart import Chart
@@ -66,6 +70,11 @@ class Result:
         from fjsp_parallel.report.gantt import gantt_figure
 
         return gantt_figure(Chart(self.problem, self.schedule))
+
+    def frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:
+        """A data frame with a row per operation, and the details of its job."""
+        require_choice("library", library, ("pandas", "polars"))
+        return frame_from_rows(operations_with_details(self.problem, self.schedule), library)
 
     def save(self, path: FileName) -> Path:
         """The extension picks the format: json, csv, tsv, xlsx, html, png, svg or pdf.

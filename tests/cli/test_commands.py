@@ -67,7 +67,7 @@ def test_a_bad_output_is_reported_before_solving(fjsp, tmp_path, monkeypatch, ou
     "arguments",
     [
         ["solve", "absent.json"],
-        ["solve", DATA],
+        ["solve", DATA / "records"],
         ["solve", TABLE_1, "--method", "magic"],
         ["solve", TABLE_1, "--time-limit", "-1"],
         ["solve", TABLE_1, "--mutation-rates", "a,b"],

@@ -79,9 +79,9 @@ def test_a_plan_has_dates_in_every_format(tmp_path):
         in result.save(tmp_path / "plan.csv").read_text()
     )
     book = openpyxl.load_workbook(result.save(tmp_path / "plan.xlsx"))
-    for name in ("Operations", "Machine work lists", "Jobs"):
+    for name in ("Operations", "Machine work lists", "Orders"):
         assert any(datetime(2027, 1, 5, 9) in row for row in book[name].values)
-    assert any("7 h 50 min" in row for row in book["Jobs"].values)
+    assert any("7 h 50 min" in row for row in book["Orders"].values)
 
 
 def test_a_date_and_a_number_that_disagree_are_refused(tmp_path):
@@ -134,13 +134,13 @@ def test_a_workbook_typed_by_hand(tmp_path):
 @pytest.mark.parametrize(
     ("sheet", "rows", "message"),
     [
-        ("Settings", [], "add a sheet 'Settings'"),
+        ("Settings", [], "the numbers under 'Duration' have none"),
         (
             "Settings",
             [["Start", "04/01/2027"], ["Unit", "minutes"]],
             "'Settings', row 1, column B: the start is",
         ),
-        ("Settings", [["Start", date(2027, 1, 4)]], "needs a row 'unit'"),
+        ("Settings", [["Unit", "hours"], ["Efficiency", 0.8]], "row 2: 'Efficiency' is no setting"),
         (
             "Calendar",
             [["Day", "From", "To"], ["Mon", 7, 15]],
@@ -158,7 +158,7 @@ def test_a_workbook_typed_by_hand(tmp_path):
         ),
         (
             "Operations",
-            [TYPED["Operations"][0], ["a", 1, "M", 5, 20270108]],
+            [TYPED["Operations"][0], ["a", 1, "M", 5, 20270132]],
             "may be a date or minutes",
         ),
         ("Calendar", [["Tag", "From", "To"]], "no 'day' column"),

@@ -144,15 +144,6 @@ def test_a_plan_for_a_locked_file_is_kept_under_another_name(fjsp, tmp_path, mon
     assert len(list(tmp_path.iterdir())) == 3
 
 
-def test_no_sheet_has_both_page_breaks_and_fit_to_pages(tmp_path):
-    solve(table_1()).save(tmp_path / "plan.xlsx")
-    for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx"):
-        is_fitted = getattr(sheet.sheet_properties.pageSetUpPr, "fitToPage", False)
-        assert (
-            bool(sheet.row_breaks.brk) == (not is_fitted) == (sheet.title == "Machine work lists")
-        )
-
-
 @pytest.mark.parametrize("extension", [".json", ".xlsx"])
 def test_files_of_format_1_still_open_whole(extension):
     problem = read(SAVED / f"problem-1{extension}")

@@ -89,7 +89,7 @@ AS_SAVED = {
     "a title": lambda t: "Job list, week 12\n\n" + t,
     "empty rows": lambda t: t.replace("\n", "\n,,,\n\n"),
     "notes": lambda t: each_line(
-        t, lambda n, line: line + (",Notes,Qty,Checked by" if n == 0 else ",3 mm steel,4,QA")
+        t, lambda n, line: line + (",Notes,Price,Checked by" if n == 0 else ",3 mm steel,4,QA")
     ),
     "a job named once": lambda t: t.replace("Base,2", ",2").replace("Plate,1,Press", ",,Press"),
     "rows in any order": lambda t: "\n".join(
@@ -254,6 +254,7 @@ def test_two_sheets_of_operations_need_a_choice(saved):
 
 def test_rules_come_from_their_own_sheets(saved):
     def add_rules(sheet, machine="Laser"):
+        sheet["G1"], sheet["G3"] = "Family", "steel"
         for title, rows in {
             "Maintenance": [["Machine", "From", "To"], [machine, 10, 20]],
             "Changeovers": [["Machine", "From", "To", "Time"], ["Press", "steel", "brass", 4]],

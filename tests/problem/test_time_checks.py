@@ -32,7 +32,7 @@ def pinned(start, machine=None, **fields):
         (jobs(A), calendar(week={"mon": []}), "calendar 'Days': it has no working time"),
         (jobs(A), calendar(**{"except": {"2026-01-05": [["07:00", "09:00"]]}}), "no working time"),
         (jobs(A), calendar(week={"mo": []}), "calendar 'Days', week, 'mo': the day must be one of"),
-        (jobs(A), calendar(week={"mon": [["7am", "3pm"]]}), "must be a time of day"),
+        (jobs(A), calendar(week={"mon": [["7", "15"]]}), "must be a time of day"),
         (jobs(A), calendar(week={"mon": [["07:00Z", "15:00"]]}), "time zone"),
         (jobs(A), calendar(week={"mon": ["07:00", "15:00"]}), "a span must be a start and an end"),
         (jobs(A), calendar(**{"except": {"05/01/2027": []}}), "ambiguous"),

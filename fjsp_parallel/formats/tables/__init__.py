@@ -1,1 +1,1 @@
-"""Problems and schedules in spreadsheets: CSV, TSV and XLSX."""
+"""Sheets, headers and cells of workbooks, CSV files and data frames, and the writers of these."""

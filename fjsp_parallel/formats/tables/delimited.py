@@ -15,7 +15,8 @@ from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.problem.dates import iso
 from fjsp_parallel.problem.limits import MOST_TABLE_CELLS
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_MARKS = ",;\t|"
 # A spreadsheet would run text that starts like this, so it is written behind an apostrophe.
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _PADDED_QUOTE = re.compile(r'(?<!")" +(?=[,;\t|\r\n]|$)')
@@ -24,19 +25,18 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;]*[\r\n]', re.IGNORECASE)
 
 def sheet_from_text(text: str) -> Sheet:
     declared = _DECLARED.match(text)
-    delimiter = (
-        declared[1] if declared and declared[1] in _DELIMITERS else _likeliest_delimiter(text)
-    )
+    delimiter = declared[1] if declared and declared[1] in _MARKS else _likeliest_delimiter(text)
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MOST_TABLE_CELLS:
         raise InputError(f"the table has more cells than the limit of {MOST_TABLE_CELLS:,}")
     rows: list[list[Cell]] = []
+    is_guarded = "'" in text
     try:
-        for row in _rows(_PADDED_QUOTE.sub('"', text), delimiter, strict=True):
-            rows.append([_unguarded(cell) for cell in row])
+        for row in _rows(_PADDED_QUOTE.sub('"', text) if '" ' in text else text, delimiter, True):
+            rows.append(list(map(_unguarded, row) if is_guarded else row))
     except csv.Error:
         cause = "a quotation mark is misplaced or never closed, or a cell is far too long"
         raise refuse(f"row {len(rows) + 1}", cause) from None
-    return Sheet("", rows, decimal="." if delimiter == "," else None)
+    return Sheet("", rows, decimal="." if delimiter == "," else None, is_delimited=True)
 
 
 def _rows(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
@@ -55,7 +55,7 @@ def _likeliest_delimiter(text: str) -> str:
                 most = max(most, known_headers(row))
         return most
 
-    return max(_DELIMITERS, key=headers_found)
+    return max(_MARKS, key=headers_found)
 
 
 def _unguarded(cell: str) -> str:

@@ -1,154 +1,158 @@
-"""The headers that people give to columns, and the role that each stands for."""
+"""What a column's header says: its role in a kind of table, its unit, and whether per piece."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import lru_cache
+
+from fjsp_parallel.formats.tables.vocabulary import COLUMNS, UNIT_OF, WORDS, key_of, words_of
 
 HEADER_SEARCH_ROWS = 100
 
-# Per role, groups of synonyms. Where a table has several, the earliest group wins: beside
-# "Job" and "Step", the columns "Part" and "Operation" only describe.
-Vocabulary = Mapping[str, tuple[str, ...]]
+# Per role, the vocabulary's meanings that can play it, the surest first.
+Roles = Mapping[str, tuple[str, ...]]
 
-_JOB = (
-    "job jobs",
-    "order workorder productionorder wo auftrag commande pedido 工件 作业 订单 工单 工件号 订单号",
-    "part product item workpiece piece lot teil 零件 产品",
-)
-_STEP = (
-    "step steps schritt etape paso 工序号 步骤",
-    "seq sequence opseq operationsequence",
-    "op operation arbeitsgang vorgang operacion 工序",
-    "task stage process position pos",
-)
-_MACHINE = (
-    "machine machines maschine maquina 机器 机床 设备",
-    "resource workcenter workcentre workstation station equipment mc arbeitsplatz",
-)
-_DURATION = (
-    "duration dauer duree duracion 时长 工时 加工时间",
-    "processingtime processtime proctime runtime operationtime optime machiningtime cycletime",
-    "time zeit temps tiempo minutes mins hours hrs seconds 时间",
-)
-_PARALLEL = (
-    "parallel paralleloperation parallelop parallelgroup 并行 并行工序",
-    "shared sharedoperation together runtogether nest",
-    "group batch",
-)
-_START = ("start starttime starts begin beginn debut 开始 开始时间", "from von")
-_END = ("end endtime ends finish finishtime ende fin 结束 结束时间", "to until bis")
 
-JOB_FIELDS: Vocabulary = {
-    "job": _JOB,
-    "after": (
-        "after afterjob afterjobs nach apres",
-        "predecessor predecessors predecessorjob predecessorjobs pred preds dependson depends "
-        "dependency dependencies waitsfor waitfor precedence precedences prerequisite "
-        "prerequisites follows requires precededby vorganger 前置 前置工件 紧前工件",
-    ),
-    "release": (
-        "release releasetime releasedate released freigabe 释放时间",
-        "earlieststart ready readytime arrival available",
-    ),
-    "due": ("due duedate duetime dueby termin 交期 交货期", "deadline"),
-    "weight": ("weight tardinessweight gewicht 权重", "penalty"),
-}
+def _roles(*names: str) -> dict[str, tuple[str, ...]]:
+    return {name: (name,) for name in names}
+
+
 DETAILS = ["parallel", "after", "family", "release", "due", "weight"]  # as we write them
-TIME_FIELDS: Vocabulary = {
-    "unbroken": ("unbroken nopause uninterrupted",),
-    "wait": ("wait waitafter",),
-    "after step": ("afterstep afteroperation afterop",),
-    "pin machine": ("pinmachine pinnedmachine",),
-    "pin start": ("pinstart pinnedstart",),
+TIME_FIELDS = ("unbroken", "wait", "after step", "pin machine", "pin start")
+JOB_FIELDS = ("quantity", "due", "release", "priority", "weight", "after")
+RUN_TIMES = ("duration", "cycle", "time per piece", "pieces per time", "fixed time", "total time")
+WORK_TIMES = (*RUN_TIMES, "setup")
+_MACHINE = {"machine": ("machine", "centre")}
+
+ORDERS: Roles = _roles("job", "part", *JOB_FIELDS, "nest", "nest step", "family")
+OPERATIONS: Roles = {
+    **_roles("job", "part", *JOB_FIELDS, "step"),
+    **_MACHINE,
+    **_roles(*WORK_TIMES, "time unit", "parallel", "family", *TIME_FIELDS),
 }
-OPERATIONS: Vocabulary = {
-    **JOB_FIELDS,
-    "step": _STEP,
-    "machine": _MACHINE,
-    "duration": _DURATION,
-    "parallel": _PARALLEL,
-    "family": ("family setupfamily familie 族", "setupgroup setupclass productfamily"),
-    **TIME_FIELDS,
+SCHEDULE: Roles = {
+    "job": ("job", "part"),
+    **_MACHINE,
+    **_roles("step", "start", "end", "parallel", "starts at", "ends at", "cut short"),
 }
-SCHEDULE: Vocabulary = {
-    "job": _JOB,
-    "step": _STEP,
-    "machine": _MACHINE,
-    "start": _START,
-    "end": _END,
-    "parallel": _PARALLEL,
-    "starts at": ("startsat",),
-    "ends at": ("endsat",),
-    "cut short": ("cutshort",),
-}
-DOWNTIME: Vocabulary = {"machine": _MACHINE, "start": _START, "end": _END}
-SETUPS: Vocabulary = {
-    "machine": _MACHINE,
-    "from": ("from fromfamily von", "previous before"),
-    "to": ("to tofamily nach", "next after"),
-    "duration": ("setup setuptime changeover changeovertime", *_DURATION),
-}
-MACHINES: Vocabulary = {
-    "machine": _MACHINE,
+WINDOWS: Roles = {**_MACHINE, **_roles("start", "end")}
+SETUPS: Roles = {**_MACHINE, **_roles("from", "to"), "duration": ("setup", "duration")}
+CENTRES: Roles = {
+    **_roles("centre", "machine", "count", "lead time", "unlimited"),
     "calendar": ("calendar", "shift"),
-    "unlimited": ("unlimited",),
 }
-CALENDAR: Vocabulary = {
-    "calendar": ("calendar",),
-    "day": ("day weekday date",),
-    "start": _START,
-    "end": _END,
-}
-HOLIDAYS: Vocabulary = {"date": ("date", "day", "holiday")}
-BEST_KNOWN: Vocabulary = {
-    "instance": ("instance",),
-    "upper_bound": ("upperbound", "ub bestknown best bks optimum"),
-}
+CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **_MACHINE}
+HOLIDAYS: Roles = _roles("date", "start", "end")
+BEST_KNOWN: Roles = _roles("instance", "upper_bound")
 
-# In the layout with a column per machine, these are not machines even if they hold numbers.
-_REMARKS = frozenset(
-    "note notes comment comments remark remarks description desc info details text memo name "
-    "customer client material colour color quantity qty amount count pieces pcs price cost value "
-    "priority status date total sum id no nr row index line drawing revision size operator unit "
-    "batchsize lotsize unitprice unitcost orderqty orderquantity orderdate sku unnamed "
-    "notiz notizen bemerkung bemerkungen kommentar beschreibung kunde menge remarque remarques "
-    "notas 备注 说明 数量 客户 序号".split()
-)
-_SUFFIX = re.compile(r"(name|names|id|ids|number|num|no|nr|code|min|mins|minutes|h|hours|s)$")
+_TIMED = (*WORK_TIMES, "wait", "lead time", "release", "due", "start", "end", "pin start")
+_BRACKETS = re.compile(r"[(\[（](.*?)[)\]）]")
+_SUFFIX = re.compile(r"(name|names|id|ids|number|num|no|nr|nummer|code|s)$")
+_CLOCK_FORM = re.compile(r"\bh+:mm(:ss)?\b", re.IGNORECASE)
+_IN_BRACKETS_ONLY = {"m": "minutes", "std": "hours"}
+_OTHER_SCALES = {"per", "percent", "ms", "month", "months", "shift", "shifts", "year", "years"}
 
 
-@lru_cache(maxsize=4096)
-def _spellings(header: str) -> tuple[str, str]:
-    """A header without case, accents, spaces or a unit; and also without "name", "no" and such."""
-    text = unicodedata.normalize("NFKD", header[:200]).casefold()
-    word = "".join(filter(str.isalnum, re.sub(r"[(\[].*?[)\]]", "", text)))
-    return word, _SUFFIX.sub("", word)
+@dataclass(frozen=True)
+class Header:
+    words: tuple[str, ...]
+    key: str  # without what stands in brackets
+    stem: str  # and without the unit and "per piece"
+    unit: str | None
+    per: str | None  # "piece", "lot", or "time" for a rate
+    has_measure: bool  # a unit that is no time, such as kg
+    is_odd: bool  # it has a scale that we cannot tell, such as "per 100"
+
+    def says(self, kind: str) -> bool:
+        return not WORDS[kind].isdisjoint(self.words)
 
 
-def role_of(header: str, vocabulary: Vocabulary) -> tuple[str, int] | None:
-    """The role, and a rank that is lower for a surer match."""
-    if not header or header[0].isdigit():
-        return None
-    whole, bare = _spellings(header)
-    for word in (whole, bare):
-        for role, groups in vocabulary.items():
-            for rank, group in enumerate(groups):
-                if f" {word} " in f" {group} ":
-                    # "Op no" is a surer step than "Op", and that than "Op name".
-                    doubt = 2 if whole.endswith("name") else (word == whole) == (role == "step")
-                    return role, 3 * rank + doubt
-    return None
-
-
-def is_remark(header: str) -> bool:
-    return (
-        not _REMARKS.isdisjoint(_spellings(header))
-        or not _spellings(header)[0]
-        or header.startswith("Unnamed:")
+@lru_cache(maxsize=32_768)
+def parse_header(text: str) -> Header:
+    text = _CLOCK_FORM.sub("", text[:200])
+    outside = words_of(_BRACKETS.sub(" ", text))
+    inside = words_of(" ".join(_BRACKETS.findall(text)))
+    # "Run min per piece" and "Run (min/pc)" are one phrase, so "|" only marks the bracket.
+    per, rest = _per([*outside, "|", *inside])
+    before, after = rest[: rest.index("|")], rest[rest.index("|") + 1 :]
+    units = {UNIT_OF[word] for word in (*before, *after) if word in UNIT_OF}
+    units |= {_IN_BRACKETS_ONLY[word] for word in after if word in _IN_BRACKETS_ONLY and not units}
+    stem = [word for word in before if word not in UNIT_OF and word != "in"]
+    if "days" in units:
+        stem = [word for word in stem if word not in WORDS["working"] and word != "calendar"]
+    last = inside[-1:] or outside[1:][-1:]
+    return Header(
+        words=(*outside, *inside),
+        key=key_of(_BRACKETS.sub(" ", text)),
+        stem="".join(stem),
+        unit=min(units, default=None),
+        per=per,
+        has_measure="money" in (*outside, *inside)
+        or (not units and not WORDS["measures"].isdisjoint([*last, *inside[:1]])),
+        is_odd=len(units) > 1 or any(w in _OTHER_SCALES or w[0].isdigit() for w in after),
     )
 
 
+def _per(words: list[str]) -> tuple[str | None, list[str]]:
+    """What the value is given per, and the words without that phrase."""
+    for at, word in enumerate(words):
+        before, following = words[at - 1] if at else "", "".join(words[at + 1 : at + 2])
+        if word in ("each", "ea") and len(words) > 2:
+            return "piece", words[:at] + words[at + 1 :]
+        if word != "per":
+            continue
+        for what in ("piece", "lot"):
+            if following in WORDS[what]:
+                return what, words[:at] + words[at + 2 :]
+        if following in UNIT_OF and (before in WORDS["piece"] or before == "output"):
+            return "time", words[: at - 1] + words[at + 1 :]
+    return None, words
+
+
+def role_of(text: str, roles: Roles) -> tuple[str, int] | None:
+    """The role, and a rank that is lower for a surer match."""
+    if not text or text[0].isdigit():
+        return None
+    header = parse_header(text)
+    if header.per == "time":
+        is_rate = header.stem in ("", "rate", "runrate", "speed", "output", "productionrate")
+        return ("pieces per time", 0) if is_rate and "pieces per time" in roles else None
+    bare = _SUFFIX.sub("", header.key)
+    # "Minutes" alone is a duration, but "Day" or "Week" rather says when.
+    is_length = header.unit and (header.per or header.unit not in ("days", "weeks"))
+    stem = header.stem or ("time" if is_length else "")
+    for word in (header.key, bare, stem):
+        for role, meanings in roles.items():
+            for place, meaning in enumerate(meanings):
+                if (rank := COLUMNS[meaning].get(word)) is None:
+                    continue
+                if word not in (header.key, bare) and role not in _TIMED:
+                    continue
+                # "Op no" is a surer step than "Op", and that than "Op name".
+                is_name = header.key.endswith("name")
+                doubt = 2 if is_name else (word == header.key) == (role == "step")
+                meant = _qualified(role, header) or ""
+                return (meant, 30 * place + 3 * rank + doubt) if meant in roles else None
+    return None
+
+
+def _qualified(role: str, header: Header) -> str | None:
+    """A weight in kg is no weight, and a duration per piece is a time per piece."""
+    if header.has_measure and role in (*_TIMED, "weight", "quantity", "count"):
+        return None
+    if role == "weight" and header.unit:
+        return None
+    if role not in _TIMED:
+        return role
+    if header.is_odd or ("total" in header.words and header.per == "piece"):
+        return None
+    if header.per == "piece":
+        return "time per piece" if role in ("duration", "cycle", "time per piece") else None
+    if header.per == "lot" and role in ("duration", "cycle"):
+        return "fixed time"
+    return role
+
+
 def known_headers(cells: Iterable[str]) -> int:
-    every_role = {**SCHEDULE, **OPERATIONS, **BEST_KNOWN}
+    every_role = {**SCHEDULE, **OPERATIONS, **CENTRES, **CALENDAR, **SETUPS, **BEST_KNOWN}
     return len({found[0] for cell in cells if (found := role_of(cell, every_role))})

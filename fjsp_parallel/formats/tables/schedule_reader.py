@@ -1,103 +1,152 @@
 """Reads a schedule from its sheet of operations."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.tables import headers
+from fjsp_parallel.formats.tables.cell_values import Numbers, date_in, is_number
 from fjsp_parallel.formats.tables.settings import read_settings
-from fjsp_parallel.formats.tables.sheet import Sheet
-from fjsp_parallel.formats.tables.table import Table, cell_text
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import either_way, parse_moment
+from fjsp_parallel.formats.tables.sheet import Cell, Sheet, cell_text, is_blank
+from fjsp_parallel.formats.tables.table import Table, raise_faults, step_in
+from fjsp_parallel.problem.clock import UNITS, Clock
+from fjsp_parallel.problem.dates import either_way, midnight
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+
+_MOST_ROWS_FOR_THE_CLOCK = 200
 
 
 def schedule_from_sheets(
     sheets: Sequence[Sheet], decimal: str | None, problem: Problem | None
 ) -> Schedule:
     """With the problem, names get back the outer spaces that a cell cannot keep."""
-    tables = [table for sheet in sheets if (table := Table.find(sheet, headers.SCHEDULE))]
-    if not tables:
-        raise InputError(
-            "no header row was found; it needs 'job', 'step', 'machine', 'start' and 'end'"
-        )
-    table = max(tables, key=lambda table: (table.sheet.name == "Operations", len(table.column)))
-    summary = next((sheet for sheet in sheets if sheet.name == "Summary"), Sheet("", []))
-    table.clock = _recorded_clock(summary) or (problem.clock if problem else None)
-    numeric = [
-        role
-        for role in ("start", "end")
-        if table.has(role) or not (table.clock and table.has(f"{role}s at"))
-    ]
+    table, summary = _operations(sheets), _summary(sheets)
+    clock = _stated_clock(summary) or (problem.clock if problem else None)
+    numeric = [r for r in ("start", "end") if table.has(r) or not (clock and table.has(f"{r}s at"))]
     table.require("job", "step", "machine", *numeric)
-    table.settle_decimal([table.column[role] for role in numeric], decimal)
+    table.ask_about_rivals()
+    numbers = Numbers.of(table, [table.column[role] for role in numeric], decimal)
     jobs = _by_trimmed(job.name for job in problem.jobs) if problem else {}
     machines = _by_trimmed(problem.machines) if problem else {}
     entries: list[ScheduledOperation] = []
     cut_short: list[ScheduledOperation] = []
     job = ""
-    for row in table.records(table.column.values()):
-        job, machine = table.text(row, "job") or job, table.text(row, "machine")
-        for role, name in (("job", job), ("machine", machine)):
-            if not name:
-                table.fault(row, table.column[role], f"the {role} is missing")
-        step = table.step(row)
-        start, end = (_time(table, row, role) for role in ("start", "end"))
-        if step is not None and start is not None and end is not None:
-            parallel = table.text(row, "parallel") or None
-            (cut_short if table.flag(row, "cut short") else entries).append(
-                ScheduledOperation(
-                    jobs.get(job, job), step, machines.get(machine, machine), start, end, parallel
-                )
-            )
-    if table.faults:
-        raise InputError(table.faults)
-    by_tardiness = ["objective", "tardiness"] in [row[:2] for row in summary.rows]
-    return Schedule(
-        entries,
-        objective="tardiness" if by_tardiness else "makespan",
-        cut_short=cut_short,
-        clock=table.clock,
-    )
-
-
-def _recorded_clock(summary: Sheet) -> Clock | None:
-    is_recorded = any(row[:1] == ["clock start"] for row in summary.rows)
-    return read_settings(summary, "clock ")[0] if is_recorded else None
-
-
-def _time(table: Table, row: int, role: str) -> Time | None:
-    """From the number or the date. After an edit by hand, nobody can tell which was meant."""
-    other, clock = f"{role}s at", table.clock
-    has_date = clock is not None and not table.is_blank(row, table.column.get(other))
-    if table.is_blank(row, table.column.get(role)):
-        if not has_date:
-            table.fault(row, table.column.get(role), f"the {role} is missing")
-        return table.moment(row, other) if has_date else None
-    if clock and not table.has_number(row, role):
-        time = table.moment(row, role)
-    else:
-        time = table.time(row, table.column[role], role, signed=True)
-    if (
-        clock
-        and has_date
-        and time is not None
-        and not _agrees(table.value(row, other), time, clock)
+    for row, named, step, machine, start, end, parallel, is_cut_short in zip(
+        table.select(),
+        table.names("job"),
+        table.read(table.column["step"], step_in),
+        table.names("machine"),
+        _times(table, "start", numbers, clock),
+        _times(table, "end", numbers, clock),
+        table.names("parallel"),
+        table.flags("cut short"),
+        strict=True,
     ):
-        cause = f"this is not the date of the number under '{role}'; clear the one that is wrong"
-        table.fault(row, table.column[other], cause)
-    return time
+        job = named or job
+        for role in ("job",) * (not job) + ("machine",) * (not machine):
+            table.fault(row, table.column[role], f"the {role} is missing")
+        if step is not None and start is not None and end is not None:
+            where = jobs.get(job, job), step, machines.get(machine, machine)
+            entry = ScheduledOperation(*where, start, end, parallel or None)
+            (cut_short if is_cut_short else entries).append(entry)
+    raise_faults([table])
+    by_tardiness = ["objective", "tardiness"] in [row[:2] for row in summary.rows]
+    objective = "tardiness" if by_tardiness else "makespan"
+    return Schedule(entries, objective=objective, cut_short=cut_short, clock=clock)  # type: ignore[arg-type]
 
 
-def _agrees(cell: object, time: Time, clock: Clock) -> bool:
-    """A spreadsheet that saves CSV writes dates in its country's order, and drops the seconds."""
+def recorded_clock(sheets: Sequence[Sheet], decimal: str | None) -> Clock | None:
+    """A CSV file has no summary, but its numbers and dates together tell the clock."""
+    table = _operations(sheets)
+    if (stated := _stated_clock(_summary(sheets))) or not table.has(
+        "start", "starts at", "end", "ends at"
+    ):
+        return stated
+    numbers = Numbers.of(table, [table.column["start"], table.column["end"]], decimal)
+    votes, voters = Counter[tuple[datetime, str]](), 0
+    for row in table.select()[:_MOST_ROWS_FOR_THE_CLOCK]:
+        for role in ("start", "end"):
+            cell, dated = (table.cells(table.column[key])[row] for key in (role, f"{role}s at"))
+            with suppress(ValueError, OverflowError):
+                if (time := numbers.number(cell, role)) is not None and (dates := _readings(dated)):
+                    voters += 1
+                    votes.update({_origin(day, time, unit) for day in dates for unit in UNITS})
+    best = votes.most_common(2)
+    is_clear = len(best) > 1 and best[0][1] > max(voters / 2, best[1][1])
+    return Clock(*best[0][0]) if is_clear else None
+
+
+def _origin(moment: datetime, time: Time, unit: str) -> tuple[datetime, str]:
+    """The date is cut to the second, or by a spreadsheet to the minute."""
+    origin = moment - timedelta(seconds=time * UNITS[unit]) + timedelta(seconds=59.999)
+    return origin.replace(second=0, microsecond=0), unit
+
+
+def _operations(sheets: Sequence[Sheet]) -> Table:
+    tables = [t for s in sheets if not s.is_hidden and (t := Table.find(s, headers.SCHEDULE))]
+    if not tables:
+        raise InputError(
+            "no header row was found; it needs 'job', 'step', 'machine', 'start' and 'end'"
+        )
+    return max(tables, key=lambda table: (table.sheet.name == "Operations", len(table.column)))
+
+
+def _summary(sheets: Sequence[Sheet]) -> Sheet:
+    return next((sheet for sheet in sheets if sheet.name == "Summary"), Sheet("", []))
+
+
+def _stated_clock(summary: Sheet) -> Clock | None:
+    stated = read_settings(summary, prefix="clock ")
+    return Clock(stated.start, stated.unit or "minutes") if stated.start else None
+
+
+def _times(table: Table, role: str, numbers: Numbers, clock: Clock | None) -> list[Time | None]:
+    """From the number or the date. After an edit by hand, nobody can tell which was meant."""
+
+    def time_in(cell: Cell) -> Time | None:
+        if not clock or is_number(cell) or is_blank(cell):
+            return numbers.number(cell, role, signed=True)
+        try:
+            return clock.time(date_in(cell, None))
+        except ValueError as error:
+            raise ValueError(f"the {role} {error}") from None
+
+    column, other = table.column.get(role), table.column.get(f"{role}s at") if clock else None
+    times = table.read(column, time_in)
+    for place, row in enumerate(table.rows) if other is not None or None in times else ():
+        dated, time = None if other is None else table.cells(other)[row], times[place]
+        if time is None and table.is_blank(row, column):
+            try:
+                times[place] = time_in(dated)
+            except ValueError as error:
+                table.fault(row, other, str(error))
+            if is_blank(dated):
+                table.fault(row, column, f"the {role} is missing")
+        elif clock and time is not None and not is_blank(dated) and not _agrees(dated, time, clock):
+            cause = (
+                f"this is not the date of the number under '{role}'; clear the one that is wrong"
+            )
+            table.fault(row, other, cause)
+    return times
+
+
+def _readings(cell: Cell) -> list[datetime]:
+    """A spreadsheet that saves CSV writes dates in its country's order."""
     try:
-        readings = [parse_moment(cell)]
+        dates = [date_in(cell, None)]
     except ValueError:
-        readings = either_way(str(cell))
-    return any(-1 < clock.seconds(time) - clock.seconds(clock.time(date)) < 60 for date in readings)
+        dates = either_way(cell_text(cell))
+    return [day if isinstance(day, datetime) else midnight(day) for day in dates]
+
+
+def _agrees(cell: Cell, time: Time, clock: Clock) -> bool:
+    """It also drops the seconds."""
+    seconds = clock.seconds(time)
+    return any(-1 < seconds - (day - clock.start).total_seconds() < 60 for day in _readings(cell))
 
 
 def _by_trimmed(names: Iterable[str]) -> dict[str, str]:

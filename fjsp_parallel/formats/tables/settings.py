@@ -1,50 +1,78 @@
-"""Reads a workbook's clock and objective from rows of a name and a value."""
+"""Reads a workbook's start, unit and objective from rows of a name and a value."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
 from typing import Any, get_args
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.formats.tables.sheet import Dated, Sheet
-from fjsp_parallel.formats.tables.table import cell_text
-from fjsp_parallel.problem.clock import UNITS, Clock
-from fjsp_parallel.problem.dates import (
-    parse_moment,
-)
+from fjsp_parallel.formats.tables.cell_values import date_in, is_date, is_number
+from fjsp_parallel.formats.tables.headers import parse_header
+from fjsp_parallel.formats.tables.sheet import Cell, Sheet, cell_text, is_blank
+from fjsp_parallel.formats.tables.vocabulary import SETTING_OF, UNIT_OF, key_of
+from fjsp_parallel.problem.clock import UNITS
+from fjsp_parallel.problem.dates import shows_day_first
 from fjsp_parallel.problem.statement import Objective
 
 _CHOICES = {"unit": tuple(UNITS), "objective": get_args(Objective)}
 
 
-def stated_settings(sheet: Sheet, prefix: str = "") -> dict[str, tuple[int, object]]:
-    """By name, the row and value of each setting that is not blank."""
-    found: dict[str, tuple[int, object]] = {}
+@dataclass(frozen=True)
+class Settings:
+    start: date | None = None
+    unit: str | None = None
+    objective: Objective | None = None
+
+
+def read_settings(sheet: Sheet, day_first: bool | None = None, prefix: str = "") -> Settings:
+    """Without a `prefix` the sheet holds only settings, and one that we do not know is a fault."""
+    rows: dict[str, int] = {}
+    values: dict[str, Any] = {}
     for row, cells in enumerate(sheet.rows):
-        name = cell_text(cells[0]).casefold().rstrip(":") if len(cells) > 1 else ""
-        if name in (f"{prefix}start", f"{prefix}unit", "objective") and cell_text(cell := cells[1]):
-            if (name := name.removeprefix(prefix)) in found:
-                raise refuse(sheet.place(row), f"the {name} is also in row {found[name][0] + 1}")
-            found[name] = row, cell.value if isinstance(cell, Dated) else cell_text(cell)
-    return found
-
-
-def read_settings(sheet: Sheet, prefix: str = "") -> tuple[Clock | None, Any]:
-    """The clock and the objective."""
-    stated, values = stated_settings(sheet, prefix), dict[str, Any]()
-    for name, (row, value) in stated.items():
+        label, cell, *_ = *(c for c in cells if not is_blank(c)), None, None
+        if cell is None or not cell_text(label).startswith(prefix):
+            continue
+        if not (name := SETTING_OF.get(key_of(cell_text(label).removeprefix(prefix)))):
+            if not prefix and _may_bear(label, cell):
+                cause = f"{quote(cell_text(label))} is no setting; there are start, unit, objective"
+                raise refuse(sheet.place(row), cause)
+            continue
+        if rows.setdefault(name, row) != row:
+            raise refuse(sheet.place(row), f"the {name} is also in row {rows[name] + 1}")
         try:
-            values[name] = (
-                parse_moment(value) if name == "start" else _choice(value, _CHOICES[name])
-            )
+            values[name] = _start(cell, day_first) if name == "start" else _choice(cell, name)
         except ValueError as error:
-            raise refuse(sheet.place(row, 1), f"the {name} {error}") from None
-    if "start" in values and "unit" not in values:
-        raise refuse(sheet.place(), f"a start needs a row 'unit', with one of {', '.join(UNITS)}")
-    return Clock(values["start"], values["unit"]) if "start" in values else None, values.get(
-        "objective"
-    )
+            raise refuse(sheet.place(row, cells.index(cell)), f"the {name} {error}") from None
+    return Settings(**values)
 
 
-def _choice(value: object, choices: Sequence[str]) -> str:
-    if (word := str(value).casefold()) not in choices:
-        raise ValueError(f"must be one of {', '.join(choices)}, not {quote(value)}")
+def start_in_notes(sheet: Sheet, rows: Sequence[list[Cell]], day_first: bool | None) -> date | None:
+    """From a line such as "Plan start: 2027-01-04", above a table or on a sheet of notes."""
+    for row, cells in enumerate(rows):
+        filled = [cell for cell in cells[:50] if not is_blank(cell)]
+        pairs = [cell.split(":", 1) for cell in filled if isinstance(cell, str) and ":" in cell]
+        for label, cell in (*pairwise(filled), *pairs):
+            if SETTING_OF.get(key_of(cell_text(label))) == "start" and is_date(cell):
+                try:
+                    return _start(cell, day_first)
+                except ValueError as error:
+                    raise refuse(sheet.place(row), f"the start {error}") from None
+    return None
+
+
+def _start(cell: Cell, day_first: bool | None) -> date:
+    return date_in(cell, shows_day_first(cell_text(cell)) if day_first is None else day_first)
+
+
+def _may_bear(label: Cell, cell: Cell) -> bool:
+    header = parse_header(cell_text(label))
+    is_remark = header.says("labels") or header.says("remarks")
+    return header.says("bearing") or (is_number(cell) and not is_remark)
+
+
+def _choice(cell: Cell, name: str) -> str:
+    word, choices = cell_text(cell).casefold(), _CHOICES[name]
+    if (word := UNIT_OF.get(word, word)) not in choices:
+        raise ValueError(f"must be one of {', '.join(choices)}, not {quote(cell_text(cell))}")
     return word

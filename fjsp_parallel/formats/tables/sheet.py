@@ -1,36 +1,38 @@
-"""A grid of cells, whichever kind of file it came from or goes to."""
+"""A grid of cells, whichever kind of file it came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, time, timedelta
+
+from fjsp_parallel.problem.times import number_fault, plain, written
+
+_PADDING = " \t\r\n\xa0\u3000\u200b\ufeff\u202f"
+DASHES = frozenset(["-", "--", "---", "–", "—", "——", "−", "－", "n/a", "N/A", "n.a."])
 
 
 @dataclass(frozen=True)
 class Unusable:
-    """A cell that holds neither text nor a number, such as a failed formula."""
+    """A cell that holds no value to trust, such as a failed formula."""
 
     shown: str
     why: str
 
 
-@dataclass(frozen=True)
-class Dated(Unusable):
-    """A date, a time of day or a length of time, which is of use once there is a clock."""
+FAILED = "its formula failed"
+NEVER_CALCULATED = Unusable(
+    "=...", "its formula was never calculated; open and save the file in a spreadsheet program"
+)
 
-    value: date | time | timedelta
-
-
-Cell = str | int | float | date | Unusable | None  # a bare date only for writing
+Cell = str | int | float | date | time | timedelta | Unusable | None
 
 
 @dataclass
 class Sheet:
-    name: str  # empty for a CSV file
+    name: str  # empty for a CSV file by itself
     rows: list[list[Cell]]
     # The decimal mark that the kind of file implies, if it implies one.
     decimal: str | None = None
-    # For writing: a sheet that only presents another, and the rows that begin a printed page.
-    derived: bool = False
-    page_starts: list[int] = field(default_factory=list)
+    is_delimited: bool = False
+    is_hidden: bool = False
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Rows and columns count from 0 here, and as in a spreadsheet in the result."""
@@ -42,9 +44,31 @@ class Sheet:
         return ", ".join(parts)
 
 
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell.strip(_PADDING).replace("\xa0", " ")
+    if isinstance(cell, Unusable):
+        return cell.shown
+    return "" if cell is None else str(cell) if number_fault(cell) else written(plain(cell))
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and cell_text(cell) in _BLANKS)
+
+
+_BLANKS = DASHES | {""}
+
+
 def column_letters(column: int) -> str:
     letters = ""
     while column >= 0:
         letters = chr(ord("A") + column % 26) + letters
         column = column // 26 - 1
     return letters
+
+
+def column_number(letters: str) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1

@@ -1,64 +1,100 @@
-"""A sheet with its header found: reads cells by role, and collects what is wrong with them."""
+"""A sheet with its header found: which column plays which role, and the records below."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, time, timedelta
+from functools import cached_property
+from operator import itemgetter
+from typing import TypeVar
 
-from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote
-from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, Vocabulary, role_of
-from fjsp_parallel.formats.tables.numbers import evident_mark, marks_that_fit, parse_number
-from fjsp_parallel.formats.tables.sheet import Cell, Dated, Sheet, Unusable, column_letters
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import as_length, may_be_a_date, parse_moment
-from fjsp_parallel.problem.times import Time, number_fault, plain, time_fault, written
+from fjsp_parallel.errors import InputError, quote
+from fjsp_parallel.formats.tables.faults import TableFaults
+from fjsp_parallel.formats.tables.headers import (
+    HEADER_SEARCH_ROWS,
+    Header,
+    Roles,
+    parse_header,
+    role_of,
+)
+from fjsp_parallel.formats.tables.numbers import parse_number
+from fjsp_parallel.formats.tables.sheet import (
+    DASHES,
+    Cell,
+    Sheet,
+    Unusable,
+    cell_text,
+    column_letters,
+    is_blank,
+)
+from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
+from fjsp_parallel.problem.freezing import NOTHING
 
-_DASHES = frozenset(["-", "--", "---", "–", "—", "——", "−", "－", "n/a", "N/A", "n.a."])
-_YES = ("yes", "y", "true", "1", "x", "ja", "oui", "wahr", "vrai", "是", "✓")
-_NO = ("", "no", "n", "false", "0", "nein", "non", "falsch", "faux", "否")
-_PADDING = " \t\r\n\xa0\u3000\u200b\ufeff\u202f"
+Value = TypeVar("Value")
 _MOST_HEADER_CELLS = 16_384
-_STEP_LABEL = re.compile(r"^[A-Za-z]{1,9}[ .]{0,2}(?=[0-9])")  # as in "Op 10"
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "合计", "总计")
-
-
-def cell_text(cell: Cell) -> str:
-    if isinstance(cell, str):
-        return cell.strip(_PADDING).replace("\xa0", " ")
-    if isinstance(cell, Unusable):
-        return cell.shown
-    return "" if cell is None else str(cell) if number_fault(cell) else written(plain(cell))
+_STEP_LABEL = re.compile(r"^[A-Za-z]{1,9}[ .\-]{0,2}(?=[0-9])")  # as in "Op 10"
+_TOLD = -1  # the rank of a role that the user gave
 
 
 class Table:
-    def __init__(self, sheet: Sheet, header_row: int, vocabulary: Vocabulary) -> None:
-        self.sheet, self.header_row = sheet, header_row
+    """`meanings` are what the user said that headers mean, by `label_key`."""
+
+    def __init__(
+        self, sheet: Sheet, header_row: int, roles: Roles, meanings: Mapping[str, str] = NOTHING
+    ) -> None:
+        self.sheet, self.header_row, self.roles = sheet, header_row, roles
         self.headers = [cell_text(cell) for cell in sheet.rows[header_row][:_MOST_HEADER_CELLS]]
-        self.faults: list[Fault] = []
+        self.faults = TableFaults(self.place)
         self.column: dict[str, int] = {}
         self.unknown: list[int] = []  # the columns whose header has no role
-        self.clock: Clock | None = None
-        self._decimal: str | None = None
+        self.outranked: dict[int, str] = {}  # those whose role a surer header has
+        self.told = dict(self._told(meanings)) if meanings else {}
+        self.rows: list[int] = []  # the records, once they are selected
         self._rivals: list[tuple[int, str]] = []
+        self._cells: dict[int, list[Cell]] = {}
+        self._distinct: dict[int, list[Cell]] = {}
+        self._give_roles()
+
+    def _told(self, meanings: Mapping[str, str]) -> Iterable[tuple[int, str]]:
+        for column in range(len(self.headers)):
+            if key := next((key for key in self.keys_of(column) if key in meanings), None):
+                yield column, meanings[key]
+
+    def keys_of(self, column: int) -> tuple[str, str]:
+        label = self.label(column)
+        return label_key(f"{self.sheet.name}!{label}"), label_key(label)
+
+    def label(self, column: int) -> str:
+        return self.headers[column] or f"column {column_letters(column)}"
+
+    def _give_roles(self) -> None:
         claims = []
         for column, header in enumerate(self.headers):
-            if found := role_of(header, vocabulary):
-                claims.append((found[1], column, found[0]))
+            meaning = self.told.get(column)
+            if meaning in self.roles:
+                claims.append((_TOLD, column, str(meaning)))
+            elif found := role_of(meaning or header, self.roles):
+                claims.append((_TOLD if meaning else found[1], column, found[0]))
             else:
                 self.unknown.append(column)
         rank_of: dict[str, int] = {}
         for rank, column, role in sorted(claims):
-            if self.column.setdefault(role, column) != column and rank_of[role] == rank:
+            if self.column.setdefault(role, column) == column:
+                rank_of[role] = rank
+            elif rank_of[role] == rank:
                 self._rivals.append((column, role))
-            rank_of.setdefault(role, rank)
+            else:
+                self.outranked[column] = role
 
     @classmethod
-    def find(cls, sheet: Sheet, vocabulary: Vocabulary, least_roles: int = 1) -> "Table | None":
+    def find(
+        cls, sheet: Sheet, roles: Roles, least_roles: int = 1, meanings: Mapping[str, str] = NOTHING
+    ) -> "Table | None":
         """The header is the early row with most roles; of two that are stacked, the lower."""
         best = None
         filled = (row for row, cells in enumerate(sheet.rows) if any(map(cell_text, cells)))
         for row, _ in zip(filled, range(HEADER_SEARCH_ROWS), strict=False):
-            table = cls(sheet, row, vocabulary)
+            table = cls(sheet, row, roles, meanings)
             if (
                 not best
                 or table._fit() > best._fit()
@@ -80,170 +116,203 @@ class Table:
     def has(self, *roles: str) -> bool:
         return all(role in self.column for role in roles)
 
-    def require(self, *roles: str) -> None:
-        """Raises for a faulty header, below which nothing can be read."""
+    def has_any(self, *roles: str) -> bool:
+        return any(role in self.column for role in roles)
+
+    def uses(self, role: str) -> bool:
+        """It has the column, and something stands in it."""
+        return role in self.column and bool(self.distinct(self.column[role]))
+
+    def give_up(self, *roles: str) -> None:
+        """Their columns become ones without a role."""
+        self.unknown += [self.column.pop(role) for role in roles if role in self.column]
+        self.unknown.sort()
+        self._rivals = [(column, role) for column, role in self._rivals if role not in roles]
+
+    def header(self, column: int) -> Header:
+        return parse_header(self.told.get(column) or self.headers[column])
+
+    def unit(self, column: int) -> str | None:
+        return self.header(column).unit or parse_header(self.headers[column]).unit
+
+    def option(self, column: int, meaning: str) -> str:
+        """What to type to give the column this meaning."""
+        return f'--column "{self.label(column)}={meaning}"'
+
+    def ask_about_rivals(self) -> None:
         for column, role in self._rivals:
             other = column_letters(self.column[role])
-            self.fault(
-                self.header_row,
-                column,
-                f"this and column {other} could both be the {role}; rename one",
-            )
+            cause = f"this and column {other} could both be the {role}; rename one, or give "
+            self.ask(column, cause + self.option(column, "ignore"))
+
+    def require(self, *roles: str) -> None:
+        """Raises for a missing column, without which nothing can be read."""
+        if self.has(*roles):
+            return
+        self.ask_about_rivals()
         for role in roles:
             if role not in self.column:
                 found = ", ".join(map(quote, filter(None, self.headers[:20])))
-                self.fault(self.header_row, None, f"no '{role}' column among the headers {found}")
-        if self.faults:
-            raise InputError(self.faults)
+                cause = f"no '{role}' column among the headers {found}"
+                self.ask(None, f'{cause}; name it with --column "HEADER={role}"')
+        raise InputError(self.faults)
 
-    def records(self, columns: Iterable[int]) -> Iterator[int]:
-        """The rows that say something in these columns."""
-        used, width = list(columns), max(c for c, header in enumerate(self.headers) if header) + 1
-        rows = range(self.header_row + 1, len(self.sheet.rows))
-        last = next((row for row in reversed(rows) if any(map(cell_text, self.sheet.rows[row]))), 0)
-        for row in rows:
-            texts = [self.raw(row, column) for column in used]
-            if not any(texts) or texts == [self.headers[column] for column in used]:
-                continue
-            if self._is_split(row, width):
-                cause = "more cells than headers; is a decimal comma or a list unquoted?"
-                self.fault(row, width, cause)
-            elif row != last or not self._is_totals(row):
-                yield row
-            elif self.raw(row, self.column.get("step")):
-                self.fault(
-                    row,
-                    0,
-                    "this looks like a row of totals; delete it, or move it up if it is a job",
-                )
+    def select(self, other_columns: Iterable[int] = ()) -> list[int]:
+        """Keeps as `rows` those that say something under a role or in these columns."""
+        used = sorted({*self.column.values(), *other_columns})
+        self.rows = list(range(self.header_row + 1, self._end))
+        keys = self.read(used[0], cell_text)
+        vague = ("", self.headers[used[0]])
+        self.rows = [
+            row
+            for row, key in zip(self.rows, keys, strict=True)
+            if key not in vague or self._says_something(row, used)
+        ]
+        if self.sheet.is_delimited:
+            self._drop_split_rows()
+        return self.rows
 
-    def _is_split(self, row: int, width: int) -> bool:
+    def _says_something(self, row: int, used: list[int]) -> bool:
+        texts = [self.raw(row, column) for column in used]
+        return any(texts) and texts != [self.headers[column] for column in used]
+
+    def _drop_split_rows(self) -> None:
         """In CSV, an unquoted 1,5 makes two cells and shifts the rest of its row."""
-        if self.sheet.name or len(self.sheet.rows[row]) <= len(self.headers):
-            return False
-        suspects = (width, self.column.get("duration", width - 1) + 1)
-        return any(self.raw(row, column).isdigit() for column in suspects)
+        width = max((c for c, header in enumerate(self.headers) if header), default=0) + 1
+        suspects = [width, *(self.column[r] + 1 for r in ("duration",) if r in self.column)]
+        cells, most = self.sheet.rows, len(self.headers)
+        split = {
+            row
+            for row in self.rows
+            if len(cells[row]) > most and any(self.raw(row, c).isdigit() for c in suspects)
+        }
+        for row in sorted(split):
+            self.fault(
+                row, width, "more cells than headers; is a decimal comma or a list unquoted?"
+            )
+        self.rows = [row for row in self.rows if row not in split] if split else self.rows
 
-    def _is_totals(self, row: int) -> bool:
-        label = self.raw(row, 0)
-        unique = all(self.raw(above, 0) != label for above in range(row))
-        return label.casefold().rstrip(":") in _TOTALS and unique
+    @cached_property
+    def _end(self) -> int:
+        """After the last row, but before a closing row of totals."""
+        rows = self.sheet.rows
+        below = range(len(rows) - 1, self.header_row, -1)
+        last = next((row for row in below if any(map(cell_text, rows[row]))), self.header_row)
+        first = next((c for c, header in enumerate(self.headers) if header), 0)
+        label = self.raw(last, first)
+        if last == self.header_row or key_of(label) not in WORDS["totals"]:
+            return last + 1
+        if any(self.raw(above, first) == label for above in range(last)):
+            return last + 1
+        names = [self.column.get("step"), self.column.get("part")]
+        if any(self.raw(last, column) for column in names if column != first):
+            cause = "this looks like a row of totals; delete it, or move it up if it is a job"
+            self.fault(last, first, cause)
+        return last
 
-    def settle_decimal(self, columns: Iterable[int], given: str | None) -> None:
-        cells = (cell for column in columns for cell in self.cells(column))
-        self._decimal = given or evident_mark({cell_text(c) for c in cells if isinstance(c, str)})
+    def cells(self, column: int) -> list[Cell]:
+        """Of every row of the sheet."""
+        if column not in self._cells:
+            rows = self.sheet.rows
+            try:
+                cells = list(map(itemgetter(column), rows))
+            except IndexError:
+                cells = [row[column] if column < len(row) else None for row in rows]
+            if bool in set(map(type, cells)):  # which would pass for 0 and 1
+                cells = [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells]
+            self._cells[column] = cells
+        return self._cells[column]
 
-    def cells(self, column: int) -> Iterator[Cell]:
-        return (row[column] for row in self.sheet.rows[self.header_row + 1 :] if column < len(row))
+    def distinct(self, column: int) -> list[Cell]:
+        """The different things that stand below the header."""
+        if column not in self._distinct:
+            found = dict.fromkeys(self.cells(column)[self.header_row + 1 : self._end])
+            header = self.headers[column]
+            self._distinct[column] = [
+                cell for cell in found if not is_blank(cell) and cell_text(cell) != header
+            ]
+        return self._distinct[column]
+
+    def read(self, column: int | None, parse: Callable[[Cell], Value]) -> list[Value | None]:
+        """A value for each of `rows`. Where `parse` raises ValueError, that is a fault.
+
+        A long column has few different cells, and each is parsed once.
+        """
+        if column is None:
+            return [None] * len(self.rows)
+        cells = list(map(self.cells(column).__getitem__, self.rows))
+        values: dict[Cell, Value | None] = dict.fromkeys(cells)
+        causes: dict[Cell, str] = {}
+        for cell in values:
+            try:
+                values[cell] = parse(cell)
+            except ValueError as error:
+                causes[cell] = str(error)
+        for row, cell in zip(self.rows, cells, strict=True) if causes else ():
+            if cell in causes:
+                self.fault(row, column, causes[cell])
+        return list(map(values.__getitem__, cells))
+
+    def names(self, role: str) -> list[str]:
+        """A dash is nothing, except as the name of a job or a machine."""
+        keeps_dash = role in ("job", "machine")
+        names = self.read(self.column.get(role), lambda cell: name_in(cell, keeps_dash))
+        return [name or "" for name in names]
+
+    def flags(self, role: str) -> list[bool | None]:
+        return self.read(self.column.get(role), _flag)
 
     def place(self, row: int, column: int | None) -> str:
         header = self.headers[column] if column is not None and column < len(self.headers) else ""
         return self.sheet.place(row, column) + (f" ({quote(header)})" if header else "")
 
     def fault(self, row: int, column: int | None, cause: str) -> None:
-        self.faults.append(Fault(self.place(row, column), cause))
-        if len(self.faults) > 10 * MOST_FAULTS_SHOWN:
-            raise InputError(self.faults)
+        self.faults.add(row, column, cause)
 
-    def _cell(self, row: int, column: int | None) -> Cell:
-        cells = self.sheet.rows[row]
-        return cells[column] if column is not None and column < len(cells) else None
+    def ask(self, column: int | None, cause: str) -> None:
+        """A fault of a whole column, or of the header."""
+        self.fault(self.header_row, column, cause)
 
     def raw(self, row: int, column: int | None) -> str:
-        return cell_text(self._cell(row, column))
+        cells = self.sheet.rows[row]
+        return cell_text(cells[column]) if column is not None and column < len(cells) else ""
 
     def is_blank(self, row: int, column: int | None) -> bool:
-        text = self.raw(row, column)
-        return not text or text in _DASHES
+        return is_blank(self.raw(row, column))
 
-    def text(self, row: int, role: str) -> str:
-        """A dash is nothing, except as the name of a job or a machine."""
-        cell = self._cell(row, column := self.column.get(role))
-        if isinstance(cell, Unusable):
-            self.fault(row, column, f"{quote(cell.shown)} cannot be a name: {cell.why}")
-        text = cell_text(cell)
-        return "" if text in _DASHES and role not in ("job", "machine") else text
 
-    def flag(self, row: int, role: str) -> bool:
-        text = self.text(row, role)
-        if text.casefold() not in (*_YES, *_NO):
-            self.fault(row, self.column[role], f"must be yes or no, not {quote(text)}")
-        return text.casefold() in _YES
+def label_key(label: str) -> str:
+    return " ".join(label.casefold().split())
 
-    def time(self, row: int, column: int | None, what: str, signed: bool = False) -> Time | None:
-        """None for a blank, a dash or a fault."""
-        if self.is_blank(row, column):
-            return None
-        cell = self._cell(row, column)
-        if self.clock and isinstance(cell, Dated):
-            if isinstance(cell.value, date):
-                self.fault(
-                    row, column, f"the {what} is the date {cell.shown}, not a length of time"
-                )
-                return None
-            cell = self.clock.length(as_length(cell.value))
-        if isinstance(cell, Unusable):
-            self.fault(row, column, f"the {what} is {quote(cell.shown)}: {cell.why}")
-            return None
-        try:
-            value: Time = (
-                parse_number(cell_text(cell), self._decimal, self.sheet.decimal)
-                if isinstance(cell, str)
-                else plain(cell)
-            )
-            cause = number_fault(value) if signed else time_fault(value, bool(self.clock))
-        except ValueError as error:
-            cause = str(error)
-        if cause:
-            self.fault(row, column, f"the {what} {cause}")
-            return None
-        return value
 
-    def value(self, row: int, role: str) -> object:
-        """What a cell holds where a date or a time of day is wanted."""
-        cell = self._cell(row, self.column.get(role))
-        return cell.value if isinstance(cell, Dated) else cell_text(cell)
+def raise_faults(tables: Sequence[Table]) -> None:
+    if faults := [fault for table in tables for fault in table.faults]:
+        raise InputError(faults)
 
-    def moment(self, row: int, role: str, closing: bool = False) -> Time | None:
-        """A number, or with a clock a date. None for a blank, a dash or a fault."""
-        column, value = self.column.get(role), self.value(row, role)
-        if not self.clock or self.is_blank(row, column):
-            return self.time(row, column, role)
-        try:
-            if not self.has_number(row, role):
-                return self.clock.time(parse_moment(value), closing)
-            number = self.time(row, column, role, signed=True)
-            if number is not None and may_be_a_date(number, self.clock.start):
-                raise ValueError(
-                    f"is {number}, which may be a date or {self.clock.unit}; give a date"
-                )
+
+def name_in(cell: Cell, keeps_dash: bool = False) -> str:
+    if isinstance(cell, Unusable):
+        raise ValueError(f"{quote(cell.shown)} cannot be a name: {cell.why}")
+    if isinstance(cell, date | time | timedelta):
+        cause = "it is a date or a clock time; format the cell as text and type it again"
+        raise ValueError(f"{quote(str(cell))} cannot be a name: {cause}")
+    text = cell_text(cell)
+    return "" if text in DASHES and not keeps_dash else text
+
+
+def step_in(cell: Cell) -> int:
+    text = cell_text(cell)
+    with suppress(ValueError):
+        number = parse_number(_STEP_LABEL.sub("", text), None)
+        if isinstance(number, int) and number >= 0:
             return number
-        except ValueError as error:
-            self.fault(row, column, f"the {role} {error}")
-            return None
+    cause = f"must be a whole number, not {quote(text)}" if text else "is missing"
+    raise ValueError(f"the step {cause}")
 
-    def has_number(self, row: int, role: str) -> bool:
-        value = self.value(row, role)
-        return isinstance(value, str) and bool(marks_that_fit(value))
 
-    def needed_moment(self, row: int, role: str, closing: bool = False) -> Time | None:
-        self._require_filled(row, role)
-        return self.moment(row, role, closing)
-
-    def needed_time(self, row: int, role: str) -> Time | None:
-        self._require_filled(row, role)
-        return self.time(row, self.column[role], role)
-
-    def _require_filled(self, row: int, role: str) -> None:
-        if self.is_blank(row, self.column[role]):
-            self.fault(row, self.column[role], f"the {role} is missing")
-
-    def step(self, row: int) -> int | None:
-        text = self.raw(row, self.column["step"])
-        with suppress(ValueError):
-            number = parse_number(_STEP_LABEL.sub("", text), self._decimal)
-            if isinstance(number, int) and number >= 0:
-                return number
-        cause = f"must be a whole number, not {quote(text)}" if text else "is missing"
-        self.fault(row, self.column["step"], f"the step {cause}")
+def _flag(cell: Cell) -> bool | None:
+    if not (text := name_in(cell)):
         return None
+    if text.casefold() not in WORDS["yes"] | WORDS["no"]:
+        raise ValueError(f"must be yes or no, not {quote(text)}")
+    return text.casefold() in WORDS["yes"]

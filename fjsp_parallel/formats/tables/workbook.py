@@ -1,124 +1,101 @@
-"""Reads XLSX workbooks into sheets."""
+"""Reads workbooks into sheets: XLSX, XLSB, XLS and ODS."""
 
-import datetime
 import io
-import re
-import warnings
-from contextlib import suppress
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from zipfile import ZipFile
 
 from fjsp_parallel.errors import InputError, quote, refuse
-from fjsp_parallel.formats.tables.sheet import Cell, Dated, Sheet, Unusable
+from fjsp_parallel.formats.tables.look_binary import XlsbLook, XlsLook
+from fjsp_parallel.formats.tables.look_ods import OdsLook
+from fjsp_parallel.formats.tables.look_xlsx import XlsxLook
+from fjsp_parallel.formats.tables.second_look import SecondLook
+from fjsp_parallel.formats.tables.sheet import Sheet
 from fjsp_parallel.problem.limits import MOST_FILE_BYTES, MOST_TABLE_CELLS
 
 OURS = "fjsp-parallel"
-MOST_ROWS = 1_048_576
-_NEEDS_A_CLOCK = (
-    "it is a date or a clock time; give times as plain numbers in one unit, "
-    "or add a sheet 'Settings' with the plan's start and unit"
-)
-# openpyxl's streaming reader tells neither of these, so they are taken from the XML.
-_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_NEVER_CALCULATED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
-)
+EXTENSIONS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def sheets_from_workbook(data: bytes) -> tuple[list[Sheet], str | None]:
-    """The visible sheets, and the problem's name if we wrote the workbook."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            "this workbook has a password or the old XLS format; save it as plain XLSX"
-        )
+    """The sheets, and the problem's name if we wrote the workbook."""
+    from python_calamine import PasswordError
+
     try:
-        with ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
+        with _archive(data) as archive:
             return _read(data, archive)
-    except InputError:
+    except (InputError, MemoryError, KeyboardInterrupt):
         raise
-    except Exception as error:
-        # A damaged file can fail anywhere in zipfile, the XML parser or openpyxl.
-        raise InputError(f"not an XLSX workbook, or a damaged one ({quote(error)})") from None
+    except PasswordError:
+        raise InputError("this workbook has a password; save it without one") from None
+    except BaseException as error:
+        # A damaged file can fail anywhere, and a panic in Rust is not even an Exception.
+        raise InputError(f"not a workbook, or a damaged one ({quote(error)})") from None
 
 
-def _read(data: bytes, archive: ZipFile) -> tuple[list[Sheet], str | None]:
-    import openpyxl
-
+def _archive(data: bytes) -> AbstractContextManager[ZipFile | None]:
+    if data.startswith(SIGNATURES[1]):
+        return nullcontext()
+    archive = ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MOST_FILE_BYTES:
         raise InputError(
             f"the workbook unpacks to more than the limit of {MOST_FILE_BYTES >> 20} MiB"
         )
-    book: Any = openpyxl.load_workbook(
-        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-    )
-    sheets, cells = [], 0
-    for source in book.worksheets:
-        if source.sheet_state != "visible":
+    # zipfile stops at the stated size and calamine does not, so a false size must show first.
+    if damaged := archive.testzip():
+        raise InputError(f"not a workbook, or a damaged one ({quote(damaged)} is corrupt)")
+    return archive
+
+
+def _read(data: bytes, archive: ZipFile | None) -> tuple[list[Sheet], str | None]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    look = _second_look(data, archive)
+    sheets, room = [], MOST_TABLE_CELLS
+    for about in book.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet = Sheet(source.title, [])
-        source.reset_dimensions()
-        for row in source.iter_rows():
-            cells += len(row) + 1
-            _require_room(sheet, cells if len(sheet.rows) < MOST_ROWS else MOST_TABLE_CELLS + 1)
-            sheet.rows.append([_cell(cell) for cell in row])
-        xml = archive.read(source._worksheet_path)
-        _mark_uncalculated(sheet, xml)
-        cells = _fill_merged(sheet, xml, cells)
+        sheet = Sheet(about.name, [], is_hidden=about.visible != SheetVisibleEnum.Visible)
+        _require_room(sheet, room - look.extent(sheet.name))
+        source = book.get_sheet_by_name(about.name)
+        last_row, last_column = source.end or (0, 0)
+        room -= (last_row + 1) * (last_column + 1)
+        _require_room(sheet, room)
+        rows: Any = source.to_python(skip_empty_area=False)
+        sheet.rows = rows
+        _correct(sheet, look, source.merged_cell_ranges or ())
         sheets.append(sheet)
-    return sheets, (book.properties.title or "") if book.properties.keywords == OURS else None
+    return sheets, look.title(OURS)
 
 
-def _require_room(sheet: Sheet, cells: int) -> None:
-    if cells > MOST_TABLE_CELLS:
+def _second_look(data: bytes, archive: ZipFile | None) -> SecondLook:
+    if archive is None:
+        return XlsLook(data)
+    if "content.xml" in (names := archive.namelist()):
+        return OdsLook(archive)
+    return XlsbLook(archive) if "xl/workbook.bin" in names else XlsxLook(archive)
+
+
+def _require_room(sheet: Sheet, room: int) -> None:
+    if room < 0:
         raise refuse(sheet.place(), f"more cells than the limit of {MOST_TABLE_CELLS:,}")
 
 
-def _cell(cell: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        return None
-    if cell.data_type == "e":
-        return Unusable(str(value), "its formula failed")
-    if isinstance(value, str):
-        return re.sub("_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), value)
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return Dated(str(value), _NEEDS_A_CLOCK, _as_shown(value, cell.number_format))
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))  # 7, shown as 007
-    return value if isinstance(value, int | float) else str(value)
-
-
-def _as_shown(value: Any, number_format: str) -> Any:
-    """To the second. Only its format tells a date from the midnight that begins it."""
-    if not isinstance(value, datetime.datetime):
-        return value
-    with suppress(OverflowError):
-        value = (value + datetime.timedelta(milliseconds=500)).replace(microsecond=0)
-    shows_time = "h" in re.sub(r'\[[^]]*]|"[^"]*"|\\.', "", number_format).lower()
-    return value if shows_time or value.time() != datetime.time() else value.date()
-
-
-def _mark_uncalculated(sheet: Sheet, xml: bytes) -> None:
-    from openpyxl.utils.cell import coordinate_to_tuple
-
-    for reference in _NEVER_CALCULATED.findall(xml) if b"<f" in xml else ():
-        row, column = coordinate_to_tuple(reference.decode())
-        why = "its formula was never calculated; open and save the file in a spreadsheet program"
-        sheet.rows[row - 1][column - 1] = Unusable("=...", why)
-
-
-def _fill_merged(sheet: Sheet, xml: bytes, cells: int) -> int:
-    from openpyxl.utils.cell import range_boundaries
-
-    for reference in _MERGED.findall(xml):
-        left, top, right, bottom = (int(n or 0) for n in range_boundaries(reference.decode()))
-        rows = sheet.rows[top - 1 : bottom]
-        cells += len(rows) * right
-        _require_room(sheet, cells)
-        if rows and len(rows[0]) >= left:
-            for row in rows:
-                row += [None] * (right - len(row))
-                row[left - 1 : right] = [rows[0][left - 1]] * (right - left + 1)
-    return cells
+def _correct(sheet: Sheet, look: SecondLook, merged: Iterable[Any]) -> None:
+    rows = sheet.rows
+    for row, column, cell in look.corrections(sheet):
+        _require_room(sheet, MOST_TABLE_CELLS - max(row + 1, len(rows)) * (column + 1))
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [None] * (column + 1 - len(rows[row]))
+        rows[row][column] = cell
+    room = MOST_TABLE_CELLS
+    for (top, left), (bottom, right) in (*merged, *look.merged(sheet.name)):
+        if top < len(rows) and left < len(rows[top]):
+            for cells in rows[top : bottom + 1]:
+                width = len(cells[left : right + 1])
+                cells[left : right + 1] = [rows[top][left]] * width
+                room -= width + 1
+            _require_room(sheet, room)

@@ -4,6 +4,7 @@ const viewport = byId("viewport");
 const tooltip = byId("tooltip");
 const PRINTED_WIDTH = 1300;
 const PRINTED_HEIGHT = 640;
+const jobRows = [];
 let frame = null;
 let drag = null;
 let redrawPending = false;
@@ -31,7 +32,7 @@ function choose(change) {
   byId("by-machine").setAttribute("aria-pressed", !view.byJob);
   byId("by-job").setAttribute("aria-pressed", view.byJob);
   document.querySelector("#jobs .selected")?.classList.remove("selected");
-  if (view.selected !== null) byId("jobs").tBodies[0].rows[view.selected].classList.add("selected");
+  if (view.selected !== null) jobRows[view.selected].classList.add("selected");
   render();
 }
 
@@ -156,10 +157,13 @@ function addRow(table, cells) {
 }
 
 const hasDates = plan.jobs.some((job) => job.due !== null);
-plan.jobs.forEach((job, number) => {
+const hasLinks = plan.jobs.some((job) => job.after.length);
+plan.worstFirst.forEach((number) => {
+  const job = plan.jobs[number];
   const dates = hasDates ? [[job.due === null ? "" : moment(job.due, true)], [job.late ? elapsed(job.late) : ""]] : [];
-  const after = job.after.map((earlier) => plan.jobs[earlier].name).join(", ");
-  const row = addRow(byId("jobs"), [job.name, [moment(job.bars[0].start)], [moment(job.bars.at(-1).end, true)], ...dates, after]);
+  const after = hasLinks ? [job.after.map((earlier) => plan.jobs[earlier].name).join(", ")] : [];
+  const row = addRow(byId("jobs"), [job.name, ...job.details, [moment(job.bars[0].start)], [moment(job.bars.at(-1).end, true)], ...dates, ...after]);
+  jobRows[number] = row;
   const key = Object.assign(document.createElement("i"), { className: "key job" });
   key.style.background = colourOf(number)[0];
   row.cells[0].prepend(key);

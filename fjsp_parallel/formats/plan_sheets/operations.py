@@ -1,0 +1,44 @@
+"""A row for each operation, which is the schedule itself."""
+
+from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.problem.clock import to_the_second
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.report.orders import detail_names
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+
+
+def operations_sheet(schedule: Schedule) -> Sheet:
+    def row(entry: ScheduledOperation) -> list[Cell]:
+        clock = schedule.clock
+        dates = [to_the_second(clock, time) for time in (entry.start, entry.end)] if clock else []
+        return [
+            entry.job,
+            entry.step,
+            entry.machine,
+            entry.start,
+            entry.end,
+            *dates,
+            entry.parallel,
+        ]
+
+    header: list[Cell] = [
+        "job",
+        "step",
+        "machine",
+        "start",
+        "end",
+        *(["starts at", "ends at"] if schedule.clock else []),
+        "parallel",
+    ]
+    rows = list(map(row, schedule.operations))
+    if schedule.cut_short:
+        header.append("cut short")
+        rows = [[*cells, None] for cells in rows] + [[*row(e), "yes"] for e in schedule.cut_short]
+    return Sheet("Operations", [header, *rows])
+
+
+def operations_with_details(problem: Problem, schedule: Schedule) -> list[list[Cell]]:
+    header, *rows = operations_sheet(schedule).rows
+    details = {job.name: job.details for job in problem.jobs}
+    names = [name for names in detail_names(problem) for name in names if name not in header]
+    return [[*header, *names], *([*row, *map(details[str(row[0])].get, names)] for row in rows)]

@@ -1,0 +1,48 @@
+"""Which sheets a plan's workbook has, and its summary."""
+
+from fjsp_parallel.formats.plan_sheets.load import load_sheet
+from fjsp_parallel.formats.plan_sheets.operations import operations_sheet
+from fjsp_parallel.formats.plan_sheets.orders import jobs_sheet, orders_sheet, shown
+from fjsp_parallel.formats.plan_sheets.work_lists import daily_work_lists, work_lists
+from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
+from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.report.load import daily_load
+from fjsp_parallel.report.summary import figures, verdict_lines
+from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.verification.runs import Sequences
+
+_CLAIMS = ("status", "method", "objective", "value", "lower_bound", "makespan")
+
+
+def schedule_to_sheets(problem: Problem, schedule: Schedule) -> list[Sheet]:
+    sequences, sheets = Sequences(problem, schedule), [operations_sheet(schedule)]
+    if load := daily_load(problem, sequences, schedule.makespan):
+        lists = daily_work_lists(problem, schedule, sequences)
+        sheets += [lists, orders_sheet(problem, schedule), load_sheet(load)]
+    else:
+        sheets += [work_lists(problem, sequences), jobs_sheet(problem, schedule)]
+        if any(job.due is not None or job.details for job in problem.jobs):
+            sheets.append(orders_sheet(problem, schedule))
+    return [*sheets, _summary(problem, schedule)]
+
+
+def _summary(problem: Problem, schedule: Schedule) -> Sheet:
+    """The first rows are read back."""
+    rows: list[list[Cell]] = [["problem", problem.name]]
+    rows += [[name.replace("_", " "), getattr(schedule, name)] for name in _CLAIMS]
+    if clock := problem.clock:
+        rows += [["clock start", clock.start], ["clock unit", clock.unit]]
+        rows.append(["finishes", shown(clock, schedule.makespan)])
+    sheet = PrintedSheet("Summary", rows, is_derived=True, is_list=False)
+    sheet.looks |= {(0, 0): "heading", (0, 1): "heading"}
+    in_words = [f"{name}: {value}" for name, value in figures(problem, schedule).items()]
+    for title, lines in (
+        ("in words", [*in_words, *verdict_lines(problem, schedule)]),
+        ("how it was read", problem.provenance.lines),
+    ):
+        rows += [[]] * bool(lines)
+        for number, line in enumerate(lines):
+            sheet.looks[len(rows), 1] = "wrapped"
+            rows.append([None if number else title, line[:2000]])
+    return sheet

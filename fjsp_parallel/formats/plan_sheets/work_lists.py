@@ -1,0 +1,127 @@
+"""What each machine does, in order."""
+
+from datetime import date, datetime
+from itertools import pairwise
+
+from fjsp_parallel.formats.plan_sheets.orders import shown
+from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
+from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.problem.clock import dated
+from fjsp_parallel.problem.jobs import Step
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.report.orders import detail_names
+from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.verification.runs import Sequences
+
+_NAME = "Machine work lists"
+_PLAIN = "machine, position, start, end, jobs, steps, parallel, family, setup before".split(", ")
+
+
+def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
+    """For a plan in plain numbers: a row per run."""
+    details, jobs = detail_names(problem)[0], {job.name: job for job in problem.jobs}
+    sheet = PrintedSheet(_NAME, [[*_PLAIN, *details]], is_derived=True)
+    for machine in problem.machines:
+        for position, (run, setup) in enumerate(sequences.with_setups(machine), 1):
+            if position == 1:
+                sheet.rules[len(sheet.rows)] = "thick"
+            entries = run.entries
+            sheet.rows.append(
+                [
+                    machine,
+                    position,
+                    run.start,
+                    run.end,
+                    " + ".join([entry.job for entry in entries]),
+                    " + ".join([str(entry.step) for entry in entries]),
+                    entries[0].parallel,
+                    run.family,
+                    setup or None,
+                    *(
+                        _joined([jobs[e.job].details.get(name) for e in entries])
+                        for name in details
+                    ),
+                ]
+            )
+    return sheet
+
+
+def _joined(cells: list[Cell]) -> Cell:
+    return cells[0] if len(cells) == 1 else " + ".join("" if c is None else str(c) for c in cells)
+
+
+def daily_work_lists(problem: Problem, schedule: Schedule, sequences: Sequences) -> Sheet:
+    """A row per order, under the day on which it starts. Lines part the machines and the days."""
+    records = _daily_records(problem, schedule, sequences)
+    keys = [key for key in records[0] if any(record[key] is not None for record in records)]
+    sheet = PrintedSheet(
+        _NAME, [list(keys), *([r[key] for key in keys] for r in records)], is_derived=True
+    )
+    day, start, end = (keys.index(key) for key in ("day", "start", "end"))
+    is_fine = problem.clock and problem.clock.unit == "seconds"
+    for row, (above, record) in enumerate(pairwise([{}, *records]), 1):
+        if above.get("machine") != record["machine"]:
+            sheet.rules[row], sheet.looks[row, 0] = "thick", "bold"
+        elif above["day"] != record["day"]:
+            sheet.rules[row] = "thin"
+        if isinstance(ends := record["end"], datetime) and not is_fine:
+            sheet.looks[row, day], sheet.looks[row, start] = "day", "time"
+            sheet.looks[row, end] = "time" if ends.date() == record["day"] else "day and time"
+        if type(record["due"]) is date:
+            sheet.looks[row, keys.index("due")] = "day"
+    return sheet
+
+
+def _daily_records(
+    problem: Problem, schedule: Schedule, sequences: Sequences
+) -> list[dict[str, Cell]]:
+    clock, words = problem.clock, Wording(problem.clock)
+    jobs, operations, work = (
+        {j.name: j for j in problem.jobs},
+        dict(problem.operations()),
+        problem.work_by_step(),
+    )
+    dues = {job.name: dated(clock, job.due, closing=True) for job in problem.jobs}
+    following = _next_machines(problem, schedule)
+    records: list[dict[str, Cell]] = []
+    for machine in problem.machines:
+        is_away = machine in problem.unlimited
+        for run, setup in sequences.with_setups(machine):
+            start, end = (shown(clock, time, to_the_minute=True) for time in (run.start, run.end))
+            for place, entry in enumerate(run.entries):
+                step, details = (entry.job, entry.step), jobs[entry.job].details
+                takes = (words.rough_length if is_away else words.rough_work)(
+                    work[step].options[machine]
+                )
+                notes = dict.fromkeys(map(str, operations[step].details.values()))
+                records.append(
+                    {
+                        "machine": machine,
+                        "day": start.date() if isinstance(start, datetime) else "later",
+                        "start": start,
+                        "end": end,
+                        "order": details.get("order", entry.job)
+                        if "part" in details
+                        else entry.job,
+                        **{name: details.get(name) for name in ("part", "quantity", "customer")},
+                        "due": dues[entry.job],
+                        "nest": entry.parallel,
+                        "step": entry.step,
+                        "takes": None if place else takes,
+                        "family": run.family,
+                        "setup before": words.rough_work(setup) if setup and not place else None,
+                        "then": following.get(step),
+                        "notes": ", ".join(notes) or None,
+                    }
+                )
+    return records
+
+
+def _next_machines(problem: Problem, schedule: Schedule) -> dict[Step, str]:
+    machine_of = {(entry.job, entry.step): entry.machine for entry in schedule.operations}
+    return {
+        (job.name, step): machine_of[job.name, later]
+        for job in problem.jobs
+        for step, later in pairwise(job.steps)
+    }

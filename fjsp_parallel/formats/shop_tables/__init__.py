@@ -1,0 +1,1 @@
+"""From sheets to a problem. Nothing that changes the plan is guessed or dropped."""

@@ -1,0 +1,110 @@
+"""Says in a few lines how the tables were read."""
+
+from collections.abc import Iterable, Iterator
+
+from fjsp_parallel.errors import quote
+from fjsp_parallel.formats.shop_tables.book import Book
+from fjsp_parallel.formats.shop_tables.durations import Durations
+from fjsp_parallel.formats.shop_tables.plant import Plant
+from fjsp_parallel.formats.shop_tables.spellings import Spellings, alike
+from fjsp_parallel.formats.shop_tables.timescale import Timescale
+from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.problem.times import plain
+from fjsp_parallel.problem.wording import Wording
+
+_MOST_LISTED = 20
+
+
+def listed(items: Iterable[str], separator: str = ", ") -> str:
+    every = list(items)
+    more = f" and {len(every) - _MOST_LISTED:,} more" * (len(every) > _MOST_LISTED)
+    return separator.join(every[:_MOST_LISTED]) + more
+
+
+def layout_lines(book: Book) -> Iterator[str]:
+    if book.by_part:
+        layout = "orders, and a routing for each part"
+    elif book.machine_columns:
+        layout = "a row per step, and a column per machine"
+    else:
+        layout = "a row per step and machine"
+    yield f"Layout: {layout}."
+    for table in book.tables:
+        if table.rows and (said := _columns(book, table)):
+            yield f"{table.sheet.name or 'Columns'}: {said}."
+    if book.unused:
+        names = (quote(sheet.name) + " (hidden)" * sheet.is_hidden for sheet in book.unused)
+        yield f"Sheets not used: {listed(names)}."
+
+
+def _columns(book: Book, table: Table) -> str:
+    def read_as(role: str, header: str) -> str:
+        return role if alike(header) == alike(role) else f"{quote(header)} as {role}"
+
+    roles = sorted((column, role) for role, column in table.column.items() if table.uses(role))
+    parts = [listed(read_as(role, table.headers[column]) for column, role in roles)]
+    for what, columns in (("only shown", book.carried[table]), ("ignored", book.ignored[table])):
+        if labels := [quote(table.label(c)) for c in columns if c not in table.column.values()]:
+            parts.append(f"{what}: {listed(labels)}")
+    return "; ".join(filter(None, parts))
+
+
+def machine_lines(plant: Plant, scale: Timescale) -> Iterator[str]:
+    grouped = {machine for machines in plant.centres.values() for machine in machines}
+    parts = [
+        centre if machines == [centre] else f"{centre}: {listed(machines)}"
+        for centre, machines in plant.centres.items()
+    ]
+    parts += [machine for machine in plant.machines if machine not in grouped]
+    yield f"Machines: {listed(parts, '; ' if plant.centres else ', ')}."
+
+    def with_lead(machine: str) -> str:
+        if not (lead := plant.lead.get(machine)):
+            return machine
+        kind = "on working days" if machine in plant.in_working_days else "elapsed"
+        return f"{machine} (lead time {Wording(scale.clock).length(plain(lead))}, {kind})"
+
+    if plant.unlimited:
+        yield f"Unlimited: {listed(map(with_lead, plant.unlimited))}."
+
+
+def time_lines(scale: Timescale, durations: Durations, start: str) -> Iterator[str]:
+    said = [_units(scale, durations.book.is_ours)]
+    if durations.are_sums:
+        said.append(f"A step takes {durations.in_words()}.")
+    for column in (c for c in scale.columns.values() if c.date_code):
+        said.append(f"The numbers under {quote(column.header)} are dates.")
+    if scale.day_first is not None:
+        said.append(f"Dates have the {'day' if scale.day_first else 'month'} first.")
+    if scale.rounded:
+        said.append(f"Those with more than {scale.decimals} decimals are rounded.")
+    yield f"Times: {' '.join(said)}"
+    if scale.clock:
+        yield f"Start: {Wording(scale.clock).moment(0)}, {start}."
+
+
+def _units(scale: Timescale, is_ours: bool) -> str:
+    if not scale.unit:
+        return "plain numbers, all in one unit."
+    said = [f"the plan is in {scale.unit}"]
+    for column in scale.columns.values():
+        if column.stated_unit not in (None, scale.unit):
+            said.append(f"{quote(column.header)} is in {column.unit}")
+        elif not (column.stated_unit or column.date_code or is_ours) and column.has_numbers:
+            said.append(f"{quote(column.header)} names no unit, and is taken as {column.unit}")
+    return f"{listed(dict.fromkeys(said), '; ')}."
+
+
+def spelling_lines(spellings: dict[str, Spellings], jobs: Iterable[str]) -> Iterator[str]:
+    merged = [
+        f"{quote(a)} is {quote(b)}" for own in spellings.values() for a, b in own.merged.items()
+    ]
+    if merged:
+        yield f"Spellings: {listed(merged)}."
+    for kind, names in ({k: own.names for k, own in spellings.items()} | {"jobs": jobs}).items():
+        seen: dict[str, str] = {}
+        pairs = [
+            (first, name) for name in names if (first := seen.setdefault(alike(name), name)) != name
+        ]
+        if pairs:
+            yield f"Read as two {kind}: {listed(f'{quote(a)} and {quote(b)}' for a, b in pairs)}."

@@ -1,0 +1,142 @@
+"""A column without a role plainly does not bear on times, or else it stops the run."""
+
+from collections.abc import Collection
+
+from fjsp_parallel.errors import quote, suggestion
+from fjsp_parallel.formats.shop_tables.book import Book
+from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_number
+from fjsp_parallel.formats.tables.headers import Header
+from fjsp_parallel.formats.tables.job_lists import split_jobs
+from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text
+from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
+
+# Beside a surer header for the same role, these only describe.
+_DESCRIBING = ("job", "part", "step", "machine", "centre", "parallel", "family", "date", "day")
+_MOST_CELLS_COMPARED = 200
+
+
+def give_up_misnamed(book: Book) -> None:
+    """A column "Units" that says "each", or "Delivery" that says "courier", is a remark."""
+    tables = [book.main, *book.side["orders"]]
+    for table in tables:
+        for role in ("quantity", "due", "release"):
+            if table.uses(role) and (column := table.column[role]) not in table.told:
+                cells = table.distinct(column)
+                if all(isinstance(c, str) and not any(map(str.isdigit, c)) for c in cells):
+                    table.give_up(role)
+    if not any(table.uses("due") for table in tables):
+        # Without due dates no weight counts, so there is no need to ask which way they run.
+        for table in tables:
+            if table.has("priority"):
+                table.told[table.column["priority"]] = "note"
+                table.give_up("priority")
+
+
+def settle_other_columns(book: Book) -> None:
+    names = _names_in_use(book)
+    for table in book.tables:
+        carried, ignored = book.carried.setdefault(table, []), book.ignored.setdefault(table, [])
+        has_readers = table is book.main or table in book.side["orders"]
+        for column in sorted([*table.unknown, *table.outranked]):
+            meaning = table.told.get(column, "").casefold()
+            if meaning not in ("", "note", "ignore"):
+                table.ask(column, _cannot_mean(table, column))
+            elif not table.distinct(column):
+                continue
+            elif not meaning and (doubt := _doubt(table, column, names)):
+                table.ask(column, doubt)
+            elif has_readers and meaning != "ignore" and table.headers[column]:
+                carried.append(column)
+            else:
+                ignored.append(column)
+
+
+def is_remark(header: Header) -> bool:
+    if header.says("labels") or header.has_measure or header.key in WORDS["whole_remarks"]:
+        return True
+    return header.says("remarks") and not header.says("bearing") and not _is_timed(header)
+
+
+def _is_timed(header: Header) -> bool:
+    return header.unit is not None and any(len(word) > 1 for word in header.words[-1:])
+
+
+def _doubt(table: Table, column: int, names: Collection[str]) -> str | None:
+    header, cells = table.header(column), table.distinct(column)
+    is_numeric = any(map(_is_number_or_time, cells[:_MOST_CELLS_COMPARED]))
+    ignore = table.option(column, "ignore")
+    if role := table.outranked.get(column):
+        if role in _DESCRIBING:
+            return None
+        other = table.column.get(role)
+        if other is not None:
+            return (
+                f"this and {quote(table.headers[other])} could both be the {role}; "
+                f"leave one out, as with {ignore}"
+            )
+    if header.says("staff") and not header.says("labels"):
+        return f"people are not planned yet; to plan without them, give {ignore}"
+    if header.key in WORDS["batches"] and is_numeric:
+        hint = f", or {table.option(column, 'quantity')}" if "quantity" in table.roles else ""
+        return f"batches are not planned yet; to plan without them, give {ignore}{hint}"
+    if header.key.endswith(("status", "state")):
+        closed = next((cell for cell in cells if key_of(cell_text(cell)) in WORDS["not_open"]), "")
+        advice = f"delete what is not to be planned, or plan every row with {ignore}"
+        return f"a row is {quote(cell_text(closed))}; {advice}" if closed else None
+    if is_remark(header) or _is_row_count(table, column):
+        return None
+    if is_numeric or header.says("bearing") or _refers_to(table, column, names):
+        meanings = ", ".join(role for role in table.roles if role not in table.column)
+        return (
+            f"this column is not understood, and may change the plan; give {ignore}"
+            + f", or {table.option(column, 'MEANING')} with one of: {meanings}" * bool(meanings)
+        )
+    return None
+
+
+def _is_number_or_time(cell: Cell) -> bool:
+    return is_number(cell) or is_date(cell) or has_own_unit(cell) or isinstance(cell, Unusable)
+
+
+def _is_row_count(table: Table, column: int) -> bool:
+    """An index, as data frames write one: no header, and left of all that has."""
+    return not any(map(key_of, table.headers[: column + 1]))
+
+
+def _refers_to(table: Table, column: int, names: Collection[str]) -> bool:
+    """Text that names other jobs or machines is a rule, such as a predecessor."""
+
+    def names_some(text: str) -> bool:
+        try:
+            return all(part in names for part in split_jobs(text, names))
+        except ValueError:
+            return True
+
+    cells = table.distinct(column)[:_MOST_CELLS_COMPARED]
+    if 2 * sum(names_some(cell_text(cell)) for cell in cells) <= len(cells):
+        return False
+    return all(
+        table.cells(column)[table.header_row + 1 :] != table.cells(c)[table.header_row + 1 :]
+        for c in table.column.values()
+    )
+
+
+def _names_in_use(book: Book) -> set[str]:
+    if not any(table.unknown for table in book.tables):
+        return set()
+    return {
+        cell_text(cell)
+        for table in (book.main, *book.side["orders"])
+        for role in ("job", "machine")
+        if table.has(role)
+        for cell in table.distinct(table.column[role])
+    } | set(book.machine_columns)
+
+
+def _cannot_mean(table: Table, column: int) -> str:
+    meaning, known = table.told[column], ["ignore", "note", *table.roles]
+    if meaning in table.roles:
+        return f"a routing is for all orders of its part, so it cannot have the {meaning}"
+    hint = suggestion(meaning, known) or f"; it can mean {', '.join(known)}"
+    return f"a column here cannot mean {quote(meaning)}{hint}"

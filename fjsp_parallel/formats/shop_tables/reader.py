@@ -1,0 +1,140 @@
+"""Puts a problem together from sheets: first the headers, then the cells, then the whole."""
+
+import logging
+from collections.abc import Iterator, Sequence
+
+from fjsp_parallel.errors import Fault, InputError, printable, quote
+from fjsp_parallel.formats.read_options import ReadOptions
+from fjsp_parallel.formats.shop_tables import account
+from fjsp_parallel.formats.shop_tables.assembly import Assembly
+from fjsp_parallel.formats.shop_tables.book import Book, open_book
+from fjsp_parallel.formats.shop_tables.durations import Durations
+from fjsp_parallel.formats.shop_tables.hours import Hours
+from fjsp_parallel.formats.shop_tables.machine_columns import find_machine_columns
+from fjsp_parallel.formats.shop_tables.matrices import with_grids_joined
+from fjsp_parallel.formats.shop_tables.nests import place_nests
+from fjsp_parallel.formats.shop_tables.orders import Orders
+from fjsp_parallel.formats.shop_tables.other_columns import give_up_misnamed, settle_other_columns
+from fjsp_parallel.formats.shop_tables.plant import Plant
+from fjsp_parallel.formats.shop_tables.routings import Routings
+from fjsp_parallel.formats.shop_tables.setups import (
+    Setups,
+    find_family_column,
+    read_setups,
+    unused_families,
+    without_wildcards,
+)
+from fjsp_parallel.formats.shop_tables.timescale import Timescale
+from fjsp_parallel.formats.shop_tables.units import has_dates, settle_timescale
+from fjsp_parallel.formats.shop_tables.windows import read_windows
+from fjsp_parallel.formats.tables.headers import WORK_TIMES
+from fjsp_parallel.formats.tables.sheet import Sheet
+from fjsp_parallel.formats.tables.table import raise_faults
+from fjsp_parallel.problem.jobs import Work
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective, Provenance
+
+_log = logging.getLogger("fjsp_parallel")
+
+
+def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Problem:
+    book = _with_headers_settled(open_book(with_grids_joined(sheets), options), options)
+    durations = Durations(book)
+    scale, settings, start = settle_timescale(book, options)
+    if any(table.faults for table in book.tables):
+        scale.fault_unusable_cells()
+    raise_faults(book.tables)
+
+    plant = Plant(book, scale, options)
+    routings = Routings(book, durations, plant, scale, options)
+    orders = Orders(book, routings, scale, options)
+    hours = Hours(book, plant, scale.day_first)
+    # Without a clock, a workbook is of the older layout, where any list of windows is downtime.
+    has_breaks = bool(book.settings or scale.clock)
+    side = book.side
+    downtime = read_windows(side["downtime"] + side["breaks"] * (not has_breaks), plant, scale)
+    breaks = read_windows(side["breaks"] * has_breaks, plant, scale)
+    setups = read_setups(book, plant, routings, scale)
+    nest_notes = place_nests(orders.all, plant)
+    raise_faults(book.tables)
+
+    built = Assembly(orders.all, durations, plant, scale)
+    raise_faults(book.tables)
+    work: list[Work] = [*(item for job in built.jobs for item in job.operations), *built.parallel]
+    spellings = {
+        "machines": plant.spellings,
+        "families": routings.families,
+        "nests": routings.nests,
+    }
+    lines = [
+        *account.layout_lines(book),
+        *account.machine_lines(plant, scale),
+        *account.time_lines(scale, durations, start),
+        *routings.notes,
+        *orders.notes,
+        *nest_notes,
+        *hours.notes,
+        *_notes_on_the_whole(built, durations, setups, routings),
+        *account.spelling_lines(spellings, (job.name for job in built.jobs)),
+    ]
+    try:
+        problem = Problem(
+            built.jobs,
+            built.parallel,
+            machines=plant.machines,
+            name=name,
+            downtime=downtime,
+            breaks=breaks,
+            setups=without_wildcards(setups, work),
+            clock=scale.clock,
+            calendars=hours.calendars,
+            shifts=hours.shifts,
+            unlimited=list(plant.unlimited),
+            objective=settings.objective or _natural_objective(book, scale),
+            centres=plant.centres,
+            provenance=Provenance(tuple(map(printable, lines)), start),
+        )
+    except InputError as error:
+        places = built.places | hours.places
+        raise InputError(
+            Fault(places.get(f.subject, f.place), f.cause) for f in error.faults
+        ) from None
+    for line in problem.provenance.lines:
+        _log.info(line)
+    return problem
+
+
+def _with_headers_settled(book: Book, options: ReadOptions) -> Book:
+    main = book.main
+    main.require("part" if book.by_part else "job")
+    for table in book.side["orders"][book.by_part :]:
+        table.require("job")
+    book.machine_columns = find_machine_columns(book, options)
+    if not (book.machine_columns or main.faults):
+        main.require("machine", next(filter(main.has, WORK_TIMES), "duration"))
+    give_up_misnamed(book)
+    settle_other_columns(book)
+    find_family_column(book)
+    for table in book.tables:
+        table.ask_about_rivals()
+    return book
+
+
+def _natural_objective(book: Book, scale: Timescale) -> Objective | None:
+    """A workbook that we wrote has a row for the objective, and it says all there is to say."""
+    dues = [column for column in scale.columns.values() if column.role == "due"]
+    if (book.is_ours and book.settings) or not dues:
+        return None
+    return "tardiness" if book.by_part or any(map(has_dates, dues)) else None
+
+
+def _notes_on_the_whole(
+    built: Assembly, durations: Durations, setups: Setups, routings: Routings
+) -> Iterator[str]:
+    if built.parallel and durations.are_own_times:
+        yield "A nest takes its longest setup once, and then the time of each order in it."
+    undated = [job.name for job in built.jobs if job.due is None]
+    if 0 < len(undated) < len(built.jobs):
+        yield f"Without a due date: {account.listed(undated)}."
+    if unused := unused_families(setups, routings.families.names):
+        yield f"Setups name families that no step has: {account.listed(map(quote, unused))}."

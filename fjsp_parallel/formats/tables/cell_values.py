@@ -1,0 +1,132 @@
+"""Numbers, lengths of time and dates in cells. Each reader raises ValueError with the cause."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+
+from fjsp_parallel.errors import quote
+from fjsp_parallel.formats.tables.numbers import evident_mark, marks_that_fit, parse_number
+from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text, is_blank
+from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.formats.tables.vocabulary import SECONDS_IN, UNIT_OF
+from fjsp_parallel.problem.dates import (
+    as_length,
+    either_way,
+    has_day_and_month_in_doubt,
+    midnight,
+    parse_moment,
+    year_first,
+)
+from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain
+
+EXCEL_EPOCH = datetime(1899, 12, 30)
+_CLOCK_TEXT = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_AMOUNT = r"(\d[\d.,]{0,20}) ?([^\W\d]{1,10})\.? ?"
+_AMOUNTS = re.compile(rf"({_AMOUNT}){{1,4}}")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Reads the numbers of one table, whose text may have either decimal mark."""
+
+    decimal: str | None
+    implied: str | None
+
+    @classmethod
+    def of(cls, table: Table, columns: Iterable[int], given: str | None) -> "Numbers":
+        cells = (cell for column in columns for cell in table.distinct(column))
+        evident = evident_mark({cell_text(cell) for cell in cells if isinstance(cell, str)})
+        return cls(given or evident, table.sheet.decimal)
+
+    def number(self, cell: Cell, what: str, signed: bool = False) -> Time | None:
+        """None for a blank or a dash."""
+        if is_blank(cell):
+            return None
+        if isinstance(cell, Unusable):
+            raise ValueError(f"the {what} is {quote(cell.shown)}: {cell.why}")
+        if isinstance(cell, date | time | timedelta):
+            raise ValueError(f"the {what} must be a number, not the date or clock time {cell}")
+        try:
+            is_text = isinstance(cell, str)
+            value = parse_number(cell_text(cell), self.decimal, self.implied) if is_text else cell
+        except ValueError as error:
+            raise ValueError(f"the {what} {error}") from None
+        number: Time = plain(value)
+        if fault := number_fault(number):
+            raise ValueError(f"the {what} {fault}")
+        if number < 0 and not signed:
+            raise ValueError(f"the {what} must not be negative, but is {number}")
+        return number
+
+    def seconds(self, cell: Cell) -> ExactTime | None:
+        """Of a cell that has a unit of its own: 1:30, or "1 h 30 min". Else None."""
+        if isinstance(cell, date) and cell.year == 1900:
+            # A day or more, in a cell that is formatted as a time of day.
+            moment = cell if isinstance(cell, datetime) else midnight(cell)
+            cell = moment - EXCEL_EPOCH - timedelta(days=cell.month < 3)
+        if isinstance(cell, time | timedelta):
+            return Fraction(round(as_length(cell).total_seconds() * 1000), 1000)
+        text = cell_text(cell).casefold() if isinstance(cell, str) else ""
+        if found := _CLOCK_TEXT.fullmatch(text):
+            return 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3] or 0)
+        amounts = re.findall(_AMOUNT, text) if _AMOUNTS.fullmatch(text) else []
+        units = [UNIT_OF.get(word, "minutes" if word == "m" else "") for _, word in amounts]
+        if not (amounts and all(units)):
+            return None
+        return sum(
+            exact(parse_number(number, self.decimal, self.implied)) * SECONDS_IN[unit]
+            for (number, _), unit in zip(amounts, units, strict=True)
+        )
+
+
+def has_own_unit(cell: Cell) -> bool:
+    try:
+        return Numbers(".", None).seconds(cell) is not None
+    except ValueError:
+        return False
+
+
+def is_hours_and_minutes(cell: Cell) -> bool:
+    """Such as 1:30, which may also have been typed for minutes and seconds."""
+    if isinstance(cell, time | timedelta):
+        return as_length(cell).total_seconds() % 60 == 0 and bool(as_length(cell))
+    return isinstance(cell, str) and cell.count(":") == 1
+
+
+def is_number(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return cell.isdigit() or bool(marks_that_fit(cell_text(cell)))
+    return isinstance(cell, int | float)
+
+
+def is_date(cell: Cell) -> bool:
+    if not isinstance(cell, str) or is_number(cell):
+        return isinstance(cell, date) and cell.year > 1900
+    text = cell_text(cell)
+    return bool(
+        has_day_and_month_in_doubt(text) or either_way(text) or re.match(r"\d{4}-\d\d?-\d", text)
+    )
+
+
+def date_in(cell: Cell, day_first: bool | None) -> date:
+    """A date stays a date, as it may stand for either end of its day."""
+    if isinstance(cell, Unusable):
+        raise ValueError(f"is {quote(cell.shown)}: {cell.why}")
+    if isinstance(cell, datetime) and cell.microsecond and cell.year < 9999:
+        cell = (cell + timedelta(milliseconds=500)).replace(microsecond=0)
+    if isinstance(cell, date):
+        return parse_moment(cell)
+    if not has_day_and_month_in_doubt(text := cell_text(cell)):
+        return parse_moment(text)
+    if day_first is None:
+        raise ValueError(
+            f"is {quote(text)}, which is ambiguous, as countries order day and month "
+            "differently; say which comes first with --dates day-first or --dates month-first"
+        )
+    try:
+        return parse_moment(year_first(text, day_first))
+    except ValueError:
+        first = "day" if day_first else "month"
+        raise ValueError(f"is {quote(text)}, which is no date with the {first} first") from None

@@ -1,0 +1,55 @@
+"""A second look at an OpenDocument spreadsheet, for failed formulas and merged cells."""
+
+import io
+from collections.abc import Iterator
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from fjsp_parallel.formats.tables.second_look import Area, Correction, SecondLook
+from fjsp_parallel.formats.tables.sheet import FAILED, NEVER_CALCULATED, Sheet, Unusable
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_MOST_REPEATS = 10_000
+
+
+class OdsLook(SecondLook):
+    def __init__(self, archive: ZipFile) -> None:
+        self._failed: dict[str, list[Correction]] = {}
+        self._merged: dict[str, list[Area]] = {}
+        xml = archive.read("content.xml")
+        if b":formula=" not in xml and b"-spanned=" not in xml:
+            return
+        name, row = "", 0
+        for event, element in ElementTree.iterparse(io.BytesIO(xml), ("start", "end")):
+            if event == "start" and element.tag == f"{_TABLE}table":
+                name, row = element.get(f"{_TABLE}name", ""), 0
+            elif event == "end" and element.tag == f"{_TABLE}table-row":
+                self._read_row(name, row, element)
+                row += _count(element, "rows-repeated")
+                element.clear()
+
+    def _read_row(self, name: str, row: int, cells: ElementTree.Element) -> None:
+        column = 0
+        for cell in cells:
+            rows, columns = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+            if rows * columns > 1:
+                area = (row, column), (row + rows - 1, column + columns - 1)
+                self._merged.setdefault(name, []).append(area)
+            kinds = {value for key, value in cell.items() if key.endswith("}value-type")}
+            text = "".join(cell.itertext()).strip()
+            is_uncalculated = f"{_TABLE}formula" in cell.attrib and not kinds and not len(cell)
+            if "error" in kinds or is_uncalculated:
+                shown = NEVER_CALCULATED if is_uncalculated else Unusable(text, FAILED)
+                repeats = range(min(_count(cell, "columns-repeated"), _MOST_REPEATS))
+                self._failed.setdefault(name, []).extend((row, column + n, shown) for n in repeats)
+            column += _count(cell, "columns-repeated")
+
+    def corrections(self, sheet: Sheet) -> Iterator[Correction]:
+        return iter(self._failed.get(sheet.name, ()))
+
+    def merged(self, name: str) -> list[Area]:
+        return self._merged.get(name, [])
+
+
+def _count(element: ElementTree.Element, what: str) -> int:
+    return int(element.get(f"{_TABLE}number-{what}", "1"))

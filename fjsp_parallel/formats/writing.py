@@ -1,0 +1,87 @@
+"""Writes problems and schedules by file name."""
+
+import logging
+from datetime import date
+from pathlib import Path
+from typing import get_args
+
+from fjsp_parallel.errors import InputError, printable, refuse, require_choice
+from fjsp_parallel.formats.benchmark_writer import problem_to_text
+from fjsp_parallel.formats.json_problems import problem_to_json
+from fjsp_parallel.formats.json_schedules import schedule_to_json
+from fjsp_parallel.formats.losses import losses
+from fjsp_parallel.formats.output import check_output, write_atomically
+from fjsp_parallel.formats.plan_sheets.operations import operations_sheet
+from fjsp_parallel.formats.plan_sheets.plan_book import schedule_to_sheets
+from fjsp_parallel.formats.reading import FileName, faults_within, parse_problem
+from fjsp_parallel.formats.tables.delimited import DELIMITERS, sheet_to_bytes
+from fjsp_parallel.formats.tables.problem_writer import (
+    Layout,
+    operations_to_sheet,
+    problem_to_sheets,
+)
+from fjsp_parallel.formats.tables.workbook_writer import workbook_to_bytes
+from fjsp_parallel.formats.template import template_sheets
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.schedule.plan import Schedule
+
+PROBLEM_EXTENSIONS = (".json", ".csv", ".tsv", ".xlsx", ".fjs", ".txt")
+SCHEDULE_EXTENSIONS = (".json", ".csv", ".tsv", ".xlsx")
+_log = logging.getLogger("fjsp_parallel")
+
+
+def write(
+    problem: Problem, path: FileName, *, layout: Layout = "long", lossy: bool = False
+) -> Path:
+    """Writes a problem, and says where. A loss that the format forces raises, unless `lossy`."""
+    path = Path(path)
+    require_choice("layout", layout, get_args(Layout))
+    check_output(path, PROBLEM_EXTENSIONS)
+    with faults_within(path):
+        data = _problem_bytes(problem, path.suffix.lower(), layout)
+    if lost := "" if path.suffix.lower() == ".json" else _lost(problem, data, path):
+        if not lossy:
+            raise refuse(
+                str(path), f"this would lose {lost}; write JSON, or pass --lossy to accept that"
+            )
+        _log.warning(printable(f"{path} loses {lost}."))
+    return write_atomically(path, data)
+
+
+def write_template(path: Path) -> Path:
+    """Never over a file that exists, which may be the template, filled in."""
+    check_output(path, (".xlsx",))
+    if path.exists():
+        raise refuse(str(path), "this file exists; give another name")
+    return write_atomically(path, workbook_to_bytes(template_sheets(date.today()), None))
+
+
+def _problem_bytes(problem: Problem, extension: str, layout: Layout) -> bytes:
+    if extension == ".json":
+        return problem_to_json(problem).encode()
+    if extension == ".xlsx":
+        return workbook_to_bytes(problem_to_sheets(problem, layout), problem.name)
+    if extension in DELIMITERS:
+        return sheet_to_bytes(operations_to_sheet(problem, layout, None), DELIMITERS[extension])
+    return problem_to_text(problem).encode()
+
+
+def _lost(problem: Problem, data: bytes, path: Path) -> str:
+    def mute(_: logging.LogRecord) -> bool:
+        return False
+
+    _log.addFilter(mute)
+    try:
+        return ", ".join(losses(problem, parse_problem(data, path)))
+    except InputError as error:
+        return f"names that this format cannot tell apart ({error.faults[0]})"
+    finally:
+        _log.removeFilter(mute)
+
+
+def schedule_bytes(problem: Problem, schedule: Schedule, extension: str) -> bytes:
+    if extension == ".xlsx":
+        return workbook_to_bytes(schedule_to_sheets(problem, schedule), problem.name)
+    if extension in DELIMITERS:
+        return sheet_to_bytes(operations_sheet(schedule), DELIMITERS[extension])
+    return schedule_to_json(schedule).encode()

@@ -1,0 +1,23 @@
+"""The jobs as a planner looks at them: the worst first, with what their rows said."""
+
+from fjsp_parallel.problem.jobs import Job
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.schedule.plan import Schedule
+
+# The details that the outputs know by name, in the order in which they are shown.
+MAIN_DETAILS = ("part", "quantity", "customer", "priority")
+
+
+def worst_first(problem: Problem, schedule: Schedule) -> list[Job]:
+    """The latest, then those with least to spare, then those without a due date."""
+    ends = schedule.job_ends()
+    return sorted(
+        problem.jobs,
+        key=lambda job: (True, 0) if job.due is None else (False, job.due - ends[job.name]),
+    )
+
+
+def detail_names(problem: Problem) -> tuple[list[str], list[str]]:
+    """The main details that are in use, and the others."""
+    names = {name: None for job in problem.jobs for name in job.details if name != "order"}
+    return [n for n in MAIN_DETAILS if n in names], [n for n in names if n not in MAIN_DETAILS]
