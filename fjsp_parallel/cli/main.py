@@ -68,8 +68,9 @@ def main() -> None:
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # Large problems make millions of objects and no garbage; looking for it takes a third longer.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000, 100, 100)
     status = run()
+    gc.freeze()  # nor is there a point in looking for it on the way out
     if any(thread.name == "fjsp-search" for thread in threading.enumerate()):
         # A solver is still winding down, and all that was asked for is written.
         sys.stdout.flush()

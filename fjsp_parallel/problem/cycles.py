@@ -1,6 +1,8 @@
 """Finds the contradictions that leave a problem without any schedule, and words them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,15 +22,20 @@ class _Arc(NamedTuple):
 
 
 def cycle_faults(problem: Statement) -> Iterator[Fault]:
-    links = [(step, other) for step, item in problem.operations() for other in item.after]
+    has_links = any(item.after for job in problem.jobs for item in job.operations)
+    operations = problem.operations() if has_links else ()
+    links = [(step, other) for step, item in operations for other in item.after]
     if not (links or problem.parallel or any(job.after for job in problem.jobs)):
         return
-    import networkx as nx
+    stated, order = list(_arcs(problem, links)), TopologicalSorter[Event]()
+    for tail, head, _ in stated:
+        order.add(head, tail)
+    with suppress(CycleError):
+        return order.prepare()
+    import networkx as nx  # slow to load, so only for the wording
 
     events: nx.DiGraph[Event] = nx.DiGraph()
-    events.add_edges_from((tail, head, {"arc": arc}) for tail, head, arc in _arcs(problem, links))
-    if nx.is_directed_acyclic_graph(events):
-        return
+    events.add_edges_from((tail, head, {"arc": arc}) for tail, head, arc in stated)
     for knot in nx.strongly_connected_components(events):
         first = min(knot)
         if len(knot) == 1 and not events.has_edge(first, first):
@@ -55,7 +62,7 @@ def _arcs(
     for job in problem.jobs:
         chain: list[Event] = [("start", job.name, 0)]
         for step, item in zip(job.steps, job.operations, strict=True):
-            if item.parallel or (job.name, step) in linked:
+            if item.parallel or (linked and (job.name, step) in linked):
                 chain.append(
                     ("parallel", item.parallel, 0) if item.parallel else ("step", job.name, step)
                 )

@@ -9,6 +9,7 @@ from fjsp_parallel.errors import InputError, quote, require_choice
 from fjsp_parallel.problem.times import Time, number_fault, plain
 
 NOTHING: Mapping[str, Any] = immutabledict()
+_WHOLE = frozenset([int])
 
 
 def assign(frozen: object, **fields: object) -> None:
@@ -33,12 +34,12 @@ def items_of(mapping: Any, what: str) -> Iterable[tuple[Any, Any]]:
 
 
 def frozen_times(times: Any, what: str) -> Mapping[str, Time]:
+    if type(times) is dict and _WHOLE.issuperset(map(type, times.values())):
+        return immutabledict(times)
     return immutabledict({name: plain(time) for name, time in items_of(times, what)})
 
 
 def frozen_details(details: Any) -> Mapping[str, str | Time]:
-    if not details:
-        return NOTHING
     frozen = {name: plain(value) for name, value in items_of(details, "details")}
     for name, value in frozen.items():
         if not _is_text(name) or (not _is_text(value) and number_fault(value)):

@@ -74,7 +74,7 @@ class Operation:
         put(self, "wait", plain(wait))
         put(self, "after", links)
         put(self, "pin", pin)
-        put(self, "details", frozen_details(details))
+        put(self, "details", details if details is NOTHING else frozen_details(details))
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -138,16 +138,14 @@ class Job:
             release=plain(release),
             due=plain(due),
             weight=plain(weight),
-            details=frozen_details(details),
+            details=details if details is NOTHING else frozen_details(details),
         )
 
     @property
     def steps(self) -> tuple[int, ...]:
         """The number by which schedules refer to each operation."""
-        return tuple(
-            position if operation.step is None else operation.step
-            for position, operation in enumerate(self.operations, 1)
-        )
+        numbered = enumerate(self.operations, 1)
+        return tuple([position if item.step is None else item.step for position, item in numbered])
 
 
 def _operation(item: Any, position: int) -> Operation:

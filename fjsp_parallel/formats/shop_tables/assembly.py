@@ -88,6 +88,10 @@ class Assembly:
         return Operation(parallel=name, **shown)
 
     def _options(self, order: Order, number: int, step: StatedStep) -> dict[str, Time]:
+        if not self.durations.are_sums and len(step.durations) == 1:
+            ((machine, (time, _, _)),) = step.durations.items()
+            if time is not None:
+                return {machine: time}
         if self.durations.are_sums:
             options = self._added_up([(order, step)], self._efforts(order, step))
         else:

@@ -1,7 +1,9 @@
 """A grid of cells, whichever kind of file it came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from functools import cached_property
 
 from fjsp_parallel.problem.times import number_fault, plain, written
 
@@ -33,6 +35,16 @@ class Sheet:
     decimal: str | None = None
     is_delimited: bool = False
     is_hidden: bool = False
+
+    def column(self, number: int) -> Sequence[Cell]:
+        if number < len(self._whole_columns):
+            return self._whole_columns[number]
+        return [cells[number] if number < len(cells) else None for cells in self.rows]
+
+    @cached_property
+    def _whole_columns(self) -> list[tuple[Cell, ...]]:
+        """Those that every row reaches. To turn them all at once is much quicker."""
+        return list(zip(*self.rows, strict=False))
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Rows and columns count from 0 here, and as in a spreadsheet in the result."""

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, time, timedelta
 from functools import cached_property
-from operator import itemgetter
 from typing import TypeVar
 
 from fjsp_parallel.errors import InputError, quote
@@ -51,7 +50,7 @@ class Table:
         self.told = dict(self._told(meanings)) if meanings else {}
         self.rows: list[int] = []  # the records, once they are selected
         self._rivals: list[tuple[int, str]] = []
-        self._cells: dict[int, list[Cell]] = {}
+        self._cells: dict[int, Sequence[Cell]] = {}
         self._distinct: dict[int, list[Cell]] = {}
         self._give_roles()
 
@@ -210,15 +209,13 @@ class Table:
             self.fault(last, first, cause)
         return last
 
-    def cells(self, column: int) -> list[Cell]:
+    def cells(self, column: int) -> Sequence[Cell]:
         """Of every row of the sheet."""
         if column not in self._cells:
-            rows = self.sheet.rows
-            try:
-                cells = list(map(itemgetter(column), rows))
-            except IndexError:
-                cells = [row[column] if column < len(row) else None for row in rows]
-            if bool in set(map(type, cells)):  # which would pass for 0 and 1
+            cells = self.sheet.column(column)
+            if not self.sheet.is_delimited and bool in set(
+                map(type, cells)
+            ):  # which would pass for 0 and 1
                 cells = [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells]
             self._cells[column] = cells
         return self._cells[column]
@@ -240,7 +237,9 @@ class Table:
         """
         if column is None:
             return [None] * len(self.rows)
-        cells = list(map(self.cells(column).__getitem__, self.rows))
+        rows, every = self.rows, self.cells(column)
+        is_unbroken = rows and rows[-1] - rows[0] + 1 == len(rows)
+        cells = every[rows[0] : rows[-1] + 1] if is_unbroken else [every[row] for row in rows]
         values: dict[Cell, Value | None] = dict.fromkeys(cells)
         causes: dict[Cell, str] = {}
         for cell in values:

@@ -1,21 +1,21 @@
 """Writes sheets as an XLSX workbook."""
 
 import io
+import re
 from collections.abc import Sequence
 from datetime import date, datetime, time
-from functools import cache
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from fjsp_parallel.errors import refuse
+from fjsp_parallel.formats.tables.cell_xml import WRAPPED_WIDTH, rows_xml, style_mark
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.formats.tables.sheet import Cell, Sheet, column_letters
 from fjsp_parallel.formats.tables.workbook import OURS
-from fjsp_parallel.problem.dates import iso
 
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
-_FIRST_YEAR = 1901  # Excel has no dates before 1900, and miscounts that year
+_MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _DAY = "ddd d mmm yyyy"
-_WIDEST, _WRAPPED_WIDTH, _LINE_HEIGHT = 50, 100, 15
+_WIDEST = 50
 _LETTERS_ACROSS_UPRIGHT_PAGE = 125
 _ROWS_WITH_CHOICES = 2000
 _SPACED = {"align": "left", "indent": 1}
@@ -42,89 +42,74 @@ def workbook_to_bytes(sheets: Sequence[Sheet], title: str | None) -> bytes:
     """The title is the problem's name when it is read again; without one, the file's name is."""
     import xlsxwriter
 
-    out = io.BytesIO()
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+    frame, out = io.BytesIO(), io.BytesIO()
+    with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
         if title is not None:
             printable = "".join(filter(str.isprintable, title))
             book.set_properties({"title": printable, "keywords": OURS})
-        for sheet in sheets:
-            printed = (
-                sheet if isinstance(sheet, PrintedSheet) else PrintedSheet(sheet.name, sheet.rows)
-            )
-            _SheetWriter(book, printed).write()
+        writers = {
+            f"xl/worksheets/sheet{number}.xml": _SheetWriter(book, sheet)
+            for number, sheet in enumerate(sheets, 1)
+        }
+    with ZipFile(frame) as source, ZipFile(out, "w", ZIP_DEFLATED, compresslevel=3) as target:
+        for name in source.namelist():
+            part = source.read(name)
+            target.writestr(name, writers[name].filled(part.decode()) if name in writers else part)
     return out.getvalue()
 
 
 class _SheetWriter:
-    def __init__(self, book: Any, sheet: PrintedSheet) -> None:
-        self.book, self.sheet, self.target = book, sheet, book.add_worksheet(sheet.name)
-        self.widths = [4] * max(map(len, sheet.rows))
-        self.style = cache(self._new_style)
-        # In a list that is only for reading, numbers stand under their headers like text.
-        self.number_form = "General" if sheet.is_derived or not sheet.is_list else None
+    """XlsxWriter makes the styles and the pages around one row with a cell in each style.
+
+    That row tells the number that each style got, and then gives way to the real ones.
+    """
+
+    def __init__(self, book: Any, sheet: Sheet) -> None:
+        self.book, self.target = book, book.add_worksheet(sheet.name)
+        self.sheet = (
+            sheet if isinstance(sheet, PrintedSheet) else PrintedSheet(sheet.name, sheet.rows)
+        )
+        self.widths = [0] * max(map(len, sheet.rows))
         if len(sheet.rows) > _MOST_ROWS or len(self.widths) > _MOST_COLUMNS:
             raise refuse(sheet.place(), "too large for a workbook; write CSV or JSON")
-
-    def _new_style(self, form: str | None, look: str | None, rule: str | None) -> Any:
-        own = {"num_format": form, **_SPACED} if form else {"align": "right"}
-        return self.book.add_format({"valign": "top"} | own | _LOOKS[look] | _RULES[rule])
-
-    def write(self) -> None:
-        sheet, target, widths = self.sheet, self.target, self.widths
-        looks, rules = sheet.looks, sheet.rules
-        text, number = self.style("@", None, None), self.style(self.number_form, None, None)
-        for row, cells in enumerate(sheet.rows):
-            rule, is_header = rules.get(row), row == 0 and sheet.is_list
-            is_plain = not (rule or is_header or looks)
-            for column, cell in enumerate(cells):
-                # Most cells of a large plan are plain numbers and short names.
-                if is_plain and type(cell) is int:
-                    target.write_number(row, column, cell, number)
-                elif (
-                    is_plain
-                    and type(cell) is str
-                    and len(cell) <= widths[column]
-                    and cell[:1] != "<"
-                ):
-                    target.write_string(row, column, cell, text)
-                elif cell is not None or rule or (row, column) in looks:
-                    look = "heading" if is_header else looks.get((row, column))
-                    self._write_cell(row, column, cell, look, rule)
+        self._styles: dict[tuple[str | None, ...], int] = {}
+        self._rows = "".join(rows_xml(self.sheet, self._style_and_width, self.widths))
         self._set_up()
 
-    def _write_cell(
-        self, row: int, column: int, cell: Cell, look: str | None, rule: str | None
-    ) -> None:
-        target, letters = self.target, 0
-        if isinstance(cell, date) and cell.year < _FIRST_YEAR:
-            cell = iso(cell)
-        if isinstance(cell, date | time):
-            form = _LOOKS[look].get("num_format") or _date_format(cell)
-            target.write_datetime(row, column, cell, self.style(form, look, rule))
-            letters = len(form)
-        elif isinstance(cell, str):
-            self._write_text(row, column, cell, self.style("@", look, rule))
-            letters = min(
-                len(cell) + (look == "heading"), _WRAPPED_WIDTH if look == "wrapped" else _WIDEST
+    def _style_and_width(self, cell: Cell, look: str | None, rule: str | None) -> tuple[int, int]:
+        form: str | None
+        if isinstance(cell, str):
+            form = "@"
+            width = min(
+                len(cell) + (look == "heading"), WRAPPED_WIDTH if look == "wrapped" else _WIDEST
             )
-            if look == "wrapped" and len(cell) > _WRAPPED_WIDTH:
-                target.set_row(row, min(400, _LINE_HEIGHT * (1 + len(cell) // _WRAPPED_WIDTH)))
-        elif cell is None:
-            target.write_blank(row, column, None, self.style(None, look, rule))
+        elif isinstance(cell, date | time):
+            form = _LOOKS[look].get("num_format") or _date_format(cell)
+            width = len(form)
         else:
-            form = None if look else self.number_form
-            target.write_number(row, column, cell, self.style(form, look, rule))
-            letters = min(len(str(cell)), 10)
-        self.widths[column] = max(self.widths[column], letters)
+            # In a list that is only for reading, numbers stand under their headers like text.
+            is_for_reading = self.sheet.is_derived or not self.sheet.is_list
+            form, width = (
+                "General" if is_for_reading and not look else None,
+                min(len(str(cell)), 10),
+            )
+        if (key := (form, look, rule)) not in self._styles:
+            own = {"num_format": form, **_SPACED} if form else {"align": "right"}
+            style = self.book.add_format({"valign": "top"} | own | _LOOKS[look] | _RULES[rule])
+            self.target.write_blank(0, len(self._styles), None, style)
+            self._styles[key] = len(self._styles)
+        return self._styles[key], width
 
-    def _write_text(self, row: int, column: int, text: str, style: Any) -> None:
-        if len(text) > _LONGEST_TEXT:
-            raise refuse(self.sheet.place(row, column), "the text is too long for a workbook")
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would pass such text on as XML; in pieces it escapes it.
-            self.target.write_rich_string(row, column, text[0], text[1], text[2:], style)
-        else:
-            self.target.write_string(row, column, text, style)
+    def filled(self, frame: str) -> str:
+        before, sample, after = re.split("</?sheetData>", frame)
+        numbers = re.findall(r'<c [^<>]*\bs="(\d+)"', sample)
+        assert len(numbers) == len(self._styles)
+        rows = self._rows
+        for own, number in enumerate(numbers):
+            rows = rows.replace(style_mark(own), f's="{number}"')
+        corner = f"{column_letters(len(self.widths) - 1)}{len(self.sheet.rows)}"
+        before = re.sub('<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', before)
+        return f"{before}<sheetData>{rows}</sheetData>{after}"
 
     def _set_up(self) -> None:
         sheet, target = self.sheet, self.target
