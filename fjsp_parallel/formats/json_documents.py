@@ -41,7 +41,7 @@ def given(**fields: Any) -> dict[str, Any]:
 
 def dump(**fields: Any) -> str:
     """One line for each item of a list, so that files are short and compare well."""
-    encode = json.JSONEncoder(ensure_ascii=False, default=_encodable).encode
+    encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, default=_encodable).encode
     lines = []
     for key, value in given(**fields).items():
         if isinstance(value, list) and value:

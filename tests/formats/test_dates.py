@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fjsp_parallel import Job, Problem, generate, read, read_schedule, solve, validate, write
-from tests.helpers import DATA, ROOT, any_time_rules, error_of
+from tests.helpers import DATA, ROOT, any_time_rules, error_of, workbook
 
 SAVED = ROOT / "tests" / "saved"
 WEEK = read(DATA / "week.json")
@@ -101,16 +101,6 @@ def test_a_csv_plan_opens_after_a_spreadsheet_has_rewritten_its_dates(tmp_path, 
         (SAVED / "schedule-2.csv").read_text().replace("2027-01-05", form)
     )
     assert validate(WEEK, read_schedule(path, WEEK)) == []
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 TYPED = {

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fjsp_parallel.errors import Fault, InputError, quote, refuse, suggestion
 from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.tables import headers
+from fjsp_parallel.formats.tables.cell_values import is_date, is_number
 from fjsp_parallel.formats.tables.headers import DETAILS, JOB_FIELDS, TIME_FIELDS, WORK_TIMES
 from fjsp_parallel.formats.tables.sheet import Sheet, cell_text
 from fjsp_parallel.formats.tables.table import Table, label_key
@@ -135,19 +136,23 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
     for table in (orders, centres, windows):
         if _is_staff(table):
             return "staff"
-    if _lists_holidays(found("holidays")):
-        return "holidays"
+    dates = found("holidays")
+    if _lists_dates(dates):
+        is_told = any(key_of(header) in SHEETS["holidays"] for header in dates.headers)
+        return "holidays" if is_told else "unclear"
+    if found("calendar").has("start", "end"):
+        return "unclear"
     keyed = operations and operations.has_any("job", "part", "machine")
     bears = operations and any(_may_bear(operations, c) for c in range(len(operations.headers)))
     return "unclear" if keyed and bears else "other"
 
 
 def _may_bear(table: Table, column: int) -> bool:
-    header = table.header(column)
-    is_heading = len(header.words) < 5 and not header.says("labels")
-    return (
-        is_heading and bool(header.says("bearing") or header.unit) and bool(table.distinct(column))
-    )
+    header, cells = table.header(column), table.distinct(column)
+    is_key = column in map(table.column.get, ("job", "part", "machine"))
+    if is_key or not cells or not 0 < len(header.words) < 5 or header.is_remark:
+        return False
+    return header.says("bearing") or any(is_number(cell) or is_date(cell) for cell in cells[:200])
 
 
 def _is_staff(table: Table) -> bool:
@@ -155,8 +160,11 @@ def _is_staff(table: Table) -> bool:
     return says_staff and table.has_any("centre", "machine")
 
 
-def _lists_holidays(table: Table) -> bool:
-    return any(key_of(header) in SHEETS["holidays"] for header in table.headers)
+def _lists_dates(table: Table) -> bool:
+    """With at most a name beside each."""
+    cells = table.distinct(table.column["date"]) if table.has("date") else []
+    is_narrow = sum(map(bool, table.headers)) < 3
+    return is_narrow and any(is_date(cell) or is_number(cell) for cell in cells[:200])
 
 
 def _refuse_unread(hidden: list[Sheet], found: list[_Found]) -> None:

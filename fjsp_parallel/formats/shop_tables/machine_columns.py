@@ -7,7 +7,6 @@ from collections.abc import Collection
 from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.shop_tables.book import Book
-from fjsp_parallel.formats.shop_tables.other_columns import is_remark
 from fjsp_parallel.formats.tables.cell_values import is_number
 from fjsp_parallel.formats.tables.headers import parse_header
 from fjsp_parallel.formats.tables.sheet import cell_text, is_blank
@@ -81,7 +80,7 @@ def _evident(book: Book) -> list[int]:
         is_machine_word = parse_header(stem).key in WORDS["machines"]
         if text.casefold() in listed or (is_machine_word and stem != text):
             sure.append(column)
-        elif is_remark(header) or _says_more_than_time(table, column):
+        elif header.is_remark or _says_more_than_time(table, column):
             continue
         elif stem != text and header.words[0] in WORDS["stages"]:
             continue  # "Op 1" is a step, and its machine is not said

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_number
-from fjsp_parallel.formats.tables.headers import Header
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text
 from fjsp_parallel.formats.tables.table import Table
@@ -52,16 +51,6 @@ def settle_other_columns(book: Book) -> None:
                 ignored.append(column)
 
 
-def is_remark(header: Header) -> bool:
-    if header.says("labels") or header.has_measure or header.key in WORDS["whole_remarks"]:
-        return True
-    return header.says("remarks") and not header.says("bearing") and not _is_timed(header)
-
-
-def _is_timed(header: Header) -> bool:
-    return header.unit is not None and any(len(word) > 1 for word in header.words[-1:])
-
-
 def _doubt(table: Table, column: int, names: Collection[str]) -> str | None:
     header, cells = table.header(column), table.distinct(column)
     is_numeric = any(map(_is_number_or_time, cells[:_MOST_CELLS_COMPARED]))
@@ -84,7 +73,7 @@ def _doubt(table: Table, column: int, names: Collection[str]) -> str | None:
         closed = next((cell for cell in cells if key_of(cell_text(cell)) in WORDS["not_open"]), "")
         advice = f"delete what is not to be planned, or plan every row with {ignore}"
         return f"a row is {quote(cell_text(closed))}; {advice}" if closed else None
-    if is_remark(header) or _is_row_count(table, column):
+    if header.is_remark or _is_row_count(table, column):
         return None
     if is_numeric or header.says("bearing") or _refers_to(table, column, names):
         meanings = ", ".join(role for role in table.roles if role not in table.column)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from itertools import islice
-from typing import Any
+from sys import intern
 
 from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, known_headers
@@ -29,11 +29,12 @@ def sheet_from_text(text: str) -> Sheet:
     delimiter = declared[1] if declared and declared[1] in _MARKS else _likeliest_delimiter(text)
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MOST_TABLE_CELLS:
         raise InputError(f"the table has more cells than the limit of {MOST_TABLE_CELLS:,}")
-    rows: list[list[Any]] = []
+    rows: list[list[Cell]] = []
     is_guarded = "'" in text
     try:
         for row in _rows(_PADDED_QUOTE.sub('"', text) if '" ' in text else text, delimiter, True):
-            rows.append(list(map(_unguarded, row)) if is_guarded else row)
+            # Cells repeat, and one copy of each is much quicker to go through.
+            rows.append(list(map(intern, map(_unguarded, row) if is_guarded else row)))
     except csv.Error:
         cause = "a quotation mark is misplaced or never closed, or a cell is far too long"
         raise refuse(f"row {len(rows) + 1}", cause) from None

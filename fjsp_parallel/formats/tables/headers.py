@@ -66,6 +66,14 @@ class Header:
     def says(self, kind: str) -> bool:
         return not WORDS[kind].isdisjoint(self.words)
 
+    @property
+    def is_remark(self) -> bool:
+        """It plainly does not bear on times."""
+        if self.says("labels") or self.has_measure or self.key in WORDS["whole_remarks"]:
+            return True
+        is_timed = self.unit is not None and self.words[-1] not in ("d", "h", "s")
+        return self.says("remarks") and not self.says("bearing") and not is_timed
+
 
 @lru_cache(maxsize=32_768)
 def parse_header(text: str) -> Header:

@@ -1,7 +1,9 @@
-"""A second look at an OpenDocument spreadsheet, for failed formulas and merged cells."""
+"""A second look at an OpenDocument spreadsheet: failures, merged cells, long times."""
 
 import io
+import re
 from collections.abc import Iterator
+from datetime import timedelta
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -9,6 +11,8 @@ from fjsp_parallel.formats.tables.second_look import Area, Correction, SecondLoo
 from fjsp_parallel.formats.tables.sheet import FAILED, NEVER_CALCULATED, Sheet, Unusable
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+# How calamine gives a time of 24 hours or more.
+_LONG_TIME = re.compile(r"PT(\d{1,6})H(\d\d)M(\d\d(?:\.\d+)?)S")
 _MOST_REPEATS = 10_000
 
 
@@ -17,6 +21,7 @@ class OdsLook(SecondLook):
         self._failed: dict[str, list[Correction]] = {}
         self._merged: dict[str, list[Area]] = {}
         xml = archive.read("content.xml")
+        self._has_times = b":time-value=" in xml
         if b":formula=" not in xml and b"-spanned=" not in xml:
             return
         name, row = "", 0
@@ -45,7 +50,12 @@ class OdsLook(SecondLook):
             column += _count(cell, "columns-repeated")
 
     def corrections(self, sheet: Sheet) -> Iterator[Correction]:
-        return iter(self._failed.get(sheet.name, ()))
+        for row, cells in enumerate(sheet.rows if self._has_times else ()):
+            for column, cell in enumerate(cells):
+                if isinstance(cell, str) and (found := _LONG_TIME.fullmatch(cell)):
+                    hours, minutes, seconds = map(float, found.groups())
+                    yield row, column, timedelta(hours=hours, minutes=minutes, seconds=seconds)
+        yield from self._failed.get(sheet.name, ())
 
     def merged(self, name: str) -> list[Area]:
         return self._merged.get(name, [])
