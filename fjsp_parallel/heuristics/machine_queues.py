@@ -1,26 +1,31 @@
 """Dispatching with the machines given: each, when free, picks from the tasks queued at it."""
 
 from heapq import heapify, heappop, heappush
+from itertools import count
 
-from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, Solution
 from fjsp_parallel.heuristics.dispatch import Timetable
+from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.kernels.timing import setup_time
+from fjsp_parallel.search.state import HaltedError, Search
 
 # How many of a queue's most urgent tasks are compared by setup, or by whom they feed.
 _LOOKAHEAD = 16
 # A queue of this many mean durations counts as fed.
 _AMPLE_QUEUE = 8
+_TURNS_BETWEEN_CHECKS = 20_000
 _ARRIVAL, _CALL = 0, 1  # at one instant, arrivals come first
 
 
 def most_urgent(
-    shop: ShopGraph, urgency: Ints, option: Ints, feed: bool = False, setup_weight: int = 0
+    search: Search, urgency: Ints, option: Ints, feed: bool = False, setup_weight: int = 0
 ) -> Solution:
     """With `feed`, short tasks on their way to machines about to run dry are preferred.
 
     That keeps every machine of a large shop busy, so that the loads decide the makespan.
+    It ignores pins.
     """
+    shop = without_pins(search.shop)
     table, chosen, duration = Timetable(shop), option.tolist(), shop.graph.option_duration[option]
     rank, durations = (4 * feed * duration - urgency).tolist(), duration.tolist()
     machine_of = [table.machine[number] for number in chosen]
@@ -56,7 +61,11 @@ def most_urgent(
     heapify(events)
     for _, _, task in events:
         backlog[machine_of[task]] += durations[task]
-    while events:
+    for turn in count(1):
+        if not events:
+            break
+        if turn % _TURNS_BETWEEN_CHECKS == 0 and not search.running:
+            raise HaltedError  # or it would go on beside the checking and saving of the plan
         now, kind, subject = heappop(events)
         if kind == _ARRIVAL:
             machine = machine_of[subject]

@@ -50,8 +50,6 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     for setup_weight in (16, 64, 4) if has_setups(graph) else (0,):
         for feed in (True, False):
             if search.running:
-                solution = most_urgent(
-                    without_pins(shop), urgency, relaxation.option, feed, setup_weight
-                )
+                solution = most_urgent(search, urgency, relaxation.option, feed, setup_weight)
                 search.offer(keeping_pins(shop, solution))
     return relaxation

@@ -55,7 +55,14 @@ DATE_FORMS = [
     lambda day: int(f"{day:%Y%m%d}"),
     lambda day: (day - date(1899, 12, 30)).days,
 ]
-DOUBTFUL = ["How many", "Wanted for", "Comes behind", "Export 5", *DATE_FORMS[2:5], *DATE_FORMS[-2:]]
+DOUBTFUL = [
+    "How many",
+    "Wanted for",
+    "Comes behind",
+    "Export 5",
+    *DATE_FORMS[2:5],
+    *DATE_FORMS[-2:],
+]
 TIME_FORMS = [time, lambda hour: f"{hour}:00", lambda hour: f"{time(hour):%I:%M %p}"]
 REMARKS = {"Customer": "Works", "Unit price": 3.5, "Weight (kg)": 12, "Notes": "call first"}
 CAUSES = (

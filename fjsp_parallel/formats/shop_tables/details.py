@@ -53,7 +53,7 @@ def _named(table: Table, carried: list[int], named: dict[str, int]) -> dict[str,
 def _give_to_steps(routings: Routings, name: str, values: list[str | Time | None]) -> None:
     for at, value in zip(routings.step_at, values, strict=True):
         if at and value is not None:
-            at[1].said().details.setdefault(name, value)
+            at.said().details.setdefault(name, value)
 
 
 def _detail(cell: Cell) -> str | Time | None:

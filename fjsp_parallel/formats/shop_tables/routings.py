@@ -31,7 +31,7 @@ class Routings:
         self.nests = Spellings(exact=book.is_ours)
         self.routes: dict[tuple[str, str], Route] = {}
         self.route_at: list[Route] = []
-        self.step_at: list[tuple[int, StatedStep] | None] = []
+        self.step_at: list[StatedStep | None] = []
         self._is_wide, self._has_zero = bool(book.machine_columns), False
         table.select(book.machine_columns.values())
         keys = route_keys(book)
@@ -92,11 +92,11 @@ class Routings:
                 ):
                     self._add(route, len(route.steps) + 1, row, [option])
             step = None if number is None or as_route else self._add(route, number, row, offered)
-            self.step_at.append(None if number is None or step is None else (number, step))
+            self.step_at.append(step)
 
     def _add(self, route: Route, number: int, row: int, offered: list[_Option]) -> StatedStep:
         if (step := route.steps.get(number)) is None:
-            step = route.steps[number] = StatedStep(row, {})
+            step = route.steps[number] = StatedStep(number, row, {})
         elif self._is_wide:
             cause = f"{route.owner}, step {number} is also in row {step.row + 1}"
             self.table.fault(row, self.table.column.get("step"), cause)
@@ -137,7 +137,7 @@ class Routings:
             if value is None or value == "":
                 continue
             if at:
-                at[1].said().state(role, value, table, row, f"{route.owner}, step {at[0]}")
+                at.said().state(role, value, table, row, f"{route.owner}, step {at.number}")
             elif role == "family":
                 for step in route.steps.values():
                     step.said().state(role, value, table, row, route.owner)

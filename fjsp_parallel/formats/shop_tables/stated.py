@@ -45,6 +45,7 @@ class Stated:
 
 @dataclass(slots=True)
 class StatedStep:
+    number: int
     row: int
     # By machine: the duration, or None if it was left blank, with its row and column.
     durations: dict[str, tuple[Any, int, int]]

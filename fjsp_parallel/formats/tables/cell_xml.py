@@ -1,10 +1,11 @@
-"""A sheet's cells as XML. XlsxWriter takes five times as long over a large plan's million cells."""
+"""A sheet's cells as XML. XlsxWriter is slow over a large plan's million cells."""
 
 import re
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
+from functools import cache, partial
 from html import escape
+from operator import call
 
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.formats.tables.cell_values import EXCEL_EPOCH
@@ -19,21 +20,25 @@ _LINE_HEIGHT, _TALLEST_ROW, _LONGEST_TEXT = 15, 400, 32_767
 _FIRST_YEAR = 1901  # Excel has no dates before 1900, and miscounts that year
 # What XML cannot hold is written as _x000B_, and so is the start of text that looks like that.
 _CODED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_ROW_MARK = "\0"
 
 
 def rows_xml(sheet: PrintedSheet, styler: Styler, widths: list[int]) -> Iterator[str]:
     """Widens `widths` to fit the cells."""
 
-    @lru_cache(maxsize=1 << 18, typed=True)
-    def body(column: int, cell: Cell, look: str | None, rule: str | None) -> str:
+    def xml(column: int, cell: Cell, look: str | None = None, rule: str | None = None) -> str:
+        if cell is None and not (look or rule):
+            return ""
         cell = iso(cell) if isinstance(cell, date) and cell.year < _FIRST_YEAR else cell
         if isinstance(cell, str) and len(cell) > _LONGEST_TEXT:
             raise refuse(sheet.place(None, column), "a text is too long for a workbook")
         style, width = styler(cell, look, rule)
         widths[column] = max(widths[column], width)
-        return f'" {style_mark(style)}{_content(cell)}'
+        return f'<c r="{letters[column]}{_ROW_MARK}" {style_mark(style)}{_content(cell)}'
 
-    openings = [f'<c r="{column_letters(column)}' for column in range(len(widths))]
+    letters = list(map(column_letters, range(len(widths))))
+    # The cells of a column repeat, so each is worked out once.
+    by_column = [cache(partial(xml, column)) for column in range(len(widths))]
     looks: dict[int, dict[int, str]] = {}
     for (row, column), look in sheet.looks.items():
         looks.setdefault(row, {})[column] = look
@@ -41,13 +46,12 @@ def rows_xml(sheet: PrintedSheet, styler: Styler, widths: list[int]) -> Iterator
         looks[0] = dict.fromkeys(range(len(widths)), "heading")
     for row, cells in enumerate(sheet.rows):
         number, rule, own = str(row + 1), sheet.rules.get(row), looks.get(row, {})
-        written = [
-            f"{openings[column]}{number}{body(column, cell, own.get(column), rule)}"
-            for column, cell in enumerate(cells)
-            if cell is not None or rule or column in own
-        ]
+        if rule or own:
+            written = [by_column[at](cell, own.get(at), rule) for at, cell in enumerate(cells)]
+        else:
+            written = list(map(call, by_column, cells))
         height = _height(cells, own) if own else ""
-        yield f'<row r="{number}"{height}>{"".join(written)}</row>'
+        yield f'<row r="{number}"{height}>{"".join(written).replace(_ROW_MARK, number)}</row>'
 
 
 def style_mark(style: int) -> str:

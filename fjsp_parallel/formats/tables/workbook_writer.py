@@ -51,7 +51,7 @@ def workbook_to_bytes(sheets: Sequence[Sheet], title: str | None) -> bytes:
             f"xl/worksheets/sheet{number}.xml": _SheetWriter(book, sheet)
             for number, sheet in enumerate(sheets, 1)
         }
-    with ZipFile(frame) as source, ZipFile(out, "w", ZIP_DEFLATED, compresslevel=3) as target:
+    with ZipFile(frame) as source, ZipFile(out, "w", ZIP_DEFLATED, compresslevel=2) as target:
         for name in source.namelist():
             part = source.read(name)
             target.writestr(name, writers[name].filled(part.decode()) if name in writers else part)

@@ -77,9 +77,7 @@ class Memetic:
             if number % 3 == 2:
                 solution = first_come(without_pins(shop), urgency)
             else:
-                solution = most_urgent(
-                    without_pins(shop), urgency, self.balanced, feed=number % 3 == 1
-                )
+                solution = most_urgent(self.search, urgency, self.balanced, feed=number % 3 == 1)
             solution = min(keeping_pins(shop, solution), self.first, key=self._overruns)
         draft = Draft(running_order(self.graph, solution), solution.option)
         return self._improved(draft, Style.of_founder(number), random)
