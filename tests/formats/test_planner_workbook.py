@@ -119,11 +119,24 @@ def test_a_shift_is_a_label_unless_a_centre_names_it(shop):
         [date(2027, 1, 5), "Early", "8:00", "9:00"],
     ]
     centres = [["Centre", "Shift"], ["Laser", "late"], ["Coat"]]
-    routings = [*SHOP["Routings"][:3], ["Box", 20, "Coat", 1]]
+    routings = [*SHOP["Routings"][:3], ["Box", 20, "Coat", 1, 0]]
     problem = shop({"Calendar": calendar, "Work centres": centres, "Routings": routings})
     laser, coat = (problem.calendars[problem.shifts[name]] for name in ("Laser", "Coat"))
     assert (laser.week["fri"], laser.exceptions) == ((("14:00", "22:00"),), {date(2027, 1, 5): ()})
     assert coat.week["mon"] == (("06:00", "14:00"), ("14:00", "22:00"))
+
+
+def test_a_column_of_dates_goes_with_weekdays_and_times(shop):
+    day = date(2027, 1, 5)
+    calendar = [["Day", "Date", "Start", "End"], ["Mon-Fri", None, "6:00", "14:00"], ["Tue", day]]
+    downtime = [
+        ["Machine", "Date", "From", "To"],
+        ["Laser 1", day, time(22), time(2)],
+        ["Coat", day],
+    ]
+    problem = shop({"Calendar": calendar, "Downtime": downtime})
+    assert problem.calendars["Standard"].exceptions == {day: ()}
+    assert problem.downtime == {"Laser 1": ((2400, 2640),), "Coat": ((1080, 2520),)}
 
 
 def test_holidays_count_without_a_calendar(shop):
@@ -216,6 +229,10 @@ def orders(*rows):
         (plus("Orders", "Priority", "Not urgent", "High"), "'Not urgent' is not one of"),
         (plus("Orders", "Status", "Open", "Cancelled"), "a row is 'Cancelled'"),
         (plus("Orders", "Steel arrives", date(2027, 1, 5), None), "not understood"),
+        (plus("Orders", "Customer wants it", "2027-01-05", None), "not understood"),
+        (plus("Orders", "Machine no", 1, 2), "not understood"),
+        (plus("Routings", "Revision", 1, 1, 2), "several routings"),
+        (plus("Work centres", "In use", "yes", "no"), "not understood"),
         (plus("Orders", "Needs", None, "A"), "not understood"),
         (plus("Routings", "Scrap %", 1, 2, 3), '--column "Scrap %=ignore"'),
         (plus("Routings", "Operator", "x", "y", "z"), "people are not planned yet"),

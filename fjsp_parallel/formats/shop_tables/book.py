@@ -128,7 +128,7 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
         return "setups"
     if found("calendar").has("day", "start", "end"):
         return "calendar"
-    if (windows := found("downtime")).has(*headers.WINDOWS):
+    if (windows := found("downtime")).has("machine", "start", "end"):
         return "downtime"
     if centres.has_any("centre", "machine") and len(centres.column) > 1:
         is_about_work = operations and operations.has_any("job", "part", *WORK_TIMES)
@@ -150,7 +150,13 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
 def _may_bear(table: Table, column: int) -> bool:
     header, cells = table.header(column), table.distinct(column)
     is_key = column in map(table.column.get, ("job", "part", "machine"))
-    if is_key or not cells or not 0 < len(header.words) < 5 or header.is_remark:
+    if (
+        is_key
+        or not cells
+        or not 0 < len(header.words) < 5
+        or header.is_remark
+        or header.sounds_like_remark
+    ):
         return False
     return header.says("bearing") or any(is_number(cell) or is_date(cell) for cell in cells[:200])
 
@@ -225,6 +231,8 @@ def _join_orders(book: Book) -> None:
         if len(lists) > 1:
             names = ", ".join(quote(table.sheet.name) for table in lists)
             raise InputError(f"the sheets {names} all list orders; leave one out with --skip-sheet")
+        if not lists[0].select():
+            raise refuse(lists[0].sheet.place(), "there are no orders below the header")
         book.side["orders"].sort(key=lambda table: table is not lists[0])
         main.give_up(*_PER_ORDER)
     for table in book.side["orders"][book.by_part :] + [main] * (not book.by_part):

@@ -1,6 +1,6 @@
 """What the columns of times add up to, and what a 0 among them means."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from fjsp_parallel.errors import quote
@@ -117,6 +117,19 @@ class Durations:
             else Effort(setup or 0, fixed or 0, piece or 0)
             for setup, fixed, piece, time in zip(setups, once, each, present, strict=True)
         ]
+
+    def require_run_times(
+        self, named: list[tuple[str, ...] | None], efforts: list[Any], has_lead: Collection[str]
+    ) -> None:
+        """A setup alone is more likely an oversight than a step whose pieces take no time."""
+        table, columns = self.table, [*self.per_piece, *self.once]
+        if not (columns and table.uses("setup")):
+            return
+        for row, machines, effort in zip(table.rows, named, efforts, strict=True):
+            is_inside = any(machine not in has_lead for machine in machines or ())
+            if effort and is_inside and all(table.is_blank(row, column) for column in columns):
+                cause = "the time is missing; type 0, or give --zero instant if a blank is no time"
+                table.fault(row, columns[0], cause)
 
     def zero_meaning(self, options: ReadOptions) -> ZeroMeaning | None:
         """In a grid without any gap, 0 is how "not on this machine" is written."""

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
+from typing import Literal
 
 from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.read_options import ReadOptions
@@ -15,6 +16,7 @@ from fjsp_parallel.formats.tables.vocabulary import UNIT_OF, WORDS
 from fjsp_parallel.problem.limits import MOST_MACHINES
 
 _SERIAL = re.compile(r"[ _-]*\d+$|[ _-][A-Z]$")
+_Guess = Literal["yes", "perhaps", "unlikely", "no"]
 
 
 def find_machine_columns(book: Book, options: ReadOptions) -> dict[str, int]:
@@ -73,29 +75,40 @@ def _evident(book: Book) -> list[int]:
     numeric = [c for c in table.unknown if table.headers[c] and _holds_times(table, c)]
     numeric = [column for column in numeric if column not in table.told]
     series = Counter(_SERIAL.sub("", table.headers[c]) for c in numeric)
-    sure, possible = [], []
-    for column in numeric:
-        text, header = table.headers[column], table.header(column)
-        stem = _SERIAL.sub("", text)
-        is_machine_word = parse_header(stem).key in WORDS["machines"]
-        if text.casefold() in listed or (is_machine_word and stem != text):
-            sure.append(column)
-        elif header.is_remark or _says_more_than_time(table, column):
-            continue
-        elif stem != text and header.words[0] in WORDS["stages"]:
-            continue  # "Op 1" is a step, and its machine is not said
-        elif header.says("machines") or (stem != text and series[stem] > 1):
-            sure.append(column)
-        else:
-            possible.append(column)
-    for column in _in_doubt(table, sure, possible):
-        names = ",".join(table.headers[c] for c in sorted([*sure, *possible]))
+    guesses = {c: _guess(table.headers[c], listed, series) for c in numeric}
+    guesses = {column: guess for column, guess in guesses.items() if guess != "no"}
+    doubtful = _in_doubt(table, guesses)
+    for column in doubtful:
+        names = ",".join(table.headers[c] for c in guesses if c == column or c not in doubtful)
         table.ask(
             column,
-            f'is this a machine? If so, give --machines "{names}"; '
-            f"if not, {table.option(column, 'ignore')}",
+            f'is this a machine? If so, list them all, as with --machines "{names}"; if not, give '
+            f"{table.option(column, 'ignore')}, or what it means in place of 'ignore'",
         )
-    return sorted([*sure, *possible])
+    return list(guesses)
+
+
+def _guess(text: str, listed: Collection[str], series: Counter[str]) -> _Guess:
+    """By the header alone."""
+    header, stem = parse_header(text), _SERIAL.sub("", text)
+    is_numbered, says_machine = stem != text, header.says("machines")
+    if text.casefold() in listed or (is_numbered and parse_header(stem).key in WORDS["machines"]):
+        return "yes"
+    if header.says("labels") or (is_numbered and header.words[0] in WORDS["stages"]):
+        return "no"  # "Op 1" is a step, and its machine is not said
+    # "Laser time (min/pc)" is a machine's column, and "Laser setup" may not be.
+    words = set(header.words) - {"time", "duration", *(("per", "pcs") if header.per else ())}
+    if words & (WORDS["bearing"] | WORDS["staff"]) or header.per == "time":
+        return "unlikely"
+    if header.is_remark or header.sounds_like_remark:
+        has_digit = any(map(str.isdigit, text.partition("(")[0]))
+        if has_digit or (says_machine and len(header.words) > 1):
+            is_rated = header.has_measure and has_digit and says_machine  # "Press 200 t"
+            return "yes" if is_rated or header.words[-1] in WORDS["machines"] else "unlikely"
+        return "no"
+    if header.is_odd and header.unit:
+        return "unlikely"
+    return "yes" if says_machine or (is_numbered and series[stem] > 1) else "perhaps"
 
 
 def _holds_times(table: Table, column: int) -> bool:
@@ -104,34 +117,27 @@ def _holds_times(table: Table, column: int) -> bool:
     return any(map(is_number, cells)) or all(text[0].isdigit() or text[0] == "#" for text in said)
 
 
-def _says_more_than_time(table: Table, column: int) -> bool:
-    """As "Laser setup" does, unlike "Laser time (min/pc)"."""
-    header = table.header(column)
-    words = set(header.words) - {"time", "duration", *(("per", "pcs") if header.per else ())}
-    is_other = not words.isdisjoint(WORDS["bearing"] | WORDS["staff"])
-    return is_other or header.per == "time" or (header.is_odd and header.unit is not None)
-
-
-def _in_doubt(table: Table, sure: list[int], possible: list[int]) -> list[int]:
-    """A column of an unfamiliar name is a machine if it is the only one to run some step."""
-    if not possible:
+def _in_doubt(table: Table, guesses: dict[int, _Guess]) -> list[int]:
+    """Whatever its name, a column is a machine if it is the only one to run some step."""
+    if set(guesses.values()) <= {"yes"}:
         return []
-    table.select([*sure, *possible])
-    filled = {c: table.read(c, lambda cell: not is_blank(cell)) for c in (*sure, *possible)}
-    timed = {c: table.read(c, lambda cell: cell_text(cell) != "0") for c in filled}
-    used = {c: [a and b for a, b in zip(filled[c], timed[c], strict=True)] for c in filled}
+    table.select(guesses)
+    used = {c: table.read(c, lambda x: not is_blank(x) and cell_text(x) != "0") for c in guesses}
     counts = [sum(map(bool, row)) for row in zip(*used.values(), strict=True)]
 
     def is_in_every_row(column: int) -> bool:
         return all(is_used or not n for is_used, n in zip(used[column], counts, strict=True))
 
     def stands_out(column: int) -> bool:
-        return bool(sure) or (is_in_every_row(column) and not all(map(is_in_every_row, used)))
+        if guesses[column] == "unlikely" or "yes" in guesses.values():
+            return True
+        return is_in_every_row(column) and not all(map(is_in_every_row, used))
 
     return [
         column
-        for column in possible
-        if any(used[column])
+        for column, guess in guesses.items()
+        if guess != "yes"
+        and any(used[column])
         and not any(is_used and n == 1 for is_used, n in zip(used[column], counts, strict=True))
         and stands_out(column)
     ]

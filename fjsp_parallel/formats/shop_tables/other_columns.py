@@ -1,10 +1,12 @@
 """A column without a role plainly does not bear on times, or else it stops the run."""
 
+import re
 from collections.abc import Collection
 
 from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_number
+from fjsp_parallel.formats.tables.headers import MACHINE, role_of
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text
 from fjsp_parallel.formats.tables.table import Table
@@ -13,6 +15,7 @@ from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
 # Beside a surer header for the same role, these only describe.
 _DESCRIBING = ("job", "part", "step", "machine", "centre", "parallel", "family", "date", "day")
 _MOST_CELLS_COMPARED = 200
+_CLOCK_TIME = re.compile(r"\d:\d\d")
 
 
 def give_up_misnamed(book: Book) -> None:
@@ -24,6 +27,8 @@ def give_up_misnamed(book: Book) -> None:
                 cells = table.distinct(column)
                 if all(isinstance(c, str) and not any(map(str.isdigit, c)) for c in cells):
                     table.give_up(role)
+    if book.machine_columns and book.main.column.get("total time", -1) not in book.main.told:
+        book.main.give_up("total time")
     if not any(table.uses("due") for table in tables):
         # Without due dates no weight counts, so there is no need to ask which way they run.
         for table in tables:
@@ -49,6 +54,7 @@ def settle_other_columns(book: Book) -> None:
                 carried.append(column)
             else:
                 ignored.append(column)
+    _require_one_routing_per_part(book)
 
 
 def _doubt(table: Table, column: int, names: Collection[str]) -> str | None:
@@ -73,15 +79,41 @@ def _doubt(table: Table, column: int, names: Collection[str]) -> str | None:
         closed = next((cell for cell in cells if key_of(cell_text(cell)) in WORDS["not_open"]), "")
         advice = f"delete what is not to be planned, or plan every row with {ignore}"
         return f"a row is {quote(cell_text(closed))}; {advice}" if closed else None
-    if header.is_remark or _is_row_count(table, column):
+    if header.is_remark or _is_row_count(table, column) or not _may_bear(table, column, names):
         return None
-    if is_numeric or header.says("bearing") or _refers_to(table, column, names):
-        meanings = ", ".join(role for role in table.roles if role not in table.column)
-        return (
-            f"this column is not understood, and may change the plan; give {ignore}"
-            + f", or {table.option(column, 'MEANING')} with one of: {meanings}" * bool(meanings)
-        )
-    return None
+    meanings = ", ".join(role for role in table.roles if role not in table.column)
+    return (
+        f"this column is not understood, and may change the plan; give {ignore}"
+        + f", or {table.option(column, 'MEANING')} with one of: {meanings}" * bool(meanings)
+    )
+
+
+def _may_bear(table: Table, column: int, names: Collection[str]) -> bool:
+    header, cells = table.header(column), table.distinct(column)[:_MOST_CELLS_COMPARED]
+    texts = [cell_text(cell) for cell in cells]
+    if any(map(is_date, cells)) or role_of(table.headers[column], MACHINE):
+        return True
+    if header.sounds_like_remark:
+        return not all(map(is_number, cells)) and _refers_to(table, column, names)
+    is_yes_or_no = {text.casefold() for text in texts} <= WORDS["yes"] | WORDS["no"]
+    has_times = any(
+        _is_number_or_time(cell) or _CLOCK_TIME.search(cell_text(cell)) for cell in cells
+    )
+    says_so = header.says("bearing") or header.unit is not None
+    return says_so or has_times or is_yes_or_no or _refers_to(table, column, names)
+
+
+def _require_one_routing_per_part(book: Book) -> None:
+    """Two revisions of a routing would pass for one, with alternatives."""
+    table = book.main
+    for column in book.carried[table] if book.by_part else ():
+        if column not in table.told and table.header(column).says("variants"):
+            table.select()
+            labels = table.read(column, cell_text)
+            pairs = {pair for pair in zip(table.names("part"), labels, strict=True) if all(pair)}
+            if len(pairs) > len(dict(pairs)) and not table.header(column).says("labels"):
+                advice = f"keep one for each part, or give {table.option(column, 'note')}"
+                table.ask(column, f"a part seems to have several routings; {advice}")
 
 
 def _is_number_or_time(cell: Cell) -> bool:

@@ -8,6 +8,7 @@ from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.shop_tables import account
 from fjsp_parallel.formats.shop_tables.assembly import Assembly
 from fjsp_parallel.formats.shop_tables.book import Book, open_book
+from fjsp_parallel.formats.shop_tables.date_columns import join_date_columns
 from fjsp_parallel.formats.shop_tables.durations import Durations
 from fjsp_parallel.formats.shop_tables.hours import Hours
 from fjsp_parallel.formats.shop_tables.machine_columns import find_machine_columns
@@ -62,6 +63,7 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
     raise_faults(book.tables)
     work: list[Work] = [*(item for job in built.jobs for item in job.operations), *built.parallel]
     spellings = {
+        "parts" if book.by_part else "orders": routings.keys,
         "machines": plant.spellings,
         "families": routings.families,
         "nests": routings.nests,
@@ -113,6 +115,7 @@ def _with_headers_settled(book: Book, options: ReadOptions) -> Book:
     if not (book.machine_columns or main.faults):
         main.require("machine", next(filter(main.has, WORK_TIMES), "duration"))
     give_up_misnamed(book)
+    join_date_columns(book, options.day_first)
     settle_other_columns(book)
     find_family_column(book)
     for table in book.tables:

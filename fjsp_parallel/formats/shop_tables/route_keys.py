@@ -16,7 +16,7 @@ Key = tuple[str, str]  # an order and a part, of which one may be empty
 _STEP_ROLES = ("machine", *WORK_TIMES, "parallel", "family", *TIME_FIELDS)
 
 
-def route_keys(book: Book) -> list[Key]:
+def route_keys(book: Book, spellings: Spellings) -> list[Key]:
     table = book.main
     role = "part" if book.by_part else "job"
     names = _filled_down(table.names(role))
@@ -24,12 +24,14 @@ def route_keys(book: Book) -> list[Key]:
         if name:
             break
         table.fault(row, table.column[role], f"the {role} is missing")
-    if book.by_part:
-        spellings = Spellings()
-        first = {name: spellings.meet(name) for name in dict.fromkeys(names)}
-        # "ab-1" and "AB1" are one part, unless that would give it a step twice.
-        if not _steps_clash(table, [(first[name], name) for name in names]):
+    first = {} if book.is_ours else {name: spellings.meet(name) for name in dict.fromkeys(names)}
+    if spellings.merged:
+        # "ab-1" and "AB1" are one, unless that would give it a step twice.
+        if table.has("step") and not _steps_clash(table, [(first[name], name) for name in names]):
             names = [first[name] for name in names]
+        else:
+            spellings.merged.clear()
+    if book.by_part:
         return [("", name) for name in names]
     if not table.uses("part"):
         return [(name, "") for name in names]

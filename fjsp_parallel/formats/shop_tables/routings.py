@@ -28,19 +28,20 @@ class Routings:
         self.table = table = book.main
         self.notes: list[str] = []
         self.families = Spellings(exact=book.is_ours)
+        self.keys = Spellings()
         self.nests = Spellings(exact=book.is_ours)
         self.routes: dict[tuple[str, str], Route] = {}
         self.route_at: list[Route] = []
         self.step_at: list[StatedStep | None] = []
         self._is_wide, self._has_zero = bool(book.machine_columns), False
         table.select(book.machine_columns.values())
-        keys = route_keys(book)
+        keys = route_keys(book, self.keys)
         self.is_sorted = len(list(groupby(keys))) == len(set(keys))
         numbers = step_numbers(book, keys, options, self.notes)
         if self._is_wide:
             self._read_rows(keys, numbers, self._wide(book, durations, plant, scale), options)
         else:
-            self._read_rows(keys, numbers, self._long(durations, plant, scale), options)
+            self._read_rows(keys, numbers, self._long(durations, plant, scale, options), options)
         self._read_rules(plant, scale)
         if self._has_zero:
             self._settle_zeros(durations, plant, options)
@@ -58,7 +59,7 @@ class Routings:
         return options
 
     def _long(
-        self, durations: Durations, plant: Plant, scale: Timescale
+        self, durations: Durations, plant: Plant, scale: Timescale, options: ReadOptions
     ) -> Iterator[list[_Option]]:
         table = self.table
         named = _machines_named(table, plant)
@@ -66,6 +67,8 @@ class Routings:
         column = next(iter([*durations.per_piece, *durations.once]), column)
         times = durations.read(scale)
         self._has_zero = any(map(is_zero, set(times)))
+        if options.zero != "instant":
+            durations.require_run_times(named, times, plant.lead)
         for row, machines, time in zip(table.rows, named, times, strict=True):
             if machines and (time is not None or not table.raw(row, column)):
                 yield [(machines, time, column)]

@@ -30,8 +30,9 @@ def settle_timescale(book: Book, options: ReadOptions) -> tuple[Timescale, Setti
     columns = [column for column in _time_columns(book) if column.cells]
     day_first = _day_first(book, columns) if options.dates is None else options.day_first
     settings = read_settings(book.settings, day_first) if book.settings else Settings()
+    expects_dates = book.by_part or any(map(has_dates, columns))
     for column in columns if not book.is_ours else ():
-        column.date_code = _date_code(column)
+        column.date_code = _date_code(column, expects_dates)
     has_hours = any(t.select() for t in (*book.side["calendar"], *book.side["holidays"]))
     is_dated = has_hours or any(has_dates(c) or in_working_days(c) for c in columns)
     start, source = _start(book, options, settings, is_dated, day_first)
@@ -113,11 +114,11 @@ def _day_first(book: Book, columns: list[TimeColumn]) -> bool | None:
     return shown.pop() if len(shown) == 1 else None
 
 
-def _date_code(column: TimeColumn) -> Literal["digits", "serial"] | None:
+def _date_code(column: TimeColumn, expects_dates: bool) -> Literal["digits", "serial"] | None:
     texts = [cell_text(cell) for cell in column.cells if is_number(cell)]
     if column.sort != "moment" or column.stated_unit or not texts:
         return None
-    says_date = "date" in column.table.header(column.column).words
+    says_date = expects_dates or "date" in column.table.header(column.column).words
     codes: list[Literal["digits", "serial"]] = ["digits", "serial"] if says_date else ["digits"]
     for code in codes:
         with suppress(ValueError):

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from fjsp_parallel.formats.shop_tables.plant import Plant
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
-from fjsp_parallel.formats.tables.headers import WINDOWS
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem.times import Span
 from fjsp_parallel.problem.wording import Wording
@@ -13,7 +12,7 @@ from fjsp_parallel.problem.wording import Wording
 def read_windows(tables: Sequence[Table], plant: Plant, scale: Timescale) -> dict[str, list[Span]]:
     windows: dict[str, list[Span]] = {}
     for table in tables:
-        table.require(*WINDOWS)
+        table.require("machine", "start", "end")
         column = table.column
         for row, machines, start, end in zip(
             table.select(),

@@ -22,26 +22,26 @@ TIME_FIELDS = ("unbroken", "wait", "after step", "pin machine", "pin start")
 JOB_FIELDS = ("quantity", "due", "release", "priority", "weight", "after")
 RUN_TIMES = ("duration", "cycle", "time per piece", "pieces per time", "fixed time", "total time")
 WORK_TIMES = (*RUN_TIMES, "setup")
-_MACHINE = {"machine": ("machine", "centre")}
+MACHINE = {"machine": ("machine", "centre")}
 
 ORDERS: Roles = _roles("job", "part", *JOB_FIELDS, "nest", "nest step", "family")
 OPERATIONS: Roles = {
     **_roles("job", "part", *JOB_FIELDS, "step"),
-    **_MACHINE,
+    **MACHINE,
     **_roles(*WORK_TIMES, "time unit", "parallel", "family", *TIME_FIELDS),
 }
 SCHEDULE: Roles = {
     "job": ("job", "part"),
-    **_MACHINE,
+    **MACHINE,
     **_roles("step", "start", "end", "parallel", "starts at", "ends at", "cut short"),
 }
-WINDOWS: Roles = {**_MACHINE, **_roles("start", "end")}
-SETUPS: Roles = {**_MACHINE, **_roles("from", "to"), "duration": ("setup", "duration")}
+WINDOWS: Roles = {**MACHINE, **_roles("start", "end", "date")}
+SETUPS: Roles = {**MACHINE, **_roles("from", "to"), "duration": ("setup", "duration")}
 CENTRES: Roles = {
     **_roles("centre", "machine", "count", "lead time", "unlimited"),
     "calendar": ("calendar", "shift"),
 }
-CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **_MACHINE}
+CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **MACHINE}
 HOLIDAYS: Roles = _roles("date", "start", "end")
 BEST_KNOWN: Roles = _roles("instance", "upper_bound")
 
@@ -69,10 +69,12 @@ class Header:
     @property
     def is_remark(self) -> bool:
         """It plainly does not bear on times."""
-        if self.says("labels") or self.has_measure or self.key in WORDS["whole_remarks"]:
-            return True
-        is_timed = self.unit is not None and self.words[-1] not in ("d", "h", "s")
-        return self.says("remarks") and not self.says("bearing") and not is_timed
+        return self.says("labels") or self.has_measure or self.key in WORDS["whole_remarks"]
+
+    @property
+    def sounds_like_remark(self) -> bool:
+        """As "Drawing no" does, but not "Material arrives". Its cells may yet say otherwise."""
+        return not WORDS["remarks"].isdisjoint(self.words[-1:]) and not self.says("bearing")
 
 
 @lru_cache(maxsize=32_768)

@@ -26,7 +26,7 @@ from fjsp_parallel.formats.tables.sheet import (
     column_letters,
     is_blank,
 )
-from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
+from fjsp_parallel.formats.tables.vocabulary import UNIT_OF, WORDS, key_of, words_of
 from fjsp_parallel.problem.freezing import NOTHING
 
 Value = TypeVar("Value")
@@ -43,6 +43,12 @@ class Table:
     ) -> None:
         self.sheet, self.header_row, self.roles = sheet, header_row, roles
         self.headers = [cell_text(cell) for cell in sheet.rows[header_row][:_MOST_HEADER_CELLS]]
+        below = sheet.rows[header_row + 1 : header_row + 2]
+        if units := below and _units_in(below[0], self.headers):
+            self.headers = [
+                f"{h} ({u})" if u else h for h, u in zip(self.headers, units, strict=True)
+            ]
+            self.header_row += 1
         self.faults = TableFaults(self.place)
         self.column: dict[str, int] = {}
         self.unknown: list[int] = []  # the columns whose header has no role
@@ -203,7 +209,9 @@ class Table:
             return last + 1
         if any(self.raw(above, first) == label for above in range(last)):
             return last + 1
-        names = [self.column.get("step"), self.column.get("part")]
+        names = [
+            self.column.get(r) for r in (["machine"] if self.has("machine") else ["step", "part"])
+        ]
         if any(self.raw(last, column) for column in names if column != first):
             cause = "this looks like a row of totals; delete it, or move it up if it is a job"
             self.fault(last, first, cause)
@@ -219,6 +227,10 @@ class Table:
                 cells = [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells]
             self._cells[column] = cells
         return self._cells[column]
+
+    def replace(self, column: int, cells: Sequence[Cell]) -> None:
+        self._cells[column] = cells
+        self._distinct.pop(column, None)
 
     def distinct(self, column: int) -> list[Cell]:
         """The different things that stand below the header."""
@@ -277,7 +289,21 @@ class Table:
         return cell_text(cells[column]) if column is not None and column < len(cells) else ""
 
     def is_blank(self, row: int, column: int | None) -> bool:
-        return is_blank(self.raw(row, column))
+        return column is None or is_blank(self.cells(column)[row])
+
+
+def _units_in(cells: list[Cell], headers: list[str]) -> list[str] | None:
+    """If this row only gives the units of the headers above it, those that they lack."""
+    texts = [cell_text(cell) for cell in cells[: len(headers)]]
+    texts += [""] * (len(headers) - len(texts))
+    words = {word for text in texts for word in words_of(text)}
+    others = words - UNIT_OF.keys() - WORDS["piece"] - WORDS["measures"] - {"per", "money"}
+    if others or texts[:1] != [""] or not any(len(w) > 1 and w in UNIT_OF for w in words):
+        return None
+    return [
+        "" if text in header else text.strip("()[]")
+        for header, text in zip(headers, texts, strict=True)
+    ]
 
 
 def label_key(label: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.search.loading import load_kernel
-from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.state import HaltedError, Search
 
 # The distance kept between members at first, as a share of that between the founders.
 _SPACING = 0.4
@@ -77,7 +78,8 @@ class Memetic:
             if number % 3 == 2:
                 solution = first_come(without_pins(shop), urgency)
             else:
-                solution = most_urgent(self.search, urgency, self.balanced, feed=number % 3 == 1)
+                with suppress(HaltedError):  # the other founders are still to be offered
+                    solution = most_urgent(self.search, urgency, self.balanced, number % 3 == 1)
             solution = min(keeping_pins(shop, solution), self.first, key=self._overruns)
         draft = Draft(running_order(self.graph, solution), solution.option)
         return self._improved(draft, Style.of_founder(number), random)
