@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/.product
 	mkdir -p out
-	$(BIN)/fjsp solve data/sign-shop.xlsx --objective tardiness -o out/plan.html -o out/plan.xlsx
+	$(BIN)/fjsp solve data/metal-shop.xlsx -o out/plan.html -o out/plan.xlsx
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2

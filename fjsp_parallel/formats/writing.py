@@ -13,6 +13,7 @@ from fjsp_parallel.formats.losses import losses
 from fjsp_parallel.formats.output import check_output, write_atomically
 from fjsp_parallel.formats.plan_sheets.operations import operations_sheet
 from fjsp_parallel.formats.plan_sheets.plan_book import schedule_to_sheets
+from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.reading import FileName, faults_within, parse_problem
 from fjsp_parallel.formats.tables.delimited import DELIMITERS, sheet_to_bytes
 from fjsp_parallel.formats.tables.problem_writer import (
@@ -45,6 +46,9 @@ def write(
                 str(path), f"this would lose {lost}; write JSON, or pass --lossy to accept that"
             )
         _log.warning(printable(f"{path} loses {lost}."))
+    keeps_labels = path.suffix.lower() == ".json" and problem.needs_version_2()
+    if not keeps_labels and (problem.centres or any(job.details for job in problem.jobs)):
+        _log.info(printable(f"{path} leaves out labels, such as work centres and customers."))
     return write_atomically(path, data)
 
 
@@ -72,11 +76,21 @@ def _lost(problem: Problem, data: bytes, path: Path) -> str:
 
     _log.addFilter(mute)
     try:
-        return ", ".join(losses(problem, parse_problem(data, path)))
+        return ", ".join(losses(problem, _read_back(problem, data, path)))
     except InputError as error:
         return f"names that this format cannot tell apart ({error.faults[0]})"
     finally:
         _log.removeFilter(mute)
+
+
+def _read_back(problem: Problem, data: bytes, path: Path) -> Problem:
+    try:
+        return parse_problem(data, path)
+    except InputError as error:
+        if "--machines" not in str(error):
+            raise
+    # A machine with a name such as "Cleaning" is asked about, but not lost.
+    return parse_problem(data, path, ReadOptions(machines=problem.machines))
 
 
 def schedule_bytes(problem: Problem, schedule: Schedule, extension: str) -> bytes:

@@ -1,6 +1,6 @@
 """A row for each job: when it is promised, and when it is planned to finish."""
 
-from datetime import date
+from datetime import date, datetime
 
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
@@ -39,7 +39,6 @@ def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
             "days late": days and max(0.01, round(days, 2)),
             "time to spare": length(-over(job)),
             "planned start": shown(clock, starts[job.name], to_the_minute=True),
-            "release": dated(clock, job.release or None),
             "weight": None if "priority" in main or job.weight == 1 else job.weight,
             "nest": ", ".join(nests) or None,
             "after": "; ".join(job.after) or None,
@@ -55,6 +54,9 @@ def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
     ]
     sheet = PrintedSheet("Orders", [[*keys, *others], *rows], is_derived=True, is_opened_first=True)
     for number, record in enumerate(records, 1):
+        for key in ("planned finish", "planned start"):
+            if isinstance(moment := record[key], datetime) and not moment.second:
+                sheet.looks[number, keys.index(key)] = "day and time"
         if record["late by"]:
             sheet.looks |= {(number, keys.index(key)): "late" for key in ("order", "late by")}
     return sheet

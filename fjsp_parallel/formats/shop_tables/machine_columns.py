@@ -9,31 +9,33 @@ from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.tables.cell_values import is_number
-from fjsp_parallel.formats.tables.headers import parse_header
+from fjsp_parallel.formats.tables.headers import DETAILS, TIME_FIELDS, parse_header, role_of
 from fjsp_parallel.formats.tables.sheet import cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import UNIT_OF, WORDS
 from fjsp_parallel.problem.limits import MOST_MACHINES
 
 _SERIAL = re.compile(r"[ _-]*\d+$|[ _-][A-Z]$")
-_Guess = Literal["yes", "perhaps", "unlikely", "no"]
+# An attribute, such as "Job type", is no machine if every row has one.
+_Guess = Literal["yes", "perhaps", "unlikely", "attribute", "no"]
 
 
 def find_machine_columns(book: Book, options: ReadOptions) -> dict[str, int]:
     """Empty for the long layout, which has a column that names the machine."""
     table = book.main
-    if not book.is_ours or options.machines:
-        columns = _told(table, options.machines) or _evident(book)
-    else:
-        own = list(book.own_columns or ())
-        columns = [] if table.has("machine") else own
-    for role in [role for role, column in table.column.items() if column in columns]:
-        table.give_up(role)
+    listed, told = _listed(book), _told(table, options.machines)
+    named = told or [c for c, text in enumerate(table.headers) if text.casefold() in listed]
+    is_unlisted = book.is_ours and not listed  # as in a CSV file that we wrote
+    if is_unlisted and not (told or table.has("machine", "duration")):
+        between = range(2, table.headers.index(DETAILS[0]))
+        named = [c for c in between if c not in table.told and _holds_times(table, c)]
+    if is_unlisted or not table.has("machine") or table.column["machine"] in named:
+        table.give_up_columns(named)
+    columns = told or _evident(table, listed, is_unlisted)
     found: dict[str, int] = {}
     for column in columns:
         if found.setdefault(table.headers[column], column) != column:
             table.ask(column, f"the machine {quote(table.headers[column])} has two columns")
-        table.outranked.pop(column, None)
     table.unknown = [column for column in table.unknown if column not in columns]
     is_long = table.has_any("machine", "duration", "time per piece")
     if len(found) > MOST_MACHINES or not (found or is_long or table.faults):
@@ -61,22 +63,36 @@ def _told(table: Table, machines: Collection[str]) -> list[int]:
     return sorted({by_header[name.casefold()] for name in machines if name.casefold() in by_header})
 
 
-def _evident(book: Book) -> list[int]:
-    table = book.main
-    if table.has_any("machine", "duration", "time per piece"):
-        return []
-    listed = {
+def _listed(book: Book) -> set[str]:
+    return {
         cell_text(cell).casefold()
         for centres in book.side["centres"]
         for role in ("centre", "machine")
         if centres.has(role)
         for cell in centres.distinct(centres.column[role])
-    }
+    } - {"job", "step", "machine", "duration", *DETAILS}
+
+
+def _evident(table: Table, listed: Collection[str], is_ours: bool) -> list[int]:
+    if table.has_any("machine", "duration", "time per piece"):
+        return []
     numeric = [c for c in table.unknown if table.headers[c] and _holds_times(table, c)]
     numeric = [column for column in numeric if column not in table.told]
     series = Counter(_SERIAL.sub("", table.headers[c]) for c in numeric)
     guesses = {c: _guess(table.headers[c], listed, series) for c in numeric}
-    guesses = {column: guess for column, guess in guesses.items() if guess != "no"}
+    guesses = {
+        column: guess
+        for column, guess in guesses.items()
+        if guess != "no" and (guess != "attribute" or table.distinct(column))
+    }
+    for column, guess in guesses.items() if is_ours else ():
+        role, _ = role_of(table.headers[column], table.roles) or (None, 0)
+        is_clear = role in TIME_FIELDS or (role is None and guess in ("yes", "perhaps"))
+        guesses[column] = "yes" if is_clear else "unlikely"
+    if "attribute" in guesses.values():
+        table.select(guesses)
+        full = [c for c in guesses if not any(table.read(c, is_blank))]
+        guesses = {c: g for c, g in guesses.items() if not (g == "attribute" and c in full)}
     doubtful = _in_doubt(table, guesses)
     for column in doubtful:
         names = ",".join(table.headers[c] for c in guesses if c == column or c not in doubtful)
@@ -102,10 +118,10 @@ def _guess(text: str, listed: Collection[str], series: Counter[str]) -> _Guess:
         return "unlikely"
     if header.is_remark or header.sounds_like_remark:
         has_digit = any(map(str.isdigit, text.partition("(")[0]))
-        if has_digit or (says_machine and len(header.words) > 1):
+        if has_digit or (says_machine and header.key not in ("line", "unit")):
             is_rated = header.has_measure and has_digit and says_machine  # "Press 200 t"
             return "yes" if is_rated or header.words[-1] in WORDS["machines"] else "unlikely"
-        return "no"
+        return "no" if header.is_remark else "attribute"
     if header.is_odd and header.unit:
         return "unlikely"
     return "yes" if says_machine or (is_numbered and series[stem] > 1) else "perhaps"
@@ -118,7 +134,7 @@ def _holds_times(table: Table, column: int) -> bool:
 
 
 def _in_doubt(table: Table, guesses: dict[int, _Guess]) -> list[int]:
-    """Whatever its name, a column is a machine if it is the only one to run some step."""
+    """A column of an odd name is a machine if it is the only one to run some step."""
     if set(guesses.values()) <= {"yes"}:
         return []
     table.select(guesses)
@@ -128,6 +144,9 @@ def _in_doubt(table: Table, guesses: dict[int, _Guess]) -> list[int]:
     def is_in_every_row(column: int) -> bool:
         return all(is_used or not n for is_used, n in zip(used[column], counts, strict=True))
 
+    def runs_alone(column: int) -> bool:
+        return any(is_used and n == 1 for is_used, n in zip(used[column], counts, strict=True))
+
     def stands_out(column: int) -> bool:
         if guesses[column] == "unlikely" or "yes" in guesses.values():
             return True
@@ -136,8 +155,9 @@ def _in_doubt(table: Table, guesses: dict[int, _Guess]) -> list[int]:
     return [
         column
         for column, guess in guesses.items()
-        if guess != "yes"
-        and any(used[column])
-        and not any(is_used and n == 1 for is_used, n in zip(used[column], counts, strict=True))
-        and stands_out(column)
+        if any(used[column])
+        and (
+            guess == "attribute"
+            or (guess != "yes" and not runs_alone(column) and stands_out(column))
+        )
     ]

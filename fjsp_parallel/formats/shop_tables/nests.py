@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.shop_tables.plant import Plant
 from fjsp_parallel.formats.shop_tables.stated import Order
-from fjsp_parallel.formats.tables.table import step_in
+from fjsp_parallel.formats.tables.cell_names import step_in
 
 
 def place_nests(orders: Sequence[Order], plant: Plant) -> list[str]:

@@ -13,9 +13,10 @@ from fjsp_parallel.formats.shop_tables.routings import Routings
 from fjsp_parallel.formats.shop_tables.spellings import Spellings, natural_order
 from fjsp_parallel.formats.shop_tables.stated import Order, Route
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
+from fjsp_parallel.formats.tables.cell_names import name_in
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.sheet import Cell
-from fjsp_parallel.formats.tables.table import Table, name_in
+from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem.times import Time, plain, time_fault
 
 

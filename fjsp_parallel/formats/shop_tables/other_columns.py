@@ -72,7 +72,7 @@ def _doubt(table: Table, column: int, names: Collection[str]) -> str | None:
             )
     if header.says("staff") and not header.says("labels"):
         return f"people are not planned yet; to plan without them, give {ignore}"
-    if header.key in WORDS["batches"] and is_numeric:
+    if header.key in WORDS["batches"] and is_numeric and not header.has_measure:
         hint = f", or {table.option(column, 'quantity')}" if "quantity" in table.roles else ""
         return f"batches are not planned yet; to plan without them, give {ignore}{hint}"
     if header.key.endswith(("status", "state")):

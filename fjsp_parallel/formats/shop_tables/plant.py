@@ -10,8 +10,9 @@ from fjsp_parallel.formats.shop_tables.machine_lists import listed_machines, nam
 from fjsp_parallel.formats.shop_tables.spellings import Spellings, alike, natural_order
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.units import in_working_days
+from fjsp_parallel.formats.tables.cell_names import name_in
 from fjsp_parallel.formats.tables.sheet import Cell, cell_text
-from fjsp_parallel.formats.tables.table import Table, name_in
+from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import COLUMNS
 from fjsp_parallel.problem.limits import MOST_MACHINES
 from fjsp_parallel.problem.times import ExactTime

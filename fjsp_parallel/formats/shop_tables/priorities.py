@@ -2,8 +2,9 @@
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.read_options import PriorityOrder
+from fjsp_parallel.formats.tables.cell_names import name_in
 from fjsp_parallel.formats.tables.sheet import Cell, cell_text
-from fjsp_parallel.formats.tables.table import Table, name_in
+from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import WEIGHT_OF, words_of
 
 

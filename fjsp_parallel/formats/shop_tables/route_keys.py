@@ -8,9 +8,10 @@ from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.shop_tables.spellings import Spellings
+from fjsp_parallel.formats.tables.cell_names import step_in
 from fjsp_parallel.formats.tables.headers import TIME_FIELDS, WORK_TIMES
 from fjsp_parallel.formats.tables.sheet import cell_text
-from fjsp_parallel.formats.tables.table import Table, step_in
+from fjsp_parallel.formats.tables.table import Table
 
 Key = tuple[str, str]  # an order and a part, of which one may be empty
 _STEP_ROLES = ("machine", *WORK_TIMES, "parallel", "family", *TIME_FIELDS)

@@ -7,10 +7,11 @@ from datetime import datetime, timedelta
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.tables import headers
+from fjsp_parallel.formats.tables.cell_names import step_in
 from fjsp_parallel.formats.tables.cell_values import Numbers, date_in, is_number
 from fjsp_parallel.formats.tables.settings import read_settings
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet, cell_text, is_blank
-from fjsp_parallel.formats.tables.table import Table, raise_faults, step_in
+from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.problem.clock import UNITS, Clock
 from fjsp_parallel.problem.dates import either_way, midnight
 from fjsp_parallel.problem.model import Problem

@@ -15,7 +15,7 @@ from fjsp_parallel.formats.tables.workbook import OURS
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _DAY = "ddd d mmm yyyy"
-_WIDEST = 50
+_WIDEST, _PADDING = 50, 2.5
 _LETTERS_ACROSS_UPRIGHT_PAGE = 125
 _ROWS_WITH_CHOICES = 2000
 _SPACED = {"align": "left", "indent": 1}
@@ -81,7 +81,7 @@ class _SheetWriter:
         if isinstance(cell, str):
             form = "@"
             width = min(
-                len(cell) + (look == "heading"), WRAPPED_WIDTH if look == "wrapped" else _WIDEST
+                len(cell) + 2 * (look == "heading"), WRAPPED_WIDTH if look == "wrapped" else _WIDEST
             )
         elif isinstance(cell, date | time):
             form = _LOOKS[look].get("num_format") or _date_format(cell)
@@ -114,7 +114,7 @@ class _SheetWriter:
     def _set_up(self) -> None:
         sheet, target = self.sheet, self.target
         for column, width in enumerate(self.widths):
-            target.set_column(column, column, max(width, 6) + 3)
+            target.set_column(column, column, max(width, 6) + _PADDING)
         for column, values in sheet.choices.items():
             offered = {"validate": "list", "source": values, "show_error": False}
             target.data_validation(1, column, _ROWS_WITH_CHOICES, column, offered)
@@ -128,7 +128,7 @@ class _SheetWriter:
             target.freeze_panes(1, 0)
             target.autofilter(0, 0, len(sheet.rows) - 1, len(self.widths) - 1)
             target.repeat_rows(0)
-        if sum(self.widths) + 3 * len(self.widths) > _LETTERS_ACROSS_UPRIGHT_PAGE:
+        if sum(self.widths) + _PADDING * len(self.widths) > _LETTERS_ACROSS_UPRIGHT_PAGE:
             target.set_landscape()
         target.set_paper(9)  # A4; being fitted to the width, it prints on Letter too
         target.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.65)
