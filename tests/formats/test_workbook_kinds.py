@@ -10,6 +10,7 @@ import polars
 import pytest
 
 from fjsp_parallel import read, solve
+from fjsp_parallel.formats.tables.archives import checked_and_trimmed
 from tests.helpers import CASES, error_of, workbook
 
 TABLE = [["job", "step", "machine", "duration", "due"], ["a", 1, "M", 5, 9]]
@@ -82,6 +83,19 @@ def test_formats_alone_take_no_room_but_a_far_value_does(tmp_path):
     assert read(path).operation_count == 1
     edited(path, lambda book: book["Ops"].cell(5000, 16_000, 1))
     assert "more cells than the limit" in error_of(read, path)
+
+
+def test_rows_with_only_formats_are_cut_off_but_what_follows_them_is_kept(tmp_path):
+    empty = b"".join(b'<row r="%d"><c r="A%d" s="0"/></row>' % (n, n) for n in range(6, 90_000))
+    with (
+        zipfile.ZipFile(CASES / "merged.xlsx") as source,
+        zipfile.ZipFile(path := tmp_path / "merged.xlsx", "w") as target,
+    ):
+        for name in source.namelist():
+            end = b"</sheetData>"
+            target.writestr(name, source.read(name).replace(end, empty + end))
+    assert len(checked_and_trimmed(path.read_bytes())) < path.stat().st_size / 50
+    assert read(path) == read(CASES / "merged.xlsx")
 
 
 def test_an_archive_that_understates_its_size_is_refused(tmp_path):

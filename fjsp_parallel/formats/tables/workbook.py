@@ -2,17 +2,17 @@
 
 import io
 from collections.abc import Iterable
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from zipfile import ZipFile
 
 from fjsp_parallel.errors import InputError, quote, refuse
+from fjsp_parallel.formats.tables.archives import checked_and_trimmed
 from fjsp_parallel.formats.tables.look_binary import XlsbLook, XlsLook
 from fjsp_parallel.formats.tables.look_ods import OdsLook
 from fjsp_parallel.formats.tables.look_xlsx import XlsxLook
 from fjsp_parallel.formats.tables.second_look import SecondLook
 from fjsp_parallel.formats.tables.sheet import Sheet
-from fjsp_parallel.problem.limits import MOST_FILE_BYTES, MOST_TABLE_CELLS
+from fjsp_parallel.problem.limits import MOST_TABLE_CELLS
 
 OURS = "fjsp-parallel"
 EXTENSIONS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -24,7 +24,9 @@ def sheets_from_workbook(data: bytes) -> tuple[list[Sheet], str | None]:
     from python_calamine import PasswordError
 
     try:
-        with _archive(data) as archive:
+        if data.startswith(SIGNATURES[1]):
+            return _read(data, None)
+        with ZipFile(io.BytesIO(data := checked_and_trimmed(data))) as archive:
             return _read(data, archive)
     except (InputError, MemoryError, KeyboardInterrupt):
         raise
@@ -33,20 +35,6 @@ def sheets_from_workbook(data: bytes) -> tuple[list[Sheet], str | None]:
     except BaseException as error:
         # A damaged file can fail anywhere, and a panic in Rust is not even an Exception.
         raise InputError(f"not a workbook, or a damaged one ({quote(error)})") from None
-
-
-def _archive(data: bytes) -> AbstractContextManager[ZipFile | None]:
-    if data.startswith(SIGNATURES[1]):
-        return nullcontext()
-    archive = ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > MOST_FILE_BYTES:
-        raise InputError(
-            f"the workbook unpacks to more than the limit of {MOST_FILE_BYTES >> 20} MiB"
-        )
-    # zipfile stops at the stated size and calamine does not, so a false size must show first.
-    if damaged := archive.testzip():
-        raise InputError(f"not a workbook, or a damaged one ({quote(damaged)} is corrupt)")
-    return archive
 
 
 def _read(data: bytes, archive: ZipFile | None) -> tuple[list[Sheet], str | None]:
