@@ -50,6 +50,11 @@ def table(tmp_path):
         (f"{LONG},time // SO-1,1,M,1 // so 1,2,M,2", {}, [{"M": 1}, {"M": 2}]),
         (f"{LONG},Setup,Run // ,,,h,min // a,1,M,1,2 // Total,1,,1,2", {}, [{"M": 62}]),
         (f"job,step,Size (mm),Zeta,{OURS} // a,1,3,0", {}, [{"Zeta": 0}]),
+        (
+            "job,Operation,Op,machine,time // a,Bend,20,M,1 // a,Cut,10,N,2",
+            {},
+            [{"N": 2}, {"M": 1}],
+        ),
         ("job,step,Alpha,Beta // a,1,1,2", {}, [{"Alpha": 1, "Beta": 2}]),
         ("job,step,Saw,Zeta // a,1,1,2 // a,2,,3", {}, [{"Saw": 1, "Zeta": 2}, {"Zeta": 3}]),
         ("job,step,Saw,Mill,Qty // a,1,2,,5", {"columns": {"Qty": "quantity"}}, [{"Saw": 10}]),

@@ -113,6 +113,7 @@ def _join_orders(book: Book) -> None:
             raise refuse(lists[0].sheet.place(), "there are no orders below the header")
         book.side["orders"].sort(key=lambda table: table is not lists[0])
         main.give_up(*_PER_ORDER)
+        main.roles = {r: own for r, own in main.roles.items() if r not in ("job", *_PER_ORDER)}
     for table in book.side["orders"][book.by_part :] + [main] * (not book.by_part):
         if not table.has("job") and table.has("part"):
             table.column["job"] = table.column.pop("part")

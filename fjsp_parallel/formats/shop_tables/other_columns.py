@@ -6,7 +6,7 @@ from collections.abc import Collection
 from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_number
-from fjsp_parallel.formats.tables.headers import MACHINE, role_of
+from fjsp_parallel.formats.tables.headers import MACHINE, OPERATIONS, role_of
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text
 from fjsp_parallel.formats.tables.table import Table
@@ -25,8 +25,20 @@ def give_up_misnamed(book: Book) -> None:
         for role in ("quantity", "due", "release"):
             if table.uses(role) and (column := table.column[role]) not in table.told:
                 cells = table.distinct(column)
-                if all(isinstance(c, str) and not any(map(str.isdigit, c)) for c in cells):
+                is_sure = not {role, "qty", "deadline"}.isdisjoint(table.header(column).words)
+                if not is_sure and _has_only_words(cells):
                     table.give_up(role)
+        for role in ("nest", "parallel") if not book.is_ours else ():
+            if table.uses(role) and (column := table.column[role]) not in table.told:
+                words = {cell_text(cell).casefold() for cell in table.distinct(column)}
+                if words & {"yes", "no", "none", "true", "false"}:
+                    cause = "this must name what runs as one, and be blank in the other rows"
+                    table.ask(column, f"{cause}; or give {table.option(column, 'ignore')}")
+    for column, role in book.main.rivals():
+        if role == "step":  # "Op" has the numbers and "Operation" the names, or the other way
+            pair = column, book.main.column["step"]
+            named = [c for c in pair if _has_only_words(book.main.distinct(c))]
+            book.main.give_up_columns(named if len(named) == 1 else ())
     if book.machine_columns and book.main.column.get("total time", -1) not in book.main.told:
         book.main.give_up("total time")
     if not any(table.uses("due") for table in tables):
@@ -35,6 +47,10 @@ def give_up_misnamed(book: Book) -> None:
             if table.has("priority"):
                 table.told[table.column["priority"]] = "note"
                 table.give_up("priority")
+
+
+def _has_only_words(cells: list[Cell]) -> bool:
+    return all(isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in cells)
 
 
 def settle_other_columns(book: Book) -> None:
@@ -157,7 +173,7 @@ def _names_in_use(book: Book) -> set[str]:
 
 def _cannot_mean(table: Table, column: int) -> str:
     meaning, known = table.told[column], ["ignore", "note", *table.roles]
-    if meaning in table.roles:
+    if meaning in OPERATIONS and table.has("part") and not table.has_any("job", "quantity"):
         return f"a routing is for all orders of its part, so it cannot have the {meaning}"
     hint = suggestion(meaning, known) or f"; it can mean {', '.join(known)}"
     return f"a column here cannot mean {quote(meaning)}{hint}"

@@ -76,7 +76,7 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
         return "holidays" if is_told else "unclear"
     if found("calendar").has("start", "end"):
         return "unclear"
-    keyed = operations and operations.has_any("job", "part", "machine")
+    keyed = operations and operations.has_any("job", "part", "machine", "priority")
     bears = operations and any(_may_bear(operations, c) for c in range(len(operations.headers)))
     return "unclear" if keyed and bears else "other"
 

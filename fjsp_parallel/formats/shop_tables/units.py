@@ -39,7 +39,7 @@ def settle_timescale(book: Book, options: ReadOptions) -> tuple[Timescale, Setti
     for column in columns:
         column.unit = column.stated_unit or settings.unit
     _settle_bare_columns(book, columns, is_dated)
-    _refuse_days_of_work(columns, has_hours)
+    _ask_about_days(columns, has_hours)
     unit = _plan_unit(book, columns, settings, start)
     for column in columns:
         column.unit = column.unit or unit
@@ -199,17 +199,28 @@ def _ask_beside_own_unit(timed: TimeColumn, bare: TimeColumn) -> None:
     )
 
 
-def _refuse_days_of_work(columns: list[TimeColumn], has_hours: bool) -> None:
+def _ask_about_days(columns: list[TimeColumn], has_hours: bool) -> None:
     for column in columns:
         table, says_working = column.table, column.table.header(column.column).says("working")
         in_days = column.stated_unit in ("days", "weeks")
         if column.role == "lead time":
             if says_working and column.unit != "days":
                 table.ask(column.column, "a lead time is elapsed time, or in working days")
+        elif column.sort == "moment" and _may_name_a_period(column):
+            cause = "these may be weeks or days of the calendar; give dates, or if they count from "
+            option = table.option(column.column, f"{column.role} ({column.stated_unit})")
+            table.ask(column.column, f"{cause}the start, {option}")
         elif in_days and (says_working or (has_hours and column.sort == "work")):
             table.ask(
                 column.column, "a day of work may be a shift or 24 hours; give hours or dates"
             )
+
+
+def _may_name_a_period(column: TimeColumn) -> bool:
+    """As "Due week" does, unlike "Due (weeks)"."""
+    header = column.table.header(column.column)
+    is_singular = not {"week", "wk", "day", "hour"}.isdisjoint(header.words)
+    return is_singular and column.has_numbers and not column.date_code
 
 
 def _plan_unit(

@@ -118,7 +118,8 @@ def date_in(cell: Cell, day_first: bool | None) -> date:
         cell = (cell + timedelta(milliseconds=500)).replace(microsecond=0)
     if isinstance(cell, date):
         return parse_moment(cell)
-    if not has_day_and_month_in_doubt(text := cell_text(cell)):
+    text = re.sub(r"^(20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", cell_text(cell))
+    if not has_day_and_month_in_doubt(text):
         return parse_moment(text)
     if day_first is None:
         raise ValueError(

@@ -69,7 +69,7 @@ class Heading:
         return roles, roles > 0 and len(set(filter(None, self.headers))) > 1
 
     def _repeats(self, above: "Heading") -> bool:
-        stacked = self.header_row == above.header_row + 1
+        stacked = bool(self.column) and self.header_row == above.header_row + 1
         return stacked and all(
             above.headers[c : c + 1] == [self.headers[c]] for c in self.column.values()
         )
@@ -138,6 +138,10 @@ class Heading:
     def option(self, column: int, meaning: str) -> str:
         """What to type to give the column this meaning."""
         return f'--column "{self.label(column)}={meaning}"'
+
+    def rivals(self) -> list[tuple[int, str]]:
+        """The columns whose header is as sure of a role as the one that has it."""
+        return list(self._rivals)
 
     def ask_about_rivals(self) -> None:
         for column, role in self._rivals:

@@ -37,7 +37,7 @@ class Table(Heading):
 
     def select(self, other_columns: Iterable[int] = ()) -> list[int]:
         """Keeps as `rows` those that say something under a role or in these columns."""
-        used = sorted({*self.column.values(), *other_columns})
+        used = sorted({*self.column.values(), *other_columns}) or list(range(len(self.headers)))
         self.rows = list(range(self.header_row + 1, self._end))
         keys = self.read(used[0], cell_text)
         vague = ("", self.headers[used[0]])
