@@ -44,7 +44,11 @@ class Clock:
 
     def moment(self, time: Time) -> datetime:
         """Raises OverflowError beyond the year 9999."""
-        return self.start + round(self.seconds(time) * 10**6) * _MICROSECOND
+        count, parts = exact(time).as_integer_ratio()  # as a Fraction is many times slower
+        return (
+            self.start
+            + (2 * count * UNITS[self.unit] * 10**6 + parts) // (2 * parts) * _MICROSECOND
+        )
 
     def seconds(self, time: Time) -> ExactTime:
         return exact(time) * UNITS[self.unit]

@@ -1,6 +1,7 @@
 """What each machine does, in order."""
 
 from datetime import date, datetime
+from functools import cache
 from itertools import pairwise
 
 from fjsp_parallel.formats.plan_sheets.orders import shown
@@ -83,6 +84,7 @@ def _daily_records(
         problem.work_by_step(),
     )
     dues = {job.name: dated(clock, job.due, closing=True) for job in problem.jobs}
+    length, work_length = cache(words.rough_length), cache(words.rough_work)
     following = _next_machines(problem, schedule)
     records: list[dict[str, Cell]] = []
     for machine in problem.machines:
@@ -91,9 +93,7 @@ def _daily_records(
             start, end = (shown(clock, time, to_the_minute=True) for time in (run.start, run.end))
             for place, entry in enumerate(run.entries):
                 step, details = (entry.job, entry.step), jobs[entry.job].details
-                takes = (words.rough_length if is_away else words.rough_work)(
-                    work[step].options[machine]
-                )
+                takes = (length if is_away else work_length)(work[step].options[machine])
                 notes = dict.fromkeys(map(str, operations[step].details.values()))
                 records.append(
                     {
@@ -110,7 +110,7 @@ def _daily_records(
                         "step": entry.step,
                         "takes": None if place else takes,
                         "family": run.family,
-                        "setup before": words.rough_work(setup) if setup and not place else None,
+                        "setup before": work_length(setup) if setup and not place else None,
                         "then": following.get(step),
                         "notes": ", ".join(notes) or None,
                     }

@@ -116,7 +116,7 @@ def _join_orders(book: Book) -> None:
         main.roles = {r: own for r, own in main.roles.items() if r not in ("job", *_PER_ORDER)}
     for table in book.side["orders"][book.by_part :] + [main] * (not book.by_part):
         if not table.has("job") and table.has("part"):
-            table.column["job"] = table.column.pop("part")
+            table.recast("part", "job")
 
 
 def _use_same_part_column(orders: Table, main: Table) -> None:

@@ -7,7 +7,7 @@ from fjsp_parallel.formats.shop_tables.durations import Durations
 from fjsp_parallel.formats.shop_tables.plant import Plant
 from fjsp_parallel.formats.shop_tables.stated import Effort, Order, Stated, StatedStep
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
-from fjsp_parallel.problem.times import Time, exact
+from fjsp_parallel.problem.times import ExactTime, Time, exact
 
 _NO_EFFORT = Effort(0, 0, 0)
 
@@ -58,6 +58,7 @@ class MachineTimes:
         """With the quantity worked in. An outside step needs no time of its own."""
         own = step.stated.values if step.stated else {}
         quantity, efforts = own.get("quantity") or order.stated.values.get("quantity"), {}
+        worked_in: dict[int, Effort] = {}  # the machines of a centre share one effort
         for machine, (effort, row, _) in step.durations.items():
             if (effort := effort or (_NO_EFFORT if machine in self.plant.lead else None)) is None:
                 continue
@@ -66,8 +67,10 @@ class MachineTimes:
                     (self.table, row) if self.table.has("quantity") else (order.table, order.row)
                 )
                 table.fault(at, table.column.get("quantity"), f"{order.owner} has no quantity")
-            run = effort.fixed + effort.per_piece * exact(quantity or 0)
-            efforts[machine] = Effort(effort.setup, run, 0)
+            if id(effort) not in worked_in:
+                run = effort.fixed + effort.per_piece * exact(quantity or 0)
+                worked_in[id(effort)] = Effort(effort.setup, run, 0)
+            efforts[machine] = worked_in[id(effort)]
         return efforts
 
     def _added_up(
@@ -75,10 +78,15 @@ class MachineTimes:
     ) -> dict[str, Any]:
         order, step = members[0]
         options: dict[str, Time | None] = dict.fromkeys(step.durations if len(members) < 2 else ())
+        totals: dict[tuple[int, ExactTime], Time] = {}
         for machine, effort in efforts.items():
+            lead = self.plant.lead.get(machine, 0)
             try:
-                total = effort.setup + effort.fixed + self.plant.lead.get(machine, 0)
-                options[machine] = self.scale.settled(total)
+                if (id(effort), lead) not in totals:
+                    totals[id(effort), lead] = self.scale.settled(
+                        effort.fixed + (effort.setup + lead)
+                    )
+                options[machine] = totals[id(effort), lead]
             except ValueError as error:
                 options[machine] = 0
                 order.table.fault(order.row, order.table.column.get("quantity"), str(error))

@@ -171,7 +171,7 @@ def _tell_counts_from_names(table: Table) -> None:
     centres = [alike(table.raw(row, table.column["centre"])) for row in table.select()]
     if table.header(column).key.endswith("s") and len(set(centres)) == len(centres):
         if is_small:
-            table.column["count"] = table.column.pop("machine")
+            table.recast("machine", "count")
         else:
             options = " or ".join(table.option(column, role) for role in ("machine", "count"))
             table.ask(column, f"are these numbers names or counts? Give {options}")

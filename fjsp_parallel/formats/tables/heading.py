@@ -117,6 +117,10 @@ class Heading:
         self.unknown.sort()
         self._rivals = [(column, role) for column, role in self._rivals if role not in roles]
 
+    def recast(self, role: str, new_role: str) -> None:
+        self.column[new_role] = self.column.pop(role)
+        self._rivals = [(column, new_role if own == role else own) for column, own in self._rivals]
+
     def give_up_columns(self, columns: Collection[int]) -> None:
         """They lose their roles to the next surest headers."""
         others = [
