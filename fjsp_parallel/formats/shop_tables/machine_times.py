@@ -29,9 +29,12 @@ class MachineTimes:
         self._rank = {name: place for place, name in enumerate(plant.machines)}
 
     def of_parallel(self, members: list[Member], what: str) -> dict[str, Time]:
-        self._require_durations([member.step for member in members], what)
-        join = self._nested if self.durations.are_own_times else self._agreed
-        return self._in_order(join(members, what))
+        if not self.durations.are_own_times:
+            self._require_durations([member.step for member in members], what)
+            return self._in_order(self._agreed(members, what))
+        for member in members:
+            self._require_durations([member.step], f"{member.order.owner} in {what}")
+        return self._in_order(self._nested(members, what))
 
     def of_step(self, order: Order, number: int, step: StatedStep) -> dict[str, Time]:
         if not self.durations.are_sums and len(step.durations) == 1:
