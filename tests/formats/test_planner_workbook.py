@@ -88,6 +88,11 @@ def test_an_order_with_several_rows_is_a_job_for_each_part(shop):
     assert problem.jobs[3].after == ("A / Lid", "A / Box", "A / Box (2)")
 
 
+def test_routings_may_have_a_column_per_centre(shop):
+    routings = [["Part", "Step", "Laser (h/pc)"], ["Lid", 1, 0.5], ["Box", 1, 1]]
+    assert durations(shop({"Routings": routings}))["A", 1] == {"Laser 1": 300, "Laser 2": 300}
+
+
 def test_a_nest_shares_its_setup_and_adds_up_its_pieces(shop):
     (nest,) = shop(plus("Orders", "Nest", "N1", "n1")).parallel
     assert (nest.name, nest.options["Laser 1"]) == ("N1", 30 + 10 * 2 + 4 * 5)

@@ -40,9 +40,8 @@ class Orders:
         for order in self.all:
             if order.route.part and order.name == order.number != order.route.part:
                 self._by_name.setdefault(f"{order.number} / {order.route.part}", [order])
-            self._by_name[order.name] = (
-                [order] if order.name != order.number else self._by_name[order.name]
-            )
+            if order.name != order.number:
+                self._by_name[order.name] = [order]
         self._read_fields(first, in_rows)
         for table in book.side["orders"][book.by_part :]:
             self._read_fields(table, self._looked_up(table))

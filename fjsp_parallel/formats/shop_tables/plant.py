@@ -134,10 +134,8 @@ class Plant:
             table.fault(row, table.column[key], f"the {key} is missing")
             return []
         names = listed_machines(cell, count) if centre and cell else [centre or cell]
-        is_numbered = count is not None and (
-            not (centre and cell) if count > 1 or centre else False
-        )
-        if is_numbered or (count and count > 1 and len(names) == 1):
+        is_numbered = count is not None and (not cell or (count > 1 and len(names) == 1))
+        if is_numbered:
             centre = centre or cell
             names = [f"{names[0]} {number}" for number in range(1, (count or 1) + 1)]
         elif count is not None and count != len(names):

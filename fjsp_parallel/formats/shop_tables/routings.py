@@ -8,6 +8,7 @@ from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.shop_tables.durations import Durations, is_zero, settle_zeros
+from fjsp_parallel.formats.shop_tables.machine_columns import unit_of_machine_column
 from fjsp_parallel.formats.shop_tables.plant import Plant
 from fjsp_parallel.formats.shop_tables.route_keys import route_keys, step_numbers
 from fjsp_parallel.formats.shop_tables.spellings import Spellings
@@ -51,7 +52,11 @@ class Routings:
     ) -> list[list[_Option]]:
         options: list[list[_Option]] = [[] for _ in self.table.rows]
         for name, column in book.machine_columns.items():
-            machines, times = tuple(plant.meet(name)), durations.read(scale, column)
+            # "Laser (h)" is the Laser of the other sheets, if they have one.
+            bare = name.rpartition("(")[0].strip() if unit_of_machine_column(name) else ""
+            is_listed = bare and name not in plant.spellings.names and plant.known(bare)
+            machines = tuple(plant.meet(bare if is_listed else name))
+            times = durations.read(scale, column)
             self._has_zero |= any(map(is_zero, set(times)))
             for own, time in zip(options, times, strict=True):
                 if time is not None:
