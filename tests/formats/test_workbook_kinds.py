@@ -116,6 +116,14 @@ def test_a_hidden_sheet_that_bears_on_the_plan_is_asked_about(tmp_path):
     assert read(path, skip_sheets=["Downtime"]).downtime == {}
 
 
+def test_two_grids_may_have_titles_and_their_columns_in_any_order(tmp_path):
+    route = [["Week 1"], [], ["Op 2", "Job", "Op 1", "Note"], ["Mill", "a", "Saw", "first"]]
+    path = workbook(tmp_path / "shop.xlsx", Route=route, Times=[[None, 1, 2], ["a", 4, 5]])
+    assert [item.options for item in read(path).jobs[0].operations] == [{"Saw": 4}, {"Mill": 5}]
+    workbook(path, Route=route, Times=[[None, 1, 2], ["a", 4, "x"]])
+    assert "sheet 'Times', row 2, column C" in error_of(read, path)
+
+
 def test_only_its_format_tells_midnight_from_a_whole_day(tmp_path):
     windows = [["machine", "start", "end"]]
     windows += [["M", date(2027, 1, 4), end] for end in (date(2027, 1, 5), datetime(2027, 1, 5))]

@@ -110,8 +110,8 @@ def _guess(text: str, listed: Collection[str], series: Counter[str]) -> _Guess:
     is_numbered, says_machine = stem != text, header.says("machines")
     if text.casefold() in listed or (is_numbered and parse_header(stem).key in WORDS["machines"]):
         return "yes"
-    if header.says("labels") or (is_numbered and header.words[0] in WORDS["stages"]):
-        return "no"  # "Op 1" is a step, and its machine is not said
+    if header.says("labels"):
+        return "no"
     # "Laser time (min/pc)" is a machine's column, and "Laser setup" may not be.
     words = set(header.words) - {"time", "duration", *(("per", "pcs") if header.per else ())}
     if words & (WORDS["bearing"] | WORDS["staff"]) or header.per == "time":

@@ -1,86 +1,111 @@
 """A job shop as two grids with a row per job: the machine of each step, and its time."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.formats.tables.headers import parse_header
+from fjsp_parallel.formats.tables.cell_values import is_date, is_number
+from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, parse_header
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet, cell_text, is_blank
-from fjsp_parallel.formats.tables.vocabulary import SHEETS, WORDS, words_of
+from fjsp_parallel.formats.tables.vocabulary import SHEETS, WORDS, key_of
+
+_STEP = re.compile(r"(\D*)([0-9]{1,9})")
+
+
+@dataclass
+class _Grid:
+    sheet: Sheet
+    header_row: int
+    steps: dict[int, int]  # the column of each step
+    job_column: int = 0
+    jobs: dict[str, int] = field(default_factory=dict)  # the row of each job
+
+    def cell(self, row: int, column: int) -> Cell:
+        return next(iter(self.sheet.rows[row][column : column + 1]), None)
+
+    def find_jobs(self) -> None:
+        """They are in the first other column. Further ones must be plain remarks."""
+        sheet, top = self.sheet, self.header_row
+        others = [
+            column
+            for column in range(max(map(len, sheet.rows)))
+            if column not in self.steps.values()
+            and not all(map(is_blank, sheet.column(column)[top + 1 :]))
+        ]
+        if not others:
+            raise refuse(sheet.place(top), "a column must name the jobs")
+        self.job_column = others[0]
+        for column in others[1:]:
+            if any(is_number(cell) or is_date(cell) for cell in sheet.column(column)[top + 1 :]):
+                cause = "this may change the plan, and a grid can have only jobs and steps"
+                raise refuse(sheet.place(top, column), cause)
+        for row in range(top + 1, len(sheet.rows)):
+            if not all(map(is_blank, sheet.rows[row])):
+                job = cell_text(self.cell(row, self.job_column))
+                if not job or self.jobs.setdefault(job, row) != row:
+                    raise refuse(sheet.place(row, self.job_column), "each row needs its own job")
 
 
 @dataclass
 class _Joined(Sheet):
     """A row per step. Its faults are placed in the grids."""
 
-    grids: tuple[Sheet, ...] = ()
-    # For each row: its rows in the two grids, and its column there.
-    origins: list[tuple[int, int, int]] = field(default_factory=list)
+    grids: tuple[_Grid, ...] = ()
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         if not row:
-            return " and ".join(grid.place() for grid in self.grids)
-        *rows, at = self.origins[row - 1]
-        is_time = column == 3
-        return self.grids[is_time].place(rows[is_time], at if column else 0)
+            return " and ".join(grid.sheet.place() for grid in self.grids)
+        grid, (job, step, *_) = self.grids[column == 3], self.rows[row]
+        at = grid.steps[int(str(step))] if column else grid.job_column
+        return grid.sheet.place(grid.jobs[str(job)], at)
 
 
 def with_grids_joined(sheets: Sequence[Sheet]) -> Sequence[Sheet]:
     machines, times = (
-        [s for s in sheets if parse_header(s.name).key in SHEETS[kind] and _is_grid(s)]
+        [g for s in sheets if parse_header(s.name).key in SHEETS[kind] and (g := _grid_in(s))]
         for kind in ("machine_matrix", "time_matrix")
     )
     if len(machines) != 1 or len(times) != 1:
         return sheets
-    others = [sheet for sheet in sheets if sheet is not machines[0] and sheet is not times[0]]
+    others = [s for s in sheets if s is not machines[0].sheet and s is not times[0].sheet]
     return [_joined(machines[0], times[0]), *others]
 
 
-def _is_grid(sheet: Sheet) -> bool:
-    """Its headers count the steps, as in O1, O2, O3."""
-    labels = ["".join(words_of(text)) for text in _steps(sheet)]
-    stem = labels[0].rstrip("0123456789") if labels else "?"
-    numbers = [label.removeprefix(stem) for label in labels]
-    is_counted = all(map(str.isdecimal, numbers)) and numbers == sorted(set(numbers), key=int)
-    return is_counted and stem in {"", *WORDS["stages"]}
+def _grid_in(sheet: Sheet) -> _Grid | None:
+    """Its headers count the steps, as in O1, O2, O3. Bare numbers do so only in the first row."""
+    for row, cells in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
+        labels = [_STEP.fullmatch(key_of(cell_text(cell))) for cell in cells]
+        stems = {*WORDS["stages"], *([] if row else [""])}
+        found = [(int(it[2]), at) for at, it in enumerate(labels) if it and it[1] in stems]
+        if (
+            len(found) == len(dict(found))
+            and 2 * len(found) >= sum(not is_blank(c) for c in cells) > 0
+        ):
+            return _Grid(sheet, row, dict(sorted(found)))
+    return None
 
 
-def _steps(sheet: Sheet) -> list[str]:
-    return [text for cells in sheet.rows[:1] for text in map(cell_text, cells[1:]) if text]
-
-
-def _joined(machines: Sheet, times: Sheet) -> Sheet:
-    if _steps(machines) != _steps(times):
-        raise refuse(times.place(0), f"the steps are not those of sheet {quote(machines.name)}")
-    unit = parse_header(times.name).unit or parse_header(cell_text(times.rows[0][0])).unit
-    header: list[Cell] = ["job", "step", "machine", f"duration ({unit})" if unit else "duration"]
-    joined = _Joined(
-        f"{machines.name} + {times.name}", [header], times.decimal, grids=(machines, times)
-    )
-    routes, lengths = _rows_by_job(machines), _rows_by_job(times)
-    for own, others, sheet, other in (
-        (routes, lengths, machines, times),
-        (lengths, routes, times, machines),
-    ):
-        for job in own.keys() - others.keys():
-            raise refuse(sheet.place(own[job], 0), f"sheet {quote(other.name)} has no {quote(job)}")
-    for job, row in routes.items():
-        for column in range(1, max(len(machines.rows[row]), len(times.rows[lengths[job]]))):
-            cells = [
-                next(iter(sheet.rows[at][column : column + 1]), None)
-                for sheet, at in ((machines, row), (times, lengths[job]))
-            ]
-            if not all(map(is_blank, cells)):
-                joined.rows.append([job, column, *cells])
-                joined.origins.append((row, lengths[job], column))
-    return joined
-
-
-def _rows_by_job(sheet: Sheet) -> dict[str, int]:
-    rows: dict[str, int] = {}
-    for row, cells in enumerate(sheet.rows):
-        if row and not all(map(is_blank, cells)):
-            job = cell_text(cells[0])
-            if not job or rows.setdefault(job, row) != row:
-                raise refuse(sheet.place(row, 0), "each row needs a job of its own")
-    return rows
+def _joined(machines: _Grid, times: _Grid) -> Sheet:
+    grids = machines, times
+    for grid in grids:
+        grid.find_jobs()
+    for grid, other in (grids, grids[::-1]):
+        name = quote(other.sheet.name)
+        for step in grid.steps.keys() - other.steps.keys():
+            place = grid.sheet.place(grid.header_row, grid.steps[step])
+            raise refuse(place, f"sheet {name} does not have this step")
+        for job in grid.jobs.keys() - other.jobs.keys():
+            place = grid.sheet.place(grid.jobs[job], grid.job_column)
+            raise refuse(place, f"sheet {name} has no {quote(job)}")
+    corner = cell_text(times.cell(times.header_row, times.job_column))
+    unit = parse_header(times.sheet.name).unit or parse_header(corner).unit
+    rows: list[list[Cell]] = [
+        ["job", "step", "machine", f"duration ({unit})" if unit else "duration"]
+    ]
+    for job in machines.jobs:
+        for step in machines.steps:
+            cells = [grid.cell(grid.jobs[job], grid.steps[step]) for grid in grids]
+            rows += [] if all(map(is_blank, cells)) else [[job, step, *cells]]
+    name = f"{machines.sheet.name} + {times.sheet.name}"
+    return _Joined(name, rows, times.sheet.decimal, grids=grids)

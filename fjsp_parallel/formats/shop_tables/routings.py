@@ -105,14 +105,14 @@ class Routings:
     def _add(self, route: Route, number: int, row: int, offered: list[_Option]) -> StatedStep:
         if (step := route.steps.get(number)) is None:
             step = route.steps[number] = StatedStep(number, row, {})
-        elif self._is_wide:
+        elif self._is_wide and (route.order or route.part):
             cause = f"{route.owner}, step {number} is also in row {step.row + 1}"
             self.table.fault(row, self.table.column.get("step"), cause)
             return step
         for machines, time, column in offered:
             for machine in machines or ():
                 earlier = step.durations.setdefault(machine, (time, row, column))
-                if earlier[0] != time:
+                if earlier[0] != time and (route.order or route.part):
                     what = f"{route.owner}, step {number} on {quote(machine)}"
                     cause = f"{what} has another duration in row {earlier[1] + 1}"
                     self.table.fault(row, column, cause)

@@ -183,7 +183,7 @@ def _units_in(cells: list[Cell], headers: list[str]) -> list[str] | None:
     texts += [""] * (len(headers) - len(texts))
     words = {word for text in texts for word in words_of(text)}
     others = words - UNIT_OF.keys() - WORDS["piece"] - WORDS["measures"] - {"per", "money"}
-    if others or texts[:1] != [""] or not any(len(w) > 1 and w in UNIT_OF for w in words):
+    if others or texts[:1] != [""] or not any(len(w) > 1 and w in (*UNIT_OF, "pcs") for w in words):
         return None
     return [
         "" if text in header else text.strip("()[]")
