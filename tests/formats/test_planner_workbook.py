@@ -241,6 +241,10 @@ def orders(*rows):
         (plus("Orders", "Nest", "no", "no"), "must name what runs as one"),
         (plus("Orders", "Release week", 2, 3), '--column "Release week=release (weeks)"'),
         ({"Calendar": [["When"], ["all week"]]}, "no 'day' column"),
+        (
+            plus("Calendar", "Calendar", "Days") | plus("Work centres", "Calendar", "Dais", None),
+            "unknown calendar 'Dais'; did you mean 'Days'?",
+        ),
         (plus("Orders", "Needs", None, "A"), "not understood"),
         (plus("Routings", "Scrap %", 1, 2, 3), '--column "Scrap %=ignore"'),
         (plus("Routings", "Operator", "x", "y", "z"), "people are not planned yet"),

@@ -55,6 +55,8 @@ def table(tmp_path):
             {},
             [{"N": 2}, {"M": 1}],
         ),
+        (f"{LONG},Cycle time,Units,Qty // a,1,M,2,each,10", {}, [{"M": 20}]),
+        (f"{LONG},Cycle time,Qty,Units // a,1,M,2,10,each", {}, [{"M": 20}]),
         ("job,step,Alpha,Beta // a,1,1,2", {}, [{"Alpha": 1, "Beta": 2}]),
         ("job,step,Saw,Zeta // a,1,1,2 // a,2,,3", {}, [{"Saw": 1, "Zeta": 2}, {"Zeta": 3}]),
         ("job,step,Saw,Mill,Qty // a,1,2,,5", {"columns": {"Qty": "quantity"}}, [{"Saw": 10}]),

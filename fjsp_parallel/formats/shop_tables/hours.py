@@ -181,7 +181,8 @@ class Hours:
     def _note_machines_without_hours(self) -> None:
         plant = self.plant
         always = [m for m in plant.machines if m not in self.shifts and m not in plant.unlimited]
-        if not self.shifts:
+        is_misspelt = any(table.faults for _, table, _ in plant.calendar_of.values())
+        if not (self.shifts or is_misspelt):
             raise refuse(
                 self.places["calendar", next(iter(self.calendars))],
                 "no machine names this calendar; name it on the sheet of work centres, "

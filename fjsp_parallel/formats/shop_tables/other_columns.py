@@ -23,11 +23,9 @@ def give_up_misnamed(book: Book) -> None:
     tables = [book.main, *book.side["orders"]]
     for table in tables:
         for role in ("quantity", "due", "release"):
-            if table.uses(role) and (column := table.column[role]) not in table.told:
-                cells = table.distinct(column)
-                is_sure = not {role, "qty", "deadline"}.isdisjoint(table.header(column).words)
-                if not is_sure and _has_only_words(cells):
-                    table.give_up(role)
+            table.give_up_columns(
+                [c for c in table.claimants(role) if _is_misnamed(table, c, role)]
+            )
         for role in ("nest", "parallel") if not book.is_ours else ():
             if table.uses(role) and (column := table.column[role]) not in table.told:
                 words = {cell_text(cell).casefold() for cell in table.distinct(column)}
@@ -44,9 +42,14 @@ def give_up_misnamed(book: Book) -> None:
     if not any(table.uses("due") for table in tables):
         # Without due dates no weight counts, so there is no need to ask which way they run.
         for table in tables:
-            if table.has("priority"):
-                table.told[table.column["priority"]] = "note"
-                table.give_up("priority")
+            table.told |= dict.fromkeys(table.claimants("priority"), "note")
+            table.give_up("priority")
+
+
+def _is_misnamed(table: Table, column: int, role: str) -> bool:
+    is_sure = not {role, "qty", "deadline"}.isdisjoint(table.header(column).words)
+    cells = table.distinct(column)
+    return not is_sure and column not in table.told and bool(cells) and _has_only_words(cells)
 
 
 def _has_only_words(cells: list[Cell]) -> bool:

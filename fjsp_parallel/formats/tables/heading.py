@@ -112,10 +112,14 @@ class Heading:
         return any(role in self.column for role in roles)
 
     def give_up(self, *roles: str) -> None:
-        """Their columns become ones without a role."""
-        self.unknown += [self.column.pop(role) for role in roles if role in self.column]
-        self.unknown.sort()
-        self._rivals = [(column, role) for column, role in self._rivals if role not in roles]
+        """Every column that claims one of them becomes one without a role."""
+        self.give_up_columns([column for role in roles for column in self.claimants(role)])
+
+    def claimants(self, role: str) -> list[int]:
+        """The column that has the role, and then those that would."""
+        others = (*self._rivals, *self.outranked.items())
+        holder = [self.column[role]] if role in self.column else []
+        return holder + [column for column, own in others if own == role]
 
     def recast(self, role: str, new_role: str) -> None:
         self.column[new_role] = self.column.pop(role)
