@@ -18,8 +18,7 @@ from fjsp_parallel.formats.read_options import (
     RowMeaning,
     ZeroMeaning,
 )
-from fjsp_parallel.formats.reading import ScheduleFile as PlanFile
-from fjsp_parallel.formats.reading import read, read_schedule, sheet_files
+from fjsp_parallel.formats.reading import PlanFile, read, read_schedule, sheet_files
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
@@ -31,10 +30,8 @@ from fjsp_parallel.solving.result import RESULT_EXTENSIONS
 _PAPER = GeneticSettings()
 
 
-def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
-    return Option(
-        *names, help=text, metavar=metavar, rich_help_panel="For a file that is ambiguous"
-    )
+def _reading(text: str, metavar: str | None = None) -> Any:
+    return Option(help=text, metavar=metavar, rich_help_panel="For a file that is ambiguous")
 
 
 def _genetic(text: str, metavar: str | None = None) -> Any:

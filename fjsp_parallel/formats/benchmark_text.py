@@ -71,14 +71,11 @@ def _by_best_fit(lines: list[Line], name: str) -> Problem:
 
 
 def _flexible_job(numbers: Numbers, job: int, machine_count: int) -> list[list[Option]]:
-    route = []
-    for step in range(numbers.whole(f"the operation count of job {job}", 1, MOST_OPERATIONS)):
-        place = f"job {job}, operation {step + 1}"
-        count = numbers.whole(f"the machine count of {place}", 1, machine_count)
-        route.append([numbers.option(place, machine_count) for _ in range(count)])
-        if len({option.machine for option in route[-1]}) < count:
-            raise numbers.misfit(f"{place} lists a machine twice")
-    return route
+    count = numbers.whole(f"the operation count of job {job}", 1, MOST_OPERATIONS)
+    return [
+        numbers.options(f"job {job}, operation {step + 1}", machine_count, machine_count)
+        for step in range(count)
+    ]
 
 
 def _pairs(numbers: Numbers, job: int, machine_count: int) -> list[list[Option]]:

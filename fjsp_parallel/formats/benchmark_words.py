@@ -63,6 +63,14 @@ class Numbers:
         machine = self.whole(f"a machine of {place}", 0, machine_count)
         return Option(machine, self.time(f"a duration of {place}"), self.line)
 
+    def options(self, place: str, machine_count: int, last_machine: int) -> list[Option]:
+        """A count, and that many machines with their durations."""
+        count = self.whole(f"the machine count of {place}", 1, machine_count)
+        options = [self.option(place, last_machine) for _ in range(count)]
+        if len({option.machine for option in options}) < count:
+            raise self.misfit(f"{place} lists a machine twice")
+        return options
+
     def finish(self, after: str) -> None:
         if self.words:
             word, self.line = self.words[-1]

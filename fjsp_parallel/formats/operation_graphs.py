@@ -7,7 +7,7 @@ Its steps keep the numbers that the file gives the operations.
 from typing import Any
 
 from fjsp_parallel.errors import InputError, refuse
-from fjsp_parallel.formats.benchmark_words import Line, MisfitError, Numbers
+from fjsp_parallel.formats.benchmark_words import Line, Numbers
 from fjsp_parallel.formats.json_shape import NUMBER, Record, shape_faults
 from fjsp_parallel.problem.jobs import Job, Operation
 from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS, MOST_OPTIONS
@@ -48,14 +48,8 @@ def graph_from_text(lines: list[Line], name: str) -> Problem:
     arcs = [(end(arc), end(arc)) for arc in range(arc_count)]
     options: _Options = {}
     for operation in range(count):
-        place = f"operation {operation}"
-        own = [
-            numbers.option(place, machine_count - 1)
-            for _ in range(numbers.whole(f"the machine count of {place}", 1, machine_count))
-        ]
+        own = numbers.options(f"operation {operation}", machine_count, machine_count - 1)
         options[operation] = {option.machine: option.duration for option in own}
-        if len(options[operation]) < len(own):
-            raise MisfitError(0, numbers.line, f"{place} lists a machine twice")
     numbers.finish("the last operation")
     return _problem(options, arcs, machine_count, name)
 

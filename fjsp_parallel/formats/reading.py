@@ -140,7 +140,7 @@ def _refuse_table_options(options: ReadOptions, frames: Mapping[str, Any]) -> No
             raise refuse(name.replace("_", " "), "this option is for tables, and the file is none")
 
 
-class ScheduleFile:
+class PlanFile:
     """Opened before the problem is read, since a table takes its start from the plan's clock."""
 
     def __init__(self, path: FileName, options: ReadOptions) -> None:
@@ -179,7 +179,7 @@ def read_schedule(
 
     With the problem, a name that has outer spaces is recognised in a cell without them.
     """
-    return ScheduleFile(path, ReadOptions(encoding=encoding, decimal=decimal)).schedule(problem)
+    return PlanFile(path, ReadOptions(encoding=encoding, decimal=decimal)).schedule(problem)
 
 
 @contextmanager

@@ -44,7 +44,7 @@ class Clock:
 
     def moment(self, time: Time) -> datetime:
         """Raises OverflowError beyond the year 9999."""
-        count, parts = exact(time).as_integer_ratio()  # as a Fraction is many times slower
+        count, parts = exact(time).as_integer_ratio()  # whole numbers are quicker than a Fraction
         return (
             self.start
             + (2 * count * UNITS[self.unit] * 10**6 + parts) // (2 * parts) * _MICROSECOND

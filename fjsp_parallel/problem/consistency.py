@@ -31,7 +31,7 @@ def _size_faults(problem: Statement) -> Iterator[Fault]:
     for what, count, most in (
         ("operations", problem.operation_count, limits.MOST_OPERATIONS),
         ("machines", len(problem.machines), limits.MOST_MACHINES),
-        ("machine options", sum([len(w.options) for w in problem.work()]), limits.MOST_OPTIONS),
+        ("machine options", sum(len(w.options) for w in problem.work()), limits.MOST_OPTIONS),
     ):
         if count > most:
             yield Fault("", f"the problem has {count:,} {what}; the limit is {most:,}")
@@ -61,8 +61,6 @@ def _content_faults(problem: Statement) -> Iterator[Fault]:
     for job in problem.jobs:
         yield from _job_faults(job, jobs, dated)
         for step, operation in zip(job.steps, job.operations, strict=True):
-            if _is_plainly_sound(operation, machines):
-                continue
             causes = _operation_causes(operation, machines, members, dated)
             for cause in (*causes, *_link_causes(operation, jobs, problem.clock)):
                 yield Fault(step_in_words((job.name, step)), cause, ("step", job.name, step))
@@ -75,17 +73,6 @@ def _content_faults(problem: Statement) -> Iterator[Fault]:
     yield from machine_faults(problem)
     if problem.objective not in (None, *get_args(Objective)):
         yield Fault("objective", f"must be makespan or tardiness, not {quote(problem.objective)}")
-
-
-def _is_plainly_sound(item: Operation, machines: Collection[str]) -> bool:
-    """Most operations have nothing but whole durations, and need none of the slower checks."""
-    if (item.parallel, item.family, item.pin) != (None, None, None) or item.unbroken is not False:
-        return False
-    options = item.options.items()
-    for machine, time in options:
-        if not (machine in machines and type(time) is int and 0 <= time <= limits.LONGEST_HORIZON):
-            return False
-    return bool(options) and not item.after and type(item.wait) is int and item.wait == 0
 
 
 def _job_faults(job: Job, jobs: Collection[str], dated: bool) -> Iterator[Fault]:

@@ -22,9 +22,7 @@ class _Arc(NamedTuple):
 
 
 def cycle_faults(problem: Statement) -> Iterator[Fault]:
-    has_links = any(item.after for job in problem.jobs for item in job.operations)
-    operations = problem.operations() if has_links else ()
-    links = [(step, other) for step, item in operations for other in item.after]
+    links = [(step, other) for step, item in problem.operations() for other in item.after]
     if not (links or problem.parallel or any(job.after for job in problem.jobs)):
         return
     stated, order = list(_arcs(problem, links)), TopologicalSorter[Event]()
@@ -62,7 +60,7 @@ def _arcs(
     for job in problem.jobs:
         chain: list[Event] = [("start", job.name, 0)]
         for step, item in zip(job.steps, job.operations, strict=True):
-            if item.parallel or (linked and (job.name, step) in linked):
+            if item.parallel or (job.name, step) in linked:
                 chain.append(
                     ("parallel", item.parallel, 0) if item.parallel else ("step", job.name, step)
                 )

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from fjsp_parallel.errors import quote
 
 DAY = 86_400  # seconds
+EXCEL_EPOCH = datetime(1899, 12, 30)
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TIME = r"(\d{1,2})(?::(\d\d)(?::(\d\d)(?:\.0+)?)?|(?= ?[AaPp]))(?: ?([AaPp])\.?[Mm]\.?)?"
 MONTHS = (
@@ -102,7 +103,7 @@ def has_day_and_month_in_doubt(text: str) -> bool:
 
 def may_be_a_date(number: float, near: date) -> bool:
     """Whether a number is a date of about these years: as Excel counts days, or as 20270131."""
-    serial = (midnight(near) - datetime(1899, 12, 30)).days
+    serial = (midnight(near) - EXCEL_EPOCH).days
     return -366 <= number - serial <= 3 * 366 or -1 <= number // 10_000 - near.year <= 3
 
 

@@ -65,7 +65,7 @@ class Operation:
         if not (pin is None or isinstance(pin, Pin)):
             pin = Pin(**keywords(pin, "pin", ("machine", "start")))
         links = tuple(dict.fromkeys(map(_step, as_tuple(after, "after", object)))) if after else ()
-        put = object.__setattr__  # twice as quick as `assign`, and a shop has many operations
+        put = object.__setattr__  # `assign` without its keywords, as a shop has many operations
         put(self, "options", frozen_times(options, "options"))
         put(self, "parallel", parallel)
         put(self, "family", family)

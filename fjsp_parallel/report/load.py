@@ -77,13 +77,13 @@ class _MachineDays:
         machine: str,
         sequences: Sequences,
     ) -> None:
-        self._edges = edges
         spans = hours.spans(0, int(edges[-1]) + 1) if hours else [(0, int(edges[-1]) + 1)]
         self._starts, self._ends = ([float(span[side]) for span in spans] for side in (0, 1))
         self._before = [0.0]
         for start, end in zip(self._starts, self._ends, strict=True):
             self._before.append(self._before[-1] + end - start)
-        self.available = [self._worked(b) - self._worked(a) for a, b in pairwise(edges)]
+        self._midnights = list(map(self._worked, edges))  # in working time
+        self.available = [later - earlier for earlier, later in pairwise(self._midnights)]
         self.busy, self.runs = [0.0] * len(self.available), [0] * len(self.available)
         down_until: Time = 0
         for down, up in sorted(problem.downtime.get(machine, ())):
@@ -111,7 +111,8 @@ class _MachineDays:
 
     def _by_day(self, first: float, last: float) -> Iterator[tuple[int, float]]:
         """Splits a stretch of working time."""
-        day = max(0, bisect_right(self._edges, first, key=self._worked) - 1)
-        while day + 1 < len(self._edges) and (begin := self._worked(self._edges[day])) < last:
-            yield day, max(0, min(last, self._worked(self._edges[day + 1])) - max(first, begin))
+        midnights = self._midnights
+        day = max(0, bisect_right(midnights, first) - 1)
+        while day + 1 < len(midnights) and midnights[day] < last:
+            yield day, max(0, min(last, midnights[day + 1]) - max(first, midnights[day]))
             day += 1

@@ -17,7 +17,7 @@ def worst_first(problem: Problem, schedule: Schedule) -> list[Job]:
     )
 
 
-def detail_names(problem: Problem) -> tuple[list[str], list[str]]:
-    """The main details that are in use, and the others."""
+def detail_names(problem: Problem) -> list[str]:
+    """Those in use, the main ones first."""
     names = {name: None for job in problem.jobs for name in job.details if name != "order"}
-    return [n for n in MAIN_DETAILS if n in names], [n for n in names if n not in MAIN_DETAILS]
+    return [n for n in MAIN_DETAILS if n in names] + [n for n in names if n not in MAIN_DETAILS]

@@ -35,7 +35,7 @@ def report_page(
         start=chart.words.moment(0) if problem.clock else None,
         figures=figures(problem, schedule),
         verdict=verdict_lines(problem, schedule),
-        details=[name for names in detail_names(problem) for name in names],
+        details=detail_names(problem),
         has_links=any(job.after for job in problem.jobs),
         load=daily_load(problem, chart.sequences, chart.makespan),
         changes=changes.lines() if changes else [],
@@ -54,7 +54,7 @@ def report_page(
 
 def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
     problem, clock = chart.problem, chart.problem.clock
-    details = [name for names in detail_names(problem) for name in names]
+    details = detail_names(problem)
     distinct = list(dict.fromkeys(chart.hours.values()))
     hours: dict[object, int] = {own: number for number, own in enumerate(distinct)}
     return {

@@ -40,5 +40,5 @@ def operations_sheet(schedule: Schedule) -> Sheet:
 def operations_with_details(problem: Problem, schedule: Schedule) -> list[list[Cell]]:
     header, *rows = operations_sheet(schedule).rows
     details = {job.name: job.details for job in problem.jobs}
-    names = [name for names in detail_names(problem) for name in names if name not in header]
+    names = [name for name in detail_names(problem) if name not in header]
     return [[*header, *names], *([*row, *map(details[str(row[0])].get, names)] for row in rows)]

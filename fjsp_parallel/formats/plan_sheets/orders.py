@@ -10,13 +10,15 @@ from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time, exact, plain
 from fjsp_parallel.problem.wording import Wording
-from fjsp_parallel.report.orders import detail_names, worst_first
+from fjsp_parallel.report.orders import MAIN_DETAILS, detail_names, worst_first
 from fjsp_parallel.schedule.plan import Schedule
 
 
 def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
     clock, starts, ends = problem.clock, _job_starts(schedule), schedule.job_ends()
-    words, (main, others) = Wording(clock), detail_names(problem)
+    words, details = Wording(clock), detail_names(problem)
+    main = [name for name in details if name in MAIN_DETAILS]
+    others = details[len(main) :]
 
     def over(job: Job) -> Time:
         time: Time = 0 if job.due is None else plain(exact(ends[job.name]) - exact(job.due))

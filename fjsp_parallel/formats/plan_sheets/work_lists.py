@@ -11,7 +11,7 @@ from fjsp_parallel.problem.clock import dated
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.wording import Wording
-from fjsp_parallel.report.orders import detail_names
+from fjsp_parallel.report.orders import MAIN_DETAILS, detail_names
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Sequences
 
@@ -21,7 +21,8 @@ _PLAIN = "machine, position, start, end, jobs, steps, parallel, family, setup be
 
 def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
     """For a plan in plain numbers: a row per run."""
-    details, jobs = detail_names(problem)[0], {job.name: job for job in problem.jobs}
+    details = [name for name in detail_names(problem) if name in MAIN_DETAILS]
+    jobs = {job.name: job for job in problem.jobs}
     sheet = PrintedSheet(_NAME, [[*_PLAIN, *details]], is_derived=True)
     for machine in problem.machines:
         for position, (run, setup) in enumerate(sequences.with_setups(machine), 1):

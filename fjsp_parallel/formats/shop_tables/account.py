@@ -76,7 +76,7 @@ def time_lines(scale: Timescale, durations: Durations, start: str) -> Iterator[s
         said.append(f"The numbers under {quote(column.header)} are dates.")
     if scale.day_first is not None:
         said.append(f"Dates have the {'day' if scale.day_first else 'month'} first.")
-    if scale.rounded:
+    if scale.has_rounded:
         said.append(f"Those with more than {scale.decimals} decimals are rounded.")
     yield f"Times: {' '.join(said)}"
     if scale.clock:

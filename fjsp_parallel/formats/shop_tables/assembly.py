@@ -38,7 +38,7 @@ class Assembly:
         if not steps:
             self.table.fault(order.route.row, None, f"{order.route.owner} has no operations")
         operations = [
-            self._operation(order, number, step, None if number == position else number)
+            self._operation(order, step, None if number == position else number)
             for position, (number, step) in enumerate(steps, 1)
         ]
         for role in values.keys() & {"after", "release", "due", "weight"}:
@@ -56,18 +56,16 @@ class Assembly:
             details=details | order.stated.details or NOTHING,
         )
 
-    def _operation(self, order: Order, number: int, step: StatedStep, own: int | None) -> Operation:
-        stated, is_nested = step.stated, number == order.nest_step
+    def _operation(self, order: Order, step: StatedStep, own: int | None) -> Operation:
+        number, stated, is_nested = step.number, step.stated, step.number == order.nest_step
         if stated is None and not is_nested and "family" not in order.stated.values:
-            return Operation(self._times.of_step(order, number, step), step=own)
+            return Operation(self._times.of_step(order, step), step=own)
         stated = stated or Stated()
         place = f"{self.table.sheet.place(step.row)} ({step_in_words((order.name, number))})"
         self.places["step", order.name, number] = place
         shown = {"step": own, "details": stated.details or NOTHING, **self._links(stated)}
         if not (is_nested or "parallel" in stated.values):
-            return Operation(
-                self._times.of_step(order, number, step), **_of_work(order, stated), **shown
-            )
+            return Operation(self._times.of_step(order, step), **_of_work(order, stated), **shown)
         source, role = (order.stated, "nest") if is_nested else (stated, "parallel")
         if stated.values.get("parallel", name := source.values[role]) != name:
             stated.fault("parallel", f"{order.owner} is in the nest {quote(name)} at this step")

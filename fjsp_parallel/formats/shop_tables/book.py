@@ -57,7 +57,7 @@ def open_book(sheets: Sequence[Sheet], options: ReadOptions) -> Book:
     shown = [sheet for sheet in wanted if not sheet.is_hidden or sheet.name == options.sheet]
     found = [classified(sheet, meanings) for sheet in shown]
     refuse_unread([sheet for sheet in wanted if not any(sheet is s for s in shown)], found)
-    main = _operations_table(found, options.sheet, meanings)
+    main = _operations_table(found, options.sheet)
     side: dict[str, list[Table]] = {kind: [] for kind in SIDE_ROLES}
     for kind, sheet, _ in found:
         if kind in side and sheet is not main.sheet:
@@ -72,7 +72,7 @@ def open_book(sheets: Sequence[Sheet], options: ReadOptions) -> Book:
     return book
 
 
-def _operations_table(found: list[Found], chosen: str | None, meanings: dict[str, str]) -> Table:
+def _operations_table(found: list[Found], chosen: str | None) -> Table:
     if any(kind == "operations" for kind, _, _ in found):
         # Beside real operations, a list of orders may have a column such as "Pos".
         for place, (kind, sheet, table) in enumerate(found):

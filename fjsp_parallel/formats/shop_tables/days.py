@@ -39,7 +39,7 @@ def _weekdays(text: str, cell: str) -> list[str]:
 
 
 def time_of_day_in(cell: Cell, role: str) -> str | None:
-    if is_blank(cell) or key_of(cell_text(cell)) in ("off", "closed"):
+    if is_blank(cell) or key_of(cell_text(cell)) in WORDS["day_off"]:
         return None
     # Excel keeps 24:00 as one day, which comes as a length or as its first date.
     if cell in (timedelta(days=1), datetime(1900, 1, 1), date(1900, 1, 1)):

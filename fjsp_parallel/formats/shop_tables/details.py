@@ -8,10 +8,10 @@ from fjsp_parallel.formats.shop_tables.stated import Order
 from fjsp_parallel.formats.tables.headers import ORDERS, role_of
 from fjsp_parallel.formats.tables.sheet import Cell, cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.formats.tables.vocabulary import WORDS
 from fjsp_parallel.problem.dates import iso
 from fjsp_parallel.problem.times import Time, number_fault, plain
-
-_CUSTOMER = ("customer", "customername", "client", "clientname", "kunde", "客户")
+from fjsp_parallel.report.orders import MAIN_DETAILS
 
 
 def carry_details(book: Book, table: Table, in_rows: list[list[Order]], routings: Routings) -> None:
@@ -30,7 +30,7 @@ def carry_details(book: Book, table: Table, in_rows: list[list[Order]], routings
         for orders, value in zip(in_rows, values, strict=True):
             for order in orders if value is not None else ():
                 order.stated.details.setdefault(name, value or 0)
-    if table is not book.main and book.by_part and table is book.side["orders"][0]:
+    if book.by_part and table is book.side["orders"][0]:
         for name, column in _named(book.main, book.carried[book.main], {}).items():
             _give_to_steps(routings, name, book.main.read(column, _detail))
 
@@ -42,10 +42,10 @@ def _named(table: Table, carried: list[int], named: dict[str, int]) -> dict[str,
         header = table.headers[column]
         role = (
             "customer"
-            if table.header(column).key in _CUSTOMER
+            if table.header(column).key in WORDS["customer"]
             else (role_of(header, ORDERS) or "_")[0]
         )
-        is_known = role in ("customer", "part", "quantity", "priority") and role not in columns
+        is_known = role in MAIN_DETAILS and role not in columns
         columns.setdefault(role if is_known else header, column)
     return columns
 

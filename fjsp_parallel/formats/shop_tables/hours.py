@@ -93,7 +93,7 @@ class Hours:
 
     def _calendar_names(self, table: Table) -> list[str]:
         """Rows for a work centre are a calendar of its name."""
-        names = [name and self._names.meet(name) for name in table.names("calendar")]
+        names = self._names.meet_all(table.names("calendar"))
         if not table.uses("machine"):
             return names
         column = table.column["machine"]

@@ -36,17 +36,13 @@ class MachineTimes:
             self._require_durations([member.step], f"{member.order.owner} in {what}")
         return self._in_order(self._nested(members, what))
 
-    def of_step(self, order: Order, number: int, step: StatedStep) -> dict[str, Time]:
-        if not self.durations.are_sums and len(step.durations) == 1:
-            ((machine, (time, _, _)),) = step.durations.items()
-            if time is not None:
-                return {machine: time}
+    def of_step(self, order: Order, step: StatedStep) -> dict[str, Time]:
         if self.durations.are_sums:
             options = self._added_up([(order, step)], self._efforts(order, step))
         else:
             options = {machine: cell[0] for machine, cell in step.durations.items()}
         if not options or None in options.values():
-            what = f"{order.route.owner}, step {number}"
+            what = f"{order.route.owner}, step {step.number}"
             self._require_durations([step], what)
         return self._in_order(options)
 

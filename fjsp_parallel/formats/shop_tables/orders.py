@@ -121,11 +121,9 @@ class Orders:
             "priority": lambda: read_priorities(table, self.options.priority, self.notes),
             "after": lambda: table.read(column("after"), self._predecessors),
             "quantity": lambda: table.read(column("quantity"), lambda c: self._quantity(table, c)),
-            "nest": lambda: [
-                name and self.routings.nests.meet(name) for name in table.names("nest")
-            ],
+            "nest": lambda: self.routings.nests.meet_all(table.names("nest")),
             "nest step": lambda: table.names("nest step"),
-            "family": lambda: [n and self.routings.families.meet(n) for n in table.names("family")],
+            "family": lambda: self.routings.families.meet_all(table.names("family")),
         }
         for role, read in readers.items():
             if not table.uses(role) or (role == "family" and table is self.book.main):

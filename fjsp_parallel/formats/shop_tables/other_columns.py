@@ -29,7 +29,7 @@ def give_up_misnamed(book: Book) -> None:
         for role in ("nest", "parallel") if not book.is_ours else ():
             if table.uses(role) and (column := table.column[role]) not in table.told:
                 words = {cell_text(cell).casefold() for cell in table.distinct(column)}
-                if words & {"yes", "no", "none", "true", "false"}:
+                if words & WORDS["not_nests"]:
                     cause = "this must name what runs as one, and be blank in the other rows"
                     table.ask(column, f"{cause}; or give {table.option(column, 'ignore')}")
     for column, role in book.main.rivals():

@@ -43,15 +43,11 @@ def read_priorities(
 
     weights = table.read(column, weight)
     by_text = {table.raw(row, column): w for row, w in zip(table.rows, weights, strict=True) if w}
-    if ranks and len(ranks) < len(by_text) and not all(map(_is_numbered, by_text)):
+    if ranks and len(ranks) < len(by_text) and None in map(_rank, by_text):
         table.ask(column, "these priorities mix words and numbers; use one or the other")
     listed = sorted(by_text.items(), key=lambda pair: pair[1])[:10]
     notes.append(f"Priorities weigh: {', '.join(f'{text} {w}' for text, w in listed)}.")
     return weights
-
-
-def _is_numbered(text: str) -> bool:
-    return _rank(text) is not None
 
 
 def _rank(cell: Cell) -> int | None:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from fjsp_parallel.errors import Fault, InputError, printable, quote
 from fjsp_parallel.formats.read_options import ReadOptions
@@ -61,7 +62,7 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
 
     built = Assembly(orders.all, durations, plant, scale)
     raise_faults(book.tables)
-    work: list[Work] = [*(item for job in built.jobs for item in job.operations), *built.parallel]
+    work: Iterator[Work] = chain(*(job.operations for job in built.jobs), built.parallel)
     spellings = {
         "parts" if book.by_part else "orders": routings.keys,
         "machines": plant.spellings,

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from itertools import groupby
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.read_options import ReadOptions
@@ -78,7 +77,7 @@ def _require_own_routes(table: Table, keys: list[Key]) -> None:
 
 
 def step_numbers(
-    book: Book, keys: list[Key], options: ReadOptions, notes: list[str]
+    book: Book, keys: list[Key], is_grouped: bool, options: ReadOptions, notes: list[str]
 ) -> list[int | None]:
     """None for a row that is only about its job, or is faulty."""
     table = book.main
@@ -92,7 +91,6 @@ def step_numbers(
         return _counted(keys, [row if is_step(row) else None for row in table.rows])
     column = table.column["step"]
     texts = list(map(cell_text, table.distinct(column)))
-    is_grouped = len(list(groupby(keys))) == len(set(keys))
     if texts and is_grouped and not any(letter.isdigit() for text in texts for letter in text):
         notes.append(
             f"The steps under {quote(table.headers[column])} run in the order of the rows."

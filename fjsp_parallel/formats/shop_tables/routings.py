@@ -38,7 +38,7 @@ class Routings:
         table.select(book.machine_columns.values())
         keys = route_keys(book, self.keys)
         self.is_sorted = len(list(groupby(keys))) == len(set(keys))
-        numbers = step_numbers(book, keys, options, self.notes)
+        numbers = step_numbers(book, keys, self.is_sorted, options, self.notes)
         if self._is_wide:
             self._read_rows(keys, numbers, self._wide(book, durations, plant, scale), options)
         else:
@@ -99,20 +99,22 @@ class Routings:
                     o for o in offered if options.zero == "instant" or not is_zero(o[1])
                 ):
                     self._add(route, len(route.steps) + 1, row, [option])
-            step = None if number is None or as_route else self._add(route, number, row, offered)
-            self.step_at.append(step)
+            if number is None or as_route or not any(key):
+                self.step_at.append(None)
+            else:
+                self.step_at.append(self._add(route, number, row, offered))
 
     def _add(self, route: Route, number: int, row: int, offered: list[_Option]) -> StatedStep:
         if (step := route.steps.get(number)) is None:
             step = route.steps[number] = StatedStep(number, row, {})
-        elif self._is_wide and (route.order or route.part):
+        elif self._is_wide:
             cause = f"{route.owner}, step {number} is also in row {step.row + 1}"
             self.table.fault(row, self.table.column.get("step"), cause)
             return step
         for machines, time, column in offered:
             for machine in machines or ():
                 earlier = step.durations.setdefault(machine, (time, row, column))
-                if earlier[0] != time and (route.order or route.part):
+                if earlier[0] != time:
                     what = f"{route.owner}, step {number} on {quote(machine)}"
                     cause = f"{what} has another duration in row {earlier[1] + 1}"
                     self.table.fault(row, column, cause)
@@ -121,10 +123,8 @@ class Routings:
     def _read_rules(self, plant: Plant, scale: Timescale) -> None:
         table = self.table
         readers: dict[str, Callable[[], list[Any]]] = {
-            "parallel": lambda: [
-                name and self.nests.meet(name) for name in table.names("parallel")
-            ],
-            "family": lambda: [name and self.families.meet(name) for name in table.names("family")],
+            "parallel": lambda: self.nests.meet_all(table.names("parallel")),
+            "family": lambda: self.families.meet_all(table.names("family")),
             "after step": lambda: table.names("after step"),
             "pin machine": lambda: [
                 name and (plant.spellings.find(name) or name) for name in table.names("pin machine")
@@ -169,7 +169,7 @@ def _machines_named(table: Table, plant: Plant) -> list[tuple[str, ...] | None]:
     """Beside a machine, a work centre counts in the rows that leave the machine open."""
     column = table.column["machine"]
     named = plant.in_column(table, column, adds=True)
-    wider = next((c for c, role in table.outranked.items() if role == "machine"), None)
+    wider = table.runner_up("machine")
     if wider is None:
         return named
     centres: dict[tuple[str, ...], str] = {}

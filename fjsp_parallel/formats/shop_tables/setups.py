@@ -1,6 +1,6 @@
 """Reads the setups between families, in which `*` is any other family."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable
 
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.formats.shop_tables.book import Book
@@ -65,8 +65,6 @@ def read_setups(book: Book, plant: Plant, routings: Routings, scale: Timescale) 
         ):
             if not (old and new):
                 table.fault(row, column["to" if old else "from"], "the family is missing")
-            if table.is_blank(row, column["duration"]):
-                table.fault(row, column["duration"], "the duration is missing")
             old, new = (routings.families.find(name) or name for name in (old, new))
             for machine in machines if time is not None else ():
                 earlier = (
@@ -76,10 +74,11 @@ def read_setups(book: Book, plant: Plant, routings: Routings, scale: Timescale) 
                     table.fault(
                         row, column["duration"], f"this setup is {earlier} in an earlier row"
                     )
+        table.require_filled("duration")
     return setups
 
 
-def without_wildcards(setups: Setups, work: Sequence[Work]) -> Setups:
+def without_wildcards(setups: Setups, work: Iterable[Work]) -> Setups:
     """A pair that is named wins; then the longer of the rows with one `*`; then `*` to `*`."""
     families: dict[str, dict[str, None]] = {machine: {} for machine in setups}
     for item in work if setups else ():

@@ -28,8 +28,8 @@ def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
         return "other", sheet, None
     if table and table.has_any("job", "part"):
         is_timed = table.has("machine") and table.has_any(*WORK_TIMES)
-        plan = Table.find(sheet, headers.SCHEDULE)
-        if plan and plan.has("machine", "start", "end") and not table.has_any(*WORK_TIMES):
+        plan = None if table.has_any(*WORK_TIMES) else Table.find(sheet, headers.SCHEDULE)
+        if plan and plan.has("machine", "start", "end"):
             is_downtime = named in ("downtime", "breaks")
             return (named if is_downtime else "plan"), sheet, table
         if is_timed and (table.has("step") or named not in ("setups", "downtime")):
@@ -60,7 +60,7 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
         return "orders"
     if found("setups").has(*headers.SETUPS):
         return "setups"
-    if found("calendar").has("day", "start", "end"):
+    if (calendar := found("calendar")).has("day", "start", "end"):
         return "calendar"
     if (windows := found("downtime")).has("machine", "start", "end"):
         return "downtime"
@@ -74,7 +74,7 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
     if _lists_dates(dates):
         is_told = any(key_of(header) in SHEETS["holidays"] for header in dates.headers)
         return "holidays" if is_told else "unclear"
-    if found("calendar").has("start", "end"):
+    if calendar.has("start", "end"):
         return "unclear"
     keyed = operations and operations.has_any("job", "part", "machine", "priority")
     bears = operations and any(_may_bear(operations, c) for c in range(len(operations.headers)))

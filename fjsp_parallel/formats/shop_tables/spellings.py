@@ -47,6 +47,10 @@ class Spellings:
             self.add(name)
         return name
 
+    def meet_all(self, names: Iterable[str]) -> list[str]:
+        """Blanks stay blank."""
+        return [name and self.meet(name) for name in names]
+
 
 def natural_order(names: Iterable[str]) -> list[str]:
     """M2 before M10."""

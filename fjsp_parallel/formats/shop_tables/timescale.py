@@ -1,13 +1,12 @@
 """Turns cells into times of the plan: in its unit, on its clock, and to a stated precision."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Literal
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.tables.cell_values import (
-    EXCEL_EPOCH,
     Numbers,
     date_in,
     is_hours_and_minutes,
@@ -17,7 +16,7 @@ from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text, is_bla
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import SECONDS_IN
 from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import may_be_a_date, midnight
+from fjsp_parallel.problem.dates import DAY, EXCEL_EPOCH, may_be_a_date, midnight
 from fjsp_parallel.problem.limits import MOST_DECIMALS
 from fjsp_parallel.problem.times import CLOCK_STEPS, ExactTime, Time, exact, plain, time_fault
 
@@ -55,7 +54,7 @@ class Timescale:
     day_first: bool | None
     columns: dict[tuple[Table, int], TimeColumn]
     numbers: dict[Table, Numbers]
-    rounded: set[ExactTime] = field(default_factory=set)
+    has_rounded: bool = False
 
     @property
     def decimals(self) -> int:
@@ -65,7 +64,7 @@ class Timescale:
     def settled(self, value: ExactTime, what: str = "duration", signed: bool = False) -> Time:
         """As the problem can hold it. Raises ValueError if it is too large."""
         if type(value) is not int and (CLOCK_STEPS if self.clock else 10**6) % value.denominator:
-            self.rounded.add(value)
+            self.has_rounded = True
             value = round(Fraction(value), self.decimals)
         return self._checked(plain(value), what, signed)
 
@@ -168,5 +167,5 @@ def coded_date(number: Time, code: str) -> date:
         return date(number // 10_000, number // 100 % 100, number % 100)
     if not 43_831 <= number <= 55_153:  # from 2020 on; a smaller number may well be minutes
         raise ValueError(number)
-    moment = EXCEL_EPOCH + timedelta(seconds=round(number * 86_400))
+    moment = EXCEL_EPOCH + timedelta(seconds=round(number * DAY))
     return moment.date() if isinstance(number, int) else moment

@@ -218,8 +218,7 @@ def _ask_about_days(columns: list[TimeColumn], has_hours: bool) -> None:
 
 def _may_name_a_period(column: TimeColumn) -> bool:
     """As "Due week" does, unlike "Due (weeks)"."""
-    header = column.table.header(column.column)
-    is_singular = not {"week", "wk", "day", "hour"}.isdisjoint(header.words)
+    is_singular = column.table.header(column.column).says("periods")
     return is_singular and column.has_numbers and not column.date_code
 
 

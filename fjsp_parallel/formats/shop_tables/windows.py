@@ -21,8 +21,6 @@ def read_windows(tables: Sequence[Table], plant: Plant, scale: Timescale) -> dic
             scale.times(table, column["end"], closing=True),
             strict=True,
         ):
-            for role in (role for role in ("start", "end") if table.is_blank(row, column[role])):
-                table.fault(row, column[role], f"the {role} is missing")
             if start is None or end is None:
                 continue
             if end <= start:
@@ -30,13 +28,14 @@ def read_windows(tables: Sequence[Table], plant: Plant, scale: Timescale) -> dic
                 table.fault(row, column["end"], f"the end {last} must be after the start {first}")
             for machine in machines:
                 windows.setdefault(machine, []).append((start, end))
+        table.require_filled("start", "end")
     return windows
 
 
 def machines_by_row(table: Table, plant: Plant) -> Iterator[tuple[str, ...]]:
     """A centre stands for its machines, and a blank for those of the row above."""
     column, above = table.column["machine"], None
-    wider = next((c for c, role in table.outranked.items() if role == "machine"), None)
+    wider = table.runner_up("machine")
     named = plant.in_column(table, column, adds=False)
     for row, machines in zip(table.rows, named, strict=True):
         if machines == () and (centre := table.raw(row, wider)):

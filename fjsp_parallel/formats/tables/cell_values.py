@@ -12,6 +12,7 @@ from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text, is_bla
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import SECONDS_IN, UNIT_OF
 from fjsp_parallel.problem.dates import (
+    EXCEL_EPOCH,
     as_length,
     either_way,
     has_day_and_month_in_doubt,
@@ -21,7 +22,6 @@ from fjsp_parallel.problem.dates import (
 )
 from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain
 
-EXCEL_EPOCH = datetime(1899, 12, 30)
 _CLOCK_TEXT = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _AMOUNT = r"(\d[\d.,]{0,20}) ?([^\W\d]{1,10})\.? ?"
 _AMOUNTS = re.compile(rf"({_AMOUNT}){{1,4}}")

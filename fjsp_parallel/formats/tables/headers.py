@@ -50,7 +50,6 @@ _BRACKETS = re.compile(r"[(\[（](.*?)[)\]）]")
 _SUFFIX = re.compile(r"(name|names|id|ids|number|num|no|nr|nummer|code|s)$")
 _CLOCK_FORM = re.compile(r"\bh+:mm(:ss)?\b", re.IGNORECASE)
 _IN_BRACKETS_ONLY = {"m": "minutes", "std": "hours"}
-_OTHER_SCALES = {"per", "percent", "ms", "month", "months", "shift", "shifts", "year", "years"}
 
 
 @dataclass(frozen=True)
@@ -99,7 +98,7 @@ def parse_header(text: str) -> Header:
         per=per,
         has_measure="money" in (*outside, *inside)
         or (not units and not WORDS["measures"].isdisjoint([*last, *inside[:1]])),
-        is_odd=len(units) > 1 or any(w in _OTHER_SCALES or w[0].isdigit() for w in after),
+        is_odd=len(units) > 1 or any(w in WORDS["other_scales"] or w[0].isdigit() for w in after),
     )
 
 
@@ -125,7 +124,7 @@ def role_of(text: str, roles: Roles) -> tuple[str, int] | None:
         return None
     header = parse_header(text)
     if header.per == "time":
-        is_rate = header.stem in ("", "rate", "runrate", "speed", "output", "productionrate")
+        is_rate = not header.stem or header.stem in WORDS["rates"]
         return ("pieces per time", 0) if is_rate and "pieces per time" in roles else None
     bare = _SUFFIX.sub("", header.key)
     # "Minutes" alone is a duration, but "Day" or "Week" rather says when.

@@ -121,6 +121,9 @@ class Heading:
         holder = [self.column[role]] if role in self.column else []
         return holder + [column for column, own in others if own == role]
 
+    def runner_up(self, role: str) -> int | None:
+        return next((column for column, own in self.outranked.items() if own == role), None)
+
     def recast(self, role: str, new_role: str) -> None:
         self.column[new_role] = self.column.pop(role)
         self._rivals = [(column, new_role if own == role else own) for column, own in self._rivals]

@@ -62,11 +62,10 @@ def schedule_from_sheets(
 
 def recorded_clock(sheets: Sequence[Sheet], decimal: str | None) -> Clock | None:
     """A CSV file has no summary, but its numbers and dates together tell the clock."""
-    table = _operations(sheets)
-    if (stated := _stated_clock(_summary(sheets))) or not table.has(
-        "start", "starts at", "end", "ends at"
-    ):
+    if stated := _stated_clock(_summary(sheets)):
         return stated
+    if not (table := _operations(sheets)).has("start", "starts at", "end", "ends at"):
+        return None
     numbers = Numbers.of(table, [table.column["start"], table.column["end"]], decimal)
     votes, voters = Counter[tuple[datetime, str]](), 0
     for row in table.select()[:_MOST_ROWS_FOR_THE_CLOCK]:

@@ -143,6 +143,11 @@ class Table(Heading):
         names = self.read(self.column.get(role), lambda cell: name_in(cell, keeps_dash))
         return [name or "" for name in names]
 
+    def require_filled(self, *roles: str) -> None:
+        for role in roles:
+            for row in (row for row in self.rows if self.is_blank(row, self.column[role])):
+                self.fault(row, self.column[role], f"the {role} is missing")
+
     def flags(self, role: str) -> list[bool | None]:
         return self.read(self.column.get(role), flag_in)
 

@@ -5,6 +5,8 @@ import tomllib
 import unicodedata
 from importlib.resources import files
 
+from fjsp_parallel.problem.clock import UNITS
+
 _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[a-zA-Z]{2})(?=[0-9])")
 _SIGNS = str.maketrans({"/": " per ", "%": " percent ", **dict.fromkeys("€$£¥", " money ")})
@@ -24,7 +26,7 @@ WORDS: dict[str, frozenset[str]] = {k: frozenset(v.split()) for k, v in _DATA["w
 SETTING_OF = _by_word("settings")
 UNIT_OF = _by_word("units")
 WEIGHT_OF = {word: int(weight) for word, weight in _by_word("priorities").items()}
-SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+SECONDS_IN = UNITS | {"weeks": 7 * UNITS["days"]}
 
 
 def words_of(text: str) -> list[str]:
