@@ -5,9 +5,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 
 from fjsp_parallel.bench.cluster import run_on_dask
+from fjsp_parallel.bench.due_dates import require_factor, with_factor
 from fjsp_parallel.bench.ledger import Ledger, read_best_known
 from fjsp_parallel.bench.local import run_locally
 from fjsp_parallel.bench.summary import summary_plot, summary_table
@@ -45,7 +47,10 @@ class Campaign:
         generations: int | None,
         workers: int | None,
         population: int | None,
+        due_factors: Sequence[float] = (),
     ) -> None:
+        for due_factor in due_factors:
+            require_factor(due_factor)
         require_whole("seeds", seeds, 1, 100_000)
         # A Dask worker takes one trial per thread that it has.
         most = 1 if self.scheduler else usable_cores()
@@ -58,14 +63,23 @@ class Campaign:
             GeneticSettings(population),
         )
         settings = {method: _for_method(method, asked, most) for method in methods}
-        for instance, path in self.files.items():
+        factors: list[float | None] = [*dict.fromkeys(due_factors)]
+        for (name, path), factor in product(self.files.items(), factors or [None]):
+            instance = with_factor(name, factor)
             try:
                 data = read_bytes(path)
             except InputError as error:
                 data, self._unreadable[instance] = b"", error
-            wanted = objective or _own_objective(data, path)
+            wanted = objective or ("tardiness" if factors else _own_objective(data, path))
             self.trials += [
-                Trial(instance, path.name, data, method, replace(own, seed=seed, objective=wanted))
+                Trial(
+                    instance,
+                    path.name,
+                    data,
+                    method,
+                    replace(own, seed=seed, objective=wanted),
+                    factor,
+                )
                 for method, own in settings.items()
                 for seed in range(seeds)
             ]

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
+from fjsp_parallel.bench.due_dates import has_factor, with_factor
 from fjsp_parallel.bench.trial import Outcome, Row, Trial
 from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.decoding import decode, read_bytes
 from fjsp_parallel.formats.output import make_folder, write_atomically
 from fjsp_parallel.formats.tables.cell_values import Numbers
 from fjsp_parallel.formats.tables.delimited import sheet_from_text, sheet_to_bytes
-from fjsp_parallel.formats.tables.headers import BEST_KNOWN
+from fjsp_parallel.formats.tables.headers import BEST_KNOWN, BEST_KNOWN_BY_FACTOR
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.problem.times import Time
@@ -72,11 +74,11 @@ class Ledger:
         table: list[list[Cell]] = [list(COLUMNS)]
         for row in self._rows.values():
             best = self.best_known.get(Path(row["instance"]).name.casefold())
-            if best and row["value"] and row["objective"] == "makespan":
-                row.update(
-                    best_known=str(best),
-                    gap_percent=f"{100 * (float(row['value']) / best - 1):.2f}",
-                )
+            # A plain name's value is a makespan, and one with a due factor is a tardiness.
+            is_comparable = (row["objective"] == "tardiness") == has_factor(row["instance"])
+            if best is not None and row["value"] and is_comparable:
+                gap = f"{100 * (float(row['value']) / best - 1):.2f}" if best else ""
+                row.update(best_known=str(best), gap_percent=gap)
             table.append(
                 [
                     float(row[name]) if name == "gap_percent" and row[name] else row[name]
@@ -114,18 +116,23 @@ def _is_float(text: str) -> bool:
 
 
 def read_best_known(path: Path) -> dict[str, Time]:
-    """Upper bounds by instance name, in lower case."""
-    table = Table.find(_sheet(path), BEST_KNOWN, least_roles=0)
+    """Upper bounds by instance name, in lower case and with any due factor."""
+    table = Table.find(_sheet(path), BEST_KNOWN_BY_FACTOR, least_roles=0)
     try:
         if table is None:
             raise InputError("the file has no rows")
         table.require(*BEST_KNOWN)
         table.ask_about_rivals()
         table.select()
-        column = table.column["upper_bound"]
-        numbers = Numbers.of(table, [column], None)
-        values = table.read(column, lambda cell: numbers.number(cell, "upper bound"))
-        bounds = dict(zip(map(str.casefold, table.names("instance")), values, strict=True))
+        numbers = Numbers.of(table, [c for r, c in table.column.items() if r != "instance"], None)
+        values, factors = (
+            table.read(table.column.get(role), partial(numbers.number, what=role.replace("_", " ")))
+            for role in ("upper_bound", "due factor")
+        )
+        bounds = {
+            with_factor(name.casefold(), None if factor is None else float(factor)): value
+            for name, factor, value in zip(table.names("instance"), factors, values, strict=True)
+        }
         raise_faults([table])
     except InputError as error:
         raise error.within(path) from None

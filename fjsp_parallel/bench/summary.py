@@ -1,7 +1,7 @@
 """A campaign's runs as a table and a plot."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from rich import box
@@ -45,7 +45,20 @@ def summary_table(rows: Sequence[Row]) -> str:
     failures = dict.fromkeys(
         printable(f"{row['instance']} failed: {row['error']}") for row in rows if row["error"]
     )
-    return "\n".join([*(line.rstrip() for line in out.getvalue().splitlines()), *failures])
+    lines = [line.rstrip() for line in out.getvalue().splitlines()]
+    return "\n".join([*lines, *_totals(rows), *failures])
+
+
+def _totals(rows: Sequence[Row]) -> Iterator[str]:
+    """Small tardiness values make single gaps huge, so their sums say more than the mean gap."""
+    compared = [row for row in rows if row["best_known"] and row["objective"] == "tardiness"]
+    for (method,), runs in _grouped(compared, "method").items():
+        if best := sum(_numbers(runs, "best_known")):
+            value, bound = (sum(_numbers(runs, name)) / best for name in ("value", "lower_bound"))
+            yield (
+                f"{method}: the values add up to {value:.2%} of the best known, "
+                f"and the bounds to {bound:.2%}."
+            )
 
 
 def _counts(runs: Sequence[Row]) -> list[str]:

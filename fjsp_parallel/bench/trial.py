@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
+from fjsp_parallel.bench.due_dates import with_due_dates
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.json_schedules import schedule_to_json
 from fjsp_parallel.formats.reading import parse_problem
@@ -28,6 +29,7 @@ class Trial:
     data: bytes
     method: str
     settings: Settings
+    due_factor: float | None = None
 
     def __str__(self) -> str:
         return f"{self.instance} {self.method} seed {self.settings.seed}"
@@ -61,9 +63,10 @@ def failed(cause: object) -> Outcome:
 def execute(trial: Trial) -> Outcome:
     """Never raises, as one failure must not end a campaign."""
     try:
-        result = _solved(
-            parse_problem(trial.data, Path(trial.file_name)), trial.method, trial.settings
-        )
+        problem = parse_problem(trial.data, Path(trial.file_name))
+        if trial.due_factor is not None:
+            problem = with_due_dates(problem, trial.due_factor)
+        result = _solved(problem, trial.method, trial.settings)
     except Exception as error:
         return failed(error if isinstance(error, InputError) else repr(error))
     packages = [

@@ -38,13 +38,27 @@ def bench(
     ] = None,
     generations: o.Generations = None,
     population: o.PopulationSize = None,
+    due_factors: Annotated[
+        list[float] | None,
+        Option(
+            "--due-factor",
+            help="Make each job due at this many times its work, for tardiness; repeat for more.",
+        ),
+    ] = None,
 ) -> None:
     """Run instances x methods x seeds. Run again, it does only what is missing."""
     from fjsp_parallel.bench.campaign import Campaign
 
     campaign = Campaign(paths, output, best_known, scheduler)
     campaign.plan(
-        methods or ["auto"], seeds, objective, time_limit, generations, workers, population
+        methods or ["auto"],
+        seeds,
+        objective,
+        time_limit,
+        generations,
+        workers,
+        population,
+        due_factors or (),
     )
     campaign.run(tell)
     print(campaign.summarise())

@@ -189,3 +189,17 @@ def test_pyjobshop_is_given_the_shifts_and_the_problems_objective(fjsp, tmp_path
     )
     (row,) = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
     assert (row["objective"], row["value"]) == ("tardiness", str(solve(problem).value))
+
+
+def test_due_factors_make_a_tardiness_run_of_each_and_find_its_best_known(fjsp, tmp_path):
+    (shop := tmp_path / "two.txt").write_text("2 1\n0 10\n0 5\n")
+    (best := tmp_path / "best.csv").write_text(
+        "instance,factor,lower_bound,best_known\ntwo,1.3,0,4\ntwo,3.0,0,0\n"
+    )
+    results = tmp_path / "results.csv"
+    factors = ["--due-factor", 1.3, "--due-factor", 3]
+    status, out, _ = fjsp("bench", shop, *factors, "--best-known", best, "-o", results)
+    found = {row["instance"]: (row["value"], row["best_known"]) for row in rows_of(results)}
+    assert (status, found) == (0, {"two@1.3": ("4", "4"), "two@3": ("0", "0")})
+    assert "add up to 100.00% of the best known" in out
+    assert fjsp("bench", shop, "--due-factor", -1, "-o", results)[0] == 2

@@ -44,6 +44,7 @@ CENTRES: Roles = {
 CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **MACHINE}
 HOLIDAYS: Roles = _roles("date", "start", "end")
 BEST_KNOWN: Roles = _roles("instance", "upper_bound")
+BEST_KNOWN_BY_FACTOR: Roles = {**BEST_KNOWN, **_roles("due factor")}
 
 _TIMED = (*WORK_TIMES, "wait", "lead time", "release", "due", "start", "end", "pin start")
 _BRACKETS = re.compile(r"[(\[（](.*?)[)\]）]")

@@ -1,0 +1,37 @@
+"""Gives a shop the due dates and weights of the tardiness benchmarks (Singer and Pinedo 1998)."""
+
+import re
+from dataclasses import replace
+from fractions import Fraction
+from math import floor, isfinite
+
+from fjsp_parallel.errors import refuse
+from fjsp_parallel.problem.model import Problem
+
+
+def require_factor(factor: float) -> None:
+    if not (isfinite(factor) and factor >= 0):
+        raise refuse("due factor", f"must be a number from 0 up, not {factor}")
+
+
+def with_factor(instance: str, factor: float | None) -> str:
+    """The name under which such a run is recorded and its best known value is found."""
+    return instance if factor is None else f"{instance}@{factor:.12g}"
+
+
+def has_factor(instance: str) -> bool:
+    return re.search(r"@\d[\d.e+-]*$", instance) is not None
+
+
+def with_due_dates(problem: Problem, factor: float) -> Problem:
+    """A job is due the factor times its least work after its release, rounded down.
+
+    The first fifth of the jobs weigh 4, the last fifth 1, and the others 2.
+    """
+    work, fifth, jobs = problem.work_by_step(), len(problem.jobs) // 5, []
+    for number, job in enumerate(problem.jobs):
+        least = sum(Fraction(str(min(work[job.name, s].options.values()))) for s in job.steps)
+        due = floor(Fraction(str(job.release)) + Fraction(str(factor)) * least)
+        weight = 4 if number < fifth else 2 if number < len(problem.jobs) - fifth else 1
+        jobs.append(replace(job, due=due, weight=weight))
+    return replace(problem, jobs=tuple(jobs))
