@@ -14,6 +14,7 @@ from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.models.cpsat.run import run_cpsat
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.solving.warm_up import rule_set, warm_up
 from fjsp_parallel.verification.strategies import SHOP_RULES, TIME_RULES, TIMES, problems
 
 ROOT = Path(__file__).parent.parent
@@ -84,12 +85,24 @@ def workbook(path, **sheets):
     return path
 
 
-def bare_search(problem, objective="makespan", past=None):
+def bare_search(problem, objective="makespan", past=None, **settings):
     """A search with a first schedule but no bounds, so that a method must prove it all."""
-    search = Search(build_shop(problem, past), Settings(objective))
+    search = Search(build_shop(problem, past), Settings(objective, **settings))
     paths = longest_paths(search.shop)
     search.offer(first_schedule(search.shop, paths, search.for_tardiness))
     return search, paths
+
+
+def compiled_for(search):
+    """A small problem would otherwise run its kernels interpreted."""
+    warm_up("rpega-tabu", "tardiness", rule_set(search.graph))
+    return search
+
+
+class InTurn:
+    """Stands in for a pool of threads."""
+
+    map = staticmethod(map)
 
 
 def cpsat(search, paths):

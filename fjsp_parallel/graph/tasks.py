@@ -78,6 +78,10 @@ class DueDates(NamedTuple):
     due: Ints
     weight: Ints
 
+    def joined(self, other: "DueDates") -> "DueDates":
+        due, weight = np.append(self.due, other.due), np.append(self.weight, other.weight)
+        return DueDates(np.append(self.task, other.task), due, weight)
+
 
 class TaskGraph(NamedTuple):
     task_count: int

@@ -1,35 +1,61 @@
 """Runs `rpega-tabu` within a search, on as many threads as it has workers."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
+from fjsp_parallel.heuristics.beam.opening import open_with_beams
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.heuristics.tabu.memetic import Memetic
-from fjsp_parallel.heuristics.tardiness.cooling import Cooling
-from fjsp_parallel.search.state import HaltedError, Search
+from fjsp_parallel.heuristics.tabu.walker import walk_call
+from fjsp_parallel.heuristics.tabu.windows import Windows
+from fjsp_parallel.heuristics.tardiness.stages import Stages, move_calls
+from fjsp_parallel.search.loading import is_compiled
+from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.state import Search
 
-Engine = Memetic | Cooling
-_ASIDE_AFTER = 0.15
+_MOST_TASKS_TO_WALK_WHOLE = 2500
+# This near to the bound the machines' total loads decide, and no window can see them.
+_NARROW_GAP = 0.01
 
 
 def run_rpega_tabu(search: Search, paths: Paths) -> None:
-    improve(new_engine(search, balance_and_dispatch(search, paths)))
+    improve(search, paths, balance_and_dispatch(search, paths))
 
 
-def new_engine(search: Search, relaxation: Relaxation) -> Engine:
-    if not search.running:
-        raise HaltedError
-    return Cooling(search) if search.for_tardiness else Memetic(search, relaxation)
+def is_ready(search: Search) -> bool:
+    """Whether the search would run compiled without waiting for that."""
+    return is_compiled(
+        move_calls(search.shop) if search.for_tardiness else [walk_call(search.graph)]
+    )
 
 
-def improve(engine: Engine, aside: Callable[[], object] | None = None) -> None:
-    """`aside` is other work, which takes one of the threads once there is a good schedule."""
-    search, started = engine.search, None
-    with ThreadPoolExecutor(search.settings.workers) as pool:
-        for _ in engine.generations(pool):
-            if aside and not started and search.share_done(0) > _ASIDE_AFTER:
-                started = pool.submit(aside)
-        if started:
-            started.result()
+def improve(
+    search: Search,
+    paths: Paths,
+    relaxation: Relaxation,
+    between_generations: Callable[[Executor], None] = lambda _: None,
+) -> None:
+    """The callback may give the threads other work."""
+    if search.running:
+        with ThreadPoolExecutor(search.settings.workers) as pool:
+            for _ in _generations(search, paths, relaxation, pool):
+                between_generations(pool)
+
+
+def _generations(
+    search: Search, paths: Paths, relaxation: Relaxation, pool: Executor
+) -> Iterator[None]:
+    if search.for_tardiness:
+        yield from Stages(search, paths, relaxation).generations(pool)
+        return
+    if search.graph.task_count > _MOST_TASKS_TO_WALK_WHOLE and search.makespan_gap > _NARROW_GAP:
+        open_with_beams(search, paths, relaxation, pool)
+        for _ in Windows(search, relaxation, Phase(search)).generations(pool):
+            if search.makespan_gap <= _NARROW_GAP:
+                break
+            yield
+        else:
+            return
+    yield from Memetic(search, relaxation, Phase(search)).generations(pool)

@@ -5,18 +5,15 @@ import numpy as np
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     NEVER,
-    DueDates,
     Ints,
     Solution,
-    indices,
     ints,
     mean_duration,
-    options_of,
     overrun_of,
     running_order,
 )
-from fjsp_parallel.heuristics.pinned_part import around, ends_as_pinned
-from fjsp_parallel.heuristics.pins import pinned_tasks, without_pins
+from fjsp_parallel.heuristics.pinned_part import around, ends_as_pinned, pins_as_dates
+from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.heuristics.sequences.plan import new_plan, start_from
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
 from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
@@ -39,11 +36,10 @@ class PinSearch:
         # Not the search's own, whose later draws must not depend on how long this took.
         self.random = np.random.default_rng(search.settings.seed)
         self.unit = mean_duration(graph)
-        pinned, end = pinned_tasks(part), ends_as_pinned(part)
+        end = ends_as_pinned(part)
         # An option that cannot start on its pin is late wherever it is put.
         self.due_with = np.where(end < overrun_of(graph), end, 0)
-        latest = [self.due_with[options_of(graph, task)].max() for task in pinned]
-        self.dates = DueDates(indices(pinned), ints(latest), np.ones(len(pinned), np.int64))
+        self.dates = pins_as_dates(part, 1)
 
     def run(self) -> None:
         """Offers a solution only if it keeps every pin."""

@@ -8,7 +8,15 @@ import numpy as np
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, Solution, options_of
+from fjsp_parallel.graph.tasks import (
+    DueDates,
+    Ints,
+    Solution,
+    indices,
+    ints,
+    options_of,
+    overrun_of,
+)
 from fjsp_parallel.heuristics.diary import Diary
 from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.heuristics.opening import first_draft
@@ -36,6 +44,22 @@ def ends_as_pinned(shop: ShopGraph) -> Ints:
         for option in options_of(shop.graph, task):
             end[option] = table.end_with(task, option)
     return end
+
+
+def pins_as_dates(shop: ShopGraph, weight: int) -> DueDates:
+    """Each pinned task is due at its end on the slowest machine that can keep the pin."""
+    pinned, end = pinned_tasks(shop), ends_as_pinned(shop)
+    end[end >= overrun_of(shop.graph)] = 0
+    latest = [end[options_of(shop.graph, task)].max() for task in pinned]
+    return DueDates(indices(pinned), ints(latest), np.full(len(pinned), weight))
+
+
+def dates_with_pins(shop: ShopGraph) -> DueDates:
+    dates = shop.due_dates
+    if not shop.at_risk:
+        return dates
+    pins = pins_as_dates(shop, int(dates.weight.sum()))
+    return dates.joined(pins)
 
 
 def around(shop: ShopGraph, part: ShopGraph, order: Iterable[int], option: Ints) -> Solution:

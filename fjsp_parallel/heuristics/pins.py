@@ -34,10 +34,9 @@ def steering_dates(shop: ShopGraph) -> DueDates:
         return dates
     room = MOST_TARDINESS // (3 * overrun_of(shop.graph) * len(at_risk))
     weight = max(1, min(int(dates.weight.sum()), room))
-    return DueDates(
-        indices(np.append(dates.task, at_risk)),
-        ints(np.append(dates.due, [shop.horizon] * len(at_risk))),
-        ints(np.append(dates.weight, [weight] * len(at_risk))),
+    count = len(at_risk)
+    return dates.joined(
+        DueDates(indices(at_risk), np.full(count, shop.horizon), np.full(count, weight))
     )
 
 

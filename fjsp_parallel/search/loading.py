@@ -2,8 +2,9 @@
 
 import logging
 import time
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from typing import Any
 
 from fjsp_parallel.kernels.compiler import Arguments, Kernel, Returned
@@ -11,6 +12,8 @@ from fjsp_parallel.search.state import HaltedError, Search
 
 # Up to this many tasks, a kernel that is not compiled yet runs as plain Python instead.
 SMALL_PROBLEM = 60
+# A kernel, and arguments like those that it will get.
+Call = tuple[Kernel[..., Any], tuple[Any, ...]]
 _log = logging.getLogger("fjsp_parallel")
 
 
@@ -18,21 +21,37 @@ def load_kernel(
     search: Search, kernel: Kernel[Arguments, Returned], *arguments: Any
 ) -> Callable[Arguments, Returned]:
     """A kernel, ready for arguments like these. The clock stands while it is compiled."""
-    if kernel.is_cached(arguments):
-        return kernel.load(arguments)
-    if search.graph.task_count <= SMALL_PROBLEM:
-        return kernel.interpreted
+    compile_missing(search, [(kernel, arguments)])
+    return kernel.load(arguments) if kernel.is_cached(arguments) else kernel.interpreted
+
+
+def is_compiled(calls: Sequence[Call]) -> bool:
+    return all(kernel.is_cached(arguments) for kernel, arguments in calls)
+
+
+def compile_missing(search: Search, calls: Sequence[Call]) -> None:
+    """Several at once, on as many cores as the search may use."""
+    missing = [
+        (kernel, arguments) for kernel, arguments in calls if not kernel.is_cached(arguments)
+    ]
+    if not missing or search.graph.task_count <= SMALL_PROBLEM:
+        return
+    _announce_compiling()
+    with search.watch.paused(), ThreadPoolExecutor(search.settings.workers) as pool:
+        list(pool.map(partial(_compile, search), missing))
+
+
+def _compile(search: Search, call: Call) -> None:
+    kernel, arguments = call
     if not search.running:
         raise HaltedError
-    _announce_compiling()
-    with search.watch.paused():
-        with kernel.start_compiling(arguments) as compiler:
-            while compiler.poll() is None:
-                if not search.running:
-                    compiler.kill()
-                    raise HaltedError
-                time.sleep(0.02)
-        return kernel.load(arguments)
+    with kernel.start_compiling(arguments) as compiler:
+        while compiler.poll() is None:
+            if not search.running:
+                compiler.kill()
+                raise HaltedError
+            time.sleep(0.02)
+    kernel.load(arguments)
 
 
 @cache

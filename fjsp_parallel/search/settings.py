@@ -68,6 +68,11 @@ class Settings:
         require_whole("workers", self.workers, 1, MOST_WORKERS)
         require_whole("seed", self.seed, 0, 2**64)
 
+    @property
+    def lanes(self) -> int:
+        """Pieces of work side by side. With a generation count, `workers` must not matter."""
+        return self.workers if self.generations is None else 2
+
 
 def require_seconds(limit: Any) -> None:
     if limit is not None and not (

@@ -14,6 +14,9 @@ from fjsp_parallel.search.cost import Cost, Measure
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.stopwatch import Stopwatch
 
+# Who offers a solution or claims a bound.
+HEURISTICS, CPSAT = "the heuristics", "CP-SAT"
+
 
 class HaltedError(Exception):
     """Leaves a method that was told to stop before it could begin."""
@@ -33,6 +36,7 @@ class Search:
         self.cost = Cost(NEVER, NEVER)
         self._claims = Claims()
         self.history: list[Progress] = []
+        self.last_gain = {HEURISTICS: 0.0, CPSAT: 0.0}  # in seconds
         self.evaluations = 0
         self.is_impossible = False
         # An array, so that compiled code sees it change.
@@ -54,6 +58,16 @@ class Search:
         return self.cost.is_feasible and self.cost <= self.bound
 
     @property
+    def is_value_proven(self) -> bool:
+        """For tardiness, only the tie may be open."""
+        return self.cost.value == self.bound.value
+
+    @property
+    def makespan_gap(self) -> float:
+        """The share of the best schedule's makespan that the bound leaves open."""
+        return 1 - self.bound.makespan / max(1, self.cost.makespan)
+
+    @property
     def running(self) -> bool:
         return not self.halt[0]
 
@@ -66,12 +80,12 @@ class Search:
     def cost_of(self, solution: Solution) -> Cost:
         return self.measure.cost(solution.end)
 
-    def offer(self, solution: Solution) -> Cost:
+    def offer(self, solution: Solution, by: str = HEURISTICS) -> Cost:
         cost = self.cost_of(solution)
         with self._lock:
             if cost < self.cost:
                 self.solution = Solution(solution.option.copy(), solution.end.copy())
-                self.cost = cost
+                self.cost, self.last_gain[by] = cost, self.watch.elapsed()
                 self._record()
         return cost
 

@@ -5,20 +5,21 @@ from functools import partial
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import has_setups
-from fjsp_parallel.heuristics.local_search import improve, new_engine
+from fjsp_parallel.heuristics.beam.drafts import widest_front
+from fjsp_parallel.heuristics.local_search import improve, is_ready
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.search.loading import SMALL_PROBLEM
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.solving.teamwork import Aside, Teamwork
 
 # Beyond these sizes CP-SAT does not get to a proof in the time that the tabu search can spare.
 _MOST_TASKS_TO_PROVE = 600
 _MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
+_MOST_JOBS_TO_SLICE = 500
 # Enumeration settles most tiny problems in less time than OR-Tools takes to load.
 MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
-_PROOF_SHARE = 0.15
-_MOST_PROOF_SECONDS = 4.0
 
 
 def run_auto(search: Search, paths: Paths) -> None:
@@ -26,11 +27,12 @@ def run_auto(search: Search, paths: Paths) -> None:
     most_to_prove = (
         _MOST_TASKS_TO_PROVE_WITH_SETUPS if has_setups(search.graph) else _MOST_TASKS_TO_PROVE
     )
-    if search.settings.generations is not None or tasks > most_to_prove:
-        improve(new_engine(search, relaxation))
+    if search.settings.generations is not None:
+        improve(search, paths, relaxation)
+    elif tasks > most_to_prove:
+        _improve_beside(Aside(search, partial(_meet_bound, search)), paths, relaxation)
     elif tasks > SMALL_PROBLEM:
-        seconds = min(_MOST_PROOF_SECONDS, _PROOF_SHARE * search.watch.limit)
-        improve(new_engine(search, relaxation), aside=partial(_try_proofs, search, paths, seconds))
+        _improve_beside(Teamwork(search, paths), paths, relaxation)
     else:
         _run_small(search, paths, relaxation)
 
@@ -41,23 +43,28 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     if search.graph.task_count <= MOST_TASKS_TO_ENUMERATE:
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
     _cpsat(search, paths, workers, 0.25 * search.watch.limit)
-    engine = new_engine(search, relaxation)
-    if not engine.is_compiled and has_ortools():
+    if search.running and not is_ready(search) and has_ortools():
         _cpsat(search, paths, workers, search.watch.remaining())
     else:
-        share = 0.9 if workers > 1 else 0.5
-        improve(engine, aside=partial(_cpsat, search, paths, 1, share * search.watch.remaining()))
+        seconds = (0.9 if workers > 1 else 0.5) * search.watch.remaining()
+        _improve_beside(
+            Aside(search, partial(_cpsat, search, paths, 1, seconds)), paths, relaxation
+        )
 
 
-def _try_proofs(search: Search, paths: Paths, seconds: float) -> None:
-    if not has_ortools():
-        return
-    from fjsp_parallel.models.cpsat.assignment import prove_assignment_bound
+def _improve_beside(other: Aside, paths: Paths, relaxation: Relaxation) -> None:
+    improve(other.search, paths, relaxation, other.between_generations)
+    other.finish()
 
-    until = search.watch.elapsed() + seconds
-    if not search.for_tardiness:
-        prove_assignment_bound(search, paths, seconds / 3)
-    _cpsat(search, paths, 1, until - search.watch.elapsed())
+
+def _meet_bound(search: Search) -> None:
+    """It is for the makespan of plain shops with long routes, where propagation reaches far."""
+    graph = search.graph
+    is_plain = graph.rules is None and not search.for_tardiness
+    if is_plain and widest_front(graph) <= _MOST_JOBS_TO_SLICE and has_ortools():
+        from fjsp_parallel.models.cpsat.slices import Slices
+
+        Slices(search).run()
 
 
 def _cpsat(search: Search, paths: Paths, workers: int, seconds: float) -> None:

@@ -1,7 +1,7 @@
 """The chain of tasks that keeps a task from ending earlier."""
 
 from fjsp_parallel.graph.tasks import Indices, Ints, TaskGraph
-from fjsp_parallel.heuristics.sequences.plan import Plan, lets_follow, machine_ready
+from fjsp_parallel.heuristics.sequences.plan import Plan, lets_follow, machine_finish, machine_ready
 from fjsp_parallel.kernels.chance import random_below
 from fjsp_parallel.kernels.compiler import inline
 
@@ -11,7 +11,12 @@ def random_last_task(graph: TaskGraph, plan: Plan, makespan: int, chance: Ints) 
     chosen = ties = 0
     for marker in range(graph.task_count, graph.task_count + graph.machine_count):
         task = plan.machine_previous[marker]
-        if task != marker and plan.end[task] == makespan:
+        if task != marker and machine_finish(graph, plan, marker) == makespan:
+            ties += 1
+            if random_below(chance, ties) == 0:
+                chosen = int(task)
+    for task in plan.borders.exits:
+        if plan.end[task] + plan.borders.tail[task] == makespan:
             ties += 1
             if random_below(chance, ties) == 0:
                 chosen = int(task)

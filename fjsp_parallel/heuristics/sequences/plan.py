@@ -22,8 +22,6 @@ from fjsp_parallel.kernels.timing import (
     after_setup,
     earliest_end,
     opening_option,
-    opening_time,
-    release_time,
     setup_time,
     shortest_tail,
     wait_after,
@@ -33,7 +31,24 @@ from fjsp_parallel.kernels.timing import (
 TASK_STEPS_PER_SECOND = 40_000_000
 
 
+class Borders(NamedTuple):
+    """What lies outside the plan. Heads and tails are per task, then per machine."""
+
+    head: Ints  # nothing starts earlier
+    tail: Ints  # at least this much follows
+    exits: Indices  # the tasks that have such a tail
+
+
+def open_borders(graph: TaskGraph) -> Borders:
+    """Of a whole shop."""
+    head, tail = np.zeros((2, graph.task_count + graph.machine_count), np.int64)
+    if graph.rules is not None:
+        head[:] = np.append(graph.rules.release, graph.rules.machine_opens)
+    return Borders(head, tail, indices([]))
+
+
 class Plan(NamedTuple):
+    borders: Borders
     option: Indices
     machine_of: Indices
     duration: Ints
@@ -54,7 +69,7 @@ class Plan(NamedTuple):
     set_aside: Indices
 
 
-def new_plan(graph: TaskGraph) -> Plan:
+def new_plan(graph: TaskGraph, borders: Borders | None = None) -> Plan:
     size = graph.task_count + graph.machine_count + 1
     room = np.bincount(graph.option_machine, minlength=graph.machine_count) + 2
     sequence_start = ints(np.cumsum(room) - room + 1)
@@ -63,6 +78,7 @@ def new_plan(graph: TaskGraph) -> Plan:
     )
     duration, end, tail, job_head, job_tail = np.zeros((5, size), np.int64)
     return Plan(
+        borders=borders or open_borders(graph),
         option=option,
         machine_of=machine_of,
         duration=duration,
@@ -99,7 +115,7 @@ def lay_out(graph: TaskGraph, plan: Plan) -> None:
     for machine in range(graph.machine_count):
         marker = graph.task_count + machine
         plan.option[marker], plan.machine_of[marker] = opening_option(graph, machine), machine
-        plan.end[marker] = opening_time(graph.rules, machine)
+        plan.end[marker], plan.tail[marker] = plan.borders.head[marker], plan.borders.tail[marker]
         plan.machine_previous[marker] = plan.machine_next[marker] = marker
         first = plan.sequence_end[machine] = plan.sequence_start[machine]
         plan.sequence[first - 1] = plan.sequence[first] = marker
@@ -161,20 +177,21 @@ def machine_rest(graph: TaskGraph, plan: Plan, option: int, after: int) -> int:
 
 def update_heads(graph: TaskGraph, plan: Plan, first_rank: int) -> None:
     for task in plan.order[first_rank:]:
-        ready = max(
-            release_time(graph.rules, task), lets_follow(graph, plan, plan.first_predecessor[task])
-        )
-        arc = int(graph.predecessor_bounds[task]) + 1
-        while arc < graph.predecessor_bounds[task + 1]:
-            ready = max(ready, lets_follow(graph, plan, graph.predecessors[arc]))
-            arc += 1
-        plan.job_head[task] = ready
-        ready = max(
-            ready, machine_ready(graph, plan, plan.machine_previous[task], plan.option[task])
-        )
-        plan.end[task] = earliest_end(
-            graph.rules, plan.option[task], plan.machine_of[task], ready, plan.duration[task]
-        )
+        update_head(graph, plan, task)
+
+
+@inline
+def update_head(graph: TaskGraph, plan: Plan, task: int) -> None:
+    ready = max(plan.borders.head[task], lets_follow(graph, plan, plan.first_predecessor[task]))
+    arc = int(graph.predecessor_bounds[task]) + 1
+    while arc < graph.predecessor_bounds[task + 1]:
+        ready = max(ready, lets_follow(graph, plan, graph.predecessors[arc]))
+        arc += 1
+    plan.job_head[task] = ready
+    ready = max(ready, machine_ready(graph, plan, plan.machine_previous[task], plan.option[task]))
+    plan.end[task] = earliest_end(
+        graph.rules, plan.option[task], plan.machine_of[task], ready, plan.duration[task]
+    )
 
 
 def update_tails(graph: TaskGraph, plan: Plan, last_rank: int, horizon: int) -> None:
@@ -185,7 +202,8 @@ def update_tails(graph: TaskGraph, plan: Plan, last_rank: int, horizon: int) -> 
         while arc < graph.successor_bounds[task + 1]:
             rest = max(rest, plan.tail[graph.successors[arc]])
             arc += 1
-        plan.job_tail[task] = rest = rest + wait_after(graph.rules, task)
+        rest = max(rest + wait_after(graph.rules, task), plan.borders.tail[task])
+        plan.job_tail[task] = rest
         rest = max(rest, machine_rest(graph, plan, plan.option[task], plan.machine_next[task]))
         plan.tail[task] = shortest_tail(
             graph.rules,
@@ -199,11 +217,20 @@ def update_tails(graph: TaskGraph, plan: Plan, last_rank: int, horizon: int) -> 
 
 @inline
 def makespan_of(graph: TaskGraph, plan: Plan) -> int:
+    """With the tails beyond the borders."""
     makespan = 0
     for marker in range(graph.task_count, graph.task_count + graph.machine_count):
         if plan.machine_previous[marker] != marker:
-            makespan = max(makespan, plan.end[plan.machine_previous[marker]])
+            makespan = max(makespan, machine_finish(graph, plan, marker))
+    for task in plan.borders.exits:
+        makespan = max(makespan, plan.end[task] + plan.borders.tail[task])
     return makespan
+
+
+@inline
+def machine_finish(graph: TaskGraph, plan: Plan, marker: int) -> int:
+    last = plan.machine_previous[marker]
+    return int(plan.end[last]) + machine_rest(graph, plan, plan.option[last], marker)
 
 
 @inline

@@ -18,12 +18,11 @@ class Effort(NamedTuple):
     recombine: bool
 
 
-def fit_effort(task_count: int, settings: Settings) -> Effort:
+def fit_effort(task_count: int, settings: Settings, seconds: float) -> Effort:
     """With a generation count, nothing here depends on the machine or on `workers`."""
-    seconds, workers = settings.time_limit or 0.0, settings.workers
-    most_per_task = 4 * task_count**2
+    workers, most_per_task = settings.lanes, 4 * task_count**2
     if settings.generations is not None:
-        seconds, workers, most_per_task = 10.0, 2, 20 * task_count
+        seconds, most_per_task = 10.0, 20 * task_count
     steps_per_thread = min(seconds, 1e6) * TASK_STEPS_PER_SECOND / task_count
     per_task = min(steps_per_thread * workers / task_count, most_per_task)
     recombine = per_task >= _LEAST_EFFORT_TO_RECOMBINE

@@ -5,17 +5,17 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
 from numpy.random import Generator
 
 from fjsp_parallel.bounds.relaxation import Relaxation
-from fjsp_parallel.graph.tasks import Solution, TaskGraph, ints, running_order
+from fjsp_parallel.graph.tasks import Solution, ints, running_order
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
-from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND, Plan, new_plan
+from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND
+from fjsp_parallel.heuristics.tabu.deadlines import deadline_borders
 from fjsp_parallel.heuristics.tabu.effort import fit_effort
-from fjsp_parallel.heuristics.tabu.memory import STEP, Memory, new_memory
+from fjsp_parallel.heuristics.tabu.memory import BEST_MAKESPAN, STEP
 from fjsp_parallel.heuristics.tabu.population import (
     Draft,
     Member,
@@ -26,8 +26,10 @@ from fjsp_parallel.heuristics.tabu.population import (
 )
 from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
-from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.heuristics.tabu.walker import new_workspace, walk_call
+from fjsp_parallel.search.cost import Cost
 from fjsp_parallel.search.loading import load_kernel
+from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import HaltedError, Search
 
 # The distance kept between members at first, as a share of that between the founders.
@@ -38,14 +40,11 @@ _SECONDS_BETWEEN_REPORTS = 0.25
 class Memetic:
     """Each child has random numbers of its own, so threads do not change the outcome."""
 
-    def __init__(self, search: Search, relaxation: Relaxation) -> None:
+    def __init__(self, search: Search, relaxation: Relaxation, phase: Phase) -> None:
         self.search, self.graph, self.balanced = search, search.graph, relaxation.option
-        self.first, self.price = search.best, relaxation.price
-        self.effort = fit_effort(self.graph.task_count, search.settings)
-        self.walk = load_kernel(
-            search, tabu_walk, *self._workspace(Style(), search.random), 0, 0, search.halt
-        )
-        self.is_compiled = self.walk is not tabu_walk.interpreted
+        self.first, self.price, self.phase = search.best, relaxation.price, phase
+        self.effort = fit_effort(self.graph.task_count, search.settings, phase.seconds)
+        self.walk = load_kernel(search, tabu_walk, *walk_call(self.graph)[1])
 
     def generations(self, pool: Executor) -> Iterator[None]:
         """Runs until the search ends, pausing after each generation."""
@@ -53,7 +52,7 @@ class Memetic:
         population = self._brood(pool, self._founder, range(effort.children))
         spread = mean_distance(population) if effort.recombine else 0
         generation = 0
-        while search.running and (done := search.share_done(generation)) < 1:
+        while (done := self.phase.through(generation)) < 1:
             if search.cost < min(member.cost for member in population):
                 population.append(new_member(self.graph, search.best, search.cost, Style()))
             population = survivors(population, effort.members, _SPACING * spread * (1 - done))
@@ -98,8 +97,24 @@ class Memetic:
         return self._improved(draft, origin.style.inherited(random), random)
 
     def _improved(self, draft: Draft, style: Style, random: Generator) -> Member:
-        search = self.search
-        graph, plan, memory, best = workspace = self._workspace(style, random)
+        rival, member = self.search.cost, self._walked(draft, style, self.search.best, random)
+        # Each gain in a tie moves the deadlines' tails, so the walk must begin again.
+        while self.search.for_tardiness and self.search.running and member.cost < rival:
+            rival = self.search.cost_of(member.solution)
+            again = self._walked(member.draft, style, member.solution, random)
+            if again.cost >= rival:
+                break
+            member = again
+        return member
+
+    def _walked(self, draft: Draft, style: Style, rival: Solution, random: Generator) -> Member:
+        """For tardiness, a member counts as no tardier than its rival, and as long as its tails."""
+        search, graph = self.search, self.graph
+        borders = deadline_borders(search.shop, rival) if search.for_tardiness else None
+        charges = style.option_charges(graph, self.price)
+        _, plan, memory, best = workspace = new_workspace(
+            graph, borders, charges, style.tenure, random
+        )
         plan.order[:], plan.option[: graph.task_count] = draft
         stretch = max(20, int(_SECONDS_BETWEEN_REPORTS * TASK_STEPS_PER_SECOND / graph.task_count))
         for taken in range(0, self.effort.steps, stretch):
@@ -111,13 +126,6 @@ class Memetic:
             if not search.running:
                 break
         search.count(int(memory.state[STEP]))
+        if search.for_tardiness and cost.is_feasible:
+            cost = min(cost, Cost(search.cost_of(rival).value, int(memory.state[BEST_MAKESPAN])))
         return new_member(graph, best, cost, style)
-
-    def _workspace(
-        self, style: Style, random: Generator
-    ) -> tuple[TaskGraph, Plan, Memory, Solution]:
-        graph = self.graph
-        best = Solution(np.zeros(graph.task_count, np.int64), np.zeros(graph.task_count, np.int64))
-        charges = style.option_charges(graph, self.price)
-        memory = new_memory(graph, charges, style.tenure, new_chance(random))
-        return graph, new_plan(graph), memory, best

@@ -35,8 +35,8 @@ def score_moves(
         first = last
         while first + 1 < path_length and path[first + 1] == plan.machine_previous[path[first]]:
             first += 1
-        front_matters = ruled or first + 1 < path_length
-        back_matters = ruled or last > 0
+        front_matters = ruled or first + 1 < path_length or plan.job_head[path[first]] > 0
+        back_matters = ruled or last > 0 or plan.job_tail[path[last]] > 0
         for place in range(last, first + 1):
             task = path[place]
             if place > last and (back_matters or place == first):
@@ -172,7 +172,7 @@ def _best_insertion(graph: TaskGraph, plan: Plan, task: int, option: int) -> tup
         length += max(tail, machine_rest(graph, plan, option, after))
         if length < shortest:
             shortest, best_before = length, before
-        if plan.tail[after] <= tail:
+        if plan.tail[after] <= tail or after >= graph.task_count:
             return shortest, best_before
         before = after
         slot += 1

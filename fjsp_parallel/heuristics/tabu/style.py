@@ -10,8 +10,8 @@ from fjsp_parallel.graph.tasks import Ints, TaskGraph, ints
 from fjsp_parallel.heuristics.tabu.memory import SCORE_PER_TICK
 
 # What a change of machine is charged per tick of added duration: a flat rate, and a rate on
-# the machine's price.
-_RATES = ((1, 2), (0, 0.5), (0, 2), (2, 0), (0, 4), (0.5, 0.5))
+# the machine's price. Where arcs decide more than loads do, next to nothing is best.
+_RATES = ((1, 2), (0, 0.5), (0, 2), (2, 0), (0, 4), (0.5, 0.5), (0, 0), (0.1, 0))
 # Short memories search more finely; large shops with many near-critical paths need long ones.
 _TENURES = (2.5, 0.8, 0.3)
 _INHERITANCE = 0.75
@@ -23,8 +23,8 @@ class Style(NamedTuple):
 
     @classmethod
     def of_founder(cls, number: int) -> "Style":
-        """Any eighteen founders in a row have all the styles."""
-        tenure = _TENURES[(number + number // len(_RATES)) % len(_TENURES)]
+        """Any 24 founders in a row have all the styles."""
+        tenure = _TENURES[number % len(_TENURES)]
         return cls(_RATES[number % len(_RATES)], tenure)
 
     def inherited(self, random: Generator) -> "Style":

@@ -18,8 +18,8 @@ from fjsp_parallel.heuristics.sequences.plan import (
     keep_copy,
     lay_out,
     makespan_of,
-    update_heads,
 )
+from fjsp_parallel.heuristics.sequences.retiming import Journal, new_journal, retime, take_back
 from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
 from fjsp_parallel.kernels.timing import setup_time, weighted_tardiness
@@ -42,21 +42,19 @@ class Heat(NamedTuple):
 class Chain(NamedTuple):
     chance: Ints
     path: Indices
-    kept_end: Ints
-    kept_job_head: Ints
+    journal: Journal
     best: Solution
     best_cost: Ints  # tardiness and makespan
 
 
 def new_chain(graph: TaskGraph, chance: Ints) -> Chain:
     count = graph.task_count
-    kept_end, kept_job_head, option, end = (np.zeros(count, np.int64) for _ in range(4))
+    option, end = np.zeros((2, count), np.int64)
     best_cost = np.full(2, np.iinfo(np.int64).max)
     return Chain(
         chance,
         np.zeros(count, np.uint32),
-        kept_end,
-        kept_job_head,
+        new_journal(graph),
         Solution(option, end),
         best_cost,
     )
@@ -69,7 +67,7 @@ def anneal(
     """Walks on from `plan` at one temperature, and keeps the best solution in `chain`."""
     lay_out(graph, plan)
     tardiness, makespan = weighted_tardiness(dates, plan.end), makespan_of(graph, plan)
-    _accept(graph, plan, chain, tardiness, makespan)
+    _keep_if_best(graph, plan, chain, tardiness, makespan)
     path_length = 0
     for step in range(steps):
         if halt[0]:
@@ -92,15 +90,15 @@ def anneal(
         )
         if allowance < -_HOPELESS * heat.temperature:
             continue
-        update_heads(graph, plan, move(graph, plan, task, option, before)[0])
+        move(graph, plan, task, option, before)
+        changes = retime(graph, plan, chain.journal, task, old_after)
         new_tardiness, new_makespan = weighted_tardiness(dates, plan.end), makespan_of(graph, plan)
         if new_tardiness - tardiness + heat.makespan_rate * (new_makespan - makespan) <= allowance:
             tardiness, makespan = new_tardiness, new_makespan
-            _accept(graph, plan, chain, tardiness, makespan)
+            _keep_if_best(graph, plan, chain, tardiness, makespan)
         else:
             move(graph, plan, task, old_option, old_before)
-            _copy(chain.kept_end, plan.end, graph.task_count)
-            _copy(chain.kept_job_head, plan.job_head, graph.task_count)
+            take_back(plan, chain.journal, changes)
 
 
 @inline
@@ -158,16 +156,10 @@ def _load_between(graph: TaskGraph, plan: Plan, option: int, before: int, after:
 
 
 @inline
-def _accept(graph: TaskGraph, plan: Plan, chain: Chain, tardiness: int, makespan: int) -> None:
-    _copy(plan.end, chain.kept_end, graph.task_count)
-    _copy(plan.job_head, chain.kept_job_head, graph.task_count)
+def _keep_if_best(
+    graph: TaskGraph, plan: Plan, chain: Chain, tardiness: int, makespan: int
+) -> None:
     best = chain.best_cost
     if tardiness < best[0] or (tardiness == best[0] and makespan < best[1]):
         best[0], best[1] = tardiness, makespan
         keep_copy(graph, plan, chain.best.option, chain.best.end)
-
-
-@inline
-def _copy(source: Ints, target: Ints, count: int) -> None:
-    for task in range(count):
-        target[task] = source[task]

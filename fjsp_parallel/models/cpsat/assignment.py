@@ -11,14 +11,13 @@ from fjsp_parallel.bounds.loads import idle_times
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, one_machine_each
 from fjsp_parallel.models.cpsat.solver import (
-    CPSAT,
     is_trusted,
     solve_model,
     solver_for,
     whole_bound,
 )
 from fjsp_parallel.models.cpsat.variables import Variables
-from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.state import CPSAT, Search
 
 
 def prove_assignment_bound(search: Search, paths: Paths, seconds: float) -> None:

@@ -15,16 +15,16 @@ from fjsp_parallel.heuristics.pinned_part import pinned_part
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, add_tardiness
 from fjsp_parallel.models.cpsat.pins import find_any_schedule
 from fjsp_parallel.models.cpsat.solver import (
-    CPSAT,
     LARGEST_TRUSTED,
     build_model,
+    favour_propagation,
     is_trusted,
     solve_model,
     solver_for,
     whole_bound,
 )
 from fjsp_parallel.models.cpsat.variables import Variables
-from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.state import CPSAT, Search
 
 # With two workers CP-SAT gives one to neighbourhood search. On small problems a second
 # complete search proves the optimum several times sooner.
@@ -32,8 +32,13 @@ _MOST_TASKS_FOR_TWO_PROVERS = 150
 _COARSE_TICKS = 10**7
 
 
-def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) -> None:
-    """For tardiness there are two rounds: the least tardiness, then the least makespan with it."""
+def run_cpsat(
+    search: Search, paths: Paths, workers: int, seconds: float = inf, attempt: int = 0
+) -> None:
+    """For tardiness there are two rounds: the least tardiness, then the least makespan with it.
+
+    Further attempts are for tightly coupled shops, and each has a seed of its own.
+    """
     until = search.watch.elapsed() + seconds
     if (
         search.cost.makespan > LARGEST_TRUSTED
@@ -50,7 +55,7 @@ def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) 
         v = build_model(search, latest_useful_end(search.shop, search.cost.value))
         tardiness = add_tardiness(v)
         v.model.add_linear_constraint(tardiness, search.bound.value, search.cost.value)
-        least_value_found = _minimise(search, v, tardiness, "value", workers, until)
+        least_value_found = _minimise(search, v, tardiness, "value", workers, until, attempt)
     if search.running and (least_value_found or search.cost.value == search.bound.value):
         value, horizon = search.cost
         v = build_model(search, horizon)
@@ -59,7 +64,7 @@ def run_cpsat(search: Search, paths: Paths, workers: int, seconds: float = inf) 
         least = min(search.bound.makespan, horizon)
         v.model.add(v.makespan >= least)
         add_load_bounds(v, idle_times(search.graph, paths, least))
-        _minimise(search, v, v.makespan, "makespan", workers, until)
+        _minimise(search, v, v.makespan, "makespan", workers, until, attempt)
 
 
 def latest_useful_end(shop: ShopGraph, tardiness: int) -> int:
@@ -90,7 +95,7 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
     def on_solution_callback(self) -> None:
         found, order = self._variables.solution(self), self._variables.order(self)
         # CP-SAT leaves tasks wherever they fit, and a planner wants them as early as they can be.
-        self._search.offer(in_order(self._search.shop, order, found.option))
+        self._search.offer(in_order(self._search.shop, order, found.option), CPSAT)
 
 
 def _minimise(
@@ -100,6 +105,7 @@ def _minimise(
     part: Literal["value", "makespan"],
     workers: int,
     until: float,
+    attempt: int,
 ) -> bool:
     """True if CP-SAT has nothing left to try."""
 
@@ -116,6 +122,9 @@ def _minimise(
     ):
         solver.parameters.subsolvers.extend(["no_lp", "default_lp"])
         solver.parameters.num_full_subsolvers = 2
+    if attempt:
+        favour_propagation(solver)
+        solver.parameters.random_seed ^= attempt
     solver.best_bound_callback = lambda bound: prove(whole_bound(bound))
     status = solve_model(solver, v, _Reporter(search, v))
     if status == cp_model.OPTIMAL:

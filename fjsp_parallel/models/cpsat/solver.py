@@ -9,7 +9,6 @@ from fjsp_parallel.models.cpsat.constraints import add_constraints
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.search.state import Search
 
-CPSAT = "CP-SAT"
 # Up to here the product of two numbers fits in 64 bits. From about 1e10, presolve gives false
 # proofs or aborts the process (OR-Tools issue 5293).
 LARGEST_TRUSTED = 2**31
@@ -20,12 +19,39 @@ def is_trusted(v: Variables) -> bool:
     return v.largest <= LARGEST_TRUSTED
 
 
-def new_solver(v: Variables, workers: int, seed: int, seconds: float) -> cp_model.CpSolver:
+def _limited_solver(workers: int, seconds: float) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers
-    solver.parameters.random_seed = seed % 2**31
     solver.parameters.max_time_in_seconds = max(seconds, 0.0)
     solver.parameters.catch_sigint_signal = False
+    return solver
+
+
+def _drop_extras(solver: cp_model.CpSolver) -> None:
+    solver.parameters.linearization_level = 0
+    solver.parameters.symmetry_level = 0
+    solver.parameters.cp_model_probing_level = 0
+    solver.parameters.max_size_to_create_precedence_literals_in_disjunctive = 0
+
+
+def propagating_solver(seconds: float) -> cp_model.CpSolver:
+    """For a large model that takes almost no search."""
+    solver = _limited_solver(1, seconds)
+    solver.parameters.cp_model_presolve = False
+    _drop_extras(solver)
+    return solver
+
+
+def favour_propagation(solver: cp_model.CpSolver) -> None:
+    """Where arcs decide more than loads do, this finds and proves several times sooner."""
+    _drop_extras(solver)
+    solver.parameters.use_dynamic_precedence_in_disjunctive = True
+    solver.parameters.use_strong_propagation_in_disjunctive = True
+
+
+def new_solver(v: Variables, workers: int, seed: int, seconds: float) -> cp_model.CpSolver:
+    solver = _limited_solver(workers, seconds)
+    solver.parameters.random_seed = seed % 2**31
     # The default of 1e-4 compares floats, which for large objectives ends the search too early.
     solver.parameters.absolute_gap_limit = 0
     if not is_trusted(v):
@@ -48,6 +74,10 @@ def build_model(search: Search, horizon: int, shop: ShopGraph | None = None) -> 
 def solver_for(search: Search, v: Variables, workers: int, seconds: float) -> cp_model.CpSolver:
     """One that keeps to the search's time limit, and stops with it."""
     solver = new_solver(v, workers, search.settings.seed, min(seconds, search.watch.remaining()))
+    return stopping_with(search, solver)
+
+
+def stopping_with(search: Search, solver: cp_model.CpSolver) -> cp_model.CpSolver:
     search.stoppers.append(solver.stop_search)
     return solver
 

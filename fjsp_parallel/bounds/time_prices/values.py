@@ -1,0 +1,198 @@
+"""What it costs to finish from each task and time on, in tardiness and priced machine time.
+
+A task with several predecessors passes an equal share of its value to each. It starts after them
+all and values only rise with time, so the shares never add up to more than the truth.
+"""
+
+from math import ceil, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.bounds.relaxation import Floats
+from fjsp_parallel.bounds.time_prices.grid import NO_START, Grid
+from fjsp_parallel.graph.tasks import DueDates, Indices, Ints, TaskGraph, indices, ints, waits
+from fjsp_parallel.kernels.compiler import Kernel, inline
+
+# Of the largest sum, a share that is far more than floats can have lost.
+_ROUNDING = 1e-9
+
+
+class Charges(NamedTuple):
+    """What a task's end costs. Several jobs can end in one task."""
+
+    bounds: Indices
+    due: Ints
+    weight: Ints
+    wait: Ints  # per task
+
+
+def new_charges(graph: TaskGraph, dates: DueDates) -> Charges:
+    order = np.argsort(dates.task, kind="stable")
+    bounds = np.searchsorted(dates.task[order], np.arange(graph.task_count + 1))
+    return Charges(indices(bounds), dates.due[order], dates.weight[order], ints(waits(graph)))
+
+
+class Values(NamedTuple):
+    """Each table has the columns of the grid."""
+
+    price: Floats  # per machine, of a tick of work
+    spent: Floats  # per machine, the price of all its work until then
+    option: Floats  # the cost from here on, if the task is ready then and takes this option
+    task: Floats  # ... or its best
+    onward: Floats  # one row, for the successors of the task at hand
+    demand: Floats  # per machine, the work that jobs planned alone put into the cell
+    arrived: Floats  # per task, the share of it that is ready then in those plans
+
+
+def new_values(graph: TaskGraph, grid: Grid) -> Values:
+    price, spent, demand = np.zeros((3, *grid.work.shape))
+    option, columns = np.zeros(grid.end.shape), grid.work.shape[1]
+    task, arrived = (np.zeros((graph.task_count, columns)) for _ in range(2))
+    return Values(price, spent, option, task, np.zeros((1, columns)), demand, arrived)
+
+
+def proven_tardiness(graph: TaskGraph, grid: Grid, values: Values) -> int:
+    """From values that were found without haste."""
+    jobs = values.task[np.diff(graph.predecessor_bounds) == 0, 0].sum()
+    margin = _ROUNDING * (jobs + values.spent[:, -1].sum())
+    return max(0, ceil(float(jobs - (values.price * grid.capacity).sum() - margin)))
+
+
+@inline
+def tardiness_at(charges: Charges, task: int, end: int) -> float:
+    total = 0.0
+    for date in range(charges.bounds[task], charges.bounds[task + 1]):
+        total += float(charges.weight[date]) * max(0, end - charges.due[date])
+    return total
+
+
+@inline
+def predecessor_count(graph: TaskGraph, task: int) -> int:
+    return int(graph.predecessor_bounds[task + 1]) - int(graph.predecessor_bounds[task])
+
+
+@inline
+def between_cells(table: Floats, row: int, place: float) -> float:
+    """On a straight line, which goes on beyond the grid."""
+    cell = np.uint32(min(place, table.shape[1] - 2))
+    return float(table[row, cell] + (place - cell) * (table[row, cell + 1] - table[row, cell]))
+
+
+@Kernel
+def plan_alone(
+    graph: TaskGraph, charges: Charges, grid: Grid, values: Values, haste: float
+) -> None:
+    """Fills the values and the demand from the prices.
+
+    `haste` is a small charge on every task's end, which makes early plans win ties. With it the
+    values are estimates. Without it, whatever a cell leaves open is taken at its cheapest.
+    """
+    for machine in range(graph.machine_count):
+        for cell in range(grid.work.shape[1] - 1):
+            length = grid.work[machine, cell + 1] - grid.work[machine, cell]
+            cost = values.price[machine, cell] * length
+            values.spent[machine, cell + 1] = values.spent[machine, cell] + cost
+    for task in range(graph.task_count - 1, -1, -1):
+        _gather_successors(graph, values, task)
+        for option in range(graph.option_bounds[task], graph.option_bounds[task + 1]):
+            _value_option(graph, charges, grid, values, task, option, haste)
+    _count_demand(graph, charges, grid, values)
+
+
+def _gather_successors(graph: TaskGraph, values: Values, task: int) -> None:
+    for cell in range(values.task.shape[1]):
+        values.onward[0, cell], values.task[task, cell] = 0.0, inf
+    for arc in range(graph.successor_bounds[task], graph.successor_bounds[task + 1]):
+        later = graph.successors[arc]
+        share = 1 / predecessor_count(graph, later)
+        for cell in range(values.task.shape[1]):
+            values.onward[0, cell] += share * values.task[later, cell]
+
+
+def _value_option(
+    graph: TaskGraph,
+    charges: Charges,
+    grid: Grid,
+    values: Values,
+    task: int,
+    option: int,
+    haste: float,
+) -> None:
+    machine, duration = graph.option_machine[option], graph.option_duration[option]
+    last = grid.work.shape[1] - 1
+    least, end_cell, per_tick = inf, last, 1 / grid.step
+    for cell in range(last, -1, -1):
+        end = grid.end[option, cell]
+        if end != NO_START:
+            done = grid.work[machine, cell] + duration
+            while grid.work[machine, end_cell] > done:
+                end_cell -= 1
+            cost = _spent_by(grid, values, machine, end_cell, done) - values.spent[machine, cell]
+            free = end + charges.wait[task]
+            if haste:
+                cost += haste * end + between_cells(values.onward, 0, free * per_tick)
+            else:
+                cost = min(cost, _cheapest_later(grid, values, machine, cell, end_cell, duration))
+                cost += values.onward[0, min(free // grid.step, last)]
+            least = min(least, cost + tardiness_at(charges, task, end))
+        values.option[option, cell] = least
+        values.task[task, cell] = min(values.task[task, cell], least)
+
+
+@inline
+def _spent_by(grid: Grid, values: Values, machine: int, cell: int, work: int) -> float:
+    rest = work - grid.work[machine, cell]
+    return float(values.spent[machine, cell] + values.price[machine, cell] * rest)
+
+
+@inline
+def _cheapest_later(
+    grid: Grid, values: Values, machine: int, cell: int, end_cell: int, duration: int
+) -> float:
+    """Of the other starts in the cell. The price only bends where the end enters another cell."""
+    last, least = grid.work.shape[1] - 1, inf
+    if cell == last or grid.work[machine, cell] == grid.work[machine, cell + 1]:
+        return least
+    latest = grid.work[machine, cell + 1] - 1 + duration
+    while True:
+        done = min(grid.work[machine, end_cell + 1], latest) if end_cell < last else latest
+        before = _spent_by(grid, values, machine, cell, done - duration)
+        least = min(least, _spent_by(grid, values, machine, end_cell, done) - before)
+        if done == latest:
+            return least
+        end_cell += 1
+
+
+def _count_demand(graph: TaskGraph, charges: Charges, grid: Grid, values: Values) -> None:
+    """Follows the cheapest plans. Each predecessor brings its share of a task at its own time."""
+    last = grid.work.shape[1] - 1
+    for machine in range(graph.machine_count):
+        for cell in range(last + 1):
+            values.demand[machine, cell] = 0.0
+    for task in range(graph.task_count):
+        if predecessor_count(graph, task) == 0:
+            values.arrived[task, 0] = 1.0
+        for cell in range(last + 1):
+            if values.arrived[task, cell] > 0:
+                _start_share(graph, charges, grid, values, task, cell)
+
+
+def _start_share(
+    graph: TaskGraph, charges: Charges, grid: Grid, values: Values, task: int, cell: int
+) -> None:
+    last, option = grid.work.shape[1] - 1, np.int64(graph.option_bounds[task])
+    share, values.arrived[task, cell] = values.arrived[task, cell], 0.0
+    while values.option[option, cell] > values.task[task, cell]:
+        option += 1
+    while cell < last and values.option[option, cell + 1] == values.option[option, cell]:
+        cell += 1
+    free = min((grid.end[option, cell] + charges.wait[task] + grid.step // 2) // grid.step, last)
+    for arc in range(graph.successor_bounds[task], graph.successor_bounds[task + 1]):
+        later = graph.successors[arc]
+        values.arrived[later, free] += share / predecessor_count(graph, later)
+    machine, left = graph.option_machine[option], graph.option_duration[option]
+    while left > 0 and cell < last:
+        taken = min(left, grid.work[machine, cell + 1] - grid.work[machine, cell])
+        values.demand[machine, cell] += share * taken
+        left, cell = left - taken, cell + 1

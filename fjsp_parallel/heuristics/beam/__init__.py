@@ -1,0 +1,1 @@
+"""A beam search that builds many schedules forwards in time, and judges them by time prices."""

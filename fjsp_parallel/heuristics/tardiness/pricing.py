@@ -1,0 +1,148 @@
+"""Finds prices for the machines' time, which prove a bound and guide the beam search."""
+
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.bounds.relaxation import Floats
+from fjsp_parallel.bounds.time_prices.grid import Grid, fill_ends, new_grid
+from fjsp_parallel.bounds.time_prices.queues import queue_prices
+from fjsp_parallel.bounds.time_prices.values import (
+    Charges,
+    Values,
+    new_charges,
+    new_values,
+    plan_alone,
+    proven_tardiness,
+)
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import TaskGraph
+from fjsp_parallel.heuristics.beam.guides import Guide, priced_guide
+from fjsp_parallel.heuristics.pinned_part import dates_with_pins
+from fjsp_parallel.heuristics.pins import without_pins
+from fjsp_parallel.search.loading import Call, load_kernel
+from fjsp_parallel.search.state import HaltedError, Search
+
+# Prices are found on a rough grid, and then used on a fine one. Entries are options times cells.
+_ROUGH_ENTRIES, _FINE_ENTRIES = 120_000, 1_500_000
+_LEAST_CELLS, _MOST_CELLS, _MOST_SPLIT = 32, 400, 8
+_ENTRIES_PER_SECOND = 90_000_000
+_MOST_ROUNDS = 1000
+# The grid covers this many makespans of the best schedule so far.
+_HORIZON = 1.25
+# In mean weights per tick.
+_HASTE = 1e-4
+# A first schedule has longer queues than a good one.
+_FIRST_PRICE_SHARE = 0.5
+_MOMENTUM, _AVERAGED_SHARE = 0.8, 0.1
+# A cell's price also follows the demand in this share of the grid on either side.
+_REACH = 0.02
+
+
+class Outlook(NamedTuple):
+    """Real schedules leave gaps and cannot time a job exactly, so prices guide better blurred."""
+
+    usable: float  # the share of the machines' time that counts as there
+    blur: float  # prices are averaged over this share of the grid on either side
+    stride: float  # the first step of a price, in weights per busy machine
+
+
+_EXACT = Outlook(usable=1.0, blur=0.0, stride=0.05)
+_LAST_STRIDE = 0.002
+# The bound is the best over these blurs and scales, which damp what the prices have of noise.
+_DAMPINGS = ((0.0, 1.0), (0.005, 0.9), (0.02, 0.5))
+
+
+def pricing_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
+    """The grid holds all that the rules decide, so one compiled `plan_alone` serves every shop."""
+    graph, grid = shop.graph, new_grid(shop.graph, 1, 1)
+    charges, values = new_charges(graph, shop.due_dates), new_values(graph, grid)
+    return [
+        (fill_ends, (graph, paths.head, grid)),
+        (plan_alone, (graph._replace(rules=None), charges, grid, values, 0.0)),
+    ]
+
+
+def rounds_in(graph: TaskGraph, seconds: float) -> int:
+    """By a nominal speed, so that a run can be repeated."""
+    entries = len(graph.option_machine) * _rough_cells(graph)
+    return int(min(_MOST_ROUNDS, seconds * _ENTRIES_PER_SECOND / entries))
+
+
+def _rough_cells(graph: TaskGraph) -> int:
+    return min(_MOST_CELLS, max(_LEAST_CELLS, _ROUGH_ENTRIES // len(graph.option_machine)))
+
+
+class Pricing:
+    """It reads pins as release times. The guides also take them for due dates."""
+
+    def __init__(self, search: Search, paths: Paths) -> None:
+        self.search, self.dates = search, search.shop.due_dates
+        self.graph = graph = without_pins(search.shop).graph
+        self.arcs, self.haste = graph._replace(rules=None), _HASTE * self.dates.weight.mean()
+        fill, self.plan_alone = (
+            load_kernel(search, kernel, *arguments)
+            for kernel, arguments in pricing_calls(search.shop, paths)
+        )
+        horizon = _HORIZON * max(1, min(search.cost.makespan, search.shop.horizon))
+        cells = _rough_cells(graph)
+        split = min(_MOST_SPLIT, max(1, _FINE_ENTRIES // len(graph.option_machine) // cells))
+        step = ceil(horizon / cells / split)
+        self.split = ceil(horizon / cells / step)
+        cells = max(2, ceil(horizon / self.split / step))
+        self.rough: Grid = new_grid(graph, step * self.split, cells)
+        self.fine: Grid = new_grid(graph, step, cells * self.split)
+        for grid in (self.rough, self.fine):
+            fill(graph, paths.head, grid)
+        self.first_price = _FIRST_PRICE_SHARE * queue_prices(search.shop, search.best, self.rough)
+
+    def prove_bound(self, rounds: int) -> None:
+        charges = new_charges(self.graph, self.dates)
+        price = self._prices(charges, _EXACT, rounds)
+        for blur, scale in _DAMPINGS:
+            values = self._refined(scale * _blurred(price, blur), charges, 0.0)
+            least = proven_tardiness(self.graph, self.fine, values)
+            self.search.prove(self.search.shop.past_tardiness + least)
+
+    def guide(self, outlook: Outlook, rounds: int) -> Guide:
+        charges = new_charges(self.graph, dates_with_pins(self.search.shop))
+        price = _blurred(self._prices(charges, outlook, rounds), outlook.blur)
+        return priced_guide(
+            self.fine, self._refined(price, charges, self.haste), charges, self.haste
+        )
+
+    def _prices(self, charges: Charges, outlook: Outlook, rounds: int) -> Floats:
+        """Subgradient steps: time that is in more demand than there is of it gets dearer."""
+        grid, values = self.rough, new_values(self.graph, self.rough)
+        load = np.bincount(self.graph.option_machine, self.graph.option_duration + 1)
+        level = float(self.dates.weight.sum()) * load.max() / load.sum()
+        price, averaged = values.price[:, :-1], ceil(_AVERAGED_SHARE * rounds)
+        price[:] = self.first_price
+        drift, total = np.zeros((2, *price.shape))
+        for turn, stride in enumerate(level * np.geomspace(outlook.stride, _LAST_STRIDE, rounds)):
+            if not self.search.running:
+                raise HaltedError
+            self.plan_alone(self.arcs, charges, grid, values, self.haste)
+            excess = (values.demand - outlook.usable * grid.capacity)[:, :-1] / grid.step
+            drift += (1 - _MOMENTUM) * (excess + _blurred(excess, _REACH) - drift)
+            np.maximum(price + stride * drift, 0, out=price)
+            if turn >= rounds - averaged:
+                total += price
+        mean: Floats = total / averaged
+        return mean
+
+    def _refined(self, price: Floats, charges: Charges, haste: float) -> Values:
+        values = new_values(self.graph, self.fine)
+        values.price[:, :-1] = price.repeat(self.split, axis=1)
+        self.plan_alone(self.arcs, charges, self.fine, values, haste)
+        return values
+
+
+def _blurred(table: Floats, share: float) -> Floats:
+    """The mean of each cell and those within this share of the row. No sign changes."""
+    reach = int(share * table.shape[1])
+    total, span = np.pad(table, ((0, 0), (reach + 1, reach)), "edge").cumsum(axis=1), 2 * reach + 1
+    mean: Floats = (total[:, span:] - total[:, :-span]) / span
+    return mean

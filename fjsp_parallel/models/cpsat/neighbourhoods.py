@@ -1,0 +1,99 @@
+"""Large neighbourhood search: CP-SAT plans some tasks anew, and the rest keep machine and order."""
+
+from copy import copy
+
+import numpy as np
+from numpy.random import Generator
+from ortools.sat.python import cp_model
+
+from fjsp_parallel.bounds.relaxation import Floats
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import Ints, Solution, running_order
+from fjsp_parallel.heuristics.dispatch import in_order
+from fjsp_parallel.models.cpsat.constraints import add_tardiness
+from fjsp_parallel.models.cpsat.solver import (
+    build_model,
+    favour_propagation,
+    solve_model,
+    solver_for,
+)
+from fjsp_parallel.models.cpsat.variables import Variables
+from fjsp_parallel.search.state import CPSAT, Search
+
+# Each kind of neighbourhood frees a share of the tasks, which grows while CP-SAT can finish it.
+_FIRST_SHARE, _LEAST_SHARE, _GROWTH = 0.4, 0.02, 1.12
+# Less tardiness may take a later end.
+_TARDINESS_HORIZON = 1.25
+
+
+def _a_window(shop: ShopGraph, solution: Solution, random: Generator) -> Floats:
+    """Each task's distance from the neighbourhood's centre. The nearest are freed."""
+    rank = solution.end.argsort().argsort() / len(solution.end)
+    distance: Floats = np.abs(rank - random.uniform(0.15, 0.85))
+    return distance
+
+
+def _some_machines(shop: ShopGraph, solution: Solution, random: Generator) -> Floats:
+    return random.random(shop.graph.machine_count)[shop.graph.option_machine[solution.option]]
+
+
+def _some_jobs(shop: ShopGraph, solution: Solution, random: Generator) -> Floats:
+    distance = np.ones(shop.graph.task_count)
+    for tasks in shop.job_tasks:
+        distance[list(tasks)] = random.random()
+    return distance
+
+
+# In turn. Windows gain the most.
+_KINDS = (_a_window, _a_window, _a_window, _some_jobs, _a_window, _some_machines)
+
+
+class Neighbourhoods:
+    def __init__(self, search: Search) -> None:
+        self.search, self.random = search, np.random.default_rng(search.settings.seed)
+        self.share, self.turn = dict.fromkeys(_KINDS, _FIRST_SHARE), 0
+        stretch = _TARDINESS_HORIZON if search.for_tardiness else 1
+        self.whole = build_model(search, int(stretch * search.cost.makespan))
+        self.tardiness = add_tardiness(self.whole) if search.for_tardiness else None
+
+    def try_one(self, seconds: float) -> None:
+        search, kind = self.search, _KINDS[self.turn % len(_KINDS)]
+        solution, self.turn = search.best, self.turn + 1
+        distance = kind(search.shop, solution, self.random)
+        order = running_order(search.graph, solution)
+        v = self._keeping(
+            solution, order[distance[order] > np.quantile(distance, self.share[kind])]
+        )
+        self._ask_for_better(v, solution)
+        solver = solver_for(search, v, 1, seconds)
+        favour_propagation(solver)
+        solver.parameters.random_seed = int(self.random.integers(2**31))
+        solver.parameters.max_presolve_iterations = 1
+        status = solve_model(solver, v)
+        is_finished = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        share = self.share[kind] * (_GROWTH if is_finished else 1 / _GROWTH)
+        self.share[kind] = min(1.0, max(_LEAST_SHARE, share))
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            search.offer(in_order(search.shop, v.order(solver), v.solution(solver).option), CPSAT)
+
+    def _keeping(self, solution: Solution, kept: Ints) -> Variables:
+        """A copy of the model in which these tasks keep their machines and this order."""
+        v, last_on = copy(self.whole), dict[int, int]()
+        v.model = v.model.clone()
+        for task, option in zip(kept.tolist(), solution.option[kept].tolist(), strict=True):
+            v.model.add_bool_or([v.chosen[option]])
+            if (machine := int(v.graph.option_machine[option])) in last_on:
+                v.model.add(v.end[last_on[machine]] <= v.start[task])
+            last_on[machine] = task
+        return v
+
+    def _ask_for_better(self, v: Variables, solution: Solution) -> None:
+        cost = self.search.cost_of(solution)
+        objective: cp_model.LinearExprT = v.makespan
+        most = cost.makespan - 1
+        if self.tardiness is not None and cost.value > self.search.bound.value:
+            objective, most = self.tardiness, cost.value - 1
+        elif self.tardiness is not None:
+            v.model.add(self.tardiness <= cost.value)
+        v.model.add(objective <= most)
+        v.model.minimize(objective)

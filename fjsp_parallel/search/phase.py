@@ -1,0 +1,34 @@
+"""A stretch of a run that one engine has to itself."""
+
+from math import ceil
+
+from fjsp_parallel.search.state import Search
+
+# What a generation stands for, where work is sized in seconds.
+_SECONDS_PER_GENERATION = 0.1
+
+
+class Phase:
+    """A share of the time that is left, or of the generations, so that such a run repeats."""
+
+    def __init__(self, search: Search, share: float = 1.0) -> None:
+        self._search, self._begun = search, search.watch.elapsed()
+        self.generations = search.settings.generations
+        self.seconds = share * search.watch.remaining()
+        if self.generations is not None:
+            self.generations = ceil(share * self.generations)
+            self.seconds = self.generations * _SECONDS_PER_GENERATION
+
+    def remaining(self) -> float:
+        """In seconds, which stand still where generations count."""
+        if self.generations is not None:
+            return self.seconds
+        return max(0.0, self._begun + self.seconds - self._search.watch.elapsed())
+
+    def through(self, generation: int) -> float:
+        """From 0 to 1, which it also is once the search has ended."""
+        if not (self._search.running and self.seconds):
+            return 1.0
+        if self.generations is not None:
+            return generation / self.generations
+        return 1 - self.remaining() / self.seconds
