@@ -23,6 +23,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    """Workers would each compile the same kernels, so they are compiled before any starts."""
+    if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
+        from fjsp_parallel.solving.warm_up import compile_all
+
+        compile_all()
+
+
 @pytest.fixture
 def fjsp(capsys):
     """Runs the command, and gives its exit status, standard output and standard error."""

@@ -1,14 +1,13 @@
 """The commands for measuring: bench, paper and compile."""
 
 from pathlib import Path
-from typing import Annotated, get_args
+from typing import Annotated
 
 from typer import Argument, Option
 
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.terminal import tell
-from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.solving.warm_up import RuleSet, warm_up
+from fjsp_parallel.solving.warm_up import compile_all
 
 
 def bench(
@@ -82,8 +81,5 @@ def paper(
 
 def compile_kernels() -> None:
     """Compile all searches now, so that no later run waits for it."""
-    for rules in get_args(RuleSet):
-        warm_up("rpega", "makespan", rules)
-        for objective in get_args(Objective):
-            warm_up("rpega-tabu", objective, rules)
+    compile_all()
     print("All searches are compiled.")

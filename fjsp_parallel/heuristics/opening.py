@@ -39,7 +39,8 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     by_the_clock = search.settings.generations is None
 
     def go_on() -> bool:
-        return search.running and not (by_the_clock and search.share_done(0) > _RELAXATION_SHARE)
+        is_late = by_the_clock and search.watch.share_used() > _RELAXATION_SHARE
+        return search.running and not is_late
 
     if paused_machines(graph):
         relaxation = relax_with_calendars(graph, paths, search.bound.makespan, shop.horizon, go_on)

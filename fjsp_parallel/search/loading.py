@@ -45,6 +45,8 @@ def _compile(search: Search, call: Call) -> None:
     kernel, arguments = call
     if not search.running:
         raise HaltedError
+    if kernel.is_cached(arguments):  # by now, for an earlier call of the same kind
+        return
     with kernel.start_compiling(arguments) as compiler:
         while compiler.poll() is None:
             if not search.running:

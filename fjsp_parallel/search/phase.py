@@ -31,4 +31,4 @@ class Phase:
             return 1.0
         if self.generations is not None:
             return generation / self.generations
-        return 1 - self.remaining() / self.seconds
+        return min(1.0, (self._search.watch.elapsed() - self._begun) / self.seconds)

@@ -71,12 +71,6 @@ class Search:
     def running(self) -> bool:
         return not self.halt[0]
 
-    def share_done(self, generation: int) -> float:
-        """By the generation count if there is one, so that such a run can be repeated."""
-        if (generations := self.settings.generations) is not None:
-            return generation / generations if generations else 1.0
-        return self.watch.share_used()
-
     def cost_of(self, solution: Solution) -> Cost:
         return self.measure.cost(solution.end)
 

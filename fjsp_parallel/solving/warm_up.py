@@ -1,13 +1,23 @@
 """Compiles and loads a method's code ahead of a run whose time is to be measured."""
 
-from functools import cache
-from typing import Literal
+from functools import cache, partial
+from typing import Literal, get_args
 
+from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.tasks import TaskGraph
+from fjsp_parallel.heuristics.rpega.generation import evolve
+from fjsp_parallel.heuristics.rpega.run import genetic_arguments
+from fjsp_parallel.heuristics.tardiness.cooling import reorder_call
+from fjsp_parallel.heuristics.tardiness.stages import beam_calls, move_calls
 from fjsp_parallel.models.availability import why_no_ortools
 from fjsp_parallel.problem.generating import generate
+from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.search.settings import GeneticSettings
+from fjsp_parallel.search.loading import Call, compile_missing
+from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores
+from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.supervision import supervise
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.solve import solve
 
@@ -24,8 +34,26 @@ def warm_up(method: str, objective: Objective = "makespan", rules: RuleSet = "no
     if method == "auto" or METHODS[method].needs_ortools:
         why_no_ortools()
     if METHODS[method].counts_generations:
-        # The default shop is too large to count as small, which would go without compiling.
-        shop = generate(releases=rules == "shop", shifts=rules == "time", due_dates=True)
-        solve(
-            shop, method, objective=objective, generations=0, workers=1, genetic=GeneticSettings(2)
-        )
+        shop, few = _sample(rules), GeneticSettings(2)
+        solve(shop, method, objective=objective, generations=0, workers=1, genetic=few)
+
+
+def compile_all() -> None:
+    """On all cores, and the longest first."""
+    settings = Settings("tardiness", workers=usable_cores())
+    searches = [Search(build_shop(_sample(rules)), settings) for rules in get_args(RuleSet)[::-1]]
+    calls = [call for search in searches for call in _calls(search)]
+    work = partial(compile_missing, searches[0], calls)
+    if supervise(searches[0], work, can_leave=lambda: False):
+        raise KeyboardInterrupt
+
+
+def _calls(search: Search) -> list[Call]:
+    shop, genetic = search.shop, (*genetic_arguments(search, "rpega"), 0, search.halt)
+    beams = beam_calls(shop, longest_paths(shop))
+    return [*move_calls(shop), (evolve, genetic), *beams, reorder_call(shop)]
+
+
+def _sample(rules: RuleSet) -> Problem:
+    """It is too large to count as small, which would go without compiling."""
+    return generate(releases=rules == "shop", shifts=rules == "time", due_dates=True)

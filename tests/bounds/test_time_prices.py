@@ -70,10 +70,16 @@ def test_at_any_prices_a_schedule_costs_at_least_the_jobs_alone(problem, cells, 
     assert alone <= paid + 1e-9 * (paid + values.spent[:, -1].sum())
 
 
+def priced_bound(problem):
+    search, paths = bare_search(problem, "tardiness")
+    pricing.Pricing(compiled_for(search), paths).prove_bound(400)
+    return search.shop.scale.time(search.bound.value)
+
+
 def test_the_bound_sees_jobs_compete_for_one_machine():
     problem = Problem([Job(f"j{n}", [{"M": 10}], due=10) for n in range(70)])
-    result = solve(problem, "rpega-tabu", objective="tardiness", generations=30)
-    assert 0.8 * result.value <= result.lower_bound <= result.value == 24_150
+    optimum = 10 * sum(range(70))
+    assert 0.8 * optimum <= priced_bound(problem) <= optimum
 
 
 def test_shifts_count_in_the_bound():

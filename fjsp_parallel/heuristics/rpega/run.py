@@ -25,6 +25,7 @@ from fjsp_parallel.heuristics.rpega.population import (
 )
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.search.loading import load_kernel
+from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.state import Search
 
@@ -38,14 +39,14 @@ def run_genetic(search: Search, variant: Variant) -> None:
     arguments = genetic_arguments(search, variant)
     population = arguments[1]
     step = load_kernel(search, evolve, *arguments, 0, search.halt)
-    generation = 0
+    phase, generation = Phase(search), 0
     while search.running:
         # A call per generation, the first for the founders, which gives the convergence curve.
         step(*arguments, min(generation, 1), search.halt)
         search.count(int(population.state[EVALUATIONS]) - search.evaluations)
         if population.state[BEST_VALUE] < NEVER:
             search.offer(population.best)
-        if search.share_done(generation) >= 1:
+        if phase.through(generation) >= 1:
             return
         generation += 1
 

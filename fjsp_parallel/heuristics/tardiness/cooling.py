@@ -39,6 +39,11 @@ def anneal_call(shop: ShopGraph) -> Call:
     return anneal, (graph, shop.due_dates, new_plan(graph), chain, heat, 0, ints([0]))
 
 
+def reorder_call(shop: ShopGraph) -> Call:
+    ranking = new_ranking(shop.graph, ints([]), ints([1]))
+    return reorder, (shop.graph, shop.due_dates, ranking, 0.0, 0, ints([0]))
+
+
 class Cooling:
     """Runs one chain per thread. A generation is a round of about a tenth of a second."""
 
@@ -63,7 +68,7 @@ class Cooling:
             new_ranking(graph, ints(orders[lane % 2]), new_chance(search.random))
             for lane in self.lanes
         ]
-        walk = load_kernel(search, reorder, graph, dates, rankings[0], 0.0, 0, search.halt)
+        walk = load_kernel(search, reorder, *reorder_call(search.shop)[1])
         for heat, cull in self._rounds(phase, _JOB_TEMPERATURES):
             rounds = [
                 pool.submit(walk, graph, dates, r, heat, steps, search.halt) for r in rankings

@@ -45,10 +45,14 @@ def move_calls(shop: ShopGraph) -> list[Call]:
     return [walk_call(shop.graph), anneal_call(shop)]
 
 
+def beam_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
+    return [beam_call(shop.graph), *pricing_calls(shop, paths)]
+
+
 class Stages:
     def __init__(self, search: Search, paths: Paths, relaxation: Relaxation) -> None:
         self.search, self.paths, self.relaxation = search, paths, relaxation
-        for_beams = [beam_call(search.graph), *pricing_calls(search.shop, paths)]
+        for_beams = beam_calls(search.shop, paths)
         compile_missing(search, move_calls(search.shop) + for_beams)
         # Interpreted, the prices would take longer than CP-SAT needs for a shop so small.
         self.can_price = is_compiled(for_beams) and len(search.shop.due_dates.task) > 0

@@ -50,13 +50,13 @@ def run_cpsat(
         find_any_schedule(search, pinned_part(search.shop), workers, seconds)
     if not (search.running and search.cost.is_feasible):
         return
-    least_value_found = not search.for_tardiness or search.cost.value == search.bound.value
+    least_value_found = not search.for_tardiness or search.is_value_proven
     if not least_value_found:
         v = build_model(search, latest_useful_end(search.shop, search.cost.value))
         tardiness = add_tardiness(v)
         v.model.add_linear_constraint(tardiness, search.bound.value, search.cost.value)
         least_value_found = _minimise(search, v, tardiness, "value", workers, until, attempt)
-    if search.running and (least_value_found or search.cost.value == search.bound.value):
+    if search.running and (least_value_found or search.is_value_proven):
         value, horizon = search.cost
         v = build_model(search, horizon)
         if search.for_tardiness:

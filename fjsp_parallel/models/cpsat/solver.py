@@ -1,5 +1,6 @@
 """CP-SAT itself: its settings, and the sizes of numbers at which it can be trusted."""
 
+import weakref
 from math import ceil
 
 from ortools.sat.python import cp_model
@@ -78,7 +79,9 @@ def solver_for(search: Search, v: Variables, workers: int, seconds: float) -> cp
 
 
 def stopping_with(search: Search, solver: cp_model.CpSolver) -> cp_model.CpSolver:
-    search.stoppers.append(solver.stop_search)
+    # Weakly, as a long run makes thousands, and each holds its last solution.
+    held = weakref.ref(solver)
+    search.stoppers.append(lambda: (alive := held()) and alive.stop_search())
     return solver
 
 
