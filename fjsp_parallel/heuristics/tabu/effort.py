@@ -28,5 +28,5 @@ def fit_effort(task_count: int, settings: Settings, seconds: float) -> Effort:
     recombine = per_task >= _LEAST_EFFORT_TO_RECOMBINE
     members = min(_MOST_MEMBERS, round(per_task**0.36)) if recombine else 2
     members = settings.genetic.population or members
-    steps = min(task_count * max(2.0, sqrt(per_task) / 16), steps_per_thread / 25)
+    steps = min(task_count * max(2.0, sqrt(per_task) / 8), steps_per_thread / 25)
     return Effort(members, workers * ceil(members / workers), max(20, int(steps)), recombine)

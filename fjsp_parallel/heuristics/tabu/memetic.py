@@ -33,7 +33,7 @@ from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import HaltedError, Search
 
 # The distance kept between members at first, as a share of that between the founders.
-_SPACING = 0.4
+_SPACING = 0.5
 _SECONDS_BETWEEN_REPORTS = 0.25
 
 

@@ -1,6 +1,7 @@
 """How a tabu walk behaves. No one style suits all shops, so children inherit their parent's."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -11,31 +12,38 @@ from fjsp_parallel.heuristics.tabu.memory import SCORE_PER_TICK
 
 # What a change of machine is charged per tick of added duration: a flat rate, and a rate on
 # the machine's price. Where arcs decide more than loads do, next to nothing is best.
-_RATES = ((1, 2), (0, 0.5), (0, 2), (2, 0), (0, 4), (0.5, 0.5), (0, 0), (0.1, 0))
+_RATES = ((0, 0), (0.1, 0), (0, 0.25), (0, 0.5), (0.5, 0.5), (0, 2), (2, 0), (1, 2), (0, 4))
 # Short memories search more finely; large shops with many near-critical paths need long ones.
-_TENURES = (2.5, 0.8, 0.3)
-_INHERITANCE = 0.75
+_TENURES = (2.5, 0.8, 0.3, 0.12)
+_INHERITANCE, _LONGEST_MUTATION = 0.7, 2
+_FIRST_RATES = _RATES.index((1, 2))
+
+Rung = TypeVar("Rung")
 
 
 class Style(NamedTuple):
-    rates: tuple[float, float] = _RATES[0]
+    rates: tuple[float, float] = _RATES[_FIRST_RATES]
     tenure: float = _TENURES[0]
 
     @classmethod
     def of_founder(cls, number: int) -> "Style":
-        """Any 24 founders in a row have all the styles."""
-        tenure = _TENURES[number % len(_TENURES)]
-        return cls(_RATES[number % len(_RATES)], tenure)
+        """Even a few founders differ widely, and any 36 in a row have all the styles."""
+        rates = _RATES[(_FIRST_RATES + 5 * number) % len(_RATES)]
+        return cls(rates, _TENURES[number % len(_TENURES)])
 
     def inherited(self, random: Generator) -> "Style":
-        rates, tenure = random.integers([len(_RATES), len(_TENURES)])
-        keeps_rates, keeps_tenure = random.random(2) < _INHERITANCE
-        return Style(
-            self.rates if keeps_rates else _RATES[rates],
-            self.tenure if keeps_tenure else _TENURES[tenure],
-        )
+        return Style(_mutated(self.rates, _RATES, random), _mutated(self.tenure, _TENURES, random))
 
     def option_charges(self, graph: TaskGraph, price: Floats) -> Ints:
         flat, priced = self.rates
         rate = (flat + priced * price).clip(max=1000)
         return ints(np.round(SCORE_PER_TICK * rate[graph.option_machine] * graph.option_duration))
+
+
+def _mutated(rung: Rung, ladder: Sequence[Rung], random: Generator) -> Rung:
+    """To one nearby, as a far one seldom suits the same shop."""
+    if random.random() < _INHERITANCE:
+        return rung
+    place = ladder.index(rung)
+    near = ladder[max(0, place - _LONGEST_MUTATION) : place + _LONGEST_MUTATION + 1]
+    return near[int(random.integers(len(near)))]

@@ -81,7 +81,12 @@ def solver_for(search: Search, v: Variables, workers: int, seconds: float) -> cp
 def stopping_with(search: Search, solver: cp_model.CpSolver) -> cp_model.CpSolver:
     # Weakly, as a long run makes thousands, and each holds its last solution.
     held = weakref.ref(solver)
-    search.stoppers.append(lambda: (alive := held()) and alive.stop_search())
+
+    def stop() -> None:
+        if alive := held():
+            alive.stop_search()
+
+    search.stoppers.append(stop)
     return solver
 
 
