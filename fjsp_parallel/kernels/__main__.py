@@ -1,4 +1,4 @@
-"""The child process of `Kernel.start_compiling`: compiles the kernel named on standard input."""
+"""The child process of `start_compiling`: compiles the kernels named on standard input."""
 
 import gc
 import pickle
@@ -6,6 +6,7 @@ import sys
 from importlib import import_module
 
 if __name__ == "__main__":
-    gc.disable()  # Numba makes millions of objects, and this process is short-lived
-    module, name, arguments = pickle.load(sys.stdin.buffer)
-    getattr(import_module(module), name).load(arguments)
+    gc.disable()  # Numba makes millions of objects, so collect only between kernels
+    for module, name, arguments in pickle.load(sys.stdin.buffer):
+        getattr(import_module(module), name).load(arguments)
+        gc.collect()

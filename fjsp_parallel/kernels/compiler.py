@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -65,22 +65,6 @@ class Kernel(Generic[Arguments, Returned]):
                     self._loaded[signature] = self._dispatcher(None).compile(types)
             return self._loaded[signature]
 
-    def start_compiling(self, arguments: tuple[Any, ...]) -> subprocess.Popen[bytes]:
-        """Fills the cache from a child process, which unlike a thread can be stopped."""
-        function = self.interpreted
-        with tempfile.TemporaryFile() as order:
-            pickle.dump((function.__module__, function.__name__, _emptied(arguments)), order)
-            order.seek(0)
-            return subprocess.Popen(
-                [sys.executable, "-P", "-m", "fjsp_parallel.kernels"],
-                stdin=order,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,  # Ctrl-C is for the parent, which then ends it
-                env=os.environ
-                | {"FJSP_CACHE_DIR": str(cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)},
-            )
-
     def _dispatcher(self, folder: Path | None) -> Any:
         import numba
         from numba.extending import register_jitable
@@ -100,6 +84,27 @@ class Kernel(Generic[Arguments, Returned]):
     def _entry(self, signature: str) -> Entry:
         sources = {__file__, *(f.__code__.co_filename for f in _reached_from(self.interpreted))}
         return Entry(self.interpreted.__name__, sources, signature)
+
+
+# A kernel, and arguments like those that it will get.
+Call = tuple[Kernel[..., Any], tuple[Any, ...]]
+
+
+def start_compiling(calls: Sequence[Call]) -> subprocess.Popen[bytes]:
+    """Fills the cache from a child process, which unlike a thread can be stopped."""
+    orders = [(k.interpreted.__module__, k.interpreted.__name__, _emptied(a)) for k, a in calls]
+    with tempfile.TemporaryFile() as file:
+        pickle.dump(orders, file)
+        file.seek(0)
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", "fjsp_parallel.kernels"],
+            stdin=file,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,  # Ctrl-C is for the parent, which then ends it
+            env=os.environ
+            | {"FJSP_CACHE_DIR": str(cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)},
+        )
 
 
 def _signature(arguments: tuple[Any, ...]) -> str:

@@ -3,17 +3,15 @@
 import logging
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from contextlib import ExitStack
+from functools import cache
 from typing import Any
 
-from fjsp_parallel.kernels.compiler import Arguments, Kernel, Returned
+from fjsp_parallel.kernels.compiler import Arguments, Call, Kernel, Returned, start_compiling
 from fjsp_parallel.search.state import HaltedError, Search
 
 # Up to this many tasks, a kernel that is not compiled yet runs as plain Python instead.
 SMALL_PROBLEM = 60
-# A kernel, and arguments like those that it will get.
-Call = tuple[Kernel[..., Any], tuple[Any, ...]]
 _log = logging.getLogger("fjsp_parallel")
 
 
@@ -30,30 +28,22 @@ def is_compiled(calls: Sequence[Call]) -> bool:
 
 
 def compile_missing(search: Search, calls: Sequence[Call]) -> None:
-    """Several at once, on as many cores as the search may use."""
-    missing = [
-        (kernel, arguments) for kernel, arguments in calls if not kernel.is_cached(arguments)
-    ]
+    """On as many cores as the search may use. Kernels of one process share their parts."""
+    missing = [call for call in calls if not is_compiled([call])]
     if not missing or search.graph.task_count <= SMALL_PROBLEM:
         return
     _announce_compiling()
-    with search.watch.paused(), ThreadPoolExecutor(search.settings.workers) as pool:
-        list(pool.map(partial(_compile, search), missing))
-
-
-def _compile(search: Search, call: Call) -> None:
-    kernel, arguments = call
-    if not search.running:
-        raise HaltedError
-    if kernel.is_cached(arguments):  # by now, for an earlier call of the same kind
-        return
-    with kernel.start_compiling(arguments) as compiler:
-        while compiler.poll() is None:
-            if not search.running:
-                compiler.kill()
-                raise HaltedError
+    cores = min(search.settings.workers, len(missing))
+    with search.watch.paused(), ExitStack() as stack:
+        compilers = [stack.enter_context(start_compiling(missing[n::cores])) for n in range(cores)]
+        while search.running and any(compiler.poll() is None for compiler in compilers):
             time.sleep(0.02)
-    kernel.load(arguments)
+        if not search.running:
+            for compiler in compilers:
+                compiler.kill()
+            raise HaltedError
+        for kernel, arguments in missing:
+            kernel.load(arguments)
 
 
 @cache

@@ -10,11 +10,12 @@ from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.tardiness.cooling import reorder_call
 from fjsp_parallel.heuristics.tardiness.stages import beam_calls, move_calls
+from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.models.availability import why_no_ortools
 from fjsp_parallel.problem.generating import generate
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.search.loading import Call, compile_missing
+from fjsp_parallel.search.loading import compile_missing
 from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import supervise
@@ -39,9 +40,8 @@ def warm_up(method: str, objective: Objective = "makespan", rules: RuleSet = "no
 
 
 def compile_all() -> None:
-    """On all cores, and the longest first."""
     settings = Settings("tardiness", workers=usable_cores())
-    searches = [Search(build_shop(_sample(rules)), settings) for rules in get_args(RuleSet)[::-1]]
+    searches = [Search(build_shop(_sample(rules)), settings) for rules in get_args(RuleSet)]
     calls = [call for search in searches for call in _calls(search)]
     work = partial(compile_missing, searches[0], calls)
     if supervise(searches[0], work, can_leave=lambda: False):
@@ -51,7 +51,7 @@ def compile_all() -> None:
 def _calls(search: Search) -> list[Call]:
     shop, genetic = search.shop, (*genetic_arguments(search, "rpega"), 0, search.halt)
     beams = beam_calls(shop, longest_paths(shop))
-    return [*move_calls(shop), (evolve, genetic), *beams, reorder_call(shop)]
+    return [*move_calls(shop), *beams, (evolve, genetic), reorder_call(shop)]
 
 
 def _sample(rules: RuleSet) -> Problem:

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from fjsp_parallel import Job, Problem, generate, solve
+from fjsp_parallel import GeneticSettings, Job, Problem, generate, solve
 from fjsp_parallel.bounds.time_prices.grid import fill_ends, new_grid
 from fjsp_parallel.bounds.time_prices.values import new_charges, new_values, plan_alone
 from fjsp_parallel.heuristics.pins import without_pins
@@ -85,5 +85,7 @@ def test_the_bound_sees_jobs_compete_for_one_machine():
 def test_shifts_count_in_the_bound():
     shop = generate(30, 4, 3, due_dates=True, shifts=True)
     alone = solve(shop, "dispatch", objective="tardiness").lower_bound
-    result = solve(shop, "rpega-tabu", objective="tardiness", generations=10)
+    result = solve(
+        shop, "rpega-tabu", objective="tardiness", generations=10, genetic=GeneticSettings(2)
+    )
     assert max(2 * alone, result.value / 3) < result.lower_bound < result.value

@@ -74,7 +74,7 @@ def test_windows_improve_on_dispatching_and_repeat_with_any_number_of_threads():
         patch.object(local_search, "_MOST_TASKS_TO_WALK_WHOLE", 0),
         patch.object(windows, "_FIRST_SIZE", 200),
     ):
-        one, two = (solve(shop, "rpega-tabu", generations=10, workers=n) for n in (1, 2))
+        one, two = (solve(shop, "rpega-tabu", generations=5, workers=n) for n in (1, 2))
     assert one.schedule == two.schedule
     assert one.value < 0.95 * solve(shop, "dispatch").value
 

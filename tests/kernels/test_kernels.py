@@ -51,15 +51,30 @@ def test_without_a_writable_cache_a_private_folder_serves(tmp_path, monkeypatch)
     assert python(code, blocked).stdout.startswith("fjsp-parallel-")
 
 
+LOAD_THE_SMALLEST_KERNEL = """
+import time
+from fjsp_parallel import generate
+from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.bounds.time_prices.grid import fill_ends, new_grid
+from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.search.loading import load_kernel
+from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.search.state import Search
+
+shop = build_shop(generate())
+arguments = shop.graph, longest_paths(shop).head, new_grid(shop.graph, 10, 9)
+search, began = Search(shop, Settings()), time.perf_counter()
+for _ in range(2):
+    (fill := load_kernel(search, fill_ends, *arguments))(*arguments)
+print(fill is not fill_ends.interpreted, search.watch.elapsed() < (time.perf_counter() - began) / 2)
+"""
+
+
 def test_compiling_is_announced_once_untimed_and_repeated_only_for_a_bad_cache(tmp_path):
-    code = (
-        "import fjsp_parallel as f\n"
-        "for _ in range(2): result = f.solve(f.generate(), 'rpega', time_limit=3, generations=1)\n"
-        "print(result.history[-1].evaluations)"
-    )
+    code = LOAD_THE_SMALLEST_KERNEL
     first, second = python(code, tmp_path), python(code, tmp_path)
     assert (first.stderr.count("Compiling"), second.stderr) == (1, "")
-    assert int(first.stdout) > 100
+    assert first.stdout == "True True\n"
     for file in tmp_path.rglob("*.nb?"):
         file.write_bytes(file.read_bytes()[: 0 if file.suffix == ".nbi" else 1000])
     rebuilt = python(code, tmp_path)

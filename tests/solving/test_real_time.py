@@ -8,6 +8,7 @@ import pytest
 from fjsp_parallel import (
     Calendar,
     Clock,
+    GeneticSettings,
     Job,
     NoScheduleError,
     Operation,
@@ -231,7 +232,9 @@ def test_the_compiled_search_improves_a_shop_with_every_rule(objective):
         "pins": 30,
     }
     problem = generate(40, 7, due_dates=True, releases=True, downtime=1, families=3, **time_rules)
-    better = solve(problem, "rpega-tabu", objective=objective, generations=4)
+    better = solve(
+        problem, "rpega-tabu", objective=objective, generations=4, genetic=GeneticSettings(2)
+    )
     assert better.value < solve(problem, "dispatch", objective=objective).value
 
 

@@ -56,8 +56,9 @@ def test_every_method_is_valid_and_claims_no_more_than_is_true(problem, objectiv
         solve(problem, m, objective=objective, **BRIEFLY)
         for m in ("rpega", "ga", "gsa", "rpega-tabu")
     ]
-    for result in results:
+    for result in {result.schedule.operations: result for result in results}.values():
         assert is_feasible(problem, result).answer == "yes"
+    for result in results:
         assert result.lower_bound <= optimum.value <= result.value
         if objective == "tardiness":
             assert result.value == result.schedule.tardiness(problem)

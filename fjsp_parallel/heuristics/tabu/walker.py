@@ -8,7 +8,7 @@ from fjsp_parallel.heuristics.sequences.plan import Borders, Plan, new_plan
 from fjsp_parallel.heuristics.tabu.memory import Memory, new_memory
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.kernels.chance import new_chance
-from fjsp_parallel.search.loading import Call
+from fjsp_parallel.kernels.compiler import Call
 
 Workspace = tuple[TaskGraph, Plan, Memory, Solution]
 

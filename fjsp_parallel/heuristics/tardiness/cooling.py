@@ -17,8 +17,9 @@ from fjsp_parallel.heuristics.sequences.plan import (
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
 from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
 from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.timing import weighted_tardiness
-from fjsp_parallel.search.loading import Call, load_kernel
+from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 

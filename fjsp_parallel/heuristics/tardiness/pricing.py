@@ -22,7 +22,8 @@ from fjsp_parallel.graph.tasks import TaskGraph
 from fjsp_parallel.heuristics.beam.guides import Guide, priced_guide
 from fjsp_parallel.heuristics.pinned_part import dates_with_pins
 from fjsp_parallel.heuristics.pins import without_pins
-from fjsp_parallel.search.loading import Call, load_kernel
+from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.state import HaltedError, Search
 
 # Prices are found on a rough grid, and then used on a fine one. Entries are options times cells.

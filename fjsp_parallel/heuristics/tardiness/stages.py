@@ -17,8 +17,9 @@ from fjsp_parallel.heuristics.tabu.memetic import Memetic
 from fjsp_parallel.heuristics.tabu.walker import walk_call
 from fjsp_parallel.heuristics.tardiness.cooling import Cooling, anneal_call
 from fjsp_parallel.heuristics.tardiness.pricing import Outlook, Pricing, pricing_calls, rounds_in
+from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.search.cost import Cost
-from fjsp_parallel.search.loading import Call, compile_missing, is_compiled
+from fjsp_parallel.search.loading import compile_missing, is_compiled
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 
