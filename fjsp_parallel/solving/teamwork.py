@@ -20,6 +20,8 @@ _NEIGHBOURHOOD_SECONDS = 0.35
 _STALL = 0.3
 # While it stalls, neighbourhoods get this many times its seconds.
 _STALL_RATIO = 2.0
+# Their turns are short and leave the end alone, or the tardiness search would miss its stages.
+_LONGEST_TURN, _LAST_TURN = 0.1, 0.88
 
 
 class Aside:
@@ -55,7 +57,8 @@ class Teamwork(Aside):
         search, watch = self.search, self.search.watch
         super().between_generations(pool)
         if self.neighbourhoods and self.does_well() and self._has_stalled():
-            until = watch.elapsed() + _STALL_RATIO * (watch.elapsed() - self.resumed)
+            turn = min(_STALL_RATIO * (watch.elapsed() - self.resumed), _LONGEST_TURN * watch.limit)
+            until = min(watch.elapsed() + turn, _LAST_TURN * watch.limit)
             while search.running and watch.elapsed() < until:
                 pool.submit(self.neighbourhoods.try_one, _NEIGHBOURHOOD_SECONDS).result()
         self.resumed = watch.elapsed()
