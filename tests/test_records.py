@@ -1,18 +1,31 @@
+import lzma
+
 import pytest
 
 from fjsp_parallel import read, read_schedule, validate
+from fjsp_parallel.bench.due_dates import with_due_dates
 from tests.helpers import DATA, ROOT, public_instances
 
-RECORDS = sorted((DATA / "records").glob("*.json"))
+
+@pytest.fixture(params=sorted((DATA / "records").iterdir()), ids=lambda path: path.name)
+def record(request, tmp_path):
+    """Its name and its schedule."""
+    path = request.param
+    if path.suffix == ".xz":
+        (path := tmp_path / path.stem).write_bytes(lzma.decompress(request.param.read_bytes()))
+    return path.stem, read_schedule(path)
 
 
-@pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.stem)
-def test_the_manual_gives_each_records_makespan(record):
-    manual = (ROOT / "docs" / "benchmarks.md").read_text()
-    assert f"| {record.stem} | {read_schedule(record).makespan} |" in manual
+def test_the_manual_gives_each_records_value(record):
+    name, schedule = record
+    assert f"| {name} | {schedule.value} |" in (ROOT / "docs" / "benchmarks.md").read_text()
 
 
-@pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.stem)
-def test_each_record_is_valid(record):
-    instance = next(public_instances("").glob(f"*/{record.stem}.txt"))
-    assert validate(read(instance), read_schedule(record)) == []
+def test_each_record_is_valid_and_has_its_value(record):
+    name, schedule = record
+    instance, _, factor = name.partition("@")
+    problem = read(next(public_instances("").glob(f"*/{instance}.txt")))
+    if factor:
+        problem = with_due_dates(problem, float(factor))
+    assert validate(problem, schedule) == []
+    assert schedule.value == (schedule.tardiness(problem) if factor else schedule.makespan)
