@@ -18,7 +18,8 @@ def record(request, tmp_path):
 
 def test_the_manual_gives_each_records_value(record):
     name, schedule = record
-    assert f"| {name} | {schedule.value} |" in (ROOT / "docs" / "benchmarks.md").read_text()
+    value = schedule.value if "@" in name else schedule.makespan
+    assert f"| {name} | {value} |" in (ROOT / "docs" / "benchmarks.md").read_text()
 
 
 def test_each_record_is_valid_and_has_its_value(record):
