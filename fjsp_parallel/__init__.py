@@ -3,6 +3,7 @@
 from fjsp_parallel.errors import InputError, NoScheduleError
 from fjsp_parallel.formats.reading import read, read_schedule
 from fjsp_parallel.formats.writing import write
+from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.generating import generate
@@ -19,6 +20,7 @@ from fjsp_parallel.verification.validator import validate
 from fjsp_parallel.verification.violations import Violation
 
 __all__ = [
+    "Batching",
     "Calendar",
     "Clock",
     "GeneticSettings",

@@ -57,7 +57,7 @@ def any_time_rules(always=(), never=(), **options):
 
 
 def solution_of(shop, schedule):
-    option, end = as_planned(shop, schedule)
+    option, end, _ = as_planned(shop, schedule)
     for entry in schedule.operations:
         end[shop.task_of_step[entry.job, entry.step]] = shop.scale.ticks(entry.end)
     return Solution(option, end)

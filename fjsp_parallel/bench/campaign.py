@@ -148,7 +148,8 @@ def _problem_files(paths: Sequence[Path], own: set[Path]) -> list[Path]:
             inside = (
                 f
                 for f in path.rglob("*")
-                if f.suffix.lower() in PROBLEM_EXTENSIONS and not f.name.startswith((".", "~$"))
+                if f.suffix.lower() in (*PROBLEM_EXTENSIONS, ".input")
+                and not f.name.startswith((".", "~$"))
             )
             found = [
                 Path(name)
@@ -164,7 +165,6 @@ def _problem_files(paths: Sequence[Path], own: set[Path]) -> list[Path]:
 
 def _named(files: list[Path]) -> dict[str, Path]:
     """By the name without extension, or by the whole path where two would share that."""
-    stems = Counter(file.stem for file in files)
-    return {
-        printable(file.stem if stems[file.stem] == 1 else file.as_posix()): file for file in files
-    }
+    stem = {file: file.stem.removesuffix(".cjs") for file in files}
+    uses = Counter(stem.values())
+    return {printable(own if uses[own] == 1 else f.as_posix()): f for f, own in stem.items()}

@@ -35,6 +35,8 @@ _ROOM = 3  # for tardiness, in makespans of a list schedule
 
 def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
     """Its time limit does not cover building its model. It leaves ties in tardiness unbroken."""
+    if problem.batching:
+        raise refuse("pyjobshop", "it does not support batches")
     began, shop = perf_counter(), build_shop(problem)
     search = Search(shop, settings)
     has_hours = bool(paused_machines(shop.graph))

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.benchmark_instances import lines_of_instance
 from fjsp_parallel.formats.benchmark_words import Line, MisfitError, Numbers, Option
+from fjsp_parallel.formats.complex_job_shops import complex_job_shop, is_complex_job_shop
 from fjsp_parallel.formats.operation_graphs import graph_from_text, is_graph_text
 from fjsp_parallel.problem.jobs import Job, Operation
 from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS
@@ -27,6 +28,8 @@ def problem_from_text(text: str, name: str = "", instance: str | None = None) ->
     try:
         if any(line.words[0].casefold().rstrip(":") == "times" for line in lines[:4]):
             return _taillard(lines, name)
+        if is_complex_job_shop(lines):
+            return complex_job_shop(lines, name)
         if blocks := _bare_blocks(lines):
             return _from_blocks(lines[0], *blocks, name)
         return graph_from_text(lines, name) if is_graph_text(lines) else _by_best_fit(lines, name)

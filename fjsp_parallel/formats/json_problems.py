@@ -1,6 +1,7 @@
 """The JSON format of problems."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any, get_args
 
 from fjsp_parallel.formats.json_documents import (
@@ -13,6 +14,7 @@ from fjsp_parallel.formats.json_documents import (
 )
 from fjsp_parallel.formats.json_shape import MOMENT, NUMBER, ByName, Choice, Record, load
 from fjsp_parallel.formats.operation_graphs import graph_from_json, is_graph_json
+from fjsp_parallel.problem.batching import BatchTime
 from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.clock import Clock, dated
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Work
@@ -21,7 +23,7 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.times import Span
 
 _TIMES, _WINDOWS, _HOURS = ByName(NUMBER), ByName([[MOMENT]]), ByName([[str]])
-_WORK = {"family": str, "unbroken": bool, "wait": NUMBER}
+_WORK = {"family": str, "unbroken": bool, "wait": NUMBER, "size": NUMBER}
 _OPERATION = Record(
     {},
     {
@@ -50,6 +52,9 @@ _PROBLEM = Record(
         "centres": ByName([str]),
         "shifts": ByName(str),
         "unlimited": [str],
+        "batching": ByName(
+            Record({"capacity": NUMBER}, {"time": Choice(get_args(BatchTime)), "load": NUMBER})
+        ),
         "parallel": [Record({"name": str, "options": _TIMES}, _WORK)],
         "downtime": _WINDOWS,
         "breaks": _WINDOWS,
@@ -84,6 +89,7 @@ def problem_to_json(problem: Problem) -> str:
         centres=(is_version_2 and problem.centres) or None,
         shifts=problem.shifts or None,
         unlimited=problem.unlimited or None,
+        batching={machine: asdict(own) for machine, own in problem.batching.items()} or None,
         jobs=[_job_fields(job, clock, is_version_2) for job in problem.jobs],
         parallel=[
             given(name=group.name, options=group.options, **_work_fields(group))
@@ -126,7 +132,7 @@ def _operation_fields(item: Operation, clock: Clock | None, with_details: bool) 
         fields["options"] = dict(item.options.items())
     else:
         fields["parallel"] = item.parallel
-    if item.family or item.unbroken or item.wait:
+    if item.family or item.unbroken or item.wait or item.size != 1:
         fields |= _work_fields(item)
     if item.after:
         fields["after"] = [{"job": name, "step": step} for name, step in item.after]
@@ -138,4 +144,9 @@ def _operation_fields(item: Operation, clock: Clock | None, with_details: bool) 
 
 
 def _work_fields(work: Work) -> dict[str, Any]:
-    return given(family=work.family, unbroken=work.unbroken or None, wait=work.wait or None)
+    return given(
+        family=work.family,
+        unbroken=work.unbroken or None,
+        wait=work.wait or None,
+        size=None if work.size == 1 else work.size,
+    )

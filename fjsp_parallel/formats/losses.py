@@ -25,6 +25,8 @@ _ASPECTS: dict[str, Callable[[Problem], object]] = {
     "waits": lambda p: [work.wait for work in p.work_by_step().values()],
     "precedences between operations": lambda p: [item.after for _, item in p.operations()],
     "pins": lambda p: [item.pin for _, item in p.operations()],
+    "batching": lambda p: p.batching,
+    "sizes": lambda p: [work.size for work in p.work_by_step().values()],
     "the objective": lambda p: p.objective,
 }
 

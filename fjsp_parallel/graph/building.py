@@ -1,7 +1,8 @@
 """Translates a `Problem` into a task graph."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
+from fjsp_parallel.graph.batch_rules import lay_out_batches
 from fjsp_parallel.graph.horizon import horizon_of, runs_out
 from fjsp_parallel.graph.layout import Layout, Past, Task, step_arcs
 from fjsp_parallel.graph.rules import lay_out_rules
@@ -11,28 +12,53 @@ from fjsp_parallel.graph.tasks import (
     flatten,
     ints,
 )
-from fjsp_parallel.graph.ticks import time_scale
+from fjsp_parallel.graph.ticks import Scale, time_scale
 from fjsp_parallel.graph.time_rules import lay_out_time
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.placing import Placing
 from fjsp_parallel.problem.times import Time
-from fjsp_parallel.problem.working_time import WorkingTime
+from fjsp_parallel.problem.working_time import WorkingTime, working_times
 
 _Chains = list[list[int]]
 _Arcs = list[tuple[int, int]]
 
 
 def build_shop(
-    problem: Problem, past: Past | None = None, moments: Iterable[Time] = ()
+    problem: Problem,
+    past: Past | None = None,
+    moments: Iterable[Time] = (),
+    facts: Collection[str] = (),
 ) -> ShopGraph:
-    """`moments` are further times that must fall on whole ticks."""
+    """`moments` are further times that must fall on whole ticks.
+
+    The jobs in `facts` state what happened, so they are neither loaded nor batched.
+    """
     past, placing = past or Past(), Placing(problem)
     ends = (entry.end for entry in (*past.started.values(), *past.cut_short))
     moments = [past.now, *ends, *moments]
     scale = time_scale(problem, set(placing.hours.values()), moments)
-    tasks, job_tasks, arcs = _numbered(*_tasks(problem, past, placing))
+    tasks = _tasks(problem, past, placing, facts)
     horizon = horizon_of(problem, tasks, placing.hours, scale, moments)
+    return _shop_of(problem, past, tasks, placing.hours, scale, horizon, facts)
 
+
+def regrouped(shop: ShopGraph, tasks: list[Task]) -> ShopGraph:
+    """The same steps as these tasks, of which none shares a batch."""
+    hours = working_times(shop.problem)
+    return _shop_of(shop.problem, shop.past, tasks, hours, shop.scale, shop.horizon, None)
+
+
+def _shop_of(
+    problem: Problem,
+    past: Past,
+    tasks: list[Task],
+    hours: Mapping[str, WorkingTime],
+    scale: Scale,
+    horizon: int,
+    facts: Collection[str] | None,
+) -> ShopGraph:
+    """Where `facts` is None, no task shares a batch."""
+    tasks, job_tasks, arcs = _numbered(tasks, *_chains_and_arcs(problem, tasks))
     predecessors: list[list[int]] = [[] for _ in tasks]
     successors: list[list[int]] = [[] for _ in tasks]
     for earlier, later in arcs:
@@ -42,6 +68,7 @@ def build_shop(
     durations = [time for task in tasks for time in task.options.values()]
     ticks = {time: scale.ticks(time) for time in set(durations)}
     layout = Layout(problem, past, tasks, machine_names, scale)
+    batching = None if facts is None else lay_out_batches(layout, hours, facts)
     graph = TaskGraph(
         len(tasks),
         len(machine_names),
@@ -49,7 +76,7 @@ def build_shop(
         ints([ticks[time] for time in durations]),
         *flatten(predecessors),
         *flatten(successors),
-        lay_out_rules(layout, lay_out_time(layout, placing.hours, successors, horizon)),
+        lay_out_rules(layout, lay_out_time(layout, hours, successors, horizon), bool(batching)),
     )
     return ShopGraph(
         problem,
@@ -60,19 +87,23 @@ def build_shop(
         machine_names,
         scale,
         horizon,
-        _at_risk(tasks, placing.hours),
+        _at_risk(tasks, hours),
+        batching,
     )
 
 
-def _tasks(problem: Problem, past: Past, placing: Placing) -> tuple[list[Task], _Chains, _Arcs]:
+def _tasks(problem: Problem, past: Past, placing: Placing, facts: Collection[str]) -> list[Task]:
     """A task for each operation that has not started, and one for each parallel operation."""
     tasks = []
     for work, members in problem.steps_by_work():
         if members[0] not in past.started:
             pin = placing.pin_of(members)
-            tasks.append(
-                Task(work, members, placing.options(work, pin), pin.start if pin else None)
-            )
+            options = work.options if members[0][0] in facts else placing.options(work, pin)
+            tasks.append(Task(work, members, options, pin.start if pin else None))
+    return tasks
+
+
+def _chains_and_arcs(problem: Problem, tasks: list[Task]) -> tuple[_Chains, _Arcs]:
     number = {step: place for place, task in enumerate(tasks) for step in task.members}
     chains = [
         [number[job.name, step] for step in job.steps if (job.name, step) in number]
@@ -83,7 +114,7 @@ def _tasks(problem: Problem, past: Past, placing: Placing) -> tuple[list[Task], 
         for earlier, later in step_arcs(problem)
         if earlier in number and later in number
     ]
-    return tasks, chains, list(dict.fromkeys(arcs))
+    return chains, list(dict.fromkeys(arcs))
 
 
 def _numbered(tasks: list[Task], chains: _Chains, arcs: _Arcs) -> tuple[list[Task], _Chains, _Arcs]:

@@ -25,7 +25,7 @@ class Past:
 class Task(NamedTuple):
     work: Work
     members: list[Step]
-    options: Mapping[str, Time]  # of the work's, those that are open to it
+    options: Mapping[str, Time]  # of the work's, those that are open to it, with any load
     pinned_start: Time | None = None
 
 

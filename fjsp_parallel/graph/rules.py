@@ -15,10 +15,11 @@ from fjsp_parallel.problem.times import Time
 Use = tuple[str, str | None]  # a machine and a family
 
 
-def lay_out_rules(layout: Layout, time: TimeRules | None) -> Rules | None:
+def lay_out_rules(layout: Layout, time: TimeRules | None, has_batches: bool) -> Rules | None:
+    """A shop with batches always has rules, which spares its search one compiled version."""
     problem, past, tasks, machines, scale = layout
     release = _releases(layout)
-    if not (problem.downtime or problem.setups or any(release) or time):
+    if not (problem.downtime or problem.setups or any(release) or time or has_batches):
         return None
     opens: dict[str, Time] = dict.fromkeys(machines, 0)
     for entry in (*past.started.values(), *past.cut_short):

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 from fjsp_parallel.graph.layout import Past, Task
 from fjsp_parallel.graph.tasks import (
+    BatchRules,
     DueDates,
     Solution,
     TaskGraph,
@@ -33,6 +35,7 @@ class ShopGraph:
     scale: Scale
     horizon: int
     at_risk: Sequence[int]  # the tasks that can overrun: pinned ones first, by time
+    batching: BatchRules | None
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
@@ -84,17 +87,37 @@ class ShopGraph:
         machine = self.graph.option_machine[solution.option].tolist()
         start = list(map(self.scale.time, starts))
         end = list(map(self.scale.time, solution.end.tolist()))
-        names = self.machine_names
+        names, batch = self.machine_names, self._batch_names(solution, machine, starts)
         entries = []
         for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True):
             steps, begun = job.steps, len(job.operations) - len(tasks)
             entries += [self.past.started[job.name, step] for step in steps[:begun]]
             entries += [
                 ScheduledOperation(
-                    job.name, step, names[machine[task]], start[task], end[task], item.parallel
+                    job.name,
+                    step,
+                    names[machine[task]],
+                    start[task],
+                    end[task],
+                    item.parallel,
+                    batch.get(task),
                 )
                 for step, item, task in zip(
                     steps[begun:], job.operations[begun:], tasks, strict=True
                 )
             ]
         return entries
+
+    def _batch_names(
+        self, solution: Solution, machine: list[int], starts: Sequence[int]
+    ) -> dict[int, str]:
+        """By task. Every run on a batching machine has one, and they rise with time."""
+        if not (batching := self.problem.batching):
+            return {}
+        used = {entry.batch for entry in (*self.past.started.values(), *self.past.cut_short)}
+        unused = (name for number in count(1) if (name := f"B{number}") not in used)
+        label = solution.batches.label.tolist() if solution.batches else range(len(machine))
+        tasks = [task for task, own in enumerate(machine) if self.machine_names[own] in batching]
+        tasks.sort(key=lambda task: (starts[task], machine[task]))
+        names = dict(zip(dict.fromkeys(label[task] for task in tasks), unused, strict=False))
+        return {task: names[label[task]] for task in tasks}

@@ -17,6 +17,7 @@ Indices = NDArray[np.uint32]
 
 NEVER = 2**62
 MAY_PAUSE = -1
+ALONE = -1
 
 
 class Calendars(NamedTuple):
@@ -71,6 +72,21 @@ class Rules(NamedTuple):
     time: TimeRules | None
 
 
+class BatchRules(NamedTuple):
+    """What may run as one. `kernels.batches` interprets it.
+
+    It stands beside the graph, whose durations are those of batches of one. So whatever
+    ignores it still makes valid schedules.
+    """
+
+    group: Ints  # per option: the same for one machine and family, or ALONE
+    size: Ints  # per option
+    capacity: Ints  # per machine
+    load: Ints
+    adds_up: NDArray[np.bool_]
+    longest_unbroken: Ints  # the longest span of work that comes again for ever
+
+
 class DueDates(NamedTuple):
     """For each job that can be late: its last task, its due date and its weight."""
 
@@ -97,11 +113,30 @@ class TaskGraph(NamedTuple):
     rules: Rules | None
 
 
+class Batches(NamedTuple):
+    """For each task, a number that the members of its batch share, and the batch's duration."""
+
+    label: Ints
+    duration: Ints
+
+
 class Solution(NamedTuple):
-    """For each task, the option it runs with and its end."""
+    """For each task, the option it runs with and its end. Without `batches`, each runs alone."""
 
     option: Ints
     end: Ints
+    batches: Batches | None = None
+
+    def copy(self) -> "Solution":
+        batches = self.batches and Batches(*(array.copy() for array in self.batches))
+        return Solution(self.option.copy(), self.end.copy(), batches)
+
+    def together(self) -> list[list[int]]:
+        """The batches of several tasks."""
+        members: dict[int, list[int]] = {}
+        for task, label in enumerate(self.batches.label.tolist() if self.batches else ()):
+            members.setdefault(label, []).append(task)
+        return [tasks for tasks in members.values() if len(tasks) > 1]
 
 
 def indices(values: Sequence[int] | NDArray[np.integer]) -> Indices:
@@ -146,9 +181,15 @@ def cheapest_options(graph: TaskGraph, cost: NDArray[np.number]) -> Ints:
     return ints(least_per_task(graph, np.where(is_cheapest, np.arange(len(cost)), NEVER)))
 
 
+def durations_of(graph: TaskGraph, solution: Solution) -> Ints:
+    if solution.batches:
+        return solution.batches.duration
+    return graph.option_duration[solution.option]
+
+
 def unpaused_starts(graph: TaskGraph, solution: Solution) -> Ints:
     """Later than the true ones where work pauses, but in the same order along arcs and machines."""
-    return solution.end - graph.option_duration[solution.option]
+    return solution.end - durations_of(graph, solution)
 
 
 def running_order(graph: TaskGraph, solution: Solution) -> Ints:

@@ -47,6 +47,7 @@ def time_scale(problem: Problem, hours: Iterable[WorkingTime], moments: Iterable
         time for item in work for time in (item.wait, *item.options.values())
     }
     times.update(moments, fixed_moments(problem), setup_times(problem))
+    times.update(batching.load for batching in problem.batching.values())
     times.update(job.due for job in problem.jobs if job.due is not None)
     for own in hours:
         times.update([own.week_length], *own.week, (start for start, _ in own.eras))

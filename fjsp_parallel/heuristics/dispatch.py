@@ -64,7 +64,10 @@ class Timetable:
 
     def place(self, task: int, option: int) -> list[int]:
         """Returns the tasks that were waiting only for this one."""
-        end, machine = self.end_with(task, option), self.machine[option]
+        return self.settle(task, option, self.end_with(task, option))
+
+    def settle(self, task: int, option: int, end: int) -> list[int]:
+        machine = self.machine[option]
         self.option[task], self.end[task] = option, end
         self.free[machine], self.last_option[machine] = end, option
         released = []

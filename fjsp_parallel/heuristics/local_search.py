@@ -5,6 +5,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
+from fjsp_parallel.heuristics.batches.cooling import BatchCooling
 from fjsp_parallel.heuristics.beam.opening import open_with_beams
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.heuristics.tabu.memetic import Memetic
@@ -47,6 +48,9 @@ def improve(
 def _generations(
     search: Search, paths: Paths, relaxation: Relaxation, pool: Executor
 ) -> Iterator[None]:
+    if search.shop.batching:
+        yield from BatchCooling(search).cool(pool, Phase(search))
+        return
     if search.for_tardiness:
         yield from Stages(search, paths, relaxation).generations(pool)
         return

@@ -3,14 +3,16 @@
 from heapq import heapify, heappop, heappush
 from itertools import count
 
-from fjsp_parallel.graph.tasks import Ints, Solution
-from fjsp_parallel.heuristics.dispatch import Timetable
+from fjsp_parallel.graph.tasks import ALONE, Ints, Solution
 from fjsp_parallel.heuristics.pins import without_pins
+from fjsp_parallel.heuristics.run_table import RunTable
 from fjsp_parallel.kernels.timing import setup_time
 from fjsp_parallel.search.state import HaltedError, Search
 
 # How many of a queue's most urgent tasks are compared by setup, or by whom they feed.
 _LOOKAHEAD = 16
+# ... and how many are looked at to fill a batch.
+_BATCH_LOOKAHEAD = 100
 # A queue of this many mean durations counts as fed.
 _AMPLE_QUEUE = 8
 _TURNS_BETWEEN_CHECKS = 20_000
@@ -26,7 +28,8 @@ def most_urgent(
     It ignores pins.
     """
     shop = without_pins(search.shop)
-    table, chosen, duration = Timetable(shop), option.tolist(), shop.graph.option_duration[option]
+    chosen, duration = option.tolist(), shop.graph.option_duration[option]
+    table = RunTable(shop, chosen)
     rank, durations = (4 * feed * duration - urgency).tolist(), duration.tolist()
     machine_of = [table.machine[number] for number in chosen]
     next_machine = [machine_of[later[0]] if later else -1 for later in shop.successors]
@@ -73,11 +76,38 @@ def most_urgent(
         else:
             machine, task = subject, pick(queues[subject])
             called[machine] = False
-            backlog[machine] -= durations[task]
-            for later in table.place(task, chosen[task]):
+            if table.batching:
+                run = _filled(table, task, queues[machine])
+                released = table.place_run(run)
+                backlog[machine] -= sum(durations[member] for member in run)
+            else:
+                released = table.place(task, chosen[task])
+                backlog[machine] -= durations[task]
+            for later in released:
                 heappush(events, (table.ready[later], _ARRIVAL, later))
                 backlog[machine_of[later]] += durations[later]
         if queues[machine] and not called[machine]:
             called[machine] = True
             heappush(events, (max(now, table.free[machine]), _CALL, machine))
     return table.solution()
+
+
+def _filled(table: RunTable, task: int, queue: list[tuple[int, int]]) -> list[int]:
+    """A batch for the task, with the most urgent of the queue that fit and save time."""
+    run, option = [task], table.option[task]
+    if table.batching.group[option] == ALONE:
+        return run
+    fill, capacity = table.fill(run), table.batching.capacity[table.machine[option]]
+    passed: list[tuple[int, int]] = []
+    between = setup_time(table.rules, option, option)
+    while queue and len(passed) < _BATCH_LOOKAHEAD and fill.size < capacity:
+        item = heappop(queue)
+        fuller, alone = table.joined(fill, item[1]), table.duration[table.option[item[1]]]
+        if fuller and fuller.duration < fill.duration + between + alone:
+            run.append(item[1])
+            fill = fuller
+        else:
+            passed.append(item)
+    for item in passed:
+        heappush(queue, item)
+    return run

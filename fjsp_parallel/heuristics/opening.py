@@ -3,6 +3,7 @@
 from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.relaxation import Relaxation, relax
+from fjsp_parallel.bounds.shares import in_shares
 from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, has_setups, paused_machines
@@ -25,17 +26,18 @@ def first_schedule(shop: ShopGraph, paths: Paths, for_tardiness: bool = False) -
 
 
 def prove_cheap_bounds(search: Search) -> Paths:
-    shop, graph = search.shop, search.graph
-    paths = longest_paths(shop)
+    paths = longest_paths(search.shop)
     search.prove(makespan=int((paths.end + paths.tail).max()))
     search.prove(*search.measure.cost(paths.end))
-    search.prove(makespan=max(one_machine_bound(graph, paths), machine_set_bound(graph, paths)))
+    shop, shared = in_shares(search.shop, paths)
+    for bound in (one_machine_bound, machine_set_bound):
+        search.prove(makespan=bound(shop.graph, shared))
     return paths
 
 
 def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     """Proves the assignment bound, and dispatches with the loads that it balanced."""
-    shop, graph = search.shop, search.graph
+    shop, graph = search.shop, in_shares(search.shop, paths)[0].graph
     by_the_clock = search.settings.generations is None
 
     def go_on() -> bool:
@@ -47,7 +49,8 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     else:
         relaxation = relax(graph, idle_times(graph, paths, search.bound.makespan), go_on)
     search.prove(makespan=relaxation.bound)
-    urgency = urgencies(shop, graph.option_duration[relaxation.option], search.for_tardiness)
+    duration = search.graph.option_duration[relaxation.option]
+    urgency = urgencies(shop, duration, search.for_tardiness)
     for setup_weight in (16, 64, 4) if has_setups(graph) else (0,):
         for feed in (True, False):
             if search.running:

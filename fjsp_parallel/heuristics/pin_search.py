@@ -46,7 +46,7 @@ class PinSearch:
         solution = self._move_tasks(self._order_pins())
         if not self._misses(solution).any():
             order = running_order(self.graph, solution).tolist()
-            self.search.offer(around(self.search.shop, self.part, order, solution.option))
+            self.search.offer(around(self.search.shop, self.part, order, solution))
 
     def _order_pins(self) -> Solution:
         """Books one pin after another with what it waits for. A missed pin moves up the order."""

@@ -19,8 +19,10 @@ from fjsp_parallel.graph.tasks import (
 )
 from fjsp_parallel.heuristics.diary import Diary
 from fjsp_parallel.heuristics.dispatch import Timetable
+from fjsp_parallel.heuristics.fixed_batches import FixedBatches
 from fjsp_parallel.heuristics.opening import first_draft
 from fjsp_parallel.heuristics.pins import pinned_tasks, urgent_tasks
+from fjsp_parallel.heuristics.run_table import runs_in_order
 
 
 def pinned_part(shop: ShopGraph) -> ShopGraph | None:
@@ -62,12 +64,18 @@ def dates_with_pins(shop: ShopGraph) -> DueDates:
     return dates.joined(pins)
 
 
-def around(shop: ShopGraph, part: ShopGraph, order: Iterable[int], option: Ints) -> Solution:
-    """Begins with the part's tasks in this order and with these options, and fits the others in."""
+def around(shop: ShopGraph, part: ShopGraph, order: Iterable[int], found: Solution) -> Solution:
+    """Begins with the part's tasks in this order, as they were found, and fits the others in."""
+    if found.together():
+        own = [shop.task_of_step[task.members[0]] for task in part.tasks]
+        fixed = FixedBatches(shop, [[own[task] for task in batch] for batch in found.together()])
+        order = [run[0] for run in runs_in_order(part, found, list(order))]
+        return fixed.spread(around(fixed.shop, part, order, found._replace(batches=None)))
     diary = Diary(shop)
     for task in order:
-        own = shop.task_of_step[part.tasks[task].members[0]]
-        choice = options_of(part.graph, task).index(int(option[task]))
-        diary.book(own, [options_of(shop.graph, own)[choice]], look_back=0)
-        diary.release_successors(own)
+        same = shop.task_of_step[part.tasks[task].members[0]]
+        machine = part.machine_names[part.graph.option_machine[found.option[task]]]
+        option = shop.option_on(same, machine)
+        diary.book(same, options_of(shop.graph, same) if option is None else [option], look_back=0)
+        diary.release_successors(same)
     return diary.completed(first_draft(shop, longest_paths(shop)))

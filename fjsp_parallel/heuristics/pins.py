@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from fjsp_parallel.graph.tasks import (
 )
 from fjsp_parallel.heuristics.diary import Diary
 from fjsp_parallel.heuristics.dispatch import in_order
+from fjsp_parallel.heuristics.fixed_batches import FixedBatches, duration_on
+from fjsp_parallel.heuristics.run_table import RunTable
 from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.problem.limits import MOST_TARDINESS
 
@@ -61,6 +64,10 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
     is_kept = (shop.scale.time(start[task]) == tasks[task].pinned_start for task in head_start)
     if all(is_kept) and draft.end.max() < overrun_of(graph):
         return draft
+    if shop.batching:
+        fixed = FixedBatches(shop, _batches_around_pins(shop, draft))
+        gathered = in_order(without_pins(fixed.shop), *fixed.order_and_options(draft))
+        return fixed.spread(keeping_pins(fixed.shop, gathered))
     for _ in range(max(1, min(_MOST_TRIES, _TASKS_TO_BOOK // graph.task_count))):
         diary = Diary(shop)
         misses = diary.book_pins(head_start, urgent_tasks(shop, head_start))
@@ -69,6 +76,24 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
         for task, by in misses.items():
             head_start[task] += by
     return in_order(shop, running_order(graph, draft).tolist(), draft.option)
+
+
+def _batches_around_pins(shop: ShopGraph, draft: Solution) -> list[list[int]]:
+    """Tasks with one pin share a batch if they can. The draft's batches stay if no pin waits."""
+    table, pinned = RunTable(shop, draft.option.tolist()), pinned_tasks(shop)
+    batches: list[list[int]] = []
+    for _, tasks in groupby(pinned, lambda task: shop.tasks[task].pinned_start):
+        first = len(batches)
+        for task in tasks:
+            machines = shop.tasks[task].options
+            for batch in batches[first:]:
+                if any(duration_on(shop, table, [*batch, task], m) is not None for m in machines):
+                    batch.append(task)
+                    break
+            else:
+                batches.append([task])
+    urgent = set(urgent_tasks(shop, {}))
+    return batches + [[task for task in own if task not in urgent] for own in draft.together()]
 
 
 def pinned_tasks(shop: ShopGraph) -> list[int]:

@@ -90,3 +90,26 @@ def start_with_pin(time: TimeRules | None, option: int, start: int) -> int:
     if time is None:
         return start
     return min(start, int(time.pin[option]))
+
+
+@inline
+def may_pause(time: TimeRules | None, option: int) -> bool:
+    if time is None:
+        return True
+    return bool(time.unbroken_until[option] == MAY_PAUSE)
+
+
+@inline
+def stricter(time: TimeRules | None, option: int, other: int) -> int:
+    """Of two options in one batch, the one whose rule on pausing holds for both."""
+    if time is None:
+        return option
+    own, its = time.unbroken_until[option], time.unbroken_until[other]
+    return int(other if its != MAY_PAUSE and (own == MAY_PAUSE or its < own) else option)
+
+
+@inline
+def earlier_pinned(time: TimeRules | None, option: int, other: int) -> int:
+    if time is None:
+        return option
+    return int(other if time.pin[other] < time.pin[option] else option)

@@ -8,6 +8,7 @@ from fjsp_parallel.graph.tasks import (
     Rules,
     Solution,
     TaskGraph,
+    durations_of,
     paused_machines,
     unpaused_starts,
 )
@@ -148,5 +149,5 @@ def starts_of(graph: TaskGraph, solution: Solution) -> list[int]:
     if not paused_machines(graph):
         return list(unpaused_starts(graph, solution).tolist())
     rules, option = listed_rules(graph), solution.option
-    columns = graph.option_machine[option], solution.end, graph.option_duration[option]
+    columns = graph.option_machine[option], solution.end, durations_of(graph, solution)
     return [start_for(rules, *task) for task in zip(*(c.tolist() for c in columns), strict=True)]

@@ -14,7 +14,7 @@ from fjsp_parallel.problem.machine_checks import machine_faults
 from fjsp_parallel.problem.names import is_name, step_in_words, unknown_machine
 from fjsp_parallel.problem.placing import placing_faults
 from fjsp_parallel.problem.statement import Objective, Statement
-from fjsp_parallel.problem.times import time_fault
+from fjsp_parallel.problem.times import amount_fault, time_fault
 from fjsp_parallel.problem.wording import Wording
 
 
@@ -107,6 +107,8 @@ def _operation_causes(
         yield f"its options and family belong on the parallel operation {quote(name)}"
     elif operation.unbroken or operation.wait:
         yield f"'unbroken' and 'wait' belong on the parallel operation {quote(name)}"
+    elif operation.size != 1:
+        yield f"its size belongs on the parallel operation {quote(name)}"
 
 
 def _link_causes(
@@ -144,6 +146,8 @@ def _work_causes(work: Work, machines: Collection[str], dated: bool) -> Iterator
         yield f"its family must be text and not blank, but is {quote(family)}"
     if fault := time_fault(work.wait, dated):
         yield f"its wait {fault}"
+    if fault := amount_fault(work.size):
+        yield f"its size {fault}"
     if not isinstance(work.unbroken, bool):
         yield f"'unbroken' must be true or false, not {quote(work.unbroken)}"
 

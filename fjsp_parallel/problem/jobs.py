@@ -38,6 +38,7 @@ class Operation:
 
     `step` is the user's number for it (10, 20, 30) where that is not its position. If `unbroken`
     it may not pause. What follows it must `wait` after its end. `after` holds (job, step) pairs.
+    `size` is what it takes of a batch's capacity.
     """
 
     options: Mapping[str, Time]
@@ -49,6 +50,7 @@ class Operation:
     after: tuple[Step, ...]
     pin: Pin | None
     details: Details = field(compare=False)
+    size: Time
 
     def __init__(
         self,
@@ -61,6 +63,7 @@ class Operation:
         after: Iterable[Step | Mapping[str, Any]] = (),
         pin: Pin | Mapping[str, Any] | None = None,
         details: Details = NOTHING,
+        size: Time = 1,
     ) -> None:
         if not (pin is None or isinstance(pin, Pin)):
             pin = Pin(**keywords(pin, "pin", ("machine", "start")))
@@ -74,6 +77,7 @@ class Operation:
         put(self, "wait", plain(wait))
         put(self, "after", links)
         put(self, "pin", pin)
+        put(self, "size", plain(size))
         put(self, "details", details if details is NOTHING else frozen_details(details))
 
 
@@ -86,6 +90,7 @@ class Parallel:
     family: str | None
     unbroken: bool
     wait: Time
+    size: Time
 
     def __init__(
         self,
@@ -94,9 +99,10 @@ class Parallel:
         family: str | None = None,
         unbroken: bool = False,
         wait: Length = 0,
+        size: Time = 1,
     ) -> None:
-        frozen = frozen_times(options, "options")
-        assign(self, name=name, options=frozen, family=family, unbroken=unbroken, wait=plain(wait))
+        assign(self, name=name, options=frozen_times(options, "options"), family=family)
+        assign(self, unbroken=unbroken, wait=plain(wait), size=plain(size))
 
 
 Work = Operation | Parallel

@@ -1,11 +1,13 @@
 """The checks on what a problem says of its machines: their hours, windows and setups."""
 
 from collections.abc import Iterator, Mapping
+from typing import get_args
 
 from fjsp_parallel.errors import Fault, quote, suggestion
+from fjsp_parallel.problem.batching import Batching, BatchTime
 from fjsp_parallel.problem.names import is_name, unknown_machine
 from fjsp_parallel.problem.statement import Statement
-from fjsp_parallel.problem.times import Span, time_fault
+from fjsp_parallel.problem.times import Span, amount_fault, time_fault
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.problem.working_time import WorkingTime
 
@@ -14,7 +16,7 @@ _NEEDS_A_CLOCK = "a calendar needs the date and time at which the plan starts: a
 
 def machine_faults(problem: Statement) -> Iterator[Fault]:
     machines = set(problem.machines)
-    for what in ("downtime", "breaks", "setups", "shifts", "unlimited"):
+    for what in ("downtime", "breaks", "setups", "shifts", "unlimited", "batching"):
         for machine in getattr(problem, what):
             if machine not in machines:
                 yield Fault(what, unknown_machine(machine, machines), (what, machine))
@@ -27,6 +29,22 @@ def machine_faults(problem: Statement) -> Iterator[Fault]:
     yield from _window_faults(problem, "breaks", problem.breaks)
     yield from _setup_faults(problem)
     yield from _calendar_faults(problem)
+    for machine, batching in problem.batching.items():
+        for cause in _batching_causes(problem, machine, batching):
+            yield Fault(f"batching of {quote(machine)}", cause, ("batching", machine))
+
+
+def _batching_causes(problem: Statement, machine: str, batching: Batching) -> Iterator[str]:
+    if machine in problem.unlimited:
+        yield "an unlimited machine takes any number of operations, so it can have no capacity"
+    if fault := amount_fault(batching.capacity):
+        yield f"the capacity {fault}"
+    elif not batching.capacity:
+        yield "the capacity must be above 0"
+    if batching.time not in get_args(BatchTime):
+        yield f"the time must be longest or sum, not {quote(batching.time)}"
+    if fault := time_fault(batching.load, bool(problem.clock)):
+        yield f"the load {fault}"
 
 
 def _window_faults(

@@ -7,6 +7,7 @@ from typing import Any
 from immutabledict import immutabledict
 
 from fjsp_parallel.errors import InputError, quote
+from fjsp_parallel.problem.batching import Batching, as_batching
 from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.clock import Clock, Length, Moment
 from fjsp_parallel.problem.consistency import check_problem
@@ -50,6 +51,7 @@ class Problem(Statement):
         shifts: Mapping[str, str] = NOTHING,
         breaks: Mapping[str, Iterable[Sequence[Moment]]] = NOTHING,
         unlimited: Iterable[str] = (),
+        batching: Mapping[str, Batching | Mapping[str, Any]] = NOTHING,
         objective: Objective | None = None,
         centres: Mapping[str, Iterable[str]] = NOTHING,
         provenance: Provenance = _NOT_READ,
@@ -70,6 +72,9 @@ class Problem(Statement):
             shifts=immutabledict(items_of(shifts, "shifts")),
             breaks=frozen_windows(breaks, "breaks"),
             unlimited=tuple(dict.fromkeys(as_tuple(unlimited, "unlimited", str))),
+            batching=immutabledict(
+                {key: as_batching(key, it) for key, it in items_of(batching, "batching")}
+            ),
             objective=objective,
             centres=immutabledict(
                 {key: as_tuple(own, "a centre", str) for key, own in items_of(centres, "centres")}

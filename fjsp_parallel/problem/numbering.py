@@ -5,6 +5,8 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any, TypeVar
 
+from immutabledict import immutabledict
+
 from fjsp_parallel.errors import Fault, InputError, quote
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.freezing import frozen_setups, frozen_windows
@@ -27,6 +29,9 @@ def in_numbers(problem: Statement, clock: Clock) -> dict[str, Any]:
         "downtime": reader.windows(problem.downtime, "downtime"),
         "breaks": reader.windows(problem.breaks, "breaks"),
         "setups": frozen_setups(setups),
+        "batching": immutabledict(
+            {m: replace(own, load=reader.length(own.load)) for m, own in problem.batching.items()}
+        ),
     }
     if reader.faults:
         raise InputError(reader.faults)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step, Work
@@ -33,6 +34,7 @@ class Statement:
     shifts: Mapping[str, str]
     breaks: Mapping[str, tuple[Span, ...]]
     unlimited: tuple[str, ...]
+    batching: Mapping[str, Batching]
     objective: Objective | None
     centres: Mapping[str, tuple[str, ...]] = field(compare=False)
     provenance: Provenance = field(compare=False)
@@ -69,7 +71,7 @@ class Statement:
                 yield (job.name, step), operation
 
     def time_rules(self) -> list[str]:
-        """By name, the rules in use that format version 2 brought."""
+        """By name, the rules of time that are in use."""
         own = [operation for job in self.jobs for operation in job.operations]
         work = self.work()
         used = {
@@ -83,5 +85,8 @@ class Statement:
         }
         return [rule for rule, is_used in used.items() if is_used]
 
+    def speaks_of_batches(self) -> bool:
+        return bool(self.batching) or any(item.size != 1 for item in self.work())
+
     def needs_version_2(self) -> bool:
-        return bool(self.clock or self.objective or self.time_rules())
+        return bool(self.clock or self.objective or self.time_rules() or self.speaks_of_batches())

@@ -60,6 +60,11 @@ def number_fault(value: object) -> str | None:
     return None
 
 
+def amount_fault(value: Any) -> str | None:
+    """Why a value cannot be a size or a capacity, if it cannot."""
+    return number_fault(value) or time_fault(value)
+
+
 def time_fault(value: Any, on_clock: bool = False, signed: bool = False) -> str | None:
     """Why a value cannot be a time or a weight, if it cannot."""
     if type(value) is int and 0 <= value <= LONGEST_HORIZON:

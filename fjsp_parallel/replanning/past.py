@@ -48,12 +48,13 @@ def _with_new_pauses(
 ) -> list[ScheduledOperation]:
     """What is running ends later, or earlier, if its machine's hours have changed."""
     hours, work, entries = working_times(problem), problem.work_by_step(), []
+    running = [e for e in begun if e.end > now and e.machine in hours and (e.job, e.step) in work]
+    sequences = Sequences(problem, Schedule(running))
+    runs = (run for own in sequences.by_machine.values() for run in own)
+    length = {entry: sequences.length(run) for run in runs for entry in run.entries}
     for entry in begun:
-        item = work.get((entry.job, entry.step))
-        if entry.end > now and entry.machine in hours and item and entry.machine in item.options:
-            run = hours[entry.machine].run_from(
-                exact(entry.start), exact(item.options[entry.machine])
-            )
+        if (duration := length.get(entry)) is not None:
+            run = hours[entry.machine].run_from(exact(entry.start), exact(duration))
             if run and run[1] != exact(entry.end):
                 entry = replace(entry, end=plain(run[1]))
                 step = step_in_words((entry.job, entry.step))

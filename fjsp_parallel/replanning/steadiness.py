@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_parallel.graph.tasks import Solution, ints, running_order
-from fjsp_parallel.heuristics.dispatch import Timetable
+from fjsp_parallel.graph.tasks import Solution, ints
+from fjsp_parallel.heuristics.run_table import Run, RunTable, runs_in_order
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
 from fjsp_parallel.kernels.timing import setup_time, shortest_tail, start_for, starts_of
 from fjsp_parallel.models.availability import has_ortools
@@ -54,23 +54,20 @@ class Steadier:
             self._least_change_by_cpsat()
 
     def _restored(self, solution: Solution) -> Solution:
-        """The same sequences, with each task at its old start if there is room, or else early."""
-        table = Timetable(self.search.shop)
-        order = running_order(self.search.graph, solution).tolist()
-        latest, option = self._latest_starts(table, solution, order), solution.option.tolist()
-        wanted = np.where(solution.option == self.planned.option, self.planned.start, -1).tolist()
-        for task in order:
-            earliest = table.ready[task]
-            table.ready[task] = max(earliest, wanted[task])
-            start = table.start_with(task, option[task])
-            if not start == wanted[task] <= latest[task]:
-                table.ready[task] = earliest
-            table.place(task, option[task])
+        """The same sequences, with each run at its old start if there is room, or else early."""
+        table = RunTable(self.search.shop, solution.option.tolist())
+        runs = runs_in_order(self.search.shop, solution)
+        latest = self._latest_starts(table, solution, runs)
+        old = np.where(solution.option == self.planned.option, self.planned.start, -1).tolist()
+        for run in runs:
+            wanted = max(old[task] for task in run)
+            has_room = table.span(run, wanted)[0] == wanted <= latest[run[0]]
+            table.place_run(run, wanted if has_room else 0)
         return table.solution()
 
-    def _latest_starts(self, table: Timetable, solution: Solution, order: list[int]) -> list[int]:
+    def _latest_starts(self, table: RunTable, solution: Solution, runs: list[Run]) -> list[int]:
         search = self.search
-        deadline = np.full(len(order), search.cost_of(solution).makespan)
+        deadline = np.full(len(solution.end), search.cost_of(solution).makespan)
         if search.for_tardiness:
             dates = search.shop.due_dates
             np.minimum.at(
@@ -78,36 +75,34 @@ class Steadier:
                 dates.task,
                 np.maximum(dates.due, solution.end[dates.task]),
             )
-        latest, option = deadline.tolist(), solution.option.tolist()
+        latest, option = deadline.tolist(), table.option
         next_on: dict[int, int] = {}
-        for task in reversed(order):
-            machine = table.machine[option[task]]
-            end = min(
-                [
-                    latest[task],
-                    *(latest[later] - table.wait[task] for later in table.successors[task]),
-                ]
-            )
+        for run in reversed(runs):
+            fill, machine = table.fill(run), table.machine[option[run[0]]]
+            ends = [latest[task] for task in run]
+            ends += [latest[later] - table.wait[t] for t in run for later in table.successors[t]]
             if (later := next_on.get(machine)) is not None:
-                setup = setup_time(table.rules, option[task], option[later])
-                end = min(end, start_for(table.rules, machine, latest[later], setup))
-            latest[task] = end - shortest_tail(
-                table.rules, option[task], machine, 0, table.duration[option[task]], end
-            )
-            next_on[machine] = task
+                setup = setup_time(table.rules, fill.strictest, option[later])
+                ends.append(start_for(table.rules, machine, latest[later], setup))
+            end = min(ends)
+            start = end - shortest_tail(table.rules, fill.strictest, machine, 0, fill.duration, end)
+            for task in run:
+                latest[task] = start
+            next_on[machine] = run[0]
         return list(latest)
 
     def _least_change_by_cpsat(self) -> None:
         from ortools.sat.python import cp_model
 
         from fjsp_parallel.models.cpsat.constraints import add_tardiness
+        from fjsp_parallel.models.cpsat.hint import add_hint
         from fjsp_parallel.models.cpsat.solver import build_model, solve_model, solver_for
 
         search, planned = self.search, self.planned
         v = build_model(search, self.cost.makespan)
         if search.for_tardiness:
             v.model.add(add_tardiness(v) <= self.cost.value)
-        v.hint(self.solution)
+        add_hint(v, self.solution)
         gains, moved = [], self._moved(self.solution)
         for task in np.flatnonzero(self.weight).tolist():
             stays, same_machine = v.model.new_bool_var(""), v.chosen[planned.option[task]]

@@ -16,7 +16,7 @@ Status = Literal["optimal", "feasible"]
 
 @dataclass(frozen=True, slots=True)
 class ScheduledOperation:
-    """Where and when one step of one job runs."""
+    """Where and when one step of one job runs. The members of a batch share its name."""
 
     job: str
     step: int
@@ -24,6 +24,7 @@ class ScheduledOperation:
     start: Time
     end: Time
     parallel: str | None = None
+    batch: str | None = None
 
     def __post_init__(self) -> None:
         if type(self.start) is int and type(self.end) is int:
@@ -58,6 +59,10 @@ class Schedule:
     @property
     def makespan(self) -> Time:
         return max((entry.end for entry in self.operations), default=0)
+
+    @property
+    def has_batches(self) -> bool:
+        return any(entry.batch is not None for entry in (*self.operations, *self.cut_short))
 
     @property
     def gap(self) -> float | None:

@@ -78,7 +78,7 @@ class Search:
         cost = self.cost_of(solution)
         with self._lock:
             if cost < self.cost:
-                self.solution = Solution(solution.option.copy(), solution.end.copy())
+                self.solution = solution.copy()
                 self.cost, self.last_gain[by] = cost, self.watch.elapsed()
                 self._record()
         return cost

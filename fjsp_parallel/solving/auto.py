@@ -19,7 +19,7 @@ _MOST_TASKS_TO_PROVE = 600
 _MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
 _MOST_JOBS_TO_SLICE = 500
 # Enumeration settles most tiny problems in less time than OR-Tools takes to load.
-MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
+_MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
 
 
 def run_auto(search: Search, paths: Paths) -> None:
@@ -37,10 +37,14 @@ def run_auto(search: Search, paths: Paths) -> None:
         _run_small(search, paths, relaxation)
 
 
+def can_enumerate(search: Search) -> bool:
+    return search.graph.task_count <= _MOST_TASKS_TO_ENUMERATE and search.shop.batching is None
+
+
 def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     """CP-SAT proves most at once. For the rest the tabu search joins in, if it is compiled."""
     workers = search.settings.workers
-    if search.graph.task_count <= MOST_TASKS_TO_ENUMERATE:
+    if can_enumerate(search):
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
     _cpsat(search, paths, workers, 0.25 * search.watch.limit)
     if search.running and not is_ready(search) and has_ortools():

@@ -14,7 +14,7 @@ from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
-from fjsp_parallel.solving.auto import MOST_TASKS_TO_ENUMERATE, run_auto
+from fjsp_parallel.solving.auto import can_enumerate, run_auto
 
 _ENDED_EARLY, _ENUMERATION_SECONDS = 0.5, 1.0
 _log = logging.getLogger("fjsp_parallel")
@@ -61,7 +61,7 @@ def _prove_where_the_engine_cannot(search: Search, paths: Paths) -> None:
     is_fine = search.shop.horizon > LONGEST_FOR_SCIP  # the lower of the two limits
     if not (is_fine and search.running and search.watch.share_used() < _ENDED_EARLY):
         return
-    if search.graph.task_count <= MOST_TASKS_TO_ENUMERATE:
+    if can_enumerate(search):
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
     if not search.proven:
         _log.info("With times this fine the solver proves less; round them for a full proof.")
@@ -98,6 +98,7 @@ def require_papers_rules(
         "downtime": bool(problem.downtime),
         "setups": bool(problem.setups),
         **dict.fromkeys(problem.time_rules(), True),
+        "batches": bool(problem.batching),
         "the tardiness objective": objective == "tardiness",
         "replanning": replanning,
     }

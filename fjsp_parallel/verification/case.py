@@ -1,10 +1,12 @@
 """A problem and a schedule, indexed for the validator's rules."""
 
+from collections.abc import Iterator
+
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
-from fjsp_parallel.verification.runs import Sequences
+from fjsp_parallel.verification.runs import Run, Sequences
 from fjsp_parallel.verification.violations import Violation
 
 
@@ -28,11 +30,17 @@ class Case:
         self.runs = self.sequences.by_machine
         self.by_job: dict[str, list[ScheduledOperation]] = {job.name: [] for job in problem.jobs}
         self.by_group: dict[str, list[ScheduledOperation]] = {}
+        self.by_batch: dict[str, list[ScheduledOperation]] = {}
         for step, work in self.work.items():
             if found := self.entries.get(step):
                 self.by_job[found.job].append(found)
                 if name := getattr(work, "name", None):
                     self.by_group.setdefault(name, []).append(found)
+                if found.batch is not None:
+                    self.by_batch.setdefault(found.batch, []).append(found)
+
+    def done_runs(self) -> Iterator[Run]:
+        return (run for runs in self.runs.values() for run in runs if not run.is_cut_short)
 
     def timed(self, entry: ScheduledOperation) -> str:
         return f"{named(entry)} ({self.words.span(entry.start, entry.end)})"

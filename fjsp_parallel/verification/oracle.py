@@ -20,6 +20,7 @@ from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.models.cpsat.constraints import add_constraints
+from fjsp_parallel.models.cpsat.hint import add_hint
 from fjsp_parallel.models.cpsat.solver import is_trusted, new_solver, solve_model
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.problem.model import Problem
@@ -64,7 +65,7 @@ def can_complete(
         return Verdict("no")
     entries = [*given.operations, *stand_ins.entries]
     moments = [time for entry in entries for time in (entry.start, entry.end)]
-    shop = build_shop(stand_ins.extended, moments=moments)
+    shop = build_shop(stand_ins.extended, moments=moments, facts={e.job for e in stand_ins.entries})
     return _ask(shop, shop.horizon, entries, stand_ins, time_limit)
 
 
@@ -98,7 +99,7 @@ def _ask(
         if not _fix(v, fixed):
             return Verdict("no")
         if not fixed:
-            v.hint(first_schedule(shop, longest_paths(shop)))
+            add_hint(v, first_schedule(shop, longest_paths(shop)))
     except HaltedError:
         return Verdict("unknown")
     solver = new_solver(v, usable_cores(), 0, until - perf_counter())
@@ -130,6 +131,27 @@ def _fix(v: Variables, entries: list[ScheduledOperation]) -> bool:
         v.model.add(v.chosen[option] == 1)
         v.model.add(v.start[task] == shop.scale.ticks(entry.start))
         v.model.add(v.end[task] == shop.scale.ticks(entry.end))
+    return _fix_batches(v, entries)
+
+
+def _fix_batches(v: Variables, entries: list[ScheduledOperation]) -> bool:
+    """Entries share a batch if they name the same one, and only then."""
+    names: dict[int, str | None] = {}
+    first_in: dict[str | int, int] = {}
+    at_once: dict[object, list[int]] = {}
+    for entry in entries:
+        task = v.shop.task_of_step[entry.job, entry.step]
+        if names.setdefault(task, entry.batch) != entry.batch:
+            return False
+        if (batch := task if entry.batch is None else entry.batch) in first_in:
+            v.model.add(v.leading_task(task) == v.leading_task(first_in[batch]))
+            continue
+        first_in[batch] = task
+        if entry.machine in v.shop.problem.batching:
+            others = at_once.setdefault((entry.machine, entry.start, entry.end), [])
+            for other in others:
+                v.model.add(v.leading_task(task) != v.leading_task(other))
+            others.append(task)
     return True
 
 

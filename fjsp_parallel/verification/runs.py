@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from fjsp_parallel.problem.jobs import Step
+from fjsp_parallel.problem.jobs import Step, Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import ExactTime, Time, exact
+from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.hours import hours_by_machine
 from fjsp_parallel.verification.ties import order_ties
 
 
 class Run(NamedTuple):
-    """One use of a machine: an operation, or a parallel operation with all its members."""
+    """One use of a machine: an operation, or a parallel operation or batch with all its members."""
 
     machine: str
     start: Time
@@ -21,6 +21,10 @@ class Run(NamedTuple):
     entries: list[ScheduledOperation]
     family: str | None
     is_cut_short: bool
+
+    @property
+    def batch(self) -> str | None:
+        return self.entries[0].batch
 
 
 class Sequences:
@@ -43,6 +47,28 @@ class Sequences:
             self._problem.setups.get(later.machine, {}).get(earlier.family, {}).get(later.family, 0)
         )
 
+    def members(self, run: Run) -> list[Work]:
+        """A parallel operation is one."""
+        steps = ((entry.job, entry.step) for entry in run.entries)
+        return list({member_key(self._work[s], s): self._work[s] for s in steps}.values())
+
+    def length(self, run: Run) -> Time | None:
+        """The working time that the run needs. None if its machine cannot do it."""
+        first = run.entries[0]
+        if not (batching := self._problem.batching.get(run.machine)):
+            return self._work[first.job, first.step].options.get(run.machine)
+        members = self.members(run)
+        if any(run.machine not in work.options for work in members):
+            return None
+        times = [exact(work.options[run.machine]) for work in members]
+        length: Time = plain(
+            exact(batching.load) + (sum(times) if batching.time == "sum" else max(times))
+        )
+        return length
+
+    def size(self, run: Run) -> ExactTime:
+        return sum(exact(work.size) for work in self.members(run))
+
     def time_between(self, earlier: Run, later: Run) -> ExactTime:
         """Working time, which is what a setup needs."""
         if hours := self.hours.get(later.machine):
@@ -64,7 +90,8 @@ class Sequences:
         for entry in entries:
             item = self._work[entry.job, entry.step]
             where = entry.machine, entry.start, entry.end
-            key = getattr(item, "name", None) or (entry.job, entry.step), where
+            batch = entry.batch if entry.machine in self._problem.batching else None
+            key = batch, member_key(item, (entry.job, entry.step)) if batch is None else None, where
             runs.setdefault(key, Run(*where, [], item.family, is_cut_short)).entries.append(entry)
         return runs.values()
 
@@ -73,6 +100,11 @@ class Sequences:
         for earlier, later in precedences(self._problem):
             if earlier in run_of and later in run_of:
                 yield run_of[earlier], run_of[later]
+
+
+def member_key(work: Work, step: Step) -> str | Step:
+    """The same for the steps of one parallel operation."""
+    return getattr(work, "name", None) or step
 
 
 def precedences(problem: Problem) -> Iterator[tuple[Step, Step]]:

@@ -71,6 +71,8 @@ def order_ties(
         if earlier.start == earlier.end == later.start == later.end:
             nodes[id(later)].waits_for.append(nodes[id(earlier)])
             arcs.add_edge(nodes[id(earlier)], nodes[id(later)])
+    if not nx.is_directed_acyclic_graph(arcs):
+        return  # batches that wait for each other have no order, which is a breach of its own
     _chain_alike([node for node in nodes.values() if not arcs.degree(node)], arcs)
     rank = {node: place for place, node in enumerate(nx.topological_sort(arcs))}
     arcs.add_edges_from(

@@ -12,6 +12,7 @@ from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import exact, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
+from fjsp_parallel.verification.batch_rules import BATCH_RULES
 from fjsp_parallel.verification.case import Case, breach, named
 from fjsp_parallel.verification.time_rules import TIME_RULES
 from fjsp_parallel.verification.violations import Violation
@@ -66,8 +67,15 @@ def _eligible_machines(case: Case) -> Iterator[Violation]:
 
 
 def _durations(case: Case) -> Iterator[Violation]:
+    in_batch = {
+        (entry.job, entry.step): length
+        for run in (case.done_runs() if case.problem.batching else ())
+        if run.machine in case.problem.batching
+        for length in [case.sequences.length(run)]
+        for entry in run.entries
+    }
     for step, entry in case.entries.items():
-        duration = case.work[step].options.get(entry.machine)
+        duration = in_batch.get(step, case.work[step].options.get(entry.machine))
         if duration is None:
             continue
         if (hours := case.sequences.hours.get(entry.machine)) is None:
@@ -81,6 +89,7 @@ def _durations(case: Case) -> Iterator[Violation]:
         if not is_right:
             length = case.words.work(duration)
             message = f"{case.timed(entry)} must take {length} on {quote(entry.machine)}"
+            message += ", as its batch does" * (step in in_batch)
             working = ", counting working time only, and end as the work does" if hours else ""
             yield breach("duration", message + working, entry)
 
@@ -93,6 +102,7 @@ def _one_at_a_time(case: Case) -> Iterator[Violation]:
             if longest and run.start < longest.end:
                 pair = f"{case.timed(longest.entries[0])} and {case.timed(run.entries[0])}"
                 message = f"{pair} overlap on {quote(machine)}"
+                message += ", and are not in one batch" * (machine in case.problem.batching)
                 yield breach("machine-overlap", message, *longest.entries, *run.entries)
             if not longest or run.end > longest.end:
                 longest = run
@@ -201,6 +211,7 @@ _RULES = (
     _downtime,
     _setups,
     *TIME_RULES,
+    *BATCH_RULES,
 )
 
 

@@ -26,6 +26,10 @@ EQUATIONS: dict[str, int | None] = {
     "operation-precedence": None,
     "wait": None,
     "pin": None,
+    "batch-together": None,
+    "batch-family": None,
+    "batch-capacity": None,
+    "batch-precedence": None,
 }
 
 

@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel import Job, Problem, export_mip, generate, read, solve, validate
 from fjsp_parallel.models.cpsat.constraints import add_tardiness
+from fjsp_parallel.models.cpsat.hint import add_hint
 from fjsp_parallel.models.cpsat.solver import build_model
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.models.mip import run_mip
@@ -66,7 +67,7 @@ def test_the_hint_is_complete_and_feasible():
     search = bare_search(generate(5, 4, 3, parallel=2, due_dates=True, downtime=2, families=3))[0]
     variables = build_model(search, search.cost.makespan)
     add_tardiness(variables)
-    variables.hint(search.best)
+    add_hint(variables, search.best)
     assert len(variables.model.proto.solution_hint.vars) == len(variables.model.proto.variables)
     solver = cp_model.CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True

@@ -7,6 +7,7 @@ import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Floats
+from fjsp_parallel.bounds.shares import in_shares
 from fjsp_parallel.bounds.time_prices.grid import Grid, fill_ends, new_grid
 from fjsp_parallel.bounds.time_prices.queues import queue_prices
 from fjsp_parallel.bounds.time_prices.values import (
@@ -81,7 +82,7 @@ class Pricing:
 
     def __init__(self, search: Search, paths: Paths) -> None:
         self.search, self.dates = search, search.shop.due_dates
-        self.graph = graph = without_pins(search.shop).graph
+        self.graph = graph = without_pins(in_shares(search.shop, paths)[0]).graph
         self.arcs, self.haste = graph._replace(rules=None), _HASTE * self.dates.weight.mean()
         fill, self.plan_alone = (
             load_kernel(search, kernel, *arguments)

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.loads import idle_times
 from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.bounds.shares import in_shares
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, one_machine_each
 from fjsp_parallel.models.cpsat.solver import (
     is_trusted,
@@ -23,7 +24,8 @@ from fjsp_parallel.search.state import CPSAT, Search
 def prove_assignment_bound(search: Search, paths: Paths, seconds: float) -> None:
     least = search.bound.makespan
     # The rules count here only through the idle times, so they need no variables.
-    plain = replace(search.shop, graph=search.graph._replace(rules=None))
+    shop = in_shares(search.shop, paths)[0]
+    plain = replace(shop, graph=shop.graph._replace(rules=None))
     v = Variables(plain, search.cost.makespan, lambda: search.running)
     if not is_trusted(v):
         return

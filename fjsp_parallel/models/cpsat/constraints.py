@@ -4,6 +4,7 @@ from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
 from fjsp_parallel.graph.tasks import Ints, options_of
 from fjsp_parallel.kernels.timing import opening_option, setup_time, wait_after
+from fjsp_parallel.models.cpsat.batch_constraints import BATCH_CONSTRAINTS
 from fjsp_parallel.models.cpsat.time_constraints import TIME_CONSTRAINTS
 from fjsp_parallel.models.cpsat.variables import DEPOT, Variables
 
@@ -27,9 +28,7 @@ def _durations(v: Variables) -> None:
         else:
             v.model.new_interval_var(v.start[task], v.duration[task], v.end[task], "")
         for option in options_of(v.graph, task):
-            v.model.add(v.duration[task] == v.option_duration[option]).only_enforce_if(
-                v.chosen[option]
-            )
+            v.model.add(v.duration[task] == v.length(option)).only_enforce_if(v.leads[option])
 
 
 def _makespan_covers_all(v: Variables) -> None:
@@ -83,7 +82,7 @@ def _setups(v: Variables) -> None:
             continue
         opens = v.work_before(machine, rules.machine_opens[machine])
         nodes = list(enumerate([(DEPOT, DEPOT), *uses]))
-        arcs = [(node, node, ~v.chosen[option]) for node, (_, option) in nodes[1:]]
+        arcs = [(node, node, ~v.leads[option]) for node, (_, option) in nodes[1:]]
         for node, (task, option) in v.patiently(nodes):
             for next_node, (next_task, next_option) in nodes:
                 if node == next_node != 0:
@@ -112,6 +111,7 @@ _CONSTRAINTS = (
     _machines_open,
     _setups,
     *TIME_CONSTRAINTS,
+    *BATCH_CONSTRAINTS,
 )
 
 
@@ -120,8 +120,9 @@ def add_load_bounds(v: Variables, idle: Ints) -> None:
     for uses, stands in zip(v.on_machine, idle.tolist(), strict=True):
         options = [option for _, option in uses]
         load = LinearExpr.weighted_sum(
-            [v.chosen[o] for o in options], [v.option_duration[o] for o in options]
+            [v.leads[o] for o in options], [v.option_duration[o] for o in options]
         )
+        load += sum(v.length(o) - v.option_duration[o] for o in options if o in v.batches.length)
         v.model.add(load + stands <= v.makespan)
 
 

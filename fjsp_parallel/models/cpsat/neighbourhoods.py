@@ -9,7 +9,6 @@ from ortools.sat.python import cp_model
 from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, Solution, running_order
-from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.models.cpsat.constraints import add_tardiness
 from fjsp_parallel.models.cpsat.solver import (
     build_model,
@@ -74,16 +73,23 @@ class Neighbourhoods:
         share = self.share[kind] * (_GROWTH if is_finished else 1 / _GROWTH)
         self.share[kind] = min(1.0, max(_LEAST_SHARE, share))
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            search.offer(in_order(search.shop, v.order(solver), v.solution(solver).option), CPSAT)
+            search.offer(v.early_solution(solver, search.shop), CPSAT)
 
     def _keeping(self, solution: Solution, kept: Ints) -> Variables:
-        """A copy of the model in which these tasks keep their machines and this order."""
+        """A copy of the model in which these tasks keep their machines, batches and this order."""
         v, last_on = copy(self.whole), dict[int, int]()
         v.model = v.model.clone()
         for task, option in zip(kept.tolist(), solution.option[kept].tolist(), strict=True):
             v.model.add_bool_or([v.chosen[option]])
             if (machine := int(v.graph.option_machine[option])) in last_on:
-                v.model.add(v.end[last_on[machine]] <= v.start[task])
+                last = last_on[machine]
+                if (
+                    solution.batches
+                    and solution.batches.label[last] == solution.batches.label[task]
+                ):
+                    v.model.add(v.start[last] == v.start[task])
+                else:
+                    v.model.add(v.end[last] <= v.start[task])
             last_on[machine] = task
         return v
 

@@ -3,9 +3,9 @@
 from ortools.sat.python import cp_model
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, has_setups
-from fjsp_parallel.heuristics.dispatch import in_order
+from fjsp_parallel.graph.tasks import Solution, has_setups
 from fjsp_parallel.heuristics.pinned_part import around, ends_as_pinned
+from fjsp_parallel.heuristics.run_table import as_early_as_possible
 from fjsp_parallel.models.cpsat.solver import (
     build_model,
     is_trusted,
@@ -21,7 +21,9 @@ def find_any_schedule(search: Search, part: ShopGraph | None, workers: int, seco
     """First for the shop's pinned part, if it has one, and then for the whole."""
     shop, until = search.shop, search.watch.elapsed() + seconds
     if part:
-        horizon = max(part.past_makespan, min(part.horizon, int(ends_as_pinned(part).max())))
+        # A pinned task ends later in a batch than alone.
+        last_end = part.horizon if part.batching else int(ends_as_pinned(part).max())
+        horizon = max(part.past_makespan, min(part.horizon, last_end))
         # Another task might shorten a setup by standing in between.
         is_decisive = not has_setups(shop.graph)
         if placed := _placed(search, part, horizon, workers, until, is_decisive):
@@ -29,13 +31,14 @@ def find_any_schedule(search: Search, part: ShopGraph | None, workers: int, seco
     if search.cost.is_feasible or not search.running:
         return
     if placed := _placed(search, shop, shop.horizon, workers, until, True):
-        search.offer(in_order(shop, *placed))
+        order, found = placed
+        search.offer(as_early_as_possible(shop, found, order))
 
 
 def _placed(
     search: Search, part: ShopGraph, horizon: int, workers: int, until: float, is_decisive: bool
-) -> tuple[list[int], Ints] | None:
-    """The part's tasks in order, and the option of each."""
+) -> tuple[list[int], Solution] | None:
+    """The part's tasks in order, and their solution."""
     if part.graph.task_count > _MOST_TASKS or search.watch.elapsed() >= until:
         return None
     v = build_model(search, horizon, part)
@@ -50,4 +53,4 @@ def _placed(
         search.prove_impossible()
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
-    return v.order(solver), v.solution(solver).option
+    return v.order(solver), v.solution(solver)

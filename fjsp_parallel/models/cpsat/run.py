@@ -10,9 +10,9 @@ from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.coarse import coarsened
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER
-from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.pinned_part import pinned_part
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, add_tardiness
+from fjsp_parallel.models.cpsat.hint import add_hint
 from fjsp_parallel.models.cpsat.pins import find_any_schedule
 from fjsp_parallel.models.cpsat.solver import (
     LARGEST_TRUSTED,
@@ -93,9 +93,7 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         self._search, self._variables = search, variables
 
     def on_solution_callback(self) -> None:
-        found, order = self._variables.solution(self), self._variables.order(self)
-        # CP-SAT leaves tasks wherever they fit, and a planner wants them as early as they can be.
-        self._search.offer(in_order(self._search.shop, order, found.option), CPSAT)
+        self._search.offer(self._variables.early_solution(self, self._search.shop), CPSAT)
 
 
 def _minimise(
@@ -114,7 +112,7 @@ def _minimise(
             search.prove(**{part: bound}, by=CPSAT)
 
     v.model.minimize(objective)
-    v.hint(search.best)
+    add_hint(v, search.best)
     solver = solver_for(search, v, workers, until - search.watch.elapsed())
     if (
         solver.parameters.num_workers == 2

@@ -36,8 +36,12 @@ def _unpaused(v: Variables) -> None:
     """Tasks that are unbroken, take no time, or run on a machine that always works."""
     for task, option in _options(v):
         ticks, duration = v.ticks.get(option), v.option_duration[option]
-        if not ticks or not duration or v.rules.time.unbroken_until[option] != MAY_PAUSE:
-            v.model.add(v.end[task] == v.start[task] + duration).only_enforce_if(v.chosen[option])
+        may_pause = v.rules.time.unbroken_until[option] == MAY_PAUSE
+        if not (ticks and duration and may_pause):
+            # An instant may yet pause, in the batch of a longer task.
+            if_runs = v.leads[option] if ticks and may_pause else v.chosen[option]
+            length = v.duration[task] if option in v.batches.by_member else v.length(option)
+            v.model.add(v.end[task] == v.start[task] + length).only_enforce_if(if_runs)
             if ticks and duration and (spans := ticks.first.spans):
                 # Redundant. The last span may go on beyond the latest start.
                 room = [[span.start, span.end - duration] for span in spans[:-1]]

@@ -1,7 +1,6 @@
-"""The variables of the CP-SAT model, and a complete hint for them."""
+"""The variables of the CP-SAT model."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -18,16 +17,18 @@ from ortools.sat.python.cp_model import (
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
+    Batches,
     Solution,
     has_setups,
     ints,
     least_per_task,
     options_of,
     paused_machines,
-    running_order,
 )
+from fjsp_parallel.heuristics.run_table import as_early_as_possible
 from fjsp_parallel.kernels.calendars import work_before
-from fjsp_parallel.kernels.timing import listed_rules, starts_of
+from fjsp_parallel.kernels.timing import listed_rules
+from fjsp_parallel.models.cpsat.batches import BatchVariables
 from fjsp_parallel.models.cpsat.working_time import WorkingTick
 from fjsp_parallel.search.state import HaltedError
 
@@ -61,7 +62,10 @@ class Variables:
         self.end: list[IntVar] = []
         self.duration: list[IntVar] = []
         self.chosen: list[IntVar] = []  # per option
-        self.interval: list[IntervalVar] = []  # per option
+        self.leads: list[IntVar] = []  # per option: it is chosen, and joins no other's batch
+        self.interval: list[IntervalVar] = []  # per option, if it leads
+        self.batches = BatchVariables(self.model, shop, horizon, self.patiently)
+        self.nest_ends: dict[int, IntVar] = {}  # by leader, in working time
         self.on_machine: list[list[tuple[int, int]]] = [[] for _ in shop.machine_names]
         self.follows: dict[tuple[int, int, int], IntVar] = {}  # by machine and two options
         self.lateness: list[IntVar] = []
@@ -72,9 +76,9 @@ class Variables:
         self.ticks: dict[int, Ticks] = {}  # by option, shared by those with one task and calendar
         for task in self.patiently(range(self.graph.task_count)):
             self._add_task(task)
-        # Times cannot order tasks of no duration, and their setups depend on the order.
+        # Times cannot order tasks of no duration, and setups and batches depend on the order.
         instant = least_per_task(self.graph, self.graph.option_duration) == 0
-        tied = np.flatnonzero(instant).tolist() if has_setups(self.graph) else []
+        tied = np.flatnonzero(instant).tolist() if has_setups(self.graph) or shop.batching else []
         self.turn = {task: self.model.new_int_var(0, len(tied), "") for task in tied}
 
     def capped(self, time: int) -> int:
@@ -89,7 +93,11 @@ class Variables:
     def work_end(self, task: int, option: int) -> LinearExprT:
         if option not in self.ticks:
             return self.end[task]
-        return self.work_start[option] + self.option_duration[option]
+        return self.work_start[option] + self.length(option)
+
+    def length(self, option: int) -> IntVar | int:
+        """Of the run that the option leads."""
+        return self.batches.length.get(option, self.option_duration[option])
 
     def downtime(self, machine: int) -> list[tuple[int, int]]:
         if (rules := self.rules) is None:
@@ -110,21 +118,34 @@ class Variables:
 
     def _add_task(self, task: int) -> None:
         model, options = self.model, options_of(self.graph, task)
-        durations = self.option_duration[options.start : options.stop]
         self.start.append(model.new_int_var(0, self.horizon, ""))
         self.end.append(model.new_int_var(0, self.horizon, ""))
-        self.duration.append(model.new_int_var_from_domain(Domain.from_values(durations), ""))
+        self.duration.append(model.new_int_var_from_domain(self._durations(options), ""))
         self._add_ticks(task)
-        for option, duration in zip(options, durations, strict=True):
+        for option in options:
             ticks = self.ticks.get(option)
             self.work_start.append(ticks.first.work if ticks else self.start[task])
             self.chosen.append(model.new_bool_var(""))
-            self.interval.append(
-                model.new_optional_fixed_size_interval_var(
-                    self.work_start[option], duration, self.chosen[option], ""
-                )
-            )
+            may_join = option in self.batches.by_member
+            self.leads.append(model.new_bool_var("") if may_join else self.chosen[option])
+            self.interval.append(self._interval(option))
             self.on_machine[self.graph.option_machine[option]].append((task, option))
+
+    def _durations(self, options: range) -> Domain:
+        """A task lasts as long as its batch."""
+        batches, least = self.batches, [self.option_duration[option] for option in options]
+        joins = [join for option in options for join in batches.by_member.get(option, ())]
+        if any(leader in batches.length for leader in (*options, *(j.leader for j in joins))):
+            return Domain(min(least), self.horizon + 1)
+        return Domain.from_values(least + [self.option_duration[join.leader] for join in joins])
+
+    def _interval(self, option: int) -> IntervalVar:
+        model, start, leads = self.model, self.work_start[option], self.leads[option]
+        if option not in self.batches.length:
+            duration = self.option_duration[option]
+            return model.new_optional_fixed_size_interval_var(start, duration, leads, "")
+        end = self.nest_ends[option] = model.new_int_var(0, self.horizon, "")
+        return model.new_optional_interval_var(start, self.length(option), end, leads, "")
 
     def _add_ticks(self, task: int) -> None:
         if self._paths is None:
@@ -142,40 +163,23 @@ class Variables:
             self.ticks[option] = by_calendar[calendar]
             self.ticks[option].options.append(option)
 
-    def hint(self, solution: Solution) -> None:
-        model, graph = self.model, self.graph
-        if solution.end.max(initial=0) > self.horizon:
-            return
-        start, end = starts_of(graph, solution), solution.end.tolist()
-        model.add_hint(self.makespan, max([self.shop.past_makespan, *end]))
-        for task in self.patiently(range(graph.task_count)):
-            model.add_hint(self.start[task], start[task])
-            model.add_hint(self.end[task], end[task])
-            model.add_hint(self.duration[task], self.option_duration[solution.option[task]])
-            for option in options_of(graph, task):
-                model.add_hint(self.chosen[option], bool(option == solution.option[task]))
-        for first, last, task, options in self.patiently(list(self.by_calendar())):
-            is_used = solution.option[task] in options
-            first.hint(start[task] if is_used else None)
-            last.hint(end[task] - 1 if is_used and start[task] < end[task] else None)
-        dates = self.shop.due_dates
-        for lateness, task, due in zip(self.lateness, dates.task, dates.due.tolist(), strict=False):
-            model.add_hint(lateness, max(0, end[task] - due))
-        sequences: list[list[int]] = [[DEPOT] for _ in self.on_machine]
-        order = running_order(graph, solution)
-        for turn, task in enumerate(task for task in order.tolist() if task in self.turn):
-            model.add_hint(self.turn[task], turn)
-        for option in solution.option[order].tolist():
-            sequences[graph.option_machine[option]].append(option)
-        taken = {
-            (m, *arc) for m, options in enumerate(sequences) for arc in pairwise([*options, DEPOT])
-        }
-        for arc in self.patiently(list(self.follows)):
-            model.add_hint(self.follows[arc], arc in taken)
-
     def solution(self, values: CpSolver | CpSolverSolutionCallback) -> Solution:
         chosen = [option for option, used in enumerate(self.chosen) if values.boolean_value(used)]
-        return Solution(ints(chosen), ints([values.value(end) for end in self.end]))
+        found = Solution(ints(chosen), ints([values.value(end) for end in self.end]))
+        if self.shop.batching is None:
+            return found
+        label = [values.value(self.leading_task(task)) for task in range(len(chosen))]
+        duration = list(map(values.value, self.duration))
+        return found._replace(batches=Batches(ints(label), ints(duration)))
+
+    def leading_task(self, task: int) -> LinearExprT:
+        return self.batches.leading_task(task, options_of(self.graph, task))
+
+    def early_solution(
+        self, values: CpSolver | CpSolverSolutionCallback, shop: ShopGraph
+    ) -> Solution:
+        """CP-SAT leaves tasks wherever they fit, and a planner wants them as early as can be."""
+        return as_early_as_possible(shop, self.solution(values), self.order(values))
 
     def order(self, values: CpSolver | CpSolverSolutionCallback) -> list[int]:
         def place(task: int) -> tuple[int, int, int]:

@@ -1,0 +1,38 @@
+"""A shop with batches as one without, in which each task takes only its share of a batch.
+
+The shares of any batch fit into it one after the other. So every schedule is one of that shop
+too, with no start earlier and no end later, and its bounds hold.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import ALONE, BatchRules, Ints, TaskGraph, ints, least_per_task
+
+
+def in_shares(shop: ShopGraph, paths: Paths) -> tuple[ShopGraph, Paths]:
+    """Heads and tails stay the true ones, as nothing passes a batch before its end."""
+    if shop.batching is None:
+        return shop, paths
+    graph = shop.graph._replace(option_duration=_shares(shop.graph, shop.batching))
+    shortest = ints(least_per_task(graph, graph.option_duration))
+    return replace(shop, graph=graph, batching=None), paths._replace(shortest=shortest)
+
+
+def _shares(graph: TaskGraph, batching: BatchRules) -> Ints:
+    """By size: of its whole time in an oven, and of the load alone in a nest."""
+    options = np.flatnonzero(batching.group != ALONE)
+    group, machine = batching.group[options], graph.option_machine[options]
+    size, duration = batching.size[options].astype(object), graph.option_duration[options]
+    total, unit = np.zeros(group.max() + 1, object), np.zeros(group.max() + 1, np.int64)
+    np.add.at(total, group, size)
+    np.gcd.at(unit, group, batching.size[options])
+    capacity = batching.capacity[machine]
+    fullest = np.minimum(capacity - capacity % unit[group].clip(1), total[group]).clip(1)
+    shared = np.where(batching.adds_up[machine], batching.load[machine], duration)
+    shares = graph.option_duration.copy()
+    shares[options] = duration - shared + shared * size // fullest  # in Python's long integers
+    return shares

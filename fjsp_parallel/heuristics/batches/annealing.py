@@ -1,0 +1,110 @@
+"""The annealing loop: a move is drawn, made, timed, and kept or taken back."""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.graph.tasks import NEVER, Batches, Ints, TaskGraph
+from fjsp_parallel.heuristics.batches.agenda import Agenda, clear, cover
+from fjsp_parallel.heuristics.batches.edits import RUNS, close_emptied, keep, refill, take_back
+from fjsp_parallel.heuristics.batches.moves import Mover, try_move
+from fjsp_parallel.heuristics.batches.retiming import (
+    REFUSED,
+    Energy,
+    ready_time,
+    retime,
+    tardiness_of,
+)
+from fjsp_parallel.heuristics.batches.runs import BatchShop, Plan, last_marker, load_of, run_count
+from fjsp_parallel.kernels.chance import random_share
+from fjsp_parallel.kernels.compiler import Kernel, inline
+
+# In a large shop nearly every gain is a new best, and copying each would cost more than the moves.
+_TASKS_PER_STEP_BETWEEN_COPIES = 100
+
+
+class Best(NamedTuple):
+    option: Ints
+    end: Ints
+    batches: Batches
+    cost: Ints  # tardiness and makespan
+    current_cost: Ints
+
+
+def new_best(task_count: int) -> Best:
+    option, end, label, duration = np.zeros((4, task_count), np.int64)
+    return Best(option, end, Batches(label, duration), np.full(2, NEVER), np.full(2, NEVER))
+
+
+@Kernel
+def anneal_batches(
+    mover: Mover,
+    agenda: Agenda,
+    best: Best,
+    energy: Energy,
+    temperature: float,
+    effort: int,
+    halt: Ints,
+) -> int:
+    """Walks on at one temperature until it has touched `effort` runs. Returns the moves timed."""
+    shop, plan, journal = mover.shop, mover.plan, mover.journal
+    tardiness, timed, pause = _lay_out(shop, plan, energy), 0, 0
+    cover(agenda, _makespan(shop.graph, plan))
+    _keep_if_best(shop.graph, plan, best, tardiness)
+    while effort > 0 and not halt[0]:
+        added = REFUSED
+        if try_move(mover) and close_emptied(shop, plan, journal):
+            allowance = -temperature * log(random_share(mover.chance))
+            added = retime(shop, plan, journal, agenda, energy, allowance)
+            timed += 1
+        effort, pause = effort - 2 - journal.count[RUNS], pause - 1
+        if added == REFUSED:
+            clear(agenda)
+            take_back(plan, journal)
+            continue
+        keep(plan, journal)
+        tardiness += added
+        if pause <= 0 and _keep_if_best(shop.graph, plan, best, tardiness):
+            pause = shop.graph.task_count // _TASKS_PER_STEP_BETWEEN_COPIES
+    _keep_if_best(shop.graph, plan, best, tardiness)
+    best.current_cost[0], best.current_cost[1] = tardiness, _makespan(shop.graph, plan)
+    return timed
+
+
+def _lay_out(shop: BatchShop, plan: Plan, energy: Energy) -> int:
+    """Works out what follows from the links and ends. Returns the tardiness."""
+    for number in range(run_count(shop.graph)):
+        if plan.runs[number].count:
+            refill(shop, plan, plan.runs[number])
+    tardiness = 0
+    for task in range(shop.graph.task_count):
+        run = plan.runs[plan.members[task].run]
+        tardiness += tardiness_of(energy.charges, task, run.end)
+        if run.first == task:
+            run.ready, run.load = ready_time(shop, plan, run), load_of(shop, plan, run)
+    return tardiness
+
+
+@inline
+def _makespan(graph: TaskGraph, plan: Plan) -> int:
+    makespan = 0
+    for machine in range(graph.machine_count):
+        run = plan.runs[plan.runs[last_marker(graph, machine)].previous]
+        makespan = max(makespan, run.end if run.count else 0)
+    return makespan
+
+
+def _keep_if_best(graph: TaskGraph, plan: Plan, best: Best, tardiness: int) -> bool:
+    if tardiness > best.cost[0]:
+        return False
+    makespan = _makespan(graph, plan)
+    if tardiness == best.cost[0] and makespan >= best.cost[1]:
+        return False
+    best.cost[0], best.cost[1] = tardiness, makespan
+    for task in range(graph.task_count):
+        member = plan.members[task]
+        best.option[task], best.batches.label[task] = member.option, member.run
+        best.end[task] = plan.runs[member.run].end
+        best.batches.duration[task] = plan.runs[member.run].duration
+    return True

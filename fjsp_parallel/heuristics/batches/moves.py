@@ -1,0 +1,246 @@
+"""The moves, which form, split and merge batches and reorder runs.
+
+A run waits for its last member. So to join a batch that would start sooner is to hold it.
+"""
+
+from math import log
+from typing import NamedTuple
+
+from fjsp_parallel.graph.tasks import ALONE, NEVER, Indices, Ints
+from fjsp_parallel.heuristics.batches.edits import Journal, open_run, transfer
+from fjsp_parallel.heuristics.batches.places import (
+    NO_OPTION,
+    Room,
+    can_follow,
+    can_join,
+    can_precede,
+    first_ending_after,
+    option_on,
+    room_of,
+)
+from fjsp_parallel.heuristics.batches.runs import (
+    MOST_OPENED,
+    BatchShop,
+    Plan,
+    last_marker,
+    rough_start,
+)
+from fjsp_parallel.kernels.batches import may_share
+from fjsp_parallel.kernels.chance import random_below, random_share
+from fjsp_parallel.kernels.compiler import inline
+
+_NO_RUN = -1
+# How many runs on either side are looked at for a batch to join.
+_REACH = 12
+
+
+class Odds(NamedTuple):
+    whole: float = 0.3
+    same_machine: float = 0.4
+    anywhere: float = 0.3
+    spread: float = 1.5
+    join: float = 0.5
+    swap: float = 0.4
+    go_on: float = 0.7
+    x: float = 0.0
+    y: float = 0.0
+    z: float = 0.0
+
+
+class Mover(NamedTuple):
+    shop: BatchShop
+    plan: Plan
+    journal: Journal
+    found: Indices  # per option, for `first_ending_after`
+    chance: Ints
+    odds: Odds
+
+
+@inline
+def try_move(mover: Mover) -> bool:
+    """False if it came to nothing, though the journal may then hold changes."""
+    shop, plan, chance, odds = mover.shop, mover.plan, mover.chance, mover.odds
+    task, count = random_below(chance, shop.graph.task_count), 1
+    source = plan.members[task].run
+    if random_share(chance) < odds.whole:
+        task, count = plan.runs[source].first, plan.runs[source].count
+    option, room = _random_option(mover, task), room_of(shop, plan, task, count)
+    time = _random_time(mover, source, option, room)
+    target = first_ending_after(shop.graph, plan, mover.found, option, time)
+    if shop.batching.group[option] != ALONE and random_share(chance) < odds.join:
+        return _join(mover, task, count, _batch_near(mover, target, source, option, room))
+    if random_share(chance) < odds.swap:
+        return target != source and can_join(plan, room, target) and _swap(mover, task, count, target)
+    return _insert(mover, task, count, option, target, room)
+
+
+@inline
+def _random_option(mover: Mover, task: int) -> int:
+    if random_share(mover.chance) < mover.odds.same_machine:
+        return int(mover.plan.members[task].option)
+    first, last = mover.shop.graph.option_bounds[task], mover.shop.graph.option_bounds[task + 1]
+    return int(first) + random_below(mover.chance, last - first)
+
+
+@inline
+def _random_time(mover: Mover, source: int, option: int, room: Room) -> int:
+    """Mostly near the present one."""
+    graph, runs, chance = mover.shop.graph, mover.plan.runs, mover.chance
+    run, duration = runs[source], graph.option_duration[option] + 1
+    closes = room.closes
+    if closes == NEVER:
+        closes = max(run.end, runs[runs[last_marker(graph, graph.option_machine[option])].previous].end)
+    first, last = room.opens - duration, closes + duration
+    if random_share(chance) >= mover.odds.anywhere:
+        reach = int(duration * (1 - mover.odds.spread * log(random_share(chance))))
+        first, last = max(first, rough_start(run) - reach), min(last, run.end + reach)
+    return int(first + int(random_share(chance) * (last - first)))
+
+
+@inline
+def _batch_near(mover: Mover, run: int, source: int, option: int, room: Room) -> int:
+    plan, batching = mover.plan, mover.shop.batching
+    later, earlier = run, plan.runs[run].previous
+    for _ in range(_REACH):
+        goes_on = plan.runs[later].count > 0 and can_follow(plan, room, later)
+        goes_back = plan.runs[earlier].count > 0 and can_precede(plan, room, earlier)
+        if goes_on:
+            if later != source and may_share(batching, option, plan.runs[later].strictest):
+                return int(later) if can_precede(plan, room, later) else _NO_RUN
+            later = plan.runs[later].next
+        if goes_back:
+            if earlier != source and may_share(batching, option, plan.runs[earlier].strictest):
+                return int(earlier) if can_follow(plan, room, earlier) else _NO_RUN
+            earlier = plan.runs[earlier].previous
+        if not (goes_on or goes_back):
+            break
+    return _NO_RUN
+
+
+def _insert(mover: Mover, task: int, count: int, option: int, target: int, room: Room) -> bool:
+    """As a run of their own, just before or after the target."""
+    plan, source = mover.plan, mover.plan.members[task].run
+    left = plan.runs[target].previous
+    if plan.runs[target].count and random_below(mover.chance, 2):
+        left = target
+    right = plan.runs[left].next
+    if count == plan.runs[source].count and (left == source or right == source):
+        return False
+    if not (can_follow(plan, room, left) and can_precede(plan, room, right)):
+        return False
+    return _move_behind(mover, task, count, left)
+
+
+def _move_behind(mover: Mover, task: int, count: int, left: int) -> bool:
+    """Members that cannot go to that machine stay."""
+    shop, plan = mover.shop, mover.plan
+    option, others = option_on(shop.graph, task, plan.runs[left].machine), plan.members[task].next
+    if option == NO_OPTION:
+        return False
+    _fill_up(mover, others, count - 1, open_run(shop, plan, mover.journal, left, task, option))
+    return True
+
+
+def _fill_up(mover: Mover, task: int, count: int, target: int) -> int:
+    """Moves as many of these members as fit. Returns how many those were."""
+    shop, plan, run = mover.shop, mover.plan, mover.plan.runs[target]
+    free, moved = _free_space(mover, target) if count else 0, 0
+    for _ in range(count):
+        option, following = option_on(shop.graph, task, run.machine), plan.members[task].next
+        is_alike = option != NO_OPTION and may_share(shop.batching, option, run.strictest)
+        if is_alike and shop.batching.size[option] <= free:
+            transfer(plan, mover.journal, task, target, option)
+            free, moved = free - shop.batching.size[option], moved + 1
+        task = following
+    return moved
+
+
+@inline
+def _free_space(mover: Mover, number: int) -> int:
+    batching, members, run = mover.shop.batching, mover.plan.members, mover.plan.runs[number]
+    free, task = batching.capacity[run.machine], run.first
+    for _ in range(run.count):
+        free, task = free - batching.size[members[task].option], members[task].next
+    return int(free)
+
+
+def _join(mover: Mover, task: int, count: int, target: int) -> bool:
+    """If the batch is full, one of its members takes the task's place."""
+    if target == _NO_RUN:
+        return False
+    if random_share(mover.chance) >= mover.odds.x and _fill_up(mover, task, count, target):
+        return True
+    return _swap(mover, task, 1, target)
+
+
+@inline
+def _random_member(mover: Mover, run: int) -> int:
+    task = mover.plan.runs[run].first
+    for _ in range(random_below(mover.chance, mover.plan.runs[run].count)):
+        task = mover.plan.members[task].next
+    return int(task)
+
+
+def _swap(mover: Mover, task: int, count: int, target: int) -> bool:
+    """Two tasks trade places, or two runs do."""
+    shop, plan = mover.shop, mover.plan
+    source, run = plan.members[task].run, plan.runs[target]
+    if not run.count:
+        return False
+    if count > 1:
+        first, others = run.first, run.count
+        return (
+            can_join(plan, room_of(shop, plan, first, others), source)
+            and _move_behind(mover, task, count, target)
+            and _move_behind(mover, first, others, source)
+        )
+    other = _random_member(mover, target)
+    if random_share(mover.chance) < mover.odds.go_on:
+        return _trade_routes(mover, task, other)
+    return can_join(plan, room_of(shop, plan, other, 1), source) and _trade(mover, task, other)
+
+
+def _trade(mover: Mover, task: int, other: int) -> bool:
+    """Each joins the other's batch, or runs beside it if they are not alike."""
+    shop, plan = mover.shop, mover.plan
+    here, there = plan.members[task].run, plan.members[other].run
+    going = option_on(shop.graph, task, plan.runs[there].machine)
+    coming = option_on(shop.graph, other, plan.runs[here].machine)
+    if going == NO_OPTION or coming == NO_OPTION:
+        return False
+    if here != there:
+        _put_at(mover, task, going, there)
+        _put_at(mover, other, coming, here)
+    return True
+
+
+@inline
+def _put_at(mover: Mover, task: int, option: int, run: int) -> None:
+    shop, plan = mover.shop, mover.plan
+    if may_share(shop.batching, option, plan.runs[run].strictest):
+        transfer(plan, mover.journal, task, run, option)
+    else:
+        open_run(shop, plan, mover.journal, plan.runs[run].previous, task, option)
+
+
+def _trade_routes(mover: Mover, task: int, other: int) -> bool:
+    """So do the tasks after them, and maybe those before, as far as the routes are alike."""
+    graph, plan = mover.shop.graph, mover.plan
+    for _ in range(MOST_OPENED // 4 * (random_share(mover.chance) < mover.odds.y)):
+        mine, its = graph.predecessor_bounds[task], graph.predecessor_bounds[other]
+        if mine == graph.predecessor_bounds[task + 1] or its == graph.predecessor_bounds[other + 1]:
+            break
+        earlier, beside = graph.predecessors[mine], graph.predecessors[its]
+        if option_on(graph, earlier, plan.runs[plan.members[beside].run].machine) == NO_OPTION:
+            break
+        task, other = earlier, beside
+    if not can_precede(plan, room_of(mover.shop, plan, other, 1), plan.members[task].run):
+        return False
+    for step in range(MOST_OPENED // 2):
+        if not _trade(mover, task, other):
+            return step > 0
+        mine, its = graph.successor_bounds[task], graph.successor_bounds[other]
+        if mine == graph.successor_bounds[task + 1] or its == graph.successor_bounds[other + 1]:
+            break
+        task, other = graph.successors[mine], graph.successors[its]
+    return True

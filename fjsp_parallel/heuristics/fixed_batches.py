@@ -1,0 +1,79 @@
+"""A shop whose batches are settled, so that whatever knows no batches can work on it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fjsp_parallel.graph.building import regrouped
+from fjsp_parallel.graph.layout import Task
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import Batches, Ints, Solution, ints, running_order, waits
+from fjsp_parallel.heuristics.run_table import Run, RunTable, as_early_as_possible, in_turn
+from fjsp_parallel.problem.jobs import Parallel
+
+
+class FixedBatches:
+    """In `shop` each batch is one task, which may go to any machine that can take it whole.
+
+    What follows a batch waits as long as for any of its members.
+    """
+
+    def __init__(self, whole: ShopGraph, batches: Sequence[Run]) -> None:
+        self.whole, self._wait = whole, waits(whole.graph)
+        self._table = RunTable(whole, [0] * whole.graph.task_count)
+        runs = in_turn(whole, batches, int)
+        self.shop = regrouped(whole, [task for run in runs for task in self._as_tasks(run)])
+        self._task_of = ints([self.shop.task_of_step[task.members[0]] for task in whole.tasks])
+
+    def _as_tasks(self, run: Run) -> list[Task]:
+        """One, unless no machine can take the batch."""
+        whole = self.whole
+        first, *others = members = [whole.tasks[task] for task in run]
+        if not others:
+            return members
+        options = {
+            machine: whole.scale.time(duration)
+            for machine in first.options
+            if (duration := duration_on(whole, self._table, run, machine)) is not None
+        }
+        if not options:
+            return members
+        work = Parallel(
+            "",
+            options,
+            first.work.family,
+            any(member.work.unbroken for member in members),
+            whole.scale.time(max(self._wait[task] for task in run)),
+        )
+        pin = next((m.pinned_start for m in members if m.pinned_start is not None), None)
+        return [Task(work, [step for member in members for step in member.members], options, pin)]
+
+    def order_and_options(self, solution: Solution) -> tuple[list[int], Ints]:
+        """For `in_order`: as near to a solution of the whole shop as can be."""
+        stands_for = np.zeros(self.shop.graph.task_count, np.int64)
+        stands_for[self._task_of] = np.arange(len(self._task_of))
+        machines = _machine_names(self.whole, solution)
+        found = [self.shop.option_on(own, machines[task]) for own, task in enumerate(stands_for)]
+        turn = running_order(self.whole.graph, solution).argsort()[stands_for].tolist()
+        order = [run[0] for run in in_turn(self.shop, [], turn.__getitem__)]
+        return order, ints([-1 if own is None else own for own in found])
+
+    def spread(self, solution: Solution) -> Solution:
+        """The way back."""
+        machines, own = _machine_names(self.shop, solution), self._task_of
+        option = np.array([self.whole.option_on(n, machines[task]) for n, task in enumerate(own)])
+        batches = Batches(own, self.shop.graph.option_duration[solution.option[own]])
+        return as_early_as_possible(self.whole, Solution(option, solution.end[own], batches))
+
+
+def duration_on(shop: ShopGraph, table: RunTable, run: Run, machine: str) -> int | None:
+    """Of these tasks as one batch, if the machine can take it. It sets their options."""
+    for task in run:
+        if (option := shop.option_on(task, machine)) is None:
+            return None
+        table.option[task] = option
+    return table.fill(run).duration if table.split_to_fit(run) == [list(run)] else None
+
+
+def _machine_names(shop: ShopGraph, solution: Solution) -> list[str]:
+    return [shop.machine_names[m] for m in shop.graph.option_machine[solution.option].tolist()]
