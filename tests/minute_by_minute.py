@@ -1,4 +1,4 @@
-"""The optimum of a problem with shifts, by trying every order and stepping through time.
+"""The optimum of a problem, by trying every order and batch, and stepping through time.
 
 It is written on the problem itself, for whole numbers, with nothing of the package.
 """
@@ -6,6 +6,7 @@ It is written on the problem itself, for whole numbers, with nothing of the pack
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cache
+from itertools import combinations
 
 DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
@@ -75,26 +76,40 @@ def best_cost(problem, objective="makespan"):
                 return start, end
         return None
 
-    def placings(members, ends, machines):
+    def length_on(machine, run):
+        """None if the machine cannot take these tasks as one."""
+        own, batching = [work_of(task[0]) for task in run], problem.batching.get(machine)
+        if any(machine not in work.options or work.family != own[0].family for work in own):
+            return None
+        times = [work.options[machine] for work in own]
+        if not batching:
+            return times[0] if len(run) == 1 else None
+        if sum(work.size for work in own) > batching.capacity:
+            return None
+        return batching.load + {"longest": max, "sum": sum}[batching.time](times)
+
+    def placings(run, ends, machines):
+        members = [step for task in run for step in task]
         work, pins = work_of(members[0]), [steps[m].pin for m in members if steps[m].pin]
+        unbroken = any(work_of(step).unbroken for step in members)
         ready = max(
             0,
             *(jobs[name].release for name, _ in members),
             *(ends[step] + work_of(step).wait for m in members for step in needs(m)),
             *(pin.start or 0 for pin in pins),
         )
-        for machine, length in work.options.items():
+        for machine in work.options:
+            if (length := length_on(machine, run)) is None:
+                continue
             free, family = machines.get(machine, (0, None))
             setup = problem.setups.get(machine, {}).get(family, {}).get(work.family, 0)
             free = after_working(machine, free, setup)
-            run = free is not None and first_fit(machine, max(ready, free), length, work.unbroken)
-            if run and all(
-                p.machine in (None, machine) and p.start in (None, run[0]) for p in pins
+            span = free is not None and first_fit(machine, max(ready, free), length, unbroken)
+            if span and all(
+                p.machine in (None, machine) and p.start in (None, span[0]) for p in pins
             ):
-                yield (
-                    run[1],
-                    {} if machine in problem.unlimited else {machine: (run[1], work.family)},
-                )
+                used = {} if machine in problem.unlimited else {machine: (span[1], work.family)}
+                yield dict.fromkeys(members, span[1]), used
 
     def costs(ends, machines):
         if len(ends) == len(steps):
@@ -104,9 +119,14 @@ def best_cost(problem, objective="makespan"):
                 if job.due is not None
             )
             yield (late if objective == "tardiness" else max(ends.values())), max(ends.values())
-        for members in tasks.values():
-            if members[0] not in ends and all(step in ends for m in members for step in needs(m)):
-                for end, used in placings(members, ends, machines):
-                    yield from costs(ends | dict.fromkeys(members, end), machines | used)
+        ready = [
+            task
+            for task in tasks.values()
+            if task[0] not in ends and all(step in ends for m in task for step in needs(m))
+        ]
+        for count in range(len(ready) if problem.batching else 1):
+            for run in combinations(ready, count + 1):
+                for ended, used in placings(run, ends, machines):
+                    yield from costs(ends | ended, machines | used)
 
     return min(costs({}, {}), default=None)

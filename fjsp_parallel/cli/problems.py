@@ -82,6 +82,7 @@ def generate(
     unlimited: Annotated[int, Option(help="Machines that run any number at once.")] = 0,
     links: Annotated[int, Option(help="Operations that wait for one of another job.")] = 0,
     pins: Annotated[int, Option(help="Operations pinned to a machine, some to a time too.")] = 0,
+    batching: Annotated[int, Option(help="Machines that run batches: ovens and nests.")] = 0,
     seed: Annotated[int, Option(help="The same options and seed give the same shop.")] = 0,
     layout: LayoutName = "long",
 ) -> None:
@@ -105,6 +106,7 @@ def generate(
         unlimited=unlimited,
         links=links,
         pins=pins,
+        batching=batching,
         seed=seed,
     )
     if output is None:

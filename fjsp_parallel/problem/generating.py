@@ -5,6 +5,7 @@ from itertools import count
 from random import Random
 
 from fjsp_parallel.errors import refuse, require_whole
+from fjsp_parallel.problem.generating_batches import with_batching
 from fjsp_parallel.problem.generating_time import TimeDraft
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS, MOST_OPTIONS
@@ -33,14 +34,15 @@ def generate(
     unlimited: int = 0,
     links: int = 0,
     pins: int = 0,
+    batching: int = 0,
     seed: int = 0,
 ) -> Problem:
     """A shop of `jobs` jobs with `operations` each, which can run on up to `flexibility` machines.
 
     The defaults are the shape of the paper's section 5.4. `downtime` is the number of windows
     per machine, and `families` the number of setup families. `shifts` gives a clock and calendars,
-    and `breaks` is per machine. `unlimited` counts machines; `unbroken`, `waits`, `links` (a
-    precedence between operations) and `pins` count operations.
+    and `breaks` is per machine. `unlimited` and `batching` count machines; `unbroken`, `waits`,
+    `links` (a precedence between operations) and `pins` count operations.
     """
     require_whole("jobs", jobs, 1, MOST_OPERATIONS)
     require_whole("operations per job", operations, 1, MOST_OPERATIONS // jobs)
@@ -91,6 +93,9 @@ def generate(
             for name in names
         },
     )
+    if batching:
+        require_whole("unlimited", unlimited, 0, machines)
+        shop = with_batching(shop, random, batching, unlimited)
     if not any((shifts, breaks, unbroken, waits, unlimited, links, pins)):
         return shop
     timed = TimeDraft(shop, random, span)

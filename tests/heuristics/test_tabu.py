@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, generate, solve, validate
-from fjsp_parallel.graph.tasks import Solution, running_order
+from fjsp_parallel.graph.tasks import running_order
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.sequences.plan import lay_out, new_plan, update_tails
 from fjsp_parallel.heuristics.tabu.memory import BEST_MAKESPAN, new_memory

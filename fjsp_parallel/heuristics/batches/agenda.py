@@ -29,7 +29,9 @@ class Agenda(NamedTuple):
 def new_agenda(run_count: int) -> Agenda:
     words = _BUCKETS_PER_RUN * run_count // 32 + 1
     following = np.arange(run_count + 32 * words, dtype=np.uint32)
-    return Agenda(np.full(run_count, ABSENT), following, *(np.zeros(n, np.int64) for n in (words, 3)))
+    return Agenda(
+        np.full(run_count, ABSENT), following, *(np.zeros(n, np.int64) for n in (words, 3))
+    )
 
 
 @inline

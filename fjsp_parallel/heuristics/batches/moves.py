@@ -70,7 +70,9 @@ def try_move(mover: Mover) -> bool:
     if shop.batching.group[option] != ALONE and random_share(chance) < odds.join:
         return _join(mover, task, count, _batch_near(mover, target, source, option, room))
     if random_share(chance) < odds.swap:
-        return target != source and can_join(plan, room, target) and _swap(mover, task, count, target)
+        return (
+            target != source and can_join(plan, room, target) and _swap(mover, task, count, target)
+        )
     return _insert(mover, task, count, option, target, room)
 
 
@@ -89,7 +91,9 @@ def _random_time(mover: Mover, source: int, option: int, room: Room) -> int:
     run, duration = runs[source], graph.option_duration[option] + 1
     closes = room.closes
     if closes == NEVER:
-        closes = max(run.end, runs[runs[last_marker(graph, graph.option_machine[option])].previous].end)
+        closes = max(
+            run.end, runs[runs[last_marker(graph, graph.option_machine[option])].previous].end
+        )
     first, last = room.opens - duration, closes + duration
     if random_share(chance) >= mover.odds.anywhere:
         reach = int(duration * (1 - mover.odds.spread * log(random_share(chance))))

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_parallel.graph.tasks import NEVER, DueDates, Indices, Ints, Solution, TaskGraph
+from fjsp_parallel.heuristics.rpega.batch_decoding import Batcher, decode_in_batches
 from fjsp_parallel.heuristics.rpega.decoding import decode
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch
 from fjsp_parallel.kernels.compiler import inline
@@ -28,6 +29,7 @@ class EncodedShop(NamedTuple):
     jobs: Jobs
     due_dates: DueDates
     for_tardiness: bool
+    batcher: Batcher | None  # for which Numba then compiles the batches away
 
 
 class Population(NamedTuple):
@@ -81,7 +83,7 @@ def mark_members(population: Population) -> None:
 
 
 def evaluate(shop: EncodedShop, population: Population, slot: int, scratch: Scratch) -> None:
-    value = makespan = decode(shop.graph, shop.jobs, chromosome_in(population, slot), scratch)
+    value = makespan = _decoded(shop, shop.batcher, chromosome_in(population, slot), scratch)
     if shop.for_tardiness:
         value = weighted_tardiness(shop.due_dates, scratch.solution.end)
     population.value[slot], population.makespan[slot] = value, makespan
@@ -94,3 +96,20 @@ def evaluate(shop: EncodedShop, population: Population, slot: int, scratch: Scra
         for task in range(shop.graph.task_count):
             population.best.option[task] = scratch.solution.option[task]
             population.best.end[task] = scratch.solution.end[task]
+            _keep_batch(shop.batcher, task)
+
+
+@inline
+def _decoded(
+    shop: EncodedShop, batcher: Batcher | None, chromosome: Chromosome, scratch: Scratch
+) -> int:
+    if batcher is None:
+        return decode(shop.graph, shop.jobs, chromosome, scratch)
+    return decode_in_batches(shop.graph, shop.jobs, chromosome, scratch, batcher)
+
+
+@inline
+def _keep_batch(batcher: Batcher | None, task: int) -> None:
+    if batcher is not None:
+        batcher.best.label[task] = batcher.batches.label[task]
+        batcher.best.duration[task] = batcher.batches.duration[task]

@@ -7,6 +7,7 @@ import numpy as np
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.pins import steering_dates
+from fjsp_parallel.heuristics.rpega.batch_decoding import new_batcher
 from fjsp_parallel.heuristics.rpega.encoding import (
     Scratch,
     encode,
@@ -37,7 +38,7 @@ _MOST_POPULATION_BYTES = 4 * 2**30
 
 def run_genetic(search: Search, variant: Variant) -> None:
     arguments = genetic_arguments(search, variant)
-    population = arguments[1]
+    batcher, population = arguments[0].batcher, arguments[1]
     step = load_kernel(search, evolve, *arguments, 0, search.halt)
     phase, generation = Phase(search), 0
     while search.running:
@@ -45,7 +46,7 @@ def run_genetic(search: Search, variant: Variant) -> None:
         step(*arguments, min(generation, 1), search.halt)
         search.count(int(population.state[EVALUATIONS]) - search.evaluations)
         if population.state[BEST_VALUE] < NEVER:
-            search.offer(population.best)
+            search.offer(population.best._replace(batches=batcher.best if batcher else None))
         if phase.through(generation) >= 1:
             return
         generation += 1
@@ -65,7 +66,9 @@ def genetic_arguments(
     if search.warm_start is not None:
         population.sequences[0], population.selections[0] = encode(shop, jobs, search.warm_start)
     return (
-        EncodedShop(shop.graph, jobs, steering_dates(shop), search.for_tardiness),
+        EncodedShop(
+            shop.graph, jobs, steering_dates(shop), search.for_tardiness, new_batcher(shop)
+        ),
         population,
         _breeding(settings, size, variant, given=int(search.warm_start is not None)),
         new_scratch(shop, new_chance(search.random)),

@@ -54,9 +54,9 @@ def new_ranking(graph: TaskGraph, order: Ints, chance: Ints) -> Ranking:
     room = np.bincount(graph.option_machine, minlength=graph.machine_count) + 1
     first = ints(np.cumsum(room) - room + 1)
     slots = np.zeros((3, room.sum() + 1), np.int64)
-    end, option, stack, *best = np.zeros((5, graph.task_count), np.int64)
-    bookings = Bookings(first, first.copy(), *slots)
-    return Ranking(order, bookings, end, option, stack, np.full(2, NEVER), chance, Solution(*best))
+    end, option, stack, *kept = np.zeros((5, graph.task_count), np.int64)
+    bookings, best = Bookings(first, first.copy(), *slots), Solution(kept[0], kept[1])
+    return Ranking(order, bookings, end, option, stack, np.full(2, NEVER), chance, best)
 
 
 @Kernel

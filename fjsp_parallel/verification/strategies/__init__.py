@@ -4,6 +4,7 @@ They use no solver of this package, and need the `testing` extra.
 """
 
 try:
+    from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES
     from fjsp_parallel.verification.strategies.mishaps import (
         RULES,
         Breakdown,
@@ -19,6 +20,7 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError("the strategies need Hypothesis: pip install hypothesis") from error
 
 __all__ = [
+    "BATCH_RULES",
     "RULES",
     "SHOP_RULES",
     "TIMES",

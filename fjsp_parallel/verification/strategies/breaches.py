@@ -15,6 +15,8 @@ Edits = Iterator[tuple[Entries, Entries]]  # what to take out, and what to put i
 
 
 def _together(entries: Entries, entry: ScheduledOperation) -> Entries:
+    if entry.batch is not None:
+        return [e for e in entries if e.batch == entry.batch]
     return [e for e in entries if e.parallel == entry.parallel] if entry.parallel else [entry]
 
 
@@ -163,6 +165,44 @@ def _pin(problem: Problem, entries: Entries) -> Edits:
                 yield moved, [replace(e, machine=machine) for e in moved]
 
 
+def _merges(entries: Entries) -> Iterator[tuple[Entries, Entries]]:
+    """Each two runs of which the first is a batch."""
+    for one, other in permutations(entries, 2):
+        if one.batch not in (None, other.batch):
+            yield _together(entries, one), _together(entries, other)
+
+
+def _merged(batch: Entries, others: Entries) -> tuple[Entries, Entries]:
+    return others, [replace(batch[0], job=e.job, step=e.step, parallel=e.parallel) for e in others]
+
+
+def _batch_together(_: Problem, entries: Entries) -> Edits:
+    for batch, others in _merges(entries):
+        if batch[0].start != others[0].start:
+            yield others, [replace(entry, batch=batch[0].batch) for entry in others]
+
+
+def _batch_family(problem: Problem, entries: Entries) -> Edits:
+    work = problem.work_by_step()
+    for batch, others in _merges(entries):
+        if len({work[entry.job, entry.step].family for entry in batch + others}) > 1:
+            yield _merged(batch, others)
+
+
+def _batch_capacity(problem: Problem, entries: Entries) -> Edits:
+    work = problem.work_by_step()
+    for batch, others in _merges(entries):
+        sizes = {e.parallel or e: exact(work[e.job, e.step].size) for e in batch + others}
+        if sum(sizes.values()) > exact(problem.batching[batch[0].machine].capacity):
+            yield _merged(batch, others)
+
+
+def _batch_precedence(_: Problem, entries: Entries) -> Edits:
+    for batch, others in _merges(entries):
+        if {entry.job for entry in batch} & {entry.job for entry in others}:
+            yield _merged(batch, others)
+
+
 _Breaches = dict[str, Callable[[Problem, Entries], Edits]]
 TIME_BREACHES: _Breaches = {
     "shift": _on_a_pause,
@@ -170,6 +210,12 @@ TIME_BREACHES: _Breaches = {
     "operation-precedence": _operation_precedence,
     "wait": _wait,
     "pin": _pin,
+}
+BATCH_BREACHES: _Breaches = {
+    "batch-together": _batch_together,
+    "batch-family": _batch_family,
+    "batch-capacity": _batch_capacity,
+    "batch-precedence": _batch_precedence,
 }
 BREACHES: _Breaches = {
     "unknown-operation": _unknown_operation,
@@ -188,4 +234,5 @@ BREACHES: _Breaches = {
     "downtime": _downtime,
     "setup": _setup,
     **TIME_BREACHES,
+    **BATCH_BREACHES,
 }

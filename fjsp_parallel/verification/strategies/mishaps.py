@@ -12,7 +12,8 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import precedences
-from fjsp_parallel.verification.strategies.breaches import BREACHES, TIME_BREACHES
+from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES
+from fjsp_parallel.verification.strategies.breaches import BATCH_BREACHES, BREACHES, TIME_BREACHES
 from fjsp_parallel.verification.strategies.plans import schedules
 from fjsp_parallel.verification.strategies.shops import SHOP_RULES, problems
 from fjsp_parallel.verification.strategies.time_rules import TIME_RULES
@@ -44,7 +45,11 @@ def broken_schedules(
     """A valid schedule after one edit that breaks `rule`, or else any of `RULES`."""
     if rule is not None:
         require_choice("rule", rule, RULES)
-    rules = SHOP_RULES + TIME_RULES if rule in TIME_BREACHES else SHOP_RULES
+    rules = (
+        *SHOP_RULES,
+        *(TIME_RULES if rule in TIME_BREACHES else ()),
+        *(BATCH_RULES if rule in BATCH_BREACHES else ()),
+    )
     problem = draw(problems(shop_rules=rules) if source is None else source)
     entries = list(draw(schedules(problem)).operations)
     edits = {name: list(BREACHES[name](problem, entries)) for name in ([rule] if rule else RULES)}

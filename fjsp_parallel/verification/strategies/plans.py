@@ -1,7 +1,7 @@
 """Draws valid schedules."""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import chain, combinations, count, islice
 from typing import NamedTuple
 
 from hypothesis import assume
@@ -14,7 +14,7 @@ from fjsp_parallel.problem.times import ExactTime, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import precedences
 
-_MOST_TRIES = 5000
+_MOST_TRIES, _MOST_BATCHES = 5000, 64
 
 
 class _Task(NamedTuple):
@@ -23,6 +23,7 @@ class _Task(NamedTuple):
     machines: list[str]  # in the order to try them
     pin: Pin | None
     idle: int
+    shares: bool
 
 
 class _State(NamedTuple):
@@ -33,16 +34,16 @@ class _State(NamedTuple):
 
 @st.composite
 def schedules(draw: st.DrawFn, problem: Problem) -> Schedule:
-    """Valid schedules, in any order, on any machines, and with some idle time."""
+    """Valid schedules, in any order, on any machines, in any batches, and with some idle time."""
     placing = Placing(problem)
     can_idle = not any(item.pin and item.pin.start is not None for _, item in problem.operations())
     tasks = []
     for work, steps in draw(st.permutations(problem.steps_by_work())):
         pin = placing.pin_of(steps)
         machines = draw(st.permutations(list(placing.options(work, pin))))
-        tasks.append(
-            _Task(work, steps, machines, pin, can_idle * draw(st.sampled_from([0, 0, 1, 3])))
-        )
+        idle = can_idle * draw(st.sampled_from([0, 0, 1, 3]))
+        shares = bool(problem.batching) and draw(st.sampled_from([True, True, True, False]))
+        tasks.append(_Task(work, steps, machines, pin, idle, shares))
     entries = next(_Builder(problem, placing).completions(_State([], {}, {}), tasks), None)
     assume(entries)
     return Schedule(entries or (), clock=problem.clock)
@@ -71,11 +72,12 @@ class _Builder:
     def _steps_on(self, state: _State, left: list[_Task]) -> Iterator[tuple[_State, list[_Task]]]:
         if any(self._is_missed(state, task) for task in left):
             return
-        for task in left:
-            if all(step in state.lets_follow for step in self._needs(task)):
-                for machine in task.machines:
-                    if placed := self._placed(state, task, machine):
-                        yield placed, [other for other in left if other is not task]
+        ready = [t for t in left if all(step in state.lets_follow for step in self._needs(t))]
+        for task in ready:
+            for machine in task.machines:
+                for run in self._runs(task, machine, ready):
+                    if placed := self._placed(state, run, machine):
+                        yield placed, [t for t in left if all(t is not own for own in run)]
 
     def _needs(self, task: _Task) -> list[Step]:
         return [earlier for step in task.steps for earlier in self.waits_for.get(step, ())]
@@ -90,38 +92,63 @@ class _Builder:
         free = min(state.machines.get(machine, (0, None))[0] for machine in task.machines)
         return max(free, self._ready(state, task)) > exact(task.pin.start)
 
-    def _placed(self, state: _State, task: _Task, machine: str) -> _State | None:
-        work, (free, family) = task.work, state.machines.get(machine, (0, None))
-        setup = self.problem.setups.get(machine, {}).get(family or "", {}).get(work.family or "", 0)
-        if (
-            changeover := self.placing.run_from(machine, free, exact(setup))
-            if setup
-            else (free, free)
-        ) is None:
+    def _runs(self, task: _Task, machine: str, ready: list[_Task]) -> Iterator[list[_Task]]:
+        """The batch that was drawn, then the others, which pins may call for."""
+        if batching := self.problem.batching.get(machine):
+            alike = [
+                other
+                for other in ready
+                if other is not task
+                and machine in other.machines
+                and other.work.family == task.work.family
+            ]
+            drawn = [other for other in alike if task.shares and other.shares]
+            firsts = (drawn[:count] for count in range(len(drawn), -1, -1))
+            any_of = (own for n in range(len(alike)) for own in combinations(alike, n + 1))
+            for others in chain(firsts, islice(any_of, _MOST_BATCHES)):
+                if sum(exact(t.work.size) for t in (task, *others)) <= exact(batching.capacity):
+                    yield [task, *others]
+        else:
+            yield [task]
+
+    def _placed(self, state: _State, run: list[_Task], machine: str) -> _State | None:
+        family, (free, before) = run[0].work.family, state.machines.get(machine, (0, None))
+        setup = self.problem.setups.get(machine, {}).get(before or "", {}).get(family or "", 0)
+        changeover = self.placing.run_from(machine, free, exact(setup)) if setup else (free, free)
+        if changeover is None:
             return None
-        pinned = exact(task.pin.start) if task.pin and task.pin.start is not None else None
-        ready = max(changeover[1], self._ready(state, task), pinned or 0) + task.idle
-        if (run := self._first_fit(work, machine, ready)) is None or pinned not in (None, run[0]):
+        pins = {exact(task.pin.start) for task in run if task.pin and task.pin.start is not None}
+        ready = max(changeover[1], *(self._ready(state, task) for task in run), *pins)
+        span = self._first_fit([task.work for task in run], machine, ready + run[0].idle)
+        if span is None or pins - {span[0]}:
             return None
-        (start, end), group = map(plain, run), getattr(work, "name", None)
+        batch = f"B{len(state.entries) + 1}" if machine in self.problem.batching else None
+        (start, end), steps = map(plain, span), {s: t.work for t in run for s in t.steps}
+        entries = [
+            ScheduledOperation(*step, machine, start, end, getattr(work, "name", None), batch)
+            for step, work in steps.items()
+        ]
         return _State(
-            [
-                *state.entries,
-                *(ScheduledOperation(*step, machine, start, end, group) for step in task.steps),
-            ],
-            state.lets_follow | dict.fromkeys(task.steps, run[1] + exact(work.wait)),
+            state.entries + entries,
+            state.lets_follow | {step: span[1] + exact(work.wait) for step, work in steps.items()},
             state.machines
-            | ({} if machine in self.problem.unlimited else {machine: (run[1], work.family)}),
+            | ({} if machine in self.problem.unlimited else {machine: (span[1], family)}),
         )
 
+    def _duration(self, members: list[Work], machine: str) -> ExactTime:
+        times = [exact(work.options[machine]) for work in members]
+        if not (batching := self.problem.batching.get(machine)):
+            return times[0]
+        return exact(batching.load) + (sum(times) if batching.time == "sum" else max(times))
+
     def _first_fit(
-        self, work: Work, machine: str, ready: ExactTime
+        self, members: list[Work], machine: str, ready: ExactTime
     ) -> tuple[ExactTime, ExactTime] | None:
-        duration, hours = exact(work.options[machine]), self.placing.hours.get(machine)
+        duration, hours = self._duration(members, machine), self.placing.hours.get(machine)
         down = [(exact(a), exact(b)) for a, b in self.problem.downtime.get(machine, ())]
         while run := self.placing.run_from(machine, ready, duration):
             start, end = run
-            if hours and work.unbroken and end - start > duration:
+            if hours and any(work.unbroken for work in members) and end - start > duration:
                 if duration > hours.longest_weekly and start > hours.eras[-1][0]:
                     return None
                 ready = next(hours.pieces(start))[1]

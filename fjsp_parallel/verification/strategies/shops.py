@@ -9,11 +9,13 @@ from fjsp_parallel.errors import refuse, require_choice
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
+from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES, with_batches
 from fjsp_parallel.verification.strategies.time_rules import TIME_RULES, with_time_rules
 from fjsp_parallel.verification.strategies.times import TIMES, draw_times
 
 SHOP_RULES = ("release", "due", "downtime", "setups")
 _FAMILIES = ("a", "b", "c")
+_FAMILIES_FOR_BATCHES = (["a", "a", "b"], [None], ["a", "a", "a", None])
 
 
 @st.composite
@@ -29,12 +31,12 @@ def problems(
 ) -> Problem:
     """Problems with chained and many-way parallel operations and precedences of any depth.
 
-    A parallel operation counts as one task. `shop_rules` is any part of `SHOP_RULES` and
-    `TIME_RULES`. `times` is one of `TIMES`: small whole numbers, mostly zeros, nine decimals, or
-    up to the limit. Every problem has a schedule.
+    A parallel operation counts as one task. `shop_rules` is any part of `SHOP_RULES`,
+    `TIME_RULES` and `BATCH_RULES`. `times` is one of `TIMES`: small whole numbers, mostly zeros,
+    nine decimals, or up to the limit. Every problem has a schedule.
     """
     for rule in shop_rules:
-        require_choice("shop_rules", rule, SHOP_RULES + TIME_RULES)
+        require_choice("shop_rules", rule, SHOP_RULES + TIME_RULES + BATCH_RULES)
     require_choice("times", times, TIMES)
     if "shifts" in shop_rules and times in ("decimals", "large"):
         raise refuse("times", f"{times} and shifts together would pass the limit on times")
@@ -46,12 +48,17 @@ def problems(
     family = st.sampled_from([*_FAMILIES, None]) if "setups" in shop_rules else st.none()
     job = st.integers(0, max_jobs - 1)
     job_sets = st.one_of(st.sets(job, min_size=1, max_size=1), st.sets(job, min_size=1, max_size=4))
+    is_awaited = st.booleans()
+    if "batches" in shop_rules:  # few tasks would share with many families, or many ties
+        family = st.sampled_from(draw(st.sampled_from(_FAMILIES_FOR_BATCHES)))
+        is_awaited = st.sampled_from([False, False, False, True])
 
     # Tasks are drawn in an order in which they could run, so the problem has no cycle.
     routes: dict[int, list[tuple[int, Operation]]] = {}
     groups: list[Parallel] = []
     for turn in range(max_tasks - draw(st.integers(0, max_tasks - 1))):
-        members = draw(job_sets)
+        is_loose = "batches" in shop_rules and draw(st.integers(0, 3)) < 3
+        members = {turn % max_jobs} if is_loose else draw(job_sets)
         operation = Operation(draw(options), family=draw(family))
         if len(members) > 1:
             groups.append(Parallel(f"P{len(groups) + 1}", operation.options, operation.family))
@@ -67,7 +74,7 @@ def problems(
             Job(
                 f"J{number + 1}",
                 [item for _, item in route],
-                [n for n in done if draw(st.booleans())],
+                [n for n in done if draw(is_awaited)],
             )
         )
 
@@ -93,5 +100,7 @@ def problems(
             m: {old: draw(row) for old in _FAMILIES} for m in machines if "setups" in shop_rules
         },
     )
+    if "batches" in shop_rules:
+        problem = with_batches(draw, problem, drawn)
     turns = {f"J{number + 1}": [turn for turn, _ in route] for number, route in routes.items()}
     return with_time_rules(draw, problem, shop_rules, drawn, turns)

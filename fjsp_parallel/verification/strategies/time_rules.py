@@ -1,6 +1,6 @@
 """Draws shifts and the other rules of time onto a problem."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 
 from fjsp_parallel.problem.calendars import DAYS, Calendar
 from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.jobs import Operation, Pin, Step, Work
+from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.placing import Placing
 from fjsp_parallel.problem.times import exact
-from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.verification.strategies.changes import changed_steps, changed_work
 from fjsp_parallel.verification.strategies.plans import schedules
 from fjsp_parallel.verification.strategies.times import Times
 
@@ -36,11 +37,13 @@ def with_time_rules(
         windows = st.lists(times.windows(), max_size=2)
         problem = replace(problem, breaks={m: tuple(draw(windows)) for m in problem.machines})
     if "unlimited" in rules:
-        unlimited = tuple(m for m in problem.machines if draw(_SOMETIMES))
+        unlimited = tuple(
+            m for m in problem.machines if m not in problem.batching and draw(_SOMETIMES)
+        )
         setups = {m: table for m, table in problem.setups.items() if m not in unlimited}
         problem = replace(problem, unlimited=unlimited, setups=setups)
     if "wait" in rules:
-        problem = _changed_work(problem, lambda _: {"wait": draw(st.just(0) | times.lengths)})
+        problem = changed_work(problem, lambda _: {"wait": draw(st.just(0) | times.lengths)})
     if "unbroken" in rules:
         problem = _with_unbroken(draw, problem)
     if "after" in rules:
@@ -71,15 +74,15 @@ def _with_shifts(draw: st.DrawFn, problem: Problem) -> Problem:
 
 
 def _with_unbroken(draw: st.DrawFn, problem: Problem) -> Problem:
-    hours = working_times(problem)
+    placing = Placing(problem)
 
     def fits(work: Work) -> bool:
         return any(
-            m not in hours or exact(time) <= hours[m].longest_weekly
-            for m, time in work.options.items()
+            m not in placing.hours or exact(time) <= placing.hours[m].longest_weekly
+            for m, time in placing.options(work, None).items()
         )
 
-    return _changed_work(problem, lambda work: {"unbroken": fits(work) and draw(st.booleans())})
+    return changed_work(problem, lambda work: {"unbroken": fits(work) and draw(st.booleans())})
 
 
 def _with_links(draw: st.DrawFn, problem: Problem, turns: Mapping[str, list[int]]) -> Problem:
@@ -90,7 +93,7 @@ def _with_links(draw: st.DrawFn, problem: Problem, turns: Mapping[str, list[int]
         wanted = bool(earlier) and draw(_SOMETIMES)
         return {"after": draw(st.lists(st.sampled_from(earlier), max_size=2)) if wanted else ()}
 
-    return _changed_steps(problem, links)
+    return changed_steps(problem, links)
 
 
 def _with_pins(draw: st.DrawFn, problem: Problem) -> Problem:
@@ -102,22 +105,4 @@ def _with_pins(draw: st.DrawFn, problem: Problem) -> Problem:
         kinds = [None, None, None, Pin(machine, start), Pin(machine), Pin(start=start)]
         return {"pin": draw(st.sampled_from(kinds))}
 
-    return _changed_steps(problem, pin)
-
-
-def _changed_steps(problem: Problem, fields: Callable[[Step], dict[str, Any]]) -> Problem:
-    jobs = []
-    for job in problem.jobs:
-        numbered = zip(job.steps, job.operations, strict=True)
-        operations = tuple(replace(item, **fields((job.name, step))) for step, item in numbered)
-        jobs.append(replace(job, operations=operations))
-    return replace(problem, jobs=tuple(jobs))
-
-
-def _changed_work(problem: Problem, fields: Callable[[Work], dict[str, Any]]) -> Problem:
-    work = problem.work_by_step()
-    groups = tuple(replace(group, **fields(group)) for group in problem.parallel)
-    problem = _changed_steps(
-        problem, lambda step: fields(work[step]) if isinstance(work[step], Operation) else {}
-    )
-    return replace(problem, parallel=groups)
+    return changed_steps(problem, pin)

@@ -1,0 +1,120 @@
+"""Batches in any combination with the other rules."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fjsp_parallel import GeneticSettings, InputError, Pin, Schedule, replan, solve, validate
+from fjsp_parallel.bounds.shares import in_shares
+from fjsp_parallel.bounds.shifts import relax_with_calendars
+from fjsp_parallel.heuristics.opening import prove_cheap_bounds
+from fjsp_parallel.verification.oracle import can_finish_by, is_feasible
+from fjsp_parallel.verification.strategies import breakdowns, schedules
+from tests.helpers import any_time_rules, any_times, bare_search, cpsat, schedule_of
+from tests.minute_by_minute import best_cost
+
+OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
+BRIEFLY = {"time_limit": 0.1, "generations": 1, "genetic": GeneticSettings(2), "workers": 1}
+pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
+
+
+def batch_shops(**options):
+    return any_time_rules(always=["batches", "due"], max_machines=2, **options)
+
+
+@given(batch_shops(max_tasks=5), OBJECTIVES)
+def test_cpsat_unaided_equals_brute_force_and_no_bound_is_above_it(problem, objective):
+    search, paths = bare_search(problem, objective)
+    if search.running:
+        cpsat(search, paths)
+    (progress, proven), best = search.judge(search.best), best_cost(problem, objective)
+    assert (proven, progress.value, progress.makespan) == (True, *best)
+    assert validate(problem, schedule_of(search.shop, search.best)) == []
+    fresh = bare_search(problem, objective)[0]
+    shared = in_shares(fresh.shop, prove_cheap_bounds(fresh))[0].graph
+    relaxed = relax_with_calendars(shared, paths, 0, fresh.shop.horizon, lambda: True)
+    assert fresh.bound <= search.cost
+    assert relaxed.bound <= search.cost.makespan
+    if objective == "makespan":
+        assert [can_finish_by(problem, best[0] - less).answer for less in (0, 1)] == ["yes", "no"]
+
+
+@given(
+    batch_shops(max_tasks=7) | any_times(always=["batches", "due"], max_machines=2, max_tasks=5),
+    OBJECTIVES,
+)
+def test_every_method_is_valid_and_claims_no_more_than_is_true(problem, objective):
+    results = [
+        solve(problem, m, objective=objective, workers=1) for m in ("cpsat", "auto", "dispatch")
+    ]
+    results += [
+        solve(problem, m, objective=objective, **BRIEFLY)
+        for m in ("rpega", "ga", "gsa", "rpega-tabu")
+    ]
+    best = min((result.value, result.makespan) for result in results)
+    for result in {result.schedule.operations: result for result in results}.values():
+        assert is_feasible(problem, result).answer != "no"
+    for result in results:
+        assert result.lower_bound <= best[0]
+        if objective == "tardiness":
+            assert result.value == result.schedule.tardiness(problem)
+        if result.status == "optimal":
+            assert (result.value, result.makespan) == best
+
+
+@given(batch_shops(), st.data())
+def test_validator_and_oracle_agree_on_a_drawn_schedule_and_after_a_change(problem, data):
+    schedule = data.draw(schedules(problem))
+    assert (validate(problem, schedule), is_feasible(problem, schedule).answer) == ([], "yes")
+    one, other = (data.draw(st.sampled_from(schedule.operations)) for _ in range(2))
+    shift = data.draw(st.integers(-3, 3))
+    joins = {key: getattr(other, key) for key in ("machine", "start", "end", "batch")}
+    slides = {"start": one.start + shift, "end": one.end + shift}
+    change = data.draw(st.sampled_from([joins, slides, {"batch": None}, {"end": one.end + shift}]))
+    with_batch = one.batch and data.draw(st.booleans())
+    changed = Schedule(
+        replace(e, **change)
+        if e is one
+        or (e.parallel and e.parallel == one.parallel)
+        or (with_batch and e.batch == one.batch)
+        else e
+        for e in schedule.operations
+    )
+    assert is_feasible(problem, changed).answer == ("no" if validate(problem, changed) else "yes")
+
+
+@given(batch_shops(max_tasks=4, never=["pins"]), st.data())
+def test_any_pins_are_kept_or_the_run_fails_and_names_one(problem, data):
+    pin = st.none() | st.builds(Pin, start=st.sampled_from([16, 16, 20]))
+    jobs = [
+        replace(job, operations=[replace(first, pin=data.draw(pin)), *others])
+        for job in problem.jobs
+        for first, *others in [job.operations]
+    ]
+    # Built past the checks, so that brute force can confirm what they refuse.
+    unchecked = replace(problem)
+    object.__setattr__(unchecked, "jobs", jobs)
+    try:
+        found = solve(replace(problem, jobs=jobs), workers=1).makespan
+    except InputError as error:
+        found = str(error)
+    best = best_cost(unchecked)
+    assert found == best[0] if best else "pin" in found and "job 'J" in found
+
+
+@given(batch_shops(max_tasks=6), OBJECTIVES, st.data())
+def test_a_replan_keeps_the_past_and_every_rule(problem, objective, data):
+    if "pins" in problem.time_rules() or data.draw(st.booleans()):
+        old = data.draw(schedules(problem))
+        now = data.draw(st.sampled_from(old.operations)).start + data.draw(st.integers(0, 2))
+    else:
+        problem, old, now = data.draw(breakdowns(problem))
+    exact = replan(problem, old, now, "cpsat", objective=objective, workers=1)
+    method = data.draw(st.sampled_from(["rpega", "rpega-tabu"]))
+    assert exact.status == "optimal"
+    for result in (exact, replan(problem, old, now, method, objective=objective, **BRIEFLY)):
+        assert is_feasible(problem, result).answer == "yes"
+        assert result.lower_bound <= exact.value <= result.value
+        assert {e for e in result.schedule.operations if e.start < now} <= set(old.operations)
