@@ -12,6 +12,9 @@ _GUIDE = {
     "per piece. Two rows with the same step are alternatives.",
     "Work centres": "A step may run on any machine of its centre. Name the machines, or only count "
     "them. A lead time marks outside work, which takes any number of orders at once.",
+    "Batches": "For an oven or a nest, give its work centre a Batch capacity, a Batch time "
+    "(longest or sum) and a Load (min). Routings may then have a Size or a Size per piece, and "
+    "a Family or Material in which a batch must agree.",
     "Calendar": "A row for each span of work. The day is a weekday, a range such as Mon-Fri, or a "
     "date, which replaces that day.",
     "Holidays": "Days without work.",

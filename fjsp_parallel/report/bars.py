@@ -25,6 +25,12 @@ _DOWNTIME: dict[str, Any] = {
 }
 _SETUP: dict[str, Any] = {"facecolor": "#555555", "linewidth": 0}
 _LATE: dict[str, Any] = {"facecolor": "none", "edgecolor": "#D55E00", "linewidth": 1.8}
+_BATCH_LABEL: dict[str, Any] = {
+    "ha": "center",
+    "va": "center_baseline",
+    "fontsize": 5.5,
+    "bbox": {"facecolor": "white", "linewidth": 0, "pad": 0.5},
+}
 _Span = tuple[float, float]
 _Box = list[tuple[float, float]]
 Keys = dict[str, Patch | Line2D]
@@ -62,28 +68,26 @@ def _working(chart: Chart, machine: str, start: Time, end: Time) -> list[_Span]:
 
 def _pieces(chart: Chart, bar: Bar) -> list[_Span]:
     run = bar.run
-    if exact(run.end) - exact(run.start) == exact(bar.work.options[run.machine]):
+    if exact(run.end) - exact(run.start) == exact(bar.length):
         return [(run.start, run.end)]
     return _working(chart, run.machine, run.start, run.end)
 
 
 def draw_operations(axes: Axes, chart: Chart) -> Keys:
-    """A parallel operation has a stripe and a name for each job. Where work pauses, it thins."""
+    """A stripe per job, up to the level at which a batch is full. Where work pauses, it thins."""
     stripes, colours, outlines, pauses, pause_colours = [], [], [], [], []
     for bar in chart.bars:
         pieces, (top, bottom) = _pieces(chart, bar), _band(chart, bar)
-        height, middle = (bottom - top) / len(bar.jobs), (top + bottom) / 2
-        for place, job in enumerate(bar.jobs):
-            stripes += [
-                _box(*piece, top + place * height, top + (place + 1) * height) for piece in pieces
-            ]
+        middle = (top + bottom) / 2
+        for job, stripe in zip(bar.jobs, _stripes(chart, bar), strict=True):
+            stripes += [_box(*piece, *stripe) for piece in pieces]
             colours += [colour_of(job)] * len(pieces)
         for (_, stop), (resume, _) in pairwise(pieces):
             pauses.append(
                 _box(stop, resume, middle - (bottom - top) / 12, middle + (bottom - top) / 12)
             )
             pause_colours.append(colour_of(bar.jobs[0]))
-        if len(bar.jobs) > 1 or bar.run.start == bar.run.end:
+        if len(bar.jobs) > 1 or bar.fullness or bar.run.start == bar.run.end:
             outlines += [_box(*piece, top, bottom) for piece in pieces]
         _label(axes, chart, bar, max(pieces, key=lambda piece: piece[1] - piece[0]))
     thin = len(chart.bars) > 60 * len(chart.problem.machines)
@@ -101,17 +105,35 @@ def draw_operations(axes: Axes, chart: Chart) -> Keys:
     keys: Keys = {"paused": Line2D([], [], color=colour_of(0), linewidth=3)} if pauses else {}
     if chart.problem.parallel:
         keys["parallel operation"] = Patch(facecolor="none", edgecolor="black")
+    if chart.problem.batching:
+        keys["batch, coloured as far as it is full"] = Patch(facecolor="none", edgecolor="black")
     return keys
+
+
+def _stripes(chart: Chart, bar: Bar) -> list[_Span]:
+    top, bottom = _band(chart, bar)
+    height = bar.level * (bottom - top) / len(bar.jobs)
+    return list(pairwise(bottom - place * height for place in range(len(bar.jobs), -1, -1)))
 
 
 def _label(axes: Axes, chart: Chart, bar: Bar, piece: _Span) -> None:
     room = (piece[1] - piece[0]) / (chart.makespan or 1) * _LETTERS_ACROSS
-    lines, (top, bottom) = len(bar.jobs) * chart.lanes[bar.machine], _band(chart, bar)
-    for place, (job, entry) in enumerate(zip(bar.jobs, bar.run.entries, strict=True)):
+    lines = len(bar.jobs) * chart.lanes[bar.machine] / bar.level
+    if bar.fullness and lines > 3:
+        names = "+".join(entry.job for entry in bar.run.entries)
+        count, percent = len(bar.jobs), bar.fullness.percent
+        texts = (
+            f"{printable(names)}, {percent}",
+            f"{count} job{'s' * (count > 1)}, {percent}",
+            percent,
+        )
+        if text := next((text for text in texts if len(text) <= room), None):
+            axes.text(sum(piece) / 2, sum(_band(chart, bar)) / 2, text, **_BATCH_LABEL)
+    for job, entry, stripe in zip(bar.jobs, bar.run.entries, _stripes(chart, bar), strict=True):
         if room >= min(len(entry.job) + 0.5, 7) and lines <= 3:
             axes.text(
                 sum(piece) / 2,
-                top + (place + 0.5) * (bottom - top) / len(bar.jobs),
+                sum(stripe) / 2,
                 short(entry.job, int(room)),
                 ha="center",
                 va="center_baseline",

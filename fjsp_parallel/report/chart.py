@@ -10,6 +10,7 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import ExactTime, Span, Time, exact, plain
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.report.batches import Fullness, fullness
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
 
@@ -34,9 +35,16 @@ class Bar:
     jobs: tuple[int, ...]
     previous: int | None
     setup: Time
-    work: Work
+    length: Time  # in working time
+    members: list[Work]
+    fullness: Fullness | None
     lane: int
     is_pinned: bool
+
+    @property
+    def level(self) -> float:
+        """The share of its height that is coloured. Even an empty batch shows some."""
+        return min(1.0, max(0.15, self.fullness.share)) if self.fullness else 1.0
 
 
 class Chart:
@@ -47,7 +55,7 @@ class Chart:
         self.late = {name: plain(by) for name, by in schedule.lateness(problem).items()}
         self.bars: list[Bar] = []
         self.lanes: list[int] = []  # per machine
-        self.sequences, work = Sequences(problem, schedule), problem.work_by_step()
+        self.sequences = sequences = Sequences(problem, schedule)
         pinned = {step for step, operation in problem.operations() if operation.pin}
         for machine, name in enumerate(problem.machines):
             runs, is_unlimited = self.sequences.with_setups(name), name in problem.unlimited
@@ -58,8 +66,10 @@ class Chart:
                 jobs = tuple(self.job_number[job] for job, _ in steps)
                 previous = len(self.bars) - 1 if place and not is_unlimited else None
                 is_pinned = not pinned.isdisjoint(steps)
+                work = sequences.length(run) or 0, sequences.members(run)
+                full = fullness(problem, sequences, run)
                 self.bars.append(
-                    Bar(machine, run, jobs, previous, setup, work[steps[0]], lane, is_pinned)
+                    Bar(machine, run, jobs, previous, setup, *work, full, lane, is_pinned)
                 )
 
     @cached_property
@@ -67,7 +77,7 @@ class Chart:
         """Per machine, the time it works."""
         busy: list[ExactTime] = [0] * len(self.problem.machines)
         for bar in self.bars:
-            busy[bar.machine] += exact(bar.work.options[bar.run.machine])
+            busy[bar.machine] += exact(bar.length)
         return list(map(plain, busy))
 
     def working_time(self, machine: str, start: Time, end: Time) -> Time:
@@ -90,9 +100,10 @@ class Chart:
     def critical_path(self) -> list[int]:
         """Bars in order, each of which holds up the next, ending with the last of the plan."""
         bar_of = {(e.job, e.step): n for n, bar in enumerate(self.bars) for e in bar.run.entries}
-        waits_for: list[list[int]] = [[] for _ in self.bars]
+        waits_for: list[list[tuple[int, Time]]] = [[] for _ in self.bars]
+        work = self.problem.work_by_step()
         for earlier, later in precedences(self.problem):
-            waits_for[bar_of[later]].append(bar_of[earlier])
+            waits_for[bar_of[later]].append((bar_of[earlier], work[earlier].wait))
         current: int | None = max(
             range(len(self.bars)), key=lambda number: self.bars[number].run.end
         )
@@ -102,11 +113,13 @@ class Chart:
             current = self._held_up_by(self.bars[current], waits_for[current], path)
         return list(path)[::-1]
 
-    def _held_up_by(self, bar: Bar, predecessors: list[int], later: Container[int]) -> int | None:
+    def _held_up_by(
+        self, bar: Bar, predecessors: list[tuple[int, Time]], later: Container[int]
+    ) -> int | None:
         name = bar.run.machine
         ready = [
-            (plain(self.bars[number].run.end + self.bars[number].work.wait), number)
-            for number in predecessors
+            (plain(self.bars[number].run.end + wait), number)
+            for number, wait in predecessors
             if number not in later
         ]
         previous = bar.previous
@@ -119,7 +132,8 @@ class Chart:
             return None
         stops = [end for _, end in self.problem.downtime.get(name, ()) if end <= bar.run.start]
         lost = self.working_time(name, max([time, *stops]), bar.run.start)
-        waits_for_room = bar.work.unbroken and name in self.hours and lost < bar.work.options[name]
+        is_unbroken = any(work.unbroken for work in bar.members)
+        waits_for_room = is_unbroken and name in self.hours and lost < bar.length
         return number if not lost or waits_for_room else None
 
     def _after_setup(self, bar: Bar, free: Time) -> Time:

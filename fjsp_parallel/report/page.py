@@ -100,14 +100,15 @@ def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
                 b.run.end,
                 b.jobs,
                 [e.step for e in b.run.entries],
-                b.run.entries[0].parallel,
+                ", ".join(dict.fromkeys(e.parallel for e in b.run.entries if e.parallel)) or None,
                 b.run.family,
                 b.setup,
                 chart.setup_span(b) if b.setup else None,
-                b.work.options[b.run.machine],
-                b.work.wait,
+                b.length,
+                max(work.wait for work in b.members),
                 b.lane,
                 int(b.is_pinned),
+                *((b.run.batch, str(b.fullness), round(b.level, 3)) if b.fullness else ()),
             ]
             for b in chart.bars
         ],

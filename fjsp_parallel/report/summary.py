@@ -6,6 +6,7 @@ from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import plain
 from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.report.batches import batch_figures, fullness
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Sequences
 
@@ -72,6 +73,8 @@ def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
             schedule.tardiness(problem)
         )
         shown["Late jobs"] = f"{len(schedule.lateness(problem))} of {dated}"
+    if problem.batching:
+        shown |= batch_figures(problem, Sequences(problem, schedule))
     if schedule.gap is not None:
         bound = "Lower bound" if schedule.objective == "makespan" else "Tardiness bound"
         shown[bound] = words.length(schedule.lower_bound or 0)
@@ -111,6 +114,8 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
         for run, _ in sequences.with_setups(machine):
             what = " + ".join(f"{entry.job} step {entry.step}" for entry in run.entries)
             group = f" ({run.entries[0].parallel})" if len(run.entries) > 1 else ""
+            if full := fullness(problem, sequences, run):
+                group = f"  [{' '.join(filter(None, ('batch', run.batch)))}: {full}]"
             times = f"{run.start:>{width}} to {run.end:>{width}}"
             lines.append(
                 f"  {words.span(run.start, run.end) if problem.clock else times}  {what}{group}"

@@ -1,5 +1,6 @@
 """A row for each operation, which is the schedule itself."""
 
+from fjsp_parallel.formats.tables.headers import role_of
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.problem.clock import to_the_second
 from fjsp_parallel.problem.model import Problem
@@ -8,6 +9,8 @@ from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
 
 def operations_sheet(schedule: Schedule) -> Sheet:
+    has_batches = schedule.has_batches
+
     def row(entry: ScheduledOperation) -> list[Cell]:
         clock = schedule.clock
         dates = [to_the_second(clock, time) for time in (entry.start, entry.end)] if clock else []
@@ -19,6 +22,7 @@ def operations_sheet(schedule: Schedule) -> Sheet:
             entry.end,
             *dates,
             entry.parallel,
+            *[entry.batch] * has_batches,
         ]
 
     header: list[Cell] = [
@@ -29,6 +33,7 @@ def operations_sheet(schedule: Schedule) -> Sheet:
         "end",
         *(["starts at", "ends at"] if schedule.clock else []),
         "parallel",
+        *["batch"] * has_batches,
     ]
     rows = list(map(row, schedule.operations))
     if schedule.cut_short:
@@ -40,5 +45,10 @@ def operations_sheet(schedule: Schedule) -> Sheet:
 def operations_with_details(problem: Problem, schedule: Schedule) -> list[list[Cell]]:
     header, *rows = operations_sheet(schedule).rows
     details = {job.name: job.details for job in problem.jobs}
-    names = [name for name in detail_names(problem) if name not in header]
+    names = [
+        name
+        for name in detail_names(problem)
+        if name not in header
+        and not (schedule.has_batches and role_of(name, {"batch": ("batch",)}))
+    ]
     return [[*header, *names], *([*row, *map(details[str(row[0])].get, names)] for row in rows)]

@@ -11,6 +11,7 @@ from fjsp_parallel.problem.clock import dated
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.report.batches import fullness
 from fjsp_parallel.report.orders import MAIN_DETAILS, detail_names
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Sequences
@@ -23,12 +24,13 @@ def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
     """For a plan in plain numbers: a row per run."""
     details = [name for name in detail_names(problem) if name in MAIN_DETAILS]
     jobs = {job.name: job for job in problem.jobs}
-    sheet = PrintedSheet(_NAME, [[*_PLAIN, *details]], is_derived=True)
+    batch_columns = ["batch", "filled"] * bool(problem.batching)
+    sheet = PrintedSheet(_NAME, [[*_PLAIN, *batch_columns, *details]], is_derived=True)
     for machine in problem.machines:
         for position, (run, setup) in enumerate(sequences.with_setups(machine), 1):
             if position == 1:
                 sheet.rules[len(sheet.rows)] = "thick"
-            entries = run.entries
+            entries, full = run.entries, fullness(problem, sequences, run)
             sheet.rows.append(
                 [
                     machine,
@@ -37,9 +39,10 @@ def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
                     run.end,
                     " + ".join([entry.job for entry in entries]),
                     " + ".join([str(entry.step) for entry in entries]),
-                    entries[0].parallel,
+                    " + ".join(dict.fromkeys(e.parallel for e in entries if e.parallel)) or None,
                     run.family,
                     setup or None,
+                    *[run.batch, full and str(full)][: len(batch_columns)],
                     *(
                         _joined([jobs[e.job].details.get(name) for e in entries])
                         for name in details
@@ -54,7 +57,7 @@ def _joined(cells: list[Cell]) -> Cell:
 
 
 def daily_work_lists(problem: Problem, schedule: Schedule, sequences: Sequences) -> Sheet:
-    """A row per order, under the day on which it starts. Lines part the machines and the days."""
+    """A row per order, under the day on which it starts. Lines part machines, days and batches."""
     records = _daily_records(problem, schedule, sequences)
     keys = [key for key in records[0] if any(record[key] is not None for record in records)]
     sheet = PrintedSheet(
@@ -65,7 +68,7 @@ def daily_work_lists(problem: Problem, schedule: Schedule, sequences: Sequences)
     for row, (above, record) in enumerate(pairwise([{}, *records]), 1):
         if above.get("machine") != record["machine"]:
             sheet.rules[row], sheet.looks[row, 0] = "thick", "bold"
-        elif above["day"] != record["day"]:
+        elif above["day"] != record["day"] or record["filled"]:
             sheet.rules[row] = "thin"
         if isinstance(ends := record["end"], datetime) and not is_fine:
             sheet.looks[row, day], sheet.looks[row, start] = "day", "time"
@@ -92,9 +95,10 @@ def _daily_records(
         is_away = machine in problem.unlimited
         for run, setup in sequences.with_setups(machine):
             start, end = (shown(clock, time, to_the_minute=True) for time in (run.start, run.end))
+            takes = (length if is_away else work_length)(sequences.length(run) or 0)
+            full = fullness(problem, sequences, run)
             for place, entry in enumerate(run.entries):
                 step, details = (entry.job, entry.step), jobs[entry.job].details
-                takes = (length if is_away else work_length)(work[step].options[machine])
                 notes = dict.fromkeys(map(str, operations[step].details.values()))
                 records.append(
                     {
@@ -107,6 +111,9 @@ def _daily_records(
                         else entry.job,
                         **{name: details.get(name) for name in ("part", "quantity", "customer")},
                         "due": dues[entry.job],
+                        "batch": entry.batch,
+                        "size": work[step].size if full else None,
+                        "filled": str(full) if full and not place else None,
                         "nest": entry.parallel,
                         "step": entry.step,
                         "takes": None if place else takes,

@@ -1,14 +1,18 @@
 """Says in a few lines how the tables were read."""
 
 from collections.abc import Iterable, Iterator
+from itertools import starmap
 
 from fjsp_parallel.errors import quote
+from fjsp_parallel.formats.shop_tables.batch_columns import capacity_measure
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.shop_tables.durations import Durations
 from fjsp_parallel.formats.shop_tables.plant import Plant
 from fjsp_parallel.formats.shop_tables.spellings import Spellings, alike
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
+from fjsp_parallel.formats.tables.headers import SIZES
 from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.times import plain
 from fjsp_parallel.problem.wording import Wording
 
@@ -66,6 +70,28 @@ def machine_lines(plant: Plant, scale: Timescale) -> Iterator[str]:
 
     if plant.unlimited:
         yield f"Unlimited: {listed(map(with_lead, plant.unlimited))}."
+
+
+def batch_lines(book: Book, plant: Plant, scale: Timescale) -> Iterator[str]:
+    if not plant.batching:
+        return
+
+    def in_words(machine: str, batching: Batching) -> str:
+        load = f"{Wording(scale.clock).work(batching.load)} plus " * bool(batching.load)
+        time = "its longest member" if batching.time == "longest" else "the sum of its members"
+        return f"{machine} holds {batching.capacity}, and a batch takes {load}{time}"
+
+    def headers(*roles: str) -> str:
+        used = ((t, role) for t in book.work_tables for role in roles if t.uses(role))
+        return " and ".join(quote(table.headers[table.column[role]]) for table, role in used)
+
+    usual = "its quantity" if capacity_measure(book) == "pieces" else "1, whatever its quantity"
+    size = f"comes from {sizes}" if (sizes := headers(*SIZES)) else f"is {usual}"
+    alike = f"Members agree in {family}" if (family := headers("family")) else "Any steps may share"
+    yield f"Batches: {listed(starmap(in_words, plant.batching.items()), '; ')}."
+    yield f"A step's size {size}. {alike}."
+    if book.main.uses("setup") and any(b.time == "sum" for b in plant.batching.values()):
+        yield "In a sum each member brings its own setup. Time spent once a batch is its 'Load'."
 
 
 def time_lines(scale: Timescale, durations: Durations, start: str) -> Iterator[str]:

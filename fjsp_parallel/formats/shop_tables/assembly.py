@@ -3,6 +3,8 @@
 from typing import Any
 
 from fjsp_parallel.errors import quote, suggestion
+from fjsp_parallel.formats.shop_tables.batch_columns import capacity_measure
+from fjsp_parallel.formats.shop_tables.batches import Sizes
 from fjsp_parallel.formats.shop_tables.durations import Durations
 from fjsp_parallel.formats.shop_tables.machine_times import MachineTimes, Member
 from fjsp_parallel.formats.shop_tables.plant import Plant
@@ -13,6 +15,7 @@ from fjsp_parallel.formats.tables.job_lists import split_jobs, step_label
 from fjsp_parallel.problem.freezing import NOTHING
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin, Step
 from fjsp_parallel.problem.names import step_in_words
+from fjsp_parallel.problem.times import Time, exact, plain
 
 _WORK_ROLES = ("family", "unbroken", "wait")
 
@@ -24,6 +27,8 @@ class Assembly:
         self, orders: list[Order], durations: Durations, plant: Plant, scale: Timescale
     ) -> None:
         self.table, self._times = durations.table, MachineTimes(durations, plant, scale)
+        self._sizes = Sizes(self.table, plant.batching, capacity_measure(durations.book))
+        self._has_batches, self._add_up = bool(plant.batching), durations.are_own_times
         self.places: dict[tuple[object, ...], str] = {}
         self._members: dict[str, list[Member]] = {}
         linkable = orders if self.table.uses("after step") else ()
@@ -58,13 +63,15 @@ class Assembly:
 
     def _operation(self, order: Order, step: StatedStep, own: int | None) -> Operation:
         number, stated, is_nested = step.number, step.stated, step.number == order.nest_step
-        if stated is None and not is_nested and "family" not in order.stated.values:
+        if not (stated or is_nested or self._has_batches or "family" in order.stated.values):
             return Operation(self._times.of_step(order, step), step=own)
         stated = stated or Stated()
         place = f"{self.table.sheet.place(step.row)} ({step_in_words((order.name, number))})"
         self.places["step", order.name, number] = place
         shown = {"step": own, "details": stated.details or NOTHING, **self._links(stated)}
         if not (is_nested or "parallel" in stated.values):
+            if (size := self._sizes.of(order, step)) is not None:
+                shown["size"] = size
             return Operation(self._times.of_step(order, step), **_of_work(order, stated), **shown)
         source, role = (order.stated, "nest") if is_nested else (stated, "parallel")
         if stated.values.get("parallel", name := source.values[role]) != name:
@@ -78,9 +85,22 @@ class Assembly:
         what = f"{kind} {quote(name)}"
         self.places["parallel", name] = members[0].source.place(members[0].role)
         _require_different_jobs(members, what)
-        return Parallel(
-            name, self._times.of_parallel(members, what), **_shared_rules(members, what)
-        )
+        options, size = self._times.of_parallel(members, what), self._size(members, what)
+        return Parallel(name, options, size=size, **_shared_rules(members, what))
+
+    def _size(self, members: list[Member], what: str) -> Time:
+        """Like their times, the members' sizes add up or else must agree."""
+        sizes = [
+            (m, size) for m in members if (size := self._sizes.of(m.order, m.step)) is not None
+        ]
+        if sizes and self._add_up:
+            total: Time = plain(sum(exact(size) for _, size in sizes))
+            return total
+        for member, size in sizes:
+            if size != sizes[0][1]:
+                cause = f"{what} has the size {size} here, but {sizes[0][1]} elsewhere"
+                member.source.fault(member.role, cause)
+        return sizes[0][1] if sizes else 1
 
     def _links(self, stated: Stated) -> dict[str, Any]:
         links: dict[str, Any] = {}

@@ -41,9 +41,14 @@ class Book:
         return [*self.side["orders"], self.main, *others]
 
     @property
+    def work_tables(self) -> list[Table]:
+        return [self.main, *self.side["orders"]]
+
+    @property
     def is_ours(self) -> bool:
         """Laid out as we write a problem. Then names are exact and 0 is a duration, as there."""
-        found, endings = self.main.headers, (DETAILS, [*DETAILS, *TIME_FIELDS])
+        found, timed = self.main.headers, [*DETAILS, *TIME_FIELDS]
+        endings = DETAILS, timed, [*timed, "size"]
         return found[:2] == ["job", "step"] and any(found[-len(own) :] == own for own in endings)
 
 

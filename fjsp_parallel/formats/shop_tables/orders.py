@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.read_options import ReadOptions
+from fjsp_parallel.formats.shop_tables.batches import read_amounts
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.shop_tables.details import carry_details
 from fjsp_parallel.formats.shop_tables.priorities import read_priorities
@@ -14,6 +16,7 @@ from fjsp_parallel.formats.shop_tables.spellings import Spellings, natural_order
 from fjsp_parallel.formats.shop_tables.stated import Order, Route
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.tables.cell_names import name_in
+from fjsp_parallel.formats.tables.headers import SIZES
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.sheet import Cell
 from fjsp_parallel.formats.tables.table import Table
@@ -124,9 +127,10 @@ class Orders:
             "nest": lambda: self.routings.nests.meet_all(table.names("nest")),
             "nest step": lambda: table.names("nest step"),
             "family": lambda: self.routings.families.meet_all(table.names("family")),
+            **{role: partial(read_amounts, table, role, scale) for role in SIZES},
         }
         for role, read in readers.items():
-            if not table.uses(role) or (role == "family" and table is self.book.main):
+            if not table.uses(role) or (role in ("family", *SIZES) and table is self.book.main):
                 continue
             values = read()
             if role == "quantity" and table is self.book.main:

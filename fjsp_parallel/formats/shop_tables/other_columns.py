@@ -20,7 +20,7 @@ _CLOCK_TIME = re.compile(r"\d:\d\d")
 
 def give_up_misnamed(book: Book) -> None:
     """A column "Units" that says "each", or "Delivery" that says "courier", is a remark."""
-    tables = [book.main, *book.side["orders"]]
+    tables = book.work_tables
     for table in tables:
         for role in ("quantity", "due", "release"):
             table.give_up_columns(
@@ -93,7 +93,10 @@ def _doubt(table: Table, column: int, names: Collection[str]) -> str | None:
         return f"people are not planned yet; to plan without them, give {ignore}"
     if header.key in WORDS["batches"] and is_numeric and not header.has_measure:
         hint = f", or {table.option(column, 'quantity')}" if "quantity" in table.roles else ""
-        return f"batches are not planned yet; to plan without them, give {ignore}{hint}"
+        return (
+            "batches need a 'Batch capacity' on the work centres, and take a 'Size' from the "
+            f"routings; to plan without this column, give {ignore}{hint}"
+        )
     if header.key.endswith(("status", "state")):
         closed = next((cell for cell in cells if key_of(cell_text(cell)) in WORDS["not_open"]), "")
         advice = f"delete what is not to be planned, or plan every row with {ignore}"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.read_options import ReadOptions
+from fjsp_parallel.formats.shop_tables.batches import read_batching
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.shop_tables.machine_lists import listed_machines, named_machines
 from fjsp_parallel.formats.shop_tables.spellings import Spellings, alike, natural_order
@@ -14,6 +15,7 @@ from fjsp_parallel.formats.tables.cell_names import name_in
 from fjsp_parallel.formats.tables.sheet import Cell, cell_text
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import COLUMNS
+from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.limits import MOST_MACHINES
 from fjsp_parallel.problem.times import ExactTime
 
@@ -26,9 +28,11 @@ class Plant:
         self.centres: dict[str, list[str]] = {}
         self.unlimited: dict[str, None] = {}
         self.lead: dict[str, ExactTime] = {}
+        self.batching: dict[str, Batching] = {}
         self.in_working_days: set[str] = set()
         # By machine, the calendar that it names, and where.
         self.calendar_of: dict[str, tuple[str, Table, int]] = {}
+        self.places: dict[tuple[object, ...], str] = {}
         self._centre_names = Spellings()
         self._is_ours = book.is_ours
         self._is_closed = bool(options.machines)  # then every machine is listed
@@ -100,7 +104,7 @@ class Plant:
         about_lead = (
             scale.columns.get((table, lead_column or 0)) if table.has("lead time") else None
         )
-        for row, centre, cell, count, lead, is_unlimited, calendar in zip(
+        for row, centre, cell, count, lead, is_unlimited, calendar, batching in zip(
             table.select(),
             table.names("centre"),
             table.names("machine"),
@@ -108,6 +112,7 @@ class Plant:
             scale.exact_lengths(table, lead_column),
             table.flags("unlimited"),
             table.names("calendar"),
+            read_batching(table, scale),
             strict=True,
         ):
             for machine in self._machines_of_row(table, row, centre, cell, count):
@@ -117,6 +122,8 @@ class Plant:
                     table.fault(row, lead_column, "an earlier row gives it another lead time")
                 if lead and about_lead and in_working_days(about_lead):
                     self.in_working_days.add(machine)
+                if batching:
+                    self._add_batching(machine, batching, table, row)
                 stated = (
                     self.calendar_of.setdefault(machine, (calendar, table, row))
                     if calendar
@@ -125,6 +132,12 @@ class Plant:
                 if stated and stated[0] != calendar:
                     column = table.column["calendar"]
                     table.fault(row, column, "an earlier row gives it another calendar")
+
+    def _add_batching(self, machine: str, batching: Batching, table: Table, row: int) -> None:
+        column = table.column["capacity"]
+        if self.batching.setdefault(machine, batching) != batching:
+            table.fault(row, column, "an earlier row gives it other batches")
+        self.places["batching", machine] = table.place(row, column)
 
     def _machines_of_row(
         self, table: Table, row: int, centre: str, cell: str, count: int | None

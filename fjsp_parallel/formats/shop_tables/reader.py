@@ -8,6 +8,8 @@ from fjsp_parallel.errors import Fault, InputError, printable, quote
 from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.shop_tables import account
 from fjsp_parallel.formats.shop_tables.assembly import Assembly
+from fjsp_parallel.formats.shop_tables.batch_columns import find_batch_columns
+from fjsp_parallel.formats.shop_tables.batch_families import find_batch_family
 from fjsp_parallel.formats.shop_tables.book import Book, open_book
 from fjsp_parallel.formats.shop_tables.date_columns import join_date_columns
 from fjsp_parallel.formats.shop_tables.durations import Durations
@@ -72,6 +74,7 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
     lines = [
         *account.layout_lines(book),
         *account.machine_lines(plant, scale),
+        *account.batch_lines(book, plant, scale),
         *account.time_lines(scale, durations, start),
         *routings.notes,
         *orders.notes,
@@ -93,12 +96,13 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
             calendars=hours.calendars,
             shifts=hours.shifts,
             unlimited=list(plant.unlimited),
+            batching=plant.batching,
             objective=settings.objective or _natural_objective(book, scale),
             centres=plant.centres,
             provenance=Provenance(tuple(map(printable, lines)), start),
         )
     except InputError as error:
-        places = built.places | hours.places
+        places = built.places | hours.places | plant.places
         raise InputError(
             Fault(places.get(f.subject, f.place), f.cause) for f in error.faults
         ) from None
@@ -112,6 +116,7 @@ def _with_headers_settled(book: Book, options: ReadOptions) -> Book:
     main.require("part" if book.by_part else "job")
     for table in book.side["orders"][book.by_part :]:
         table.require("job")
+    find_batch_columns(book)
     book.machine_columns = find_machine_columns(book, options)
     if not (book.machine_columns or main.faults):
         main.require("machine", next(filter(main.has, WORK_TIMES), "duration"))
@@ -119,6 +124,7 @@ def _with_headers_settled(book: Book, options: ReadOptions) -> Book:
     join_date_columns(book, options.day_first)
     settle_other_columns(book)
     find_family_column(book)
+    find_batch_family(book)
     for table in book.tables:
         table.ask_about_rivals()
     return book

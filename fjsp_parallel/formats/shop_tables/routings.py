@@ -1,11 +1,13 @@
 """Reads the rows of the operations table, in either layout, into routes of steps."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import groupby
 from typing import Any
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.read_options import ReadOptions
+from fjsp_parallel.formats.shop_tables.batches import read_amounts
 from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.shop_tables.durations import Durations, is_zero, settle_zeros
 from fjsp_parallel.formats.shop_tables.machine_columns import unit_of_machine_column
@@ -14,7 +16,7 @@ from fjsp_parallel.formats.shop_tables.route_keys import route_keys, step_number
 from fjsp_parallel.formats.shop_tables.spellings import Spellings
 from fjsp_parallel.formats.shop_tables.stated import Route, StatedStep
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
-from fjsp_parallel.formats.tables.headers import WORK_TIMES
+from fjsp_parallel.formats.tables.headers import SIZES, WORK_TIMES
 from fjsp_parallel.formats.tables.table import Table
 
 _Option = tuple[tuple[str, ...] | None, Any, int]  # machines, their duration and its column
@@ -132,6 +134,7 @@ class Routings:
             "unbroken": lambda: table.flags("unbroken"),
             "wait": lambda: scale.times(table, table.column["wait"]),
             "pin start": lambda: scale.times(table, table.column["pin start"]),
+            **{role: partial(read_amounts, table, role, scale) for role in SIZES},
         }
         for role, read in readers.items():
             if table.uses(role):
@@ -146,7 +149,7 @@ class Routings:
                 continue
             if at:
                 at.said().state(role, value, table, row, f"{route.owner}, step {at.number}")
-            elif role == "family":
+            elif role in ("family", *SIZES):
                 for step in route.steps.values():
                     step.said().state(role, value, table, row, route.owner)
             elif not table.has("step"):

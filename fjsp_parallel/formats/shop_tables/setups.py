@@ -20,7 +20,7 @@ Setups = dict[str, dict[str, dict[str, Time]]]
 
 def find_family_column(book: Book) -> None:
     """Setups need families. Without such a column, it is the one that holds their names."""
-    tables = [book.main, *book.side["orders"]]
+    tables = book.work_tables
     listed = [
         table for table in book.side["setups"] if table.has("from", "to") and table.uses("from")
     ]

@@ -12,7 +12,7 @@ from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.shop_tables.machine_columns import unit_of_machine_column
 from fjsp_parallel.formats.shop_tables.timescale import TimeColumn, Timescale, coded_date
 from fjsp_parallel.formats.tables.cell_values import Numbers, has_own_unit, is_date, is_number
-from fjsp_parallel.formats.tables.headers import WORK_TIMES
+from fjsp_parallel.formats.tables.headers import SIZES, WORK_TIMES
 from fjsp_parallel.formats.tables.settings import Settings, read_settings, start_in_notes
 from fjsp_parallel.formats.tables.sheet import cell_text
 from fjsp_parallel.formats.tables.table import Table
@@ -71,7 +71,7 @@ def _time_columns(book: Book) -> Iterator[TimeColumn]:
         for role, column in table.column.items():
             if role in _MOMENTS:
                 yield TimeColumn(table, column, role, "moment", table.unit(column))
-            elif role in (*WORK_TIMES, "wait", "lead time"):
+            elif role in (*WORK_TIMES, "wait", "lead time", "load"):
                 is_work = table is main and role != "wait"
                 unit = table.unit(column) or _unit_of_table(table)
                 if "h:mm" in table.told.get(column, ""):
@@ -98,7 +98,9 @@ def _unit_of_table(table: Table) -> str | None:
 
 
 def _numeric_columns(table: Table, columns: list[TimeColumn]) -> list[int]:
-    others = [table.column[role] for role in ("quantity", "weight") if table.has(role)]
+    others = [
+        table.column[role] for role in ("quantity", "weight", "capacity", *SIZES) if table.has(role)
+    ]
     return [column.column for column in columns if column.table is table] + others
 
 
@@ -210,7 +212,9 @@ def _ask_about_days(columns: list[TimeColumn], has_hours: bool) -> None:
             cause = "these may be weeks or days of the calendar; give dates, or if they count from "
             option = table.option(column.column, f"{column.role} ({column.stated_unit})")
             table.ask(column.column, f"{cause}the start, {option}")
-        elif in_days and (says_working or (has_hours and column.sort == "work")):
+        elif in_days and (
+            says_working or (has_hours and (column.sort == "work" or column.role == "load"))
+        ):
             table.ask(
                 column.column, "a day of work may be a shift or 24 hours; give hours or dates"
             )
@@ -232,7 +236,7 @@ def _plan_unit(
     if isinstance(start, Clock) and not units:
         return start.unit
     is_plain = not (start or book.by_part) and all(
-        column.role in ("duration", "cycle", "wait", *_MOMENTS)
+        column.role in ("duration", "cycle", "wait", "load", *_MOMENTS)
         and not any(map(has_own_unit, column.cells))
         for column in columns
     )

@@ -22,23 +22,25 @@ TIME_FIELDS = ("unbroken", "wait", "after step", "pin machine", "pin start")
 JOB_FIELDS = ("quantity", "due", "release", "priority", "weight", "after")
 RUN_TIMES = ("duration", "cycle", "time per piece", "pieces per time", "fixed time", "total time")
 WORK_TIMES = (*RUN_TIMES, "setup")
+SIZES = ("size", "size per piece")
+BATCH_FIELDS = ("capacity", "batch time", "load")
 MACHINE = {"machine": ("machine", "centre")}
 
-ORDERS: Roles = _roles("job", "part", *JOB_FIELDS, "nest", "nest step", "family")
+ORDERS: Roles = _roles("job", "part", *JOB_FIELDS, "nest", "nest step", "family", *SIZES)
 OPERATIONS: Roles = {
     **_roles("job", "part", *JOB_FIELDS, "step"),
     **MACHINE,
-    **_roles(*WORK_TIMES, "time unit", "parallel", "family", *TIME_FIELDS),
+    **_roles(*WORK_TIMES, "time unit", "parallel", "family", *TIME_FIELDS, *SIZES),
 }
 SCHEDULE: Roles = {
     "job": ("job", "part"),
     **MACHINE,
-    **_roles("step", "start", "end", "parallel", "starts at", "ends at", "cut short"),
+    **_roles("step", "start", "end", "batch", "parallel", "starts at", "ends at", "cut short"),
 }
 WINDOWS: Roles = {**MACHINE, **_roles("start", "end", "date")}
 SETUPS: Roles = {**MACHINE, **_roles("from", "to"), "duration": ("setup", "duration")}
 CENTRES: Roles = {
-    **_roles("centre", "machine", "count", "lead time", "unlimited"),
+    **_roles("centre", "machine", "count", "lead time", "unlimited", *BATCH_FIELDS),
     "calendar": ("calendar", "shift"),
 }
 CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **MACHINE}
@@ -46,7 +48,7 @@ HOLIDAYS: Roles = _roles("date", "start", "end")
 BEST_KNOWN: Roles = _roles("instance", "upper_bound")
 BEST_KNOWN_BY_FACTOR: Roles = {**BEST_KNOWN, **_roles("due factor")}
 
-_TIMED = (*WORK_TIMES, "wait", "lead time", "release", "due", "start", "end", "pin start")
+_TIMED = (*WORK_TIMES, "wait", "lead time", "load", "release", "due", "start", "end", "pin start")
 _BRACKETS = re.compile(r"[(\[（](.*?)[)\]）]")
 _SUFFIX = re.compile(r"(name|names|id|ids|number|num|no|nr|nummer|code|s)$")
 _CLOCK_FORM = re.compile(r"\bh+:mm(:ss)?\b", re.IGNORECASE)
@@ -65,6 +67,14 @@ class Header:
 
     def says(self, kind: str) -> bool:
         return not WORDS[kind].isdisjoint(self.words)
+
+    @property
+    def measure(self) -> str | None:
+        """Such as "kg", or "pieces"."""
+        units = [w for w in self.words[1:] if w in WORDS["measures"] and w != "in"]
+        if units and self.has_measure:
+            return units[-1].replace("sqm", "m2")
+        return "pieces" if self.says("piece") and self.per is None else None
 
     @property
     def is_remark(self) -> bool:
@@ -150,9 +160,11 @@ def _qualified(role: str, header: Header) -> str | None:
     """A weight in kg is no weight, and a duration per piece is a time per piece."""
     if header.has_measure and role in (*_TIMED, "weight", "quantity", "count"):
         return None
-    if role == "weight" and header.unit:
+    if role in ("weight", "capacity", "batch time") and header.unit:
         return None
     if role not in _TIMED:
+        return role
+    if role == "load" and header.unit and "batch" in header.words:
         return role
     if header.is_odd or ("total" in header.words and header.per == "piece"):
         return None

@@ -111,6 +111,11 @@ class Heading:
     def has_any(self, *roles: str) -> bool:
         return any(role in self.column for role in roles)
 
+    def claim(self, column: int, role: str) -> None:
+        """For a column without a role, whose meaning other columns have shown."""
+        self.column[role] = column
+        self.unknown.remove(column)
+
     def give_up(self, *roles: str) -> None:
         """Every column that claims one of them becomes one without a role."""
         self.give_up_columns([column for role in roles for column in self.claimants(role)])
@@ -145,6 +150,9 @@ class Heading:
 
     def unit(self, column: int) -> str | None:
         return self.header(column).unit or parse_header(self.headers[column]).unit
+
+    def measure(self, column: int) -> str | None:
+        return parse_header(self.headers[column]).measure
 
     def option(self, column: int, meaning: str) -> str:
         """What to type to give the column this meaning."""

@@ -41,9 +41,9 @@ def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
 
 def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -> Sheet:
     """Without the clock, as in a CSV file, dates are numbers and none lies before 0."""
-    timed = problem.needs_version_2()
+    timed, sized = problem.needs_version_2(), problem.speaks_of_batches()
     header = [*(problem.machines if layout == "wide" else ("machine", "duration")), *DETAILS]
-    rows: _Rows = [["job", "step", *header, *(TIME_FIELDS if timed else ())]]
+    rows: _Rows = [["job", "step", *header, *(TIME_FIELDS if timed else ()), *["size"] * sized]]
     work, names = problem.work_by_step(), {job.name for job in problem.jobs}
     labels = set(map(step_label, work)) if timed else set()
     used = {machine for item in work.values() for machine in item.options}
@@ -67,6 +67,7 @@ def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -
                 [item.options.get(m) for m in problem.machines] if layout == "wide" else []
             )
             rules = _time_cells(operation, item, labels, clock) if timed else []
+            rules += [None if item.size == 1 else item.size] * sized
             for timing in [wide] if wide else timings + idle:
                 rows.append(
                     [
@@ -104,6 +105,10 @@ def _machines(problem: Problem) -> Sheet:
         [m, problem.shifts.get(m), "yes" if m in problem.unlimited else None]
         for m in problem.machines
     ]
+    if problem.batching:
+        rows[0] += ["batch capacity", "batch time", "load"]
+        for row, own in zip(rows[1:], map(problem.batching.get, problem.machines), strict=True):
+            row += [own.capacity, own.time, own.load or None] if own else [None] * 3
     return Sheet("Machines", rows if problem.needs_version_2() else [row[:1] for row in rows])
 
 

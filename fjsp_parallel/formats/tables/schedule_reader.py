@@ -29,6 +29,7 @@ def schedule_from_sheets(
     clock = _stated_clock(summary) or (problem.clock if problem else None)
     numeric = [r for r in ("start", "end") if table.has(r) or not (clock and table.has(f"{r}s at"))]
     table.require("job", "step", "machine", *numeric)
+    _settle_batch_column(table, problem)
     table.ask_about_rivals()
     numbers = Numbers.of(table, [table.column[role] for role in numeric], decimal)
     jobs = _by_trimmed(job.name for job in problem.jobs) if problem else {}
@@ -36,7 +37,7 @@ def schedule_from_sheets(
     entries: list[ScheduledOperation] = []
     cut_short: list[ScheduledOperation] = []
     job = ""
-    for row, named, step, machine, start, end, parallel, is_cut_short in zip(
+    for row, named, step, machine, start, end, parallel, batch, is_cut_short in zip(
         table.select(),
         table.names("job"),
         table.read(table.column["step"], step_in),
@@ -44,6 +45,7 @@ def schedule_from_sheets(
         _times(table, "start", numbers, clock),
         _times(table, "end", numbers, clock),
         table.names("parallel"),
+        table.names("batch"),
         table.flags("cut short"),
         strict=True,
     ):
@@ -52,12 +54,22 @@ def schedule_from_sheets(
             table.fault(row, table.column[role], f"the {role} is missing")
         if step is not None and start is not None and end is not None:
             where = jobs.get(job, job), step, machines.get(machine, machine)
-            entry = ScheduledOperation(*where, start, end, parallel or None)
+            entry = ScheduledOperation(*where, start, end, parallel or None, batch or None)
             (cut_short if is_cut_short else entries).append(entry)
     raise_faults([table])
     by_tardiness = ["objective", "tardiness"] in [row[:2] for row in summary.rows]
     objective = "tardiness" if by_tardiness else "makespan"
     return Schedule(entries, objective=objective, cut_short=cut_short, clock=clock)  # type: ignore[arg-type]
+
+
+def _settle_batch_column(table: Table, problem: Problem | None) -> None:
+    """Where no machine runs batches, such a column names a parallel operation or a lot."""
+    is_ours = table.column.get("batch", 0) - 1 == table.column.get("parallel")
+    if table.has("batch") and not (problem.batching if problem else is_ours):
+        if table.has("parallel"):
+            table.give_up("batch")
+        else:
+            table.recast("batch", "parallel")
 
 
 def recorded_clock(sheets: Sequence[Sheet], decimal: str | None) -> Clock | None:

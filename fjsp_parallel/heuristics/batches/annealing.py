@@ -58,7 +58,7 @@ def anneal_batches(
             allowance = -temperature * log(random_share(mover.chance))
             added = retime(shop, plan, journal, agenda, energy, allowance)
             timed += 1
-        effort, pause = effort - 2 - journal.count[RUNS], pause - 1
+        effort, pause = effort - 2 - journal.length[RUNS], pause - 1
         if added == REFUSED:
             clear(agenda)
             take_back(plan, journal)

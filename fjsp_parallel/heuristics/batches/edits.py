@@ -16,7 +16,7 @@ from fjsp_parallel.heuristics.batches.runs import (
 from fjsp_parallel.kernels.batches import fill_of, fits, with_member
 from fjsp_parallel.kernels.compiler import inline
 
-# The entries of `Journal.count`.
+# The entries of `Journal.length`.
 RUNS, TASKS = range(2)
 
 
@@ -26,7 +26,7 @@ class Journal(NamedTuple):
     runs: Indices
     tasks: Indices
     before: Plan
-    count: Ints
+    length: Ints
 
 
 def new_journal(plan: Plan) -> Journal:
@@ -38,9 +38,9 @@ def new_journal(plan: Plan) -> Journal:
 def changing_run(plan: Plan, journal: Journal, number: int) -> Record:
     run = plan.runs[number]
     if not run.visits:
-        journal.runs[journal.count[RUNS]] = number
-        journal.before.runs[journal.count[RUNS]] = run
-        journal.count[RUNS] += 1
+        journal.runs[journal.length[RUNS]] = number
+        journal.before.runs[journal.length[RUNS]] = run
+        journal.length[RUNS] += 1
         run.visits = 1
     return run
 
@@ -49,29 +49,29 @@ def changing_run(plan: Plan, journal: Journal, number: int) -> Record:
 def changing_member(plan: Plan, journal: Journal, task: int) -> Record:
     member = plan.members[task]
     if not member.visits:
-        journal.tasks[journal.count[TASKS]] = task
-        journal.before.members[journal.count[TASKS]] = member
-        journal.count[TASKS] += 1
+        journal.tasks[journal.length[TASKS]] = task
+        journal.before.members[journal.length[TASKS]] = member
+        journal.length[TASKS] += 1
         member.visits = 1
     return member
 
 
 @inline
 def take_back(plan: Plan, journal: Journal) -> None:
-    for entry in range(journal.count[RUNS]):
+    for entry in range(journal.length[RUNS]):
         plan.runs[journal.runs[entry]] = journal.before.runs[entry]
-    for entry in range(journal.count[TASKS]):
+    for entry in range(journal.length[TASKS]):
         plan.members[journal.tasks[entry]] = journal.before.members[entry]
-    journal.count[RUNS] = journal.count[TASKS] = 0
+    journal.length[RUNS] = journal.length[TASKS] = 0
 
 
 @inline
 def keep(plan: Plan, journal: Journal) -> None:
-    for entry in range(journal.count[RUNS]):
+    for entry in range(journal.length[RUNS]):
         plan.runs[journal.runs[entry]].visits = 0
-    for entry in range(journal.count[TASKS]):
+    for entry in range(journal.length[TASKS]):
         plan.members[journal.tasks[entry]].visits = 0
-    journal.count[RUNS] = journal.count[TASKS] = 0
+    journal.length[RUNS] = journal.length[TASKS] = 0
 
 
 def open_run(
@@ -113,7 +113,7 @@ def transfer(plan: Plan, journal: Journal, task: int, target: int, option: int) 
 @inline
 def close_emptied(shop: BatchShop, plan: Plan, journal: Journal) -> bool:
     """Ends a move's changes. False if some run is more than its machine can take."""
-    for entry in range(journal.count[RUNS]):
+    for entry in range(journal.length[RUNS]):
         number = journal.runs[entry]
         run = plan.runs[number]
         if run.count and not refill(shop, plan, run):

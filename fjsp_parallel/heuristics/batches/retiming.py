@@ -65,7 +65,7 @@ def retime(
     load, hope = _list_changed_runs(shop, plan, journal, agenda)
     allowance -= energy.load_rate * load
     late = excess = 0
-    for entry in range(journal.count[TASKS]):
+    for entry in range(journal.length[TASKS]):
         task, was_in = journal.tasks[entry], journal.before.members[entry].run
         if was_in != plan.members[task].run:
             old, new = plan.runs[was_in].end, plan.runs[plan.members[task].run].end
@@ -102,7 +102,7 @@ def _list_changed_runs(
 ) -> tuple[int, int]:
     """Returns the machine time that the move adds, and the latest end among them."""
     added, latest = 0, ABSENT
-    for entry in range(journal.count[RUNS]):
+    for entry in range(journal.length[RUNS]):
         run = plan.runs[journal.runs[entry]]
         load = load_of(shop, plan, run) if run.count else 0
         added, run.load = added + load - run.load, load

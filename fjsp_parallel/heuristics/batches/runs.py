@@ -52,7 +52,8 @@ class Plan(NamedTuple):
 
 
 def batch_shop(shop: ShopGraph) -> BatchShop:
-    assert shop.graph.rules and shop.batching
+    assert shop.graph.rules is not None
+    assert shop.batching is not None
     return BatchShop(shop.graph, shop.graph.rules, shop.batching)
 
 

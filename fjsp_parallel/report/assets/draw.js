@@ -123,15 +123,16 @@ function drawPiece(pen, frame, bar, [start, end], top, height, isLabelled) {
   const x = frame.x(start);
   const full = (end - start) * frame.scale;
   const width = Math.max(1, full > 4 ? full - 1 : full);
-  const stripe = height / bar.jobs.length;
+  const level = view.byJob ? 1 : bar.level;
+  const stripe = (level * height) / bar.jobs.length;
   bar.jobs.forEach((job, place) => {
     pen.fillStyle = colourOf(job)[0];
-    pen.fillRect(x, top + place * stripe, width, stripe);
+    pen.fillRect(x, top + (1 - level) * height + place * stripe, width, stripe);
   });
   if (bar.pastDue && width <= 5) {
     pen.fillStyle = LATE;
     pen.fillRect(x, top + height, width, 2);
-  } else if ((bar.pastDue || bar.jobs.length > 1) && width > 5) {
+  } else if ((bar.pastDue || bar.jobs.length > 1 || bar.fullness) && width > 5) {
     pen.strokeStyle = bar.pastDue ? LATE : "#000";
     pen.lineWidth = bar.pastDue ? 2.5 : 1;
     pen.strokeRect(x + 0.5, top + 0.5, width - 1, height - 1);
@@ -141,13 +142,14 @@ function drawPiece(pen, frame, bar, [start, end], top, height, isLabelled) {
 
 function drawLabels(pen, frame, bar, left, right, top, height) {
   const names = view.byJob ? [plan.machines[bar.machine].name] : bar.jobs.map((job) => plan.jobs[job].name);
-  const lines = height / names.length >= 10 ? names : [names.join("+")];
+  const isPartFull = !view.byJob && bar.level < 1;
+  const lines = height / names.length >= 10 && !isPartFull ? names : [names.join("+")];
   pen.textAlign = "center";
   pen.font = height / lines.length < 13 ? FONT.replace("12", "10") : FONT;
   lines.forEach((line, place) => {
     const text = fitted(pen, line, right - left - 3, 4);
     const middle = top + ((place + 0.5) * height) / lines.length + 0.5;
-    const overStripes = lines.length < bar.jobs.length;
+    const overStripes = isPartFull || lines.length < bar.jobs.length;
     if (text && overStripes) {
       const width = pen.measureText(text).width + 2;
       pen.fillStyle = "#fff";

@@ -2,8 +2,8 @@
 const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("plan").textContent);
 const span = plan.makespan || 1;
-const bars = plan.bars.map(([machine, start, end, jobs, steps, parallel, family, setup, setupSpan, work, wait, lane, pinned]) => (
-  { machine, start, end, jobs, steps, parallel, family, setup, setupSpan, work, wait, lane, pinned, critical: false, lit: true }
+const bars = plan.bars.map(([machine, start, end, jobs, steps, parallel, family, setup, setupSpan, work, wait, lane, pinned, batch = null, fullness = null, level = 1]) => (
+  { machine, start, end, jobs, steps, parallel, family, setup, setupSpan, work, wait, lane, pinned, batch, fullness, level, critical: false, lit: true }
 ));
 for (const row of [...plan.machines, ...plan.jobs]) row.bars = [];
 for (const number of plan.critical) bars[number].critical = true;
@@ -35,7 +35,7 @@ function highlight() {
   const exact = view.query && [...plan.jobs, ...plan.machines].some(named);
   const found = (bar) => {
     const owners = [plan.machines[bar.machine], ...bar.jobs.map((job) => plan.jobs[job])];
-    return exact ? owners.some(named) : [...owners.map((row) => row.name), bar.parallel, bar.family].some(matches);
+    return exact ? owners.some(named) : [...owners.map((row) => row.name), bar.parallel, bar.batch, bar.family].some(matches);
   };
   let count = 0;
   for (const bar of bars) {
@@ -53,11 +53,12 @@ function highlight() {
 }
 
 function details(bar) {
-  const lines = bar.parallel === null ? [] : [`Parallel operation ${bar.parallel}`];
+  const lines = bar.fullness === null ? [] : [`Batch${bar.batch === null ? "" : " " + bar.batch}, filled with ${bar.fullness}`];
+  if (bar.parallel !== null) lines.push(`Parallel operation ${bar.parallel}`);
   lines.push(...stepsOf(bar));
   lines.push(`${plan.machines[bar.machine].name}, ${moment(bar.start)} to ${moment(bar.end, true)} (takes ${worked(bar.work)})`);
   if (pauses(bar)) lines.push(`Pauses for ${elapsed(bar.end - bar.start - bar.work)}`);
-  if (bar.wait) lines.push(`What follows waits ${elapsed(bar.wait)}`);
+  if (bar.wait) lines.push(`What follows waits ${bar.fullness ? "up to " : ""}${elapsed(bar.wait)}`);
   if (bar.pinned) lines.push("Pinned");
   if (bar.family !== null) lines.push(`Family ${bar.family}` + (bar.setup ? `, after a setup of ${worked(bar.setup)}` : ""));
   for (const job of bar.jobs.map((number) => plan.jobs[number])) {
