@@ -29,7 +29,7 @@ def rpega_seconds(problem: Problem, compiled: bool) -> float:
 
 
 def tabu_steps_per_second(problem: Problem) -> float:
-    warm_up("rpega-tabu", rules=rule_set(build_shop(problem).graph))
+    warm_up("rpega-tabu", rules=rule_set(build_shop(problem)))
     end = solve(problem, "rpega-tabu", generations=40, workers=1).history[-1]
     return end.evaluations / end.seconds
 

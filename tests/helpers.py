@@ -95,7 +95,7 @@ def bare_search(problem, objective="makespan", past=None, **settings):
 
 def compiled_for(search):
     """A small problem would otherwise run its kernels interpreted."""
-    warm_up("rpega-tabu", "tardiness", rule_set(search.graph))
+    warm_up("rpega-tabu", "tardiness", rule_set(search.shop))
     return search
 
 

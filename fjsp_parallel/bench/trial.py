@@ -100,5 +100,5 @@ def _solved(problem: Problem, method: str, settings: Settings) -> Result | None:
         from fjsp_parallel.bench.rival import solve_with_pyjobshop
 
         return solve_with_pyjobshop(problem, settings)
-    warm_up(method, settings.objective, rule_set(build_shop(problem).graph))
+    warm_up(method, settings.objective, rule_set(build_shop(problem)))
     return solve(problem, method, **vars(settings))

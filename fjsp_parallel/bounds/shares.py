@@ -9,8 +9,17 @@ from dataclasses import replace
 import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import ALONE, BatchRules, Ints, TaskGraph, ints, least_per_task
+from fjsp_parallel.graph.tasks import (
+    ALONE,
+    BatchRules,
+    Ints,
+    Solution,
+    TaskGraph,
+    ints,
+    least_per_task,
+)
 
 
 def in_shares(shop: ShopGraph, paths: Paths) -> tuple[ShopGraph, Paths]:
@@ -36,3 +45,19 @@ def _shares(graph: TaskGraph, batching: BatchRules) -> Ints:
     shares = graph.option_duration.copy()
     shares[options] = duration - shared + shared * size // fullest  # in Python's long integers
     return shares
+
+
+def time_per_share(shares: TaskGraph, solution: Solution) -> Floats:
+    """Per machine. Real batches are neither full nor even, so they take more than the shares."""
+    machine, own = shares.option_machine[solution.option], shares.option_duration[solution.option]
+    label, duration = solution.batches or (np.arange(len(own)), own)
+    first = np.unique(label, return_index=True)[1]
+    taken = np.bincount(machine[first], duration[first], shares.machine_count)
+    ratio: Floats = (taken + 1) / (np.bincount(machine, own, shares.machine_count) + 1)
+    return ratio
+
+
+def grown(shares: TaskGraph, growth: Floats, alone: TaskGraph) -> TaskGraph:
+    """A better guide to the loads, but one that proves nothing."""
+    duration = shares.option_duration * growth[shares.option_machine]
+    return shares._replace(option_duration=ints(np.minimum(duration, alone.option_duration)))

@@ -57,7 +57,7 @@ def _shop_of(
     horizon: int,
     facts: Collection[str] | None,
 ) -> ShopGraph:
-    """Where `facts` is None, no task shares a batch."""
+    """Where `facts` is None, no task shares a batch, but the kernels stay those of such a shop."""
     tasks, job_tasks, arcs = _numbered(tasks, *_chains_and_arcs(problem, tasks))
     predecessors: list[list[int]] = [[] for _ in tasks]
     successors: list[list[int]] = [[] for _ in tasks]
@@ -76,7 +76,11 @@ def _shop_of(
         ints([ticks[time] for time in durations]),
         *flatten(predecessors),
         *flatten(successors),
-        lay_out_rules(layout, lay_out_time(layout, hours, successors, horizon), bool(batching)),
+        lay_out_rules(
+            layout,
+            lay_out_time(layout, hours, successors, horizon),
+            facts is None or bool(batching),
+        ),
     )
     return ShopGraph(
         problem,

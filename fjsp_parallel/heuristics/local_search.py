@@ -5,18 +5,18 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
-from fjsp_parallel.heuristics.batches.cooling import BatchCooling
+from fjsp_parallel.heuristics.batches.cooling import batch_call
+from fjsp_parallel.heuristics.batches.stages import BatchStages
 from fjsp_parallel.heuristics.beam.opening import open_with_beams
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.heuristics.tabu.memetic import Memetic
 from fjsp_parallel.heuristics.tabu.walker import walk_call
-from fjsp_parallel.heuristics.tabu.windows import Windows
+from fjsp_parallel.heuristics.tabu.windows import MOST_TASKS_TO_WALK_WHOLE, Windows
 from fjsp_parallel.heuristics.tardiness.stages import Stages, move_calls
 from fjsp_parallel.search.loading import is_compiled
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 
-_MOST_TASKS_TO_WALK_WHOLE = 2500
 # This near to the bound the machines' total loads decide, and no window can see them.
 _NARROW_GAP = 0.01
 
@@ -27,6 +27,8 @@ def run_rpega_tabu(search: Search, paths: Paths) -> None:
 
 def is_ready(search: Search) -> bool:
     """Whether the search would run compiled without waiting for that."""
+    if search.shop.batching:
+        return is_compiled([batch_call(search.shop)])
     return is_compiled(
         move_calls(search.shop) if search.for_tardiness else [walk_call(search.graph)]
     )
@@ -49,12 +51,12 @@ def _generations(
     search: Search, paths: Paths, relaxation: Relaxation, pool: Executor
 ) -> Iterator[None]:
     if search.shop.batching:
-        yield from BatchCooling(search).cool(pool, Phase(search))
+        yield from BatchStages(search, paths, relaxation).generations(pool)
         return
     if search.for_tardiness:
         yield from Stages(search, paths, relaxation).generations(pool)
         return
-    if search.graph.task_count > _MOST_TASKS_TO_WALK_WHOLE and search.makespan_gap > _NARROW_GAP:
+    if search.graph.task_count > MOST_TASKS_TO_WALK_WHOLE and search.makespan_gap > _NARROW_GAP:
         open_with_beams(search, paths, relaxation, pool)
         for _ in Windows(search, relaxation, Phase(search)).generations(pool):
             if search.makespan_gap <= _NARROW_GAP:

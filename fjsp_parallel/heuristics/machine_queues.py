@@ -2,8 +2,10 @@
 
 from heapq import heapify, heappop, heappush
 from itertools import count
+from typing import NamedTuple
 
-from fjsp_parallel.graph.tasks import ALONE, Ints, Solution
+from fjsp_parallel.graph.tasks import Ints, Solution
+from fjsp_parallel.heuristics.filling import filled
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.heuristics.run_table import RunTable
 from fjsp_parallel.kernels.timing import setup_time
@@ -11,22 +13,26 @@ from fjsp_parallel.search.state import HaltedError, Search
 
 # How many of a queue's most urgent tasks are compared by setup, or by whom they feed.
 _LOOKAHEAD = 16
-# ... and how many are looked at to fill a batch.
-_BATCH_LOOKAHEAD = 100
 # A queue of this many mean durations counts as fed.
 _AMPLE_QUEUE = 8
 _TURNS_BETWEEN_CHECKS = 20_000
 _ARRIVAL, _CALL = 0, 1  # at one instant, arrivals come first
 
 
-def most_urgent(
-    search: Search, urgency: Ints, option: Ints, feed: bool = False, setup_weight: int = 0
-) -> Solution:
+class Manner(NamedTuple):
     """With `feed`, short tasks on their way to machines about to run dry are preferred.
 
     That keeps every machine of a large shop busy, so that the loads decide the makespan.
-    It ignores pins.
     """
+
+    feed: bool = False
+    setup_weight: int = 0
+    alike: bool = False  # ovens are filled with tasks of like durations
+
+
+def most_urgent(search: Search, urgency: Ints, option: Ints, manner: Manner) -> Solution:
+    """It ignores pins."""
+    feed, setup_weight, alike = manner
     shop = without_pins(search.shop)
     chosen, duration = option.tolist(), shop.graph.option_duration[option]
     table = RunTable(shop, chosen)
@@ -77,7 +83,7 @@ def most_urgent(
             machine, task = subject, pick(queues[subject])
             called[machine] = False
             if table.batching:
-                run = _filled(table, task, queues[machine])
+                run = filled(table, task, queues[machine], alike)
                 released = table.place_run(run)
                 backlog[machine] -= sum(durations[member] for member in run)
             else:
@@ -90,24 +96,3 @@ def most_urgent(
             called[machine] = True
             heappush(events, (max(now, table.free[machine]), _CALL, machine))
     return table.solution()
-
-
-def _filled(table: RunTable, task: int, queue: list[tuple[int, int]]) -> list[int]:
-    """A batch for the task, with the most urgent of the queue that fit and save time."""
-    run, option = [task], table.option[task]
-    if table.batching.group[option] == ALONE:
-        return run
-    fill, capacity = table.fill(run), table.batching.capacity[table.machine[option]]
-    passed: list[tuple[int, int]] = []
-    between = setup_time(table.rules, option, option)
-    while queue and len(passed) < _BATCH_LOOKAHEAD and fill.size < capacity:
-        item = heappop(queue)
-        fuller, alone = table.joined(fill, item[1]), table.duration[table.option[item[1]]]
-        if fuller and fuller.duration < fill.duration + between + alone:
-            run.append(item[1])
-            fill = fuller
-        else:
-            passed.append(item)
-    for item in passed:
-        heappush(queue, item)
-    return run

@@ -1,19 +1,25 @@
 """How a run begins: a valid schedule and the cheap bounds, then better ones of both."""
 
+from functools import partial
+
+import numpy as np
+
 from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.relaxation import Relaxation, relax
-from fjsp_parallel.bounds.shares import in_shares
+from fjsp_parallel.bounds.shares import grown, in_shares, time_per_share
 from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, has_setups, paused_machines
+from fjsp_parallel.graph.tasks import Solution, TaskGraph, has_setups, paused_machines
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
-from fjsp_parallel.heuristics.machine_queues import most_urgent
+from fjsp_parallel.heuristics.machine_queues import Manner, most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
+from fjsp_parallel.search.cost import Cost
 from fjsp_parallel.search.state import Search
 
 # The share of the time limit after which the relaxation settles for the prices it has.
 _RELAXATION_SHARE = 0.4
+_REBALANCINGS, _DAMPING = 3, 0.5
 
 
 def first_draft(shop: ShopGraph, paths: Paths, for_tardiness: bool = False) -> Solution:
@@ -37,23 +43,53 @@ def prove_cheap_bounds(search: Search) -> Paths:
 
 def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     """Proves the assignment bound, and dispatches with the loads that it balanced."""
-    shop, graph = search.shop, in_shares(search.shop, paths)[0].graph
-    by_the_clock = search.settings.generations is None
-
-    def go_on() -> bool:
-        is_late = by_the_clock and search.watch.share_used() > _RELAXATION_SHARE
-        return search.running and not is_late
-
-    if paused_machines(graph):
-        relaxation = relax_with_calendars(graph, paths, search.bound.makespan, shop.horizon, go_on)
-    else:
-        relaxation = relax(graph, idle_times(graph, paths, search.bound.makespan), go_on)
+    graph = in_shares(search.shop, paths)[0].graph
+    relaxation = balanced(search, graph, paths)
     search.prove(makespan=relaxation.bound)
+    weights = (16, 64, 4) if has_setups(graph) else (0,)
+    manners = [Manner(feed, weight) for weight in weights for feed in (True, False)]
+    tried = [(*_dispatched(search, relaxation, s), s) for s in manners if search.running]
+    if search.shop.batching and tried:
+        cost, solution, manner = min(tried, key=lambda trial: trial[0])
+        if (trial := _dispatched(search, relaxation, manner._replace(alike=True)))[0] < cost:
+            solution, manner = trial[1], manner._replace(alike=True)
+        return _rebalanced(search, graph, paths, relaxation, solution, manner)
+    return relaxation
+
+
+def _has_time(search: Search) -> bool:
+    by_the_clock = search.settings.generations is None
+    return search.running and not (by_the_clock and search.watch.share_used() > _RELAXATION_SHARE)
+
+
+def balanced(search: Search, graph: TaskGraph, paths: Paths) -> Relaxation:
+    least, go_on = search.bound.makespan, partial(_has_time, search)
+    if paused_machines(graph):
+        return relax_with_calendars(graph, paths, least, search.shop.horizon, go_on)
+    return relax(graph, idle_times(graph, paths, least), go_on)
+
+
+def _dispatched(search: Search, relaxation: Relaxation, manner: Manner) -> tuple[Cost, Solution]:
     duration = search.graph.option_duration[relaxation.option]
-    urgency = urgencies(shop, duration, search.for_tardiness)
-    for setup_weight in (16, 64, 4) if has_setups(graph) else (0,):
-        for feed in (True, False):
-            if search.running:
-                solution = most_urgent(search, urgency, relaxation.option, feed, setup_weight)
-                search.offer(keeping_pins(shop, solution))
+    urgency = urgencies(search.shop, duration, search.for_tardiness)
+    solution = keeping_pins(search.shop, most_urgent(search, urgency, relaxation.option, manner))
+    return search.offer(solution), solution
+
+
+def _rebalanced(
+    search: Search,
+    shares: TaskGraph,
+    paths: Paths,
+    relaxation: Relaxation,
+    solution: Solution,
+    manner: Manner,
+) -> Relaxation:
+    """Real batches are neither full nor even, so each machine's shares grow by what it lost."""
+    growth = np.ones(shares.machine_count)
+    for turn in range(_REBALANCINGS):
+        if not _has_time(search):
+            break
+        growth += (time_per_share(shares, solution) - growth) * (_DAMPING if turn else 1)
+        relaxation = balanced(search, grown(shares, growth, search.graph), paths)
+        solution = _dispatched(search, relaxation, manner)[1]
     return relaxation

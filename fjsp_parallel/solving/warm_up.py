@@ -1,15 +1,19 @@
 """Compiles and loads a method's code ahead of a run whose time is to be measured."""
 
+from collections.abc import Iterable
 from functools import cache, partial
 from typing import Literal, get_args
 
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
-from fjsp_parallel.graph.tasks import TaskGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import time_rules
+from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.tardiness.cooling import reorder_call
-from fjsp_parallel.heuristics.tardiness.stages import beam_calls, move_calls
+from fjsp_parallel.heuristics.tardiness.priced_beams import beam_calls
+from fjsp_parallel.heuristics.tardiness.stages import move_calls
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.models.availability import why_no_ortools
 from fjsp_parallel.problem.generating import generate
@@ -23,11 +27,13 @@ from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.solve import solve
 
 # Each has its own compiled code, so that a shop pays only for the rules that it uses.
-RuleSet = Literal["none", "shop", "time"]
+RuleSet = Literal["none", "shop", "time", "batches", "batches and time"]
 
 
-def rule_set(graph: TaskGraph) -> RuleSet:
-    return "none" if graph.rules is None else "shop" if graph.rules.time is None else "time"
+def rule_set(shop: ShopGraph) -> RuleSet:
+    if shop.batching:
+        return "batches and time" if time_rules(shop.graph) else "batches"
+    return "time" if time_rules(shop.graph) else "shop" if shop.graph.rules else "none"
 
 
 @cache
@@ -39,9 +45,9 @@ def warm_up(method: str, objective: Objective = "makespan", rules: RuleSet = "no
         solve(shop, method, objective=objective, generations=0, workers=1, genetic=few)
 
 
-def compile_all() -> None:
+def compile_all(rule_sets: Iterable[RuleSet] = get_args(RuleSet)) -> None:
     settings = Settings("tardiness", workers=usable_cores())
-    searches = [Search(build_shop(_sample(rules)), settings) for rules in get_args(RuleSet)]
+    searches = [Search(build_shop(_sample(rules)), settings) for rules in rule_sets]
     calls = [call for search in searches for call in _calls(search)]
     work = partial(compile_missing, searches[0], calls)
     if supervise(searches[0], work, can_leave=lambda: False):
@@ -50,10 +56,15 @@ def compile_all() -> None:
 
 def _calls(search: Search) -> list[Call]:
     shop, genetic = search.shop, (*genetic_arguments(search, "rpega"), 0, search.halt)
+    if shop.batching:  # the other kernels are those of shops without batches
+        return [batch_call(shop), (evolve, genetic)]
     beams = beam_calls(shop, longest_paths(shop))
     return [*move_calls(shop), *beams, (evolve, genetic), reorder_call(shop)]
 
 
 def _sample(rules: RuleSet) -> Problem:
     """It is too large to count as small, which would go without compiling."""
-    return generate(releases=rules == "shop", shifts=rules == "time", due_dates=True)
+    batching = int("batches" in rules)
+    return generate(
+        releases=rules == "shop", shifts="time" in rules, batching=batching, due_dates=True
+    )

@@ -53,7 +53,7 @@ def assert_sound(shop, plan):
 def test_moves_make_no_cycle_and_keep_heads_and_tails_right(problem, seed):
     search = bare_search(problem)[0]
     graph, best = search.graph, search.best.copy()
-    warm_up("rpega-tabu", rules=rule_set(graph))
+    warm_up("rpega-tabu", rules=rule_set(search.shop))
     plan = plan_of(graph, running_order(graph, best), best.option)
     memory = new_memory(graph, graph.option_duration, 0.5, new_chance(np.random.default_rng(seed)))
     walk = tabu_walk.load((graph, plan, memory, best, 0, 0, search.halt))

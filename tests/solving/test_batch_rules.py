@@ -16,7 +16,7 @@ from tests.helpers import any_time_rules, any_times, bare_search, cpsat, schedul
 from tests.minute_by_minute import best_cost
 
 OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
-BRIEFLY = {"time_limit": 0.1, "generations": 1, "genetic": GeneticSettings(2), "workers": 1}
+BRIEFLY = {"generations": 1, "genetic": GeneticSettings(2), "workers": 1}
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 
 

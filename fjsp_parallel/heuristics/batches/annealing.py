@@ -17,6 +17,7 @@ from fjsp_parallel.heuristics.batches.retiming import (
     tardiness_of,
 )
 from fjsp_parallel.heuristics.batches.runs import BatchShop, Plan, last_marker, load_of, run_count
+from fjsp_parallel.heuristics.batches.trail import Trail, next_task
 from fjsp_parallel.kernels.chance import random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
 
@@ -40,6 +41,7 @@ def new_best(task_count: int) -> Best:
 @Kernel
 def anneal_batches(
     mover: Mover,
+    trail: Trail,
     agenda: Agenda,
     best: Best,
     energy: Energy,
@@ -54,7 +56,8 @@ def anneal_batches(
     _keep_if_best(shop.graph, plan, best, tardiness)
     while effort > 0 and not halt[0]:
         added = REFUSED
-        if try_move(mover) and close_emptied(shop, plan, journal):
+        task = next_task(shop, plan, trail, energy, mover.chance)
+        if try_move(mover, task) and close_emptied(shop, plan, journal):
             allowance = -temperature * log(random_share(mover.chance))
             added = retime(shop, plan, journal, agenda, energy, allowance)
             timed += 1

@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.bounds.time_prices.values import new_charges
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import DueDates, Ints, Solution, indices, ints, mean_duration
+from fjsp_parallel.graph.tasks import NEVER, DueDates, Ints, Solution, indices, ints, mean_duration
 from fjsp_parallel.heuristics.batches.agenda import Agenda, new_agenda
 from fjsp_parallel.heuristics.batches.annealing import Best, anneal_batches, new_best
 from fjsp_parallel.heuristics.batches.edits import new_journal
-from fjsp_parallel.heuristics.batches.moves import Mover, Odds
+from fjsp_parallel.heuristics.batches.moves import Mover
 from fjsp_parallel.heuristics.batches.retiming import Energy
 from fjsp_parallel.heuristics.batches.runs import Plan, batch_shop, empty_plan, plan_of, run_count
+from fjsp_parallel.heuristics.batches.trail import Trail, new_trail
 from fjsp_parallel.heuristics.pins import steering_dates
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.compiler import Call
@@ -23,68 +25,136 @@ from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 
-P = dict(t0=1.0, t1=0.02, load=0.1, culls=10, aim=1.0, tie=0.02, effort=2_000_000)
-ODDS = Odds()
+# A round touches this many runs, compiled or not. A short cooling has shorter rounds.
+_EFFORT, _INTERPRETED_EFFORT, _SECONDS_FOR_FULL_ROUNDS = 2_000_000, 200, 3.0
+_RUNS_PER_SECOND = 30e6
+# Heat must be paid for with time. *Plenty* is the runs that can be touched per pair of tasks.
+_HEAT_PER_ROOT_OF_PLENTY, _COOLEST, _HOTTEST, _PLENTY_PER_COOLING = 0.1, 0.2, 4.0, 20_000
+# From this share of a cooling on, the temperature drops to a tenth of the last one.
+_QUENCH = 0.88
+# From this share on a chain's best is its own, and no longer the solution that it started from.
+_FORGETTING = 0.6
+_CULLS = 10
+# How far below the best makespan the aim lies, in mean durations.
+_AMBITION = 0.5
 _NO_DATES = DueDates(indices([]), ints([]), ints([]))
+
+
+class Recipe(NamedTuple):
+    """Temperatures are in mean durations, and the tardiness rate is per mean weight."""
+
+    first: float
+    last: float
+    tardiness_rate: float
+    excess_rate: float
+    load_rate: float
+    price_power: float  # how far a machine's load counts by its price
+    critical_share: float
+
+
+_FOR_TARDINESS = Recipe(_HOTTEST, 0.1, 1.0, 0.02, 0.05, 0.0, 0.3)
+_FOR_MAKESPAN = Recipe(0.15, 0.03, 100.0, 1.0, 0.3, 0.5, 0.8)
 
 
 class Chain(NamedTuple):
     mover: Mover
+    trail: Trail
     agenda: Agenda
     best: Best
 
 
-def new_chain(shop: ShopGraph, plan: Plan, chance: Ints) -> Chain:
+def new_chain(shop: ShopGraph, plan: Plan, critical_share: float, chance: Ints) -> Chain:
     own, graph = Plan(*map(np.copy, plan)), shop.graph
     found = np.zeros(len(graph.option_machine), np.uint32)
-    mover = Mover(batch_shop(shop), own, new_journal(own), found, chance, ODDS)
-    return Chain(mover, new_agenda(run_count(graph)), new_best(graph.task_count))
+    return Chain(
+        Mover(batch_shop(shop), own, new_journal(own), found, chance),
+        new_trail(graph, critical_share),
+        new_agenda(run_count(graph)),
+        new_best(graph.task_count),
+    )
 
 
 def batch_call(shop: ShopGraph) -> Call:
-    chain = new_chain(shop, empty_plan(shop.graph), ints([1]))
-    energy = Energy(new_charges(shop.graph, _NO_DATES), 0, 0.0, 0.0, 0.0)
+    chain = new_chain(shop, empty_plan(shop.graph), 0.0, ints([1]))
+    energy = Energy(new_charges(shop.graph, _NO_DATES), 0, 0.0, 0.0, np.zeros(0))
     return anneal_batches, (*chain, energy, 0.0, 0, ints([0]))
 
 
 class BatchCooling:
-    """A generation is a round of about a tenth of a second."""
+    """A generation is a round of about a tenth of a second.
 
-    def __init__(self, search: Search) -> None:
-        self.search, shop = search, search.shop
+    `latest` is where the last cooling ended, which need not be the best of the search.
+    """
+
+    def __init__(self, search: Search, price: Floats) -> None:
+        self.search, self.price, self.latest, shop = search, price, search.best, search.shop
         self.walk = load_kernel(search, anneal_batches, *batch_call(shop)[1])
+        self.effort = _INTERPRETED_EFFORT if self.walk is anneal_batches.interpreted else _EFFORT
         dates = steering_dates(shop) if search.for_tardiness else _NO_DATES
         self.charges, self.unit = new_charges(shop.graph, dates), mean_duration(shop.graph)
         self.weight = float(shop.due_dates.weight.mean()) if len(shop.due_dates.task) else 1.0
-        self.effort = int(P["effort"]) if self.walk is not anneal_batches.interpreted else 1000
 
-    def cool(self, pool: Executor, phase: Phase) -> Iterator[None]:
-        search, before = self.search, 0.0
-        plan = plan_of(search.shop, search.best)
-        lanes = range(search.settings.genetic.population or search.settings.lanes)
-        chains = [new_chain(search.shop, plan, new_chance(search.random)) for _ in lanes]
+    def for_tardiness(self, pool: Executor) -> Iterator[None]:
+        """For the rest of the run, or until only the tie is open. Small shops cool many times."""
+        search = self.search
+        plenty = Phase(search).seconds * _RUNS_PER_SECOND / search.graph.task_count**2
+        first = min(_HOTTEST, max(_COOLEST, _HEAT_PER_ROOT_OF_PLENTY * plenty**0.5))
+        recipe = _FOR_TARDINESS._replace(first=first, last=min(_FOR_TARDINESS.last, first / 4))
+        most = Phase(search).seconds if search.settings.generations is None else 1
+        for left in range(max(1, int(min(most, plenty / _PLENTY_PER_COOLING))), 0, -1):
+            for _ in self._cool(pool, Phase(search, 1 / left), recipe):
+                yield
+                if search.is_value_proven or not search.running:
+                    return
+
+    def for_makespan(self, pool: Executor, phase: Phase) -> Iterator[None]:
+        return self._cool(pool, phase, _FOR_MAKESPAN)
+
+    def _cool(self, pool: Executor, phase: Phase, recipe: Recipe) -> Iterator[None]:
+        search, shop, before = self.search, self.search.shop, 0.0
+        if phase.through(0) >= 1:
+            return
+        plan = plan_of(shop, search.best)
+        chains = [
+            new_chain(shop, plan, recipe.critical_share, new_chance(search.random))
+            for _ in range(search.settings.genetic.population or search.settings.lanes)
+        ]
+        effort = int(self.effort * np.clip(phase.seconds / _SECONDS_FOR_FULL_ROUNDS, 0.05, 1))
+        marks = np.log([recipe.first, recipe.last, recipe.last / 10])
         for generation in count():
             if (through := phase.through(generation)) >= 1:
                 return
-            temperature = float(self.unit * P["t0"] * (P["t1"] / P["t0"]) ** through)
-            rounds = [
-                pool.submit(
-                    self.walk, *chain, self._energy(chain), temperature, self.effort, search.halt
-                )
-                for chain in chains
-            ]
-            for finished, chain in zip(rounds, chains, strict=True):
-                search.count(finished.result())
-                search.offer(Solution(*chain.best[:3]))
-            if int(through * P["culls"]) > int(before * P["culls"]):
-                ranked = sorted(chains, key=lambda chain: chain.best.current_cost.tolist())
-                for worst, best in zip(ranked[-1].mover.plan, ranked[0].mover.plan, strict=True):
-                    worst[:] = best
+            for chain in chains if before < _FORGETTING <= through else ():
+                chain.best.cost[:] = NEVER
+            temperature = float(self.unit * np.exp(np.interp(through, (0, _QUENCH, 1), marks)))
+            self._round(pool, chains, self._energy(recipe), temperature, effort)
+            if int(through * _CULLS) > int(before * _CULLS):
+                _cull(chains)
             before = through
             yield
 
-    def _energy(self, chain: Chain) -> Energy:
+    def _energy(self, recipe: Recipe) -> Energy:
+        search, rate = self.search, recipe.tardiness_rate / self.weight
+        aim = int(min(search.cost.makespan, search.shop.horizon) - _AMBITION * self.unit)
+        load_rate = recipe.load_rate * self.price**recipe.price_power
+        return Energy(self.charges, aim, rate, recipe.excess_rate, load_rate)
+
+    def _round(
+        self, pool: Executor, chains: list[Chain], energy: Energy, temperature: float, effort: int
+    ) -> None:
         search = self.search
-        aim = int(min(search.cost.makespan, search.shop.horizon) - P["aim"] * self.unit)
-        is_tie = not search.for_tardiness or search.is_value_proven
-        return Energy(self.charges, aim, 1 / self.weight, 1.0 if is_tie else P["tie"], P["load"])
+        walks = [
+            pool.submit(self.walk, *chain, energy, temperature, effort, search.halt)
+            for chain in chains
+        ]
+        search.count(sum(walk.result() for walk in walks))
+        best = min((chain.best for chain in chains), key=lambda best: best.cost.tolist())
+        self.latest = Solution(best.option, best.end, best.batches)
+        search.offer(self.latest)
+
+
+def _cull(chains: list[Chain]) -> None:
+    """The worst chain goes on from the best."""
+    ranked = sorted(chains, key=lambda chain: chain.best.current_cost.tolist())
+    for worst, best in zip(ranked[-1].mover.plan, ranked[0].mover.plan, strict=True):
+        worst[:] = best

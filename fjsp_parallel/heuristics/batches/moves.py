@@ -32,19 +32,16 @@ from fjsp_parallel.kernels.compiler import inline
 _NO_RUN = -1
 # How many runs on either side are looked at for a batch to join.
 _REACH = 12
-
-
-class Odds(NamedTuple):
-    whole: float = 0.3
-    same_machine: float = 0.4
-    anywhere: float = 0.3
-    spread: float = 1.5
-    join: float = 0.5
-    swap: float = 0.4
-    go_on: float = 0.7
-    x: float = 0.0
-    y: float = 0.0
-    z: float = 0.0
+# The chances that a move takes the task's whole run, keeps its machine, and goes to any time.
+_WHOLE_RUN, _SAME_MACHINE, _ANY_TIME = 0.2, 0.4, 0.5
+# ... that it aims at a batch, and if not, that it is a swap.
+_JOIN, _SWAP = 0.5, 0.15
+# ... that a batch with room gives up a member all the same.
+_EJECT = 0.15
+# ... that a swap goes on along the two routes, and that it begins further up.
+_ROUTES, _WHOLE_ROUTES = 0.5, 0.3
+# Of a time near the present one, in durations.
+_SPREAD = 1.5
 
 
 class Mover(NamedTuple):
@@ -53,23 +50,21 @@ class Mover(NamedTuple):
     journal: Journal
     found: Indices  # per option, for `first_ending_after`
     chance: Ints
-    odds: Odds
 
 
 @inline
-def try_move(mover: Mover) -> bool:
+def try_move(mover: Mover, task: int) -> bool:
     """False if it came to nothing, though the journal may then hold changes."""
-    shop, plan, chance, odds = mover.shop, mover.plan, mover.chance, mover.odds
-    task, count = random_below(chance, shop.graph.task_count), 1
-    source = plan.members[task].run
-    if random_share(chance) < odds.whole:
+    shop, plan, chance = mover.shop, mover.plan, mover.chance
+    source, count = plan.members[task].run, 1
+    if random_share(chance) < _WHOLE_RUN:
         task, count = plan.runs[source].first, plan.runs[source].count
     option, room = _random_option(mover, task), room_of(shop, plan, task, count)
     time = _random_time(mover, source, option, room)
     target = first_ending_after(shop.graph, plan, mover.found, option, time)
-    if shop.batching.group[option] != ALONE and random_share(chance) < odds.join:
+    if shop.batching.group[option] != ALONE and random_share(chance) < _JOIN:
         return _join(mover, task, count, _batch_near(mover, target, source, option, room))
-    if random_share(chance) < odds.swap:
+    if random_share(chance) < _SWAP:
         return (
             target != source and can_join(plan, room, target) and _swap(mover, task, count, target)
         )
@@ -78,7 +73,7 @@ def try_move(mover: Mover) -> bool:
 
 @inline
 def _random_option(mover: Mover, task: int) -> int:
-    if random_share(mover.chance) < mover.odds.same_machine:
+    if random_share(mover.chance) < _SAME_MACHINE:
         return int(mover.plan.members[task].option)
     first, last = mover.shop.graph.option_bounds[task], mover.shop.graph.option_bounds[task + 1]
     return int(first) + random_below(mover.chance, last - first)
@@ -95,8 +90,8 @@ def _random_time(mover: Mover, source: int, option: int, room: Room) -> int:
             run.end, runs[runs[last_marker(graph, graph.option_machine[option])].previous].end
         )
     first, last = room.opens - duration, closes + duration
-    if random_share(chance) >= mover.odds.anywhere:
-        reach = int(duration * (1 - mover.odds.spread * log(random_share(chance))))
+    if random_share(chance) >= _ANY_TIME:
+        reach = int(duration * (1 - _SPREAD * log(random_share(chance))))
         first, last = max(first, rough_start(run) - reach), min(last, run.end + reach)
     return int(first + int(random_share(chance) * (last - first)))
 
@@ -172,7 +167,7 @@ def _join(mover: Mover, task: int, count: int, target: int) -> bool:
     """If the batch is full, one of its members takes the task's place."""
     if target == _NO_RUN:
         return False
-    if random_share(mover.chance) >= mover.odds.x and _fill_up(mover, task, count, target):
+    if random_share(mover.chance) >= _EJECT and _fill_up(mover, task, count, target):
         return True
     return _swap(mover, task, 1, target)
 
@@ -199,7 +194,7 @@ def _swap(mover: Mover, task: int, count: int, target: int) -> bool:
             and _move_behind(mover, first, others, source)
         )
     other = _random_member(mover, target)
-    if random_share(mover.chance) < mover.odds.go_on:
+    if random_share(mover.chance) < _ROUTES:
         return _trade_routes(mover, task, other)
     return can_join(plan, room_of(shop, plan, other, 1), source) and _trade(mover, task, other)
 
@@ -230,7 +225,7 @@ def _put_at(mover: Mover, task: int, option: int, run: int) -> None:
 def _trade_routes(mover: Mover, task: int, other: int) -> bool:
     """So do the tasks after them, and maybe those before, as far as the routes are alike."""
     graph, plan = mover.shop.graph, mover.plan
-    for _ in range(MOST_OPENED // 4 * (random_share(mover.chance) < mover.odds.y)):
+    for _ in range(MOST_OPENED // 4 * (random_share(mover.chance) < _WHOLE_ROUTES)):
         mine, its = graph.predecessor_bounds[task], graph.predecessor_bounds[other]
         if mine == graph.predecessor_bounds[task + 1] or its == graph.predecessor_bounds[other + 1]:
             break

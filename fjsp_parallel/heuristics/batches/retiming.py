@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.bounds.time_prices.values import Charges
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.batches.agenda import ABSENT, Agenda, is_empty, put, take
@@ -34,7 +35,7 @@ class Energy(NamedTuple):
     aim: int
     tardiness_rate: float
     excess_rate: float
-    load_rate: float
+    load_rate: Floats  # per machine
 
 
 @inline
@@ -62,8 +63,8 @@ def retime(
 
     It gives up as soon as it is over that and no run on the agenda can still come earlier.
     """
-    load, hope = _list_changed_runs(shop, plan, journal, agenda)
-    allowance -= energy.load_rate * load
+    load, hope = _list_changed_runs(shop, plan, journal, agenda, energy)
+    allowance -= load
     late = excess = 0
     for entry in range(journal.length[TASKS]):
         task, was_in = journal.tasks[entry], journal.before.members[entry].run
@@ -98,14 +99,14 @@ def retime(
 
 @inline
 def _list_changed_runs(
-    shop: BatchShop, plan: Plan, journal: Journal, agenda: Agenda
-) -> tuple[int, int]:
-    """Returns the machine time that the move adds, and the latest end among them."""
-    added, latest = 0, ABSENT
+    shop: BatchShop, plan: Plan, journal: Journal, agenda: Agenda, energy: Energy
+) -> tuple[float, int]:
+    """Returns the energy of the machine time that the move adds, and the latest end among them."""
+    added, latest = 0.0, ABSENT
     for entry in range(journal.length[RUNS]):
         run = plan.runs[journal.runs[entry]]
         load = load_of(shop, plan, run) if run.count else 0
-        added, run.load = added + load - run.load, load
+        added, run.load = added + energy.load_rate[run.machine] * (load - run.load), load
         if run.count:
             put(agenda, journal.runs[entry], run.end)
             latest = max(latest, run.end)

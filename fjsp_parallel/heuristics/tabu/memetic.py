@@ -10,7 +10,7 @@ from numpy.random import Generator
 from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import Solution, ints, running_order
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
-from fjsp_parallel.heuristics.machine_queues import most_urgent
+from fjsp_parallel.heuristics.machine_queues import Manner, most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND
 from fjsp_parallel.heuristics.tabu.deadlines import deadline_borders
@@ -78,7 +78,9 @@ class Memetic:
                 solution = first_come(without_pins(shop), urgency)
             else:
                 with suppress(HaltedError):  # the other founders are still to be offered
-                    solution = most_urgent(self.search, urgency, self.balanced, number % 3 == 1)
+                    solution = most_urgent(
+                        self.search, urgency, self.balanced, Manner(number % 3 == 1)
+                    )
             solution = min(keeping_pins(shop, solution), self.first, key=self._overruns)
         draft = Draft(running_order(self.graph, solution), solution.option)
         return self._improved(draft, Style.of_founder(number), random)

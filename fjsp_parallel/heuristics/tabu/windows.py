@@ -23,6 +23,7 @@ from fjsp_parallel.search.state import Search
 
 # In tasks. Windows grow with each generation that gains nothing.
 _FIRST_SIZE, _LARGEST_SIZE, _GROWTH = 800, 2400, 1.1
+MOST_TASKS_TO_WALK_WHOLE = 2500
 _STYLE = Style(tenure=0.4)
 # From this gap to the bound on, every walk drifts at first.
 _WIDE_GAP = 0.15

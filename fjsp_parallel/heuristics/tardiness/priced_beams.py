@@ -1,0 +1,84 @@
+"""Prices the machines' time, and builds schedules with beams that the prices guide."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import Solution
+from fjsp_parallel.heuristics.beam.guides import Guide
+from fjsp_parallel.heuristics.beam.run import beam_call, nominal_width, run_beam
+from fjsp_parallel.heuristics.tardiness.pricing import Outlook, Pricing, pricing_calls, rounds_in
+from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.state import Search
+
+_OUTLOOKS = (
+    Outlook(usable=0.85, blur=0.02, stride=0.025),
+    Outlook(usable=0.95, blur=0.01, stride=0.025),
+    Outlook(usable=0.75, blur=0.035, stride=0.025),
+)
+# Shares of the time that is left: for the bound, and for each outlook's prices and narrow beam.
+_BOUND_SHARE, _GUIDE_SHARE, _TRIAL_SHARE = 0.04, 0.02, 0.025
+_WIDE_SHARE = 0.45
+# A large shop may take this many times as long for them, to get their least effort.
+_STRETCH, _LEAST_ROUNDS = 4, 20
+
+
+class Trial(NamedTuple):
+    cost: Cost
+    solution: Solution
+    guide: Guide
+
+
+def beam_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
+    return [beam_call(shop.graph), *pricing_calls(shop, paths)]
+
+
+def price_and_build(
+    search: Search, paths: Paths, pool: Executor, prover: Pricing | None = None
+) -> Iterator[None]:
+    """Narrow beams try each outlook, and wide ones follow under those that did best.
+
+    Where this search stands in for another, the `prover` proves that one's bound.
+    """
+    graph, seconds = search.graph, Phase(search).seconds
+    if rounds_in(graph, _STRETCH * _BOUND_SHARE * seconds) < _LEAST_ROUNDS:
+        return
+    pricing = Pricing(search, paths)
+    bound_rounds, guide_rounds = (
+        max(_LEAST_ROUNDS, rounds_in(graph, share * seconds))
+        for share in (_BOUND_SHARE, _GUIDE_SHARE)
+    )
+
+    def narrow(outlook: Outlook, random: Generator) -> Trial:
+        guide = pricing.guide(outlook, guide_rounds)
+        return _beam(search, Phase(search, _TRIAL_SHARE), guide, random)
+
+    bound = pool.submit((prover or pricing).prove_bound, bound_rounds)
+    outlooks = _OUTLOOKS if nominal_width(graph, _STRETCH * _TRIAL_SHARE * seconds) else ()
+    trials = _offered(search, pool.map(narrow, outlooks, search.random.spawn(len(outlooks))))
+    bound.result()
+    yield
+    if trials and trials[0].cost == search.cost and not search.is_value_proven:
+        guides = [trial.guide for trial in trials[: search.settings.lanes]]
+        wide = partial(_beam, search, Phase(search, _WIDE_SHARE))
+        _offered(search, pool.map(wide, guides, search.random.spawn(len(guides))))
+
+
+def _beam(search: Search, phase: Phase, guide: Guide, random: Generator) -> Trial:
+    solution = run_beam(search, phase, guide, random)
+    return Trial(search.cost_of(solution), solution, guide)
+
+
+def _offered(search: Search, trials: Iterator[Trial]) -> list[Trial]:
+    """Best first."""
+    ranked = sorted(trials, key=lambda trial: trial.cost)
+    for trial in ranked[:1]:
+        search.offer(trial.solution)
+    return ranked
