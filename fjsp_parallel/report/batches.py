@@ -38,7 +38,7 @@ def batch_figures(problem: Problem, sequences: Sequences) -> dict[str, str]:
     members = sum(len(sequences.members(run)) for run, _ in runs)
     mean = sum(full.share for _, full in runs) / len(runs)
     return {
-        "Batches": f"{len(runs):,}, {mean:.0%} full",
+        "Batches": f"{len(runs):,} ({mean:.0%} full)",
         "Runs saved": f"{members - len(runs):,} of {members:,}",
     }
 

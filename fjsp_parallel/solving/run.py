@@ -7,6 +7,7 @@ from time import perf_counter
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.graph.tasks import Solution, ints
+from fjsp_parallel.heuristics.merging import MERGING_SECONDS, can_merge, with_fewer_runs
 from fjsp_parallel.heuristics.opening import first_schedule, prove_cheap_bounds
 from fjsp_parallel.heuristics.pins import keeping_pins
 from fjsp_parallel.heuristics.warm_start import Planned, as_planned, repairs
@@ -43,9 +44,10 @@ class Run:
         self._fallback: Solution | None = None
         self.search = Search(build_shop(problem, past, moments), settings, started)
         # Reading the schedule back and validating it take about as long as translating did.
-        self.search.watch.limit = max(
-            0.0, self.search.watch.limit - 1.5 * (perf_counter() - started)
-        )
+        watch = self.search.watch
+        watch.limit = max(0.0, watch.limit - 1.5 * (perf_counter() - started))
+        if can_merge(self.search):
+            watch.limit = max(watch.limit / 2, watch.limit - MERGING_SECONDS)
 
     def search_from(
         self,
@@ -89,6 +91,13 @@ class Run:
                 rescue(search)
         if search.running:
             method.run(search, paths)
+
+    def tidied(self) -> Solution:
+        """The best solution. The paper's methods keep theirs as they found it."""
+        search = self.search
+        if not can_merge(search) or METHODS[self.method].from_scratch:
+            return search.best
+        return with_fewer_runs(search, search.best)
 
     def result(self, solution: Solution) -> Result:
         search, shop = self.search, self.search.shop

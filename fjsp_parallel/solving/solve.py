@@ -41,7 +41,7 @@ def solve(
     run.search_from(
         None if warm_start is None else as_schedule(warm_start, problem), on_progress, stop
     )
-    return run.result(run.search.best)
+    return run.result(run.tidied())
 
 
 def settle(

@@ -121,7 +121,7 @@ def test_the_plan_shows_each_batch_and_is_read_back(shop, tmp_path):
     problem = shop(OVEN | {"Load (min)": [10]}, {"Size per piece": [1, 1]})
     result = solve(problem, objective="makespan")
     assert result.makespan == 120
-    assert "1, 95% full" in result.summary()
+    assert "1 (95% full)" in result.summary()
     assert "2 of 3" in result.summary()
     for extension in ("json", "csv", "xlsx"):
         saved = read_schedule(path := result.save(tmp_path / f"plan.{extension}"))

@@ -9,6 +9,7 @@ from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.shop_tables.durations import Durations
 from fjsp_parallel.formats.shop_tables.plant import Plant
 from fjsp_parallel.formats.shop_tables.spellings import Spellings, alike
+from fjsp_parallel.formats.shop_tables.stated import Effort, Route
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.tables.headers import SIZES
 from fjsp_parallel.formats.tables.table import Table
@@ -72,7 +73,9 @@ def machine_lines(plant: Plant, scale: Timescale) -> Iterator[str]:
         yield f"Unlimited: {listed(map(with_lead, plant.unlimited))}."
 
 
-def batch_lines(book: Book, plant: Plant, scale: Timescale) -> Iterator[str]:
+def batch_lines(
+    book: Book, plant: Plant, scale: Timescale, routes: Iterable[Route]
+) -> Iterator[str]:
     if not plant.batching:
         return
 
@@ -90,7 +93,10 @@ def batch_lines(book: Book, plant: Plant, scale: Timescale) -> Iterator[str]:
     alike = f"Members agree in {family}" if (family := headers("family")) else "Any steps may share"
     yield f"Batches: {listed(starmap(in_words, plant.batching.items()), '; ')}."
     yield f"A step's size {size}. {alike}."
-    if book.main.uses("setup") and any(b.time == "sum" for b in plant.batching.values()):
+    nests = [machine for machine, own in plant.batching.items() if own.time == "sum"]
+    steps = (step for route in routes for step in route.steps.values())
+    efforts = (step.durations[m][0] for step in steps for m in nests if m in step.durations)
+    if any(isinstance(effort, Effort) and effort.setup for effort in efforts):
         yield "In a sum each member brings its own setup. Time spent once a batch is its 'Load'."
 
 

@@ -74,7 +74,7 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
     lines = [
         *account.layout_lines(book),
         *account.machine_lines(plant, scale),
-        *account.batch_lines(book, plant, scale),
+        *account.batch_lines(book, plant, scale, routings.routes.values()),
         *account.time_lines(scale, durations, start),
         *routings.notes,
         *orders.notes,
