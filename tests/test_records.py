@@ -18,15 +18,16 @@ def record(request, tmp_path):
 
 def test_the_manual_gives_each_records_value(record):
     name, schedule = record
-    value = schedule.value if "@" in name else schedule.makespan
-    assert f"| {name} | {value} |" in (ROOT / "docs" / "benchmarks.md").read_text()
+    assert f"| {name} | {schedule.value} |" in (ROOT / "docs" / "benchmarks.md").read_text()
 
 
 def test_each_record_is_valid_and_has_its_value(record):
     name, schedule = record
     instance, _, factor = name.partition("@")
-    problem = read(next(public_instances("").glob(f"*/{instance}.txt")))
+    files = public_instances("").glob(f"*/{instance}.*")
+    problem = read(next(file for file in files if file.suffix in (".txt", ".input")))
     if factor:
         problem = with_due_dates(problem, float(factor))
+    is_dated = factor or problem.objective == "tardiness"
     assert validate(problem, schedule) == []
-    assert schedule.value == (schedule.tardiness(problem) if factor else schedule.makespan)
+    assert schedule.value == (schedule.tardiness(problem) if is_dated else schedule.makespan)

@@ -27,10 +27,10 @@ def is_compiled(calls: Sequence[Call]) -> bool:
     return all(kernel.is_cached(arguments) for kernel, arguments in calls)
 
 
-def compile_missing(search: Search, calls: Sequence[Call]) -> None:
+def compile_missing(search: Search, calls: Sequence[Call], small: int = SMALL_PROBLEM) -> None:
     """On as many cores as the search may use. Kernels of one process share their parts."""
     missing = [call for call in calls if not is_compiled([call])]
-    if not missing or search.graph.task_count <= SMALL_PROBLEM:
+    if not missing or search.graph.task_count <= small:
         return
     _announce_compiling()
     cores = min(search.settings.workers, len(missing))

@@ -5,12 +5,13 @@ from functools import partial
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import has_setups
+from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.beam.drafts import widest_front
 from fjsp_parallel.heuristics.local_search import improve, is_ready
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.models.enumeration import run_enumeration
-from fjsp_parallel.search.loading import SMALL_PROBLEM
+from fjsp_parallel.search.loading import SMALL_PROBLEM, compile_missing
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.teamwork import Aside, Teamwork
 
@@ -20,6 +21,8 @@ _MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
 _MOST_JOBS_TO_SLICE = 500
 # Enumeration settles most tiny problems in less time than OR-Tools takes to load.
 _MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
+# Where batches keep CP-SAT from a proof, the annealing is worth the wait for the compiler.
+_SMALL_WITH_BATCHES, _LEAST_SECONDS_TO_COMPILE = 20, 2.0
 
 
 def run_auto(search: Search, paths: Paths) -> None:
@@ -47,10 +50,14 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     if can_enumerate(search):
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
     _cpsat(search, paths, workers, 0.25 * search.watch.limit)
+    if search.running and search.shop.batching and search.watch.limit >= _LEAST_SECONDS_TO_COMPILE:
+        compile_missing(search, [batch_call(search.shop)], _SMALL_WITH_BATCHES)
     if search.running and not is_ready(search) and has_ortools():
         _cpsat(search, paths, workers, search.watch.remaining())
     else:
-        seconds = (0.9 if workers > 1 else 0.5) * search.watch.remaining()
+        # With batches it seldom proves later what it has not proven by now.
+        share = 0.25 if search.shop.batching else 0.9 if workers > 1 else 0.5
+        seconds = share * search.watch.remaining()
         _improve_beside(
             Aside(search, partial(_cpsat, search, paths, 1, seconds)), paths, relaxation
         )

@@ -27,24 +27,24 @@ from fjsp_parallel.search.state import Search
 
 # A round touches this many runs, compiled or not. A short cooling has shorter rounds.
 _EFFORT, _INTERPRETED_EFFORT, _SECONDS_FOR_FULL_ROUNDS = 2_000_000, 200, 3.0
-_RUNS_PER_SECOND = 30e6
+_RUNS_PER_SECOND, _LEAST_SECONDS = 30e6, 0.25
 # Heat must be paid for with time. *Plenty* is the runs that can be touched per pair of tasks.
-_HEAT_PER_ROOT_OF_PLENTY, _COOLEST, _HOTTEST, _PLENTY_PER_COOLING = 0.1, 0.2, 4.0, 20_000
+_PLENTY_PER_COOLING = 20_000
 # From this share of a cooling on, the temperature drops to a tenth of the last one.
 _QUENCH = 0.88
 # From this share on a chain's best is its own, and no longer the solution that it started from.
 _FORGETTING = 0.6
 _CULLS = 10
-# How far below the best makespan the aim lies, in mean durations.
-_AMBITION = 0.5
 _NO_DATES = DueDates(indices([]), ints([]), ints([]))
 
 
 class Recipe(NamedTuple):
     """Temperatures are in mean durations, and the tardiness rate is per mean weight."""
 
-    first: float
-    last: float
+    heat: float  # the first temperature, per root of the plenty
+    first: tuple[float, float]  # at least and at most
+    last: float  # at most
+    ambition: float  # how far below the best makespan the aim lies, in mean durations
     tardiness_rate: float
     excess_rate: float
     load_rate: float
@@ -52,8 +52,11 @@ class Recipe(NamedTuple):
     critical_share: float
 
 
-_FOR_TARDINESS = Recipe(_HOTTEST, 0.1, 1.0, 0.02, 0.05, 0.0, 0.3)
-_FOR_MAKESPAN = Recipe(0.15, 0.03, 100.0, 1.0, 0.3, 0.5, 0.8)
+_FOR_TARDINESS = Recipe(0.1, (0.2, 4.0), 0.1, 0.15, 1.0, 0.02, 0.05, 0.0, 0.3)
+# For the makespan, a bold cooling finds other batches, and a fine one the last percent.
+_BOLD = Recipe(0.015, (0.12, 1.5), 0.08, 0.25, 100.0, 1.0, 0.25, 0.5, 0.7)
+_FINE = Recipe(0.015, (0.1, 0.2), 0.03, 0.06, 100.0, 1.0, 0.03, 0.5, 0.8)
+_TURNS_PER_BOLD_ONE = 6
 
 
 class Chain(NamedTuple):
@@ -97,18 +100,24 @@ class BatchCooling:
     def for_tardiness(self, pool: Executor) -> Iterator[None]:
         """For the rest of the run, or until only the tie is open. Small shops cool many times."""
         search = self.search
-        plenty = Phase(search).seconds * _RUNS_PER_SECOND / search.graph.task_count**2
-        first = min(_HOTTEST, max(_COOLEST, _HEAT_PER_ROOT_OF_PLENTY * plenty**0.5))
-        recipe = _FOR_TARDINESS._replace(first=first, last=min(_FOR_TARDINESS.last, first / 4))
-        most = Phase(search).seconds if search.settings.generations is None else 1
-        for left in range(max(1, int(min(most, plenty / _PLENTY_PER_COOLING))), 0, -1):
-            for _ in self._cool(pool, Phase(search, 1 / left), recipe):
+        for left in range(self.affordable(_PLENTY_PER_COOLING), 0, -1):
+            for _ in self._cool(pool, Phase(search, 1 / left), _FOR_TARDINESS):
                 yield
                 if search.is_value_proven or not search.running:
                     return
 
-    def for_makespan(self, pool: Executor, phase: Phase) -> Iterator[None]:
-        return self._cool(pool, phase, _FOR_MAKESPAN)
+    def for_makespan(self, pool: Executor, phase: Phase, turn: int) -> Iterator[None]:
+        is_bold = turn == 1 or turn % _TURNS_PER_BOLD_ONE == 0
+        return self._cool(pool, phase, _BOLD if is_bold else _FINE)
+
+    def affordable(self, plenty: float) -> int:
+        """How many coolings with this plenty the time allows. None is shorter than a few rounds."""
+        rest = Phase(self.search)
+        most = rest.seconds / _LEAST_SECONDS if rest.generations is None else 1
+        return max(1, int(min(most, self._plenty(rest) / plenty)))
+
+    def _plenty(self, phase: Phase) -> float:
+        return phase.seconds * _RUNS_PER_SECOND / self.search.graph.task_count**2
 
     def _cool(self, pool: Executor, phase: Phase, recipe: Recipe) -> Iterator[None]:
         search, shop, before = self.search, self.search.shop, 0.0
@@ -120,7 +129,9 @@ class BatchCooling:
             for _ in range(search.settings.genetic.population or search.settings.lanes)
         ]
         effort = int(self.effort * np.clip(phase.seconds / _SECONDS_FOR_FULL_ROUNDS, 0.05, 1))
-        marks = np.log([recipe.first, recipe.last, recipe.last / 10])
+        first = np.clip(recipe.heat * self._plenty(phase) ** 0.5, *recipe.first)
+        last = min(recipe.last, first / 4)
+        marks = np.log([first, last, last / 10])
         for generation in count():
             if (through := phase.through(generation)) >= 1:
                 return
@@ -135,7 +146,7 @@ class BatchCooling:
 
     def _energy(self, recipe: Recipe) -> Energy:
         search, rate = self.search, recipe.tardiness_rate / self.weight
-        aim = int(min(search.cost.makespan, search.shop.horizon) - _AMBITION * self.unit)
+        aim = int(min(search.cost.makespan, search.shop.horizon) - recipe.ambition * self.unit)
         load_rate = recipe.load_rate * self.price**recipe.price_power
         return Energy(self.charges, aim, rate, recipe.excess_rate, load_rate)
 

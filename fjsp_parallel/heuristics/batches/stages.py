@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from itertools import takewhile
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
@@ -23,7 +24,8 @@ from fjsp_parallel.search.state import Search
 
 # Shares of the time that is left. The annealing gains little in a large shop.
 _REHEARSAL_SHARE, _LARGE_REHEARSAL_SHARE, _MOST_REHEARSAL_SECONDS_PER_TASK = 0.5, 0.85, 0.01
-_FIRST_WALKS_SHARE, _TURNS = 0.15, 3
+_LEAST_TURNS, _PLENTY_PER_TURN = 3, 6000
+_WALKING = 0.5  # the share of a turn for tabu walks
 
 
 def batch_calls(shop: ShopGraph, paths: Paths, for_tardiness: bool) -> list[Call]:
@@ -36,6 +38,7 @@ class BatchStages:
         self.search, self.paths = search, paths
         compile_missing(search, calls := batch_calls(search.shop, paths, search.for_tardiness))
         self.can_rehearse = is_compiled(calls) and len(search.shop.due_dates.task) > 0
+        self.can_walk = is_compiled([walk_call(search.graph)])  # or it would take all the time
         self.is_large = search.graph.task_count > MOST_TASKS_TO_WALK_WHOLE
         self.cooling = BatchCooling(search, relaxation.price)
 
@@ -56,18 +59,20 @@ class BatchStages:
     def _shorten(self, pool: Executor) -> Iterator[None]:
         """The annealing finds batches, and tabu walks are far better at ordering them."""
         search = self.search
-        yield from self._walk(search.best, pool, _FIRST_WALKS_SHARE)
-        for left in range(2 * _TURNS, 0, -2):
-            yield from self.cooling.for_makespan(pool, Phase(search, self._share(left)))
-            yield from self._walk(self.cooling.latest, pool, self._share(left - 1))
-
-    def _share(self, stages_left: int) -> float:
-        """An equal one for each. Generations are not used up as time is."""
-        return 1 / (stages_left if self.search.settings.generations is None else 2 * _TURNS)
+        turns = max(_LEAST_TURNS, self.cooling.affordable(_PLENTY_PER_TURN))
+        walking = self.can_walk * _WALKING * _LEAST_TURNS / turns  # small shops need less of it
+        yield from self._walk(search.best, pool, walking / _LEAST_TURNS)
+        for left in takewhile(lambda _: search.running, range(turns, 0, -1)):
+            # Generations are not used up as time is.
+            share = 1 / (left if search.settings.generations is None else turns)
+            phase = Phase(search, share * (1 - walking))
+            yield from self.cooling.for_makespan(pool, phase, turns - left)
+            share *= walking / (1 - share * (1 - walking))
+            yield from self._walk(self.cooling.latest, pool, share)
 
     def _walk(self, solution: Solution, pool: Executor, share: float) -> Iterator[None]:
         """With the solution's batches fixed."""
-        if not (search := self.search).running:
+        if not ((search := self.search).running and share):
             return
         phase, fixed = Phase(search, share), FixedBatches(search.shop, solution.together())
         with side_search(search, fixed.shop, phase) as side:
