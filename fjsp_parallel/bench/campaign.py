@@ -24,6 +24,8 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores
 from fjsp_parallel.solving.methods import METHODS
 
+_COMPLEX = ".input"  # complex job shops, whose published values are for their own objective
+
 
 class Campaign:
     def __init__(
@@ -71,6 +73,8 @@ class Campaign:
             except InputError as error:
                 data, self._unreadable[instance] = b"", error
             wanted = objective or ("tardiness" if factors else _own_objective(data, path))
+            if path.suffix.lower() == _COMPLEX and _own_objective(data, path) == "tardiness":
+                self.ledger.known_tardiness.add(name)
             self.trials += [
                 Trial(
                     instance,
@@ -148,7 +152,7 @@ def _problem_files(paths: Sequence[Path], own: set[Path]) -> list[Path]:
             inside = (
                 f
                 for f in path.rglob("*")
-                if f.suffix.lower() in (*PROBLEM_EXTENSIONS, ".input")
+                if f.suffix.lower() in (*PROBLEM_EXTENSIONS, _COMPLEX)
                 and not f.name.startswith((".", "~$"))
             )
             found = [

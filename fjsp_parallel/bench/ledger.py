@@ -35,6 +35,7 @@ def _key(row: Row) -> tuple[str, ...]:
 class Ledger:
     def __init__(self, path: Path, best_known: Mapping[str, Time]) -> None:
         self.path, self.best_known = path, best_known
+        self.known_tardiness: set[str] = set()  # of instances whose files name that objective
         self.schedules = path.with_name(f"{path.stem}-schedules")
         self._rows = {
             _key(row): row
@@ -74,8 +75,8 @@ class Ledger:
         table: list[list[Cell]] = [list(COLUMNS)]
         for row in self._rows.values():
             best = self.best_known.get(Path(row["instance"]).name.casefold())
-            # A plain name's value is a makespan, and one with a due factor is a tardiness.
-            is_comparable = (row["objective"] == "tardiness") == has_factor(row["instance"])
+            is_tardiness = has_factor(row["instance"]) or row["instance"] in self.known_tardiness
+            is_comparable = (row["objective"] == "tardiness") == is_tardiness
             if best is not None and row["value"] and is_comparable:
                 gap = f"{100 * (float(row['value']) / best - 1):.2f}" if best else ""
                 row.update(best_known=str(best), gap_percent=gap)
