@@ -64,8 +64,8 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
     is_kept = (shop.scale.time(start[task]) == tasks[task].pinned_start for task in head_start)
     if all(is_kept) and draft.end.max() < overrun_of(graph):
         return draft
-    if shop.batching:
-        fixed = FixedBatches(shop, _batches_around_pins(shop, draft))
+    if shop.batching and (batches := _batches_around_pins(shop, draft)):
+        fixed = FixedBatches(shop, batches)
         gathered = in_order(without_pins(fixed.shop), *fixed.order_and_options(draft))
         return fixed.spread(keeping_pins(fixed.shop, gathered))
     for _ in range(max(1, min(_MOST_TRIES, _TASKS_TO_BOOK // graph.task_count))):
@@ -93,7 +93,8 @@ def _batches_around_pins(shop: ShopGraph, draft: Solution) -> list[list[int]]:
             else:
                 batches.append([task])
     urgent = set(urgent_tasks(shop, {}))
-    return batches + [[task for task in own if task not in urgent] for own in draft.together()]
+    batches += [[task for task in own if task not in urgent] for own in draft.together()]
+    return [batch for batch in batches if len(batch) > 1]
 
 
 def pinned_tasks(shop: ShopGraph) -> list[int]:

@@ -71,7 +71,7 @@ def test_sweeps_keep_every_rule(problem, size):
 def test_windows_improve_on_dispatching_and_repeat_with_any_number_of_threads():
     shop = generate(25, 30, 25, flexibility=1)
     with (
-        patch.object(local_search, "_MOST_TASKS_TO_WALK_WHOLE", 0),
+        patch.object(local_search, "MOST_TASKS_TO_WALK_WHOLE", 0),
         patch.object(windows, "_FIRST_SIZE", 200),
     ):
         one, two = (solve(shop, "rpega-tabu", generations=5, workers=n) for n in (1, 2))

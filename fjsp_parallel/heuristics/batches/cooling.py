@@ -56,7 +56,7 @@ _FOR_TARDINESS = Recipe(0.1, (0.2, 4.0), 0.1, 0.15, 1.0, 0.02, 0.05, 0.0, 0.3)
 # For the makespan, a bold cooling finds other batches, and a fine one the last percent.
 _BOLD = Recipe(0.015, (0.12, 1.5), 0.08, 0.25, 100.0, 1.0, 0.25, 0.5, 0.7)
 _FINE = Recipe(0.015, (0.1, 0.2), 0.03, 0.06, 100.0, 1.0, 0.03, 0.5, 0.8)
-_TURNS_PER_BOLD_ONE = 6
+_TURNS_PER_BOLD_ONE, _FIRST_FREE_TURN = 6, 4
 
 
 class Chain(NamedTuple):
@@ -101,14 +101,16 @@ class BatchCooling:
         """For the rest of the run, or until only the tie is open. Small shops cool many times."""
         search = self.search
         for left in range(self.affordable(_PLENTY_PER_COOLING), 0, -1):
-            for _ in self._cool(pool, Phase(search, 1 / left), _FOR_TARDINESS):
+            for _ in self._cool(pool, Phase(search, 1 / left), _FOR_TARDINESS, search.best):
                 yield
                 if search.is_value_proven or not search.running:
                     return
 
     def for_makespan(self, pool: Executor, phase: Phase, turn: int) -> Iterator[None]:
         is_bold = turn == 1 or turn % _TURNS_PER_BOLD_ONE == 0
-        return self._cool(pool, phase, _BOLD if is_bold else _FINE)
+        # With many turns, fine ones follow up the last bold one, or all would be spent on one basin.
+        start = self.search.best if is_bold or turn < _FIRST_FREE_TURN else self.latest
+        return self._cool(pool, phase, _BOLD if is_bold else _FINE, start)
 
     def affordable(self, plenty: float) -> int:
         """How many coolings with this plenty the time allows. None is shorter than a few rounds."""
@@ -119,11 +121,11 @@ class BatchCooling:
     def _plenty(self, phase: Phase) -> float:
         return phase.seconds * _RUNS_PER_SECOND / self.search.graph.task_count**2
 
-    def _cool(self, pool: Executor, phase: Phase, recipe: Recipe) -> Iterator[None]:
+    def _cool(self, pool: Executor, phase: Phase, recipe: Recipe, start: Solution) -> Iterator[None]:
         search, shop, before = self.search, self.search.shop, 0.0
         if phase.through(0) >= 1:
             return
-        plan = plan_of(shop, search.best)
+        plan = plan_of(shop, start)
         chains = [
             new_chain(shop, plan, recipe.critical_share, new_chance(search.random))
             for _ in range(search.settings.genetic.population or search.settings.lanes)
