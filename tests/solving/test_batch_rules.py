@@ -47,7 +47,8 @@ def test_cpsat_unaided_equals_brute_force_and_no_bound_is_above_it(problem, obje
 )
 def test_every_method_is_valid_and_claims_no_more_than_is_true(problem, objective):
     results = [
-        solve(problem, m, objective=objective, workers=1) for m in ("cpsat", "auto", "dispatch")
+        solve(problem, m, objective=objective, workers=1, time_limit=1 if m == "auto" else None)
+        for m in ("cpsat", "auto", "dispatch")
     ]
     results += [
         solve(problem, m, objective=objective, **BRIEFLY)

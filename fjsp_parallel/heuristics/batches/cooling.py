@@ -121,7 +121,9 @@ class BatchCooling:
     def _plenty(self, phase: Phase) -> float:
         return phase.seconds * _RUNS_PER_SECOND / self.search.graph.task_count**2
 
-    def _cool(self, pool: Executor, phase: Phase, recipe: Recipe, start: Solution) -> Iterator[None]:
+    def _cool(
+        self, pool: Executor, phase: Phase, recipe: Recipe, start: Solution
+    ) -> Iterator[None]:
         search, shop, before = self.search, self.search.shop, 0.0
         if phase.through(0) >= 1:
             return
