@@ -108,7 +108,7 @@ class BatchCooling:
 
     def for_makespan(self, pool: Executor, phase: Phase, turn: int) -> Iterator[None]:
         is_bold = turn == 1 or turn % _TURNS_PER_BOLD_ONE == 0
-        # With many turns, fine ones follow up the last bold one, or all would be spent on one basin.
+        # Later fine turns follow up the last bold one, or all would be spent on one basin.
         start = self.search.best if is_bold or turn < _FIRST_FREE_TURN else self.latest
         return self._cool(pool, phase, _BOLD if is_bold else _FINE, start)
 
