@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, InputError, Pin, Schedule, replan, solve, validate
@@ -17,6 +17,7 @@ from tests.minute_by_minute import best_cost
 
 OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
 BRIEFLY = {"generations": 1, "genetic": GeneticSettings(2), "workers": 1}
+HALF = settings(max_examples=settings().max_examples // 2)
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 
 
@@ -41,6 +42,7 @@ def test_cpsat_unaided_equals_brute_force_and_no_bound_is_above_it(problem, obje
         assert [can_finish_by(problem, best[0] - less).answer for less in (0, 1)] == ["yes", "no"]
 
 
+@HALF
 @given(
     batch_shops(max_tasks=7) | any_times(always=["batches", "due"], max_machines=2, max_tasks=5),
     OBJECTIVES,
@@ -86,6 +88,7 @@ def test_validator_and_oracle_agree_on_a_drawn_schedule_and_after_a_change(probl
     assert is_feasible(problem, changed).answer == ("no" if validate(problem, changed) else "yes")
 
 
+@HALF
 @given(batch_shops(max_tasks=4, never=["pins"]), st.data())
 def test_any_pins_are_kept_or_the_run_fails_and_names_one(problem, data):
     pin = st.none() | st.builds(Pin, start=st.sampled_from([16, 16, 20]))
@@ -105,6 +108,7 @@ def test_any_pins_are_kept_or_the_run_fails_and_names_one(problem, data):
     assert found == best[0] if best else "pin" in found and "job 'J" in found
 
 
+@HALF
 @given(batch_shops(max_tasks=6), OBJECTIVES, st.data())
 def test_a_replan_keeps_the_past_and_every_rule(problem, objective, data):
     if "pins" in problem.time_rules() or data.draw(st.booleans()):

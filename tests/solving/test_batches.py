@@ -1,4 +1,4 @@
-"""Batches on shops small enough to work out by hand, and the compiled search on a larger one."""
+"""Batches on shops small enough to work out by hand."""
 
 from dataclasses import replace
 
@@ -12,7 +12,6 @@ from fjsp_parallel import (
     Pin,
     Problem,
     export_mip,
-    generate,
     read,
     read_schedule,
     replan,
@@ -133,16 +132,3 @@ def test_hams_batches_on_fattahis_shops():
         problem = read(public_instances("fattahi") / f"{name}.txt")
         problem = replace(problem, batching=dict.fromkeys(problem.machines[1::2], Batching(2)))
         assert (solve(problem, "cpsat").makespan) == optimum
-
-
-def test_the_compiled_search_improves_a_shop_with_every_rule():
-    rules = {"breaks": 2, "unbroken": 20, "waits": 20, "unlimited": 1, "links": 10, "pins": 20}
-    problem = generate(
-        30, 7, due_dates=True, downtime=1, families=2, shifts=True, batching=4, **rules
-    )
-    for objective in ("makespan", "tardiness"):
-        one, two = (
-            solve(problem, objective=objective, generations=6, workers=count) for count in (1, 2)
-        )
-        assert one.value < solve(problem, "dispatch", objective=objective).value
-        assert one.schedule == two.schedule

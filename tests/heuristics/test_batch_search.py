@@ -1,0 +1,16 @@
+"""Compiling takes about a minute, so this stands early, where other tests can run beside it."""
+
+from fjsp_parallel import generate, solve
+
+
+def test_the_compiled_search_improves_a_shop_with_every_rule():
+    rules = {"breaks": 2, "unbroken": 20, "waits": 20, "unlimited": 1, "links": 10, "pins": 20}
+    problem = generate(
+        30, 7, due_dates=True, downtime=1, families=2, shifts=True, batching=4, **rules
+    )
+    for objective in ("makespan", "tardiness"):
+        one, two = (
+            solve(problem, objective=objective, generations=6, workers=count) for count in (1, 2)
+        )
+        assert one.value < solve(problem, "dispatch", objective=objective).value
+        assert one.schedule == two.schedule
