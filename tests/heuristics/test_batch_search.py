@@ -1,8 +1,13 @@
-"""Compiling takes about a minute, so this stands early, where other tests can run beside it."""
+"""The compiled search for batches. The other tests run the same source interpreted."""
+
+import os
+
+import pytest
 
 from fjsp_parallel import generate, solve
 
 
+@pytest.mark.skipif("FJSP_EXAMPLES" not in os.environ, reason="compiling it takes a minute")
 def test_the_compiled_search_improves_a_shop_with_every_rule():
     rules = {"breaks": 2, "unbroken": 20, "waits": 20, "unlimited": 1, "links": 10, "pins": 20}
     problem = generate(
