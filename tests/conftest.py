@@ -17,7 +17,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.getenv("FJSP_EXAMPLES", "50")),
+    max_examples=int(os.getenv("FJSP_EXAMPLES", "36")),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -15,7 +15,14 @@ from fjsp_parallel.models.cpsat.run import run_cpsat
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.warm_up import rule_set, warm_up
-from fjsp_parallel.verification.strategies import SHOP_RULES, TIME_RULES, TIMES, problems
+from fjsp_parallel.verification.strategies import (
+    SHOP_RULES,
+    TIME_RULES,
+    TIMES,
+    breakdowns,
+    problems,
+    schedules,
+)
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
@@ -56,8 +63,17 @@ def any_time_rules(always=(), never=(), **options):
     )
 
 
+@st.composite
+def replans(draw, problem):
+    """The arguments of one: after a breakdown, or at some moment of a plan that holds."""
+    if "pins" not in problem.time_rules() and draw(st.booleans()):
+        return draw(breakdowns(problem))
+    old = draw(schedules(problem))
+    return problem, old, draw(st.sampled_from(old.operations)).start + draw(st.integers(0, 2))
+
+
 def solution_of(shop, schedule):
-    option, end, _ = as_planned(shop, schedule)
+    option, end, *_ = as_planned(shop, schedule)
     for entry in schedule.operations:
         end[shop.task_of_step[entry.job, entry.step]] = shop.scale.ticks(entry.end)
     return Solution(option, end)

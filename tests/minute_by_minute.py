@@ -1,4 +1,4 @@
-"""The optimum of a problem, by trying every order and batch, and stepping through time.
+"""The optimum of a problem, by trying every order, batch and person, and stepping through time.
 
 It is written on the problem itself, for whole numbers, with nothing of the package.
 """
@@ -17,7 +17,7 @@ def at(day, text):
 
 
 def working(problem):
-    """A function that tells whether a machine works in the unit of time that begins at `time`."""
+    """A function that tells whether a machine or person works in the unit from `time` on."""
 
     @cache
     def spans(name, day):
@@ -59,29 +59,43 @@ def best_cost(problem, objective="makespan"):
         return [*own, *((name, jobs[name].steps[-1]) for name in job.after), *steps[step].after]
 
     @cache
-    def after_working(machine, time, length):
+    def after_working(names, time, length):
         idle = 0
         while length and idle < patience:
-            idle = 0 if works(machine, time) else idle + 1
+            idle = 0 if all(works(name, time) for name in names) else idle + 1
             length, time = length - (not idle), time + 1
         return None if length else time
 
     @cache
-    def first_fit(machine, ready, length, unbroken):
+    def first_fit(machine, person, ready, length, attended, unbroken):
         for start in range(ready, ready + patience):
-            end = after_working(machine, start, length) if works(machine, start) else None
+            if not (works(machine, start) and works(person, start)):
+                continue
+            freed = after_working((machine, person), start, attended)
+            end = None if freed is None else after_working((machine,), freed, length - attended)
             if end is None or (unbroken and end - start > length):
                 continue
-            if not any(a < end and start < b for a, b in problem.downtime.get(machine, ())):
-                return start, end
+            if not any(
+                a < until and start < b
+                for name, until in ((machine, end), (person, freed))
+                for a, b in problem.downtime.get(name, ())
+            ):
+                return start, freed, end
         return None
 
-    def length_on(machine, run):
-        """None if the machine cannot take these tasks as one."""
+    def stations(work):
+        for machine in work.options:
+            able = [person for person, own in problem.staff.items() if machine in own]
+            yield from ((machine, person) for person in able or [None])
+
+    def length_on(machine, person, run):
+        """None if the machine and person cannot take these tasks as one."""
         own, batching = [work_of(task[0]) for task in run], problem.batching.get(machine)
         if any(machine not in work.options or work.family != own[0].family for work in own):
             return None
         times = [work.options[machine] for work in own]
+        if None in (times := [t if isinstance(t, int) else t.get(person) for t in times]):
+            return None
         if not batching:
             return times[0] if len(run) == 1 else None
         if sum(work.size for work in own) > batching.capacity:
@@ -98,18 +112,22 @@ def best_cost(problem, objective="makespan"):
             *(ends[step] + work_of(step).wait for m in members for step in needs(m)),
             *(pin.start or 0 for pin in pins),
         )
-        for machine in work.options:
-            if (length := length_on(machine, run)) is None:
+        for machine, person in stations(work):
+            if (length := length_on(machine, person, run)) is None:
                 continue
+            stated = [work_of(step).attended for step in members]
+            attended = length if None in stated else min(length, max(stated))
             free, family = machines.get(machine, (0, None))
             setup = problem.setups.get(machine, {}).get(family, {}).get(work.family, 0)
-            free = after_working(machine, free, setup)
-            span = free is not None and first_fit(machine, max(ready, free), length, unbroken)
+            if (free := after_working((machine,), free, setup)) is None:
+                continue
+            first = max(ready, free, machines.get(person, 0))
+            span = first_fit(machine, person, first, length, attended, unbroken)
             if span and all(
                 p.machine in (None, machine) and p.start in (None, span[0]) for p in pins
             ):
-                used = {} if machine in problem.unlimited else {machine: (span[1], work.family)}
-                yield dict.fromkeys(members, span[1]), used
+                used = {} if machine in problem.unlimited else {machine: (span[2], work.family)}
+                yield dict.fromkeys(members, span[2]), used | ({person: span[1]} if person else {})
 
     def costs(ends, machines):
         if len(ends) == len(steps):

@@ -25,7 +25,7 @@ def test_each_record_is_valid_and_has_its_value(record):
     name, schedule = record
     instance, _, factor = name.partition("@")
     files = public_instances("").glob(f"*/{instance}.*")
-    problem = read(next(file for file in files if file.suffix in (".txt", ".input")))
+    problem = read(next(file for file in files if file.suffix in (".txt", ".input", ".fjs")))
     if factor:
         problem = with_due_dates(problem, float(factor))
     is_dated = factor or problem.objective == "tardiness"

@@ -72,8 +72,12 @@ class Campaign:
                 data = read_bytes(path)
             except InputError as error:
                 data, self._unreadable[instance] = b"", error
-            wanted = objective or ("tardiness" if factors else _own_objective(data, path))
-            if path.suffix.lower() == _COMPLEX and _own_objective(data, path) == "tardiness":
+            is_complex = path.suffix.lower() == _COMPLEX
+            stated = (
+                _own_objective(data, path) if is_complex or not (objective or factors) else None
+            )
+            wanted = objective or ("tardiness" if factors else stated) or "makespan"
+            if is_complex and stated == "tardiness":
                 self.ledger.known_tardiness.add(name)
             self.trials += [
                 Trial(

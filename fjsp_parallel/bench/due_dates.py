@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import floor, isfinite
 
 from fjsp_parallel.errors import refuse
+from fjsp_parallel.problem.jobs import all_times
 from fjsp_parallel.problem.model import Problem
 
 
@@ -30,7 +31,7 @@ def with_due_dates(problem: Problem, factor: float) -> Problem:
     """
     work, fifth, jobs = problem.work_by_step(), len(problem.jobs) // 5, []
     for number, job in enumerate(problem.jobs):
-        least = sum(Fraction(str(min(work[job.name, s].options.values()))) for s in job.steps)
+        least = sum(Fraction(str(min(all_times(work[job.name, s])))) for s in job.steps)
         due = floor(Fraction(str(job.release)) + Fraction(str(factor)) * least)
         weight = 4 if number < fifth else 2 if number < len(problem.jobs) - fifth else 1
         jobs.append(replace(job, due=due, weight=weight))

@@ -6,14 +6,16 @@ from typing import Any
 
 import pyjobshop
 
+from fjsp_parallel.bench.rival_staff import add_modes, require_expressible_staff
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, ints, options_of, paused_machines, task_of_option
+from fjsp_parallel.graph.tasks import Solution, ints, task_of_option
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.kernels.timing import (
+    listed,
     listed_rules,
     release_time,
     setup_time,
@@ -39,7 +41,8 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
         raise refuse("pyjobshop", "it does not support batches")
     began, shop = perf_counter(), build_shop(problem)
     search = Search(shop, settings)
-    has_hours = bool(paused_machines(shop.graph))
+    require_expressible_staff(shop)
+    has_hours = bool(shop.staff.hours)
     horizon, is_enough = _horizon(search) if has_hours else (pyjobshop.MAX_VALUE, True)
     answer = _model(shop, search.for_tardiness, horizon).solve(
         time_limit=settings.time_limit,
@@ -51,7 +54,7 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
         return None
     tasks = answer.best.tasks[: shop.graph.task_count]
     solution = Solution(ints([task.mode for task in tasks]), ints([task.end for task in tasks]))
-    if has_hours:
+    if has_hours or shop.staffing:
         # It may let a task begin or end in a break. Timing its order again makes nothing later.
         order = sorted(range(len(tasks)), key=lambda task: (tasks[task].start, tasks[task].end))
         solution = in_order(shop, order, solution.option)
@@ -85,16 +88,22 @@ def _horizon(search: Search) -> tuple[int, bool]:
     return min(enough, _ROOM * first.makespan), enough <= _ROOM * first.makespan
 
 
+def _pausing(shop: ShopGraph) -> set[str]:
+    """The machines on which work can pause, for their own hours or their people's."""
+    hours, staff = shop.staff.hours, shop.problem.staff
+    return {machine for name in hours for machine in staff.get(name, [name])}
+
+
 def _require_expressible(shop: ShopGraph) -> None:
-    paused = {shop.machine_names[machine] for machine in paused_machines(shop.graph)}
+    paused = _pausing(shop)
     if paused & set(shop.problem.setups):
         raise refuse("pyjobshop", "it does not support setups with shifts or breaks")
     pausing = [
         task for task in shop.tasks if not (task.work.unbroken or paused.isdisjoint(task.options))
     ]
-    if not shop.problem.downtime.keys().isdisjoint(
-        paused.union(*(task.options for task in pausing))
-    ):
+    machines = paused.union(*(task.options for task in pausing))
+    people = {name for name, own in shop.problem.staff.items() if machines.intersection(own)}
+    if not shop.problem.downtime.keys().isdisjoint(machines | people):
         raise refuse("pyjobshop", "it does not support downtime for work that can pause")
     if any(
         not time and machine in paused
@@ -104,30 +113,35 @@ def _require_expressible(shop: ShopGraph) -> None:
         raise refuse("pyjobshop", "it does not support steps of no duration with shifts or breaks")
 
 
-def _machines(model: Any, shop: ShopGraph, horizon: int) -> list[Any]:
-    rules, paused = listed_rules(shop.graph), set(paused_machines(shop.graph))
-    machines = []
-    for machine in range(shop.graph.machine_count):
-        own = range(*rules.downtime_bounds[machine : machine + 2]) if rules else ()
-        breaks = [(max(0, rules.downtime_start[w]), rules.downtime_end[w]) for w in own]
-        if machine in paused:
-            spans = pieces(rules.time.calendars, machine, 0, horizon)
-            edges = [0, *(time for span in spans for time in (span.start, span.end)), horizon + 1]
-            breaks = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
-        machines.append(model.add_machine(breaks=breaks))
-    return machines
+def _breaks(rules: Any, machine: int, horizon: int) -> list[tuple[int, int]]:
+    """Its downtime, and the time outside its hours."""
+    own = range(*rules.downtime_bounds[machine : machine + 2]) if rules else ()
+    breaks = [(max(0, rules.downtime_start[w]), rules.downtime_end[w]) for w in own]
+    calendars = rules and rules.time and rules.time.calendars
+    if not calendars or calendars.first_era[machine] == calendars.last_era[machine]:
+        return breaks
+    spans = pieces(calendars, machine, 0, horizon)
+    edges = [0, *(time for span in spans for time in (span.start, span.end)), horizon + 1]
+    return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
 
 def _model(shop: ShopGraph, for_tardiness: bool, horizon: int) -> Any:
     graph, rules, model = shop.graph, listed_rules(shop.graph), pyjobshop.Model()
-    machines = _machines(model, shop, horizon)
+    machines = [
+        model.add_machine(breaks=_breaks(rules, m, horizon)) for m in range(graph.machine_count)
+    ]
+    hours = listed(shop.staffing and shop.staffing.hours)
+    crews = [
+        model.add_renewable(len(crew), breaks=_breaks(hours, number, horizon))
+        for number, crew in enumerate(shop.staff.crews if hours else ())
+    ]
     dates = (
         list(zip(*(column.tolist() for column in shop.due_dates), strict=True))
         if for_tardiness
         else []
     )
     jobs = [(task, model.add_job(weight=weight, due_date=due)) for task, due, weight in dates]
-    job_of, paused = dict(jobs), {*shop.problem.shifts, *shop.problem.breaks}
+    job_of, paused = dict(jobs), _pausing(shop)
     tasks = [
         model.add_task(
             job_of.get(number),
@@ -140,11 +154,8 @@ def _model(shop: ShopGraph, for_tardiness: bool, horizon: int) -> Any:
         )
         for number, task in enumerate(shop.tasks)
     ]
+    add_modes(model, shop, tasks, machines, crews)
     for number, task in enumerate(tasks):
-        for option in options_of(graph, number):
-            model.add_mode(
-                task, machines[graph.option_machine[option]], int(graph.option_duration[option])
-            )
         for earlier in shop.predecessors[number]:
             model.add_end_before_start(tasks[earlier], task, wait_after(rules, earlier))
     for number, job in jobs:
@@ -165,6 +176,7 @@ def _add_setups(model: Any, shop: ShopGraph, machines: list[Any], tasks: list[An
     rules, task_of = listed_rules(shop.graph), task_of_option(shop.graph)
     for number, machine in enumerate(machines):
         options = (shop.graph.option_machine == number).nonzero()[0].tolist()
+        options = list({task_of[option]: option for option in options}.values())
         for one in options:
             for other in options:
                 if one != other and (time := setup_time(rules, one, other)):

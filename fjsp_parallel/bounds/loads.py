@@ -10,8 +10,10 @@ from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.tasks import (
     NEVER,
     Ints,
+    Staffing,
     TaskGraph,
     has_setups,
+    indices,
     ints,
     paused_machines,
     task_of_option,
@@ -40,7 +42,8 @@ def one_machine_bound(graph: TaskGraph, paths: Paths) -> int:
 
 def _tied_tasks(graph: TaskGraph) -> dict[int, list[int]]:
     tied: dict[int, list[int]] = {}
-    tasks = np.flatnonzero(np.diff(graph.option_bounds) == 1)
+    last_machine = graph.option_machine[graph.option_bounds[1:] - 1]  # a machine's are adjacent
+    tasks = np.flatnonzero(graph.option_machine[graph.option_bounds[:-1]] == last_machine)
     machines = graph.option_machine[graph.option_bounds[tasks]]
     for task, machine in zip(tasks.tolist(), machines.tolist(), strict=True):
         tied.setdefault(machine, []).append(task)
@@ -102,6 +105,16 @@ def idle_times(graph: TaskGraph, paths: Paths, makespan: int) -> Ints:
         stopped += np.maximum(makespan - last - first, 0)
         stopped -= _working_times(graph, np.arange(graph.machine_count), first, makespan - last)
     return ints(np.minimum(first + last + stopped, makespan))
+
+
+def idle_people(graph: TaskGraph, staffing: Staffing, paths: Paths, makespan: int) -> Ints:
+    """The same for each person of each crew."""
+    crews = graph._replace(
+        machine_count=len(staffing.hours.machine_opens),
+        option_machine=indices(staffing.crew.clip(0)),
+        rules=staffing.hours,
+    )
+    return idle_times(crews, paths, makespan)[: len(staffing.crew_bounds) - 1]
 
 
 def _working_times(graph: TaskGraph, machine: Ints, start: Ints, end: Ints) -> Ints:

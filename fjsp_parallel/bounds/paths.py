@@ -4,8 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, ints, least_per_task, waits
-from fjsp_parallel.kernels.timing import earliest_end, listed_rules, opening_time, release_time
+from fjsp_parallel.graph.tasks import NEVER, Ints, Rules, Staffing, ints, least_per_task, waits
+from fjsp_parallel.kernels.batches import Fill
+from fjsp_parallel.kernels.staff import crew_free, earliest_stint
+from fjsp_parallel.kernels.timing import (
+    earliest_end,
+    listed,
+    listed_rules,
+    opening_time,
+    release_time,
+)
 
 
 class Paths(NamedTuple):
@@ -22,7 +30,7 @@ def longest_paths(shop: ShopGraph) -> Paths:
     bounds, machine, duration = (
         a.tolist() for a in (graph.option_bounds, graph.option_machine, graph.option_duration)
     )
-    wait = waits(graph)
+    wait, staffing = waits(graph), listed(shop.staffing)
     head: list[int] = []
     end: list[int] = []
     for task, predecessors in enumerate(shop.predecessors):
@@ -32,6 +40,9 @@ def longest_paths(shop: ShopGraph) -> Paths:
         head.append(ready)
         if rules is None:
             end.append(ready + shortest[task])
+        elif staffing:
+            options = range(bounds[task], bounds[task + 1])
+            end.append(_attended_end(rules, staffing, ready, options, machine, duration))
         else:
             end.append(
                 min(
@@ -47,6 +58,28 @@ def longest_paths(shop: ShopGraph) -> Paths:
             )
     tail = longest_tails(shop, shortest, [0] * graph.task_count)
     return Paths(ints(head), ints(end), tail, ints(shortest))
+
+
+def _attended_end(
+    rules: Rules,
+    staffing: Staffing,
+    ready: int,
+    options: range,
+    machines: list[int],
+    durations: list[int],
+) -> int:
+    """The options are many, so only those that can still win are timed."""
+    end = NEVER
+    for option in sorted(options, key=durations.__getitem__):
+        machine, fill = machines[option], Fill(0, durations[option], option, option)
+        if ready + fill.duration >= end:
+            break
+        free = max(opening_time(rules, machine), crew_free(staffing, staffing.person_opens, option))
+        stint = earliest_stint(
+            rules, staffing, machine, max(ready, free), fill, staffing.attended[option]
+        )
+        end = min(end, stint.end)
+    return end
 
 
 def longest_tails(shop: ShopGraph, duration: Sequence[int], least: Sequence[int]) -> Ints:

@@ -13,6 +13,7 @@ from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     ALONE,
+    NEVER,
     BatchRules,
     Ints,
     Solution,
@@ -26,9 +27,15 @@ def in_shares(shop: ShopGraph, paths: Paths) -> tuple[ShopGraph, Paths]:
     """Heads and tails stay the true ones, as nothing passes a batch before its end."""
     if shop.batching is None:
         return shop, paths
-    graph = shop.graph._replace(option_duration=_shares(shop.graph, shop.batching))
+    whole, batching, staffing = shop.graph, shop.batching, shop.staffing
+    graph = whole._replace(option_duration=_shares(whole, batching))
+    if staffing:  # a batch is attended for the longest of its members' times, as in an oven
+        attended = whole._replace(option_duration=staffing.attended.clip(max=whole.option_duration))
+        shares = _shares(attended, batching._replace(adds_up=np.zeros_like(batching.adds_up)))
+        staffing = staffing._replace(attended=np.where(staffing.attended == NEVER, NEVER, shares))
     shortest = ints(least_per_task(graph, graph.option_duration))
-    return replace(shop, graph=graph, batching=None), paths._replace(shortest=shortest)
+    shared = replace(shop, graph=graph, batching=None, staffing=staffing)
+    return shared, paths._replace(shortest=shortest)
 
 
 def _shares(graph: TaskGraph, batching: BatchRules) -> Ints:

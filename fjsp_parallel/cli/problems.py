@@ -83,6 +83,7 @@ def generate(
     links: Annotated[int, Option(help="Operations that wait for one of another job.")] = 0,
     pins: Annotated[int, Option(help="Operations pinned to a machine, some to a time too.")] = 0,
     batching: Annotated[int, Option(help="Machines that run batches: ovens and nests.")] = 0,
+    staff: Annotated[int, Option(help="People, who share the machines.")] = 0,
     seed: Annotated[int, Option(help="The same options and seed give the same shop.")] = 0,
     layout: LayoutName = "long",
 ) -> None:
@@ -107,6 +108,7 @@ def generate(
         links=links,
         pins=pins,
         batching=batching,
+        staff=staff,
         seed=seed,
     )
     if output is None:

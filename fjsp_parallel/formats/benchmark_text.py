@@ -2,7 +2,8 @@
 
 Flexible job shop: per job its operation count, then per operation a count and that many
 machine and duration pairs; setup matrices may follow. Classic job shop: just the pairs.
-Da Col's jobs have any length, and end with -1 -1. Taillard: a block of times, then one of machines.
+Da Col's jobs have any length, and end with -1 -1. FJSSP-W has a module of its own.
+Taillard: a block of times, then one of machines.
 """
 
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from fjsp_parallel.formats.benchmark_instances import lines_of_instance
 from fjsp_parallel.formats.benchmark_words import Line, MisfitError, Numbers, Option
 from fjsp_parallel.formats.complex_job_shops import complex_job_shop, is_complex_job_shop
 from fjsp_parallel.formats.operation_graphs import graph_from_text, is_graph_text
+from fjsp_parallel.formats.worker_shops import worker_shop
 from fjsp_parallel.problem.jobs import Job, Operation
 from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS
 from fjsp_parallel.problem.model import Problem
@@ -19,6 +21,10 @@ from fjsp_parallel.problem.times import Time
 
 _Routes = list[list[list[Option]]]
 _END_OF_JOB = ["-1", "-1"]
+_READS_BOTH_WAYS = (
+    "the file fits both a flexible job shop and one with workers (FJSSP-W); "
+    "if it has no workers, remove the header's third number, and else give it as JSON"
+)
 
 
 def problem_from_text(text: str, name: str = "", instance: str | None = None) -> Problem:
@@ -61,15 +67,27 @@ def _by_best_fit(lines: list[Line], name: str) -> Problem:
             len(line.words) == 2 * machine_count == 2 * len(set(line.words[::2])) for line in body
         )
         layouts.insert(0 if visits_all else 1, _classic)
-    misfits = []
+    misfits, with_workers = [], None
+    if len(header.words) == 3 and header.words[2].isdigit():
+        try:
+            with_workers = worker_shop(lines, job_count, machine_count, name)
+        except MisfitError as misfit:
+            misfit.reach //= 2  # its options take twice the words, so it gets further by chance
+            misfits.append(misfit)
     for layout in layouts:
         try:
             routes, rest = layout(body, job_count, machine_count)
-            return _problem(routes, machine_count, name, rest)
+            problem = _problem(routes, machine_count, name, rest)
         except MisfitError as misfit:
             # Reading across lines runs on past a faulty one, and would blame a later line.
             if layout is not _flexible_wrapped:
                 misfits.append(misfit)
+            continue
+        if with_workers:
+            raise refuse(f"line {header.number}", _READS_BOTH_WAYS)
+        return problem
+    if with_workers:
+        return with_workers
     raise max(misfits, key=lambda misfit: misfit.reach)
 
 

@@ -1,6 +1,7 @@
 """Writes the flexible job shop text format, with machines counted from 1."""
 
 from fjsp_parallel.errors import InputError
+from fjsp_parallel.problem.jobs import plain_options
 from fjsp_parallel.problem.limits import MOST_SETUP_CELLS
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import written
@@ -13,7 +14,7 @@ def problem_to_text(problem: Problem) -> str:
     lines = [f"{len(problem.jobs)} {len(number)} {flexibility:.2f}"]
     for job in problem.jobs:
         words = [str(len(job.operations))]
-        for options in (work[job.name, step].options for step in job.steps):
+        for options in (plain_options(work[job.name, step]) for step in job.steps):
             words += [
                 str(len(options)),
                 *(f"{number[m]} {written(time)}" for m, time in options.items()),

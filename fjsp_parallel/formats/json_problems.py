@@ -12,7 +12,15 @@ from fjsp_parallel.formats.json_documents import (
     given,
     read_document,
 )
-from fjsp_parallel.formats.json_shape import MOMENT, NUMBER, ByName, Choice, Record, load
+from fjsp_parallel.formats.json_shape import (
+    MOMENT,
+    NUMBER,
+    ByName,
+    Choice,
+    OneOrByName,
+    Record,
+    load,
+)
 from fjsp_parallel.formats.operation_graphs import graph_from_json, is_graph_json
 from fjsp_parallel.problem.batching import BatchTime
 from fjsp_parallel.problem.calendars import Calendar
@@ -23,11 +31,12 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.times import Span
 
 _TIMES, _WINDOWS, _HOURS = ByName(NUMBER), ByName([[MOMENT]]), ByName([[str]])
-_WORK = {"family": str, "unbroken": bool, "wait": NUMBER, "size": NUMBER}
+_OPTIONS = ByName(OneOrByName(NUMBER))
+_WORK = {"family": str, "unbroken": bool, "wait": NUMBER, "size": NUMBER, "attended": NUMBER}
 _OPERATION = Record(
     {},
     {
-        "options": _TIMES,
+        "options": _OPTIONS,
         "parallel": str,
         "step": int,
         "after": [Record({"job": str, "step": int}, {})],
@@ -55,7 +64,8 @@ _PROBLEM = Record(
         "batching": ByName(
             Record({"capacity": NUMBER}, {"time": Choice(get_args(BatchTime)), "load": NUMBER})
         ),
-        "parallel": [Record({"name": str, "options": _TIMES}, _WORK)],
+        "staff": ByName([str]),
+        "parallel": [Record({"name": str, "options": _OPTIONS}, _WORK)],
         "downtime": _WINDOWS,
         "breaks": _WINDOWS,
         "setups": ByName(ByName(_TIMES)),
@@ -90,6 +100,7 @@ def problem_to_json(problem: Problem) -> str:
         shifts=problem.shifts or None,
         unlimited=problem.unlimited or None,
         batching={machine: asdict(own) for machine, own in problem.batching.items()} or None,
+        staff=problem.staff or None,
         jobs=[_job_fields(job, clock, is_version_2) for job in problem.jobs],
         parallel=[
             given(name=group.name, options=group.options, **_work_fields(group))
@@ -132,7 +143,7 @@ def _operation_fields(item: Operation, clock: Clock | None, with_details: bool) 
         fields["options"] = dict(item.options.items())
     else:
         fields["parallel"] = item.parallel
-    if item.family or item.unbroken or item.wait or item.size != 1:
+    if item.family or item.unbroken or item.wait or item.size != 1 or item.attended is not None:
         fields |= _work_fields(item)
     if item.after:
         fields["after"] = [{"job": name, "step": step} for name, step in item.after]
@@ -149,4 +160,5 @@ def _work_fields(work: Work) -> dict[str, Any]:
         unbroken=work.unbroken or None,
         wait=work.wait or None,
         size=None if work.size == 1 else work.size,
+        attended=work.attended,
     )

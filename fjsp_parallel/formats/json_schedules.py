@@ -20,7 +20,7 @@ from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, Status
 # Other programs' schedules carry keys of their own, and no rule can hide in a misspelt one.
 _ENTRY = Record(
     {"job": str, "step": int, "machine": str, "start": NUMBER, "end": NUMBER},
-    {"parallel": str, "batch": str, "starts_at": object, "ends_at": object},
+    {"parallel": str, "batch": str, "person": str, "starts_at": object, "ends_at": object},
     ignores_others=True,
 )
 _CLAIMS: dict[str, Any] = {
@@ -67,7 +67,7 @@ def _mismatches(entry: ScheduledOperation, dates: tuple[Any, Any], clock: Clock)
 def schedule_to_json(schedule: Schedule) -> str:
     clock = schedule.clock
     return dump(
-        format=FORMATS["a schedule"][clock is not None or schedule.has_batches],
+        format=FORMATS["a schedule"][bool(clock or schedule.has_batches or schedule.has_people)],
         **{key: getattr(schedule, key) for key in _CLAIMS},
         makespan=schedule.makespan,
         clock=clock_fields(clock),
@@ -81,6 +81,7 @@ def _entry_fields(entry: ScheduledOperation, clock: Clock | None) -> dict[str, A
         job=entry.job,
         step=entry.step,
         machine=entry.machine,
+        person=entry.person,
         start=entry.start,
         end=entry.end,
         starts_at=clock and to_the_second(clock, entry.start),

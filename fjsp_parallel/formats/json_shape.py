@@ -41,6 +41,11 @@ class ByName:
 
 
 @dataclass(frozen=True)
+class OneOrByName(ByName):
+    """A single item will do as well."""
+
+
+@dataclass(frozen=True)
 class Choice:
     values: tuple[str, ...]
 
@@ -93,6 +98,8 @@ def _check(value: Any, shape: Any, path: tuple[Any, ...], faults: list[Fault]) -
         return
     if shape is object or (shape is MOMENT and kind in (int, float, str)):
         return
+    if type(shape) is OneOrByName and not isinstance(value, dict):
+        return _check(value, shape.item, path, faults)
     if isinstance(value, _Repeated):
         faults += [
             Fault(_place(path), f"the key {quote(key)} is given twice") for key in value.twice

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 
+from fjsp_parallel.problem.jobs import has_speeds, plain_options
 from fjsp_parallel.problem.model import Problem
 
 _ASPECTS: dict[str, Callable[[Problem], object]] = {
     "job names": lambda p: [job.name for job in p.jobs],
     "machine names": lambda p: set(p.machines),
     "step numbers": lambda p: [job.steps for job in p.jobs],
-    "durations": lambda p: [sorted(work.options.values()) for work in p.work_by_step().values()],
+    "durations": lambda p: [
+        sorted(plain_options(work).values()) for work in p.work_by_step().values()
+    ],
     "parallel operations": lambda p: [[item.parallel for item in job.operations] for job in p.jobs],
     "job precedences": lambda p: [job.after for job in p.jobs],
     "release times": lambda p: [job.release for job in p.jobs],
@@ -27,6 +30,11 @@ _ASPECTS: dict[str, Callable[[Problem], object]] = {
     "pins": lambda p: [item.pin for _, item in p.operations()],
     "batching": lambda p: p.batching,
     "sizes": lambda p: [work.size for work in p.work_by_step().values()],
+    "staff": lambda p: {person: set(own) for person, own in p.staff.items()},
+    "durations by person": lambda p: [
+        w.options for w in p.work_by_step().values() if has_speeds(w)
+    ],
+    "attended times": lambda p: [work.attended for work in p.work_by_step().values()],
     "the objective": lambda p: p.objective,
 }
 

@@ -15,10 +15,12 @@ _GUIDE = {
     "Batches": "For an oven or a nest, give its work centre a Batch capacity, a Batch time "
     "(longest or sum) and a Load (min). Routings may then have a Size or a Size per piece, and "
     "a Family or Material in which a batch must agree.",
+    "Staff": "To plan people too, fill in a row for each: the work centres or machines that they "
+    "can run, and their calendar or shift. A routing's Attended (min) lets a machine run on alone.",
     "Calendar": "A row for each span of work. The day is a weekday, a range such as Mon-Fri, or a "
     "date, which replaces that day.",
     "Holidays": "Days without work.",
-    "Downtime": "Times at which a machine, or a whole centre, runs nothing.",
+    "Downtime": "Times at which a machine or a whole centre runs nothing, or a person is away.",
     "Settings": "Without a start, here or as --start, the plan starts now.",
     "To plan": "fjsp solve THIS.xlsx -o plan.xlsx -o plan.html",
 }
@@ -68,6 +70,7 @@ def template_sheets(today: date) -> list[Sheet]:
             ["Assembly", "Bench 1, Bench 2", None, None],
             ["Plating", None, None, 3],
         ],
+        "Staff": [["Person", "Work centres", "Calendar"]],
         "Calendar": [
             ["Day", "Start", "End"],
             ["Mon-Fri", time(7), time(12)],

@@ -7,21 +7,19 @@ import numpy as np
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.layout import Layout
-from fjsp_parallel.graph.tasks import ALONE, NEVER, BatchRules, ints
+from fjsp_parallel.graph.tasks import ALONE, NEVER, BatchRules, TaskGraph, ints
 from fjsp_parallel.graph.ticks import Scale
 from fjsp_parallel.problem.limits import LONGEST_HORIZON
-from fjsp_parallel.problem.working_time import FOR_EVER, WorkingTime
+from fjsp_parallel.problem.working_time import FOR_EVER
 
 _Kind = tuple[str, str | None]  # a machine and a family
 
 
-def lay_out_batches(
-    layout: Layout, hours: Mapping[str, WorkingTime], facts: Collection[str]
-) -> BatchRules | None:
+def lay_out_batches(layout: Layout, facts: Collection[str]) -> BatchRules | None:
     """None if no two tasks can share. The jobs in `facts` share with nothing."""
     if not (batching := layout.problem.batching):
         return None
-    tasks, names = layout.tasks, layout.machine_names
+    tasks, names, hours = layout.tasks, layout.machine_names, layout.staff.hours
     scale = Scale.dividing(
         [*(own.capacity for own in batching.values()), *(task.work.size for task in tasks)]
     )
@@ -63,3 +61,11 @@ def _groups(uses: list[tuple[_Kind, int] | None], room: Mapping[str, int]) -> li
     shared = [kind for kind, count in Counter(kinds).items() if kind and count > 1]
     number: dict[_Kind | None, int] = {kind: place for place, kind in enumerate(shared)}
     return [number.get(kind, ALONE) for kind in kinds]
+
+
+def no_batches(graph: TaskGraph) -> BatchRules:
+    """Every task runs alone. One compiled kernel then serves shops with and without batches."""
+    options, machines = len(graph.option_machine), graph.machine_count
+    capacity, load, longest = np.zeros((3, machines), np.int64)
+    size, adds_up = np.zeros(options, np.int64), np.zeros(machines, np.bool_)
+    return BatchRules(np.full(options, ALONE), size, capacity, load, adds_up, longest)

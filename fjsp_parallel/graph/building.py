@@ -1,12 +1,13 @@
 """Translates a `Problem` into a task graph."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Sequence
 
 from fjsp_parallel.graph.batch_rules import lay_out_batches
-from fjsp_parallel.graph.horizon import horizon_of, runs_out
+from fjsp_parallel.graph.horizon import finite_tasks, horizon_of
 from fjsp_parallel.graph.layout import Layout, Past, Task, step_arcs
 from fjsp_parallel.graph.rules import lay_out_rules
 from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.staff_rules import with_crews
 from fjsp_parallel.graph.tasks import (
     TaskGraph,
     flatten,
@@ -14,10 +15,12 @@ from fjsp_parallel.graph.tasks import (
 )
 from fjsp_parallel.graph.ticks import Scale, time_scale
 from fjsp_parallel.graph.time_rules import lay_out_time
+from fjsp_parallel.problem.freezing import NOTHING
+from fjsp_parallel.problem.jobs import plain_options
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.placing import Placing
+from fjsp_parallel.problem.staff import Crew, Staff
 from fjsp_parallel.problem.times import Time
-from fjsp_parallel.problem.working_time import WorkingTime, working_times
 
 _Chains = list[list[int]]
 _Arcs = list[tuple[int, int]]
@@ -28,31 +31,38 @@ def build_shop(
     past: Past | None = None,
     moments: Iterable[Time] = (),
     facts: Collection[str] = (),
+    crews: Sequence[Crew] | None = None,
 ) -> ShopGraph:
     """`moments` are further times that must fall on whole ticks.
 
-    The jobs in `facts` state what happened, so they are neither loaded nor batched.
+    The jobs in `facts` state what happened, so they are not loaded, batched or attended.
+    Unless `crews` are given, all interchangeable people form one.
     """
-    past, placing = past or Past(), Placing(problem)
+    past, placing = past or Past(), Placing(problem, crews)
     ends = (entry.end for entry in (*past.started.values(), *past.cut_short))
     moments = [past.now, *ends, *moments]
     scale = time_scale(problem, set(placing.hours.values()), moments)
     tasks = _tasks(problem, past, placing, facts)
-    horizon = horizon_of(problem, tasks, placing.hours, scale, moments)
-    return _shop_of(problem, past, tasks, placing.hours, scale, horizon, facts)
+    horizon = horizon_of(problem, tasks, placing.staff, scale, moments)
+    return _shop_of(problem, past, tasks, placing.staff, scale, horizon, facts)
 
 
 def regrouped(shop: ShopGraph, tasks: list[Task]) -> ShopGraph:
     """The same steps as these tasks, of which none shares a batch."""
-    hours = working_times(shop.problem)
-    return _shop_of(shop.problem, shop.past, tasks, hours, shop.scale, shop.horizon, None)
+    return _shop_of(shop.problem, shop.past, tasks, shop.staff, shop.scale, shop.horizon, None)
+
+
+def unstaffed(shop: ShopGraph) -> ShopGraph:
+    """As if the quickest person were always at hand. Its bounds hold for the shop itself."""
+    tasks = [task._replace(crews=NOTHING) for task in shop.tasks]
+    return _shop_of(shop.problem, shop.past, tasks, shop.staff, shop.scale, shop.horizon, ())
 
 
 def _shop_of(
     problem: Problem,
     past: Past,
     tasks: list[Task],
-    hours: Mapping[str, WorkingTime],
+    staff: Staff,
     scale: Scale,
     horizon: int,
     facts: Collection[str] | None,
@@ -67,8 +77,9 @@ def _shop_of(
     machine_names, machines = _machines(problem, tasks)
     durations = [time for task in tasks for time in task.options.values()]
     ticks = {time: scale.ticks(time) for time in set(durations)}
-    layout = Layout(problem, past, tasks, machine_names, scale)
-    batching = None if facts is None else lay_out_batches(layout, hours, facts)
+    layout = Layout(problem, past, tasks, machine_names, scale, staff)
+    batching = None if facts is None else lay_out_batches(layout, facts)
+    is_staffed = any(task.crews for task in tasks)
     graph = TaskGraph(
         len(tasks),
         len(machine_names),
@@ -78,10 +89,13 @@ def _shop_of(
         *flatten(successors),
         lay_out_rules(
             layout,
-            lay_out_time(layout, hours, successors, horizon),
-            facts is None or bool(batching),
+            lay_out_time(layout, successors, horizon),
+            facts is None or bool(batching) or is_staffed,
         ),
     )
+    staffing = None
+    if is_staffed:
+        graph, batching, staffing = with_crews(layout, graph, batching)
     return ShopGraph(
         problem,
         past,
@@ -91,19 +105,23 @@ def _shop_of(
         machine_names,
         scale,
         horizon,
-        _at_risk(tasks, hours),
+        _at_risk(tasks, staff),
         batching,
+        staff,
+        staffing,
     )
 
 
 def _tasks(problem: Problem, past: Past, placing: Placing, facts: Collection[str]) -> list[Task]:
     """A task for each operation that has not started, and one for each parallel operation."""
-    tasks = []
+    tasks, staffed = [], placing.staff.crews_on
     for work, members in problem.steps_by_work():
-        if members[0] not in past.started:
-            pin = placing.pin_of(members)
-            options = work.options if members[0][0] in facts else placing.options(work, pin)
-            tasks.append(Task(work, members, options, pin.start if pin else None))
+        if members[0][0] in facts:
+            tasks.append(Task(work, members, plain_options(work)))
+        elif members[0] not in past.started:
+            options = placing.options(work, pin := placing.pin_of(members))
+            crews = {m: placing.crews(work, pin, m) for m in options if m in staffed}
+            tasks.append(Task(work, members, options, pin.start if pin else None, crews))
     return tasks
 
 
@@ -148,12 +166,9 @@ def _machines(problem: Problem, tasks: list[Task]) -> tuple[list[str], list[list
     ]
 
 
-def _at_risk(tasks: list[Task], hours: Mapping[str, WorkingTime]) -> list[int]:
+def _at_risk(tasks: list[Task], staff: Staff) -> list[int]:
     pinned = sorted((t.pinned_start, n) for n, t in enumerate(tasks) if t.pinned_start is not None)
-    finite = [
-        n for n, t in enumerate(tasks) if hours and any(runs_out(t, m, hours) for m in t.options)
-    ]
-    return list(dict.fromkeys([*(number for _, number in pinned), *finite]))
+    return list(dict.fromkeys([*(number for _, number in pinned), *finite_tasks(tasks, staff)]))
 
 
 def _topological_order(task_count: int, arcs: _Arcs) -> list[int]:

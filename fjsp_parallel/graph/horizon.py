@@ -1,47 +1,51 @@
 """A time by which every schedule without needless idle time has ended."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.layout import Task
 from fjsp_parallel.graph.ticks import Scale, fixed_moments, setup_times
 from fjsp_parallel.problem.limits import LONGEST_HORIZON
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.staff import Post, Staff, attended_part
 from fjsp_parallel.problem.times import Time, exact, plain, written
 from fjsp_parallel.problem.working_time import Mode, WorkingTime
 
 
 def horizon_of(
-    problem: Problem,
-    tasks: Sequence[Task],
-    hours: Mapping[str, WorkingTime],
-    scale: Scale,
-    moments: Iterable[Time],
+    problem: Problem, tasks: Sequence[Task], staff: Staff, scale: Scale, moments: Iterable[Time]
 ) -> int:
     """In ticks: once nothing irregular is left, the tasks run one after the other."""
-    ticks = cache(scale.ticks)
+    ticks, hours = cache(scale.ticks), staff.hours
     setup = ticks(max(setup_times(problem), default=0))
-    weekly = {
-        machine: (ticks(own.week_length), sum(ticks(end - start) for start, end in own.week))
-        for machine, own in hours.items()
-        if own.eras[-1][1] is Mode.WEEKLY
-    }
 
-    def longest(machine: str, duration: Time) -> int:
-        if machine not in weekly:
-            return setup + ticks(duration)
-        week, worked = weekly[machine]
-        return ((setup + ticks(duration)) // worked + 2) * week + ticks(duration)
+    @cache
+    def weekly(own: WorkingTime | None) -> tuple[int, int]:
+        if own is None or own.eras[-1][1] is not Mode.WEEKLY:
+            return 0, 0
+        return ticks(own.week_length), sum(ticks(end - start) for start, end in own.week)
+
+    @cache
+    def thinnest(machine: str) -> tuple[int, int]:
+        """Of the weeks that it shares with a crew."""
+        weeks = (weekly(staff.post_of(machine, c).shared) for c in staff.crews_on[machine])
+        return min((week for week in weeks if week[0]), default=(0, 0))
+
+    def longest(task: Task, machine: str) -> int:
+        crews = task.crews.get(machine)
+        duration = ticks(max(crews.values()) if crews else task.options[machine])
+        week, worked = weekly(hours.get(machine))
+        time = duration + (((setup + duration) // worked + 2) * week if week else setup)
+        week, worked = thinnest(machine) if crews else (0, 0)
+        return time + ((duration // worked + 2) * week if week else 0)
 
     in_turn = sum(
-        max(map(longest, task.options, task.options.values())) + ticks(task.work.wait)
+        max(longest(task, machine) for machine in task.options) + ticks(task.work.wait)
         for task in tasks
     )
     settled = ticks(max(0, *moments, *fixed_moments(problem)))
-    can_run_out = any(
-        runs_out(task, machine, hours) for task in tasks if hours for machine in task.options
-    )
+    can_run_out = bool(finite_tasks(tasks, staff))
     odd = {(ticks(a), ticks(b)) for own in set(hours.values()) for a, b in own.irregular()}
     for start, end in sorted(odd):
         # A holiday years ahead does not count, if all can be done before it.
@@ -55,6 +59,33 @@ def horizon_of(
             f"{written(plain(1 / scale.denominator))}; use a larger unit or fewer decimals"
         )
     return horizon
+
+
+def finite_tasks(tasks: Sequence[Task], staff: Staff) -> list[int]:
+    """Those that some machine or crew can run only until some time."""
+    if not staff.hours:
+        return []
+    fits_for_ever = cache(partial(Post.fits_unbroken, for_ever=True))
+    ending = {
+        machine
+        for machine, crews in staff.crews_on.items()
+        if not all(staff.post_of(machine, crew).shared.longest_weekly for crew in crews)
+    }
+
+    def crew_runs_out(task: Task, machine: str) -> bool:
+        if not task.work.unbroken:
+            return machine in ending
+        return not all(
+            fits_for_ever(staff.post_of(machine, crew), exact(time), attended_part(task.work, time))
+            for crew, time in task.crews[machine].items()
+        )
+
+    return [
+        number
+        for number, task in enumerate(tasks)
+        if any(runs_out(task, machine, staff.hours) for machine in task.options)
+        or any(crew_runs_out(task, machine) for machine in task.crews)
+    ]
 
 
 def runs_out(task: Task, machine: str, hours: Mapping[str, WorkingTime]) -> bool:

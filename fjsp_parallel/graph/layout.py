@@ -6,8 +6,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fjsp_parallel.graph.ticks import Scale
+from fjsp_parallel.problem.freezing import NOTHING
 from fjsp_parallel.problem.jobs import Step, Work
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.staff import Staff
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
@@ -20,6 +22,7 @@ class Past:
     started: Mapping[Step, ScheduledOperation] = field(default_factory=dict)
     cut_short: Sequence[ScheduledOperation] = ()
     set_up_for: Mapping[str, str | None] = field(default_factory=dict)  # by machine, a family
+    busy_until: Mapping[str, Time] = field(default_factory=dict)  # by person
 
 
 class Task(NamedTuple):
@@ -27,6 +30,8 @@ class Task(NamedTuple):
     members: list[Step]
     options: Mapping[str, Time]  # of the work's, those that are open to it, with any load
     pinned_start: Time | None = None
+    # For those machines that need a person: each crew's time, of which `options` has the least.
+    crews: Mapping[str, Mapping[int, Time]] = NOTHING
 
 
 class Layout(NamedTuple):
@@ -35,6 +40,7 @@ class Layout(NamedTuple):
     tasks: Sequence[Task]
     machine_names: Sequence[str]  # by the graph's number
     scale: Scale
+    staff: Staff
 
 
 def step_arcs(problem: Problem) -> Iterator[tuple[Step, Step]]:

@@ -15,34 +15,40 @@ from fjsp_parallel.problem.times import Time
 Use = tuple[str, str | None]  # a machine and a family
 
 
-def lay_out_rules(layout: Layout, time: TimeRules | None, has_batches: bool) -> Rules | None:
-    """A shop with batches always has rules, which spares its search one compiled version."""
-    problem, past, tasks, machines, scale = layout
+def lay_out_rules(layout: Layout, time: TimeRules | None, always: bool) -> Rules | None:
+    """A shop with batches or staff has them `always`, which spares one compiled version."""
+    problem, past, tasks, machines, scale, _ = layout
     release = _releases(layout)
-    if not (problem.downtime or problem.setups or any(release) or time or has_batches):
+    if not (problem.downtime or problem.setups or any(release) or time or always):
         return None
     opens: dict[str, Time] = dict.fromkeys(machines, 0)
     for entry in (*past.started.values(), *past.cut_short):
         if entry.machine not in problem.unlimited:
             opens[entry.machine] = max(opens[entry.machine], entry.end)
-    down = {
-        machine: [
-            (scale.ticks(start), scale.ticks(end)) for start, end in _disjoint(own) if end > 0
-        ]
-        for machine, own in problem.downtime.items()
-    }
-    windows = [down.get(machine, ()) for machine in machines]
     uses: list[Use] = [(machine, task.work.family) for task in tasks for machine in task.options]
     openings = [(machine, past.set_up_for.get(machine)) for machine in machines]
     return Rules(
         ints(release),
         ints([scale.ticks(opens[machine]) for machine in machines]),
+        *downtime_arrays(layout, machines),
+        *_setup_arrays(problem.setups, uses, openings, scale),
+        time,
+    )
+
+
+def downtime_arrays(layout: Layout, names: Sequence[str]) -> tuple[Ints, Ints, Ints]:
+    """The bounds, starts and ends of the windows of these machines or people."""
+    ticks = layout.scale.ticks
+    down = {
+        name: [(ticks(start), ticks(end)) for start, end in _disjoint(own) if end > 0]
+        for name, own in layout.problem.downtime.items()
+    }
+    windows = [down.get(name, ()) for name in names]
+    return (
         ints(np.cumsum([0, *map(len, windows)])),
         # Any time before 0 will do for a window that opened then.
         ints([max(start, -1) for own in windows for start, _ in own]),
         ints([end for own in windows for _, end in own]),
-        *_setup_arrays(problem.setups, uses, openings, scale),
-        time,
     )
 
 

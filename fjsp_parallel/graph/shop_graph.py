@@ -1,15 +1,18 @@
 """A problem's task graph, and the way from a solution back to schedule entries."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
 from fjsp_parallel.graph.layout import Past, Task
+from fjsp_parallel.graph.naming import seats_of
 from fjsp_parallel.graph.tasks import (
+    NOBODY,
     BatchRules,
     DueDates,
     Solution,
+    Staffing,
     TaskGraph,
     indices,
     ints,
@@ -19,6 +22,7 @@ from fjsp_parallel.graph.tasks import (
 from fjsp_parallel.graph.ticks import Scale
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.staff import Staff
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 
@@ -36,6 +40,8 @@ class ShopGraph:
     horizon: int
     at_risk: Sequence[int]  # the tasks that can overrun: pinned ones first, by time
     batching: BatchRules | None
+    staff: Staff
+    staffing: Staffing | None
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
@@ -78,17 +84,29 @@ class ShopGraph:
                 total += self.weight_scale.ticks(job.weight) * max(0, ticks(end) - ticks(job.due))
         return total
 
-    def option_on(self, task: int, machine: str) -> int | None:
-        names = list(self.tasks[task].options)
-        return options_of(self.graph, task)[names.index(machine)] if machine in names else None
+    def option_on(self, task: int, machine: str, person: str | None = None) -> int | None:
+        own = self.tasks[task]
+        crew = NOBODY if person is None else self.staff.crew_of.get(person, len(self.staff.crews))
+        stations = [(name, its) for name in own.options for its in own.crews.get(name, [NOBODY])]
+        if (machine, crew) not in stations:
+            return None
+        return options_of(self.graph, task)[stations.index((machine, crew))]
 
-    def entries(self, solution: Solution, starts: Sequence[int]) -> list[ScheduledOperation]:
+    def station(self, option: int) -> tuple[str, str | None]:
+        """For `option_on`: its machine, and one of its people."""
+        crew = self.staffing.crew[option] if self.staffing else NOBODY
+        machine = self.machine_names[self.graph.option_machine[option]]
+        return machine, None if crew == NOBODY else self.staff.crews[crew][0]
+
+    def entries(
+        self, solution: Solution, starts: Sequence[int], planned: Mapping[int, str] | None = None
+    ) -> list[ScheduledOperation]:
         """Every operation of the problem, by job and step."""
         machine = self.graph.option_machine[solution.option].tolist()
         start = list(map(self.scale.time, starts))
         end = list(map(self.scale.time, solution.end.tolist()))
         names, batch = self.machine_names, self._batch_names(solution, machine, starts)
-        entries = []
+        entries, person = [], self.people(solution, planned or {})
         for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True):
             steps, begun = job.steps, len(job.operations) - len(tasks)
             entries += [self.past.started[job.name, step] for step in steps[:begun]]
@@ -101,12 +119,23 @@ class ShopGraph:
                     end[task],
                     item.parallel,
                     batch.get(task),
+                    person.get(task),
                 )
                 for step, item, task in zip(
                     steps[begun:], job.operations[begun:], tasks, strict=True
                 )
             ]
         return entries
+
+    def people(self, solution: Solution, planned: Mapping[int, str]) -> dict[int, str]:
+        """By task. It keeps its `planned` person if they are free."""
+        if self.staffing is None:
+            return {}
+        names = [person for crew in self.staff.crews for person in crew]
+        number = {person: place for place, person in enumerate(names)}
+        wanted = {task: number[person] for task, person in planned.items() if person in number}
+        seats = seats_of(self.graph, self.staffing, solution, wanted)
+        return {task: names[seat] for task, seat in seats.items()}
 
     def _batch_names(
         self, solution: Solution, machine: list[int], starts: Sequence[int]

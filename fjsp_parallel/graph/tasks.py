@@ -18,6 +18,7 @@ Indices = NDArray[np.uint32]
 NEVER = 2**62
 MAY_PAUSE = -1
 ALONE = -1
+NOBODY = -1
 
 
 class Calendars(NamedTuple):
@@ -87,6 +88,23 @@ class BatchRules(NamedTuple):
     longest_unbroken: Ints  # the longest span of work that comes again for ever
 
 
+class Staffing(NamedTuple):
+    """Who runs what. `kernels.staff` interprets it.
+
+    In a shop with staff an option is a machine and a *crew* of interchangeable people. Searches
+    never tell those apart. A *post* is a crew at the machines of one calendar.
+    """
+
+    crew: Ints  # per option, or NOBODY
+    attended: Ints  # per option, or NEVER for all of its duration
+    post: Ints  # per option
+    crew_bounds: Ints
+    person_opens: Ints
+    # Its "machines" are the crews, then the posts: the hours that they share, and their absences.
+    hours: Rules
+    settled: int  # from then on, every week is like the one before
+
+
 class DueDates(NamedTuple):
     """For each job that can be late: its last task, its due date and its weight."""
 
@@ -120,16 +138,28 @@ class Batches(NamedTuple):
     duration: Ints
 
 
+class Attendance(NamedTuple):
+    """For each task, its start and when its person may leave. Without one, that is at once."""
+
+    start: Ints
+    freed: Ints
+
+
 class Solution(NamedTuple):
-    """For each task, the option it runs with and its end. Without `batches`, each runs alone."""
+    """For each task, the option it runs with and its end. Without `batches`, each runs alone.
+
+    In a shop with staff it always has `attendance`.
+    """
 
     option: Ints
     end: Ints
     batches: Batches | None = None
+    attendance: Attendance | None = None
 
     def copy(self) -> "Solution":
         batches = self.batches and Batches(*(array.copy() for array in self.batches))
-        return Solution(self.option.copy(), self.end.copy(), batches)
+        attendance = self.attendance and Attendance(*(array.copy() for array in self.attendance))
+        return Solution(self.option.copy(), self.end.copy(), batches, attendance)
 
     def together(self) -> list[list[int]]:
         """The batches of several tasks."""
@@ -194,6 +224,8 @@ def unpaused_starts(graph: TaskGraph, solution: Solution) -> Ints:
 
 def running_order(graph: TaskGraph, solution: Solution) -> Ints:
     """The tasks by time. The sort is stable, so tasks of no duration keep to their arcs."""
+    if own := solution.attendance:
+        return np.lexsort((solution.end, own.freed, own.start))
     return np.lexsort((solution.end, unpaused_starts(graph, solution)))
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from fjsp_parallel.errors import InputError
+from fjsp_parallel.problem.jobs import all_times
 from fjsp_parallel.problem.limits import MOST_DECIMALS
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import CLOCK_STEPS, Time, exact, plain
@@ -43,9 +44,8 @@ class Scale:
 def time_scale(problem: Problem, hours: Iterable[WorkingTime], moments: Iterable[Time]) -> Scale:
     """The scale of a problem, its machines' hours, and further moments in it."""
     work = problem.work()
-    times: set[Time | Fraction] = {
-        time for item in work for time in (item.wait, *item.options.values())
-    }
+    times: set[Time | Fraction] = {time for item in work for time in all_times(item)}
+    times.update(time for item in work for time in (item.wait, item.attended or 0))
     times.update(moments, fixed_moments(problem), setup_times(problem))
     times.update(batching.load for batching in problem.batching.values())
     times.update(job.due for job in problem.jobs if job.due is not None)

@@ -1,6 +1,6 @@
 """Lays a problem's calendars, waits, unbroken work and pins out as arrays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from fjsp_parallel.graph.horizon import runs_out
 from fjsp_parallel.graph.layout import Layout, Task
@@ -12,25 +12,23 @@ _Span = tuple[int, int]
 
 
 def lay_out_time(
-    layout: Layout,
-    hours: Mapping[str, WorkingTime],
-    successors: Sequence[Sequence[int]],
-    horizon: int,
+    layout: Layout, successors: Sequence[Sequence[int]], horizon: int
 ) -> TimeRules | None:
-    tasks, ticks = layout.tasks, layout.scale.ticks
+    tasks, ticks, hours = layout.tasks, layout.scale.ticks, layout.staff.hours
     if not (hours or any(task.work.wait or task.pinned_start is not None for task in tasks)):
         return None
     overrun = 2 * horizon + 1
 
     def unbroken_until(task: Task, machine: str) -> int:
-        if not task.work.unbroken or machine not in hours:
+        if not task.work.unbroken or not (machine in hours or machine in task.crews):
             return MAY_PAUSE
-        own = hours[machine]
-        return ticks(own.eras[-1][0]) if runs_out(task, machine, hours) else NEVER
+        return ticks(hours[machine].eras[-1][0]) if runs_out(task, machine, hours) else NEVER
 
     pins = [NEVER if task.pinned_start is None else ticks(task.pinned_start) for task in tasks]
     return TimeRules(
-        _Tables(hours, layout.scale, overrun).calendars(layout.machine_names),
+        lay_out_calendars(
+            [hours.get(name) for name in layout.machine_names], layout.scale, overrun
+        ),
         ints(
             [
                 ticks(task.work.wait) if later else 0
@@ -43,23 +41,26 @@ def lay_out_time(
     )
 
 
+def lay_out_calendars(hours: Sequence[WorkingTime | None], scale: Scale, overrun: int) -> Calendars:
+    """None stands for one that always works."""
+    return _Tables(list(dict.fromkeys(filter(None, hours))), scale, overrun).calendars(hours)
+
+
 class _Tables:
     """Before time 0 and from `overrun` on every machine works, so any work has its time."""
 
-    def __init__(self, hours: Mapping[str, WorkingTime], scale: Scale, overrun: int) -> None:
+    def __init__(self, hours: Sequence[WorkingTime], scale: Scale, overrun: int) -> None:
         self.scale, self.overrun = scale, overrun
-        self.week = max((scale.ticks(own.week_length) for own in hours.values()), default=0) or 1
+        self.week = max((scale.ticks(own.week_length) for own in hours), default=0) or 1
         self.eras: list[tuple[int, ...]] = []
         self.spans: list[tuple[int, int, int]] = []
         self.patterns: dict[tuple[_Span, ...], tuple[int, int]] = {}
         self.always = self._add_eras([])
-        shared = {own: self._add_eras(self._eras_of(own)) for own in dict.fromkeys(hours.values())}
-        self.eras_by_machine = {machine: shared[own] for machine, own in hours.items()}
+        self.eras_by_hours = {own: self._add_eras(self._eras_of(own)) for own in hours}
 
-    def calendars(self, machines: Sequence[str]) -> Calendars:
-        first, last = zip(
-            *(self.eras_by_machine.get(m, self.always) for m in machines), strict=True
-        )
+    def calendars(self, hours: Sequence[WorkingTime | None]) -> Calendars:
+        eras = (self.eras_by_hours[own] if own else self.always for own in hours)
+        first, last = zip(*eras, strict=True)
         start, work, offset, weekly, first_span, last_span = zip(*self.eras, strict=True)
         return Calendars(
             self.week,

@@ -7,20 +7,22 @@ import numpy as np
 
 from fjsp_parallel.bounds.paths import longest_tails
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, Solution, ints, waits
+from fjsp_parallel.graph.tasks import NEVER, Attendance, Ints, Solution, ints, waits
+from fjsp_parallel.kernels.batches import Fill
+from fjsp_parallel.kernels.staff import Stint, crew_free, earliest_stint, take_person
 from fjsp_parallel.kernels.timing import (
     after_setup,
     earliest_end,
+    listed,
     listed_rules,
     opening_option,
     opening_time,
     release_time,
-    start_for,
 )
 
 
 class Timetable:
-    """A schedule that grows at the end of each machine."""
+    """A schedule that grows at the end of each machine and person."""
 
     def __init__(self, shop: ShopGraph) -> None:
         graph = shop.graph
@@ -37,34 +39,76 @@ class Timetable:
         self.wait = waits(graph)
         self.waiting_for = list(map(len, shop.predecessors))
         self.option = [0] * graph.task_count
-        self.end = [0] * graph.task_count
+        self.end, self.start, self.freed = ([0] * graph.task_count for _ in range(3))
+        self.staffing = listed(shop.staffing)
+        self.person_free = listed(shop.staffing and shop.staffing.person_opens)
 
     def sources(self) -> list[int]:
         return [task for task, count in enumerate(self.waiting_for) if not count]
 
     def end_with(self, task: int, option: int) -> int:
+        ready = max(self.ready[task], self.available(option))
+        if self.staffing:
+            return self.stint_from(ready, option).end
+        return earliest_end(self.rules, option, self.machine[option], ready, self.duration[option])
+
+    def available(self, option: int) -> int:
+        """When its machine is set up for it, and one of its people is free."""
         machine = self.machine[option]
         free = after_setup(
             self.rules, machine, self.free[machine], self.last_option[machine], option
         )
-        return earliest_end(
-            self.rules, option, machine, max(free, self.ready[task]), self.duration[option]
-        )
+        if self.staffing:
+            return max(free, crew_free(self.staffing, self.person_free, option))
+        return free
 
-    def start_with(self, task: int, option: int) -> int:
-        end = self.end_with(task, option)
-        return start_for(self.rules, self.machine[option], end, self.duration[option])
+    def stint_from(self, ready: int, option: int) -> Stint:
+        """In a shop with staff."""
+        fill, attended = Fill(0, self.duration[option], option, option), self.staffing.attended
+        return earliest_stint(
+            self.rules, self.staffing, self.machine[option], ready, fill, attended[option]
+        )
 
     def quickest_option(self, task: int) -> int:
         """The duration counts twice, as a slow machine also holds up the tasks behind."""
         options = range(self.option_bounds[task], self.option_bounds[task + 1])
         if len(options) == 1:
             return options[0]
+        if self.staffing:
+            return self.quickest_of(options, self.ready[task])
         return min(options, key=lambda option: self.end_with(task, option) + self.duration[option])
+
+    def quickest_of(self, options: Iterable[int], ready: int) -> int:
+        """With staff they are many, so only those that can still win are timed.
+
+        Of equals, it is the crew that would otherwise wait least.
+        """
+        hopes = []
+        for option in options:
+            free = crew_free(self.staffing, self.person_free, option)
+            start = max(ready, free, self.free[self.machine[option]])
+            hopes.append((start + 2 * self.duration[option], -free, option))
+        least, best = 2 * NEVER, 0
+        for hope, _, option in sorted(hopes):
+            if hope >= least:
+                break
+            end = self.stint_from(max(ready, self.available(option)), option).end
+            if end + self.duration[option] < least:
+                least, best = end + self.duration[option], option
+        return best
 
     def place(self, task: int, option: int) -> list[int]:
         """Returns the tasks that were waiting only for this one."""
-        return self.settle(task, option, self.end_with(task, option))
+        if not self.staffing:
+            return self.settle(task, option, self.end_with(task, option))
+        stint = self.stint_from(max(self.ready[task], self.available(option)), option)
+        self.attend([task], option, stint)
+        return self.settle(task, option, stint.end)
+
+    def attend(self, tasks: Iterable[int], option: int, stint: Stint) -> None:
+        take_person(self.staffing, self.person_free, option, stint)
+        for task in tasks:
+            self.start[task], self.freed[task] = stint.start, stint.freed
 
     def settle(self, task: int, option: int, end: int) -> list[int]:
         machine = self.machine[option]
@@ -79,7 +123,8 @@ class Timetable:
         return released
 
     def solution(self) -> Solution:
-        return Solution(ints(self.option), ints(self.end))
+        attendance = self.staffing and Attendance(ints(self.start), ints(self.freed))
+        return Solution(ints(self.option), ints(self.end), None, attendance)
 
 
 def urgencies(shop: ShopGraph, duration: Ints, for_tardiness: bool) -> Ints:

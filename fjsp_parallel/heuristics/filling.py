@@ -17,6 +17,8 @@ def filled(table: RunTable, task: int, queue: list[tuple[int, int]], alike: bool
     if batching.group[option] == ALONE:
         return run
     waiting = [heappop(queue) for _ in range(min(len(queue), LOOKAHEAD))]
+    for _, other in waiting if table.staffing else ():  # a batch has one crew
+        table.take_crew_of(other, task)
     others = [o for _, o in waiting if batching.group[table.option[o]] == batching.group[option]]
     if alike and not batching.adds_up[machine]:
         others.sort(key=lambda other: abs(table.duration[table.option[other]] - own))

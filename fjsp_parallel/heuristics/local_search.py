@@ -5,14 +5,18 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.batches.stages import BatchStages
 from fjsp_parallel.heuristics.beam.opening import open_with_beams
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
+from fjsp_parallel.heuristics.staff.cooling import staff_call
+from fjsp_parallel.heuristics.staff.stages import StaffStages
 from fjsp_parallel.heuristics.tabu.memetic import Memetic
 from fjsp_parallel.heuristics.tabu.walker import walk_call
 from fjsp_parallel.heuristics.tabu.windows import MOST_TASKS_TO_WALK_WHOLE, Windows
 from fjsp_parallel.heuristics.tardiness.stages import Stages, move_calls
+from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.search.loading import is_compiled
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -25,10 +29,15 @@ def run_rpega_tabu(search: Search, paths: Paths) -> None:
     improve(search, paths, balance_and_dispatch(search, paths))
 
 
+def annealer_call(shop: ShopGraph) -> Call | None:
+    """Shops with staff or batches have a kernel of their own."""
+    return staff_call(shop) if shop.staffing else batch_call(shop) if shop.batching else None
+
+
 def is_ready(search: Search) -> bool:
     """Whether the search would run compiled without waiting for that."""
-    if search.shop.batching:
-        return is_compiled([batch_call(search.shop)])
+    if call := annealer_call(search.shop):
+        return is_compiled([call])
     return is_compiled(
         move_calls(search.shop) if search.for_tardiness else [walk_call(search.graph)]
     )
@@ -50,6 +59,9 @@ def improve(
 def _generations(
     search: Search, paths: Paths, relaxation: Relaxation, pool: Executor
 ) -> Iterator[None]:
+    if search.shop.staffing:
+        yield from StaffStages(search, paths, relaxation, _generations).generations(pool)
+        return
     if search.shop.batching:
         yield from BatchStages(search, paths, relaxation).generations(pool)
         return

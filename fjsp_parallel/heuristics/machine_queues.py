@@ -31,7 +31,7 @@ class Manner(NamedTuple):
 
 
 def most_urgent(search: Search, urgency: Ints, option: Ints, manner: Manner) -> Solution:
-    """It ignores pins."""
+    """It ignores pins, and takes whichever crew does best at the time."""
     feed, setup_weight, alike = manner
     shop = without_pins(search.shop)
     chosen, duration = option.tolist(), shop.graph.option_duration[option]
@@ -66,33 +66,40 @@ def most_urgent(search: Search, urgency: Ints, option: Ints, manner: Manner) -> 
 
     queues: list[list[tuple[int, int]]] = [[] for _ in table.free]
     called = [False] * len(queues)
-    events = [(table.ready[task], _ARRIVAL, task) for task in table.sources()]
+    events = [(table.ready[task], _ARRIVAL, 0, task) for task in table.sources()]
     heapify(events)
-    for _, _, task in events:
+    for *_, task in events:
         backlog[machine_of[task]] += durations[task]
     for turn in count(1):
         if not events:
             break
         if turn % _TURNS_BETWEEN_CHECKS == 0 and not search.running:
             raise HaltedError  # or it would go on beside the checking and saving of the plan
-        now, kind, subject = heappop(events)
+        now, kind, _, subject = heappop(events)
         if kind == _ARRIVAL:
             machine = machine_of[subject]
             heappush(queues[machine], (rank[subject], subject))
+        elif table.staffing and (start := table.first_chance(queues[subject][0][1], now)) > now:
+            # Of the machines that wait for one person, that with the most urgent work gets them.
+            heappush(events, (start, _CALL, queues[subject][0][0], subject))
+            continue
         else:
             machine, task = subject, pick(queues[subject])
             called[machine] = False
+            if table.staffing:
+                table.option[task] = table.quickest_of(table.beside(task), table.ready[task])
             if table.batching:
                 run = filled(table, task, queues[machine], alike)
                 released = table.place_run(run)
                 backlog[machine] -= sum(durations[member] for member in run)
             else:
-                released = table.place(task, chosen[task])
+                released = table.place(task, table.option[task])
                 backlog[machine] -= durations[task]
             for later in released:
-                heappush(events, (table.ready[later], _ARRIVAL, later))
+                heappush(events, (table.ready[later], _ARRIVAL, 0, later))
                 backlog[machine_of[later]] += durations[later]
         if queues[machine] and not called[machine]:
             called[machine] = True
-            heappush(events, (max(now, table.free[machine]), _CALL, machine))
+            turn_at_once = queues[machine][0][0] if table.staffing else 0
+            heappush(events, (max(now, table.free[machine]), _CALL, turn_at_once, machine))
     return table.solution()

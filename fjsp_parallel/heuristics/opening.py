@@ -1,16 +1,17 @@
 """How a run begins: a valid schedule and the cheap bounds, then better ones of both."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
+from fjsp_parallel.bounds.loads import machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.paths import Paths, longest_paths
-from fjsp_parallel.bounds.relaxation import Relaxation, relax
+from fjsp_parallel.bounds.relaxation import Relaxation, Resources, relax
 from fjsp_parallel.bounds.shares import grown, in_shares, time_per_share
 from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, TaskGraph, has_setups, paused_machines
+from fjsp_parallel.graph.tasks import Ints, Solution, has_setups
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import Manner, most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
@@ -43,17 +44,18 @@ def prove_cheap_bounds(search: Search) -> Paths:
 
 def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     """Proves the assignment bound, and dispatches with the loads that it balanced."""
-    graph = in_shares(search.shop, paths)[0].graph
-    relaxation = balanced(search, graph, paths)
+    shares = in_shares(search.shop, paths)[0]
+    relaxation = balanced(search, shares, paths)
     search.prove(makespan=relaxation.bound)
-    weights = (16, 64, 4) if has_setups(graph) else (0,)
+    weights = (16, 64, 4) if has_setups(search.graph) else (0,)
     manners = [Manner(feed, weight) for weight in weights for feed in (True, False)]
-    tried = [(*_dispatched(search, relaxation, s), s) for s in manners if search.running]
+    dispatch = partial(_dispatched, search, relaxation.option, _urgencies(search, relaxation))
+    tried = [(*dispatch(manner), manner) for manner in manners if search.running]
     if search.shop.batching and tried:
         cost, solution, manner = min(tried, key=lambda trial: trial[0])
-        if (trial := _dispatched(search, relaxation, manner._replace(alike=True)))[0] < cost:
+        if (trial := dispatch(manner._replace(alike=True)))[0] < cost:
             solution, manner = trial[1], manner._replace(alike=True)
-        return _rebalanced(search, graph, paths, relaxation, solution, manner)
+        return _rebalanced(search, shares, paths, relaxation, solution, manner)
     return relaxation
 
 
@@ -62,34 +64,41 @@ def _has_time(search: Search) -> bool:
     return search.running and not (by_the_clock and search.watch.share_used() > _RELAXATION_SHARE)
 
 
-def balanced(search: Search, graph: TaskGraph, paths: Paths) -> Relaxation:
+def balanced(search: Search, shop: ShopGraph, paths: Paths) -> Relaxation:
     least, go_on = search.bound.makespan, partial(_has_time, search)
-    if paused_machines(graph):
-        return relax_with_calendars(graph, paths, least, search.shop.horizon, go_on)
-    return relax(graph, idle_times(graph, paths, least), go_on)
+    resources = Resources(shop.graph, shop.staffing)
+    if shop.staff.hours:
+        return relax_with_calendars(resources, paths, least, search.shop.horizon, go_on)
+    return relax(resources, resources.idle(paths, least), go_on)
 
 
-def _dispatched(search: Search, relaxation: Relaxation, manner: Manner) -> tuple[Cost, Solution]:
+def _urgencies(search: Search, relaxation: Relaxation) -> Ints:
     duration = search.graph.option_duration[relaxation.option]
-    urgency = urgencies(search.shop, duration, search.for_tardiness)
-    solution = keeping_pins(search.shop, most_urgent(search, urgency, relaxation.option, manner))
+    return urgencies(search.shop, duration, search.for_tardiness)
+
+
+def _dispatched(
+    search: Search, option: Ints, urgency: Ints, manner: Manner
+) -> tuple[Cost, Solution]:
+    solution = keeping_pins(search.shop, most_urgent(search, urgency, option, manner))
     return search.offer(solution), solution
 
 
 def _rebalanced(
     search: Search,
-    shares: TaskGraph,
+    shares: ShopGraph,
     paths: Paths,
     relaxation: Relaxation,
     solution: Solution,
     manner: Manner,
 ) -> Relaxation:
     """Real batches are neither full nor even, so each machine's shares grow by what it lost."""
-    growth = np.ones(shares.machine_count)
+    growth = np.ones(search.graph.machine_count)
     for turn in range(_REBALANCINGS):
         if not _has_time(search):
             break
-        growth += (time_per_share(shares, solution) - growth) * (_DAMPING if turn else 1)
-        relaxation = balanced(search, grown(shares, growth, search.graph), paths)
-        solution = _dispatched(search, relaxation, manner)[1]
+        growth += (time_per_share(shares.graph, solution) - growth) * (_DAMPING if turn else 1)
+        graph = grown(shares.graph, growth, search.graph)
+        relaxation = balanced(search, replace(shares, graph=graph), paths)
+        solution = _dispatched(search, relaxation.option, _urgencies(search, relaxation), manner)[1]
     return relaxation

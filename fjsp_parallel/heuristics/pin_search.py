@@ -51,7 +51,7 @@ class PinSearch:
     def _order_pins(self) -> Solution:
         """Books one pin after another with what it waits for. A missed pin moves up the order."""
         graph, dates, halt = self.graph, self.dates, self.search.halt
-        ranking = new_ranking(graph, ints(dates.task), new_chance(self.random))
+        ranking = new_ranking(self.part, ints(dates.task), new_chance(self.random))
         book = load_kernel(self.search, reorder, graph, dates, ranking, 0.0, 0, halt)
         booked, rank = Solution(ranking.option, ranking.end), dates.due.astype(float)
         least, in_vain = NEVER, 0

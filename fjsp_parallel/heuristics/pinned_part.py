@@ -36,7 +36,8 @@ def pinned_part(shop: ShopGraph) -> ShopGraph | None:
             jobs.append(replace(job, operations=job.operations[:count]))
     used = {operation.parallel for job in jobs for operation in job.operations}
     groups = tuple(group for group in problem.parallel if group.name in used)
-    return build_shop(replace(problem, jobs=tuple(jobs), parallel=groups), shop.past)
+    part = replace(problem, jobs=tuple(jobs), parallel=groups)
+    return build_shop(part, shop.past, crews=shop.staff.crews)
 
 
 def ends_as_pinned(shop: ShopGraph) -> Ints:
@@ -74,8 +75,7 @@ def around(shop: ShopGraph, part: ShopGraph, order: Iterable[int], found: Soluti
     diary = Diary(shop)
     for task in order:
         same = shop.task_of_step[part.tasks[task].members[0]]
-        machine = part.machine_names[part.graph.option_machine[found.option[task]]]
-        option = shop.option_on(same, machine)
+        option = shop.option_on(same, *part.station(found.option[task]))
         diary.book(same, options_of(shop.graph, same) if option is None else [option], look_back=0)
         diary.release_successors(same)
     return diary.completed(first_draft(shop, longest_paths(shop)))

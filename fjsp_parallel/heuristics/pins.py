@@ -15,6 +15,7 @@ from fjsp_parallel.graph.tasks import (
     indices,
     ints,
     least_per_task,
+    options_of,
     overrun_of,
     running_order,
     time_rules,
@@ -85,9 +86,9 @@ def _batches_around_pins(shop: ShopGraph, draft: Solution) -> list[list[int]]:
     for _, tasks in groupby(pinned, lambda task: shop.tasks[task].pinned_start):
         first = len(batches)
         for task in tasks:
-            machines = shop.tasks[task].options
+            stations = list(map(shop.station, options_of(shop.graph, task)))
             for batch in batches[first:]:
-                if any(duration_on(shop, table, [*batch, task], m) is not None for m in machines):
+                if any(duration_on(shop, table, [*batch, task], s) is not None for s in stations):
                     batch.append(task)
                     break
             else:

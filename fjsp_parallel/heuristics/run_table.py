@@ -5,10 +5,11 @@ from heapq import heapify, heappop, heappush
 from typing import Any
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Batches, Solution, ints, running_order
+from fjsp_parallel.graph.tasks import NEVER, Batches, Solution, ints, running_order
 from fjsp_parallel.heuristics.dispatch import Timetable, in_order
 from fjsp_parallel.kernels.batches import Fill, batch_end, fill_of, fits, may_share, with_member
-from fjsp_parallel.kernels.timing import after_setup, listed, start_for
+from fjsp_parallel.kernels.staff import Stint, crew_free, earliest_stint
+from fjsp_parallel.kernels.timing import listed, start_for
 
 Run = Sequence[int]
 
@@ -20,6 +21,29 @@ class RunTable(Timetable):
         super().__init__(shop)
         self.batching, self.option = listed(shop.batching), list(option)
         self._label, self._lasts = list(range(len(self.end))), [0] * len(self.end)
+
+    def beside(self, task: int) -> list[int]:
+        """Its options on the machine that it has now: one for each crew."""
+        own = range(self.option_bounds[task], self.option_bounds[task + 1])
+        return [option for option in own if self.machine[option] == self.machine[self.option[task]]]
+
+    def take_crew_of(self, task: int, other: int) -> None:
+        """On its machine, if that crew can do it."""
+        crew = self.staffing.crew
+        same = (option for option in self.beside(task) if crew[option] == crew[self.option[other]])
+        self.option[task] = next(same, self.option[task])
+
+    def first_chance(self, task: int, now: int) -> int:
+        """From now on, when someone is free and on shift to start it on its machine."""
+        chances = sorted(
+            (max(now, crew_free(self.staffing, self.person_free, option)), option)
+            for option in self.beside(task)
+        )
+        first = NEVER
+        for free, option in chances:
+            if free < first:
+                first = min(first, self.stint_from(free, option).start)
+        return first
 
     def fill(self, run: Run) -> Fill:
         first = self.option[run[0]]
@@ -57,21 +81,30 @@ class RunTable(Timetable):
     def span(self, run: Run, not_before: int = 0) -> tuple[int, int]:
         """The start and end that the run would have next."""
         fill = self.fill(run)
-        end = self._end(run, fill, not_before)
-        return start_for(self.rules, self.machine[fill.strictest], end, fill.duration), end
+        machine, ready = self.machine[fill.strictest], self._ready(run, fill, not_before)
+        if self.staffing:
+            start, _, end = self._stint(run, fill, ready)
+            return start, end
+        end = batch_end(self.rules, machine, ready, fill)
+        return start_for(self.rules, machine, end, fill.duration), end
 
-    def _end(self, run: Run, fill: Fill, not_before: int) -> int:
-        option, machine = fill.strictest, self.machine[fill.strictest]
-        free = after_setup(
-            self.rules, machine, self.free[machine], self.last_option[machine], option
-        )
-        ready = max(free, not_before, *map(self.ready.__getitem__, run))
-        return batch_end(self.rules, machine, ready, fill)
+    def _ready(self, run: Run, fill: Fill, not_before: int) -> int:
+        return max(self.available(fill.strictest), not_before, *map(self.ready.__getitem__, run))
+
+    def _stint(self, run: Run, fill: Fill, ready: int) -> Stint:
+        attended = max(self.staffing.attended[self.option[task]] for task in run)
+        machine = self.machine[fill.strictest]
+        return earliest_stint(self.rules, self.staffing, machine, ready, fill, attended)
 
     def place_run(self, run: Run, not_before: int = 0) -> list[int]:
         """Returns the tasks that were waiting only for it."""
         fill = self.fill(run)
-        end, released = self._end(run, fill, not_before), []
+        ready, released = self._ready(run, fill, not_before), []
+        if self.staffing:
+            self.attend(run, fill.strictest, stint := self._stint(run, fill, ready))
+            end = stint.end
+        else:
+            end = batch_end(self.rules, self.machine[fill.strictest], ready, fill)
         for task in run:
             self._label[task], self._lasts[task] = run[0], fill.duration
             released += self.settle(task, self.option[task], end)

@@ -20,23 +20,28 @@ class Planned(NamedTuple):
     option: Ints
     start: Ints
     batches: list[list[int]]
+    person: dict[int, str]
 
 
 def as_planned(shop: ShopGraph, schedule: Schedule) -> Planned:
     option, start = (np.full(shop.graph.task_count, UNPLANNED) for _ in range(2))
     batch_of: dict[int, str] = {}
+    person: dict[int, str] = {}
     for entry in schedule.operations:
         if (task := shop.task_of_step.get((entry.job, entry.step))) is not None:
-            found = shop.option_on(task, entry.machine)
+            is_attended = entry.machine in shop.tasks[task].crews
+            found = shop.option_on(task, entry.machine, entry.person if is_attended else None)
             option[task] = UNPLANNED if found is None else found
             start[task] = min(max(0, shop.scale.ticks(entry.start)), NEVER // 4)
+            if entry.person is not None:
+                person[task] = entry.person
             if entry.batch is not None:
                 batch_of[task] = entry.batch
     batches: dict[str, list[int]] = {}
     for task, name in batch_of.items():
         if option[task] != UNPLANNED:
             batches.setdefault(name, []).append(task)
-    return Planned(option, start, list(batches.values()))
+    return Planned(option, start, list(batches.values()), person)
 
 
 def repairs(shop: ShopGraph, planned: Planned) -> Iterator[Solution]:
@@ -52,7 +57,11 @@ def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: boo
     def turn(task: int) -> tuple[int, int, int]:
         if start[task] == UNPLANNED:
             return table.ready[task] + (0 if new_first else NEVER), 0, task
-        return start[task], table.fill(batch_of.get(task, [task])).duration, task
+        run = batch_of.get(task, [task])
+        duration = table.fill(run).duration
+        # What takes no time of a person goes first, as what takes none of a machine does.
+        is_brief = table.staffing and not any(table.staffing.attended[table.option[t]] for t in run)
+        return start[task], min(duration, 1) if is_brief else 2 * duration, task
 
     batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
     batch_of = {task: batch for batch in batches for task in batch}

@@ -75,6 +75,15 @@ def earliest_end(rules: Rules | None, option: int, machine: int, ready: int, dur
     """The end of a task that starts as soon from `ready` as the machine lets it."""
     if rules is None:
         return ready + duration
+    start, end = earliest_run(rules, option, machine, ready, duration)
+    return end_with_pin(rules.time, option, start, end)
+
+
+@inline
+def earliest_run(
+    rules: Rules, option: int, machine: int, ready: int, duration: int
+) -> tuple[int, int]:
+    """Its start and end, whatever its pin."""
     start, end = first_run(rules.time, option, machine, ready, duration)
     window = _first_window_ending_after(rules, machine, start)
     while window < rules.downtime_bounds[machine + 1] and rules.downtime_start[window] < end:
@@ -83,7 +92,16 @@ def earliest_end(rules: Rules | None, option: int, machine: int, ready: int, dur
                 rules.time, option, machine, rules.downtime_end[window], duration
             )
         window += 1
-    return end_with_pin(rules.time, option, start, end)
+    return start, end
+
+
+@inline
+def after_downtime(rules: Rules, machine: int, start: int, end: int) -> int:
+    """The end of the first window that a run overlaps, or else its own start."""
+    window = _first_window_ending_after(rules, machine, start)
+    if window < rules.downtime_bounds[machine + 1] and rules.downtime_start[window] < end:
+        return int(rules.downtime_end[window])
+    return start
 
 
 @inline
@@ -146,6 +164,8 @@ def listed(value: Any) -> Any:
 
 
 def starts_of(graph: TaskGraph, solution: Solution) -> list[int]:
+    if solution.attendance:
+        return list(solution.attendance.start.tolist())
     if not paused_machines(graph):
         return list(unpaused_starts(graph, solution).tolist())
     rules, option = listed_rules(graph), solution.option

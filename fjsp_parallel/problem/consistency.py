@@ -12,7 +12,8 @@ from fjsp_parallel.problem.cycles import cycle_faults
 from fjsp_parallel.problem.jobs import Job, Operation, Work
 from fjsp_parallel.problem.machine_checks import machine_faults
 from fjsp_parallel.problem.names import is_name, step_in_words, unknown_machine
-from fjsp_parallel.problem.placing import placing_faults
+from fjsp_parallel.problem.placing_faults import placing_faults
+from fjsp_parallel.problem.staff_checks import staff_faults
 from fjsp_parallel.problem.statement import Objective, Statement
 from fjsp_parallel.problem.times import amount_fault, time_fault
 from fjsp_parallel.problem.wording import Wording
@@ -20,7 +21,8 @@ from fjsp_parallel.problem.wording import Wording
 
 def check_problem(problem: Statement) -> None:
     # Each stage relies on the ones before it.
-    for stage in (_size_faults, _name_faults, _content_faults, cycle_faults, placing_faults):
+    stages = _size_faults, _name_faults, _content_faults, staff_faults, cycle_faults, placing_faults
+    for stage in stages:
         if faults := list(islice(stage(problem), 2 * MOST_FAULTS_SHOWN)):
             raise InputError(faults)
 
@@ -31,6 +33,7 @@ def _size_faults(problem: Statement) -> Iterator[Fault]:
     for what, count, most in (
         ("operations", problem.operation_count, limits.MOST_OPERATIONS),
         ("machines", len(problem.machines), limits.MOST_MACHINES),
+        ("people", len(problem.staff), limits.MOST_PEOPLE),
         ("machine options", sum(len(w.options) for w in problem.work()), limits.MOST_OPTIONS),
     ):
         if count > most:
@@ -42,6 +45,7 @@ def _name_faults(problem: Statement) -> Iterator[Fault]:
         yield Fault("name", f"must be text, not {quote(problem.name)}")
     for kind, names in (
         ("machine", problem.machines),
+        ("person", list(problem.staff)),
         ("job", [job.name for job in problem.jobs]),
         ("parallel operation", [group.name for group in problem.parallel]),
     ):
@@ -109,6 +113,8 @@ def _operation_causes(
         yield f"'unbroken' and 'wait' belong on the parallel operation {quote(name)}"
     elif operation.size != 1:
         yield f"its size belongs on the parallel operation {quote(name)}"
+    elif operation.attended is not None:
+        yield f"'attended' belongs on the parallel operation {quote(name)}"
 
 
 def _link_causes(
@@ -140,8 +146,14 @@ def _work_causes(work: Work, machines: Collection[str], dated: bool) -> Iterator
     for machine, duration in options.items():
         if machine not in machines:
             yield unknown_machine(machine, machines)
-        if fault := time_fault(duration, dated):
+        if type(duration) is not int and isinstance(duration, Mapping):
+            for person, time in duration.items():
+                if fault := time_fault(time, dated):
+                    yield f"the duration of {quote(person)} on {quote(machine)} {fault}"
+        elif fault := time_fault(duration, dated):
             yield f"the duration on {quote(machine)} {fault}"
+    if work.attended is not None and (fault := time_fault(work.attended, dated)):
+        yield f"its attended time {fault}"
     if family is not None and not is_name(family):
         yield f"its family must be text and not blank, but is {quote(family)}"
     if fault := time_fault(work.wait, dated):

@@ -39,6 +39,22 @@ def frozen_times(times: Any, what: str) -> Mapping[str, Time]:
     return immutabledict({name: plain(time) for name, time in items_of(times, what)})
 
 
+def frozen_options(options: Any) -> Mapping[str, Any]:
+    """A duration may be one for each person."""
+    if type(options) is dict and _WHOLE.issuperset(map(type, options.values())):
+        return immutabledict(options)
+    return immutabledict(
+        {
+            machine: frozen_times(time, "options") if isinstance(time, Mapping) else plain(time)
+            for machine, time in items_of(options, "options")
+        }
+    )
+
+
+def frozen_lists(by_name: Any, what: str, item: str) -> Mapping[str, tuple[str, ...]]:
+    return immutabledict({name: as_tuple(own, item, str) for name, own in items_of(by_name, what)})
+
+
 def frozen_details(details: Any) -> Mapping[str, str | Time]:
     frozen = {name: plain(value) for name, value in items_of(details, "details")}
     for name, value in frozen.items():

@@ -35,6 +35,7 @@ def generate(
     links: int = 0,
     pins: int = 0,
     batching: int = 0,
+    staff: int = 0,
     seed: int = 0,
 ) -> Problem:
     """A shop of `jobs` jobs with `operations` each, which can run on up to `flexibility` machines.
@@ -42,7 +43,7 @@ def generate(
     The defaults are the shape of the paper's section 5.4. `downtime` is the number of windows
     per machine, and `families` the number of setup families. `shifts` gives a clock and calendars,
     and `breaks` is per machine. `unlimited` and `batching` count machines; `unbroken`, `waits`,
-    `links` (a precedence between operations) and `pins` count operations.
+    `links` (a precedence between operations) and `pins` count operations. `staff` counts people.
     """
     require_whole("jobs", jobs, 1, MOST_OPERATIONS)
     require_whole("operations per job", operations, 1, MOST_OPERATIONS // jobs)
@@ -96,12 +97,12 @@ def generate(
     if batching:
         require_whole("unlimited", unlimited, 0, machines)
         shop = with_batching(shop, random, batching, unlimited)
-    if not any((shifts, breaks, unbroken, waits, unlimited, links, pins)):
+    if not any((shifts, breaks, unbroken, waits, unlimited, links, pins, staff)):
         return shop
     timed = TimeDraft(shop, random, span)
     timed.add_hours(shifts, breaks, unlimited)
     timed.add_to_operations(unbroken, waits, links, levels)
-    return timed.with_pins(pins)
+    return timed.with_pins(pins, staff)
 
 
 def _operation(

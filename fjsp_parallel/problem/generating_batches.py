@@ -5,7 +5,7 @@ from random import Random
 
 from fjsp_parallel.errors import require_whole
 from fjsp_parallel.problem.batching import Batching
-from fjsp_parallel.problem.jobs import Operation
+from fjsp_parallel.problem.jobs import Operation, plain_options
 from fjsp_parallel.problem.model import Problem
 
 _SIZES = (1, 1, 2, 3)
@@ -27,7 +27,8 @@ def with_batching(shop: Problem, random: Random, count: int, unlimited: int) -> 
     def sized(operation: Operation) -> Operation:
         if batching.keys().isdisjoint(operation.options):
             return operation
-        options = {m: t * _OVEN_SLOWNESS if m in ovens else t for m, t in operation.options.items()}
+        times = plain_options(operation).items()
+        options = {m: t * _OVEN_SLOWNESS if m in ovens else t for m, t in times}
         return replace(operation, options=options, size=random.choice(_SIZES))
 
     jobs = [replace(job, operations=tuple(map(sized, job.operations))) for job in shop.jobs]

@@ -7,6 +7,7 @@ from typing import Any
 from fjsp_parallel.errors import require_whole
 from fjsp_parallel.problem.calendars import DAYS, Calendar
 from fjsp_parallel.problem.clock import Clock
+from fjsp_parallel.problem.generating_staff import with_staff
 from fjsp_parallel.problem.jobs import Operation, Pin
 from fjsp_parallel.problem.limits import MOST_OPERATIONS
 from fjsp_parallel.problem.model import Problem
@@ -21,7 +22,7 @@ _CALENDARS = {
     "Lates": Calendar(dict.fromkeys(DAYS[:5], (("14:00", "02:00"),))),
 }
 _ELAPSED_PER_WORKED = 3  # roughly, with these calendars
-_PIN_STRIDE = 60
+_PIN_STRIDE, _PIN_PATIENCE = 60, 30_000
 
 
 class TimeDraft:
@@ -70,23 +71,31 @@ class TimeDraft:
             other = next(other for other in self.random.sample(peers[job], 2) if other != job)
             self._change((job, step), after=[(self.jobs[other].name, self.random.randint(1, step))])
 
-    def with_pins(self, pins: int) -> Problem:
-        """On each machine, the first pin of an operation that waits for nothing fixes its start."""
-        placing, timed = Placing(unpinned := self._problem()), set()
+    def with_pins(self, pins: int, staff: int) -> Problem:
+        """The first pin of an operation that waits for nothing fixes its start.
+
+        That holds once for each machine and its people.
+        """
+        if staff:
+            self.shop, self.fields = with_staff(self._problem(), self.random, staff), {}
+            self.routes = [list(job.operations) for job in self.shop.jobs]
+        placing, timed = Placing(unpinned := self._problem()), set[object]()
         for job, step in self._drawn("pins", pins, self.own):
             operation = self.routes[job][step]
             pin = Pin(self.random.choice(list(operation.options)))
-            if not (step or self.jobs[job].after or pin.machine in timed):
-                timed.add(pin.machine)
+            needs = {pin.machine, *placing.staff.crews_on.get(pin.machine or "", ())}
+            if not (step or self.jobs[job].after or needs & timed):
+                timed |= needs
                 pin = self._with_start(placing, operation, pin, int(self.jobs[job].release))
             self._change((job, step), pin=pin)
         return self._problem() if pins else unpinned
 
     def _with_start(self, placing: Placing, operation: Operation, pin: Pin, release: int) -> Pin:
         start = release + self.random.randint(0, self.span // 4)
-        while not placing.options(operation, Pin(pin.machine, start)):
-            start += _PIN_STRIDE
-        return Pin(pin.machine, start)
+        for time in range(start, start + self.span + _PIN_PATIENCE, _PIN_STRIDE):
+            if placing.options(operation, Pin(pin.machine, time)):
+                return Pin(pin.machine, time)
+        return pin
 
     def _drawn(self, name: str, count: int, places: list[tuple[int, int]]) -> list[tuple[int, int]]:
         require_whole(name, count, 0, len(places))

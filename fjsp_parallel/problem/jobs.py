@@ -1,8 +1,10 @@
 """Jobs and their operations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
+
+from immutabledict import immutabledict
 
 from fjsp_parallel.errors import InputError, quote
 from fjsp_parallel.problem.clock import Length, Moment
@@ -11,7 +13,7 @@ from fjsp_parallel.problem.freezing import (
     as_tuple,
     assign,
     frozen_details,
-    frozen_times,
+    frozen_options,
     keywords,
 )
 from fjsp_parallel.problem.times import Time, plain
@@ -19,6 +21,9 @@ from fjsp_parallel.problem.times import Time, plain
 Step = tuple[str, int]  # a job's name and a step's number
 # What people want to read beside the plan, such as the customer. No rule looks at it.
 Details = Mapping[str, str | Time]
+# By machine: a duration, or one for each of the people who may do the work there.
+Options = Mapping[str, Time | Mapping[str, Time]]
+GivenOptions = Mapping[str, Length | Mapping[str, Length]]
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -38,10 +43,11 @@ class Operation:
 
     `step` is the user's number for it (10, 20, 30) where that is not its position. If `unbroken`
     it may not pause. What follows it must `wait` after its end. `after` holds (job, step) pairs.
-    `size` is what it takes of a batch's capacity.
+    `size` is what it takes of a batch's capacity. A person is needed for the first `attended` of
+    its working time, or else for all of it.
     """
 
-    options: Mapping[str, Time]
+    options: Options
     parallel: str | None
     family: str | None
     step: int | None
@@ -51,10 +57,11 @@ class Operation:
     pin: Pin | None
     details: Details = field(compare=False)
     size: Time
+    attended: Time | None
 
     def __init__(
         self,
-        options: Mapping[str, Length] = NOTHING,
+        options: GivenOptions = NOTHING,
         parallel: str | None = None,
         family: str | None = None,
         step: int | None = None,
@@ -64,12 +71,13 @@ class Operation:
         pin: Pin | Mapping[str, Any] | None = None,
         details: Details = NOTHING,
         size: Time = 1,
+        attended: Length | None = None,
     ) -> None:
         if not (pin is None or isinstance(pin, Pin)):
             pin = Pin(**keywords(pin, "pin", ("machine", "start")))
         links = tuple(dict.fromkeys(map(_step, as_tuple(after, "after", object)))) if after else ()
         put = object.__setattr__  # `assign` without its keywords, as a shop has many operations
-        put(self, "options", frozen_times(options, "options"))
+        put(self, "options", frozen_options(options))
         put(self, "parallel", parallel)
         put(self, "family", family)
         put(self, "step", step)
@@ -78,6 +86,7 @@ class Operation:
         put(self, "after", links)
         put(self, "pin", pin)
         put(self, "size", plain(size))
+        put(self, "attended", None if attended is None else plain(attended))
         put(self, "details", details if details is NOTHING else frozen_details(details))
 
 
@@ -86,26 +95,50 @@ class Parallel:
     """Operations of several jobs that run as one, on one machine."""
 
     name: str
-    options: Mapping[str, Time]
+    options: Options
     family: str | None
     unbroken: bool
     wait: Time
     size: Time
+    attended: Time | None
 
     def __init__(
         self,
         name: str,
-        options: Mapping[str, Length],
+        options: GivenOptions,
         family: str | None = None,
         unbroken: bool = False,
         wait: Length = 0,
         size: Time = 1,
+        attended: Length | None = None,
     ) -> None:
-        assign(self, name=name, options=frozen_times(options, "options"), family=family)
+        assign(self, name=name, options=frozen_options(options), family=family)
         assign(self, unbroken=unbroken, wait=plain(wait), size=plain(size))
+        assign(self, attended=plain(attended))
 
 
 Work = Operation | Parallel
+
+
+def times_in(duration: Time | Mapping[str, Time]) -> Collection[Time]:
+    """The one duration, or everyone's."""
+    return (duration,) if isinstance(duration, int | float) else duration.values()
+
+
+def all_times(work: Work) -> list[Time]:
+    return [time for duration in work.options.values() for time in times_in(duration)]
+
+
+def has_speeds(work: Work) -> bool:
+    """Whether some duration is given by person."""
+    return immutabledict in map(type, work.options.values())
+
+
+def plain_options(work: Work) -> Mapping[str, Time]:
+    """Each machine with the time that its quickest person takes."""
+    if not has_speeds(work):
+        return cast(Mapping[str, Time], work.options)
+    return {machine: min(times_in(time)) for machine, time in work.options.items()}
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -127,7 +160,7 @@ class Job:
     def __init__(
         self,
         name: str,
-        operations: Iterable[Operation | Mapping[str, Length] | str],
+        operations: Iterable[Operation | GivenOptions | str],
         after: Iterable[str] = (),
         release: Moment = 0,
         due: Moment | None = None,

@@ -11,15 +11,18 @@ from fjsp_parallel.problem.times import Span, amount_fault, time_fault
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.problem.working_time import WorkingTime
 
+_FOR_PEOPLE_TOO = ("downtime", "breaks", "shifts")
 _NEEDS_A_CLOCK = "a calendar needs the date and time at which the plan starts: a 'clock'"
 
 
 def machine_faults(problem: Statement) -> Iterator[Fault]:
     machines = set(problem.machines)
     for what in ("downtime", "breaks", "setups", "shifts", "unlimited", "batching"):
-        for machine in getattr(problem, what):
-            if machine not in machines:
-                yield Fault(what, unknown_machine(machine, machines), (what, machine))
+        people = problem.staff if what in _FOR_PEOPLE_TOO else {}
+        for name in getattr(problem, what):
+            if name not in machines and name not in people:
+                cause = unknown_machine(name, [*machines, *people], or_person=bool(people))
+                yield Fault(what, cause, (what, name))
     for centre, own in problem.centres.items():
         if not is_name(centre):
             yield Fault("centres", f"a name must be text and not blank, but is {quote(centre)}")

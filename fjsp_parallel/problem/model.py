@@ -15,6 +15,7 @@ from fjsp_parallel.problem.freezing import (
     NOTHING,
     as_tuple,
     assign,
+    frozen_lists,
     frozen_setups,
     frozen_windows,
     items_of,
@@ -34,6 +35,7 @@ class Problem(Statement):
     Building one checks it, and raises `InputError` with everything that is wrong.
     Without `machines`, they are those that the operations name. With a `clock`, dates and
     `timedelta`s may stand for times, and are kept as numbers in its unit from its start.
+    `staff` gives each person the machines that they can run.
     `centres` group machines for the outputs; no rule looks at them.
     """
 
@@ -52,6 +54,7 @@ class Problem(Statement):
         breaks: Mapping[str, Iterable[Sequence[Moment]]] = NOTHING,
         unlimited: Iterable[str] = (),
         batching: Mapping[str, Batching | Mapping[str, Any]] = NOTHING,
+        staff: Mapping[str, Iterable[str]] = NOTHING,
         objective: Objective | None = None,
         centres: Mapping[str, Iterable[str]] = NOTHING,
         provenance: Provenance = _NOT_READ,
@@ -75,10 +78,9 @@ class Problem(Statement):
             batching=immutabledict(
                 {key: as_batching(key, it) for key, it in items_of(batching, "batching")}
             ),
+            staff=frozen_lists(staff, "staff", "a person's machines"),
             objective=objective,
-            centres=immutabledict(
-                {key: as_tuple(own, "a centre", str) for key, own in items_of(centres, "centres")}
-            ),
+            centres=frozen_lists(centres, "centres", "a centre"),
             provenance=provenance,
         )
         if self.clock:

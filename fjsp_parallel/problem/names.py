@@ -12,8 +12,9 @@ def is_name(name: object) -> bool:
     return name.isascii() or not any("\ud800" <= letter <= "\udfff" for letter in name)
 
 
-def unknown_machine(machine: str, machines: Iterable[str]) -> str:
-    return f"unknown machine {quote(machine)}{suggestion(machine, machines)}"
+def unknown_machine(machine: str, machines: Iterable[str], or_person: bool = False) -> str:
+    kind = "machine or person" if or_person else "machine"
+    return f"unknown {kind} {quote(machine)}{suggestion(machine, machines)}"
 
 
 def step_in_words(step: Step) -> str:

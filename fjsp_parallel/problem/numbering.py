@@ -10,7 +10,7 @@ from immutabledict import immutabledict
 from fjsp_parallel.errors import Fault, InputError, quote
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.freezing import frozen_setups, frozen_windows
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, has_speeds
 from fjsp_parallel.problem.statement import Statement
 
 Work = TypeVar("Work", Operation, Parallel)
@@ -57,12 +57,17 @@ class _Reader:
         return self.clock.length(value) if isinstance(value, timedelta) else value
 
     def lengths(self, by_name: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: self.length(value) for name, value in by_name.items()}
+        return {
+            name: self.lengths(value) if isinstance(value, Mapping) else self.length(value)
+            for name, value in by_name.items()
+        }
 
     def work(self, work: Work) -> Work:
-        if not any(isinstance(time, timedelta) for time in (work.wait, *work.options.values())):
+        times = work.wait, work.attended, *work.options.values()
+        if not (has_speeds(work) or any(isinstance(time, timedelta) for time in times)):
             return work
-        return replace(work, options=self.lengths(work.options), wait=self.length(work.wait))
+        wait, attended = self.length(work.wait), self.length(work.attended)
+        return replace(work, options=self.lengths(work.options), wait=wait, attended=attended)
 
     def job(self, job: Job) -> Job:
         place, operations = f"job {quote(job.name)}", []

@@ -1,29 +1,29 @@
-"""Where unbroken, pinned and bulky work can go, and the faults that leave it nowhere."""
+"""Where unbroken, pinned, bulky and attended work can go."""
 
-from collections.abc import Iterator, Mapping
-from itertools import groupby, pairwise
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
-from fjsp_parallel.errors import Fault, quote
-from fjsp_parallel.problem.jobs import Pin, Step, Work
-from fjsp_parallel.problem.names import step_in_words
+from fjsp_parallel.errors import quote
+from fjsp_parallel.problem.jobs import Pin, Step, Work, has_speeds, plain_options
+from fjsp_parallel.problem.staff import Crew, Staff, attended_part
 from fjsp_parallel.problem.statement import Statement
 from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.problem.working_time import Piece, working_times
 
-
-class _Booking(NamedTuple):
-    start: ExactTime
-    end: ExactTime
-    step: Step
-    work: Work
+_MOST_CREWS_NAMED = 3
 
 
 class Placing:
-    def __init__(self, problem: Statement) -> None:
+    def __init__(self, problem: Statement, crews: Sequence[Crew] | None = None) -> None:
         self.problem, self.words = problem, Wording(problem.clock)
         self.hours = working_times(problem)
+        self.staff = Staff(problem, self.hours, crews)
+        # On these, every crew meets the machine again and again.
+        self._well_staffed = {
+            machine
+            for machine, crews in self.staff.crews_on.items()
+            if all(self.staff.post_of(machine, crew).shared.longest_weekly for crew in crews)
+        }
         self._pins = {step: item.pin for step, item in problem.operations() if item.pin}
 
     def pin_of(self, members: list[Step]) -> Pin | None:
@@ -38,17 +38,45 @@ class Placing:
         )
 
     def options(self, work: Work, pin: Pin | None) -> Mapping[str, Time]:
-        """Those that its pin, its size and the working spans leave, each with its time alone."""
-        if pin is None and not (work.unbroken or self._may_batch(work)):
-            return work.options
-        return {m: self.alone(work, m) for m in work.options if not self._obstacle(work, pin, m)}
+        """Those that its pin, size, people and hours leave, each with its least time alone."""
+        if pin is None and self._is_free(work):
+            return plain_options(work)
+        return {
+            machine: min(self.crews(work, pin, machine).values())
+            if machine in self.staff.crews_on
+            else self._loaded(machine, time)
+            for machine, time in plain_options(work).items()
+            if not self._obstacle(work, pin, machine)
+        }
 
-    def alone(self, work: Work, machine: str) -> Time:
+    def crews(self, work: Work, pin: Pin | None, machine: str) -> dict[int, Time]:
+        """Those that can do the work on a machine that needs people, each with its time alone."""
+        times = self.staff.durations(work, machine)
+        if machine in self.problem.batching:
+            times = {crew: self._loaded(machine, time) for crew, time in times.items()}
+        if pin is None and not work.unbroken and machine in self._well_staffed:
+            return times
+        return {
+            crew: time
+            for crew, time in times.items()
+            if not self._hindrance(work, pin, machine, crew, time)
+        }
+
+    def _loaded(self, machine: str, duration: Time) -> Time:
         """A batch of one is loaded too."""
         if not (batching := self.problem.batching.get(machine)):
-            return work.options[machine]
-        time: Time = plain(exact(work.options[machine]) + exact(batching.load))
+            return duration
+        time: Time = plain(exact(duration) + exact(batching.load))
         return time
+
+    def _is_free(self, work: Work) -> bool:
+        """Whether it can surely run on all its machines, as they are given."""
+        if work.unbroken or self._may_batch(work):
+            return False
+        return not self.staff.crews or not (
+            has_speeds(work)
+            or any(m in self.staff.crews_on and m not in self._well_staffed for m in work.options)
+        )
 
     def _may_batch(self, work: Work) -> bool:
         batching = self.problem.batching
@@ -58,62 +86,54 @@ class Placing:
         hours = self.hours.get(machine)
         return hours.run_from(ready, length) if hours else (ready, ready + length)
 
-    def faults(self) -> Iterator[Fault]:
-        releases = {job.name: job.release for job in self.problem.jobs}
-        bookings: dict[str, list[_Booking]] = {}
-        for work, steps in self.problem.steps_by_work():
-            pin = self.pin_of(steps)
-            if pin is None and not (work.unbroken or self._may_batch(work)):
-                continue
-            step = next((step for step in steps if step in self._pins), steps[0])
-            for cause in self._causes(work, steps, pin, releases):
-                yield Fault(step_in_words(step), cause, ("step", *step))
-            if pin and pin.start is not None and len(options := self.options(work, pin)) == 1:
-                [(machine, duration)] = options.items()
-                run = self.run_from(machine, exact(pin.start), exact(duration))
-                assert run is not None
-                bookings.setdefault(machine, []).append(_Booking(*run, step, work))
-        for machine, booked in bookings.items():
-            if machine not in self.problem.unlimited:
-                booked.sort()
-                yield from self._clashes(machine, booked)
-                yield from self._misfits(machine, booked)
-
-    def _causes(
-        self, work: Work, steps: list[Step], pin: Pin | None, releases: Mapping[str, Time]
-    ) -> Iterator[str]:
-        for step in steps:
-            own = self._pins.get(step)
-            if (
-                pin
-                and own
-                and (own.machine not in (None, pin.machine) or own.start not in (None, pin.start))
-            ):
-                yield f"it runs as one with {step_in_words(step)}, which is pinned differently"
-            if pin and pin.start is not None and pin.start < releases[step[0]]:
-                release = (
-                    f"job {quote(step[0])} is released at {self.words.moment(releases[step[0]])}"
-                )
-                yield f"it is pinned to {self.words.moment(pin.start)}, but {release}"
-        if pin and pin.machine not in (None, *work.options):
-            allowed = ", ".join(map(quote, work.options))
-            yield f"it is pinned to {quote(pin.machine)}, but runs only on {allowed}"
-        elif not self.options(work, pin):
-            tried = [pin.machine] if pin and pin.machine else work.options
-            why = "; ".join(f"{quote(m)} {self._obstacle(work, pin, m)}" for m in tried)
-            if all(self._is_too_large(work, machine) for machine in tried):
-                yield f"its size is {work.size}, but {why}"
-            elif pin and pin.start is not None:
-                yield f"it is pinned to {self.words.moment(pin.start)}, but {why}"
-            else:
-                yield f"it is unbroken, but {why}"
-
     def _is_too_large(self, work: Work, machine: str) -> bool:
         batching = self.problem.batching.get(machine)
         return batching is not None and work.size > batching.capacity
 
     def _obstacle(self, work: Work, pin: Pin | None, machine: str) -> str | None:
-        duration, hours = self.alone(work, machine), self.hours.get(machine)
+        duration = self._loaded(machine, plain_options(work)[machine])
+        if machine not in self.staff.crews_on:
+            return self._machine_obstacle(work, pin, machine, duration)
+        if cause := self._machine_obstacle(work, pin, machine, duration):
+            return cause
+        if self.crews(work, pin, machine):
+            return None
+        causes = [
+            f"{quote(self.staff.crews[crew][0])} {cause}"
+            for crew, time in self.staff.durations(work, machine).items()
+            if (cause := self._hindrance(work, pin, machine, crew, self._loaded(machine, time)))
+        ]
+        if not causes:
+            return "is not among the machines of the people who have a duration on it"
+        return f"needs a person, and {', and '.join(causes[:_MOST_CREWS_NAMED])}"
+
+    def _hindrance(
+        self, work: Work, pin: Pin | None, machine: str, crew: int, time: Time
+    ) -> str | None:
+        post = self.staff.post_of(machine, crew)
+        duration, attended = exact(time), attended_part(work, time)
+        if post.run_from(0, 0, 0) is None:
+            return "is never on shift with it"
+        if post.run_from(0, duration, attended) is None:
+            return "is on shift with it for too short a time"
+        if work.unbroken and not post.fits_unbroken(duration, attended, for_ever=False):
+            return "is never on shift with it for long enough"
+        if pin is None or pin.start is None:
+            return None
+        run = post.run_from(exact(pin.start), duration, attended)
+        if run is None or run.start != exact(pin.start):
+            return "is not working then"
+        if work.unbroken and run.end - run.start > duration:
+            return "would have to pause"
+        if away := self._downtime(self.staff.crews[crew][0], run.start, run.freed):
+            return f"is away from {away}"
+        down = self._downtime(machine, run.start, run.end)
+        return down and f"would still be at it when it is down from {down}"
+
+    def _machine_obstacle(
+        self, work: Work, pin: Pin | None, machine: str, duration: Time
+    ) -> str | None:
+        hours = self.hours.get(machine)
         if pin and pin.machine not in (None, machine):
             return "is not the pinned machine"
         if self._is_too_large(work, machine):
@@ -127,42 +147,11 @@ class Placing:
             return "is not working then" if run else "has too little working time left"
         if work.unbroken and run[1] - run[0] > exact(duration):
             return "pauses before this unbroken operation would end"
-        for start, end in self.problem.downtime.get(machine, ()):
-            if exact(start) < run[1] and run[0] < exact(end):
-                return f"is down from {self.words.span(start, end)}"
+        down = self._downtime(machine, *run)
+        return down and f"is down from {down}"
+
+    def _downtime(self, name: str, since: ExactTime, until: ExactTime) -> str | None:
+        for start, end in self.problem.downtime.get(name, ()):
+            if exact(start) < until and since < exact(end):
+                return self.words.span(start, end)
         return None
-
-    def _clashes(self, machine: str, booked: list[_Booking]) -> Iterator[Fault]:
-        for earlier, later in pairwise(booked):
-            as_batch = machine in self.problem.batching and later.start == earlier.start
-            if later.start < earlier.end and not as_batch:
-                held = self.words.span(plain(earlier.start), plain(earlier.end))
-                cause = (
-                    f"it is pinned to {self.words.moment(plain(later.start))}, but the pin of "
-                    f"{step_in_words(earlier.step)} holds {quote(machine)} from {held}"
-                )
-                yield Fault(step_in_words(later.step), cause, ("step", *later.step))
-
-    def _misfits(self, machine: str, booked: list[_Booking]) -> Iterator[Fault]:
-        """Work that is pinned to one start on a batching machine must be one batch."""
-        batching = self.problem.batching.get(machine)
-        lasting = (booking for booking in booked if booking.start < booking.end)
-        for start, group in groupby(lasting, lambda booking: booking.start) if batching else ():
-            first, *others = group
-            size = exact(first.work.size)
-            for other in others:
-                size += exact(other.work.size)
-                if other.work.family != first.work.family:
-                    why = "they are of different families"
-                elif batching and size > exact(batching.capacity):
-                    why = f"the batch would have the size {plain(size)} of {batching.capacity}"
-                else:
-                    continue
-                where = f"{self.words.moment(plain(start))} on {quote(machine)}"
-                cause = f"it is pinned to {where} with {step_in_words(first.step)}, but {why}"
-                yield Fault(step_in_words(other.step), cause, ("step", *other.step))
-
-
-def placing_faults(problem: Statement) -> Iterator[Fault]:
-    if problem.batching or {"pins", "unbroken operations"} & set(problem.time_rules()):
-        yield from Placing(problem).faults()

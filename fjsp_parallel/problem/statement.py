@@ -35,6 +35,7 @@ class Statement:
     breaks: Mapping[str, tuple[Span, ...]]
     unlimited: tuple[str, ...]
     batching: Mapping[str, Batching]
+    staff: Mapping[str, tuple[str, ...]]
     objective: Objective | None
     centres: Mapping[str, tuple[str, ...]] = field(compare=False)
     provenance: Provenance = field(compare=False)
@@ -88,5 +89,9 @@ class Statement:
     def speaks_of_batches(self) -> bool:
         return bool(self.batching) or any(item.size != 1 for item in self.work())
 
+    def speaks_of_staff(self) -> bool:
+        return bool(self.staff) or any(item.attended is not None for item in self.work())
+
     def needs_version_2(self) -> bool:
-        return bool(self.clock or self.objective or self.time_rules() or self.speaks_of_batches())
+        has_rules = self.time_rules() or self.speaks_of_batches() or self.speaks_of_staff()
+        return bool(self.clock or self.objective or has_rules)

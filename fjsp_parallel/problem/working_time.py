@@ -6,7 +6,7 @@ Solvers and charts build on this. The validator reads calendars by itself.
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import takewhile
 from math import inf
 from typing import cast
@@ -45,7 +45,27 @@ class WorkingTime:
             usual = Mode.ON if is_full else Mode.WEEKLY if self.week else Mode.OFF
             changes = {0: usual} | days.exceptions(usual)
         self.eras = _with_breaks(changes, merged((exact(a), exact(b)) for a, b in breaks))
-        self._starts = [start for start, _ in self.eras]
+
+    @cached_property
+    def _starts(self) -> list[ExactTime]:
+        return [start for start, _ in self.eras]
+
+    def shared_with(self, other: "WorkingTime") -> "WorkingTime":
+        """The time in which both work."""
+        shared = WorkingTime(None, None, ())
+        shared.week_length = max(self.week_length, other.week_length)
+        weeks = [own.week for own in (self, other) if own.eras[-1][1] is not Mode.ON]
+        shared.week = reduce(_overlap, weeks, [(0, shared.week_length)])
+        usual = Mode.ON if not weeks else Mode.WEEKLY if shared.week else Mode.OFF
+        changes: dict[ExactTime, Mode] = {0: usual}
+        for begin, until in merged([*self.irregular(), *other.irregular()]):
+            changes[begin] = Mode.OFF
+            for first, last in self.spans(begin, until):
+                for start, end in other.spans(first, last):
+                    changes[start], changes[end] = Mode.ON, Mode.OFF
+            changes[until] = usual
+        shared.eras = _with_breaks(changes, [])
+        return shared
 
     @cached_property
     def longest_weekly(self) -> ExactTime:
@@ -102,7 +122,7 @@ class WorkingTime:
 
 
 def working_times(problem: Statement) -> dict[str, WorkingTime]:
-    """For each machine that does not always work. Machines with the same hours share one."""
+    """For each machine or person that does not always work. Those with the same hours share one."""
     keys = {
         machine: (problem.shifts.get(machine, ""), problem.breaks.get(machine, ()))
         for machine in (*problem.shifts, *problem.breaks)
@@ -122,6 +142,11 @@ def merged(pieces: Iterable[Piece]) -> list[Piece]:
         else:
             whole.append((start, end))
     return whole
+
+
+def _overlap(pieces: list[Piece], others: list[Piece]) -> list[Piece]:
+    both = ((max(a, c), min(b, d)) for a, b in pieces for c, d in others)
+    return merged((start, end) for start, end in both if start < end)
 
 
 class _Days:

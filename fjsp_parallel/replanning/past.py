@@ -9,6 +9,7 @@ from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import step_in_words
+from fjsp_parallel.problem.staff import Staff, Stint, attended_part
 from fjsp_parallel.problem.times import Time, exact, plain
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.problem.working_time import working_times
@@ -40,26 +41,47 @@ def split_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, s
     if causes := causes or list(_gaps(problem, started, cut_short)):
         place = f"what started before {Wording(problem.clock).moment(now)} does not fit the problem"
         raise InputError(Fault(place, cause) for cause in causes)
-    return Past(now, started, attempts, _last_families(problem, happened, schedule, now)), cut_short
+    families = _last_families(problem, happened, schedule, now)
+    return Past(now, started, attempts, families, _busy_until(problem, kept)), cut_short
+
+
+def _stints(problem: Problem, entries: list[ScheduledOperation]) -> dict[ScheduledOperation, Stint]:
+    """As the hours of their machines and people are now."""
+    staff, sequences = (
+        Staff(problem, working_times(problem), ()),
+        Sequences(problem, Schedule(entries)),
+    )
+    stints: dict[ScheduledOperation, Stint] = {}
+    for run in (run for own in sequences.by_machine.values() for run in own):
+        if (length := sequences.length(run)) is not None:
+            attended = max(attended_part(work, length) for work in sequences.members(run))
+            post = staff.post(run.machine, run.person if run.person in problem.staff else None)
+            if stint := post.run_from(exact(run.start), exact(length), attended):
+                stints |= dict.fromkeys(run.entries, stint)
+    return stints
+
+
+def _busy_until(problem: Problem, kept: list[ScheduledOperation]) -> dict[str, Time]:
+    until: dict[str, Time] = {}
+    for entry, stint in _stints(problem, [entry for entry in kept if entry.person]).items():
+        if entry.person:
+            until[entry.person] = max(plain(stint.freed), until.get(entry.person, 0))
+    return until
 
 
 def _with_new_pauses(
     problem: Problem, begun: list[ScheduledOperation], now: Time
 ) -> list[ScheduledOperation]:
-    """What is running ends later, or earlier, if its machine's hours have changed."""
-    hours, work, entries = working_times(problem), problem.work_by_step(), []
-    running = [e for e in begun if e.end > now and e.machine in hours and (e.job, e.step) in work]
-    sequences = Sequences(problem, Schedule(running))
-    runs = (run for own in sequences.by_machine.values() for run in own)
-    length = {entry: sequences.length(run) for run in runs for entry in run.entries}
+    """What is running ends later, or earlier, if its machine's or person's hours have changed."""
+    hours, work, entries = {*problem.shifts, *problem.breaks}, problem.work_by_step(), []
+    running = [e for e in begun if e.end > now and (e.job, e.step) in work]
+    stints = _stints(problem, [e for e in running if e.machine in hours or e.person in hours])
     for entry in begun:
-        if (duration := length.get(entry)) is not None:
-            run = hours[entry.machine].run_from(exact(entry.start), exact(duration))
-            if run and run[1] != exact(entry.end):
-                entry = replace(entry, end=plain(run[1]))
-                step = step_in_words((entry.job, entry.step))
-                end = Wording(problem.clock).moment(entry.end)
-                _log.info(printable(f"With the hours as they are now, {step} ends at {end}."))
+        if (stint := stints.get(entry)) and stint.end != exact(entry.end):
+            entry = replace(entry, end=plain(stint.end))
+            step = step_in_words((entry.job, entry.step))
+            end = Wording(problem.clock).moment(entry.end)
+            _log.info(printable(f"With the hours as they are now, {step} ends at {end}."))
         entries.append(entry)
     return entries
 
@@ -69,7 +91,10 @@ def _attempts(
 ) -> Iterator[ScheduledOperation]:
     """How long each ran. That matters only on a machine with setups, which it left set up."""
     for entry in cut_short:
-        windows = problem.downtime[entry.machine]
+        windows = [
+            *problem.downtime.get(entry.machine, ()),
+            *problem.downtime.get(entry.person or "", ()),
+        ]
         down = min(start for start, end in windows if end > entry.start)
         # What was to start on a machine already down changed nothing, unless work has followed.
         followed = any(e.machine == entry.machine and e.start > entry.start for e in kept)

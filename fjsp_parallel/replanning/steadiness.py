@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_parallel.graph.tasks import Solution, ints
+from fjsp_parallel.graph.tasks import NEVER, Solution, ints
 from fjsp_parallel.heuristics.run_table import Run, RunTable, runs_in_order
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
 from fjsp_parallel.kernels.timing import setup_time, shortest_tail, start_for, starts_of
@@ -76,7 +76,12 @@ class Steadier:
                 np.maximum(dates.due, solution.end[dates.task]),
             )
         latest, option = deadline.tolist(), table.option
-        next_on: dict[int, int] = {}
+        next_on, next_by = dict[int, int](), dict[str, int]()
+        seat = search.shop.people(solution, self.planned.person)
+        # It is elapsed time here, so this only estimates.
+        unattended = (
+            (solution.end - solution.attendance.freed).tolist() if solution.attendance else []
+        )
         for run in reversed(runs):
             fill, machine = table.fill(run), table.machine[option[run[0]]]
             ends = [latest[task] for task in run]
@@ -84,6 +89,11 @@ class Steadier:
             if (later := next_on.get(machine)) is not None:
                 setup = setup_time(table.rules, fill.strictest, option[later])
                 ends.append(start_for(table.rules, machine, latest[later], setup))
+            if person := seat.get(run[0]):
+                ends.append(
+                    latest[next_by[person]] + unattended[run[0]] if person in next_by else NEVER
+                )
+                next_by[person] = run[0]
             end = min(ends)
             start = end - shortest_tail(table.rules, fill.strictest, machine, 0, fill.duration, end)
             for task in run:

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.times import Time, exact
+from fjsp_parallel.problem.working_time import WorkingTime
 from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Bar, Chart
 
 _HALF_BAR = 0.36
@@ -55,8 +56,7 @@ def _band(chart: Chart, bar: Bar) -> _Span:
     return top, top + height
 
 
-def _working(chart: Chart, machine: str, start: Time, end: Time) -> list[_Span]:
-    hours = chart.hours.get(machine)
+def _working(chart: Chart, hours: WorkingTime | None, start: Time, end: Time) -> list[_Span]:
     if (
         not hours
         or start == end
@@ -70,13 +70,18 @@ def _pieces(chart: Chart, bar: Bar) -> list[_Span]:
     run = bar.run
     if exact(run.end) - exact(run.start) == exact(bar.length):
         return [(run.start, run.end)]
-    return _working(chart, run.machine, run.start, run.end)
+    freed = bar.duty.freed if bar.duty else run.start
+    together = _working(chart, chart.shared_hours(bar), run.start, freed) * (run.start < freed)
+    alone = _working(chart, chart.hours.get(run.machine), freed, run.end) * (freed < run.end)
+    if together and alone and together[-1][1] == alone[0][0]:
+        alone[0] = together.pop()[0], alone[0][1]
+    return together + alone
 
 
 def draw_operations(axes: Axes, chart: Chart) -> Keys:
     """A stripe per job, up to the level at which a batch is full. Where work pauses, it thins."""
     stripes, colours, outlines, pauses, pause_colours = [], [], [], [], []
-    for bar in chart.bars:
+    for bar in (*chart.bars, *chart.people_bars):
         pieces, (top, bottom) = _pieces(chart, bar), _band(chart, bar)
         middle = (top + bottom) / 2
         for job, stripe in zip(bar.jobs, _stripes(chart, bar), strict=True):
@@ -145,10 +150,14 @@ def _label(axes: Axes, chart: Chart, bar: Bar, piece: _Span) -> None:
 def draw_rules(axes: Axes, chart: Chart) -> Keys:
     problem, bars = chart.problem, chart.bars
     off_shift, downtime = [], []
-    for row, name in enumerate(problem.machines):
+    for row, name in enumerate(chart.rows):
         edges = [
             0,
-            *(time for span in _working(chart, name, 0, chart.makespan) for time in span),
+            *(
+                time
+                for span in _working(chart, chart.hours.get(name), 0, chart.makespan)
+                for time in span
+            ),
             chart.makespan,
         ]
         gaps = zip(edges[::2], edges[1::2], strict=True)
@@ -160,7 +169,7 @@ def draw_rules(axes: Axes, chart: Chart) -> Keys:
         _box(*piece, bar.machine - 0.1, bar.machine + 0.1)
         for bar in bars
         if bar.setup
-        for piece in _working(chart, bar.run.machine, *chart.setup_span(bar))
+        for piece in _working(chart, chart.hours.get(bar.run.machine), *chart.setup_span(bar))
     ]
     late = [
         _box(*piece, *_band(chart, bar))

@@ -1,16 +1,19 @@
 """What a Gantt chart shows, worked out once for the static chart and the page."""
 
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from heapq import heappop, heappush
+from itertools import pairwise
 
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.staff import Staff
 from fjsp_parallel.problem.times import ExactTime, Span, Time, exact, plain
 from fjsp_parallel.problem.wording import Wording
-from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.problem.working_time import WorkingTime, working_times
 from fjsp_parallel.report.batches import Fullness, fullness
+from fjsp_parallel.report.people import Duty, Roster
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
 
@@ -40,6 +43,7 @@ class Bar:
     fullness: Fullness | None
     lane: int
     is_pinned: bool
+    duty: Duty | None = None
 
     @property
     def level(self) -> float:
@@ -54,9 +58,15 @@ class Chart:
         self.job_number = {job.name: number for number, job in enumerate(problem.jobs)}
         self.late = {name: plain(by) for name, by in schedule.lateness(problem).items()}
         self.bars: list[Bar] = []
-        self.lanes: list[int] = []  # per machine
+        self.lanes: list[int] = []  # per row
         self.sequences = sequences = Sequences(problem, schedule)
         pinned = {step for step, operation in problem.operations() if operation.pin}
+        self.roster, self.staff = (
+            Roster(problem, schedule, sequences),
+            Staff(problem, self.hours, ()),
+        )
+        duties = {id(duty.run): duty for own in self.roster.duties.values() for duty in own}
+        self.rows = (*problem.machines, *problem.staff)
         for machine, name in enumerate(problem.machines):
             runs, is_unlimited = self.sequences.with_setups(name), name in problem.unlimited
             lanes = _lanes([run for run, _ in runs]) if is_unlimited else [0] * len(runs)
@@ -69,8 +79,44 @@ class Chart:
                 work = sequences.length(run) or 0, sequences.members(run)
                 full = fullness(problem, sequences, run)
                 self.bars.append(
-                    Bar(machine, run, jobs, previous, setup, *work, full, lane, is_pinned)
+                    Bar(
+                        machine,
+                        run,
+                        jobs,
+                        previous,
+                        setup,
+                        *work,
+                        full,
+                        lane,
+                        is_pinned,
+                        duties.get(id(run)),
+                    )
                 )
+        self.lanes += [1] * len(problem.staff)
+
+    @cached_property
+    def people_bars(self) -> list[Bar]:
+        """The attended part of each bar, in its person's row."""
+        row = {name: number for number, name in enumerate(self.rows)}
+        return [
+            replace(
+                bar,
+                machine=row[duty.run.person or ""],
+                run=bar.run._replace(end=duty.freed),
+                length=duty.attended,
+                setup=0,
+                lane=0,
+                fullness=None,
+                is_pinned=False,
+            )
+            for bar in self.bars
+            if (duty := bar.duty)
+        ]
+
+    def shared_hours(self, bar: Bar) -> WorkingTime | None:
+        """Those in which it can be worked on at its start."""
+        post = self.staff.post(bar.run.machine, bar.run.person if bar.duty else None)
+        return post.shared if post.pauses else None
 
     @cached_property
     def busy(self) -> list[Time]:
@@ -104,6 +150,13 @@ class Chart:
         work = self.problem.work_by_step()
         for earlier, later in precedences(self.problem):
             waits_for[bar_of[later]].append((bar_of[earlier], work[earlier].wait))
+        for duties in self.roster.duties.values():
+            for earlier_duty, duty in pairwise(duties):
+                entries = (own.run.entries[0] for own in (earlier_duty, duty))
+                first, second = (bar_of[entry.job, entry.step] for entry in entries)
+                waits_for[second].append(
+                    (first, plain(exact(earlier_duty.freed) - exact(earlier_duty.run.end)))
+                )
         current: int | None = max(
             range(len(self.bars)), key=lambda number: self.bars[number].run.end
         )
@@ -130,10 +183,14 @@ class Chart:
         time, number = max(ready, key=lambda pair: pair[0], default=(-1, None))
         if number is None or time < max(self.problem.jobs[job].release for job in bar.jobs):
             return None
-        stops = [end for _, end in self.problem.downtime.get(name, ()) if end <= bar.run.start]
-        lost = self.working_time(name, max([time, *stops]), bar.run.start)
+        names = name, bar.run.person or ""
+        windows = [window for own in names for window in self.problem.downtime.get(own, ())]
+        since = max([time, *(end for _, end in windows if end <= bar.run.start)])
+        lost = self.working_time(name, since, bar.run.start)
+        if bar.duty and (shared := self.shared_hours(bar)):
+            lost = plain(sum(b - a for a, b in shared.spans(exact(since), exact(bar.run.start))))
         is_unbroken = any(work.unbroken for work in bar.members)
-        waits_for_room = is_unbroken and name in self.hours and lost < bar.length
+        waits_for_room = is_unbroken and self.shared_hours(bar) and lost < bar.length
         return number if not lost or waits_for_room else None
 
     def _after_setup(self, bar: Bar, free: Time) -> Time:

@@ -1,4 +1,4 @@
-"""The static Gantt chart, by machine."""
+"""The static Gantt chart, by machine and then by person."""
 
 import io
 import warnings
@@ -19,7 +19,7 @@ _MOST_JOBS_IN_LEGEND = 24
 
 
 def gantt_figure(chart: Chart) -> Figure:
-    machines = chart.problem.machines
+    machines = chart.rows
     # A name with dollar signs must not be taken for a formula.
     with mpl.rc_context({"text.parse_math": False, "text.usetex": False}):
         figure = Figure(
@@ -45,6 +45,8 @@ def gantt_figure(chart: Chart) -> Figure:
             f"{short(chart.problem.name or 'Plan', 70)}: {outcome}{status}",
             loc="left",
         )
+        if chart.problem.staff:
+            axes.axhline(len(chart.problem.machines) - 0.5, color="black", linewidth=0.8)
         axes.grid(axis="x", color="#D0D0D0", linewidth=0.6)
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)

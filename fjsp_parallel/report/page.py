@@ -42,6 +42,7 @@ def report_page(
         problem=problem,
         has_dates=any(job.due is not None for job in problem.jobs),
         machines=_machine_rows(chart),
+        people=chart.roster.people,
         curve=_curve(history),
         length=chart.words.length,
         work_length=chart.words.rough_work,
@@ -57,6 +58,16 @@ def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
     details = detail_names(problem)
     distinct = list(dict.fromkeys(chart.hours.values()))
     hours: dict[object, int] = {own: number for number, own in enumerate(distinct)}
+    rows = [
+        {
+            "name": name,
+            "downtime": problem.downtime.get(name, ()),
+            "hours": hours.get(chart.hours.get(name)),
+            "lanes": lanes,
+        }
+        for name, lanes in zip(chart.rows, chart.lanes, strict=True)
+    ]
+    person = {name: number for number, name in enumerate(problem.staff)}
     return {
         "clock": clock
         and {
@@ -71,15 +82,8 @@ def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
         "colours": [
             [colour, "#fff" if colour in DARK_COLOURS else "#000"] for colour in JOB_COLOURS
         ],
-        "machines": [
-            {
-                "name": name,
-                "downtime": problem.downtime.get(name, ()),
-                "hours": hours.get(chart.hours.get(name)),
-                "lanes": lanes,
-            }
-            for name, lanes in zip(problem.machines, chart.lanes, strict=True)
-        ],
+        "machines": rows[: len(problem.machines)],
+        "people": rows[len(problem.machines) :],
         "jobs": [
             {
                 "name": job.name,
@@ -111,6 +115,11 @@ def _data(chart: Chart, changes: Changes | None) -> dict[str, Any]:
                 *((b.run.batch, str(b.fullness), round(b.level, 3)) if b.fullness else ()),
             ]
             for b in chart.bars
+        ],
+        "duties": [
+            [number, person[bar.run.person or ""], bar.duty.freed, bar.duty.attended]
+            for number, bar in enumerate(chart.bars)
+            if bar.duty
         ],
         "critical": chart.critical_path,
     }

@@ -4,17 +4,19 @@ from math import ceil
 
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import plain
+from fjsp_parallel.problem.times import Time, plain
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.report.batches import batch_figures, fullness
+from fjsp_parallel.report.people import Roster
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.verification.runs import Sequences
+from fjsp_parallel.verification.runs import Run, Sequences
 
 _MOST_LATE_JOBS = 8
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    plural = "people" if noun == "person" else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def size_in_words(problem: Problem) -> str:
@@ -22,6 +24,7 @@ def size_in_words(problem: Problem) -> str:
         (len(problem.jobs), "job"),
         (problem.operation_count, "operation"),
         (len(problem.machines), "machine"),
+        (len(problem.staff), "person"),
         (len(problem.parallel), "parallel operation"),
         (sum(len(job.after) for job in problem.jobs), "job precedence"),
     ]
@@ -54,6 +57,8 @@ def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
             "The due dates were ignored, as the objective is the makespan. "
             "To plan for them, give --objective tardiness."
         )
+    if problem.staff:
+        lines += Roster(problem, schedule, Sequences(problem, schedule)).limit_lines()
     return lines
 
 
@@ -100,7 +105,7 @@ def summary_lines(problem: Problem, schedule: Schedule, how: str) -> list[str]:
         rows["Late jobs"] += f": {', '.join(late[:_MOST_LATE_JOBS])}{more}"
     lines = [f"{problem.name or 'Problem'}: {size_in_words(problem)}"]
     lines += [f"  {name:<{max(12, *map(len, rows))}} {value}" for name, value in rows.items()]
-    return [*map(printable, lines), *verdict_lines(problem, schedule)]
+    return list(map(printable, [*lines, *verdict_lines(problem, schedule)]))
 
 
 def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
@@ -109,15 +114,26 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
         len(str(time)) for entry in schedule.operations for time in (entry.start, entry.end)
     )
     sequences = Sequences(problem, schedule)
+
+    def line(run: Run, end: Time) -> str:
+        times = (
+            words.span(run.start, end)
+            if problem.clock
+            else f"{run.start:>{width}} to {end:>{width}}"
+        )
+        return f"  {times}  " + " + ".join(
+            f"{entry.job} step {entry.step}" for entry in run.entries
+        )
+
     for machine in problem.machines:
         lines.append(machine)
         for run, _ in sequences.with_setups(machine):
-            what = " + ".join(f"{entry.job} step {entry.step}" for entry in run.entries)
             group = f" ({run.entries[0].parallel})" if len(run.entries) > 1 else ""
             if full := fullness(problem, sequences, run):
                 group = f"  [{' '.join(filter(None, ('batch', run.batch)))}: {full}]"
-            times = f"{run.start:>{width}} to {run.end:>{width}}"
-            lines.append(
-                f"  {words.span(run.start, run.end) if problem.clock else times}  {what}{group}"
-            )
+            lines.append(line(run, run.end) + group + f", by {run.person}" * bool(run.person))
+    roster = Roster(problem, schedule, sequences)
+    for person, duties in roster.duties.items():
+        lines.append(f"{person}, busy {roster.people[person].share:.0%}")
+        lines += [f"{line(run, freed)} on {run.machine}" for run, freed, _ in duties]
     return list(map(printable, lines))

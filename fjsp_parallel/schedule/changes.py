@@ -29,10 +29,12 @@ class Changes:
     def lines(self) -> list[str]:
         words = Wording(self.clock)
         reassigned = sum(old.machine != new.machine for old, new in self.moved)
+        handed_over = sum(old.person != new.person for old, new in self.moved)
+        people = f", {handed_over} to another person" if handed_over else ""
         lines = [
             f"From {words.moment(self.now)} on: {self.started} operations had started and stay, "
             f"{self.unchanged} keep their place, {len(self.moved)} moved "
-            f"({reassigned} to another machine), {len(self.added)} are new, "
+            f"({reassigned} to another machine{people}), {len(self.added)} are new, "
             f"{len(self.removed)} were dropped."
         ]
         lines += [
@@ -49,9 +51,13 @@ def _worded(move: Move, words: Wording) -> str:
     old, new = move
     return (
         f"job {quote(old.job)} step {old.step}, "
-        f"from {quote(old.machine)} at {words.moment(old.start)} "
-        f"to {quote(new.machine)} at {words.moment(new.start)}"
+        f"from {_place(old)} at {words.moment(old.start)} "
+        f"to {_place(new)} at {words.moment(new.start)}"
     )
+
+
+def _place(entry: ScheduledOperation) -> str:
+    return quote(entry.machine) + (f" with {quote(entry.person)}" if entry.person else "")
 
 
 def compare(
@@ -69,7 +75,7 @@ def compare(
     changed = {
         step: (a, b)
         for step, (a, b) in open_.items()
-        if (a.machine, a.start) != (b.machine, b.start)
+        if (a.machine, a.person, a.start) != (b.machine, b.person, b.start)
     }
     return Changes(
         now,

@@ -16,7 +16,7 @@ Status = Literal["optimal", "feasible"]
 
 @dataclass(frozen=True, slots=True)
 class ScheduledOperation:
-    """Where and when one step of one job runs. The members of a batch share its name."""
+    """Where, when and by whom one step of one job runs. A batch's members share its name."""
 
     job: str
     step: int
@@ -25,6 +25,7 @@ class ScheduledOperation:
     end: Time
     parallel: str | None = None
     batch: str | None = None
+    person: str | None = None
 
     def __post_init__(self) -> None:
         if type(self.start) is int and type(self.end) is int:
@@ -63,6 +64,10 @@ class Schedule:
     @property
     def has_batches(self) -> bool:
         return any(entry.batch is not None for entry in (*self.operations, *self.cut_short))
+
+    @property
+    def has_people(self) -> bool:
+        return any(entry.person is not None for entry in (*self.operations, *self.cut_short))
 
     @property
     def gap(self) -> float | None:

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from math import inf
 from time import perf_counter
 
@@ -13,6 +13,7 @@ class Stopwatch:
         self._started = perf_counter() if started is None else started
         self._paused_at: float | None = None
         self._lock = threading.Lock()
+        self.within: Stopwatch | None = None  # which stands whenever this one does
 
     def elapsed(self) -> float:
         with self._lock:
@@ -28,7 +29,8 @@ class Stopwatch:
     def paused(self) -> Iterator[None]:
         self._paused_at = paused_at = perf_counter()
         try:
-            yield
+            with self.within.paused() if self.within else nullcontext():
+                yield
         finally:
             with self._lock:
                 self._started += perf_counter() - paused_at

@@ -5,9 +5,8 @@ from functools import partial
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import has_setups
-from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.beam.drafts import widest_front
-from fjsp_parallel.heuristics.local_search import improve, is_ready
+from fjsp_parallel.heuristics.local_search import annealer_call, improve, is_ready
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.models.enumeration import run_enumeration
@@ -21,8 +20,8 @@ _MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
 _MOST_JOBS_TO_SLICE = 500
 # Enumeration settles most tiny problems in less time than OR-Tools takes to load.
 _MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
-# Where batches keep CP-SAT from a proof, the annealing is worth the wait for the compiler.
-_SMALL_WITH_BATCHES, _LEAST_SECONDS_TO_COMPILE = 20, 2.0
+# Where batches or staff keep CP-SAT from a proof, the annealing is worth the wait for the compiler.
+_SMALL_TO_ANNEAL, _LEAST_SECONDS_TO_COMPILE = 20, 2.0
 
 
 def run_auto(search: Search, paths: Paths) -> None:
@@ -41,7 +40,10 @@ def run_auto(search: Search, paths: Paths) -> None:
 
 
 def can_enumerate(search: Search) -> bool:
-    return search.graph.task_count <= _MOST_TASKS_TO_ENUMERATE and search.shop.batching is None
+    shop = search.shop
+    return shop.graph.task_count <= _MOST_TASKS_TO_ENUMERATE and not (
+        shop.batching or shop.staffing
+    )
 
 
 def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
@@ -50,13 +52,14 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     if can_enumerate(search):
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
     _cpsat(search, paths, workers, 0.25 * search.watch.limit)
-    if search.running and search.shop.batching and search.watch.limit >= _LEAST_SECONDS_TO_COMPILE:
-        compile_missing(search, [batch_call(search.shop)], _SMALL_WITH_BATCHES)
+    call = annealer_call(search.shop)
+    if search.running and call and search.watch.limit >= _LEAST_SECONDS_TO_COMPILE:
+        compile_missing(search, [call], _SMALL_TO_ANNEAL)
     if search.running and not is_ready(search) and has_ortools():
         _cpsat(search, paths, workers, search.watch.remaining())
     else:
-        # With batches it seldom proves later what it has not proven by now.
-        share = 0.25 if search.shop.batching else 0.9 if workers > 1 else 0.5
+        # With batches or staff it seldom proves later what it has not proven by now.
+        share = 0.25 if call else 0.9 if workers > 1 else 0.5
         seconds = share * search.watch.remaining()
         _improve_beside(
             Aside(search, partial(_cpsat, search, paths, 1, seconds)), paths, relaxation

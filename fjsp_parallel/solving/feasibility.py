@@ -25,19 +25,19 @@ _MOST_TASKS_FOR_CPSAT = 1000
 def require_reachable(shop: ShopGraph, paths: Paths) -> None:
     """What fails even in an empty shop is a fault of the input."""
     words, faults = Wording(shop.problem.clock), []
+    lack = "no machine and person have" if shop.staffing else "no machine has"
     for task in _first_to_overrun(shop, paths.end):
         pin, ready = shop.tasks[task].pinned_start, shop.scale.time(int(paths.head[task]))
         pinned, earliest = f"it is pinned to {words.moment(pin or 0)}", words.moment(ready)
         if pin is None:
-            cause = (
-                f"it cannot start before {earliest}, and from then on no machine has time for it"
-            )
+            cause = f"it cannot start before {earliest}, and from then on {lack} time for it"
         elif pin < shop.past.now:
             cause = f"{pinned}, which has passed; move or remove the pin"
         elif pin < ready:
             cause = f"{pinned}, but what it waits for keeps it until {earliest}"
         else:
             cause = f"{pinned}, but work that has started still holds its machine"
+            cause += " or its people" * bool(shop.tasks[task].crews)
         faults.append(Fault(_named(shop, task), cause))
     if faults:
         raise InputError(faults)
@@ -47,7 +47,7 @@ def rescue(search: Search) -> None:
     """Looks for any schedule, or for a proof that there is none."""
     if not search.running:
         return
-    if part := pinned_part(search.shop):
+    if (part := pinned_part(search.shop)) and not search.shop.staffing:
         _anneal_where_cpsat_is_slow(search, part)
     if search.running and not search.cost.is_feasible and has_ortools():
         from fjsp_parallel.models.cpsat.pins import find_any_schedule
@@ -71,7 +71,7 @@ def no_schedule(search: Search) -> NoScheduleError:
     shop, words = search.shop, Wording(search.shop.problem.clock)
     verdict = "no schedule exists" if search.is_impossible else "no schedule was found"
     hint = "" if search.is_impossible else "; a longer search may find one"
-    wanted = "keeps all the pins" if pinned_tasks(shop) else "fits in the machines' working time"
+    wanted = "keeps all the pins" if pinned_tasks(shop) else "fits in the working time"
     faults = [Fault("", f"{verdict} that {wanted}{hint}")]
     for task in _first_to_overrun(shop, search.best.end):
         if (pin := shop.tasks[task].pinned_start) is None:

@@ -99,6 +99,7 @@ def require_papers_rules(
         "setups": bool(problem.setups),
         **dict.fromkeys(problem.time_rules(), True),
         "batches": bool(problem.batching),
+        "staff": bool(problem.staff),
         "the tardiness objective": objective == "tardiness",
         "replanning": replanning,
     }

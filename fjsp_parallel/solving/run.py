@@ -101,9 +101,10 @@ class Run:
 
     def result(self, solution: Solution) -> Result:
         search, shop = self.search, self.search.shop
+        people = self.planned.person if self.planned else None
         progress, proven = search.judge(solution)
         schedule = Schedule(
-            shop.entries(solution, starts_of(shop.graph, solution)),
+            shop.entries(solution, starts_of(shop.graph, solution), people),
             status="optimal" if proven else "feasible",
             method=self.method,
             objective=search.settings.objective,

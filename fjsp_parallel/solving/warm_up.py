@@ -8,7 +8,7 @@ from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import time_rules
-from fjsp_parallel.heuristics.batches.cooling import batch_call
+from fjsp_parallel.heuristics.local_search import annealer_call
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.tardiness.cooling import reorder_call
@@ -27,10 +27,12 @@ from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.solve import solve
 
 # Each has its own compiled code, so that a shop pays only for the rules that it uses.
-RuleSet = Literal["none", "shop", "time", "batches", "batches and time"]
+RuleSet = Literal["none", "shop", "time", "batches", "batches and time", "staff", "staff and time"]
 
 
 def rule_set(shop: ShopGraph) -> RuleSet:
+    if shop.staffing:
+        return "staff and time" if time_rules(shop.graph) else "staff"
     if shop.batching:
         return "batches and time" if time_rules(shop.graph) else "batches"
     return "time" if time_rules(shop.graph) else "shop" if shop.graph.rules else "none"
@@ -56,8 +58,8 @@ def compile_all(rule_sets: Iterable[RuleSet] = get_args(RuleSet)) -> None:
 
 def _calls(search: Search) -> list[Call]:
     shop, genetic = search.shop, (*genetic_arguments(search, "rpega"), 0, search.halt)
-    if shop.batching:  # the other kernels are those of shops without batches
-        return [batch_call(shop), (evolve, genetic)]
+    if call := annealer_call(shop):  # the other kernels are those of simpler shops
+        return [call, (evolve, genetic), *[reorder_call(shop)] * bool(shop.staffing)]
     beams = beam_calls(shop, longest_paths(shop))
     return [*move_calls(shop), *beams, (evolve, genetic), reorder_call(shop)]
 
@@ -66,5 +68,9 @@ def _sample(rules: RuleSet) -> Problem:
     """It is too large to count as small, which would go without compiling."""
     batching = int("batches" in rules)
     return generate(
-        releases=rules == "shop", shifts="time" in rules, batching=batching, due_dates=True
+        releases=rules == "shop",
+        shifts="time" in rules,
+        batching=batching,
+        staff=4 * ("staff" in rules),
+        due_dates=True,
     )

@@ -1,12 +1,13 @@
 """A problem and a schedule, indexed for the validator's rules."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
-from fjsp_parallel.verification.runs import Run, Sequences
+from fjsp_parallel.verification.runs import Attendance, Run, Sequences
 from fjsp_parallel.verification.violations import Violation
 
 
@@ -41,6 +42,13 @@ class Case:
 
     def done_runs(self) -> Iterator[Run]:
         return (run for runs in self.runs.values() for run in runs if not run.is_cut_short)
+
+    @cached_property
+    def attended(self) -> list[tuple[Run, Attendance]]:
+        """The runs that name one of the staff."""
+        staff = self.problem.staff
+        runs = (run for run in (self.done_runs() if staff else ()) if run.person in staff)
+        return [(run, self.sequences.attendance(run)) for run in runs]
 
     def timed(self, entry: ScheduledOperation) -> str:
         return f"{named(entry)} ({self.words.span(entry.start, entry.end)})"

@@ -16,7 +16,7 @@ _Stretch = tuple[ExactTime, ExactTime]
 
 
 class Hours:
-    """When one machine can work."""
+    """When one machine or person can work."""
 
     def __init__(self, shift: "_Shift | None", breaks: Iterable[Span]) -> None:
         self._shift = shift
@@ -25,10 +25,10 @@ class Hours:
         lost = (self._on_shift(end) - self._on_shift(start) for start, end in self._breaks)
         self._lost = [0, *accumulate(lost)]
 
-    def between(self, start: Time, end: Time) -> ExactTime:
+    def between(self, start: Time | ExactTime, end: Time | ExactTime) -> ExactTime:
         return self._worked(exact(end)) - self._worked(exact(start))
 
-    def works_from(self, time: Time) -> bool:
+    def works_from(self, time: Time | ExactTime) -> bool:
         """Whether work is possible just after this instant."""
         now = exact(time)
         begun = bisect_right(self._break_starts, now)
@@ -42,6 +42,14 @@ class Hours:
         in_break = begun and now <= self._breaks[begun - 1][1]
         return not in_break and (not self._shift or self._shift.is_on(now, before=True))
 
+    def next_change(self, time: ExactTime) -> ExactTime | None:
+        """Until then it neither starts nor stops working. None if it never does again."""
+        begun = bisect_right(self._break_starts, time)
+        if begun and time < self._breaks[begun - 1][1]:
+            return self._breaks[begun - 1][1]
+        edges = self._break_starts[begun : begun + 1]
+        return min([*edges, self._shift.next_edge(time)] if self._shift else edges, default=None)
+
     def _on_shift(self, time: ExactTime) -> ExactTime:
         return self._shift.total_before(time) if self._shift else time
 
@@ -52,8 +60,8 @@ class Hours:
         return self._on_shift(time) - self._lost[begun]
 
 
-def hours_by_machine(problem: Problem) -> dict[str, Hours]:
-    """A machine that is missing always works."""
+def hours_by_name(problem: Problem) -> dict[str, Hours]:
+    """A machine or person that is missing always works."""
     clock = problem.clock
     shifts = {
         name: _Shift(calendar, clock) for name, calendar in problem.calendars.items() if clock
@@ -90,6 +98,12 @@ class _Shift:
             return any(start <= second < end for start, end in self._of(day))
         day, second = (day, second) if second else (day - 1, _DAY)
         return any(start < second <= end for start, end in self._of(day))
+
+    def next_edge(self, time: ExactTime) -> ExactTime:
+        """Of a span, or else midnight."""
+        day, second = divmod(self._origin + self._in_seconds(time), _DAY)
+        edges = (edge for stretch in self._of(day) for edge in stretch if edge > second)
+        return time + self._clock.from_seconds(min(edges, default=_DAY) - second)
 
     def _in_seconds(self, time: ExactTime) -> ExactTime:
         return time * UNITS[self._clock.unit]

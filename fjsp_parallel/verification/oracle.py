@@ -65,7 +65,10 @@ def can_complete(
         return Verdict("no")
     entries = [*given.operations, *stand_ins.entries]
     moments = [time for entry in entries for time in (entry.start, entry.end)]
-    shop = build_shop(stand_ins.extended, moments=moments, facts={e.job for e in stand_ins.entries})
+    facts = {entry.job for entry in stand_ins.entries}
+    # Entries tell people apart, so each is a crew of one.
+    crews = [(person,) for person, machines in problem.staff.items() if machines]
+    shop = build_shop(stand_ins.extended, moments=moments, facts=facts, crews=crews)
     return _ask(shop, shop.horizon, entries, stand_ins, time_limit)
 
 
@@ -124,7 +127,8 @@ def _fix(v: Variables, entries: list[ScheduledOperation]) -> bool:
         return False
     for entry in entries:
         task = shop.task_of_step.get((entry.job, entry.step))
-        if task is None or (option := shop.option_on(task, entry.machine)) is None:
+        person = entry.person if shop.problem.staff else None
+        if task is None or (option := shop.option_on(task, entry.machine, person)) is None:
             return False
         if min(entry.start, entry.end) < 0:
             return False

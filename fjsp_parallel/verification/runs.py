@@ -8,8 +8,11 @@ from fjsp_parallel.problem.jobs import Step, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
-from fjsp_parallel.verification.hours import hours_by_machine
+from fjsp_parallel.verification.hours import Hours, hours_by_name
 from fjsp_parallel.verification.ties import order_ties
+
+# Decades of shifts. Two calendars that never meet are not followed to an end in a million years.
+_MOST_CHANGES_WITHOUT_MEETING = 100_000
 
 
 class Run(NamedTuple):
@@ -26,13 +29,24 @@ class Run(NamedTuple):
     def batch(self) -> str | None:
         return self.entries[0].batch
 
+    @property
+    def person(self) -> str | None:
+        return self.entries[0].person
+
+
+class Attendance(NamedTuple):
+    """When a run's person may leave, and the time that the two have worked together by then."""
+
+    until: ExactTime
+    worked: ExactTime
+
 
 class Sequences:
     """The entries of the schedule must be operations of the problem."""
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem, self._work = problem, problem.work_by_step()
-        self.hours = hours_by_machine(problem)
+        self.hours = hours_by_name(problem)
         runs = [*self._runs(schedule.operations, False), *self._runs(schedule.cut_short, True)]
         self.by_machine: dict[str, list[Run]] = {machine: [] for machine in problem.machines}
         for run in sorted(runs, key=lambda run: (run.start, run.end)):
@@ -53,18 +67,26 @@ class Sequences:
         return list({member_key(self._work[s], s): self._work[s] for s in steps}.values())
 
     def length(self, run: Run) -> Time | None:
-        """The working time that the run needs. None if its machine cannot do it."""
+        """The working time that the run needs. None if its machine or person cannot do it."""
         first = run.entries[0]
         if not (batching := self._problem.batching.get(run.machine)):
-            return self._work[first.job, first.step].options.get(run.machine)
-        members = self.members(run)
-        if any(run.machine not in work.options for work in members):
+            return own_time(self._work[first.job, first.step], first)
+        stated = [own_time(work, first) for work in self.members(run)]
+        if len(times := [exact(time) for time in stated if time is not None]) < len(stated):
             return None
-        times = [exact(work.options[run.machine]) for work in members]
         length: Time = plain(
             exact(batching.load) + (sum(times) if batching.time == "sum" else max(times))
         )
         return length
+
+    def attendance(self, run: Run) -> Attendance:
+        """It ends with the run at the latest, even if too little work is done by then."""
+        stated = [work.attended for work in self.members(run)]
+        needed = exact(self.length(run) or 0)
+        if None not in stated:
+            needed = min(needed, max(exact(time or 0) for time in stated))
+        both = [self.hours[name] for name in (run.machine, run.person) if name in self.hours]
+        return _worked_together(both, exact(run.start), exact(run.end), needed)
 
     def size(self, run: Run) -> ExactTime:
         return sum(exact(work.size) for work in self.members(run))
@@ -100,6 +122,28 @@ class Sequences:
         for earlier, later in precedences(self._problem):
             if earlier in run_of and later in run_of:
                 yield run_of[earlier], run_of[later]
+
+
+def own_time(work: Work, entry: ScheduledOperation) -> Time | None:
+    """On the entry's machine and with its person, if the work has one for them."""
+    time = work.options.get(entry.machine)
+    return time if time is None or isinstance(time, int | float) else time.get(entry.person or "")
+
+
+def _worked_together(
+    both: list[Hours], time: ExactTime, end: ExactTime, needed: ExactTime
+) -> Attendance:
+    worked: ExactTime = 0
+    missed = 0
+    while worked < needed and time < end:
+        if (missed := missed + 1) > _MOST_CHANGES_WITHOUT_MEETING:
+            return Attendance(end, worked)
+        until = min([end, *(edge for own in both if (edge := own.next_change(time)) is not None)])
+        if all(own.works_from(time) for own in both):
+            until = min(until, time + needed - worked)
+            worked, missed = worked + until - time, 0
+        time = until
+    return Attendance(time, worked)
 
 
 def member_key(work: Work, step: Step) -> str | Step:

@@ -10,10 +10,13 @@ from typing import Any
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import exact, plain
+from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.verification.batch_rules import BATCH_RULES
 from fjsp_parallel.verification.case import Case, breach, named
+from fjsp_parallel.verification.hours import Hours
+from fjsp_parallel.verification.runs import own_time
+from fjsp_parallel.verification.staff_rules import STAFF_RULES
 from fjsp_parallel.verification.time_rules import TIME_RULES
 from fjsp_parallel.verification.violations import Violation
 
@@ -74,24 +77,28 @@ def _durations(case: Case) -> Iterator[Violation]:
         for length in [case.sequences.length(run)]
         for entry in run.entries
     }
+    hours = case.sequences.hours
+    attendance = {(e.job, e.step): own for run, own in case.attended for e in run.entries}
     for step, entry in case.entries.items():
-        duration = in_batch.get(step, case.work[step].options.get(entry.machine))
+        duration = in_batch.get(step, own_time(case.work[step], entry))
         if duration is None:
             continue
-        if (hours := case.sequences.hours.get(entry.machine)) is None:
-            is_right = exact(entry.end) - exact(entry.start) == exact(duration)
-        elif duration:
-            is_right = hours.between(entry.start, entry.end) == exact(
-                duration
-            ) and hours.works_until(entry.end)
-        else:
-            is_right = entry.start == entry.end
-        if not is_right:
+        # Once the person has left, the machine's hours alone count.
+        since, done = attendance.get(step, (exact(entry.start), 0))
+        if not _takes(hours.get(entry.machine), since, entry.end, exact(duration) - done):
             length = case.words.work(duration)
             message = f"{case.timed(entry)} must take {length} on {quote(entry.machine)}"
+            message += f" with {quote(entry.person)}" * (step in attendance)
             message += ", as its batch does" * (step in in_batch)
-            working = ", counting working time only, and end as the work does" if hours else ""
-            yield breach("duration", message + working, entry)
+            if entry.machine in hours or entry.person in hours:
+                message += ", counting working time only, and end as the work does"
+            yield breach("duration", message, entry)
+
+
+def _takes(hours: Hours | None, start: ExactTime, end: Time, length: ExactTime) -> bool:
+    if hours is None or not length:
+        return exact(end) - start == length
+    return hours.between(start, end) == length and hours.works_until(end)
 
 
 def _one_at_a_time(case: Case) -> Iterator[Violation]:
@@ -167,13 +174,20 @@ def _release_times(case: Case) -> Iterator[Violation]:
 
 
 def _downtime(case: Case) -> Iterator[Violation]:
-    for machine, listed in case.problem.downtime.items():
-        windows = sorted(listed)
+    uses = {
+        name: [(run, run.end) for run in case.runs.get(name, ()) if not run.is_cut_short]
+        for name in case.problem.downtime
+    }
+    for run, attendance in case.attended:
+        if run.person in uses:
+            uses[run.person].append((run, plain(attendance.until)))
+    for name, listed in case.problem.downtime.items():
+        windows, state = sorted(listed), "away" if name in case.problem.staff else "down"
         reach = list(accumulate((end for _, end in windows), max))
-        for run in case.runs[machine]:
+        for run, until in uses[name]:
             first = bisect_right(reach, run.start)
-            if not run.is_cut_short and first < len(windows) and windows[first][0] < run.end:
-                down = f"{quote(machine)} is down from {case.words.span(*windows[first])}"
+            if first < len(windows) and windows[first][0] < until:
+                down = f"{quote(name)} is {state} from {case.words.span(*windows[first])}"
                 yield breach(
                     "downtime", f"{case.timed(run.entries[0])} runs while {down}", *run.entries
                 )
@@ -212,6 +226,7 @@ _RULES = (
     _setups,
     *TIME_RULES,
     *BATCH_RULES,
+    *STAFF_RULES,
 )
 
 

@@ -30,6 +30,9 @@ EQUATIONS: dict[str, int | None] = {
     "batch-family": None,
     "batch-capacity": None,
     "batch-precedence": None,
+    "person-eligibility": None,
+    "person-together": None,
+    "person-overlap": None,
 }
 
 

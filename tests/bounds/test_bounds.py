@@ -2,7 +2,7 @@ from hypothesis import given, settings
 
 from fjsp_parallel import Job, Operation, Problem, solve
 from fjsp_parallel.bounds.loads import idle_times, machine_set_bound, one_machine_bound
-from fjsp_parallel.bounds.relaxation import relax
+from fjsp_parallel.bounds.relaxation import Resources, relax
 from fjsp_parallel.models.cpsat.assignment import prove_assignment_bound
 from fjsp_parallel.models.enumeration import run_enumeration
 from tests.helpers import any_rules, bare_search
@@ -17,7 +17,7 @@ def test_no_bound_exceeds_the_optimum(problem):
     assert (paths.end + paths.tail).max() <= optimum
     assert one_machine_bound(graph, paths) <= optimum
     assert machine_set_bound(graph, paths) <= optimum
-    assert relax(graph, idle_times(graph, paths, optimum), lambda: True).bound <= optimum
+    assert relax(Resources(graph), idle_times(graph, paths, optimum), lambda: True).bound <= optimum
     fresh = bare_search(problem)[0]
     if fresh.running:
         prove_assignment_bound(fresh, paths, 60)

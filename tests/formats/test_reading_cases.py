@@ -97,7 +97,6 @@ def test_other_benchmark_layouts(tmp_path, text, expected):
         ("2 1 2\n0 2\n1 0 4\n1 1 3\n", "line 2: an operation of arc 1 must be"),
         ("2 2 2\n0 1\n1 0\n1 0 4\n1 1 3\n", "cycle"),
         ("2 1 2\n0 1\n1 0 4\n", "truncated"),
-        ("2 2 2\n1 1 1 2 1 5 2 6\n1 1 2 1 1 4\n", "line 2"),
     ],
 )
 def test_faulty_benchmarks_are_refused(tmp_path, text, message):

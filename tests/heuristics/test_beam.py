@@ -3,7 +3,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from fjsp_parallel import generate, solve, validate
-from fjsp_parallel.bounds.relaxation import relax
+from fjsp_parallel.bounds.relaxation import Resources, relax
 from fjsp_parallel.heuristics.beam import shortlist
 from fjsp_parallel.heuristics.beam.guides import makespan_guide
 from fjsp_parallel.heuristics.beam.opening import open_with_beams
@@ -66,7 +66,7 @@ def test_beams_keep_long_jobs_from_waiting():
     shop = generate(12, 150, 60, flexibility=1, parallel=0, precedences=0)
     search, paths = bare_search(shop, generations=10)
     prove_cheap_bounds(compiled_for(search))
-    relaxation = relax(search.graph, np.zeros(60, np.int64), lambda: True)
+    relaxation = relax(Resources(search.graph), np.zeros(60, np.int64), lambda: True)
     open_with_beams(search, paths, relaxation, InTurn())
     dispatched = solve(shop, "dispatch").makespan
     assert search.cost.makespan < (dispatched + search.bound.makespan) / 2

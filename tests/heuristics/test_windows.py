@@ -5,7 +5,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from fjsp_parallel import Job, Problem, generate, solve, validate
-from fjsp_parallel.bounds.relaxation import relax
+from fjsp_parallel.bounds.relaxation import Resources, relax
 from fjsp_parallel.graph.tasks import time_rules
 from fjsp_parallel.heuristics import local_search
 from fjsp_parallel.heuristics.sequences.plan import start_from
@@ -56,7 +56,9 @@ def test_a_window_is_timed_as_in_the_whole_shop(problem, data):
 def test_sweeps_keep_every_rule(problem, size):
     search = compiled_for(bare_search(problem, generations=4)[0])
     assume(search.running)
-    relaxation = relax(search.graph, np.zeros(search.graph.machine_count, np.int64), lambda: False)
+    relaxation = relax(
+        Resources(search.graph), np.zeros(search.graph.machine_count, np.int64), lambda: False
+    )
     with (
         patch.object(windows, "_FIRST_SIZE", size),
         patch.object(search, "offer", wraps=search.offer) as offer,

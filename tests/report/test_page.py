@@ -117,3 +117,13 @@ def test_with_a_clock_it_shows_dates_pauses_and_working_time(show):
     assert "Tue 5 Jan" in page.evaluate("ticks(frame).map((mark) => mark.label)")
     page.hover("#gantt", position=position_of(page, "bar.work == 120 && pauses(bar)"))
     assert "to Fri 8 Jan 07:50 (takes 2 h)\nPauses for 15 h 30 min" in page.inner_text("#tooltip")
+
+
+def test_people_have_a_view_and_a_table(show):
+    problem = generate(6, 4, 4, shifts=True, batching=1, staff=3)
+    page = show(solve(problem, "dispatch"))
+    page.click("#by-person")
+    assert page.evaluate("rows().map((row) => row.name)") == list(problem.staff)
+    assert page.evaluate("rows().flatMap((row) => row.bars).length == bars.length")
+    assert "who attends for" in page.evaluate("details(bars.find((bar) => bar.freed < bar.end))")
+    assert page.locator("#people tbody tr").count() == 3

@@ -73,7 +73,7 @@ def test_utilisation_counts_working_time_only():
 
 
 @settings(max_examples=15)
-@given(any_time_rules())
+@given(any_time_rules() | any_time_rules(always=["staff", "batches"]))
 def test_any_rules_can_be_drawn(tmp_path, problem):
     result = solve(problem, "dispatch")
     assert all(

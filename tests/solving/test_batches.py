@@ -123,8 +123,9 @@ def test_a_campaign_compares_a_complex_job_shop_by_its_own_objective(fjsp, tmp_p
     (tmp_path / "shops").mkdir()
     (tmp_path / "shops" / "tiny.cjs.input").write_text(KNOPP)
     (best := tmp_path / "best.csv").write_text("instance,upper_bound\ntiny,16\n")
-    fjsp("bench", tmp_path / "shops", "--best-known", best, "-o", runs := tmp_path / "runs.csv")
-    assert runs.read_text().splitlines()[1].startswith("tiny,auto,0,optimal,12,20,12,16,-25")
+    runs = tmp_path / "runs.csv"
+    fjsp("bench", tmp_path / "shops", "--method", "cpsat", "--best-known", best, "-o", runs)
+    assert runs.read_text().splitlines()[1].startswith("tiny,cpsat,0,optimal,12,20,12,16,-25")
 
 
 def test_hams_batches_on_fattahis_shops():

@@ -19,12 +19,13 @@ from fjsp_parallel import (
     validate,
 )
 from fjsp_parallel.bounds.loads import machine_set_bound, one_machine_bound
+from fjsp_parallel.bounds.relaxation import Resources
 from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.models.cpsat import working_time
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.verification.oracle import can_finish_by, is_feasible
-from fjsp_parallel.verification.strategies import breakdowns, schedules
-from tests.helpers import any_time_rules, bare_search, cpsat, schedule_of
+from fjsp_parallel.verification.strategies import schedules
+from tests.helpers import any_time_rules, bare_search, cpsat, replans, schedule_of
 from tests.minute_by_minute import best_cost, working
 
 OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
@@ -74,7 +75,10 @@ def test_no_bound_exceeds_the_optimum(problem):
     graph, optimum = search.graph, search.cost.makespan
     assert (paths.end + paths.tail).max() <= optimum
     assert max(one_machine_bound(graph, paths), machine_set_bound(graph, paths)) <= optimum
-    assert relax_with_calendars(graph, paths, 0, search.shop.horizon, lambda: True).bound <= optimum
+    assert (
+        relax_with_calendars(Resources(graph), paths, 0, search.shop.horizon, lambda: True).bound
+        <= optimum
+    )
     assert can_finish_by(problem, search.shop.scale.time(optimum)).answer == "yes"
     assert can_finish_by(problem, search.shop.scale.time(optimum - 1)).answer == "no"
 
@@ -121,14 +125,10 @@ def test_any_pins_are_kept_or_the_run_fails_and_names_one(problem, data):
     assert found == best[0] if best else "pin" in found and "job 'J" in found
 
 
-@given(any_time_rules(always=["due"], max_tasks=6), OBJECTIVES, st.data())
-def test_a_replan_keeps_the_past_and_every_rule(problem, objective, data):
-    if "pins" in problem.time_rules() or data.draw(st.booleans()):
-        old = data.draw(schedules(problem))
-        now = data.draw(st.sampled_from(old.operations)).start + data.draw(st.integers(0, 2))
-    else:
-        problem, old, now = data.draw(breakdowns(problem))
-        assume(can_finish_by(problem, 10**9))
+@given(any_time_rules(always=["due"], max_tasks=6).flatmap(replans), OBJECTIVES, st.data())
+def test_a_replan_keeps_the_past_and_every_rule(case, objective, data):
+    problem, old, now = case
+    assume(can_finish_by(problem, 10**9))
     one, other = (
         replan(problem, old, now, m, objective=objective, workers=1) for m in ("cpsat", "enumerate")
     )

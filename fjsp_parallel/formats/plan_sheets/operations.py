@@ -9,7 +9,7 @@ from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
 
 def operations_sheet(schedule: Schedule) -> Sheet:
-    has_batches = schedule.has_batches
+    has_batches, has_people = schedule.has_batches, schedule.has_people
 
     def row(entry: ScheduledOperation) -> list[Cell]:
         clock = schedule.clock
@@ -23,6 +23,7 @@ def operations_sheet(schedule: Schedule) -> Sheet:
             *dates,
             entry.parallel,
             *[entry.batch] * has_batches,
+            *[entry.person] * has_people,
         ]
 
     header: list[Cell] = [
@@ -34,6 +35,7 @@ def operations_sheet(schedule: Schedule) -> Sheet:
         *(["starts at", "ends at"] if schedule.clock else []),
         "parallel",
         *["batch"] * has_batches,
+        *["person"] * has_people,
     ]
     rows = list(map(row, schedule.operations))
     if schedule.cut_short:
@@ -50,5 +52,6 @@ def operations_with_details(problem: Problem, schedule: Schedule) -> list[list[C
         for name in detail_names(problem)
         if name not in header
         and not (schedule.has_batches and role_of(name, {"batch": ("batch",)}))
+        and not (problem.staff and role_of(name, {"person": ("person",)}))
     ]
     return [[*header, *names], *([*row, *map(details[str(row[0])].get, names)] for row in rows)]

@@ -3,11 +3,13 @@
 from fjsp_parallel.formats.plan_sheets.load import load_sheet
 from fjsp_parallel.formats.plan_sheets.operations import operations_sheet
 from fjsp_parallel.formats.plan_sheets.orders import jobs_sheet, orders_sheet, shown
+from fjsp_parallel.formats.plan_sheets.people import people_sheets
 from fjsp_parallel.formats.plan_sheets.work_lists import daily_work_lists, work_lists
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.report.load import daily_load
+from fjsp_parallel.report.people import Roster
 from fjsp_parallel.report.summary import figures, verdict_lines
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Sequences
@@ -24,6 +26,8 @@ def schedule_to_sheets(problem: Problem, schedule: Schedule) -> list[Sheet]:
         sheets += [work_lists(problem, sequences), jobs_sheet(problem, schedule)]
         if any(job.due is not None or job.details for job in problem.jobs):
             sheets.append(orders_sheet(problem, schedule))
+    if problem.staff:
+        sheets[2:2] = people_sheets(problem, Roster(problem, schedule, sequences))
     return [*sheets, _summary(problem, schedule)]
 
 

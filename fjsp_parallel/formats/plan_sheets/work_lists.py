@@ -25,7 +25,8 @@ def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
     details = [name for name in detail_names(problem) if name in MAIN_DETAILS]
     jobs = {job.name: job for job in problem.jobs}
     batch_columns = ["batch", "filled"] * bool(problem.batching)
-    sheet = PrintedSheet(_NAME, [[*_PLAIN, *batch_columns, *details]], is_derived=True)
+    people = ["person"] * bool(problem.staff)
+    sheet = PrintedSheet(_NAME, [[*_PLAIN, *batch_columns, *people, *details]], is_derived=True)
     for machine in problem.machines:
         for position, (run, setup) in enumerate(sequences.with_setups(machine), 1):
             if position == 1:
@@ -43,6 +44,7 @@ def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
                     run.family,
                     setup or None,
                     *[run.batch, full and str(full)][: len(batch_columns)],
+                    *[run.person] * len(people),
                     *(
                         _joined([jobs[e.job].details.get(name) for e in entries])
                         for name in details
@@ -106,6 +108,7 @@ def _daily_records(
                         "day": start.date() if isinstance(start, datetime) else "later",
                         "start": start,
                         "end": end,
+                        "person": entry.person,
                         "order": details.get("order", entry.job)
                         if "part" in details
                         else entry.job,

@@ -1,6 +1,6 @@
 """Says in a few lines how the tables were read."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import starmap
 
 from fjsp_parallel.errors import quote
@@ -98,6 +98,30 @@ def batch_lines(
     efforts = (step.durations[m][0] for step in steps for m in nests if m in step.durations)
     if any(isinstance(effort, Effort) and effort.setup for effort in efforts):
         yield "In a sum each member brings its own setup. Time spent once a batch is its 'Load'."
+
+
+def staff_lines(
+    book: Book, plant: Plant, staff: Mapping[str, list[str]], shifts: Mapping[str, str]
+) -> Iterator[str]:
+    if not staff:
+        if book.main.uses("attended"):
+            yield "No staff are listed, so the attended times have no effect."
+        return
+
+    def in_words(person: str, machines: list[str]) -> str:
+        whole = [name for name, own in plant.centres.items() if set(own) <= set(machines)]
+        covered = {machine for name in whole for machine in plant.centres[name]}
+        runs = listed([*whole, *(m for m in machines if m not in covered)]) or "nothing"
+        return f"{person}{f' ({shifts[person]})' if person in shifts else ''}: {runs}"
+
+    yield f"Staff: {listed(starmap(in_words, staff.items()), '; ')}."
+    staffed = {machine for own in staff.values() for machine in own}
+    if alone := [m for m in plant.machines if m not in staffed and m not in plant.unlimited]:
+        yield f"Nobody lists these, so they need no person: {listed(alone)}."
+    if shifts and (always := [person for person in staff if person not in shifts]):
+        yield f"Without a calendar, so there whenever their machines work: {listed(always)}."
+    if book.main.uses("attended"):
+        yield "A person stays for a step's attended time, or for all of it where that is blank."
 
 
 def time_lines(scale: Timescale, durations: Durations, start: str) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Puts jobs and parallel operations together from what the rows stated."""
 
+from collections.abc import Container, Mapping
 from typing import Any
 
 from fjsp_parallel.errors import quote, suggestion
@@ -17,18 +18,27 @@ from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin, Step
 from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.times import Time, exact, plain
 
-_WORK_ROLES = ("family", "unbroken", "wait")
+_WORK_ROLES = ("family", "unbroken", "wait", "attended")
 
 
 class Assembly:
     """Faults go to the tables. `places` has the cell that stated each subject of the problem."""
 
     def __init__(
-        self, orders: list[Order], durations: Durations, plant: Plant, scale: Timescale
+        self,
+        orders: list[Order],
+        durations: Durations,
+        plant: Plant,
+        scale: Timescale,
+        staff: Mapping[str, list[str]],
     ) -> None:
         self.table, self._times = durations.table, MachineTimes(durations, plant, scale)
         self._sizes = Sizes(self.table, plant.batching, capacity_measure(durations.book))
         self._has_batches, self._add_up = bool(plant.batching), durations.are_own_times
+        # In a workbook that we wrote, a step's first row speaks for the others.
+        is_ours = durations.book.is_ours
+        self._staffed = set() if is_ours else {m for own in staff.values() for m in own}
+        self._has_staff = bool(staff)
         self.places: dict[tuple[object, ...], str] = {}
         self._members: dict[str, list[Member]] = {}
         linkable = orders if self.table.uses("after step") else ()
@@ -63,11 +73,18 @@ class Assembly:
 
     def _operation(self, order: Order, step: StatedStep, own: int | None) -> Operation:
         number, stated, is_nested = step.number, step.stated, step.number == order.nest_step
-        if not (stated or is_nested or self._has_batches or "family" in order.stated.values):
+        if not (
+            stated
+            or is_nested
+            or self._has_batches
+            or self._has_staff
+            or "family" in order.stated.values
+        ):
             return Operation(self._times.of_step(order, step), step=own)
         stated = stated or Stated()
         place = f"{self.table.sheet.place(step.row)} ({step_in_words((order.name, number))})"
         self.places["step", order.name, number] = place
+        self._require_one_attended_time(step)
         shown = {"step": own, "details": stated.details or NOTHING, **self._links(stated)}
         if not (is_nested or "parallel" in stated.values):
             if (size := self._sizes.of(order, step)) is not None:
@@ -86,7 +103,21 @@ class Assembly:
         self.places["parallel", name] = members[0].source.place(members[0].role)
         _require_different_jobs(members, what)
         options, size = self._times.of_parallel(members, what), self._size(members, what)
-        return Parallel(name, options, size=size, **_shared_rules(members, what))
+        rules = _shared_rules(members, what, but=("attended",) * self._add_up)
+        if self._add_up and self.table.uses("attended"):  # as in a batch, the longest counts
+            stated = [(m.step.stated or Stated()).values.get("attended") for m in members]
+            rules["attended"] = None if None in stated else max(time or 0 for time in stated)
+        return Parallel(name, options, size=size, **rules)
+
+    def _require_one_attended_time(self, step: StatedStep) -> None:
+        """A blank is the whole step, so it must not borrow the time of an alternative."""
+        if not (step.stated and "attended" in step.stated.values):
+            return
+        column = self.table.column["attended"]
+        for machine, (_, row, _) in step.durations.items():
+            if machine in self._staffed and self.table.is_blank(row, column):
+                cause = "a step has one attended time on all its machines; give it in each row"
+                self.table.fault(row, column, cause)
 
     def _size(self, members: list[Member], what: str) -> Time:
         """Like their times, the members' sizes add up or else must agree."""
@@ -137,11 +168,11 @@ def _require_different_jobs(members: list[Member], what: str) -> None:
             source.fault(role, f"{order.owner} also joins {what} in row {row + 1}")
 
 
-def _shared_rules(members: list[Member], what: str) -> dict[str, Any]:
+def _shared_rules(members: list[Member], what: str, but: Container[str]) -> dict[str, Any]:
     shared: dict[str, Any] = {}
     for order, step, source, named_in in members:
         for role, value in _of_work(order, step.stated or Stated()).items():
-            if (earlier := shared.setdefault(role, value)) != value:
+            if role not in but and (earlier := shared.setdefault(role, value)) != value:
                 cause = f"{what} has the {role} {quote(value)} here, but {quote(earlier)} elsewhere"
                 source.fault(named_in, cause)
     return shared

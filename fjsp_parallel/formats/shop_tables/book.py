@@ -31,6 +31,8 @@ class Book:
     by_part: bool = False
     # In the wide layout, each machine's column.
     machine_columns: dict[str, int] = field(default_factory=dict)
+    # By sheet of staff: where it is a matrix, the columns of its work centres or machines.
+    skill_columns: dict[Table, list[int]] = field(default_factory=dict)
     # By table: the columns that are only shown in the outputs, and those that are left out.
     carried: dict[Table, list[int]] = field(default_factory=dict)
     ignored: dict[Table, list[int]] = field(default_factory=dict)
@@ -48,7 +50,8 @@ class Book:
     def is_ours(self) -> bool:
         """Laid out as we write a problem. Then names are exact and 0 is a duration, as there."""
         found, timed = self.main.headers, [*DETAILS, *TIME_FIELDS]
-        endings = DETAILS, timed, [*timed, "size"]
+        extras = ["size"], ["attended"], ["attended", "size"]
+        endings = DETAILS, timed, *([*timed, *extra] for extra in extras)
         return found[:2] == ["job", "step"] and any(found[-len(own) :] == own for own in endings)
 
 

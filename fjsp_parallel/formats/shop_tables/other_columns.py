@@ -13,7 +13,18 @@ from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
 
 # Beside a surer header for the same role, these only describe.
-_DESCRIBING = ("job", "part", "step", "machine", "centre", "parallel", "family", "date", "day")
+_DESCRIBING = (
+    "job",
+    "part",
+    "step",
+    "machine",
+    "centre",
+    "parallel",
+    "family",
+    "date",
+    "day",
+    "person",
+)
 _MOST_CELLS_COMPARED = 200
 _CLOCK_TIME = re.compile(r"\d:\d\d")
 
@@ -89,8 +100,12 @@ def _doubt(table: Table, column: int, names: Collection[str]) -> str | None:
                 f"this and {quote(table.headers[other])} could both be the {role}; "
                 f"leave one out, as with {ignore}"
             )
-    if header.says("staff") and not header.says("labels"):
-        return f"people are not planned yet; to plan without them, give {ignore}"
+    is_on_staff_sheet = "person" in table.roles and header.sounds_like_remark
+    if header.says("staff") and not (header.says("labels") or is_on_staff_sheet):
+        return (
+            "people and their machines belong on a sheet 'Staff', and the time for which a step "
+            f"needs them under 'Attended'; to plan without this column, give {ignore}"
+        )
     if header.key in WORDS["batches"] and is_numeric and not header.has_measure:
         hint = f", or {table.option(column, 'quantity')}" if "quantity" in table.roles else ""
         return (

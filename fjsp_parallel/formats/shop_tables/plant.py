@@ -30,7 +30,7 @@ class Plant:
         self.lead: dict[str, ExactTime] = {}
         self.batching: dict[str, Batching] = {}
         self.in_working_days: set[str] = set()
-        # By machine, the calendar that it names, and where.
+        # By machine or person, the calendar that it names, and where.
         self.calendar_of: dict[str, tuple[str, Table, int]] = {}
         self.places: dict[tuple[object, ...], str] = {}
         self._centre_names = Spellings()
@@ -74,7 +74,9 @@ class Plant:
             return self.required(name)
         return self.known(name) or [self.spellings.meet(name)]
 
-    def in_column(self, table: Table, column: int, adds: bool) -> list[tuple[str, ...] | None]:
+    def in_column(
+        self, table: Table, column: int, adds: bool, people: Spellings | None = None
+    ) -> list[tuple[str, ...] | None]:
         """The machines that each row names. If it `adds`, they need not be known yet."""
         texts = [cell_text(cell) for cell in table.distinct(column)] if adds else []
         named = named_machines(texts, table.header(column).key.endswith("s"), self._is_ours)
@@ -82,6 +84,8 @@ class Plant:
         def machines(cell: Cell) -> tuple[str, ...]:
             if not (text := name_in(cell, keeps_dash=True)):
                 return ()
+            if people and not self.known(text) and (person := people.find(text)):
+                return (person,)
             if not adds and text.casefold() in ("*", "all") and not self.known(text):
                 return tuple(m for m in self.machines if m not in self.unlimited)
             names = named(text, self._is_listed if adds else self._is_known)

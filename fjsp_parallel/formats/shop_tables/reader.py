@@ -28,6 +28,8 @@ from fjsp_parallel.formats.shop_tables.setups import (
     unused_families,
     without_wildcards,
 )
+from fjsp_parallel.formats.shop_tables.staff import People
+from fjsp_parallel.formats.shop_tables.staff_columns import find_staff_columns
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.units import has_dates, settle_timescale
 from fjsp_parallel.formats.shop_tables.windows import read_windows
@@ -52,17 +54,20 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
     plant = Plant(book, scale, options)
     routings = Routings(book, durations, plant, scale, options)
     orders = Orders(book, routings, scale, options)
+    people = People(book, plant)
     hours = Hours(book, plant, scale.day_first)
     # Without a clock, a workbook is of the older layout, where any list of windows is downtime.
     has_breaks = bool(book.settings or scale.clock)
     side = book.side
-    downtime = read_windows(side["downtime"] + side["breaks"] * (not has_breaks), plant, scale)
-    breaks = read_windows(side["breaks"] * has_breaks, plant, scale)
+    downtime = read_windows(
+        side["downtime"] + side["breaks"] * (not has_breaks), plant, people, scale
+    )
+    breaks = read_windows(side["breaks"] * has_breaks, plant, people, scale)
     setups = read_setups(book, plant, routings, scale)
     nest_notes = place_nests(orders.all, plant)
     raise_faults(book.tables)
 
-    built = Assembly(orders.all, durations, plant, scale)
+    built = Assembly(orders.all, durations, plant, scale, people.machines)
     raise_faults(book.tables)
     work: Iterator[Work] = chain(*(job.operations for job in built.jobs), built.parallel)
     spellings = {
@@ -70,11 +75,13 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
         "machines": plant.spellings,
         "families": routings.families,
         "nests": routings.nests,
+        "people": people.names,
     }
     lines = [
         *account.layout_lines(book),
         *account.machine_lines(plant, scale),
         *account.batch_lines(book, plant, scale, routings.routes.values()),
+        *account.staff_lines(book, plant, people.machines, hours.shifts),
         *account.time_lines(scale, durations, start),
         *routings.notes,
         *orders.notes,
@@ -97,6 +104,7 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
             shifts=hours.shifts,
             unlimited=list(plant.unlimited),
             batching=plant.batching,
+            staff=people.machines,
             objective=settings.objective or _natural_objective(book, scale),
             centres=plant.centres,
             provenance=Provenance(tuple(map(printable, lines)), start),
@@ -121,6 +129,7 @@ def _with_headers_settled(book: Book, options: ReadOptions) -> Book:
     if not (book.machine_columns or main.faults):
         main.require("machine", next(filter(main.has, WORK_TIMES), "duration"))
     give_up_misnamed(book)
+    find_staff_columns(book)
     join_date_columns(book, options.day_first)
     settle_other_columns(book)
     find_family_column(book)

@@ -133,6 +133,7 @@ class Routings:
             ],
             "unbroken": lambda: table.flags("unbroken"),
             "wait": lambda: scale.times(table, table.column["wait"]),
+            "attended": lambda: scale.times(table, table.column["attended"]),
             "pin start": lambda: scale.times(table, table.column["pin start"]),
             **{role: partial(read_amounts, table, role, scale) for role in SIZES},
         }
@@ -149,7 +150,7 @@ class Routings:
                 continue
             if at:
                 at.said().state(role, value, table, row, f"{route.owner}, step {at.number}")
-            elif role in ("family", *SIZES):
+            elif role in ("family", "attended", *SIZES):
                 for step in route.steps.values():
                     step.said().state(role, value, table, row, route.owner)
             elif not table.has("step"):

@@ -11,6 +11,7 @@ from fjsp_parallel.formats.tables.vocabulary import SHEETS, key_of
 SIDE_ROLES = {
     "orders": headers.ORDERS,
     "centres": headers.CENTRES,
+    "staff": headers.STAFF,
     "calendar": headers.CALENDAR,
     "holidays": headers.HOLIDAYS,
     "downtime": headers.WINDOWS,
@@ -36,6 +37,8 @@ def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
             return "operations", sheet, table
         if table.has("step"):
             return "wide operations", sheet, table
+    if named == "holidays" and _lists_absences(sheet, meanings):
+        return "downtime", sheet, table
     if named:
         return named, sheet, table
     return _kind_by_headers(sheet, table, meanings), sheet, table
@@ -43,7 +46,7 @@ def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
 
 def kind_by_name(sheet: Sheet) -> str:
     title = key_of(sheet.name)
-    for kind in (*SIDE_ROLES, "routings", "settings", "staff"):
+    for kind in (*SIDE_ROLES, "routings", "settings"):
         is_prefix_enough = kind in ("setups", "downtime") and title.startswith(tuple(SHEETS[kind]))
         if title in SHEETS[kind] or is_prefix_enough:
             return kind
@@ -60,6 +63,10 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
         return "orders"
     if found("setups").has(*headers.SETUPS):
         return "setups"
+    if _lists_absences(sheet, meanings):  # or a rota, which says when people do work
+        return "unclear"
+    if _is_staff(found("staff"), centres):
+        return "staff"
     if (calendar := found("calendar")).has("day", "start", "end"):
         return "calendar"
     if (windows := found("downtime")).has("machine", "start", "end"):
@@ -67,9 +74,8 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
     if centres.has_any("centre", "machine") and len(centres.column) > 1:
         is_about_work = operations and operations.has_any("job", "part", *WORK_TIMES)
         return "unclear" if is_about_work else "centres"
-    for table in (orders, centres, windows):
-        if _is_staff(table):
-            return "staff"
+    if any(map(_speaks_of_people, (orders, centres, windows))):
+        return "unclear"
     dates = found("holidays")
     if _lists_dates(dates):
         is_told = any(key_of(header) in SHEETS["holidays"] for header in dates.headers)
@@ -95,8 +101,22 @@ def _may_bear(table: Table, column: int) -> bool:
     return header.says("bearing") or any(is_number(cell) or is_date(cell) for cell in cells[:200])
 
 
-def _is_staff(table: Table) -> bool:
-    says_staff = any(table.header(column).says("staff") for column in table.unknown)
+def _lists_absences(sheet: Sheet, meanings: dict[str, str]) -> bool:
+    """A person's holidays are not the shop's."""
+    table = Table.find(sheet, headers.WINDOWS, 2, meanings)
+    if table is None or not table.has("person") or table.has("machine"):
+        return False
+    return table.has("start", "end") or table.has("date")
+
+
+def _is_staff(table: Table, centres: Table) -> bool:
+    is_of_machines = centres.has_any("count", "lead time", "capacity")
+    says_so = table.has("person", "machine") and table.header(table.column["person"]).says("staff")
+    return says_so and not is_of_machines
+
+
+def _speaks_of_people(table: Table) -> bool:
+    says_staff = table.has("person") or any(table.header(c).says("staff") for c in table.unknown)
     return says_staff and table.has_any("centre", "machine")
 
 
@@ -120,9 +140,7 @@ def refuse_unread(hidden: list[Sheet], found: list[Found]) -> None:
     ]
     has_operations = any(kind.endswith("operations") for kind, _, _ in found)
     for kind, sheet, _ in found:
-        if kind == "staff" and sum(any(map(cell_text, cells)) for cells in sheet.rows) > 1:
-            faults.append(skip(sheet, "people are not planned yet"))
-        elif kind in ("unclear", "routings") and has_operations:
+        if kind in ("unclear", "routings") and has_operations:
             faults.append(skip(sheet, "it may bear on the plan, but its layout is not understood"))
     if faults:
         raise InputError(faults)

@@ -71,7 +71,7 @@ def _time_columns(book: Book) -> Iterator[TimeColumn]:
         for role, column in table.column.items():
             if role in _MOMENTS:
                 yield TimeColumn(table, column, role, "moment", table.unit(column))
-            elif role in (*WORK_TIMES, "wait", "lead time", "load"):
+            elif role in (*WORK_TIMES, "wait", "attended", "lead time", "load"):
                 is_work = table is main and role != "wait"
                 unit = table.unit(column) or _unit_of_table(table)
                 if "h:mm" in table.told.get(column, ""):
@@ -236,7 +236,7 @@ def _plan_unit(
     if isinstance(start, Clock) and not units:
         return start.unit
     is_plain = not (start or book.by_part) and all(
-        column.role in ("duration", "cycle", "wait", "load", *_MOMENTS)
+        column.role in ("duration", "cycle", "wait", "attended", "load", *_MOMENTS)
         and not any(map(has_own_unit, column.cells))
         for column in columns
     )

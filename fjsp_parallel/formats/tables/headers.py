@@ -30,25 +30,42 @@ ORDERS: Roles = _roles("job", "part", *JOB_FIELDS, "nest", "nest step", "family"
 OPERATIONS: Roles = {
     **_roles("job", "part", *JOB_FIELDS, "step"),
     **MACHINE,
-    **_roles(*WORK_TIMES, "time unit", "parallel", "family", *TIME_FIELDS, *SIZES),
+    **_roles(*WORK_TIMES, "time unit", "parallel", "family", *TIME_FIELDS, *SIZES, "attended"),
 }
 SCHEDULE: Roles = {
     "job": ("job", "part"),
     **MACHINE,
     **_roles("step", "start", "end", "batch", "parallel", "starts at", "ends at", "cut short"),
+    **_roles("person"),
 }
-WINDOWS: Roles = {**MACHINE, **_roles("start", "end", "date")}
+WINDOWS: Roles = {**MACHINE, **_roles("start", "end", "date", "person")}
 SETUPS: Roles = {**MACHINE, **_roles("from", "to"), "duration": ("setup", "duration")}
 CENTRES: Roles = {
     **_roles("centre", "machine", "count", "lead time", "unlimited", *BATCH_FIELDS),
     "calendar": ("calendar", "shift"),
 }
 CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **MACHINE}
+STAFF: Roles = {
+    "person": ("person", "name"),
+    "machine": ("machine", "centre", "skills"),
+    "calendar": ("calendar", "shift"),
+}
 HOLIDAYS: Roles = _roles("date", "start", "end")
 BEST_KNOWN: Roles = _roles("instance", "upper_bound")
 BEST_KNOWN_BY_FACTOR: Roles = {**BEST_KNOWN, **_roles("due factor")}
 
-_TIMED = (*WORK_TIMES, "wait", "lead time", "load", "release", "due", "start", "end", "pin start")
+_TIMED = (
+    *WORK_TIMES,
+    "wait",
+    "attended",
+    "lead time",
+    "load",
+    "release",
+    "due",
+    "start",
+    "end",
+    "pin start",
+)
 _BRACKETS = re.compile(r"[(\[（](.*?)[)\]）]")
 _SUFFIX = re.compile(r"(name|names|id|ids|number|num|no|nr|nummer|code|s)$")
 _CLOCK_FORM = re.compile(r"\bh+:mm(:ss)?\b", re.IGNORECASE)

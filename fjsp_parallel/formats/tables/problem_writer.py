@@ -8,7 +8,7 @@ from fjsp_parallel.formats.tables.job_lists import join_jobs, step_label
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.problem.calendars import Hours
 from fjsp_parallel.problem.clock import Clock, dated
-from fjsp_parallel.problem.jobs import Operation, Pin, Work
+from fjsp_parallel.problem.jobs import Operation, Pin, Work, plain_options
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Span, Time
 
@@ -34,6 +34,7 @@ def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
         sheets += [
             _windows("Breaks", problem.breaks, problem.clock),
             _calendars(problem),
+            *[_staff(problem)] * bool(problem.staff),
             _settings(problem),
         ]
     return sheets
@@ -42,8 +43,10 @@ def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
 def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -> Sheet:
     """Without the clock, as in a CSV file, dates are numbers and none lies before 0."""
     timed, sized = problem.needs_version_2(), problem.speaks_of_batches()
+    attended = problem.speaks_of_staff()
     header = [*(problem.machines if layout == "wide" else ("machine", "duration")), *DETAILS]
-    rows: _Rows = [["job", "step", *header, *(TIME_FIELDS if timed else ()), *["size"] * sized]]
+    rows: _Rows = [["job", "step", *header, *(TIME_FIELDS if timed else ())]]
+    rows[0] += ["attended"] * attended + ["size"] * sized
     work, names = problem.work_by_step(), {job.name for job in problem.jobs}
     labels = set(map(step_label, work)) if timed else set()
     used = {machine for item in work.values() for machine in item.options}
@@ -62,11 +65,13 @@ def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -
         ]
         for step, operation in zip(job.steps, job.operations, strict=True):
             item = work[job.name, step]
-            timings: _Rows = [[machine, time] for machine, time in item.options.items()]
+            options = plain_options(item)
+            timings: _Rows = [[machine, time] for machine, time in options.items()]
             wide: list[Cell] = (
-                [item.options.get(m) for m in problem.machines] if layout == "wide" else []
+                [options.get(m) for m in problem.machines] if layout == "wide" else []
             )
             rules = _time_cells(operation, item, labels, clock) if timed else []
+            rules += [item.attended] * attended
             rules += [None if item.size == 1 else item.size] * sized
             for timing in [wide] if wide else timings + idle:
                 rows.append(
@@ -110,6 +115,15 @@ def _machines(problem: Problem) -> Sheet:
         for row, own in zip(rows[1:], map(problem.batching.get, problem.machines), strict=True):
             row += [own.capacity, own.time, own.load or None] if own else [None] * 3
     return Sheet("Machines", rows if problem.needs_version_2() else [row[:1] for row in rows])
+
+
+def _staff(problem: Problem) -> Sheet:
+    rows: _Rows = [
+        [person, machine, problem.shifts.get(person)]
+        for person, machines in problem.staff.items()
+        for machine in machines or ["-"]
+    ]
+    return Sheet("Staff", [["person", "machine", "calendar"], *rows])
 
 
 def _windows(name: str, by_machine: Mapping[str, tuple[Span, ...]], clock: Clock | None) -> Sheet:

@@ -30,14 +30,17 @@ def schedule_from_sheets(
     numeric = [r for r in ("start", "end") if table.has(r) or not (clock and table.has(f"{r}s at"))]
     table.require("job", "step", "machine", *numeric)
     _settle_batch_column(table, problem)
+    if problem and not problem.staff:
+        table.give_up("person")
     table.ask_about_rivals()
     numbers = Numbers.of(table, [table.column[role] for role in numeric], decimal)
     jobs = _by_trimmed(job.name for job in problem.jobs) if problem else {}
     machines = _by_trimmed(problem.machines) if problem else {}
+    people = _by_trimmed(problem.staff) if problem else {}
     entries: list[ScheduledOperation] = []
     cut_short: list[ScheduledOperation] = []
     job = ""
-    for row, named, step, machine, start, end, parallel, batch, is_cut_short in zip(
+    for row, named, step, machine, start, end, parallel, batch, person, is_cut_short in zip(
         table.select(),
         table.names("job"),
         table.read(table.column["step"], step_in),
@@ -46,6 +49,7 @@ def schedule_from_sheets(
         _times(table, "end", numbers, clock),
         table.names("parallel"),
         table.names("batch"),
+        table.names("person"),
         table.flags("cut short"),
         strict=True,
     ):
@@ -54,7 +58,14 @@ def schedule_from_sheets(
             table.fault(row, table.column[role], f"the {role} is missing")
         if step is not None and start is not None and end is not None:
             where = jobs.get(job, job), step, machines.get(machine, machine)
-            entry = ScheduledOperation(*where, start, end, parallel or None, batch or None)
+            entry = ScheduledOperation(
+                *where,
+                start,
+                end,
+                parallel or None,
+                batch or None,
+                people.get(person, person) or None,
+            )
             (cut_short if is_cut_short else entries).append(entry)
     raise_faults([table])
     by_tardiness = ["objective", "tardiness"] in [row[:2] for row in summary.rows]

@@ -1,20 +1,16 @@
 """The annealing loop: a move is drawn, made, timed, and kept or taken back."""
 
 from math import log
-from typing import NamedTuple
 
-import numpy as np
-
-from fjsp_parallel.graph.tasks import NEVER, Batches, Ints, TaskGraph
+from fjsp_parallel.graph.tasks import Ints, TaskGraph
+from fjsp_parallel.heuristics.annealers.energy import Best, Energy, tardiness_of
 from fjsp_parallel.heuristics.batches.agenda import Agenda, clear, cover
 from fjsp_parallel.heuristics.batches.edits import RUNS, close_emptied, keep, refill, take_back
 from fjsp_parallel.heuristics.batches.moves import Mover, try_move
 from fjsp_parallel.heuristics.batches.retiming import (
     REFUSED,
-    Energy,
     ready_time,
     retime,
-    tardiness_of,
 )
 from fjsp_parallel.heuristics.batches.runs import BatchShop, Plan, last_marker, load_of, run_count
 from fjsp_parallel.heuristics.batches.trail import Trail, next_task
@@ -23,19 +19,6 @@ from fjsp_parallel.kernels.compiler import Kernel, inline
 
 # In a large shop nearly every gain is a new best, and copying each would cost more than the moves.
 _TASKS_PER_STEP_BETWEEN_COPIES = 100
-
-
-class Best(NamedTuple):
-    option: Ints
-    end: Ints
-    batches: Batches
-    cost: Ints  # tardiness and makespan
-    current_cost: Ints
-
-
-def new_best(task_count: int) -> Best:
-    option, end, label, duration = np.zeros((4, task_count), np.int64)
-    return Best(option, end, Batches(label, duration), np.full(2, NEVER), np.full(2, NEVER))
 
 
 @Kernel

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import Indices, Ints
+from fjsp_parallel.heuristics.annealers.records import Record
 from fjsp_parallel.heuristics.batches.runs import (
     BatchShop,
     Plan,
-    Record,
     arrival,
     run_count,
     spare_marker,

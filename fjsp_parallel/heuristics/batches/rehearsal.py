@@ -13,7 +13,6 @@ from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.shares import grown, in_shares, time_per_share
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import ALONE, Ints, Solution, running_order
-from fjsp_parallel.heuristics.batches.side_search import side_search
 from fjsp_parallel.heuristics.filling import LOOKAHEAD, filled
 from fjsp_parallel.heuristics.machine_queues import Manner, most_urgent
 from fjsp_parallel.heuristics.opening import first_schedule
@@ -24,6 +23,7 @@ from fjsp_parallel.heuristics.tardiness.priced_beams import beam_calls, price_an
 from fjsp_parallel.heuristics.tardiness.pricing import Pricing
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.side import side_search
 from fjsp_parallel.search.state import Search
 
 # Of the rehearsal's time, where the beams found nothing.

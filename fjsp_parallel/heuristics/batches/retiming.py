@@ -1,16 +1,13 @@
 """Carries a move's effect through the plan, as far as times change, and judges it on the way."""
 
-from typing import NamedTuple
-
-from fjsp_parallel.bounds.relaxation import Floats
-from fjsp_parallel.bounds.time_prices.values import Charges
 from fjsp_parallel.graph.tasks import NEVER
+from fjsp_parallel.heuristics.annealers.energy import Energy, tardiness_of
+from fjsp_parallel.heuristics.annealers.records import Record
 from fjsp_parallel.heuristics.batches.agenda import ABSENT, Agenda, is_empty, put, take
 from fjsp_parallel.heuristics.batches.edits import RUNS, TASKS, Journal, changing_run
 from fjsp_parallel.heuristics.batches.runs import (
     BatchShop,
     Plan,
-    Record,
     arrival,
     fill_in,
     load_of,
@@ -23,27 +20,6 @@ from fjsp_parallel.kernels.timing import after_setup, wait_after
 REFUSED = NEVER
 # Runs that wait for each other never settle, so a move that keeps coming back is refused.
 _MOST_VISITS = 5
-
-
-class Energy(NamedTuple):
-    """Tardiness, the time by which last tasks pass `aim`, and machine time, at these rates.
-
-    Unlike the makespan, the time past an aim shows every step towards a shorter plan.
-    """
-
-    charges: Charges
-    aim: int
-    tardiness_rate: float
-    excess_rate: float
-    load_rate: Floats  # per machine
-
-
-@inline
-def tardiness_of(charges: Charges, task: int, end: int) -> int:
-    total = 0
-    for job in range(charges.bounds[task], charges.bounds[task + 1]):
-        total += charges.weight[job] * max(0, end - charges.due[job])
-    return total
 
 
 @inline

@@ -3,13 +3,13 @@
 Beyond the real runs stand a marker at each end of each machine, and the head of the spare runs.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, BatchRules, Rules, Solution, TaskGraph
+from fjsp_parallel.heuristics.annealers.records import Record, Records, record_type
 from fjsp_parallel.heuristics.run_table import RunTable, runs_in_order
 from fjsp_parallel.kernels.batches import Fill
 from fjsp_parallel.kernels.compiler import inline
@@ -21,23 +21,16 @@ from fjsp_parallel.kernels.timing import (
     wait_after,
 )
 
-Record: TypeAlias = Any
-Records: TypeAlias = NDArray[Any]
 # A move may open this many runs before it closes those that it emptied.
 MOST_OPENED = 32
 
 
-def _record(times: str, numbers: str) -> np.dtype[Any]:
-    fields = [(name, "i8") for name in times.split()] + [(name, "u4") for name in numbers.split()]
-    return np.dtype((np.record, np.dtype(fields, align=True)))
-
-
 # `ready` is when its members and its machine let it start, and `load` its duration and setup.
 # `visits` counts how often the move at hand has come to it.
-RUN = _record(
+RUN = record_type(
     "ready end load size duration", "machine previous next first count strictest pinned visits"
 )
-MEMBER = _record("", "run option next visits")
+MEMBER = record_type("", "run option next visits")
 
 
 class BatchShop(NamedTuple):

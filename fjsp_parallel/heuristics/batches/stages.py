@@ -10,7 +10,6 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.batches.cooling import BatchCooling, batch_call
 from fjsp_parallel.heuristics.batches.rehearsal import rehearsal_calls, rehearse
-from fjsp_parallel.heuristics.batches.side_search import side_search
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.fixed_batches import FixedBatches
 from fjsp_parallel.heuristics.opening import balanced, prove_cheap_bounds
@@ -20,6 +19,7 @@ from fjsp_parallel.heuristics.tabu.windows import MOST_TASKS_TO_WALK_WHOLE, Wind
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.search.loading import compile_missing, is_compiled
 from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.side import side_search
 from fjsp_parallel.search.state import Search
 
 # Shares of the time that is left. The annealing gains little in a large shop.
@@ -47,7 +47,7 @@ class BatchStages:
         if search.for_tardiness and not search.is_value_proven:
             if self.can_rehearse:
                 yield from rehearse(search, self.paths, pool, self._rehearsal_phase())
-            yield from self.cooling.for_tardiness(pool)
+            yield from self.cooling.lessen_tardiness(pool)
         if search.is_value_proven or not search.for_tardiness:
             yield from self._shorten(pool)
 
@@ -77,7 +77,7 @@ class BatchStages:
         phase, fixed = Phase(search, share), FixedBatches(search.shop, solution.together())
         with side_search(search, fixed.shop, phase) as side:
             offered = side.offer(in_order(fixed.shop, *fixed.order_and_options(solution)))
-            relaxation = balanced(side, side.graph, prove_cheap_bounds(side))
+            relaxation = balanced(side, side.shop, prove_cheap_bounds(side))
             side.prove(search.bound.value, max(relaxation.bound, search.bound.makespan))
             engine = Windows if self.is_large else Memetic
             for _ in engine(side, relaxation, Phase(side)).generations(pool):
@@ -85,4 +85,5 @@ class BatchStages:
                     offered = side.cost
                     search.offer(fixed.spread(side.best))
                 yield
-        search.offer(fixed.spread(side.best))
+        if side.cost < offered:
+            search.offer(fixed.spread(side.best))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import Indices, Ints, TaskGraph, indices, ints
-from fjsp_parallel.heuristics.batches.retiming import Energy, tardiness_of
+from fjsp_parallel.heuristics.annealers.energy import Energy, tardiness_of
 from fjsp_parallel.heuristics.batches.runs import BatchShop, Plan
 from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import inline

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_parallel.graph.tasks import NEVER, DueDates, Indices, Ints, Solution, TaskGraph
+from fjsp_parallel.heuristics.rpega.attending import keep_times
 from fjsp_parallel.heuristics.rpega.batch_decoding import Batcher, decode_in_batches
 from fjsp_parallel.heuristics.rpega.decoding import decode
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch
@@ -29,7 +30,7 @@ class EncodedShop(NamedTuple):
     jobs: Jobs
     due_dates: DueDates
     for_tardiness: bool
-    batcher: Batcher | None  # for which Numba then compiles the batches away
+    batcher: Batcher | None  # for which Numba then compiles batches and staff away
 
 
 class Population(NamedTuple):
@@ -113,3 +114,4 @@ def _keep_batch(batcher: Batcher | None, task: int) -> None:
     if batcher is not None:
         batcher.best.label[task] = batcher.batches.label[task]
         batcher.best.duration[task] = batcher.batches.duration[task]
+        keep_times(batcher.people, task)

@@ -39,6 +39,8 @@ _MOST_POPULATION_BYTES = 4 * 2**30
 def run_genetic(search: Search, variant: Variant) -> None:
     arguments = genetic_arguments(search, variant)
     batcher, population = arguments[0].batcher, arguments[1]
+    batches = batcher.best if batcher and search.shop.batching else None
+    attendance = batcher.people.best if batcher and batcher.people else None
     step = load_kernel(search, evolve, *arguments, 0, search.halt)
     phase, generation = Phase(search), 0
     while search.running:
@@ -46,7 +48,7 @@ def run_genetic(search: Search, variant: Variant) -> None:
         step(*arguments, min(generation, 1), search.halt)
         search.count(int(population.state[EVALUATIONS]) - search.evaluations)
         if population.state[BEST_VALUE] < NEVER:
-            search.offer(population.best._replace(batches=batcher.best if batcher else None))
+            search.offer(population.best._replace(batches=batches, attendance=attendance))
         if phase.through(generation) >= 1:
             return
         generation += 1

@@ -15,7 +15,7 @@ from fjsp_parallel.heuristics.sequences.plan import (
     start_from,
 )
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
-from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
+from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, best_of, new_ranking, reorder
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.timing import weighted_tardiness
@@ -29,7 +29,7 @@ _JOB_TEMPERATURES, _TASK_TEMPERATURES = (4.0, 1.0), (1.0, 0.1)
 _MAKESPAN_RATE, _LOAD_RATE = 0.02, 0.3
 _ROUND_SECONDS = 0.1
 # Booking all tasks anew costs about this many steps of the search over single tasks.
-_STEPS_PER_BOOKING = 12
+_STEPS_PER_BOOKING, _STAFF_SLOWNESS = 12, 3
 # How often in a phase the worst chain starts again from the best.
 _CULLS = 10
 
@@ -41,7 +41,7 @@ def anneal_call(shop: ShopGraph) -> Call:
 
 
 def reorder_call(shop: ShopGraph) -> Call:
-    ranking = new_ranking(shop.graph, ints([]), ints([1]))
+    ranking = new_ranking(shop, ints([]), ints([1]))
     return reorder, (shop.graph, shop.due_dates, ranking, 0.0, 0, ints([0]))
 
 
@@ -63,10 +63,11 @@ class Cooling:
             return
         # Due dates are the better guide when most can be met, and weights when few can.
         real, steps = search.shop.due_dates, self.steps // _STEPS_PER_BOOKING
+        steps = max(1, steps // _STAFF_SLOWNESS) if search.shop.staffing else steps
         orders = [real.task[np.argsort(key)] for key in (real.due / real.weight, real.due)]
         orders = [np.append(dates.task[len(real.task) :], order) for order in orders]
         rankings = [
-            new_ranking(graph, ints(orders[lane % 2]), new_chance(search.random))
+            new_ranking(search.shop, ints(orders[lane % 2]), new_chance(search.random))
             for lane in self.lanes
         ]
         walk = load_kernel(search, reorder, *reorder_call(search.shop)[1])
@@ -74,7 +75,7 @@ class Cooling:
             rounds = [
                 pool.submit(walk, graph, dates, r, heat, steps, search.halt) for r in rankings
             ]
-            self._collect(rounds, [ranking.best for ranking in rankings], steps)
+            self._collect(rounds, list(map(best_of, rankings)), steps)
             if cull:
                 ranked = sorted(rankings, key=lambda ranking: ranking.state[CURRENT])
                 ranked[-1].order[:], ranked[-1].state[CURRENT] = (

@@ -9,16 +9,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.graph.tasks import NEVER, DueDates, Ints, Solution, TaskGraph, ints
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import NEVER, DueDates, Ints, Solution, TaskGraph
+from fjsp_parallel.heuristics.tardiness.bookings import (
+    Bookings,
+    clear,
+    enter,
+    first_gap,
+    new_bookings,
+)
+from fjsp_parallel.heuristics.tardiness.staff_bookings import (
+    People,
+    book_with_person,
+    clear_people,
+    keep_times,
+    new_people,
+)
 from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.staff import option_span
 from fjsp_parallel.kernels.timing import (
-    after_setup,
-    earliest_end,
     opening_option,
     opening_time,
     release_time,
-    setup_time,
     start_for,
     wait_after,
     weighted_tardiness,
@@ -27,16 +40,6 @@ from fjsp_parallel.kernels.timing import (
 _UNPLACED = -1
 # The entries of `Ranking.state`.
 CURRENT, BEST = range(2)
-
-
-class Bookings(NamedTuple):
-    """Each machine's tasks by time, in slots from `first` up to `last`, after its opening."""
-
-    first: Ints
-    last: Ints
-    start: Ints
-    end: Ints
-    option: Ints
 
 
 class Ranking(NamedTuple):
@@ -48,15 +51,19 @@ class Ranking(NamedTuple):
     state: Ints
     chance: Ints
     best: Solution
+    people: People | None  # for which Numba then compiles the staff away
 
 
-def new_ranking(graph: TaskGraph, order: Ints, chance: Ints) -> Ranking:
-    room = np.bincount(graph.option_machine, minlength=graph.machine_count) + 1
-    first = ints(np.cumsum(room) - room + 1)
-    slots = np.zeros((3, room.sum() + 1), np.int64)
+def new_ranking(shop: ShopGraph, order: Ints, chance: Ints) -> Ranking:
+    graph = shop.graph
+    bookings = new_bookings(np.bincount(graph.option_machine, minlength=graph.machine_count))
     end, option, stack, *kept = np.zeros((5, graph.task_count), np.int64)
-    bookings, best = Bookings(first, first.copy(), *slots), Solution(kept[0], kept[1])
-    return Ranking(order, bookings, end, option, stack, np.full(2, NEVER), chance, best)
+    state, best = np.full(2, NEVER), Solution(kept[0], kept[1])
+    return Ranking(order, bookings, end, option, stack, state, chance, best, new_people(shop))
+
+
+def best_of(ranking: Ranking) -> Solution:
+    return ranking.best._replace(attendance=ranking.people.best if ranking.people else None)
 
 
 @Kernel
@@ -85,6 +92,7 @@ def reorder(
             for task in range(graph.task_count):
                 ranking.best.option[task] = ranking.option[task]
                 ranking.best.end[task] = ranking.end[task]
+                keep_times(ranking.people, task)
         if halt[0] or tardiness == 0:
             return
 
@@ -100,9 +108,8 @@ def _book_all(graph: TaskGraph, ranking: Ranking) -> None:
     """A job brings along whatever it waits for. Jobs without a due date come last."""
     bookings = ranking.bookings
     for machine in range(graph.machine_count):
-        first = bookings.last[machine] = bookings.first[machine]
-        bookings.end[first - 1] = opening_time(graph.rules, machine)
-        bookings.option[first - 1] = opening_option(graph, machine)
+        clear(bookings, machine, opening_time(graph.rules, machine), opening_option(graph, machine))
+    clear_people(ranking.people)
     for task in range(graph.task_count):
         ranking.end[task] = _UNPLACED
     ranked = len(ranking.order)
@@ -120,56 +127,26 @@ def _book_all(graph: TaskGraph, ranking: Ranking) -> None:
                     break
                 ready = max(ready, ranking.end[earlier] + wait_after(graph.rules, earlier))
             else:
-                _book(graph, ranking, task, ready)
+                ranking.option[task], ranking.end[task] = _book(
+                    graph, bookings, ranking.people, task, ready
+                )
                 depth -= 1
 
 
 @inline
-def _book(graph: TaskGraph, ranking: Ranking, task: int, ready: int) -> None:
-    """Takes the option whose end, plus the machine time it uses, is least."""
-    bookings = ranking.bookings
-    least, best_slot = NEVER, 0
-    for option in range(graph.option_bounds[task], graph.option_bounds[task + 1]):
-        slot, end, taken = _first_gap(graph, bookings, option, ready)
+def _book(
+    graph: TaskGraph, bookings: Bookings, people: People | None, task: int, ready: int
+) -> tuple[int, int]:
+    """Returns the option whose end, plus the machine time that it uses, is least, and that end."""
+    if people is not None:
+        return book_with_person(graph, bookings, people, task, ready)
+    least, chosen, best_slot, best_end = NEVER, 0, 0, 0
+    first, stop = option_span(graph, task)
+    for option in range(first, stop):
+        slot, end, taken = first_gap(graph, bookings, option, ready)
         if end + taken < least:
-            least, best_slot = end + taken, slot
-            ranking.option[task], ranking.end[task] = option, end
-    chosen = ranking.option[task]
+            least, chosen, best_slot, best_end = end + taken, option, slot, end
     machine = graph.option_machine[chosen]
-    for slot in range(bookings.last[machine], best_slot, -1):
-        bookings.start[slot], bookings.end[slot] = bookings.start[slot - 1], bookings.end[slot - 1]
-        bookings.option[slot] = bookings.option[slot - 1]
-    bookings.last[machine] += 1
-    bookings.start[best_slot] = start_for(
-        graph.rules, machine, ranking.end[task], graph.option_duration[chosen]
-    )
-    bookings.end[best_slot], bookings.option[best_slot] = ranking.end[task], chosen
-
-
-@inline
-def _first_gap(
-    graph: TaskGraph, bookings: Bookings, option: int, ready: int
-) -> tuple[int, int, int]:
-    """The slot where an option first fits, its end there, and the machine time it takes."""
-    rules, machine, duration = (
-        graph.rules,
-        graph.option_machine[option],
-        graph.option_duration[option],
-    )
-    slot, last = bookings.first[machine], bookings.last[machine]
-    # A task of no duration must not slip in ahead of one that it waits for.
-    while duration == 0 and slot < last and bookings.end[slot] <= ready:
-        slot += 1
-    while True:
-        while slot < last and bookings.start[slot] - max(ready, bookings.end[slot - 1]) < duration:
-            slot += 1
-        before = bookings.option[slot - 1]
-        set_up = after_setup(rules, machine, bookings.end[slot - 1], before, option)
-        end = earliest_end(rules, option, machine, max(ready, set_up), duration)
-        if (
-            slot == last
-            or after_setup(rules, machine, end, option, bookings.option[slot])
-            <= bookings.start[slot]
-        ):
-            return slot, end, duration + setup_time(rules, before, option)
-        slot += 1
+    start = start_for(graph.rules, machine, best_end, graph.option_duration[chosen])
+    enter(bookings, machine, best_slot, start, best_end, chosen)
+    return chosen, best_end

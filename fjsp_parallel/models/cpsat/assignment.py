@@ -1,4 +1,4 @@
-"""A bound from CP-SAT on the machine loads alone.
+"""A bound from CP-SAT on the loads of machines and crews alone.
 
 Unlike `bounds.relaxation` it splits no task, which often gains the last ticks to a proof.
 """
@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
-from fjsp_parallel.bounds.loads import idle_times
 from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.bounds.relaxation import Resources
 from fjsp_parallel.bounds.shares import in_shares
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, one_machine_each
 from fjsp_parallel.models.cpsat.solver import (
@@ -30,7 +30,7 @@ def prove_assignment_bound(search: Search, paths: Paths, seconds: float) -> None
     if not is_trusted(v):
         return
     one_machine_each(v)
-    add_load_bounds(v, idle_times(search.graph, paths, least))
+    add_load_bounds(v, Resources(search.graph, search.shop.staffing).idle(paths, least))
     v.model.add(v.makespan >= least)
     v.model.minimize(v.makespan)
     solver = solver_for(search, v, 1, seconds)

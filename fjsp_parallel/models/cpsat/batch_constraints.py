@@ -17,7 +17,7 @@ def _members_run_with_their_leader(v: Variables) -> None:
         for join in joins:
             leader, member = task_of[option], task_of[join.member]
             v.model.add_implication(join.holds, v.leads[option])
-            for times in (v.start, v.end, v.duration):
+            for times in (v.start, v.freed, v.end, v.duration):
                 v.model.add(times[member] == times[leader]).only_enforce_if(join.holds)
             if leader in v.turn and member in v.turn:
                 v.model.add(v.turn[member] == v.turn[leader]).only_enforce_if(join.holds)

@@ -5,6 +5,7 @@ from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 from fjsp_parallel.graph.tasks import Ints, options_of
 from fjsp_parallel.kernels.timing import opening_option, setup_time, wait_after
 from fjsp_parallel.models.cpsat.batch_constraints import BATCH_CONSTRAINTS
+from fjsp_parallel.models.cpsat.staff_constraints import add_crew_loads, people_attend
 from fjsp_parallel.models.cpsat.time_constraints import TIME_CONSTRAINTS
 from fjsp_parallel.models.cpsat.variables import DEPOT, Variables
 
@@ -23,7 +24,7 @@ def one_machine_each(v: Variables) -> None:
 def _durations(v: Variables) -> None:
     """Equation 2."""
     for task in v.patiently(range(v.graph.task_count)):
-        if any(option in v.ticks for option in options_of(v.graph, task)):
+        if task in v.stall or any(option in v.ticks for option in options_of(v.graph, task)):
             v.model.add(v.start[task] + v.duration[task] <= v.end[task])
         else:
             v.model.new_interval_var(v.start[task], v.duration[task], v.end[task], "")
@@ -112,12 +113,14 @@ _CONSTRAINTS = (
     _setups,
     *TIME_CONSTRAINTS,
     *BATCH_CONSTRAINTS,
+    people_attend,
 )
 
 
 def add_load_bounds(v: Variables, idle: Ints) -> None:
-    """Redundant: a machine's work, and the time it must stand idle, fit in the makespan."""
-    for uses, stands in zip(v.on_machine, idle.tolist(), strict=True):
+    """Redundant: the work of a machine or crew, and its `idle` time, fit in the makespan."""
+    add_crew_loads(v, idle[len(v.on_machine) :])
+    for uses, stands in zip(v.on_machine, idle.tolist(), strict=False):
         options = [option for _, option in uses]
         load = LinearExpr.weighted_sum(
             [v.leads[o] for o in options], [v.option_duration[o] for o in options]

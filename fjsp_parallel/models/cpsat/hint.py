@@ -19,6 +19,8 @@ def add_hint(v: Variables, solution: Solution) -> None:
         model.add_hint(v.start[task], start[task])
         model.add_hint(v.end[task], end[task])
         model.add_hint(v.duration[task], duration[task])
+        if solution.attendance and v.freed[task] is not v.start[task]:
+            model.add_hint(v.freed[task], int(solution.attendance.freed[task]))
         for option in options_of(graph, task):
             model.add_hint(v.chosen[option], bool(option == solution.option[task]))
     for first, last, task, options in v.patiently(list(v.by_calendar())):
@@ -45,8 +47,9 @@ def _hint_batches(
         task, machine = batches.task_of[leader], int(v.graph.option_machine[leader])
         lasts = duration[task] if leader in leading else v.option_duration[leader]
         model.add_hint(length, lasts)
-        end = v.work_before(machine, start[task]) + lasts
-        model.add_hint(v.nest_ends[leader], min(end, v.horizon))
+        if leader in v.nest_ends:
+            end = v.work_before(machine, start[task]) + lasts
+            model.add_hint(v.nest_ends[leader], min(end, v.horizon))
 
 
 def _hint_sequences(v: Variables, solution: Solution, leaders: dict[int, int]) -> None:

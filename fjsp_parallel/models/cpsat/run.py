@@ -5,8 +5,8 @@ from typing import Literal
 
 from ortools.sat.python import cp_model
 
-from fjsp_parallel.bounds.loads import idle_times
 from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.bounds.relaxation import Resources
 from fjsp_parallel.graph.coarse import coarsened
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER
@@ -63,7 +63,7 @@ def run_cpsat(
             v.model.add(add_tardiness(v) <= value)
         least = min(search.bound.makespan, horizon)
         v.model.add(v.makespan >= least)
-        add_load_bounds(v, idle_times(search.graph, paths, least))
+        add_load_bounds(v, Resources(search.graph, search.shop.staffing).idle(paths, least))
         _minimise(search, v, v.makespan, "makespan", workers, until, attempt)
 
 

@@ -29,7 +29,9 @@ def _work_pauses(v: Variables) -> None:
                 if_lasts = if_starts if lasting else [chosen]
                 v.model.add(v.end[task] == last.time + 1).only_enforce_if(if_lasts)
                 worked = last.work + 1 - first.work
-                v.model.add(worked == v.duration[task]).only_enforce_if(if_lasts)
+                v.model.add(worked == v.duration[task] + v.stall.get(task, 0)).only_enforce_if(
+                    if_lasts
+                )
 
 
 def _unpaused(v: Variables) -> None:
@@ -41,7 +43,10 @@ def _unpaused(v: Variables) -> None:
             # An instant may yet pause, in the batch of a longer task.
             if_runs = v.leads[option] if ticks and may_pause else v.chosen[option]
             length = v.duration[task] if option in v.batches.by_member else v.length(option)
-            v.model.add(v.end[task] == v.start[task] + length).only_enforce_if(if_runs)
+            stall = v.stall.get(task, 0)
+            v.model.add(v.end[task] == v.start[task] + length + stall).only_enforce_if(if_runs)
+            if task in v.stall and not may_pause:
+                v.model.add(v.stall[task] == 0).only_enforce_if(if_runs)
             if ticks and duration and (spans := ticks.first.spans):
                 # Redundant. The last span may go on beyond the latest start.
                 room = [[span.start, span.end - duration] for span in spans[:-1]]

@@ -17,13 +17,16 @@ from ortools.sat.python.cp_model import (
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
+    Attendance,
     Batches,
+    Rules,
     Solution,
     has_setups,
     ints,
     least_per_task,
     options_of,
     paused_machines,
+    time_rules,
 )
 from fjsp_parallel.heuristics.run_table import as_early_as_possible
 from fjsp_parallel.kernels.calendars import work_before
@@ -70,10 +73,14 @@ class Variables:
         self.follows: dict[tuple[int, int, int], IntVar] = {}  # by machine and two options
         self.lateness: list[IntVar] = []
         self.rules, self._paused = listed_rules(self.graph), set(paused_machines(self.graph))
-        self._paths = longest_paths(shop) if self._paused else None
+        self.paths = longest_paths(shop) if time_rules(self.graph) and shop.staff.hours else None
         # On a machine that pauses, intervals lie in its working time.
         self.work_start: list[IntVar] = []  # per option
         self.ticks: dict[int, Ticks] = {}  # by option, shared by those with one task and calendar
+        # By task: the working time that its machine loses while the person is off shift.
+        self.stall: dict[int, IntVar] = {}
+        self.stalling = self._stalling_options()
+        self.freed: list[IntVar] = []  # when its person may leave
         for task in self.patiently(range(self.graph.task_count)):
             self._add_task(task)
         # Times cannot order tasks of no duration, and setups and batches depend on the order.
@@ -93,15 +100,16 @@ class Variables:
     def work_end(self, task: int, option: int) -> LinearExprT:
         if option not in self.ticks:
             return self.end[task]
-        return self.work_start[option] + self.length(option)
+        return self.work_start[option] + self.length(option) + self.stall.get(task, 0)
 
     def length(self, option: int) -> IntVar | int:
         """Of the run that the option leads."""
         return self.batches.length.get(option, self.option_duration[option])
 
     def downtime(self, machine: int) -> list[tuple[int, int]]:
-        if (rules := self.rules) is None:
-            return []
+        return [] if self.rules is None else self.windows(self.rules, machine)
+
+    def windows(self, rules: Rules, machine: int) -> list[tuple[int, int]]:
         windows = range(rules.downtime_bounds[machine], rules.downtime_bounds[machine + 1])
         spans = [(rules.downtime_start[w], rules.downtime_end[w]) for w in windows]
         return [(start, self.capped(end)) for start, end in spans if start < self.horizon]
@@ -116,11 +124,22 @@ class Variables:
                 raise HaltedError
             yield item
 
+    def _stalling_options(self) -> set[int]:
+        options = range(len(self.option_duration)) if self.paths and self.shop.staffing else ()
+        posts = ((option, self.shop.staff.post(*self.shop.station(option))) for option in options)
+        return {option for option, post in posts if post.shared is not post.machine}
+
     def _add_task(self, task: int) -> None:
         model, options = self.model, options_of(self.graph, task)
         self.start.append(model.new_int_var(0, self.horizon, ""))
         self.end.append(model.new_int_var(0, self.horizon, ""))
         self.duration.append(model.new_int_var_from_domain(self._durations(options), ""))
+        is_attended = self.shop.staffing and self.shop.tasks[task].crews
+        self.freed.append(
+            model.new_int_var(0, self.horizon, "") if is_attended else self.start[task]
+        )
+        if not self.stalling.isdisjoint(options):
+            self.stall[task] = model.new_int_var(0, self.horizon, "")
         self._add_ticks(task)
         for option in options:
             ticks = self.ticks.get(option)
@@ -128,7 +147,7 @@ class Variables:
             self.chosen.append(model.new_bool_var(""))
             may_join = option in self.batches.by_member
             self.leads.append(model.new_bool_var("") if may_join else self.chosen[option])
-            self.interval.append(self._interval(option))
+            self.interval.append(self._interval(task, option))
             self.on_machine[self.graph.option_machine[option]].append((task, option))
 
     def _durations(self, options: range) -> Domain:
@@ -139,8 +158,12 @@ class Variables:
             return Domain(min(least), self.horizon + 1)
         return Domain.from_values(least + [self.option_duration[join.leader] for join in joins])
 
-    def _interval(self, option: int) -> IntervalVar:
+    def _interval(self, task: int, option: int) -> IntervalVar:
         model, start, leads = self.model, self.work_start[option], self.leads[option]
+        if option in self.stalling:
+            taken, until = (model.new_int_var(0, self.horizon, "") for _ in range(2))
+            model.add(taken == self.length(option) + self.stall[task]).only_enforce_if(leads)
+            return model.new_optional_interval_var(start, taken, until, leads, "")
         if option not in self.batches.length:
             duration = self.option_duration[option]
             return model.new_optional_fixed_size_interval_var(start, duration, leads, "")
@@ -148,10 +171,10 @@ class Variables:
         return model.new_optional_interval_var(start, self.length(option), end, leads, "")
 
     def _add_ticks(self, task: int) -> None:
-        if self._paths is None:
+        if self.paths is None:
             return
         calendars, by_calendar = self.rules.time.calendars, dict[int, Ticks]()
-        head, end, tail, shortest = (int(column[task]) for column in self._paths)
+        head, end, tail, shortest = (int(column[task]) for column in self.paths)
         for option in options_of(self.graph, task):
             if (machine := int(self.graph.option_machine[option])) not in self._paused:
                 continue
@@ -166,6 +189,9 @@ class Variables:
     def solution(self, values: CpSolver | CpSolverSolutionCallback) -> Solution:
         chosen = [option for option, used in enumerate(self.chosen) if values.boolean_value(used)]
         found = Solution(ints(chosen), ints([values.value(end) for end in self.end]))
+        if self.shop.staffing:
+            start, freed = (ints(list(map(values.value, own))) for own in (self.start, self.freed))
+            found = found._replace(attendance=Attendance(start, freed))
         if self.shop.batching is None:
             return found
         label = [values.value(self.leading_task(task)) for task in range(len(chosen))]
@@ -182,8 +208,8 @@ class Variables:
         return as_early_as_possible(shop, self.solution(values), self.order(values))
 
     def order(self, values: CpSolver | CpSolverSolutionCallback) -> list[int]:
-        def place(task: int) -> tuple[int, int, int]:
+        def place(task: int) -> tuple[int, ...]:
             turn = values.value(self.turn[task]) if task in self.turn else 0
-            return values.value(self.start[task]), values.value(self.end[task]), turn
+            return *(values.value(own[task]) for own in (self.start, self.freed, self.end)), turn
 
         return sorted(range(self.graph.task_count), key=place)

@@ -29,7 +29,8 @@ function redraw() {
 function choose(change) {
   Object.assign(view, change);
   byId("status").textContent = highlight();
-  byId("by-machine").setAttribute("aria-pressed", !view.byJob);
+  byId("by-machine").setAttribute("aria-pressed", !view.byJob && !view.byPerson);
+  byId("by-person")?.setAttribute("aria-pressed", view.byPerson);
   byId("by-job").setAttribute("aria-pressed", view.byJob);
   document.querySelector("#jobs .selected")?.classList.remove("selected");
   if (view.selected !== null) jobRows[view.selected].classList.add("selected");
@@ -64,7 +65,7 @@ function barAt(event) {
     const [top, height] = bandOf(frame, bar, frame.y(frame.rowAt(event.offsetY)));
     return !(row.lanes > 1) || (top <= event.offsetY && event.offsetY <= top + height);
   };
-  const within = (reach) => row.bars.find((bar) => bar.start - reach <= time && time <= bar.end + reach && inLane(bar));
+  const within = (reach) => row.bars.find((bar) => bar.start - reach <= time && time <= shownEnd(bar) + reach && inLane(bar));
   return within(0) ?? within(3 / frame.scale);
 }
 
@@ -116,10 +117,10 @@ canvas.onkeydown = (event) => ({
 })[event.key]?.();
 document.onkeydown = (event) => { if (event.key === "Escape") choose({ selected: null }); };
 
-for (const [id, byJob] of [["by-machine", false], ["by-job", true]]) {
-  byId(id).onclick = () => {
-    choose({ byJob });
-    scrollToRow(byJob ? view.selected ?? 0 : 0);
+for (const button of document.querySelectorAll("#by-machine, #by-person, #by-job")) {
+  button.onclick = () => {
+    choose({ byJob: button.id === "by-job", byPerson: button.id === "by-person" });
+    scrollToRow(view.byJob ? view.selected ?? 0 : 0);
   };
 }
 byId("zoom-in").onclick = () => zoom(2);
@@ -177,6 +178,6 @@ plan.worstFirst.forEach((number) => {
   row.onkeydown = (event) => { if (event.key === "Enter") row.click(); };
 });
 for (const bar of plan.critical.map((number) => bars[number])) {
-  addRow(byId("path"), [stepsOf(bar).join(" + "), plan.machines[bar.machine].name, [moment(bar.start)], [moment(bar.end, true)]]);
+  addRow(byId("path"), [stepsOf(bar).join(" + "), plan.machines[bar.machine].name, ...(plan.people.length ? [bar.person?.name ?? ""] : []), [moment(bar.start)], [moment(bar.end, true)]]);
 }
 render();

@@ -95,9 +95,9 @@ function drawRow(pen, frame, row, y, hatch) {
 
 // The top and height of a bar in its row, which on an unlimited machine has several lanes.
 function bandOf(frame, bar, y) {
-  const lanes = view.byJob ? 1 : plan.machines[bar.machine].lanes;
+  const lanes = view.byJob || view.byPerson ? 1 : plan.machines[bar.machine].lanes;
   const height = (frame.row * 0.8 - 1) / lanes;
-  return [y + frame.row * 0.1 + (view.byJob ? 0 : bar.lane * height), height];
+  return [y + frame.row * 0.1 + (lanes > 1 ? bar.lane * height : 0), height];
 }
 
 // Where work pauses, a bar thins to a line.
@@ -107,8 +107,8 @@ function drawBar(pen, frame, bar, y) {
   const line = (from, to, thick) => pen.fillRect(frame.x(from), top + (height - thick) / 2, (to - from) * frame.scale, thick);
   pen.globalAlpha = bar.lit ? 1 : 0.13;
   pen.fillStyle = "#555";
-  if (bar.setup && !view.byJob) for (const [from, to] of spans(...bar.setupSpan)) line(from, to, 5);
-  const pieces = pauses(bar) ? spans(bar.start, bar.end) : [[bar.start, bar.end]];
+  if (bar.setup && !view.byJob && !view.byPerson) for (const [from, to] of spans(...bar.setupSpan)) line(from, to, 5);
+  const pieces = pauses(bar) ? workedSpans(bar, shownEnd(bar), frame.scale) : [[bar.start, shownEnd(bar)]];
   pen.fillStyle = colourOf(bar.jobs[0])[0];
   pieces.slice(1).forEach(([resume], place) => line(pieces[place][1], resume, Math.min(4, height / 3)));
   const longest = pieces.reduce((most, piece) => (piece[1] - piece[0] > most[1] - most[0] ? piece : most));
@@ -123,7 +123,7 @@ function drawPiece(pen, frame, bar, [start, end], top, height, isLabelled) {
   const x = frame.x(start);
   const full = (end - start) * frame.scale;
   const width = Math.max(1, full > 4 ? full - 1 : full);
-  const level = view.byJob ? 1 : bar.level;
+  const level = view.byJob || view.byPerson ? 1 : bar.level;
   const stripe = (level * height) / bar.jobs.length;
   bar.jobs.forEach((job, place) => {
     pen.fillStyle = colourOf(job)[0];
@@ -141,8 +141,8 @@ function drawPiece(pen, frame, bar, [start, end], top, height, isLabelled) {
 }
 
 function drawLabels(pen, frame, bar, left, right, top, height) {
-  const names = view.byJob ? [plan.machines[bar.machine].name] : bar.jobs.map((job) => plan.jobs[job].name);
-  const isPartFull = !view.byJob && bar.level < 1;
+  const names = view.byJob || view.byPerson ? [plan.machines[bar.machine].name] : bar.jobs.map((job) => plan.jobs[job].name);
+  const isPartFull = !view.byJob && !view.byPerson && bar.level < 1;
   const lines = height / names.length >= 10 && !isPartFull ? names : [names.join("+")];
   pen.textAlign = "center";
   pen.font = height / lines.length < 13 ? FONT.replace("12", "10") : FONT;

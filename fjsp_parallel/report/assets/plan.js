@@ -5,16 +5,20 @@ const span = plan.makespan || 1;
 const bars = plan.bars.map(([machine, start, end, jobs, steps, parallel, family, setup, setupSpan, work, wait, lane, pinned, batch = null, fullness = null, level = 1]) => (
   { machine, start, end, jobs, steps, parallel, family, setup, setupSpan, work, wait, lane, pinned, batch, fullness, level, critical: false, lit: true }
 ));
-for (const row of [...plan.machines, ...plan.jobs]) row.bars = [];
+for (const [bar, person, freed, attended] of plan.duties) Object.assign(bars[bar], { person: plan.people[person], freed, attended });
+for (const row of [...plan.machines, ...plan.people, ...plan.jobs]) row.bars = [];
 for (const number of plan.critical) bars[number].critical = true;
 for (const bar of bars.slice().sort((a, b) => a.start - b.start || a.end - b.end)) {
   plan.machines[bar.machine].bars.push(bar);
+  bar.person?.bars.push(bar);
   for (const job of bar.jobs) plan.jobs[job].bars.push(bar);
   bar.pastDue = bar.jobs.some((job) => plan.jobs[job].due !== null && bar.end > plan.jobs[job].due);
 }
 
-const view = { byJob: false, from: 0, to: span, selected: null, query: "", critical: false };
-const rows = () => (view.byJob ? plan.jobs : plan.machines);
+const view = { byJob: false, byPerson: false, from: 0, to: span, selected: null, query: "", critical: false };
+const rows = () => (view.byJob ? plan.jobs : view.byPerson ? plan.people : plan.machines);
+// A person's row shows only the attended part of a bar.
+const shownEnd = (bar) => (view.byPerson ? bar.freed : bar.end);
 const colourOf = (job) => plan.colours[job % plan.colours.length];
 const rounded = (number) => String(Number(number.toPrecision(14)));
 const pauses = (bar) => bar.end - bar.start - bar.work > 1e-9 * (1 + bar.end);
@@ -32,9 +36,9 @@ function highlight() {
   const matches = (name) => name !== null && name.toLowerCase().includes(view.query);
   // "J1" should not also find J10 to J19.
   const named = (row) => row.name.toLowerCase() === view.query;
-  const exact = view.query && [...plan.jobs, ...plan.machines].some(named);
+  const exact = view.query && [...plan.jobs, ...plan.machines, ...plan.people].some(named);
   const found = (bar) => {
-    const owners = [plan.machines[bar.machine], ...bar.jobs.map((job) => plan.jobs[job])];
+    const owners = [plan.machines[bar.machine], ...(bar.person ? [bar.person] : []), ...bar.jobs.map((job) => plan.jobs[job])];
     return exact ? owners.some(named) : [...owners.map((row) => row.name), bar.parallel, bar.batch, bar.family].some(matches);
   };
   let count = 0;
@@ -57,6 +61,7 @@ function details(bar) {
   if (bar.parallel !== null) lines.push(`Parallel operation ${bar.parallel}`);
   lines.push(...stepsOf(bar));
   lines.push(`${plan.machines[bar.machine].name}, ${moment(bar.start)} to ${moment(bar.end, true)} (takes ${worked(bar.work)})`);
+  if (bar.person) lines.push(`By ${bar.person.name}` + (bar.freed < bar.end ? `, who attends for ${worked(bar.attended)}, until ${moment(bar.freed, true)}` : ""));
   if (pauses(bar)) lines.push(`Pauses for ${elapsed(bar.end - bar.start - bar.work)}`);
   if (bar.wait) lines.push(`What follows waits ${bar.fullness ? "up to " : ""}${elapsed(bar.wait)}`);
   if (bar.pinned) lines.push("Pinned");

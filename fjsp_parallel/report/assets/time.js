@@ -72,3 +72,14 @@ function workingSpans(machine, from, to, scale) {
   });
   return spans;
 }
+
+// When work on a bar goes on: while it is attended, its person must be on shift too.
+function workedSpans(bar, end, scale) {
+  const machine = plan.machines[bar.machine];
+  const freed = bar.person ? bar.freed : bar.start;
+  const shifts = freed > bar.start ? workingSpans(bar.person, bar.start, freed, scale) : [];
+  const spans = shifts.flatMap(([from, to]) => workingSpans(machine, from, to, scale));
+  const alone = freed < end ? workingSpans(machine, freed, end, scale) : [];
+  if (spans.length && spans.at(-1)[1] === alone[0]?.[0]) alone[0][0] = spans.pop()[0];
+  return spans.length + alone.length ? [...spans, ...alone] : [[bar.start, end]];
+}

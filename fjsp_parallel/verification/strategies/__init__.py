@@ -14,6 +14,7 @@ try:
     )
     from fjsp_parallel.verification.strategies.plans import schedules
     from fjsp_parallel.verification.strategies.shops import SHOP_RULES, problems
+    from fjsp_parallel.verification.strategies.staff_rules import STAFF_RULES
     from fjsp_parallel.verification.strategies.time_rules import TIME_RULES
     from fjsp_parallel.verification.strategies.times import TIMES
 except ModuleNotFoundError as error:
@@ -23,6 +24,7 @@ __all__ = [
     "BATCH_RULES",
     "RULES",
     "SHOP_RULES",
+    "STAFF_RULES",
     "TIMES",
     "TIME_RULES",
     "Breakdown",

@@ -203,6 +203,31 @@ def _batch_precedence(_: Problem, entries: Entries) -> Edits:
             yield _merged(batch, others)
 
 
+def _person_eligibility(problem: Problem, entries: Entries) -> Edits:
+    for entry in entries:
+        unable = [person for person, own in problem.staff.items() if entry.machine not in own]
+        for person in (*unable, *([None] if entry.person else [])):
+            moved = _together(entries, entry)
+            yield moved, [replace(e, person=person) for e in moved]
+
+
+def _person_together(problem: Problem, entries: Entries) -> Edits:
+    for entry in entries:
+        for person in problem.staff if len(_together(entries, entry)) > 1 else ():
+            if person != entry.person:
+                yield [entry], [replace(entry, person=person)]
+
+
+def _person_overlap(problem: Problem, entries: Entries) -> Edits:
+    work = problem.work_by_step()
+    busy = [
+        e for e in entries if e.person and e.start < e.end and work[e.job, e.step].attended != 0
+    ]
+    for one, other in permutations(busy, 2):
+        if one.person == other.person and one not in (moved := _together(entries, other)):
+            yield _shifted(moved, exact(one.start))
+
+
 _Breaches = dict[str, Callable[[Problem, Entries], Edits]]
 TIME_BREACHES: _Breaches = {
     "shift": _on_a_pause,
@@ -216,6 +241,11 @@ BATCH_BREACHES: _Breaches = {
     "batch-family": _batch_family,
     "batch-capacity": _batch_capacity,
     "batch-precedence": _batch_precedence,
+}
+STAFF_BREACHES: _Breaches = {
+    "person-eligibility": _person_eligibility,
+    "person-together": _person_together,
+    "person-overlap": _person_overlap,
 }
 BREACHES: _Breaches = {
     "unknown-operation": _unknown_operation,
@@ -235,4 +265,5 @@ BREACHES: _Breaches = {
     "setup": _setup,
     **TIME_BREACHES,
     **BATCH_BREACHES,
+    **STAFF_BREACHES,
 }

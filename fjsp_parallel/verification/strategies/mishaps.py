@@ -13,9 +13,15 @@ from fjsp_parallel.problem.times import Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import precedences
 from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES
-from fjsp_parallel.verification.strategies.breaches import BATCH_BREACHES, BREACHES, TIME_BREACHES
+from fjsp_parallel.verification.strategies.breaches import (
+    BATCH_BREACHES,
+    BREACHES,
+    STAFF_BREACHES,
+    TIME_BREACHES,
+)
 from fjsp_parallel.verification.strategies.plans import schedules
 from fjsp_parallel.verification.strategies.shops import SHOP_RULES, problems
+from fjsp_parallel.verification.strategies.staff_rules import STAFF_RULES
 from fjsp_parallel.verification.strategies.time_rules import TIME_RULES
 from fjsp_parallel.verification.violations import EQUATIONS
 
@@ -49,6 +55,7 @@ def broken_schedules(
         *SHOP_RULES,
         *(TIME_RULES if rule in TIME_BREACHES else ()),
         *(BATCH_RULES if rule in BATCH_BREACHES else ()),
+        *(STAFF_RULES if rule in STAFF_BREACHES else ()),
     )
     problem = draw(problems(shop_rules=rules) if source is None else source)
     entries = list(draw(schedules(problem)).operations)

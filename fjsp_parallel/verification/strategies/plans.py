@@ -1,6 +1,6 @@
 """Draws valid schedules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain, combinations, count, islice
 from typing import NamedTuple
 
@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.placing import Placing
-from fjsp_parallel.problem.times import ExactTime, exact, plain
+from fjsp_parallel.problem.staff import Stint, attended_part
+from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import precedences
 
@@ -20,7 +21,7 @@ _MOST_TRIES, _MOST_BATCHES = 5000, 64
 class _Task(NamedTuple):
     work: Work
     steps: list[Step]
-    machines: list[str]  # in the order to try them
+    stations: list[tuple[str, str | None]]  # machines with people, in the order to try them
     pin: Pin | None
     idle: int
     shares: bool
@@ -30,23 +31,36 @@ class _State(NamedTuple):
     entries: list[ScheduledOperation]
     lets_follow: dict[Step, ExactTime]
     machines: dict[str, tuple[ExactTime, str | None]]  # when each is free, and its family
+    people: dict[str | None, ExactTime]
 
 
 @st.composite
 def schedules(draw: st.DrawFn, problem: Problem) -> Schedule:
-    """Valid schedules, in any order, on any machines, in any batches, and with some idle time."""
+    """Valid schedules, in any order, with any machines, people and batches, and some idle time."""
     placing = Placing(problem)
     can_idle = not any(item.pin and item.pin.start is not None for _, item in problem.operations())
     tasks = []
     for work, steps in draw(st.permutations(problem.steps_by_work())):
         pin = placing.pin_of(steps)
-        machines = draw(st.permutations(list(placing.options(work, pin))))
+        stations = draw(st.permutations([way[:2] for way in ways_of(placing, work, pin)]))
         idle = can_idle * draw(st.sampled_from([0, 0, 1, 3]))
         shares = bool(problem.batching) and draw(st.sampled_from([True, True, True, False]))
-        tasks.append(_Task(work, steps, machines, pin, idle, shares))
-    entries = next(_Builder(problem, placing).completions(_State([], {}, {}), tasks), None)
+        tasks.append(_Task(work, steps, stations, pin, idle, shares))
+    entries = next(_Builder(problem, placing).completions(_State([], {}, {}, {}), tasks), None)
     assume(entries)
     return Schedule(entries or (), clock=problem.clock)
+
+
+def ways_of(
+    placing: Placing, work: Work, pin: Pin | None
+) -> Iterator[tuple[str, str | None, Time]]:
+    """Each machine and person that can do the work, with the time that it takes alone."""
+    for machine, least in placing.options(work, pin).items():
+        if machine not in placing.staff.crews_on:
+            yield machine, None, least
+            continue
+        for crew, time in placing.crews(work, pin, machine).items():
+            yield from ((machine, person, time) for person in placing.staff.crews[crew])
 
 
 class _Builder:
@@ -74,9 +88,9 @@ class _Builder:
             return
         ready = [t for t in left if all(step in state.lets_follow for step in self._needs(t))]
         for task in ready:
-            for machine in task.machines:
-                for run in self._runs(task, machine, ready):
-                    if placed := self._placed(state, run, machine):
+            for station in task.stations:
+                for run in self._runs(task, station, ready):
+                    if placed := self._placed(state, run, *station):
                         yield placed, [t for t in left if all(t is not own for own in run)]
 
     def _needs(self, task: _Task) -> list[Step]:
@@ -89,17 +103,19 @@ class _Builder:
     def _is_missed(self, state: _State, task: _Task) -> bool:
         if task.pin is None or task.pin.start is None:
             return False
-        free = min(state.machines.get(machine, (0, None))[0] for machine in task.machines)
+        free = min(state.machines.get(machine, (0, None))[0] for machine, _ in task.stations)
         return max(free, self._ready(state, task)) > exact(task.pin.start)
 
-    def _runs(self, task: _Task, machine: str, ready: list[_Task]) -> Iterator[list[_Task]]:
+    def _runs(
+        self, task: _Task, station: tuple[str, str | None], ready: list[_Task]
+    ) -> Iterator[list[_Task]]:
         """The batch that was drawn, then the others, which pins may call for."""
-        if batching := self.problem.batching.get(machine):
+        if batching := self.problem.batching.get(station[0]):
             alike = [
                 other
                 for other in ready
                 if other is not task
-                and machine in other.machines
+                and station in other.stations
                 and other.work.family == task.work.family
             ]
             drawn = [other for other in alike if task.shares and other.shares]
@@ -111,7 +127,9 @@ class _Builder:
         else:
             yield [task]
 
-    def _placed(self, state: _State, run: list[_Task], machine: str) -> _State | None:
+    def _placed(
+        self, state: _State, run: list[_Task], machine: str, person: str | None
+    ) -> _State | None:
         family, (free, before) = run[0].work.family, state.machines.get(machine, (0, None))
         setup = self.problem.setups.get(machine, {}).get(before or "", {}).get(family or "", 0)
         changeover = self.placing.run_from(machine, free, exact(setup)) if setup else (free, free)
@@ -119,40 +137,55 @@ class _Builder:
             return None
         pins = {exact(task.pin.start) for task in run if task.pin and task.pin.start is not None}
         ready = max(changeover[1], *(self._ready(state, task) for task in run), *pins)
-        span = self._first_fit([task.work for task in run], machine, ready + run[0].idle)
-        if span is None or pins - {span[0]}:
+        ready = max(ready, state.people.get(person, 0)) + run[0].idle
+        stint = self._first_fit([task.work for task in run], machine, person, ready)
+        if stint is None or pins - {stint.start}:
             return None
         batch = f"B{len(state.entries) + 1}" if machine in self.problem.batching else None
-        (start, end), steps = map(plain, span), {s: t.work for t in run for s in t.steps}
+        (start, _, end), steps = map(plain, stint), {s: t.work for t in run for s in t.steps}
         entries = [
-            ScheduledOperation(*step, machine, start, end, getattr(work, "name", None), batch)
+            ScheduledOperation(
+                *step, machine, start, end, getattr(work, "name", None), batch, person
+            )
             for step, work in steps.items()
         ]
         return _State(
             state.entries + entries,
-            state.lets_follow | {step: span[1] + exact(work.wait) for step, work in steps.items()},
+            state.lets_follow
+            | {step: stint.end + exact(work.wait) for step, work in steps.items()},
             state.machines
-            | ({} if machine in self.problem.unlimited else {machine: (span[1], family)}),
+            | ({} if machine in self.problem.unlimited else {machine: (stint.end, family)}),
+            state.people | ({person: stint.freed} if person else {}),
         )
 
-    def _duration(self, members: list[Work], machine: str) -> ExactTime:
-        times = [exact(work.options[machine]) for work in members]
+    def _duration(self, members: list[Work], machine: str, person: str | None) -> ExactTime:
+        stated = (work.options[machine] for work in members)
+        times = [exact(t[person or ""] if isinstance(t, Mapping) else t) for t in stated]
         if not (batching := self.problem.batching.get(machine)):
             return times[0]
         return exact(batching.load) + (sum(times) if batching.time == "sum" else max(times))
 
     def _first_fit(
-        self, members: list[Work], machine: str, ready: ExactTime
-    ) -> tuple[ExactTime, ExactTime] | None:
-        duration, hours = self._duration(members, machine), self.placing.hours.get(machine)
-        down = [(exact(a), exact(b)) for a, b in self.problem.downtime.get(machine, ())]
-        while run := self.placing.run_from(machine, ready, duration):
-            start, end = run
-            if hours and any(work.unbroken for work in members) and end - start > duration:
-                if duration > hours.longest_weekly and start > hours.eras[-1][0]:
+        self, members: list[Work], machine: str, person: str | None, ready: ExactTime
+    ) -> Stint | None:
+        duration, post = (
+            self._duration(members, machine, person),
+            self.placing.staff.post(machine, person),
+        )
+        attended = max(attended_part(work, plain(duration)) for work in members)
+        is_unbroken = any(work.unbroken for work in members)
+        gives_up = is_unbroken and not post.fits_unbroken(duration, attended, for_ever=True)
+        while run := post.run_from(ready, duration, attended):
+            if is_unbroken and run.end - run.start > duration:
+                if gives_up and run.start > max(own.eras[-1][0] for own in post):
                     return None
-                ready = next(hours.pieces(start))[1]
-            elif ups := [up for since, up in down if since < end and start < up]:
+                ready = next(post.shared.pieces(run.start))[1]
+            elif ups := [
+                exact(up)
+                for name, until in ((machine, run.end), (person or "", run.freed))
+                for since, up in self.problem.downtime.get(name, ())
+                if exact(since) < until and run.start < exact(up)
+            ]:
                 ready = max(ups)
             else:
                 return run

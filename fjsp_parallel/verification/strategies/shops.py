@@ -10,6 +10,7 @@ from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES, with_batches
+from fjsp_parallel.verification.strategies.staff_rules import STAFF_RULES
 from fjsp_parallel.verification.strategies.time_rules import TIME_RULES, with_time_rules
 from fjsp_parallel.verification.strategies.times import TIMES, draw_times
 
@@ -32,11 +33,11 @@ def problems(
     """Problems with chained and many-way parallel operations and precedences of any depth.
 
     A parallel operation counts as one task. `shop_rules` is any part of `SHOP_RULES`,
-    `TIME_RULES` and `BATCH_RULES`. `times` is one of `TIMES`: small whole numbers, mostly zeros,
-    nine decimals, or up to the limit. Every problem has a schedule.
+    `TIME_RULES`, `BATCH_RULES` and `STAFF_RULES`. `times` is one of `TIMES`: small whole numbers,
+    mostly zeros, nine decimals, or up to the limit. Every problem has a schedule.
     """
     for rule in shop_rules:
-        require_choice("shop_rules", rule, SHOP_RULES + TIME_RULES + BATCH_RULES)
+        require_choice("shop_rules", rule, SHOP_RULES + TIME_RULES + BATCH_RULES + STAFF_RULES)
     require_choice("times", times, TIMES)
     if "shifts" in shop_rules and times in ("decimals", "large"):
         raise refuse("times", f"{times} and shifts together would pass the limit on times")

@@ -1,4 +1,4 @@
-"""Draws shifts and the other rules of time onto a problem."""
+"""Draws shifts, the people who work them, and the other rules of time onto a problem."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -12,9 +12,11 @@ from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.placing import Placing
+from fjsp_parallel.problem.staff import attended_part
 from fjsp_parallel.problem.times import exact
 from fjsp_parallel.verification.strategies.changes import changed_steps, changed_work
-from fjsp_parallel.verification.strategies.plans import schedules
+from fjsp_parallel.verification.strategies.plans import schedules, ways_of
+from fjsp_parallel.verification.strategies.staff_rules import with_staff
 from fjsp_parallel.verification.strategies.times import Times
 
 TIME_RULES = ("shifts", "breaks", "unbroken", "wait", "unlimited", "after", "pins")
@@ -36,6 +38,8 @@ def with_time_rules(
     if "breaks" in rules:
         windows = st.lists(times.windows(), max_size=2)
         problem = replace(problem, breaks={m: tuple(draw(windows)) for m in problem.machines})
+    if "staff" in rules:
+        problem = with_staff(draw, problem, rules, times)
     if "unlimited" in rules:
         unlimited = tuple(
             m for m in problem.machines if m not in problem.batching and draw(_SOMETIMES)
@@ -78,8 +82,9 @@ def _with_unbroken(draw: st.DrawFn, problem: Problem) -> Problem:
 
     def fits(work: Work) -> bool:
         return any(
-            m not in placing.hours or exact(time) <= placing.hours[m].longest_weekly
-            for m, time in placing.options(work, None).items()
+            post.fits_unbroken(exact(time), attended_part(work, time), for_ever=True)
+            for machine, person, time in ways_of(placing, work, None)
+            for post in [placing.staff.post(machine, person)]
         )
 
     return changed_work(problem, lambda work: {"unbroken": fits(work) and draw(st.booleans())})

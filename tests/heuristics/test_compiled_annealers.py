@@ -1,4 +1,4 @@
-"""The compiled search for batches. The other tests run the same source interpreted."""
+"""The compiled searches for batches and staff. The other tests run the same source interpreted."""
 
 import os
 
@@ -8,10 +8,11 @@ from fjsp_parallel import generate, solve
 
 
 @pytest.mark.skipif("FJSP_EXAMPLES" not in os.environ, reason="compiling it takes a minute")
-def test_the_compiled_search_improves_a_shop_with_every_rule():
+@pytest.mark.parametrize("staff", [0, 6, 40])
+def test_the_compiled_search_improves_a_shop_with_every_rule(staff):
     rules = {"breaks": 2, "unbroken": 20, "waits": 20, "unlimited": 1, "links": 10, "pins": 20}
     problem = generate(
-        30, 7, due_dates=True, downtime=1, families=2, shifts=True, batching=4, **rules
+        30, 7, due_dates=True, downtime=1, families=2, shifts=True, batching=4, staff=staff, **rules
     )
     for objective in ("makespan", "tardiness"):
         one, two = (

@@ -1,4 +1,4 @@
-"""Batches in any combination with the other rules."""
+"""Batches, staff and both, in any combination with the other rules."""
 
 from dataclasses import replace
 
@@ -7,26 +7,34 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, InputError, Pin, Schedule, replan, solve, validate
+from fjsp_parallel.bounds.relaxation import Resources
 from fjsp_parallel.bounds.shares import in_shares
 from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.heuristics.opening import prove_cheap_bounds
 from fjsp_parallel.verification.oracle import can_finish_by, is_feasible
-from fjsp_parallel.verification.strategies import breakdowns, schedules
-from tests.helpers import any_time_rules, any_times, bare_search, cpsat, schedule_of
+from fjsp_parallel.verification.strategies import schedules
+from tests.helpers import any_time_rules, any_times, bare_search, cpsat, replans, schedule_of
 from tests.minute_by_minute import best_cost
 
 OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
 BRIEFLY = {"generations": 1, "genetic": GeneticSettings(2), "workers": 1}
 HALF = settings(max_examples=settings().max_examples // 2)
+QUARTER = settings(max_examples=settings().max_examples // 4)
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 
-
-def batch_shops(**options):
-    return any_time_rules(always=["batches", "due"], max_machines=2, **options)
+FAMILIES = pytest.mark.parametrize("rules", ["batches", "staff", "batches staff"])
 
 
-@given(batch_shops(max_tasks=5), OBJECTIVES)
-def test_cpsat_unaided_equals_brute_force_and_no_bound_is_above_it(problem, objective):
+def shops(rules, **options):
+    machines = 2 if "batches" in rules else 3
+    return any_time_rules(always=[*rules.split(), "due"], max_machines=machines, **options)
+
+
+@FAMILIES
+@HALF
+@given(OBJECTIVES, st.data())
+def test_cpsat_unaided_equals_brute_force_and_no_bound_is_above_it(rules, objective, data):
+    problem = data.draw(shops(rules, max_tasks=5 if rules == "batches" else 4))
     search, paths = bare_search(problem, objective)
     if search.running:
         cpsat(search, paths)
@@ -34,20 +42,22 @@ def test_cpsat_unaided_equals_brute_force_and_no_bound_is_above_it(problem, obje
     assert (proven, progress.value, progress.makespan) == (True, *best)
     assert validate(problem, schedule_of(search.shop, search.best)) == []
     fresh = bare_search(problem, objective)[0]
-    shared = in_shares(fresh.shop, prove_cheap_bounds(fresh))[0].graph
-    relaxed = relax_with_calendars(shared, paths, 0, fresh.shop.horizon, lambda: True)
+    shared = in_shares(fresh.shop, prove_cheap_bounds(fresh))[0]
+    relaxed = relax_with_calendars(
+        Resources(shared.graph, shared.staffing), paths, 0, fresh.shop.horizon, lambda: True
+    )
     assert fresh.bound <= search.cost
     assert relaxed.bound <= search.cost.makespan
     if objective == "makespan":
         assert [can_finish_by(problem, best[0] - less).answer for less in (0, 1)] == ["yes", "no"]
 
 
-@HALF
-@given(
-    batch_shops(max_tasks=7) | any_times(always=["batches", "due"], max_machines=2, max_tasks=5),
-    OBJECTIVES,
-)
-def test_every_method_is_valid_and_claims_no_more_than_is_true(problem, objective):
+@FAMILIES
+@QUARTER
+@given(OBJECTIVES, st.data())
+def test_every_method_is_valid_and_claims_no_more_than_is_true(rules, objective, data):
+    untidy = any_times(always=[*rules.split(), "due"], max_machines=2, max_tasks=5)
+    problem = data.draw(shops(rules, max_tasks=7) | untidy)
     results = [
         solve(problem, m, objective=objective, workers=1, time_limit=1 if m == "auto" else None)
         for m in ("cpsat", "auto", "dispatch")
@@ -67,15 +77,20 @@ def test_every_method_is_valid_and_claims_no_more_than_is_true(problem, objectiv
             assert (result.value, result.makespan) == best
 
 
-@given(batch_shops(), st.data())
-def test_validator_and_oracle_agree_on_a_drawn_schedule_and_after_a_change(problem, data):
+@FAMILIES
+@HALF
+@given(st.data())
+def test_validator_and_oracle_agree_on_a_drawn_schedule_and_after_a_change(rules, data):
+    problem = data.draw(shops(rules))
     schedule = data.draw(schedules(problem))
     assert (validate(problem, schedule), is_feasible(problem, schedule).answer) == ([], "yes")
     one, other = (data.draw(st.sampled_from(schedule.operations)) for _ in range(2))
     shift = data.draw(st.integers(-3, 3))
-    joins = {key: getattr(other, key) for key in ("machine", "start", "end", "batch")}
+    joins = {key: getattr(other, key) for key in ("machine", "start", "end", "batch", "person")}
     slides = {"start": one.start + shift, "end": one.end + shift}
-    change = data.draw(st.sampled_from([joins, slides, {"batch": None}, {"end": one.end + shift}]))
+    changes = [joins, slides, {"batch": None}, {"end": one.end + shift}]
+    changes += [{"person": person} for person in problem.staff]
+    change = data.draw(st.sampled_from(changes))
     with_batch = one.batch and data.draw(st.booleans())
     changed = Schedule(
         replace(e, **change)
@@ -88,9 +103,11 @@ def test_validator_and_oracle_agree_on_a_drawn_schedule_and_after_a_change(probl
     assert is_feasible(problem, changed).answer == ("no" if validate(problem, changed) else "yes")
 
 
-@HALF
-@given(batch_shops(max_tasks=4, never=["pins"]), st.data())
-def test_any_pins_are_kept_or_the_run_fails_and_names_one(problem, data):
+@FAMILIES
+@QUARTER
+@given(st.data())
+def test_any_pins_are_kept_or_the_run_fails_and_names_one(rules, data):
+    problem = data.draw(shops(rules, max_tasks=4, never=["pins"]))
     pin = st.none() | st.builds(Pin, start=st.sampled_from([16, 16, 20]))
     jobs = [
         replace(job, operations=[replace(first, pin=data.draw(pin)), *others])
@@ -108,14 +125,11 @@ def test_any_pins_are_kept_or_the_run_fails_and_names_one(problem, data):
     assert found == best[0] if best else "pin" in found and "job 'J" in found
 
 
-@HALF
-@given(batch_shops(max_tasks=6), OBJECTIVES, st.data())
-def test_a_replan_keeps_the_past_and_every_rule(problem, objective, data):
-    if "pins" in problem.time_rules() or data.draw(st.booleans()):
-        old = data.draw(schedules(problem))
-        now = data.draw(st.sampled_from(old.operations)).start + data.draw(st.integers(0, 2))
-    else:
-        problem, old, now = data.draw(breakdowns(problem))
+@FAMILIES
+@QUARTER
+@given(OBJECTIVES, st.data())
+def test_a_replan_keeps_the_past_and_every_rule(rules, objective, data):
+    problem, old, now = data.draw(shops(rules, max_tasks=6).flatmap(replans))
     exact = replan(problem, old, now, "cpsat", objective=objective, workers=1)
     method = data.draw(st.sampled_from(["rpega", "rpega-tabu"]))
     assert exact.status == "optimal"

@@ -15,6 +15,7 @@ def side_search(search: Search, shop: ShopGraph, phase: Phase) -> Iterator[Searc
     seconds = phase.remaining() if phase.generations is None else None
     side = Search(shop, replace(search.settings, time_limit=seconds, generations=phase.generations))
     side.random, side.halt[0] = search.random, search.halt[0]
+    side.watch.within = search.watch
     search.stoppers.append(stopper := lambda: side.halt.fill(1))
     try:
         yield side

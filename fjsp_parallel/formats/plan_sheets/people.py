@@ -1,0 +1,65 @@
+"""What each person does, in order, and how busy they are."""
+
+from datetime import datetime
+from functools import cache
+
+from fjsp_parallel.formats.plan_sheets.orders import shown
+from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
+from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.report.people import Roster
+
+_COLUMNS = "person, start, free at, machine, jobs, steps, attends, runs on until"
+
+
+def people_sheets(problem: Problem, roster: Roster) -> list[Sheet]:
+    return [_work_lists(problem, roster), _utilisation(problem, roster)]
+
+
+def _work_lists(problem: Problem, roster: Roster) -> Sheet:
+    """Lines part people and days."""
+    clock, length = problem.clock, cache(Wording(problem.clock).rough_work)
+    header: list[Cell] = [*_COLUMNS.split(", "), *["batch"] * bool(problem.batching)]
+    sheet = PrintedSheet("Work lists by person", [header], is_derived=True)
+
+    def moment(time: Time) -> Cell:
+        return shown(clock, time, to_the_minute=True) if clock else time
+
+    for person, duties in roster.duties.items():
+        day = None
+        for place, (run, freed, attended) in enumerate(duties):
+            row, start = len(sheet.rows), moment(run.start)
+            if not place:
+                sheet.rules[row], sheet.looks[row, 0] = "thick", "bold"
+            if isinstance(start, datetime) and clock and clock.unit != "seconds":
+                sheet.looks |= {(row, column): "day and time" for column in (1, 2, 7)}
+                if place and day != start.date():
+                    sheet.rules[row] = "thin"
+                day = start.date()
+            cells: list[Cell] = [
+                person,
+                start,
+                moment(freed),
+                run.machine,
+                " + ".join(entry.job for entry in run.entries),
+                " + ".join(str(entry.step) for entry in run.entries),
+                length(attended) if clock else attended,
+                moment(run.end) if freed < run.end else None,
+                run.batch,
+            ]
+            sheet.rows.append(cells[: len(header)])
+    return sheet
+
+
+def _utilisation(problem: Problem, roster: Roster) -> Sheet:
+    length = Wording(problem.clock).rough_work
+    sheet = PrintedSheet(
+        "People", [["person", "busy", "available", "share in use"]], is_derived=True
+    )
+    for person, use in roster.people.items():
+        sheet.looks[len(sheet.rows), 3] = "share"
+        times: list[Cell] = [length(time) if problem.clock else time for time in use]
+        sheet.rows.append([person, *times, round(use.share, 4)])
+    return sheet

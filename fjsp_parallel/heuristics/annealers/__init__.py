@@ -1,0 +1,1 @@
+"""What the annealing of batches and that of staff share: energy, records and cooling."""

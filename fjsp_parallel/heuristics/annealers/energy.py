@@ -1,0 +1,44 @@
+"""What an annealer minimises, and the best that it has seen."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.bounds.relaxation import Floats
+from fjsp_parallel.bounds.time_prices.values import Charges
+from fjsp_parallel.graph.tasks import NEVER, Batches, Ints
+from fjsp_parallel.kernels.compiler import inline
+
+
+class Energy(NamedTuple):
+    """Tardiness, the time by which last tasks pass `aim`, and working time, at these rates.
+
+    Unlike the makespan, the time past an aim shows every step towards a shorter plan.
+    """
+
+    charges: Charges
+    aim: int
+    tardiness_rate: float
+    excess_rate: float
+    load_rate: Floats  # per machine, and then per crew
+
+
+class Best(NamedTuple):
+    option: Ints
+    end: Ints
+    batches: Batches
+    cost: Ints  # tardiness and makespan
+    current_cost: Ints
+
+
+def new_best(task_count: int) -> Best:
+    option, end, label, duration = np.zeros((4, task_count), np.int64)
+    return Best(option, end, Batches(label, duration), np.full(2, NEVER), np.full(2, NEVER))
+
+
+@inline
+def tardiness_of(charges: Charges, task: int, end: int) -> int:
+    total = 0
+    for job in range(charges.bounds[task], charges.bounds[task + 1]):
+        total += charges.weight[job] * max(0, end - charges.due[job])
+    return total

@@ -1,0 +1,96 @@
+"""The chains and the temperatures of the annealing of staff."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.bounds.relaxation import Floats
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import Attendance, Ints, Solution, ints
+from fjsp_parallel.heuristics.annealers.cooling import Cooling, Recipe, last_arguments
+from fjsp_parallel.heuristics.annealers.energy import Best, new_best
+from fjsp_parallel.heuristics.staff.annealing import anneal_staff
+from fjsp_parallel.heuristics.staff.floor import Floor, new_floor
+from fjsp_parallel.heuristics.staff.lineup import Lineup, empty_lineup, lineup_of, staff_shop
+from fjsp_parallel.heuristics.staff.moves import Mover
+from fjsp_parallel.heuristics.staff.slack import Slack, new_slack
+from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.state import Search
+
+_FOR_TARDINESS = Recipe(0.1, (0.2, 4.0), 0.1, 0.15, 1.0, 0.02, 0.05, 0.0, 0.3)
+_FOR_MAKESPAN = Recipe(0.015, (0.06, 0.15), 0.02, 0.5, 100.0, 1.0, 0.3, 1.0, 0.8)
+_PLENTY_PER_COOLING = 20_000
+_SHOW, _LITTLE, _UNSTAFFED_SHARE, _JOB_ORDER_SHARE = 0, 0.85, 0.45, 0.4
+TUNE = dict(
+    STAY=0.25,
+    SWAP=0.35,
+    PULL=0.5,
+    NEW_OPTION=0.3,
+    FURTHER=0.25,
+    BY_CREW=0.5,
+    JOIN=0.5,
+    WHOLE_RUN=0.3,
+    DRAWS=0.3,
+    GAIN=2,
+    STEAL=1,
+    LAZY=0.1,
+)
+
+
+class Chain(NamedTuple):
+    mover: Mover
+    trial_floor: Floor
+    slack: Slack
+    best: Best
+    attendance: Attendance
+
+
+def new_chain(shop: ShopGraph, lineup: Lineup, chance: Ints) -> Chain:
+    own, count = staff_shop(shop), shop.graph.task_count
+    carried, start, freed = np.zeros((3, count), np.int64)
+    mover = Mover(
+        own,
+        Lineup(*map(np.copy, lineup)),
+        new_floor(own),
+        carried,
+        lineup.turns.copy(),
+        chance,
+        np.array(list(TUNE.values()), float),
+    )
+    return Chain(mover, new_floor(own), new_slack(own), new_best(count), Attendance(start, freed))
+
+
+def staff_call(shop: ShopGraph) -> Call:
+    chain = new_chain(shop, empty_lineup(shop.graph.task_count), ints([1]))
+    return anneal_staff, (*chain, *last_arguments(shop.graph))
+
+
+class StaffCooling(Cooling[Chain]):
+    def __init__(self, search: Search, price: Floats) -> None:
+        super().__init__(search, price, staff_call(search.shop))
+
+    def generations(self, pool: Executor) -> Iterator[None]:
+        search = self.search
+        if search.for_tardiness and not search.is_value_proven:
+            yield from self.for_tardiness(pool, _FOR_TARDINESS, _PLENTY_PER_COOLING)
+        if search.is_value_proven or not search.for_tardiness:
+            for left in range(self.affordable(_PLENTY_PER_COOLING), 0, -1):
+                yield from self.cool(pool, Phase(search, 1 / left), _FOR_MAKESPAN, search.best)
+
+    def new_chains(self, start: Solution, recipe: Recipe, count: int) -> list[Chain]:
+        shop, random = self.search.shop, self.search.random
+        lineup = lineup_of(shop, start)
+        return [new_chain(shop, lineup, new_chance(random)) for _ in range(count)]
+
+    def go_on_from(self, chain: Chain, other: Chain) -> None:
+        for own, its in zip(chain.mover.lineup, other.mover.lineup, strict=True):
+            own[:] = its
+
+    def best_of(self, chain: Chain) -> Solution:
+        best = chain.best
+        batches = best.batches if self.search.shop.batching else None
+        return Solution(best.option, best.end, batches, chain.attendance)

@@ -1,0 +1,86 @@
+"""The validator's rules on people. Their speeds and absences are checked with the machines'."""
+
+from collections.abc import Iterator
+
+from fjsp_parallel.errors import quote
+from fjsp_parallel.problem.times import ExactTime, exact, plain
+from fjsp_parallel.verification.case import Case, breach, named
+from fjsp_parallel.verification.runs import Run, own_time
+from fjsp_parallel.verification.violations import Violation
+
+
+def _eligible_people(case: Case) -> Iterator[Violation]:
+    able: dict[str, set[str]] = {}
+    for person, machines in case.problem.staff.items():
+        for machine in machines:
+            able.setdefault(machine, set()).add(person)
+    # Without staff, a name in a schedule is a mere remark.
+    for step, entry in case.entries.items() if case.problem.staff else ():
+        work = case.work[step]
+        if entry.person is None and entry.machine not in able:
+            continue
+        if entry.person is None:
+            why = f"names no person, but {quote(entry.machine)} needs one"
+        elif entry.person not in case.problem.staff:
+            why = f"is done by {quote(entry.person)}, who is not on the staff"
+        elif entry.person not in able.get(entry.machine, ()):
+            why = f"is done by {quote(entry.person)}, who does not run {quote(entry.machine)}"
+        elif entry.machine in work.options and own_time(work, entry) is None:
+            why = f"is done by {quote(entry.person)}, who has no duration for it on that machine"
+        else:
+            continue
+        yield breach("person-eligibility", f"{named(entry)} {why}", entry)
+
+
+def _one_person_for_a_run(case: Case) -> Iterator[Violation]:
+    for kind, groups in (("parallel operation", case.by_group), ("batch", case.by_batch)):
+        for name, entries in groups.items() if case.problem.staff else ():
+            if len(people := {entry.person: entry for entry in entries}) > 1:
+                found = ", ".join(
+                    f"{named(entry)} has {'nobody' if person is None else quote(person)}"
+                    for person, entry in people.items()
+                )
+                message = f"{kind} {quote(name)} must have one person: {found}"
+                yield breach("person-together", message, *entries)
+
+
+def _one_run_at_a_time(case: Case) -> Iterator[Violation]:
+    longest: dict[str | None, tuple[Run, ExactTime]] = {}
+    for run, (until, _) in sorted(case.attended, key=lambda own: (own[0].start, own[1].until)):
+        earlier, leaves = longest.get(run.person, (run, exact(run.start)))
+        if exact(run.start) < leaves:
+            message = (
+                f"{quote(run.person)} attends {case.timed(earlier.entries[0])} until "
+                f"{case.words.moment(plain(leaves))}, and cannot start {case.timed(run.entries[0])}"
+            )
+            yield breach("person-overlap", message, *earlier.entries, *run.entries)
+        if until >= leaves:
+            longest[run.person] = run, until
+
+
+def _starts_on_shift(case: Case) -> Iterator[Violation]:
+    for run, _ in case.attended:
+        if (hours := case.sequences.hours.get(run.person or "")) and not hours.works_from(
+            run.start
+        ):
+            message = f"{case.timed(run.entries[0])} starts while {quote(run.person)} is off work"
+            yield breach("shift", message, *run.entries)
+
+
+def _unbroken_by_the_person(case: Case) -> Iterator[Violation]:
+    for run, (until, _) in case.attended:
+        hours = case.sequences.hours.get(run.person or "")
+        for entry in run.entries if hours else ():
+            is_unbroken = case.work[entry.job, entry.step].unbroken
+            if hours and is_unbroken and hours.between(run.start, until) < until - exact(run.start):
+                message = f"{case.timed(entry)} may not pause, but {quote(run.person)} does"
+                yield breach("unbroken", message, entry)
+
+
+STAFF_RULES = (
+    _eligible_people,
+    _one_person_for_a_run,
+    _one_run_at_a_time,
+    _starts_on_shift,
+    _unbroken_by_the_person,
+)
