@@ -48,7 +48,7 @@ class Recipe(NamedTuple):
     excess_rate: float
     load_rate: float
     price_power: float  # how far a machine's load counts by its price
-    critical_share: float
+    critical_share: float = 0.0  # of the moves, for an annealer that draws its tasks
 
 
 class Walking(Protocol):

@@ -14,13 +14,13 @@ from fjsp_parallel.heuristics.staff.lineup import (
     sort_by_start,
     take_back,
 )
-from fjsp_parallel.heuristics.staff.moves import LAZY, NO_MOVE, Mover, make_move
+from fjsp_parallel.heuristics.staff.moves import NO_MOVE, Mover, make_move
 from fjsp_parallel.heuristics.staff.slack import Slack, find_first_ready, find_slack
 from fjsp_parallel.heuristics.staff.trial import judge
 from fjsp_parallel.kernels.chance import random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
 
-_MOVES_PER_CRITICAL_RUN = 4
+_MOVES_PER_CRITICAL_RUN, _MOVES_PER_SLACK_RUN = 4, 0.1
 
 
 @Kernel
@@ -58,7 +58,7 @@ def anneal_staff(
             moves = (
                 _MOVES_PER_CRITICAL_RUN
                 if is_critical
-                else int(random_share(mover.chance) < mover.chances[LAZY])
+                else int(random_share(mover.chance) < _MOVES_PER_SLACK_RUN)
             )
             for _ in range(moves):
                 stop = make_move(mover, cursor)

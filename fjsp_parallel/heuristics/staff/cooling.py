@@ -21,24 +21,9 @@ from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 
-_FOR_TARDINESS = Recipe(0.1, (0.2, 4.0), 0.1, 0.15, 1.0, 0.02, 0.05, 0.0, 0.3)
-_FOR_MAKESPAN = Recipe(0.015, (0.06, 0.15), 0.02, 0.5, 100.0, 1.0, 0.3, 1.0, 0.8)
-_PLENTY_PER_COOLING = 20_000
-_SHOW, _LITTLE, _UNSTAFFED_SHARE, _JOB_ORDER_SHARE = 0, 0.85, 0.45, 0.4
-TUNE = dict(
-    STAY=0.25,
-    SWAP=0.35,
-    PULL=0.5,
-    NEW_OPTION=0.3,
-    FURTHER=0.25,
-    BY_CREW=0.5,
-    JOIN=0.5,
-    WHOLE_RUN=0.3,
-    DRAWS=0.3,
-    GAIN=2,
-    STEAL=1,
-    LAZY=0.1,
-)
+_FOR_TARDINESS = Recipe(0.1, (0.2, 4.0), 0.1, 0.15, 1.0, 0.02, 0.05, 0.0)
+_FOR_MAKESPAN = Recipe(0.015, (0.06, 0.15), 0.02, 0.5, 100.0, 1.0, 0.3, 1.0)
+_PLENTY_PER_COOLING = 1000
 
 
 class Chain(NamedTuple):
@@ -52,15 +37,8 @@ class Chain(NamedTuple):
 def new_chain(shop: ShopGraph, lineup: Lineup, chance: Ints) -> Chain:
     own, count = staff_shop(shop), shop.graph.task_count
     carried, start, freed = np.zeros((3, count), np.int64)
-    mover = Mover(
-        own,
-        Lineup(*map(np.copy, lineup)),
-        new_floor(own),
-        carried,
-        lineup.turns.copy(),
-        chance,
-        np.array(list(TUNE.values()), float),
-    )
+    lineup = Lineup(*map(np.copy, lineup))
+    mover = Mover(own, lineup, new_floor(own), carried, lineup.turns.copy(), chance)
     return Chain(mover, new_floor(own), new_slack(own), new_best(count), Attendance(start, freed))
 
 

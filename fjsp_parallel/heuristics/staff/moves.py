@@ -24,10 +24,14 @@ from fjsp_parallel.kernels.staff import crew_free, option_span
 NO_MOVE = _NO_OPTION = -1
 # A rival is sought this many places ahead at most.
 _REACH = 400
-# The entries of `Mover.chances`.
-STAY, SWAP, PULL, NEW_OPTION, FURTHER, BY_CREW, JOIN, WHOLE_RUN, DRAWS, GAIN, STEAL, LAZY = range(
-    12
-)
+# The chances that a move only changes an option, and that another kind of move does so too.
+_STAY, _NEW_OPTION = 0.25, 0.3
+# The chances that a move swaps, pulls and does not push, joins a batch, and takes a whole batch.
+_SWAP, _PULL, _JOIN, _WHOLE_RUN = 0.35, 0.5, 0.5, 0.3
+# The chances that the rival wants the crew and not the machine, and that a rival is passed over.
+_BY_CREW, _FURTHER = 0.5, 0.25
+# At most this share of a task's options is drawn.
+_DRAWS = 0.3
 
 
 class Mover(NamedTuple):
@@ -37,7 +41,6 @@ class Mover(NamedTuple):
     carried: Ints  # per task, a mark
     aside: Records
     chance: Ints
-    chances: Ints
 
 
 @inline
@@ -52,8 +55,8 @@ def make_move(mover: Mover, cursor: int) -> int:
     stop = run_end(lineup, cursor)
     place = cursor + random_below(mover.chance, stop - cursor)
     task, option = turns[place].task, turns[place].option
-    stays = _by_chance(mover, mover.chances[STAY])
-    if stays or _by_chance(mover, mover.chances[NEW_OPTION]):
+    stays = _by_chance(mover, _STAY)
+    if stays or _by_chance(mover, _NEW_OPTION):
         option = _promising_option(mover, task, option)
     if stays:
         if option == turns[place].option:
@@ -61,14 +64,14 @@ def make_move(mover: Mover, cursor: int) -> int:
         _note_all(lineup, cursor, stop)
         _assign_run(mover, cursor, stop, task, option)
         return stop
-    joins = mover.shop.batching.group[option] != ALONE and _by_chance(mover, mover.chances[JOIN])
-    pulls = _by_chance(mover, mover.chances[PULL])
+    joins = mover.shop.batching.group[option] != ALONE and _by_chance(mover, _JOIN)
+    pulls = _by_chance(mover, _PULL)
     rival = _rival(mover, stop, option, joins, pulls)
     if rival == len(turns):
         return NO_MOVE
     other, far = turns[rival].task, run_end(lineup, rival)
     _note_all(lineup, cursor, far)
-    if _by_chance(mover, mover.chances[SWAP]):
+    if _by_chance(mover, _SWAP):
         _swap(mover, cursor, far, task, other)
     elif pulls:
         _pull(mover, cursor, far, task, other, option, joins)
@@ -90,7 +93,7 @@ def _promising_option(mover: Mover, task: int, own: int) -> int:
     first, stop = option_span(graph, task)
     count = stop - first
     ready, least, best = arrival(shop, mover.lineup, task), 0, own
-    for _ in range(1 + random_below(mover.chance, 1 + int(count * mover.chances[DRAWS]))):
+    for _ in range(1 + random_below(mover.chance, 1 + int(count * _DRAWS))):
         option = first + (own - first + 1 + random_below(mover.chance, count - 1)) % count
         free = floor.machine_free[graph.option_machine[option]]
         start = max(ready, free, crew_free(shop.staffing, floor.person_free, option))
@@ -117,7 +120,7 @@ def _rival(mover: Mover, place: int, option: int, joins: bool, pulls: bool) -> i
     """The place of one of the next turns that want the option's machine, or its crew."""
     shop, turns = mover.shop, mover.lineup.turns
     machine, crew = shop.graph.option_machine[option], shop.staffing.crew[option]
-    by_crew = not joins and crew != NOBODY and _by_chance(mover, mover.chances[BY_CREW])
+    by_crew = not joins and crew != NOBODY and _by_chance(mover, _BY_CREW)
     for later in range(place, min(len(turns), place + _REACH)):
         turn = turns[later]
         is_rival = shop.staffing.crew[turn.option] == crew if by_crew else turn.machine == machine
@@ -125,7 +128,7 @@ def _rival(mover: Mover, place: int, option: int, joins: bool, pulls: bool) -> i
             is_rival = may_share(
                 shop.batching, option, _option_or_own(shop, turn.task, option, turn.option)
             )
-        if is_rival and not _by_chance(mover, mover.chances[FURTHER]):
+        if is_rival and not _by_chance(mover, _FURTHER):
             return later
     return len(turns)
 
@@ -147,7 +150,7 @@ def _assign(mover: Mover, task: int, option: int, label: int) -> None:
 def _assign_run(mover: Mover, first: int, stop: int, task: int, option: int) -> None:
     """The task leaves its batch for the option, or takes the others along."""
     shop, turns, label = mover.shop, mover.lineup.turns, new_label(mover.lineup)
-    if stop - first > 1 and _by_chance(mover, mover.chances[WHOLE_RUN]):
+    if stop - first > 1 and _by_chance(mover, _WHOLE_RUN):
         for place in range(first, stop):
             own = _option_or_own(shop, turns[place].task, option, turns[place].option)
             _assign(mover, turns[place].task, own, label)
@@ -166,9 +169,8 @@ def _push(
     goal, label = turns[lineup.place[other]], new_label(lineup)
     if joins:
         option, label = _option_or_own(mover.shop, task, goal.option, option), goal.label
-    for place in range(
-        first, run_end(lineup, first) if _by_chance(mover, mover.chances[WHOLE_RUN]) else first
-    ):
+    is_whole = _by_chance(mover, _WHOLE_RUN)
+    for place in range(first, run_end(lineup, first) if is_whole else first):
         turn = turns[place]
         _assign(mover, turn.task, _option_or_own(mover.shop, turn.task, option, turn.option), label)
         mover.carried[turn.task] = 1
@@ -190,7 +192,7 @@ def _pull(
         )
     elif option != own.option:
         _assign(mover, task, option, new_label(lineup))
-    is_whole = not joins and _by_chance(mover, mover.chances[WHOLE_RUN])
+    is_whole = not joins and _by_chance(mover, _WHOLE_RUN)
     for place in range(first, stop if is_whole else first):
         mover.carried[turns[place].task] = turns[place].label == rival.label
     mover.carried[other] = 1

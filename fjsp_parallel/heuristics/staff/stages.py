@@ -13,7 +13,6 @@ from fjsp_parallel.heuristics.opening import (
     first_schedule,
     prove_cheap_bounds,
 )
-from fjsp_parallel.heuristics.staff import cooling as C
 from fjsp_parallel.heuristics.staff.cooling import StaffCooling, staff_call
 from fjsp_parallel.heuristics.staff.following import followed
 from fjsp_parallel.heuristics.tardiness.cooling import Cooling, reorder_call
@@ -23,6 +22,11 @@ from fjsp_parallel.search.side import side_search
 from fjsp_parallel.search.state import Search
 
 Engine = Callable[[Search, Paths, Relaxation, Executor], Iterator[None]]
+
+# People matter little if, without them, the first draft's tasks still take this share of the time.
+_LITTLE = 0.85
+# Shares of the time that is left.
+_UNSTAFFED_SHARE, _JOB_ORDER_SHARE = 0.45, 0.4
 
 
 class StaffStages:
@@ -38,12 +42,10 @@ class StaffStages:
         is_large = shop.graph.task_count > SMALL_PROBLEM
         orders_jobs = is_large and search.for_tardiness and not search.is_value_proven
         compile_missing(search, [staff_call(shop), *[reorder_call(shop)] * orders_jobs])
-        if is_large and self._people_matter_little(
-            plain := unstaffed(shop)
-        ):
+        if is_large and self._people_matter_little(plain := unstaffed(shop)):
             yield from self._without_people(plain, pool)
         if orders_jobs:
-            yield from Cooling(search).order_jobs(pool, Phase(search, C._JOB_ORDER_SHARE))
+            yield from Cooling(search).order_jobs(pool, Phase(search, _JOB_ORDER_SHARE))
         yield from StaffCooling(search, self.relaxation.price).generations(pool)
 
     def _people_matter_little(self, plain: ShopGraph) -> bool:
@@ -52,18 +54,14 @@ class StaffStages:
             first_draft(plain, longest_paths(plain), search.for_tardiness),
             first_draft(search.shop, self.paths, search.for_tardiness),
         )
-        if C._SHOW:
-            print("ratio", drafts[0].end.mean() / drafts[1].end.mean())
-        return bool(drafts[0].end.mean() >= C._LITTLE * drafts[1].end.mean())
+        return bool(drafts[0].end.mean() >= _LITTLE * drafts[1].end.mean())
 
     def _without_people(self, plain: ShopGraph, pool: Executor) -> Iterator[None]:
         search = self.search
-        with side_search(search, plain, Phase(search, C._UNSTAFFED_SHARE)) as side:
+        with side_search(search, plain, Phase(search, _UNSTAFFED_SHARE)) as side:
             paths = prove_cheap_bounds(side)
             side.offer(first_schedule(plain, paths, search.for_tardiness))
             yield from self.engine(side, paths, balance_and_dispatch(side, paths), pool)
         search.prove(side.bound.value)
         for solution in followed(search, plain, side.best) if search.running else ():
-            c = search.offer(solution)
-            if C._SHOW:
-                print(side.cost, c)
+            search.offer(solution)

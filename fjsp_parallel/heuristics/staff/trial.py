@@ -13,12 +13,15 @@ from fjsp_parallel.heuristics.staff.lineup import (
     StaffShop,
     note,
 )
-from fjsp_parallel.heuristics.staff.moves import GAIN, STEAL, Mover
+from fjsp_parallel.heuristics.staff.moves import Mover
 from fjsp_parallel.heuristics.staff.slack import Slack
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.real_time import after_work
 from fjsp_parallel.kernels.staff import crew_free, option_span
 from fjsp_parallel.kernels.timing import wait_after
+
+# A task that ends sooner may make up for a loss elsewhere of this many times as much.
+_GAIN_REACH = 2
 
 
 @inline
@@ -41,7 +44,7 @@ def judge(
     place, gain, loss = first, 0, 0
     while place < stop or (place < len(turns) and slack.first_ready[place] <= reach):
         turn, unnoted = turns[place], stop
-        if mover.chances[STEAL] and _is_held_up(shop, floor, turn):
+        if _is_held_up(shop, floor, turn):
             option, unnoted = _stand_in(shop, floor, turn), max(stop, place + 1)
             if place >= stop:
                 note(lineup, place)
@@ -67,7 +70,7 @@ def judge(
                     loss = max(loss, new - max(old, slack.latest_end[turn.task]))
             set_times(lineup, member, run)
         place = run.stop
-        if loss and rate * (loss - mover.chances[GAIN] * gain) > allowance - min(rise, 0.0):
+        if loss and rate * (loss - _GAIN_REACH * gain) > allowance - min(rise, 0.0):
             return inf, place
     return rise, place
 
@@ -115,11 +118,8 @@ def _reassignments(shop: StaffShop, lineup: Lineup, energy: Energy) -> tuple[flo
 
 @inline
 def _load(shop: StaffShop, energy: Energy, option: int) -> float:
-    graph, crew, duration = (
-        shop.graph,
-        shop.staffing.crew[option],
-        shop.graph.option_duration[option],
-    )
+    graph, crew = shop.graph, shop.staffing.crew[option]
+    duration = graph.option_duration[option]
     load = energy.load_rate[graph.option_machine[option]] * duration
     if crew != NOBODY:
         attended = min(shop.staffing.attended[option], duration)
