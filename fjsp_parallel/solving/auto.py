@@ -58,12 +58,12 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
     if search.running and not is_ready(search) and has_ortools():
         _cpsat(search, paths, workers, search.watch.remaining())
     else:
-        # With batches or staff it seldom proves later what it has not proven by now.
-        share = 0.25 if call else 0.9 if workers > 1 else 0.5
+        # With batches it seldom proves later what it has not proven by now.
+        share = 0.25 if search.shop.batching else 0.9 if workers > 1 else 0.5
         seconds = share * search.watch.remaining()
-        _improve_beside(
-            Aside(search, partial(_cpsat, search, paths, 1, seconds)), paths, relaxation
-        )
+        # A choice of people makes its linear relaxation large and weak, and later attempts drop it.
+        again = partial(_cpsat, search, paths, 1, seconds, attempt=int(bool(search.shop.staffing)))
+        _improve_beside(Aside(search, again), paths, relaxation)
 
 
 def _improve_beside(other: Aside, paths: Paths, relaxation: Relaxation) -> None:
@@ -81,8 +81,8 @@ def _meet_bound(search: Search) -> None:
         Slices(search).run()
 
 
-def _cpsat(search: Search, paths: Paths, workers: int, seconds: float) -> None:
+def _cpsat(search: Search, paths: Paths, workers: int, seconds: float, attempt: int = 0) -> None:
     if search.running and has_ortools():
         from fjsp_parallel.models.cpsat.run import run_cpsat
 
-        run_cpsat(search, paths, workers, seconds)
+        run_cpsat(search, paths, workers, seconds, attempt)

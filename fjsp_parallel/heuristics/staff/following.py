@@ -19,9 +19,8 @@ def followed(search: Search, other: ShopGraph, plan: Solution) -> Iterator[Solut
     option, turn = np.zeros((2, len(own)), np.int64)
     for task, (machine, _) in zip(own, map(other.station, plan.option.tolist()), strict=True):
         crews = shop.tasks[task].crews.get(machine)
-        option[task] = shop.option_on(
-            task, machine, shop.staff.crews[min(crews)][0] if crews else None
-        )
+        first = shop.staff.crews[min(crews)][0] if crews else None
+        option[task] = shop.option_on(task, machine, first) or 0
     table = RunTable(without_pins(shop), option.tolist())
     for run in runs_in_order(other, plan):
         _place_with_people(table, [own[task] for task in run])

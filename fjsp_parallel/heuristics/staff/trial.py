@@ -84,8 +84,9 @@ def _reach(shop: StaffShop, turn: Record, end: int) -> int:
 
 @inline
 def _is_held_up(shop: StaffShop, floor: Floor, turn: Record) -> bool:
-    is_alone = turn.ready != UNTIMED
-    return is_alone and crew_free(shop.staffing, floor.person_free, turn.option) > turn.start
+    if turn.ready == UNTIMED:  # a batch keeps its crew
+        return False
+    return bool(crew_free(shop.staffing, floor.person_free, turn.option) > turn.start)
 
 
 @inline

@@ -58,7 +58,7 @@ def _with_attended_work(draw: st.DrawFn, problem: Problem, times: Times) -> Prob
         options: dict[str, Any] = dict(work.options)
         for machine in options if has_speeds else ():
             able = [person for person, own in problem.staff.items() if machine in own]
-            if able and draw(_EITHER):
+            if len(able) > 0 and draw(_EITHER):
                 options[machine] = draw(
                     st.dictionaries(st.sampled_from(able), times.durations, min_size=1)
                 )
