@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from fjsp_parallel.bounds.backlog import backlog_bound
 from fjsp_parallel.bounds.loads import machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.relaxation import Relaxation, Resources, relax
@@ -47,6 +48,9 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     shares = in_shares(search.shop, paths)[0]
     relaxation = balanced(search, shares, paths)
     search.prove(makespan=relaxation.bound)
+    if shares.staffing and search.for_tardiness:
+        until = min(search.cost.makespan, shares.horizon)
+        search.prove(backlog_bound(shares, shares.staffing, paths, until))
     weights = (16, 64, 4) if has_setups(search.graph) else (0,)
     manners = [Manner(feed, weight) for weight in weights for feed in (True, False)]
     dispatch = partial(_dispatched, search, relaxation.option, _urgencies(search, relaxation))

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, InputError, Pin, Schedule, replan, solve, validate
+from fjsp_parallel.bounds.backlog import backlog_bound
 from fjsp_parallel.bounds.relaxation import Resources
 from fjsp_parallel.bounds.shares import in_shares
 from fjsp_parallel.bounds.shifts import relax_with_calendars
@@ -48,6 +49,9 @@ def test_cpsat_unaided_equals_brute_force_and_no_bound_is_above_it(rules, object
     )
     assert fresh.bound <= search.cost
     assert relaxed.bound <= search.cost.makespan
+    if shared.staffing and objective == "tardiness":
+        for until in (500, 5000):
+            assert backlog_bound(shared, shared.staffing, paths, until) <= search.cost.value
     if objective == "makespan":
         assert [can_finish_by(problem, best[0] - less).answer for less in (0, 1)] == ["yes", "no"]
 

@@ -184,3 +184,10 @@ def test_pyjobshop_is_given_the_staff(shifts):
         shop = replace(shop, jobs=jobs)
     theirs = solve_with_pyjobshop(shop, Settings(time_limit=60))
     assert (theirs.status, theirs.value) == ("optimal", solve(shop, "cpsat").value)
+
+
+def test_the_tardiness_bound_sees_the_peoples_load():
+    jobs = [Job(f"J{n}", [{f"M{n}": 10}], due=10) for n in range(5)]
+    problem = Problem(jobs, staff={"W": [f"M{n}" for n in range(5)]})
+    result = solve(problem, "dispatch", objective="tardiness")
+    assert result.lower_bound == result.value == 10 + 20 + 30 + 40
