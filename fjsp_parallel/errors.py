@@ -50,6 +50,10 @@ class NoScheduleError(InputError):
     """No schedule was found that keeps the pins, or that fits in calendars which run out."""
 
 
+class InvalidScheduleError(InputError):
+    """A schedule that must be valid to be of use breaks a rule."""
+
+
 def refuse(place: str, cause: str) -> InputError:
     return InputError([Fault(place, cause)])
 

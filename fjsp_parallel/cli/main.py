@@ -10,10 +10,10 @@ from typing import Annotated
 
 import typer
 
-from fjsp_parallel.cli import problems, research, schedules
+from fjsp_parallel.cli import problems, research, schedules, why
 from fjsp_parallel.cli.groups import with_groups
 from fjsp_parallel.cli.terminal import complain, show_notices
-from fjsp_parallel.errors import InputError, NoScheduleError
+from fjsp_parallel.errors import InputError, InvalidScheduleError, NoScheduleError
 
 BAD_INPUT = 2
 
@@ -21,6 +21,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(with_groups(schedules.solve))
 app.command()(with_groups(schedules.check))
 app.command()(with_groups(schedules.replan))
+app.command()(with_groups(why.why))
 app.command()(problems.template)
 app.command()(with_groups(problems.convert))
 app.command()(problems.generate)
@@ -56,7 +57,8 @@ def run(arguments: list[str] | None = None) -> int:
         return int(leaving.code or 0)
     except InputError as error:
         complain(error)
-        return schedules.BREAKS_A_RULE if isinstance(error, NoScheduleError) else BAD_INPUT
+        breaks_a_rule = isinstance(error, NoScheduleError | InvalidScheduleError)
+        return schedules.BREAKS_A_RULE if breaks_a_rule else BAD_INPUT
     except MemoryError:
         complain(InputError("there is not enough memory for this problem"))
         return BAD_INPUT

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.formats.output import check_output
+from fjsp_parallel.formats.progress_reader import FOR_PROGRESS
 from fjsp_parallel.formats.read_options import (
     DateOrder,
     DecimalMark,
@@ -18,11 +19,12 @@ from fjsp_parallel.formats.read_options import (
     RowMeaning,
     ZeroMeaning,
 )
-from fjsp_parallel.formats.reading import PlanFile, read, read_schedule, sheet_files
+from fjsp_parallel.formats.reading import PlanFile, read, read_progress, read_schedule, sheet_files
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.reports import StepReport
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import RESULT_EXTENSIONS
@@ -132,12 +134,50 @@ class Reading:
 
     def problem_and_plan(self, problem_file: Path, plan_file: Path) -> tuple[Problem, Schedule]:
         """A table starts when its plan does."""
-        plan = PlanFile(plan_file, ReadOptions(encoding=self.encoding, decimal=self.decimal))
+        plan = self._plan_file(plan_file)
         problem = self.problem(problem_file, plan.clock())
         return problem, plan.schedule(problem)
 
+    def week(
+        self, problem_file: Path, plan_file: Path, progress_file: Path | None
+    ) -> tuple[Problem, Schedule, list[StepReport] | None]:
+        """Unless a file is named, what was typed into either workbook is the progress."""
+        plan, options = self._plan_file(plan_file), self._progress_options()
+        columns = [text for text in self.column or () if not text.startswith(FOR_PROGRESS)]
+        problem = replace(self, column=columns).problem(problem_file, plan.clock())
+        if progress_file:
+            return problem, plan.schedule(problem), read_progress(progress_file, problem, **options)
+        reports = plan.progress(problem, ReadOptions(**options))
+        if problem.provenance.progress_sheet:
+            reports += read_progress(problem_file, problem, **options)
+        return problem, plan.schedule(problem), reports or None
+
+    def refuse_progress(self, path: Path, problem: Problem, sheet: str) -> None:
+        if read_progress(path, problem, **self._progress_options()):
+            advice = f'give it to fjsp replan, or plan without it by --skip-sheet "{sheet}"'
+            raise refuse(f"{path}, sheet {quote(sheet)}", f"this reports progress; {advice}")
+
+    def _plan_file(self, path: Path) -> PlanFile:
+        return PlanFile(path, ReadOptions(encoding=self.encoding, decimal=self.decimal))
+
+    def _progress_options(self) -> dict[str, Any]:
+        columns = dict(map(_header_and_meaning, self.column or ()))
+        return {
+            "encoding": self.encoding,
+            "decimal": self.decimal,
+            "dates": self.dates,
+            "columns": columns,
+        }
+
     def schedule(self, path: Path, problem: Problem) -> Schedule:
         return read_schedule(path, problem, encoding=self.encoding, decimal=self.decimal)
+
+
+def number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _header_and_meaning(text: str) -> tuple[str, str]:

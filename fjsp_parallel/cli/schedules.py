@@ -1,5 +1,7 @@
 """The commands that make and check schedules: solve, replan and check."""
 
+from contextlib import suppress
+from datetime import timedelta
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated
@@ -9,9 +11,11 @@ import typer
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.terminal import live_progress, tell
-from fjsp_parallel.errors import Fault, printable
+from fjsp_parallel.errors import Fault, printable, quote, refuse
+from fjsp_parallel.formats.tables.cell_values import Numbers
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.report.summary import counted, figures, work_list_lines
+from fjsp_parallel.problem.wording import counted
+from fjsp_parallel.report.summary import figures, work_list_lines
 
 BREAKS_A_RULE = 1
 _MOST_OPERATIONS_PRINTED = 60
@@ -30,6 +34,8 @@ def solve(
     began = perf_counter()
     o.check_outputs(outputs, [problem_file, *filter(None, [warm_start])])
     problem = reading.problem(problem_file)
+    if sheet := problem.provenance.progress_sheet:
+        reading.refuse_progress(problem_file, problem, sheet)
     start = reading.schedule(warm_start, problem) if warm_start else None
     with live_progress(objective or problem.objective or "makespan", problem.clock) as on_progress:
         result = fjsp.solve(
@@ -56,22 +62,47 @@ def replan(
     objective: Annotated[
         Objective | None, typer.Option(help="By default the problem's, or else the old schedule's.")
     ] = None,
+    progress: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="What really happened: job, step, machine, started, finished, remaining. "
+            "By default a filled sheet 'Progress' of the plan or the problem, or else as planned.",
+        ),
+    ] = None,
+    freeze: Annotated[
+        str,
+        typer.Option(
+            metavar="DURATION",
+            help="Work that was to start within this time keeps its machine and order: 4h",
+        ),
+    ] = "0",
+    calm: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PERCENT",
+            help="Of the plans this near to the best, take the one that moves least.",
+        ),
+    ] = None,
     *,
     searching: o.Searching,
     reading: o.Reading,
 ) -> None:
-    """Plan again after a breakdown or a new order, from the problem as it is now."""
+    """Plan again from what has happened, with the problem as it is now."""
     began = perf_counter()
-    o.check_outputs(outputs, [problem_file, schedule_file])
-    problem, schedule = reading.problem_and_plan(problem_file, schedule_file)
+    o.check_outputs(outputs, [problem_file, schedule_file, *filter(None, [progress])])
+    problem, schedule, reports = reading.week(problem_file, schedule_file, progress)
     with live_progress(
         objective or problem.objective or schedule.objective, problem.clock
     ) as on_progress:
         result = fjsp.replan(
             problem,
             schedule,
-            _number_or_text(now),
+            o.number_or_text(now),
             objective=objective,
+            progress=reports,
+            freeze=_length(freeze, problem),
+            calm=None if calm is None else _percentage(calm),
             on_progress=on_progress,
             **searching.keywords(perf_counter() - began),
         )
@@ -95,11 +126,20 @@ def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: o
         tell(f"The file gives its {schedule.objective} as {schedule.value}, but it is {value}.")
 
 
-def _number_or_text(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
+def _length(text: str, problem: fjsp.Problem) -> float | timedelta:
+    if not isinstance(number := o.number_or_text(text), str):
+        return number
+    with suppress(ValueError, OverflowError):
+        if problem.clock and (seconds := Numbers(None, ".").seconds(text)) is not None:
+            return timedelta(seconds=float(seconds))
+    wanted = "a length of time such as 4h, 90min or 1d" if problem.clock else "a plain number"
+    raise refuse("--freeze", f"must be {wanted}, not {quote(text)}")
+
+
+def _percentage(text: str) -> float:
+    if isinstance(number := o.number_or_text(text.removesuffix("%")), str):
+        raise refuse("--calm", f"must be a percentage such as 5, not {quote(text)}")
+    return number
 
 
 def _deliver(result: fjsp.Result, outputs: list[Path] | None) -> None:

@@ -20,7 +20,8 @@ from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, Status
 # Other programs' schedules carry keys of their own, and no rule can hide in a misspelt one.
 _ENTRY = Record(
     {"job": str, "step": int, "machine": str, "start": NUMBER, "end": NUMBER},
-    {"parallel": str, "batch": str, "person": str, "starts_at": object, "ends_at": object},
+    {"parallel": str, "batch": str, "person": str, "actual": bool, "remaining": NUMBER}
+    | {"starts_at": object, "ends_at": object},
     ignores_others=True,
 )
 _CLAIMS: dict[str, Any] = {
@@ -31,7 +32,9 @@ _CLAIMS: dict[str, Any] = {
     "lower_bound": NUMBER,
 }
 _SCHEDULE = Record(
-    {"operations": [_ENTRY]}, _CLAIMS | {"clock": CLOCK, "cut_short": [_ENTRY]}, ignores_others=True
+    {"operations": [_ENTRY]},
+    _CLAIMS | {"clock": CLOCK, "now": NUMBER, "cut_short": [_ENTRY]},
+    ignores_others=True,
 )
 
 
@@ -66,11 +69,13 @@ def _mismatches(entry: ScheduledOperation, dates: tuple[Any, Any], clock: Clock)
 
 def schedule_to_json(schedule: Schedule) -> str:
     clock = schedule.clock
+    is_version_2 = clock or schedule.has_batches or schedule.has_people or schedule.has_facts
     return dump(
-        format=FORMATS["a schedule"][bool(clock or schedule.has_batches or schedule.has_people)],
+        format=FORMATS["a schedule"][bool(is_version_2)],
         **{key: getattr(schedule, key) for key in _CLAIMS},
         makespan=schedule.makespan,
         clock=clock_fields(clock),
+        now=schedule.now,
         operations=[_entry_fields(entry, clock) for entry in schedule.operations],
         cut_short=[_entry_fields(entry, clock) for entry in schedule.cut_short] or None,
     )
@@ -88,4 +93,6 @@ def _entry_fields(entry: ScheduledOperation, clock: Clock | None) -> dict[str, A
         ends_at=clock and to_the_second(clock, entry.end),
         parallel=entry.parallel,
         batch=entry.batch,
+        actual=entry.actual or None,
+        remaining=entry.remaining,
     )

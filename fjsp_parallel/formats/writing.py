@@ -24,6 +24,7 @@ from fjsp_parallel.formats.tables.problem_writer import (
 from fjsp_parallel.formats.tables.workbook_writer import workbook_to_bytes
 from fjsp_parallel.formats.template import template_sheets
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.plan import Schedule
 
 PROBLEM_EXTENSIONS = (".json", ".csv", ".tsv", ".xlsx", ".fjs", ".txt")
@@ -93,9 +94,11 @@ def _read_back(problem: Problem, data: bytes, path: Path) -> Problem:
     return parse_problem(data, path, ReadOptions(machines=problem.machines))
 
 
-def schedule_bytes(problem: Problem, schedule: Schedule, extension: str) -> bytes:
+def schedule_bytes(
+    problem: Problem, schedule: Schedule, extension: str, changes: Changes | None = None
+) -> bytes:
     if extension == ".xlsx":
-        return workbook_to_bytes(schedule_to_sheets(problem, schedule), problem.name)
+        return workbook_to_bytes(schedule_to_sheets(problem, schedule, changes), problem.name)
     if extension in DELIMITERS:
         return sheet_to_bytes(operations_sheet(schedule), DELIMITERS[extension])
     return schedule_to_json(schedule).encode()

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from fjsp_parallel.graph.batch_rules import lay_out_batches
+from fjsp_parallel.graph.facts import Bypass
 from fjsp_parallel.graph.horizon import finite_tasks, horizon_of
 from fjsp_parallel.graph.layout import Layout, Past, Task, step_arcs
 from fjsp_parallel.graph.rules import lay_out_rules
@@ -40,7 +41,8 @@ def build_shop(
     """
     past, placing = past or Past(), Placing(problem, crews)
     ends = (entry.end for entry in (*past.started.values(), *past.cut_short))
-    moments = [past.now, *ends, *moments]
+    held = filter(None, (pin.start for pin in past.frozen.values()))
+    moments = [past.now, *ends, *held, *past.busy_until.values(), *moments]
     scale = time_scale(problem, set(placing.hours.values()), moments)
     tasks = _tasks(problem, past, placing, facts)
     horizon = horizon_of(problem, tasks, placing.staff, scale, moments)
@@ -68,7 +70,7 @@ def _shop_of(
     facts: Collection[str] | None,
 ) -> ShopGraph:
     """Where `facts` is None, no task shares a batch, but the kernels stay those of such a shop."""
-    tasks, job_tasks, arcs = _numbered(tasks, *_chains_and_arcs(problem, tasks))
+    tasks, job_tasks, arcs = _numbered(tasks, *_chains_and_arcs(problem, past, tasks))
     predecessors: list[list[int]] = [[] for _ in tasks]
     successors: list[list[int]] = [[] for _ in tasks]
     for earlier, later in arcs:
@@ -119,13 +121,14 @@ def _tasks(problem: Problem, past: Past, placing: Placing, facts: Collection[str
         if members[0][0] in facts:
             tasks.append(Task(work, members, plain_options(work)))
         elif members[0] not in past.started:
-            options = placing.options(work, pin := placing.pin_of(members))
+            pin = past.frozen.get(members[0]) or placing.pin_of(members)
+            options = placing.options(work, pin)
             crews = {m: placing.crews(work, pin, m) for m in options if m in staffed}
             tasks.append(Task(work, members, options, pin.start if pin else None, crews))
     return tasks
 
 
-def _chains_and_arcs(problem: Problem, tasks: list[Task]) -> tuple[_Chains, _Arcs]:
+def _chains_and_arcs(problem: Problem, past: Past, tasks: list[Task]) -> tuple[_Chains, _Arcs]:
     number = {step: place for place, task in enumerate(tasks) for step in task.members}
     chains = [
         [number[job.name, step] for step in job.steps if (job.name, step) in number]
@@ -133,7 +136,7 @@ def _chains_and_arcs(problem: Problem, tasks: list[Task]) -> tuple[_Chains, _Arc
     ]
     arcs = [
         (number[earlier], number[later])
-        for earlier, later in step_arcs(problem)
+        for earlier, later in (*step_arcs(problem), *Bypass(problem, past).arcs)
         if earlier in number and later in number
     ]
     return chains, list(dict.fromkeys(arcs))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fjsp_parallel.graph.ticks import Scale
 from fjsp_parallel.problem.freezing import NOTHING
-from fjsp_parallel.problem.jobs import Step, Work
+from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.staff import Staff
 from fjsp_parallel.problem.times import Time
@@ -16,13 +16,17 @@ from fjsp_parallel.schedule.plan import ScheduledOperation
 
 @dataclass(frozen=True)
 class Past:
-    """What a new plan cannot change: the operations that started before `now`."""
+    """What a new plan cannot change: the operations that started before `now`.
+
+    Those that are `frozen` have not, but are held by these pins in place of their own.
+    """
 
     now: Time = 0
     started: Mapping[Step, ScheduledOperation] = field(default_factory=dict)
     cut_short: Sequence[ScheduledOperation] = ()
     set_up_for: Mapping[str, str | None] = field(default_factory=dict)  # by machine, a family
     busy_until: Mapping[str, Time] = field(default_factory=dict)  # by person
+    frozen: Mapping[Step, Pin] = field(default_factory=dict)
 
 
 class Task(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.graph.layout import Layout, step_arcs
-from fjsp_parallel.graph.tasks import Indices, Ints, Rules, TimeRules, indices, ints
+from fjsp_parallel.graph.facts import Bypass
+from fjsp_parallel.graph.layout import Layout
+from fjsp_parallel.graph.tasks import Indices, Ints, Rules, TaskGraph, TimeRules, indices, ints
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.limits import MOST_SETUP_CELLS
 from fjsp_parallel.problem.times import Time
 
@@ -56,13 +56,7 @@ def _releases(layout: Layout) -> list[int]:
     """A task waits for now, its jobs' release, its pin, and whatever has started ahead of it."""
     problem, past, ticks = layout.problem, layout.past, layout.scale.ticks
     of_job = {job.name: ticks(max(job.release, past.now)) for job in problem.jobs}
-    of_step: dict[Step, int] = {}
-    if past.started:
-        work = problem.work_by_step()
-        for earlier, later in step_arcs(problem):
-            if entry := past.started.get(earlier):
-                ready = ticks(entry.end) + ticks(work[earlier].wait)
-                of_step[later] = max(ready, of_step.get(later, 0))
+    of_step = {step: ticks(time) for step, time in Bypass(problem, past).ready.items()}
     return [
         max(
             ticks(task.pinned_start) if task.pinned_start else 0,
@@ -116,3 +110,11 @@ def _setup_arrays(
     rows = [row.get(use, row.get((use[0], None), 0)) for use in (*uses, *openings)]
     columns = [column.get(use, 0) for use in uses] + [0] * len(openings)
     return indices(rows), indices(columns), setup_table
+
+
+def no_rules(graph: TaskGraph) -> Rules:
+    uses = indices([0] * (len(graph.option_machine) + graph.machine_count))
+    release, opens = ints([0] * graph.task_count), ints([0] * graph.machine_count)
+    return Rules(
+        release, opens, np.append(opens, 0), ints([]), ints([]), uses, uses, ints([0]), None
+    )

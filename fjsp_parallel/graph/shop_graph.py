@@ -80,7 +80,7 @@ class ShopGraph:
         total, ticks = 0, self.scale.ticks
         for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True):
             if job.due is not None:
-                end = 0 if tasks else self.past.started[job.name, job.steps[-1]].end
+                end = 0 if tasks else max(self.past.started[job.name, s].end for s in job.steps)
                 total += self.weight_scale.ticks(job.weight) * max(0, ticks(end) - ticks(job.due))
         return total
 

@@ -122,3 +122,8 @@ def _hours(layout: Layout, graph: TaskGraph, rows: list[_Row], opens: Ints) -> R
         )
     away = downtime_arrays(layout, [layout.staff.crews[crew][0] for crew, _ in rows])
     return Rules(graph.rules.release, opens, *away, indices([]), indices([]), ints([0]), time)
+
+
+def no_staff(graph: TaskGraph, rules: Rules) -> Staffing:
+    nothing = np.zeros(len(graph.option_machine), np.int64)
+    return Staffing(nothing + NOBODY, nothing, nothing, ints([0]), ints([]), rules, 0)

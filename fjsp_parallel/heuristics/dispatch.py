@@ -47,7 +47,9 @@ class Timetable:
         return [task for task, count in enumerate(self.waiting_for) if not count]
 
     def end_with(self, task: int, option: int) -> int:
-        ready = max(self.ready[task], self.available(option))
+        return self.end_from(max(self.ready[task], self.available(option)), option)
+
+    def end_from(self, ready: int, option: int) -> int:
         if self.staffing:
             return self.stint_from(ready, option).end
         return earliest_end(self.rules, option, self.machine[option], ready, self.duration[option])

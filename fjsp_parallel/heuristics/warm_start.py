@@ -1,6 +1,6 @@
 """Turns an earlier schedule into solutions, however much the problem has changed since."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Ints, Solution
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
-from fjsp_parallel.heuristics.run_table import RunTable, in_turn
+from fjsp_parallel.heuristics.run_table import Run, RunTable, in_turn
 from fjsp_parallel.schedule.plan import Schedule
 
 UNPLANNED = -1
@@ -57,11 +57,7 @@ def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: boo
     def turn(task: int) -> tuple[int, int, int]:
         if start[task] == UNPLANNED:
             return table.ready[task] + (0 if new_first else NEVER), 0, task
-        run = batch_of.get(task, [task])
-        duration = table.fill(run).duration
-        # What takes no time of a person goes first, as what takes none of a machine does.
-        is_brief = table.staffing and not any(table.staffing.attended[table.option[t]] for t in run)
-        return start[task], min(duration, 1) if is_brief else 2 * duration, task
+        return old_turn(table, batch_of, start[task], task)
 
     batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
     batch_of = {task: batch for batch in batches for task in batch}
@@ -73,3 +69,13 @@ def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: boo
             table.option[task] = table.quickest_option(task)
         table.place_run(run)
     return table.solution()
+
+
+def old_turn(
+    table: RunTable, batch_of: Mapping[int, Run], start: int, task: int
+) -> tuple[int, int, int]:
+    """What takes no time of a person goes first, as what takes none of a machine does."""
+    run = batch_of.get(task, [task])
+    duration = table.fill(run).duration
+    is_brief = table.staffing and not any(table.staffing.attended[table.option[t]] for t in run)
+    return start, min(duration, 1) if is_brief else 2 * duration, task

@@ -7,7 +7,7 @@ from fractions import Fraction
 from fjsp_parallel.errors import quote, refuse, require_choice
 from fjsp_parallel.problem.dates import DAY, midnight, parse_moment
 from fjsp_parallel.problem.freezing import assign
-from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain
+from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain, time_fault
 
 # What a caller may give where the problem has a clock.
 Moment = Time | date | str
@@ -99,3 +99,11 @@ def time_of(given: Moment, clock: Clock | None, name: str, closing: bool = False
     if fault := number_fault(time):
         raise refuse(name, fault)
     return time
+
+
+def amount_of(given: Length, clock: Clock | None, name: str) -> Time:
+    """An argument that is a number from 0 on, or with a clock a length of time."""
+    amount: Time = clock.length(given) if clock and isinstance(given, timedelta) else plain(given)
+    if fault := time_fault(amount, bool(clock)):
+        raise refuse(name, fault)
+    return amount

@@ -19,6 +19,7 @@ class Provenance:
 
     lines: tuple[str, ...] = ()
     start: str = ""
+    progress_sheet: str | None = None  # which was left unread
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)

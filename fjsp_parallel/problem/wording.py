@@ -1,5 +1,6 @@
 """Times as people read them: dates where there is a clock, and else the plain numbers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -26,6 +27,11 @@ class Wording:
         weekday, month = WEEKDAYS[day.weekday()][:3].title(), MONTHS[day.month - 1][:3].title()
         hour = time_of_day((moment - midnight(day)) // timedelta(seconds=1))
         return f"{weekday} {day.day} {month} {day.year} {hour}"
+
+    def moment_from(self, time: Time, now: Time) -> str:
+        """Without its day, if that is today."""
+        day = self.moment(now).rpartition(" ")[0]
+        return self.moment(time).removeprefix(f"{day} ") if day else self.moment(time)
 
     def span(self, start: Time, end: Time) -> str:
         first, last = self.moment(start), self.moment(end, closing=end > start)
@@ -62,3 +68,13 @@ class Wording:
             parts += [f"{count} {unit}"] if count else []
         parts += [f"{plain(left)} s"] if left else []
         return "-" * (time < 0) + (" ".join(parts) or "0")
+
+
+def counted(count: int, noun: str) -> str:
+    plural = "people" if noun == "person" else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"
+
+
+def some(names: Sequence[str], most: int = 8) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)

@@ -1,10 +1,11 @@
 """Decides what of an old plan has happened, and whether the new problem agrees with it."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from fjsp_parallel.errors import Fault, InputError, printable, quote
+from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse
+from fjsp_parallel.graph.facts import held_by_facts
 from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
@@ -13,21 +14,39 @@ from fjsp_parallel.problem.staff import Staff, Stint, attended_part
 from fjsp_parallel.problem.times import Time, exact, plain
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.replanning.facts import Facts, carried_on
+from fjsp_parallel.replanning.forecast import Forecast
+from fjsp_parallel.replanning.remarks import remarks
+from fjsp_parallel.replanning.reports import checked_reports
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.schedule.reports import StepReport
 from fjsp_parallel.verification.runs import Sequences, precedences
 from fjsp_parallel.verification.validator import validate
 
 _log = logging.getLogger("fjsp_parallel")
 
 
-def split_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, set[Step]]:
-    """What has started and stays, and the steps that downtime cut short."""
-    work = problem.work_by_step()
+def reported_past(
+    problem: Problem, schedule: Schedule, now: Time, reports: Iterable[StepReport]
+) -> tuple[Past, list[str]]:
+    """What the reports say has started, whatever was planned, and some remarks on them."""
+    _require_no_later_facts(problem, schedule, now)
+    facts = Facts(problem, schedule, checked_reports(problem, reports, now), now)
+    happened = Schedule(list(facts.entries.values()))
+    return past_of(problem, happened, happened, now), list(remarks(facts))
+
+
+def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, set[Step]]:
+    """What has started if all went as planned, and the steps that downtime cut short."""
+    _require_no_later_facts(problem, schedule, now)
+    work, forecast = problem.work_by_step(), Forecast(problem)
     begun = [
         replace(entry, parallel=getattr(work.get((entry.job, entry.step)), "name", None))
         for entry in schedule.operations
-        if entry.start < now
+        # An order that is known to be done may leave the problem.
+        if ((entry.job, entry.step) in work if entry.actual else entry.start < now)
     ]
+    begun = [carried_on(forecast, entry, schedule.now, now) for entry in begun]
     begun = _with_new_pauses(problem, begun, now)
     broken = [v for v in validate(problem, Schedule(begun)) if v.rule == "downtime"]
     cut_short = {step for violation in broken for step in violation.operations}
@@ -41,8 +60,24 @@ def split_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, s
     if causes := causes or list(_gaps(problem, started, cut_short)):
         place = f"what started before {Wording(problem.clock).moment(now)} does not fit the problem"
         raise InputError(Fault(place, cause) for cause in causes)
-    families = _last_families(problem, happened, schedule, now)
-    return Past(now, started, attempts, families, _busy_until(problem, kept)), cut_short
+    return past_of(problem, happened, schedule, now), cut_short
+
+
+def past_of(problem: Problem, happened: Schedule, old: Schedule, now: Time) -> Past:
+    started = {(entry.job, entry.step): entry for entry in happened.operations}
+    families = _last_families(problem, happened, old, now)
+    busy_until = _busy_until(problem, happened.operations)
+    return Past(now, started, happened.cut_short, families, busy_until)
+
+
+def _require_no_later_facts(problem: Problem, schedule: Schedule, now: Time) -> None:
+    facts = [entry for entry in schedule.operations if entry.actual]
+    known = [entry.end if entry.remaining is None else entry.start for entry in facts]
+    if facts and (latest := max(*known, schedule.now or 0)) > now:
+        until = Wording(problem.clock).moment(latest)
+        raise refuse(
+            "now", f"the plan holds progress that was reported until {until}, which is later"
+        )
 
 
 def _stints(problem: Problem, entries: list[ScheduledOperation]) -> dict[ScheduledOperation, Stint]:
@@ -61,9 +96,11 @@ def _stints(problem: Problem, entries: list[ScheduledOperation]) -> dict[Schedul
     return stints
 
 
-def _busy_until(problem: Problem, kept: list[ScheduledOperation]) -> dict[str, Time]:
-    until: dict[str, Time] = {}
-    for entry, stint in _stints(problem, [entry for entry in kept if entry.person]).items():
+def _busy_until(problem: Problem, kept: Sequence[ScheduledOperation]) -> dict[str, Time]:
+    until = held_by_facts(problem, kept)
+    for entry, stint in _stints(
+        problem, [entry for entry in kept if entry.person and not entry.actual]
+    ).items():
         if entry.person:
             until[entry.person] = max(plain(stint.freed), until.get(entry.person, 0))
     return until
@@ -74,7 +111,7 @@ def _with_new_pauses(
 ) -> list[ScheduledOperation]:
     """What is running ends later, or earlier, if its machine's or person's hours have changed."""
     hours, work, entries = {*problem.shifts, *problem.breaks}, problem.work_by_step(), []
-    running = [e for e in begun if e.end > now and (e.job, e.step) in work]
+    running = [e for e in begun if e.end > now and (e.job, e.step) in work and not e.actual]
     stints = _stints(problem, [e for e in running if e.machine in hours or e.person in hours])
     for entry in begun:
         if (stint := stints.get(entry)) and stint.end != exact(entry.end):
@@ -111,14 +148,15 @@ def _last_families(
     has_ties = any(e.start == e.end for e in (*happened.operations, *happened.cut_short))
     holds = has_ties and all(v.rule == "missing-operation" for v in validate(problem, old))
     runs = Sequences(problem, old if holds else happened).by_machine
-    return {name: run.family for name in problem.setups for run in runs[name] if run.start < now}
+    begun = (run for name in problem.setups for run in runs[name] if run.start < now or run.is_fact)
+    return {run.machine: run.family for run in begun}
 
 
 def _gaps(
     problem: Problem, started: dict[Step, ScheduledOperation], cut_short: set[Step]
 ) -> Iterator[str]:
     for needed, step in _needs(problem):
-        if step in started and needed not in started:
+        if step in started and needed not in started and not started[step].actual:
             why = "was cut short by downtime" if needed in cut_short else "has not started"
             yield (
                 f"job {quote(step[0])} step {step[1]} has started, but needs "

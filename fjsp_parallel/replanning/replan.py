@@ -1,20 +1,29 @@
 """The entry point for replanning."""
 
 import threading
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import isinf
+from time import perf_counter
 
-from fjsp_parallel.errors import refuse
+from fjsp_parallel.errors import Fault, NoScheduleError, refuse
+from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.tasks import Solution
-from fjsp_parallel.problem.clock import Moment, time_of
+from fjsp_parallel.heuristics.warm_start import as_planned
+from fjsp_parallel.problem.clock import Length, Moment, amount_of, time_of
+from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.times import time_fault
-from fjsp_parallel.problem.wording import Wording
-from fjsp_parallel.replanning.past import split_past
+from fjsp_parallel.problem.times import Time, exact, plain, time_fault
+from fjsp_parallel.problem.wording import Wording, counted
+from fjsp_parallel.replanning.calm import Calmer
+from fjsp_parallel.replanning.freeze import with_frozen
+from fjsp_parallel.replanning.past import planned_past, reported_past
 from fjsp_parallel.replanning.steadiness import Steadier
-from fjsp_parallel.schedule.changes import compare
+from fjsp_parallel.report.summary import percent
+from fjsp_parallel.schedule.comparing import compare
 from fjsp_parallel.schedule.plan import Schedule, as_schedule
+from fjsp_parallel.schedule.reports import StepReport
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import Callback, supervise
@@ -23,8 +32,8 @@ from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import Run
 from fjsp_parallel.solving.solve import settle
 
-# The share of the time limit kept for moving the best plan back towards the old one.
-_STEADYING_SHARE = 0.25
+# The shares of the time limit kept for moving the best plan back towards the old one.
+_STEADYING_SHARE, _CALMING_SHARE = 0.25, 0.5
 _STEADYING_SECONDS_WITHOUT_LIMIT = 2.0
 
 
@@ -42,18 +51,22 @@ def replan(
     genetic: GeneticSettings | None = None,
     on_progress: Callback | None = None,
     stop: threading.Event | None = None,
+    progress: Iterable[StepReport] | None = None,
+    freeze: Length = 0,
+    calm: Time | None = None,
 ) -> Result:
     """Plans again from `now`: what started before stays, and nothing else starts before it.
 
     `problem` is the shop as it is now. The options are those of `solve`, and the objective is
     the problem's unless given, and else the old schedule's. `Result.changes` tells what moved.
+    `progress` says what has really started; without it, all went as planned. Work that was to
+    start within `freeze` from now keeps its machine and order. With `calm`, of the plans within
+    that percentage of the best found, the one that rearranges least is taken.
     """
     schedule = as_schedule(schedule, problem)
-    now = time_of(now, problem.clock, "now")
-    if now < 0 and problem.clock:
-        raise refuse("now", f"lies before the plan starts, at {Wording(problem.clock).moment(0)}")
-    if fault := time_fault(now, bool(problem.clock)):
-        raise refuse("now", fault)
+    now = checked_now(problem, now)
+    frozen_for = amount_of(freeze, problem.clock, "freeze")
+    calm = None if calm is None else amount_of(calm, None, "calm")
     if objective is None and problem.objective is None:
         objective = (
             schedule.objective if any(job.due is not None for job in problem.jobs) else "makespan"
@@ -61,32 +74,79 @@ def replan(
     settings = settle(problem, method, time_limit, workers, seed, objective, generations, genetic)
     if method == "mip":
         require_papers_rules(problem, replanning=True)
-    past, cut_short = split_past(problem, schedule, now)
-    run = Run(
-        problem,
-        method,
-        settings,
-        past,
-        moments=[
-            e.start for e in schedule.operations if not time_fault(e.start, bool(problem.clock))
-        ],
-    )
-    search, limit = run.search, run.search.watch.limit
-    search.watch.limit *= 1 - _STEADYING_SHARE
-    run.search_from(schedule, on_progress, stop)
+    began, remarks, cut_short = perf_counter(), list[str](), set[Step]()
+    if progress is None:
+        past, cut_short = planned_past(problem, schedule, now)
+    else:
+        past, remarks = reported_past(problem, schedule, now, progress)
+    moments, draft = starts_in(problem, schedule), schedule
+    if frozen_for:
+        until = plain(exact(now) + exact(frozen_for))
+        past, draft = with_frozen(build_shop(problem, past, moments), schedule, until, cut_short)
+    run = Run(problem, method, settings, past, moments, began)
+    limit = run.search.watch.limit
+    run.search.watch.limit *= 1 - (_STEADYING_SHARE if calm is None else _CALMING_SHARE)
+    try:
+        run.search_from(draft, on_progress, stop)
+    except NoScheduleError as error:
+        hint = [Fault("", "frozen work counts as pinned; a shorter freeze may leave room")]
+        raise NoScheduleError([*error.faults, *hint * bool(past.frozen)]) from None
+    if past.frozen:
+        run.planned = as_planned(run.search.shop, schedule)
+    solution, best = _steadied(run, limit, stop, calm)
+    result = run.result(solution)
+    changes = compare(problem, schedule, result.schedule, now, cut_short)
+    remarks += _terms(result, len(past.frozen), calm, best)
+    return replace(result, changes=replace(changes, remarks=tuple(remarks)))
 
-    result = run.result(_steadied(run, limit, stop))
-    return replace(result, changes=compare(schedule, result.schedule, now, cut_short))
+
+def checked_now(problem: Problem, given: Moment) -> Time:
+    now = time_of(given, problem.clock, "now")
+    if now < 0 and problem.clock:
+        raise refuse("now", f"lies before the plan starts, at {Wording(problem.clock).moment(0)}")
+    if fault := time_fault(now, bool(problem.clock)):
+        raise refuse("now", fault)
+    return now
 
 
-def _steadied(run: Run, limit: float, stop: threading.Event | None) -> Solution:
-    search = run.search
+def starts_in(problem: Problem, schedule: Schedule) -> list[Time]:
+    """Those that a new plan could keep."""
+    planned = (entry.start for entry in schedule.operations if not entry.actual)
+    return [start for start in planned if not time_fault(start, bool(problem.clock))]
+
+
+def _steadied(
+    run: Run, limit: float, stop: threading.Event | None, calm: Time | None
+) -> tuple[Solution, Time]:
+    """Also gives the best value that was found."""
+    search, value_of = run.search, run.search.measure.value_scale.time
     if run.planned is None:
-        return search.best
+        return search.best, value_of(search.cost.value)
     left = max(0.0, limit - search.watch.elapsed())
-    seconds = _STEADYING_SECONDS_WITHOUT_LIMIT if isinf(limit) else left
-    second = Search(search.shop, replace(search.settings, time_limit=seconds))
-    steadier = Steadier(second, search.best, run.planned)
+    seconds = _STEADYING_SECONDS_WITHOUT_LIMIT if isinf(limit) and calm is None else left
+    second = Search(
+        search.shop, replace(search.settings, time_limit=None if isinf(seconds) else seconds)
+    )
+    second.watch.within = search.watch
+    worker: Steadier | Calmer
+    if calm is None:
+        worker = Steadier(second, search.best, run.planned)
+    else:
+        worker = Calmer(second, search.best, run.planned, calm)
     if not run.interrupted:
-        run.interrupted = supervise(second, lambda: steadier.run(run.repaired), stop=stop)
-    return steadier.solution
+        run.interrupted = supervise(second, lambda: worker.run(run.repaired), stop=stop)
+    return worker.solution, value_of(
+        worker.best if isinstance(worker, Calmer) else search.cost.value
+    )
+
+
+def _terms(result: Result, frozen: int, calm: Time | None, best: Time) -> Iterator[str]:
+    if frozen:
+        yield (
+            f"Frozen, with their machines and order: {counted(frozen, 'operation')}. "
+            "The bound and any proof hold for plans that keep them as they are here."
+        )
+    if calm is not None and result.value > best:
+        length, objective = Wording(result.problem.clock).rough_length, result.schedule.objective
+        price = percent(result.value / best - 1)
+        yield f"Calm costs {price}: the best {objective} found was {length(best)}."

@@ -76,7 +76,7 @@ class Chart:
                 jobs = tuple(self.job_number[job] for job, _ in steps)
                 previous = len(self.bars) - 1 if place and not is_unlimited else None
                 is_pinned = not pinned.isdisjoint(steps)
-                work = sequences.length(run) or 0, sequences.members(run)
+                work = sequences.time_taken(run), sequences.members(run)
                 full = fullness(problem, sequences, run)
                 self.bars.append(
                     Bar(

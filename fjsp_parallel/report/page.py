@@ -12,6 +12,7 @@ from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Chart
 from fjsp_parallel.report.date_axis import STEPS, since_monday
 from fjsp_parallel.report.load import daily_load
 from fjsp_parallel.report.orders import detail_names, worst_first
+from fjsp_parallel.report.reasons import reasons
 from fjsp_parallel.report.summary import figures, size_in_words, verdict_lines
 from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.progress import Progress
@@ -39,6 +40,7 @@ def report_page(
         has_links=any(job.after for job in problem.jobs),
         load=daily_load(problem, chart.sequences, chart.makespan),
         changes=changes.lines() if changes else [],
+        reasons=reasons(problem, schedule),
         problem=problem,
         has_dates=any(job.due is not None for job in problem.jobs),
         machines=_machine_rows(chart),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.wording import Wording, some
 from fjsp_parallel.problem.working_time import merged
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
@@ -73,9 +73,7 @@ class Roster:
         waited = self._waiting_for_people() if share > rival + _LEAD else 0
         if waited <= _WAITING * sum(use.busy for use in machines.values()):
             return []
-        who = ", ".join(team[:_MOST_NAMED]) + f" and {len(team) - _MOST_NAMED} more" * (
-            len(team) > _MOST_NAMED
-        )
+        who = some(team, _MOST_NAMED)
         beside = f", and the busiest machine, {busiest}, {rival:.0%}" * bool(busiest)
         return [
             f"People are the limit, not machines: {who} {'are' if team[1:] else 'is'} busy "
@@ -89,7 +87,7 @@ class Roster:
 
     def _machine(self, name: str) -> Use:
         runs = self._sequences.with_setups(name)
-        busy = sum(exact(self._sequences.length(run) or 0) + exact(setup) for run, setup in runs)
+        busy = sum(exact(self._sequences.time_taken(run)) + exact(setup) for run, setup in runs)
         return Use(plain(busy), plain(self._available(name, name)))
 
     def _worked(self, name: str, start: ExactTime, end: ExactTime) -> ExactTime:
@@ -117,7 +115,7 @@ class Roster:
             for run, setup in self._sequences.with_setups(machine):
                 ups = (exact(up) for _, up in problem.downtime.get(machine, ()) if up <= run.start)
                 since = max(free, *ups, *(ready[e.job, e.step] for e in run.entries))
-                taken = exact(self._sequences.length(run) or 0) + exact(setup)
+                taken = exact(self._sequences.time_taken(run)) + exact(setup)
                 waited += max(0, self._worked(machine, since, exact(run.end)) - taken) * bool(
                     run.person
                 )

@@ -5,18 +5,13 @@ from math import ceil
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time, plain
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.wording import Wording, counted
 from fjsp_parallel.report.batches import batch_figures, fullness
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Run, Sequences
 
 _MOST_LATE_JOBS = 8
-
-
-def counted(count: int, noun: str) -> str:
-    plural = "people" if noun == "person" else f"{noun}s"
-    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def size_in_words(problem: Problem) -> str:

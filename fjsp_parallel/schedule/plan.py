@@ -16,7 +16,11 @@ Status = Literal["optimal", "feasible"]
 
 @dataclass(frozen=True, slots=True)
 class ScheduledOperation:
-    """Where, when and by whom one step of one job runs. A batch's members share its name."""
+    """Where, when and by whom one step of one job runs. A batch's members share its name.
+
+    An `actual` entry says what really happened, and no rule binds it. If it was still running at
+    the schedule's `now`, it has the working time `remaining` then, and its end is a forecast.
+    """
 
     job: str
     step: int
@@ -26,6 +30,8 @@ class ScheduledOperation:
     parallel: str | None = None
     batch: str | None = None
     person: str | None = None
+    actual: bool = False
+    remaining: Time | None = None
 
     def __post_init__(self) -> None:
         if type(self.start) is int and type(self.end) is int:
@@ -42,6 +48,7 @@ class Schedule:
     """One entry for every operation of every job, and what is claimed about the whole.
 
     `cut_short` are earlier attempts that a breakdown ended. They left their machine set up.
+    `now` is the time from which it was replanned.
     """
 
     operations: Sequence[ScheduledOperation]
@@ -52,6 +59,7 @@ class Schedule:
     lower_bound: Time | None = None
     cut_short: Sequence[ScheduledOperation] = ()
     clock: Clock | None = None
+    now: Time | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "operations", tuple(self.operations))
@@ -70,6 +78,10 @@ class Schedule:
         return any(entry.person is not None for entry in (*self.operations, *self.cut_short))
 
     @property
+    def has_facts(self) -> bool:
+        return any(entry.actual for entry in self.operations)
+
+    @property
     def gap(self) -> float | None:
         """How far the value may be above the optimum, as a share of the value."""
         if self.value is None or self.lower_bound is None:
@@ -84,17 +96,21 @@ class Schedule:
         assert own is not None
         lead = (own.start - clock.start) // timedelta(seconds=1)
 
+        def converted(time: Time, since: int = lead) -> Time:
+            there: Time = plain(clock.from_seconds(since + own.seconds(time)))
+            return there
+
         def moved(entry: ScheduledOperation) -> ScheduledOperation:
-            start, end = (
-                plain(clock.from_seconds(lead + own.seconds(t))) for t in (entry.start, entry.end)
-            )
-            return replace(entry, start=start, end=end)
+            start, end = converted(entry.start), converted(entry.end)
+            remaining = entry.remaining and converted(entry.remaining, 0)
+            return replace(entry, start=start, end=end, remaining=remaining)
 
         return Schedule(
             list(map(moved, self.operations)),
             objective=self.objective,
             cut_short=list(map(moved, self.cut_short)),
             clock=clock,
+            now=None if self.now is None else converted(self.now),
         )
 
     def job_ends(self) -> dict[str, Time]:

@@ -86,7 +86,7 @@ class Result:
 
     def _rendered(self, extension: str) -> bytes:
         if extension in SCHEDULE_EXTENSIONS:
-            return schedule_bytes(self.problem, self.schedule, extension)
+            return schedule_bytes(self.problem, self.schedule, extension, self.changes)
         if extension == ".html":
             from fjsp_parallel.report.page import report_page
 

@@ -25,7 +25,7 @@ from fjsp_parallel.verification.validator import require_valid
 
 
 class Run:
-    """Its clock starts when it is made."""
+    """Its clock starts when it is made, or has run `since` earlier."""
 
     def __init__(
         self,
@@ -34,15 +34,16 @@ class Run:
         settings: Settings,
         past: Past | None = None,
         moments: Iterable[Time] = (),
+        since: float | None = None,
     ) -> None:
         started = perf_counter()
-        self.method, self.interrupted = method, False
+        self.method, self.interrupted, self.now = method, False, past.now if past else None
         # An earlier schedule as it stood, and the ways to make it fit the problem as it is now.
         self.planned: Planned | None = None
         self.repaired: list[Solution] = []
         # Stands in if the method is stopped before it has a solution of its own.
         self._fallback: Solution | None = None
-        self.search = Search(build_shop(problem, past, moments), settings, started)
+        self.search = Search(build_shop(problem, past, moments), settings, since or started)
         # Reading the schedule back and validating it take about as long as translating did.
         watch = self.search.watch
         watch.limit = max(0.0, watch.limit - 1.5 * (perf_counter() - started))
@@ -112,6 +113,7 @@ class Run:
             lower_bound=progress.lower_bound,
             cut_short=shop.past.cut_short,
             clock=shop.problem.clock,
+            now=self.now,
         )
         require_valid(shop.problem, schedule)
         return Result(

@@ -8,6 +8,7 @@ from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import time_rules
+from fjsp_parallel.heuristics.calm.calming import calm_call
 from fjsp_parallel.heuristics.local_search import annealer_call
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import genetic_arguments
@@ -59,7 +60,8 @@ def compile_all(rule_sets: Iterable[RuleSet] = get_args(RuleSet)) -> None:
 def _calls(search: Search) -> list[Call]:
     shop, genetic = search.shop, (*genetic_arguments(search, "rpega"), 0, search.halt)
     if call := annealer_call(shop):  # the other kernels are those of simpler shops
-        return [call, (evolve, genetic), *[reorder_call(shop)] * bool(shop.staffing)]
+        for_staff = [reorder_call(shop), calm_call(shop)] if shop.staffing else []
+        return [call, (evolve, genetic), *for_staff]
     beams = beam_calls(shop, longest_paths(shop))
     return [*move_calls(shop), *beams, (evolve, genetic), reorder_call(shop)]
 

@@ -52,7 +52,7 @@ def _within_capacity(case: Case) -> Iterator[Violation]:
     for machine, batching in case.problem.batching.items():
         for run in case.runs[machine]:
             size = case.sequences.size(run)
-            if size > exact(batching.capacity) and not run.is_cut_short:
+            if size > exact(batching.capacity) and not (run.is_cut_short or run.is_fact):
                 what = named(run.entries[0]) if run.batch is None else f"batch {quote(run.batch)}"
                 message = (
                     f"{what} has the size {plain(size)}, "
@@ -71,7 +71,8 @@ def _no_member_waits_for_another(case: Case) -> Iterator[Violation]:
             return (entry.batch,)
         return member_key(case.work[step], step)
 
-    arcs = [(node(earlier), node(later)) for earlier, later in precedences(case.problem)]
+    facts = case.entries.keys() - case.planned.keys()
+    arcs = [(node(a), node(b)) for a, b in precedences(case.problem) if b not in facts]
     order = TopologicalSorter[Hashable]()
     for earlier, later in arcs:
         order.add(later, earlier)

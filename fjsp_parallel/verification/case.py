@@ -12,7 +12,7 @@ from fjsp_parallel.verification.violations import Violation
 
 
 class Case:
-    """The rules see each operation's first entry only."""
+    """The rules see each operation's first entry only. Those that are `planned` are no facts."""
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.problem = problem
@@ -23,6 +23,7 @@ class Case:
         for entry in self.listed:
             if (entry.job, entry.step) in self.work:
                 self.entries.setdefault((entry.job, entry.step), entry)
+        self.planned = {step: entry for step, entry in self.entries.items() if not entry.actual}
         self.cut_short = schedule.cut_short
         attempts = [entry for entry in self.cut_short if (entry.job, entry.step) in self.work]
         self.sequences = Sequences(
@@ -39,6 +40,9 @@ class Case:
                     self.by_group.setdefault(name, []).append(found)
                 if found.batch is not None:
                     self.by_batch.setdefault(found.batch, []).append(found)
+        for groups in (self.by_group, self.by_batch):
+            for name in [name for name, own in groups.items() if all(e.actual for e in own)]:
+                del groups[name]
 
     def done_runs(self) -> Iterator[Run]:
         return (run for runs in self.runs.values() for run in runs if not run.is_cut_short)
@@ -49,6 +53,10 @@ class Case:
         staff = self.problem.staff
         runs = (run for run in (self.done_runs() if staff else ()) if run.person in staff)
         return [(run, self.sequences.attendance(run)) for run in runs]
+
+    @cached_property
+    def planned_attended(self) -> list[tuple[Run, Attendance]]:
+        return [(run, attendance) for run, attendance in self.attended if not run.is_fact]
 
     def timed(self, entry: ScheduledOperation) -> str:
         return f"{named(entry)} ({self.words.span(entry.start, entry.end)})"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from math import inf
 from time import perf_counter
 from typing import Literal
 
@@ -17,6 +18,8 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.graph.facts import held_by_facts
+from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.models.cpsat.constraints import add_constraints
@@ -58,18 +61,45 @@ def can_complete(
     partial: Schedule | HasSchedule | Iterable[ScheduledOperation],
     time_limit: float = 60,
 ) -> Verdict:
-    """Whether the other operations can be scheduled around these."""
+    """Whether the other operations can be scheduled around these, and after any facts."""
     given = Schedule(list(partial)) if isinstance(partial, Iterable) else partial
     given = as_schedule(given, problem)
     if not (stand_ins := StandIns.of(problem, given.cut_short)):
         return Verdict("no")
-    entries = [*given.operations, *stand_ins.entries]
+    if (past := _past(problem, given)) is None:
+        return Verdict("no")
+    if not _come_first(problem, past):
+        return Verdict("unknown")
+    entries = [*(entry for entry in given.operations if not entry.actual), *stand_ins.entries]
     moments = [time for entry in entries for time in (entry.start, entry.end)]
     facts = {entry.job for entry in stand_ins.entries}
     # Entries tell people apart, so each is a crew of one.
     crews = [(person,) for person, machines in problem.staff.items() if machines]
-    shop = build_shop(stand_ins.extended, moments=moments, facts=facts, crews=crews)
-    return _ask(shop, shop.horizon, entries, stand_ins, time_limit)
+    shop = build_shop(stand_ins.extended, past, moments, facts, crews)
+    verdict = _ask(shop, shop.horizon, entries, stand_ins, time_limit)
+    latest = max((entry.start for entry in past.started.values()), default=-inf)
+    has_plans_among_facts = any(entry.start < latest for entry in entries)
+    return Verdict("unknown") if has_plans_among_facts and not verdict else verdict
+
+
+def _past(problem: Problem, given: Schedule) -> Past | None:
+    """None if the facts cannot be."""
+    work, facts = problem.work_by_step(), [entry for entry in given.operations if entry.actual]
+    facts.sort(key=lambda entry: (entry.start, entry.end))
+    started = {(entry.job, entry.step): entry for entry in facts}
+    if len(started) < len(facts) or any(
+        s not in work or e.end < e.start for s, e in started.items()
+    ):
+        return None
+    families = {entry.machine: work[step].family for step, entry in started.items()}
+    return Past(0, started, (), families, held_by_facts(problem, facts))
+
+
+def _come_first(problem: Problem, past: Past) -> bool:
+    """In their jobs, and with their whole parallel operations, as the task graph needs."""
+    routes = [[(job.name, step) in past.started for step in job.steps] for job in problem.jobs]
+    groups = [{step in past.started for step in own} for _, own in problem.steps_by_work()]
+    return all(own == sorted(own, reverse=True) for own in routes) and max(map(len, groups)) == 1
 
 
 def can_finish_by(problem: Problem, deadline: Moment, time_limit: float = 60) -> Verdict:
@@ -109,7 +139,9 @@ def _ask(
     status = _solve_interruptibly(solver, v)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         # With every time given, CP-SAT only compares numbers, which it can at any size.
-        is_sure = is_trusted(v) or len(fixed) == shop.problem.operation_count
+        is_sure = (
+            is_trusted(v) or len(fixed) + len(shop.past.started) == shop.problem.operation_count
+        )
         return Verdict("no" if status == cp_model.INFEASIBLE and is_sure else "unknown")
     solution = v.solution(solver)
     own = shop.entries(solution, starts_of(shop.graph, solution))[

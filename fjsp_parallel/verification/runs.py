@@ -33,6 +33,10 @@ class Run(NamedTuple):
     def person(self) -> str | None:
         return self.entries[0].person
 
+    @property
+    def is_fact(self) -> bool:
+        return all(entry.actual for entry in self.entries)
+
 
 class Attendance(NamedTuple):
     """When a run's person may leave, and the time that the two have worked together by then."""
@@ -79,10 +83,23 @@ class Sequences:
         )
         return length
 
+    def time_taken(self, run: Run) -> Time:
+        """In working time. A fact may have taken longer than it should, or been done off shift."""
+        length = exact(self.length(run) or 0)
+        if run.is_fact:
+            start, end, hours = exact(run.start), exact(run.end), self.hours.get(run.machine)
+            length = (
+                max(hours.between(start, end), min(length, end - start)) if hours else end - start
+            )
+        time: Time = plain(length)
+        return time
+
     def attendance(self, run: Run) -> Attendance:
         """It ends with the run at the latest, even if too little work is done by then."""
         stated = [work.attended for work in self.members(run)]
-        needed = exact(self.length(run) or 0)
+        if run.is_fact and None in stated:
+            return Attendance(exact(run.end), exact(self.time_taken(run)))
+        needed = exact(run.end) - exact(run.start) if run.is_fact else exact(self.length(run) or 0)
         if None not in stated:
             needed = min(needed, max(exact(time or 0) for time in stated))
         both = [self.hours[name] for name in (run.machine, run.person) if name in self.hours]
@@ -99,7 +116,7 @@ class Sequences:
 
     def keeps_setup(self, earlier: Run, later: Run) -> bool:
         needed = self.setup(earlier, later)
-        return not needed or self.time_between(earlier, later) >= exact(needed)
+        return not needed or later.is_fact or self.time_between(earlier, later) >= exact(needed)
 
     def with_setups(self, machine: str) -> list[tuple[Run, Time]]:
         """The runs that get done, each with the setup that it needs first."""
@@ -120,7 +137,7 @@ class Sequences:
     def _waits(self, runs: list[Run]) -> Iterator[tuple[Run, Run]]:
         run_of = {(e.job, e.step): run for run in runs if not run.is_cut_short for e in run.entries}
         for earlier, later in precedences(self._problem):
-            if earlier in run_of and later in run_of:
+            if earlier in run_of and later in run_of and not run_of[later].is_fact:
                 yield run_of[earlier], run_of[later]
 
 

@@ -15,7 +15,7 @@ def _eligible_people(case: Case) -> Iterator[Violation]:
         for machine in machines:
             able.setdefault(machine, set()).add(person)
     # Without staff, a name in a schedule is a mere remark.
-    for step, entry in case.entries.items() if case.problem.staff else ():
+    for step, entry in case.planned.items() if case.problem.staff else ():
         work = case.work[step]
         if entry.person is None and entry.machine not in able:
             continue
@@ -45,21 +45,23 @@ def _one_person_for_a_run(case: Case) -> Iterator[Violation]:
 
 
 def _one_run_at_a_time(case: Case) -> Iterator[Violation]:
-    longest: dict[str | None, tuple[Run, ExactTime]] = {}
+    # By person, and by whether facts count, as two of those may overlap.
+    longest: dict[tuple[str | None, bool], tuple[Run, ExactTime]] = {}
     for run, (until, _) in sorted(case.attended, key=lambda own: (own[0].start, own[1].until)):
-        earlier, leaves = longest.get(run.person, (run, exact(run.start)))
+        earlier, leaves = longest.get((run.person, not run.is_fact), (run, exact(run.start)))
         if exact(run.start) < leaves:
             message = (
                 f"{quote(run.person)} attends {case.timed(earlier.entries[0])} until "
                 f"{case.words.moment(plain(leaves))}, and cannot start {case.timed(run.entries[0])}"
             )
             yield breach("person-overlap", message, *earlier.entries, *run.entries)
-        if until >= leaves:
-            longest[run.person] = run, until
+        for key in [(run.person, True), *[(run.person, False)] * (not run.is_fact)]:
+            if key not in longest or until >= longest[key][1]:
+                longest[key] = run, until
 
 
 def _starts_on_shift(case: Case) -> Iterator[Violation]:
-    for run, _ in case.attended:
+    for run, _ in case.planned_attended:
         if (hours := case.sequences.hours.get(run.person or "")) and not hours.works_from(
             run.start
         ):
@@ -68,7 +70,7 @@ def _starts_on_shift(case: Case) -> Iterator[Violation]:
 
 
 def _unbroken_by_the_person(case: Case) -> Iterator[Violation]:
-    for run, (until, _) in case.attended:
+    for run, (until, _) in case.planned_attended:
         hours = case.sequences.hours.get(run.person or "")
         for entry in run.entries if hours else ():
             is_unbroken = case.work[entry.job, entry.step].unbroken

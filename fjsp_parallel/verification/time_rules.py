@@ -10,14 +10,14 @@ from fjsp_parallel.verification.violations import Violation
 
 
 def _starts_in_working_time(case: Case) -> Iterator[Violation]:
-    for entry in case.entries.values():
+    for entry in case.planned.values():
         if (hours := case.sequences.hours.get(entry.machine)) and not hours.works_from(entry.start):
             message = f"{case.timed(entry)} starts while {quote(entry.machine)} is not working"
             yield breach("shift", message, entry)
 
 
 def _unbroken(case: Case) -> Iterator[Violation]:
-    for step, entry in case.entries.items():
+    for step, entry in case.planned.items():
         hours = case.sequences.hours.get(entry.machine) if case.work[step].unbroken else None
         if hours and hours.between(entry.start, entry.end) < exact(entry.end) - exact(entry.start):
             message = f"{case.timed(entry)} may not pause, but {quote(entry.machine)} does"
@@ -27,7 +27,7 @@ def _unbroken(case: Case) -> Iterator[Violation]:
 def _operation_precedence(case: Case) -> Iterator[Violation]:
     for step, operation in case.problem.operations():
         for other in operation.after:
-            earlier, later = case.entries.get(other), case.entries.get(step)
+            earlier, later = case.entries.get(other), case.planned.get(step)
             if earlier and later and later.start < earlier.end:
                 message = f"{case.timed(later)} must wait for {case.timed(earlier)}"
                 yield breach("operation-precedence", message, earlier, later)
@@ -40,7 +40,7 @@ def _waits(case: Case) -> Iterator[Violation]:
     for first, second in dict.fromkeys(precedences(case.problem)):
         earlier, later, wait = (
             case.entries.get(first),
-            case.entries.get(second),
+            case.planned.get(second),
             case.work[first].wait,
         )
         if earlier and later and 0 <= exact(later.start) - exact(earlier.end) < exact(wait):
@@ -51,7 +51,7 @@ def _waits(case: Case) -> Iterator[Violation]:
 
 def _pins(case: Case) -> Iterator[Violation]:
     for step, operation in case.problem.operations():
-        if (pin := operation.pin) and (entry := case.entries.get(step)):
+        if (pin := operation.pin) and (entry := case.planned.get(step)):
             if pin.machine not in (None, entry.machine):
                 wanted = quote(pin.machine)
                 message = f"{named(entry)} is on {quote(entry.machine)}, but pinned to {wanted}"

@@ -14,8 +14,9 @@ from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.verification.batch_rules import BATCH_RULES
 from fjsp_parallel.verification.case import Case, breach, named
+from fjsp_parallel.verification.fact_rules import FACT_RULES
 from fjsp_parallel.verification.hours import Hours
-from fjsp_parallel.verification.runs import own_time
+from fjsp_parallel.verification.runs import Run, own_time
 from fjsp_parallel.verification.staff_rules import STAFF_RULES
 from fjsp_parallel.verification.time_rules import TIME_RULES
 from fjsp_parallel.verification.violations import Violation
@@ -61,7 +62,7 @@ def _no_operation_missing(case: Case) -> Iterator[Violation]:
 
 
 def _eligible_machines(case: Case) -> Iterator[Violation]:
-    for entry in (*case.entries.values(), *case.cut_short):
+    for entry in (*case.planned.values(), *case.cut_short):
         work = case.work.get((entry.job, entry.step))
         if work and entry.machine not in (options := work.options):
             allowed = ", ".join(map(quote, options))
@@ -79,7 +80,7 @@ def _durations(case: Case) -> Iterator[Violation]:
     }
     hours = case.sequences.hours
     attendance = {(e.job, e.step): own for run, own in case.attended for e in run.entries}
-    for step, entry in case.entries.items():
+    for step, entry in case.planned.items():
         duration = in_batch.get(step, own_time(case.work[step], entry))
         if duration is None:
             continue
@@ -104,28 +105,31 @@ def _takes(hours: Hours | None, start: ExactTime, end: Time, length: ExactTime) 
 def _one_at_a_time(case: Case) -> Iterator[Violation]:
     """Each run is named with the longest one it runs into, which keeps the list linear."""
     for machine, runs in case.runs.items():
-        longest = None
+        longest: Run | None = None
+        longest_planned: Run | None = None
         for run in () if machine in case.problem.unlimited else runs:
-            if longest and run.start < longest.end:
-                pair = f"{case.timed(longest.entries[0])} and {case.timed(run.entries[0])}"
+            if (other := longest_planned if run.is_fact else longest) and run.start < other.end:
+                pair = f"{case.timed(other.entries[0])} and {case.timed(run.entries[0])}"
                 message = f"{pair} overlap on {quote(machine)}"
                 message += ", and are not in one batch" * (machine in case.problem.batching)
-                yield breach("machine-overlap", message, *longest.entries, *run.entries)
+                yield breach("machine-overlap", message, *other.entries, *run.entries)
             if not longest or run.end > longest.end:
                 longest = run
+            if not run.is_fact and (not longest_planned or run.end > longest_planned.end):
+                longest_planned = run
 
 
 def _job_order(case: Case) -> Iterator[Violation]:
     for entries in case.by_job.values():
         for earlier, later in pairwise(entries):
-            if later.start < earlier.end:
+            if later.start < earlier.end and not later.actual:
                 message = f"{case.timed(later)} starts before {case.timed(earlier)} has ended"
                 yield breach("job-order", message, earlier, later)
 
 
 def _no_negative_start(case: Case) -> Iterator[Violation]:
     zero = case.words.moment(0) if case.problem.clock else "time 0"
-    for entry in case.entries.values():
+    for entry in case.planned.values():
         if entry.start < 0:
             yield breach("negative-start", f"{case.timed(entry)} starts before {zero}", entry)
 
@@ -156,7 +160,7 @@ def _job_precedence(case: Case) -> Iterator[Violation]:
         for name in job.after:
             if case.by_job[job.name] and case.by_job[name]:
                 first, last = case.by_job[job.name][0], case.by_job[name][-1]
-                if first.start < last.end:
+                if first.start < last.end and not first.actual:
                     end = case.words.moment(last.end)
                     message = (
                         f"{case.timed(first)} must wait for job {quote(name)}, which ends at {end}"
@@ -167,7 +171,7 @@ def _job_precedence(case: Case) -> Iterator[Violation]:
 def _release_times(case: Case) -> Iterator[Violation]:
     for job in case.problem.jobs:
         for entry in case.by_job[job.name]:
-            if job.release > 0 and entry.start < job.release:
+            if job.release > 0 and entry.start < job.release and not entry.actual:
                 release = case.words.moment(job.release)
                 message = f"{case.timed(entry)} starts before the job's release at {release}"
                 yield breach("release", message, entry)
@@ -175,10 +179,10 @@ def _release_times(case: Case) -> Iterator[Violation]:
 
 def _downtime(case: Case) -> Iterator[Violation]:
     uses = {
-        name: [(run, run.end) for run in case.runs.get(name, ()) if not run.is_cut_short]
+        name: [(r, r.end) for r in case.runs.get(name, ()) if not (r.is_cut_short or r.is_fact)]
         for name in case.problem.downtime
     }
-    for run, attendance in case.attended:
+    for run, attendance in case.planned_attended:
         if run.person in uses:
             uses[run.person].append((run, plain(attendance.until)))
     for name, listed in case.problem.downtime.items():
@@ -227,6 +231,7 @@ _RULES = (
     *TIME_RULES,
     *BATCH_RULES,
     *STAFF_RULES,
+    *FACT_RULES,
 )
 
 

@@ -10,6 +10,7 @@ from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
 def operations_sheet(schedule: Schedule) -> Sheet:
     has_batches, has_people = schedule.has_batches, schedule.has_people
+    has_facts = schedule.has_facts
 
     def row(entry: ScheduledOperation) -> list[Cell]:
         clock = schedule.clock
@@ -24,6 +25,7 @@ def operations_sheet(schedule: Schedule) -> Sheet:
             entry.parallel,
             *[entry.batch] * has_batches,
             *[entry.person] * has_people,
+            *["yes" if entry.actual else None, entry.remaining] * has_facts,
         ]
 
     header: list[Cell] = [
@@ -36,6 +38,7 @@ def operations_sheet(schedule: Schedule) -> Sheet:
         "parallel",
         *["batch"] * has_batches,
         *["person"] * has_people,
+        *["actual", "remaining"] * has_facts,
     ]
     rows = list(map(row, schedule.operations))
     if schedule.cut_short:

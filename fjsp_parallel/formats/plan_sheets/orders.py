@@ -11,6 +11,7 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time, exact, plain
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.report.orders import MAIN_DETAILS, detail_names, worst_first
+from fjsp_parallel.report.reasons import reasons
 from fjsp_parallel.schedule.plan import Schedule
 
 
@@ -18,7 +19,7 @@ def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
     clock, starts, ends = problem.clock, _job_starts(schedule), schedule.job_ends()
     words, details = Wording(clock), detail_names(problem)
     main = [name for name in details if name in MAIN_DETAILS]
-    others = details[len(main) :]
+    others, why = details[len(main) :], reasons(problem, schedule).by_job
 
     def over(job: Job) -> Time:
         time: Time = 0 if job.due is None else plain(exact(ends[job.name]) - exact(job.due))
@@ -44,6 +45,7 @@ def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
             "weight": None if "priority" in main or job.weight == 1 else job.weight,
             "nest": ", ".join(nests) or None,
             "after": "; ".join(job.after) or None,
+            "why late": why.get(job.name),
         }
 
     jobs = worst_first(problem, schedule)
@@ -59,6 +61,8 @@ def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
         for key in ("planned finish", "planned start"):
             if isinstance(moment := record[key], datetime) and not moment.second:
                 sheet.looks[number, keys.index(key)] = "day and time"
+        if record["why late"]:
+            sheet.looks[number, keys.index("why late")] = "wrapped"
         if record["late by"]:
             sheet.looks |= {(number, keys.index(key)): "late" for key in ("order", "late by")}
     return sheet

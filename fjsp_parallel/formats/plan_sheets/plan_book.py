@@ -1,9 +1,11 @@
 """Which sheets a plan's workbook has, and its summary."""
 
+from fjsp_parallel.formats.plan_sheets.changes import change_sheets
 from fjsp_parallel.formats.plan_sheets.load import load_sheet
 from fjsp_parallel.formats.plan_sheets.operations import operations_sheet
 from fjsp_parallel.formats.plan_sheets.orders import jobs_sheet, orders_sheet, shown
 from fjsp_parallel.formats.plan_sheets.people import people_sheets
+from fjsp_parallel.formats.plan_sheets.progress import progress_sheet
 from fjsp_parallel.formats.plan_sheets.work_lists import daily_work_lists, work_lists
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
@@ -11,13 +13,16 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.report.load import daily_load
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.report.summary import figures, verdict_lines
+from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Sequences
 
 _CLAIMS = ("status", "method", "objective", "value", "lower_bound", "makespan")
 
 
-def schedule_to_sheets(problem: Problem, schedule: Schedule) -> list[Sheet]:
+def schedule_to_sheets(
+    problem: Problem, schedule: Schedule, changes: Changes | None = None
+) -> list[Sheet]:
     sequences, sheets = Sequences(problem, schedule), [operations_sheet(schedule)]
     if load := daily_load(problem, sequences, schedule.makespan):
         lists = daily_work_lists(problem, schedule, sequences)
@@ -28,21 +33,25 @@ def schedule_to_sheets(problem: Problem, schedule: Schedule) -> list[Sheet]:
             sheets.append(orders_sheet(problem, schedule))
     if problem.staff:
         sheets[2:2] = people_sheets(problem, Roster(problem, schedule, sequences))
-    return [*sheets, _summary(problem, schedule)]
+    sheets += change_sheets(changes) if changes else []
+    return [*sheets, progress_sheet(problem, schedule), _summary(problem, schedule, changes)]
 
 
-def _summary(problem: Problem, schedule: Schedule) -> Sheet:
+def _summary(problem: Problem, schedule: Schedule, changes: Changes | None) -> Sheet:
     """The first rows are read back."""
     rows: list[list[Cell]] = [["problem", problem.name]]
     rows += [[name.replace("_", " "), getattr(schedule, name)] for name in _CLAIMS]
     if clock := problem.clock:
         rows += [["clock start", clock.start], ["clock unit", clock.unit]]
         rows.append(["finishes", shown(clock, schedule.makespan)])
+    if schedule.now is not None:
+        rows.append(["now", schedule.now])
     sheet = PrintedSheet("Summary", rows, is_derived=True, is_list=False)
     sheet.looks |= {(0, 0): "heading", (0, 1): "heading"}
     in_words = [f"{name}: {value}" for name, value in figures(problem, schedule).items()]
     for title, lines in (
         ("in words", [*in_words, *verdict_lines(problem, schedule)]),
+        ("what changed", changes.lines() if changes else ()),
         ("how it was read", problem.provenance.lines),
     ):
         rows += [[]] * bool(lines)

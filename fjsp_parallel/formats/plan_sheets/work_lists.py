@@ -97,7 +97,7 @@ def _daily_records(
         is_away = machine in problem.unlimited
         for run, setup in sequences.with_setups(machine):
             start, end = (shown(clock, time, to_the_minute=True) for time in (run.start, run.end))
-            takes = (length if is_away else work_length)(sequences.length(run) or 0)
+            takes = (length if is_away else work_length)(sequences.time_taken(run))
             full = fullness(problem, sequences, run)
             for place, entry in enumerate(run.entries):
                 step, details = (entry.job, entry.step), jobs[entry.job].details

@@ -37,6 +37,8 @@ def layout_lines(book: Book) -> Iterator[str]:
     for table in book.tables:
         if table.rows and (said := _columns(book, table)):
             yield f"{table.sheet.name or 'Columns'}: {said}."
+    if book.progress:
+        yield f"{book.progress.name}: no part of the problem; only a replan reads it."
     if book.unused:
         names = (quote(sheet.name) + " (hidden)" * sheet.is_hidden for sheet in book.unused)
         yield f"Sheets not used: {listed(names)}."

@@ -29,6 +29,7 @@ class Book:
     settings: Sheet | None
     unused: list[Sheet]
     by_part: bool = False
+    progress: Sheet | None = None
     # In the wide layout, each machine's column.
     machine_columns: dict[str, int] = field(default_factory=dict)
     # By sheet of staff: where it is a matrix, the columns of its work centres or machines.
@@ -72,9 +73,15 @@ def open_book(sheets: Sequence[Sheet], options: ReadOptions) -> Book:
             table = Table.find(sheet, SIDE_ROLES[kind], 0, meanings)
             side[kind] += [table] if table else []
     settings = next((sheet for kind, sheet, _ in found if kind == "settings"), None)
-    read = [main.sheet, settings, *(table.sheet for tables in side.values() for table in tables)]
+    progress = next((sheet for kind, sheet, _ in found if kind == "progress"), None)
+    read = [
+        main.sheet,
+        settings,
+        progress,
+        *(table.sheet for tables in side.values() for table in tables),
+    ]
     unused = [s for s in sheets if (s.rows or s.is_hidden) and not any(s is own for own in read)]
-    book = Book(main, side, settings, unused)
+    book = Book(main, side, settings, unused, progress=progress)
     _join_orders(book)
     _require_told_columns(book, meanings)
     return book
@@ -94,6 +101,8 @@ def _operations_table(found: list[Found], chosen: str | None) -> Table:
         raise InputError(f"the sheets {names} all hold operations; pick one with --sheet")
     if tables:
         return tables[0]
+    if not offered and any(kind == "progress" for kind, _, _ in found):
+        raise InputError("this file holds progress, but a problem is needed here")
     if not offered:
         raise InputError(
             "no header row was found; it needs 'job', 'step', "

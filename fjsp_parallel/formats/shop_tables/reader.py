@@ -107,7 +107,9 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
             staff=people.machines,
             objective=settings.objective or _natural_objective(book, scale),
             centres=plant.centres,
-            provenance=Provenance(tuple(map(printable, lines)), start),
+            provenance=Provenance(
+                tuple(map(printable, lines)), start, book.progress.name if book.progress else None
+            ),
         )
     except InputError as error:
         places = built.places | hours.places | plant.places

@@ -3,7 +3,7 @@
 from fjsp_parallel.errors import Fault, InputError
 from fjsp_parallel.formats.tables import headers
 from fjsp_parallel.formats.tables.cell_values import is_date, is_number
-from fjsp_parallel.formats.tables.headers import JOB_FIELDS, WORK_TIMES
+from fjsp_parallel.formats.tables.headers import JOB_FIELDS, WORK_TIMES, role_of
 from fjsp_parallel.formats.tables.sheet import Sheet, cell_text
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import SHEETS, key_of
@@ -27,6 +27,8 @@ def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
     table, named = Table.find(sheet, headers.OPERATIONS, 1, meanings), kind_by_name(sheet)
     if not any(cell_text(cell) for cells in sheet.rows for cell in cells):
         return "other", sheet, None
+    if is_progress(sheet):
+        return "progress", sheet, None
     if table and table.has_any("job", "part"):
         is_timed = table.has("machine") and table.has_any(*WORK_TIMES)
         plan = None if table.has_any(*WORK_TIMES) else Table.find(sheet, headers.SCHEDULE)
@@ -42,6 +44,17 @@ def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
     if named:
         return named, sheet, table
     return _kind_by_headers(sheet, table, meanings), sheet, table
+
+
+def is_progress(sheet: Sheet) -> bool:
+    if (table := Table.find(sheet, headers.PROGRESS, 2)) is None or not table.has("step"):
+        return False
+    if key_of(sheet.name) in SHEETS["progress"]:
+        return True
+    own = [table.column[role] for role in ("started", "finished", "remaining") if table.has(role)]
+    is_told = sum(not role_of(table.headers[column], headers.WINDOWS) for column in own) > 1
+    work = Table.find(sheet, headers.OPERATIONS) if is_told else None
+    return bool(work and not work.has_any(*WORK_TIMES) and not kind_by_name(sheet))
 
 
 def kind_by_name(sheet: Sheet) -> str:

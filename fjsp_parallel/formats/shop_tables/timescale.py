@@ -92,7 +92,7 @@ class Timescale:
 
         def moment(cell: Cell) -> Time | None:
             day = cell.date() if are_days and isinstance(cell, datetime) else cell
-            return self._moment(about, day, closing)
+            return self.moment(about, day, closing)
 
         return table.read(column, moment)
 
@@ -137,7 +137,7 @@ class Timescale:
         number = numbers.number(cell, about.role)
         return None if number is None else self._in_plan_unit(exact(number), about.unit)
 
-    def _moment(self, about: TimeColumn, cell: Cell, closing: bool) -> Time | None:
+    def moment(self, about: TimeColumn, cell: Cell, closing: bool) -> Time | None:
         role, clock = about.role, self.clock
         if is_blank(cell):
             return None

@@ -1,7 +1,7 @@
 """Settles the unit of each column of times, and the plan's own unit and start."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date, datetime
 from typing import Literal
@@ -14,7 +14,7 @@ from fjsp_parallel.formats.shop_tables.timescale import TimeColumn, Timescale, c
 from fjsp_parallel.formats.tables.cell_values import Numbers, has_own_unit, is_date, is_number
 from fjsp_parallel.formats.tables.headers import SIZES, WORK_TIMES
 from fjsp_parallel.formats.tables.settings import Settings, read_settings, start_in_notes
-from fjsp_parallel.formats.tables.sheet import cell_text
+from fjsp_parallel.formats.tables.sheet import Cell, cell_text
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import UNIT_OF, key_of
 from fjsp_parallel.problem.clock import Clock
@@ -105,10 +105,14 @@ def _numeric_columns(table: Table, columns: list[TimeColumn]) -> list[int]:
 
 
 def _day_first(book: Book, columns: list[TimeColumn]) -> bool | None:
-    """If the dates that leave no doubt agree. Dots, as in 8.1.2027, put the day first."""
     cells = [cell for column in columns if column.sort == "moment" for cell in column.cells]
     for table in (*book.side["calendar"], *book.side["holidays"]):
         cells += [cell for column in table.column.values() for cell in table.distinct(column)]
+    return day_order(cells)
+
+
+def day_order(cells: Iterable[Cell]) -> bool | None:
+    """Whether the day is first, if the dates that leave no doubt agree. Dots put it first."""
     texts = [cell_text(cell) for cell in cells if isinstance(cell, str)]
     shown = set(map(shows_day_first, texts)) - {None}
     if not shown and any(re.match(r"\d\d?\.\d\d?\.\d{4}", text) for text in texts):

@@ -36,7 +36,14 @@ SCHEDULE: Roles = {
     "job": ("job", "part"),
     **MACHINE,
     **_roles("step", "start", "end", "batch", "parallel", "starts at", "ends at", "cut short"),
-    **_roles("person"),
+    **_roles("person", "actual", "remaining"),
+}
+PROGRESS: Roles = {
+    "job": ("job",),
+    **MACHINE,
+    **_roles("part", "step", "person", "remaining", "status"),
+    "started": ("started", "start"),
+    "finished": ("finished", "end"),
 }
 WINDOWS: Roles = {**MACHINE, **_roles("start", "end", "date", "person")}
 SETUPS: Roles = {**MACHINE, **_roles("from", "to"), "duration": ("setup", "duration")}
@@ -65,6 +72,9 @@ _TIMED = (
     "start",
     "end",
     "pin start",
+    "started",
+    "finished",
+    "remaining",
 )
 _BRACKETS = re.compile(r"[(\[（](.*?)[)\]）]")
 _SUFFIX = re.compile(r"(name|names|id|ids|number|num|no|nr|nummer|code|s)$")

@@ -6,7 +6,17 @@ from typing import Literal
 from fjsp_parallel.formats.tables.sheet import Sheet
 
 Look = Literal[
-    "heading", "bold", "late", "time", "day and time", "day", "hours", "share", "wrapped"
+    "heading",
+    "bold",
+    "late",
+    "time",
+    "day and time",
+    "day",
+    "hours",
+    "share",
+    "wrapped",
+    "to fill in",
+    "time to fill in",
 ]
 Rule = Literal["thick", "thin"]
 

@@ -12,10 +12,11 @@ from fjsp_parallel.formats.tables.cell_values import Numbers, date_in, is_number
 from fjsp_parallel.formats.tables.settings import read_settings
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table, raise_faults
+from fjsp_parallel.formats.tables.vocabulary import WORDS
 from fjsp_parallel.problem.clock import UNITS, Clock
 from fjsp_parallel.problem.dates import either_way, midnight
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.times import Time, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
 _MOST_ROWS_FOR_THE_CLOCK = 200
@@ -32,6 +33,8 @@ def schedule_from_sheets(
     _settle_batch_column(table, problem)
     if problem and not problem.staff:
         table.give_up("person")
+    if not (table.has("actual") and _has_only_flags(table, table.column["actual"])):
+        table.give_up("actual", "remaining")
     table.ask_about_rivals()
     numbers = Numbers.of(table, [table.column[role] for role in numeric], decimal)
     jobs = _by_trimmed(job.name for job in problem.jobs) if problem else {}
@@ -40,7 +43,7 @@ def schedule_from_sheets(
     entries: list[ScheduledOperation] = []
     cut_short: list[ScheduledOperation] = []
     job = ""
-    for row, named, step, machine, start, end, parallel, batch, person, is_cut_short in zip(
+    for row, named, step, machine, start, end, parallel, batch, person, is_cut_short, fact in zip(
         table.select(),
         table.names("job"),
         table.read(table.column["step"], step_in),
@@ -51,6 +54,7 @@ def schedule_from_sheets(
         table.names("batch"),
         table.names("person"),
         table.flags("cut short"),
+        _facts(table, numbers),
         strict=True,
     ):
         job = named or job
@@ -65,12 +69,28 @@ def schedule_from_sheets(
                 parallel or None,
                 batch or None,
                 people.get(person, person) or None,
+                *fact,
             )
             (cut_short if is_cut_short else entries).append(entry)
     raise_faults([table])
     by_tardiness = ["objective", "tardiness"] in [row[:2] for row in summary.rows]
     objective = "tardiness" if by_tardiness else "makespan"
-    return Schedule(entries, objective=objective, cut_short=cut_short, clock=clock)  # type: ignore[arg-type]
+    stated = (row[1] for row in summary.rows if row[:1] == ["now"] and row[1:])
+    now = next((plain(cell) for cell in stated if isinstance(cell, int | float)), None)
+    return Schedule(entries, objective=objective, cut_short=cut_short, clock=clock, now=now)  # type: ignore[arg-type]
+
+
+def _has_only_flags(table: Table, column: int) -> bool:
+    """Somebody's own column "Actual" may well hold times."""
+    return all(
+        cell_text(c).casefold() in WORDS["yes"] | WORDS["no"] for c in table.distinct(column)
+    )
+
+
+def _facts(table: Table, numbers: Numbers) -> list[tuple[bool, Time | None]]:
+    left = table.read(table.column.get("remaining"), lambda cell: numbers.number(cell, "time"))
+    pairs = zip(table.flags("actual"), left, strict=True)
+    return [(True, time) if is_fact else (False, None) for is_fact, time in pairs]
 
 
 def _settle_batch_column(table: Table, problem: Problem | None) -> None:

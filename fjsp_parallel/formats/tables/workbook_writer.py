@@ -15,10 +15,11 @@ from fjsp_parallel.formats.tables.workbook import OURS
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _DAY = "ddd d mmm yyyy"
-_WIDEST, _PADDING = 50, 2.5
+_WIDEST, _DATE_WIDTH, _PADDING = 50, 16, 2.5
 _LETTERS_ACROSS_UPRIGHT_PAGE = 125
 _ROWS_WITH_CHOICES = 2000
 _SPACED = {"align": "left", "indent": 1}
+_TO_FILL_IN = {"bg_color": "#FFF9E0", "border": 1, "border_color": "#D5DAE0"}
 _LOOKS: dict[str | None, dict[str, Any]] = {
     None: {},
     "heading": {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"},
@@ -30,6 +31,8 @@ _LOOKS: dict[str | None, dict[str, Any]] = {
     "hours": {"num_format": "0.0"},
     "share": {"num_format": "0%"},
     "wrapped": {"text_wrap": True},
+    "to fill in": _TO_FILL_IN,
+    "time to fill in": _TO_FILL_IN,
 }
 _RULES: dict[str | None, dict[str, Any]] = {
     None: {},
@@ -91,7 +94,7 @@ class _SheetWriter:
             is_for_reading = self.sheet.is_derived or not self.sheet.is_list
             form, width = (
                 "General" if is_for_reading and not look else None,
-                min(len(str(cell)), 10),
+                _DATE_WIDTH if look == "time to fill in" else min(len(str(cell)), 10),
             )
         if (key := (form, look, rule)) not in self._styles:
             own = {"num_format": form, **_SPACED} if form else {"align": "right"}

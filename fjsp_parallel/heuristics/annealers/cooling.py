@@ -34,7 +34,7 @@ _QUENCH = 0.88
 # From this share on a chain's best is its own, and no longer the solution that it started from.
 _FORGETTING = 0.6
 _CULLS = 10
-_NO_DATES = DueDates(indices([]), ints([]), ints([]))
+NO_DATES = DueDates(indices([]), ints([]), ints([]))
 
 
 class Recipe(NamedTuple):
@@ -64,7 +64,7 @@ Chain = TypeVar("Chain", bound=Walking)
 
 def last_arguments(graph: TaskGraph) -> tuple[Any, ...]:
     """Like those that follow the chain's in a call of the kernel."""
-    return Energy(new_charges(graph, _NO_DATES), 0, 0.0, 0.0, np.zeros(0)), 0.0, 0, ints([0])
+    return Energy(new_charges(graph, NO_DATES), 0, 0.0, 0.0, np.zeros(0)), 0.0, 0, ints([0])
 
 
 class Cooling(ABC, Generic[Chain]):
@@ -79,7 +79,7 @@ class Cooling(ABC, Generic[Chain]):
         kernel, arguments = call
         self.walk = load_kernel(search, kernel, *arguments)
         self.effort = _INTERPRETED_EFFORT if self.walk is kernel.interpreted else _EFFORT
-        dates = steering_dates(shop) if search.for_tardiness else _NO_DATES
+        dates = steering_dates(shop) if search.for_tardiness else NO_DATES
         self.charges, self.unit = new_charges(shop.graph, dates), mean_duration(shop.graph)
         self.weight = float(shop.due_dates.weight.mean()) if len(shop.due_dates.task) else 1.0
 

@@ -4,13 +4,11 @@ from math import log
 
 from fjsp_parallel.graph.tasks import Attendance, Ints
 from fjsp_parallel.heuristics.annealers.energy import Best, Energy, tardiness_of
-from fjsp_parallel.heuristics.staff.floor import Floor, next_run, occupy, open_floor, set_times
+from fjsp_parallel.heuristics.staff.floor import Floor, advance, copy_line, open_floor
 from fjsp_parallel.heuristics.staff.lineup import (
     CURSOR,
     NOTED,
     Lineup,
-    StaffShop,
-    new_label,
     sort_by_start,
     take_back,
 )
@@ -39,18 +37,18 @@ def anneal_staff(
     shop, lineup, floor, count = mover.shop, mover.lineup, mover.floor, len(mover.lineup.turns)
     cursor, tried = lineup.state[CURSOR], 0
     open_floor(shop, floor)
-    _advance(shop, lineup, floor, 0, count)
+    advance(shop, lineup, floor, 0, count)
     while True:
         sort_by_start(lineup)
         open_floor(shop, floor)
-        _advance(shop, lineup, floor, 0, count)
+        advance(shop, lineup, floor, 0, count)
         _keep_if_best(lineup, energy, best, attendance)
         if effort <= 0 or halt[0]:
             return tried
         find_slack(shop, lineup, slack, energy)
         open_floor(shop, floor)
         open_floor(shop, trial_floor)
-        cursor = _advance(shop, lineup, floor, 0, cursor)
+        cursor = advance(shop, lineup, floor, 0, cursor)
         _match(lineup, floor, trial_floor, 0, cursor)
         while cursor < count and effort > 0 and not halt[0]:
             turn = lineup.turns[cursor]
@@ -73,23 +71,11 @@ def anneal_staff(
                     find_first_ready(lineup, slack, cursor, reached)
                 lineup.state[NOTED] = 0
                 effort, tried = effort - (reached - cursor) // 2, tried + 1
-            stop = _advance(shop, lineup, floor, cursor, cursor + 1)
+            stop = advance(shop, lineup, floor, cursor, cursor + 1)
             _match(lineup, floor, trial_floor, cursor, stop)
             cursor, effort = stop, effort - 4
-        _advance(shop, lineup, floor, cursor, count)
+        advance(shop, lineup, floor, cursor, count)
         cursor = lineup.state[CURSOR] = cursor % count
-
-
-def _advance(shop: StaffShop, lineup: Lineup, floor: Floor, place: int, stop: int) -> int:
-    """Times whole runs up to this place or beyond, and gives each a label of its own."""
-    while place < stop:
-        turn, run = lineup.turns[place], next_run(shop, lineup, floor, place)
-        person, label = occupy(shop, floor, turn.machine, turn.option, run.stint), new_label(lineup)
-        for member in range(place, run.stop):
-            set_times(lineup, member, run)
-            lineup.turns[member].person, lineup.turns[member].label = person, label
-        place = run.stop
-    return place
 
 
 @inline
@@ -112,9 +98,4 @@ def _keep_if_best(lineup: Lineup, energy: Energy, best: Best, attendance: Attend
     if (tardiness, makespan) >= (best.cost[0], best.cost[1]):
         return
     best.cost[0], best.cost[1] = tardiness, makespan
-    for place in range(len(lineup.turns)):
-        turn = lineup.turns[place]
-        task = turn.task
-        best.option[task], best.end[task] = turn.option, turn.end
-        best.batches.label[task], best.batches.duration[task] = turn.label, turn.duration
-        attendance.start[task], attendance.freed[task] = turn.start, turn.freed
+    copy_line(lineup, best, attendance)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.graph.tasks import Ints
-from fjsp_parallel.heuristics.staff.lineup import UNTIMED, Lineup, StaffShop
+from fjsp_parallel.graph.tasks import Attendance, Ints
+from fjsp_parallel.heuristics.annealers.energy import Best
+from fjsp_parallel.heuristics.staff.lineup import UNTIMED, Lineup, StaffShop, new_label
 from fjsp_parallel.kernels.batches import Fill, fill_of, fits, may_share, with_member
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.staff import Stint, crew_free, earliest_stint, take_person
@@ -113,3 +114,24 @@ def set_times(lineup: Lineup, place: int, run: Run) -> None:
     turn.ready, turn.duration = run.ready, run.duration
     turn.start, turn.freed, turn.end = run.stint
     lineup.end[turn.task] = turn.end
+
+
+def advance(shop: StaffShop, lineup: Lineup, floor: Floor, place: int, stop: int) -> int:
+    """Times whole runs up to this place or beyond, and gives each a label of its own."""
+    while place < stop:
+        turn, run = lineup.turns[place], next_run(shop, lineup, floor, place)
+        person, label = occupy(shop, floor, turn.machine, turn.option, run.stint), new_label(lineup)
+        for member in range(place, run.stop):
+            set_times(lineup, member, run)
+            lineup.turns[member].person, lineup.turns[member].label = person, label
+        place = run.stop
+    return place
+
+
+def copy_line(lineup: Lineup, best: Best, attendance: Attendance) -> None:
+    for place in range(len(lineup.turns)):
+        turn = lineup.turns[place]
+        task = turn.task
+        best.option[task], best.end[task] = turn.option, turn.end
+        best.batches.label[task], best.batches.duration[task] = turn.label, turn.duration
+        attendance.start[task], attendance.freed[task] = turn.start, turn.freed

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.batch_rules import no_batches
+from fjsp_parallel.graph.rules import no_rules
 from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.staff_rules import no_staff
 from fjsp_parallel.graph.tasks import BatchRules, Ints, Rules, Solution, Staffing, TaskGraph, ints
 from fjsp_parallel.heuristics.annealers.records import Records, record_type
 from fjsp_parallel.heuristics.run_table import runs_in_order
@@ -40,11 +42,11 @@ class Lineup(NamedTuple):
 
 
 def staff_shop(shop: ShopGraph) -> StaffShop:
-    assert shop.graph.rules is not None
-    assert shop.staffing is not None
-    batching = shop.batching or no_batches(shop.graph)
-    rules = shop.graph.rules
-    return StaffShop(shop.graph, rules, batching, shop.staffing, int(rules.setup_table.max()))
+    """Any shop can be seen as one, with rules, batches and staff that bind nothing."""
+    rules = shop.graph.rules or no_rules(shop.graph)
+    graph = shop.graph._replace(rules=rules)
+    batching, staffing = shop.batching or no_batches(graph), shop.staffing or no_staff(graph, rules)
+    return StaffShop(graph, rules, batching, staffing, int(rules.setup_table.max()))
 
 
 def empty_lineup(count: int) -> Lineup:

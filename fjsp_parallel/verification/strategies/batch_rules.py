@@ -6,9 +6,9 @@ from typing import Any, get_args
 from hypothesis import strategies as st
 
 from fjsp_parallel.problem.batching import Batching, BatchTime
+from fjsp_parallel.problem.changing import changed_work
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.verification.strategies.changes import changed_work
 from fjsp_parallel.verification.strategies.times import Times
 
 BATCH_RULES = ("batches",)

@@ -1,0 +1,211 @@
+"""Splits the time from a job's release to its end into its work and its waits."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+from heapq import nlargest
+from itertools import accumulate
+from typing import Literal, NamedTuple
+
+from fjsp_parallel.explaining.timelines import (
+    AWAY,
+    DOWN,
+    FREE,
+    MACHINE_OFF,
+    PERSON_OFF,
+    Floor,
+    Spans,
+    Timeline,
+)
+from fjsp_parallel.problem.jobs import Job, Step
+from fjsp_parallel.problem.times import ExactTime, exact
+from fjsp_parallel.verification.runs import Run, member_key, precedences
+
+Cause = Literal["work", "machine", "person", "shift", "downtime", "setup", "wait", "job", "idle"]
+Key = tuple[Cause, str | None]  # a cause, and the machine, person or job that it lies with
+# By state of a timeline: the cause, and whether it lies with the person.
+_CAUSES: tuple[tuple[Cause, bool], ...] = (
+    ("shift", False),
+    ("downtime", False),
+    ("machine", False),
+    ("setup", False),
+    ("shift", True),
+    ("downtime", True),
+    ("person", True),
+)
+_MOST_AHEAD = 3
+
+
+class _Hold(NamedTuple):
+    """Something that keeps a step from starting before `until`."""
+
+    until: int
+    key: Key
+
+
+class Split(NamedTuple):
+    times: Counter[Key]  # in ticks
+    ahead: dict[Key, Counter[str]]  # the jobs that it stood behind, and about how long
+
+
+class Causes:
+    def __init__(self, floor: Floor) -> None:
+        problem, self.floor = floor.problem, floor
+        self.work, self.jobs = problem.work_by_step(), {job.name: job for job in problem.jobs}
+        runs = (run for own in floor.runs.values() for run, _ in own)
+        self.run = {(e.job, e.step): run for run in runs for e in run.entries}
+        self.before: dict[Step, list[Step]] = {}
+        for earlier, later in precedences(problem):
+            self.before.setdefault(later, []).append(earlier)
+        self.pinned = {
+            s for s, item in problem.operations() if item.pin and item.pin.start is not None
+        }
+        self._queue = cache(self._runs_of)
+
+    def split(self, job: Job) -> Split:
+        ticks, split = self.floor.ticks, Split(Counter(), {})
+        time = ticks(job.release)
+        for step in ((job.name, number) for number in job.steps):
+            run = self.run[step]
+            start, end = ticks(run.start), ticks(run.end)
+            if time < start:
+                self._waiting(split, step, time, start)
+            if max(time, start) < end:
+                self._running(split, run, max(time, start), end)
+            time = max(time, end)
+        return split
+
+    def _waiting(self, split: Split, step: Step, time: int, start: int) -> None:
+        """First for other work, and then for its machine and person."""
+        run, own = self.run[step], member_key(self.work[step], step)
+        members = [(entry.job, entry.step) for entry in run.entries]
+        partners = [other for other in members if member_key(self.work[other], other) == own]
+        holds = self._holds(step, step)
+        holds += sorted(
+            hold for other in partners if other != step for hold in self._holds(other, step)
+        )
+        for until, key in holds:
+            if (until := min(until, start)) > time:
+                split.times[key] += until - time
+                time = until
+        if not self.pinned.isdisjoint(members):
+            split.times["idle", None] += start - time
+        elif time < start:
+            self._queueing(split, run, time, start, [m for m in members if m not in partners])
+
+    def _holds(self, step: Step, waiting: Step) -> list[_Hold]:
+        """Its own job's wait comes first, then the job that is last to be done, then its wait."""
+        ticks, holds = self.floor.ticks, []
+        ends = [(exact(self.run[s].end), s) for s in self._needed(step)]
+        for end, earlier in sorted(ends, key=lambda pair: (pair[1][0] != waiting[0], -pair[0])):
+            cooled = ticks(end + exact(self.work[earlier].wait))
+            if step != waiting:  # to a partner's job, all of it is one
+                holds.append(_Hold(cooled, ("job", step[0])))
+            else:
+                holds += [
+                    _Hold(ticks(end), ("job", earlier[0])),
+                    _Hold(cooled, ("wait", earlier[0])),
+                ]
+        return [*holds, _Hold(ticks(self.jobs[step[0]].release), ("job", step[0]))]
+
+    def _needed(self, step: Step) -> Iterator[Step]:
+        """Also what a fact before it has skipped."""
+        direct = self.before.get(step, ())
+        yield from direct
+        seen, facts = set(direct), [earlier for earlier in direct if self.run[earlier].is_fact]
+        while facts:
+            for earlier in self.before.get(facts.pop(), ()) if not self.run[step].is_fact else ():
+                if earlier not in seen and self.run[earlier].is_fact:
+                    facts.append(earlier)
+                elif earlier not in seen:
+                    yield earlier
+                seen.add(earlier)
+
+    def _queueing(self, split: Split, run: Run, time: int, start: int, others: list[Step]) -> None:
+        person = run.person if id(run) in self.floor.freed else None
+        timeline = self.floor.timeline(run.machine, person)
+        *held, free = timeline.between(time, start)
+        for (cause, is_persons), length in zip(_CAUSES, held, strict=True):
+            if length:
+                split.times[key := (cause, person if is_persons else run.machine)] += length
+                if cause in ("machine", "person"):
+                    self._note_ahead(split.ahead.setdefault(key, Counter()), key[1], time, start)
+        for since, until, key in sorted(self._unusable(run, time, start, others)) if free else ():
+            if (since := max(since, time)) < (until := min(until, start)):
+                split.times[key] += (length := timeline.between(since, until)[FREE])
+                time, free = until, free - length
+        split.times["idle", run.machine] += free
+
+    def _unusable(
+        self, run: Run, time: int, start: int, others: list[Step]
+    ) -> Iterator[tuple[int, int, Key]]:
+        """Free time is of no use before its batch is there, or too near downtime or a pause."""
+        floor = self.floor
+        if others:
+            last = max(hold for other in others for hold in self._holds(other, ("", 0)))
+            yield time, last.until, last.key
+        is_unbroken = any(work.unbroken for work in floor.sequences.members(run))
+        for name in (run.machine, *[run.person or ""] * (id(run) in floor.freed)):
+            off, down = floor.layers(name)[:2]
+            stops: dict[Cause, Spans] = {
+                "downtime": down,
+                **({"shift": off} if is_unbroken else {}),
+            }
+            for cause, spans in stops.items():
+                for edge in spans.starts[(time < spans.starts) & (spans.starts < start)].tolist():
+                    yield self._too_late_for(run, name, time, edge), edge, (cause, name)
+
+    def _too_late_for(self, run: Run, name: str, time: int, edge: int) -> int:
+        """From then on the run cannot be through with this machine or person by the edge."""
+        floor, sequences = self.floor, self.floor.sequences
+        is_machine, person = name == run.machine, None if name == run.machine else name
+        length = sequences.time_taken(run) if is_machine else sequences.attendance(run).worked
+        needed, hours = floor.scale.ticks(length), floor.hours_only(run.machine, person)
+        return time + bisect_left(
+            range(time, edge), True, key=lambda at: hours.between(at, edge)[FREE] < needed
+        )
+
+    def _note_ahead(self, ahead: Counter[str], name: str | None, time: int, start: int) -> None:
+        starts, reach, runs = self._queue(name or "")
+        first, stop = bisect_right(reach, time), bisect_left(starts, start)
+        longest = nlargest(_MOST_AHEAD, runs[first + 1 : stop])
+        for _, since, until, jobs in (*runs[first : min(stop, first + 1)], *longest):
+            if (length := min(until, start) - max(since, time)) > 0:
+                ahead.update(dict.fromkeys(jobs, length))
+
+    def _runs_of(
+        self, name: str
+    ) -> tuple[list[int], list[int], list[tuple[int, int, int, list[str]]]]:
+        """Their starts, the latest end so far, and each one's length, start, end and jobs."""
+        floor, ticks, rows = self.floor, self.floor.ticks, []
+        is_person = name in floor.duties
+        for run in floor.duties[name] if is_person else floor.sequences.by_machine[name]:
+            end: ExactTime = floor.freed[id(run)] if is_person else exact(run.end)
+            length = floor.scale.ticks(floor.sequences.length(run) or 0)
+            rows.append((length, ticks(run.start), ticks(end), [e.job for e in run.entries]))
+        return [row[1] for row in rows], list(accumulate((row[2] for row in rows), max)), rows
+
+    def _running(self, split: Split, run: Run, start: int, end: int) -> None:
+        floor, pauses = self.floor, Counter[Key]()
+        freed = max(start, floor.ticks(floor.freed[id(run)])) if id(run) in floor.freed else start
+        for since, until, person in ((start, freed, run.person), (freed, end, None)):
+            if since < until and (timeline := floor.hours_only(run.machine, person)).has_pauses:
+                _add_pauses(pauses, timeline, since, until, run)
+        if run.is_fact:  # what cannot have been done on shift was done outside it
+            lacking = floor.scale.ticks(floor.sequences.length(run) or 0) - (
+                end - start - pauses.total()
+            )
+            for key in pauses if run.entries[0].remaining is None else ():
+                pauses[key] -= (used := max(0, min(lacking, pauses[key])))
+                lacking -= used
+        split.times.update(pauses)
+        split.times["work", run.machine] += end - start - pauses.total()
+
+
+def _add_pauses(pauses: Counter[Key], timeline: Timeline, start: int, end: int, run: Run) -> None:
+    times = timeline.between(start, end)
+    for state in (MACHINE_OFF, DOWN, PERSON_OFF, AWAY):
+        if times[state]:
+            cause, is_persons = _CAUSES[state]
+            pauses[cause, run.person if is_persons else run.machine] += times[state]

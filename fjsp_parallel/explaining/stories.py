@@ -1,0 +1,157 @@
+"""An explanation in plain sentences, and what costs the late jobs most."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from fjsp_parallel.explaining.causes import Cause
+from fjsp_parallel.explaining.explanation import Explanation, Part
+from fjsp_parallel.problem.jobs import Job
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.wording import Wording, some
+from fjsp_parallel.schedule.plan import Schedule
+
+_MOST_WAITS, _MOST_RANKED = 4, 8
+
+
+class Cost(NamedTuple):
+    """What one cause costs the late jobs. For none does it count more than the job is late."""
+
+    cause: Cause
+    on: str | None  # a work centre, if the machine has one
+    time: Time
+    jobs: tuple[str, ...]
+
+
+class Teller:
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        self.problem, self.words = problem, Wording(problem.clock)
+        self.length = cache(self.words.rough_length)
+        self.centre = {m: centre for centre, own in problem.centres.items() for m in own}
+        self.partners: dict[str, set[str]] = {}
+        runs: dict[tuple[str | None, ...], set[str]] = {}
+        for entry in schedule.operations:
+            if entry.batch or entry.parallel:
+                key = (entry.batch,) if entry.batch else (None, entry.parallel)
+                runs.setdefault(key, set()).add(entry.job)
+        for jobs in runs.values():
+            for job in jobs:
+                self.partners.setdefault(job, set()).update(jobs)
+
+    def story(self, job: Job, own: Explanation) -> str:
+        return " ".join(
+            filter(None, (self._verdict(job, own), self._alone(job, own), self._time(job, own)))
+        )
+
+    def _verdict(self, job: Job, own: Explanation) -> str:
+        ends = f"{job.name} finishes {self._at(own.end)}"
+        if job.due is None:
+            return f"{ends}."
+        if own.late_by:
+            return f"{ends}, {self.length(own.late_by)} late."
+        spare = plain(exact(job.due) - exact(own.end))
+        return f"{ends}, with {self.length(spare)} to spare." if spare else f"{ends}, just in time."
+
+    def _alone(self, job: Job, own: Explanation) -> str:
+        if job.due is not None and own.late_by and own.alone_end > job.due:
+            by = self.length(plain(exact(own.alone_end) - exact(job.due)))
+            return f"It would be {by} late even in an empty shop."
+        if own.alone_end < own.end:
+            return f"In an empty shop it could finish {self._at(own.alone_end)}."
+        return ""
+
+    def _at(self, time: Time) -> str:
+        return f"{'on' if self.problem.clock else 'at'} {self.words.moment(time, closing=True)}"
+
+    def _time(self, job: Job, own: Explanation) -> str:
+        total = self.length(_total(own.parts))
+        work = self.length(_total(part for part in own.parts if part.cause == "work"))
+        if not (waits := self._waits(job, own.parts)):
+            return f"It never waits: all {total} since its release are work." * bool(own.parts)
+        said = [f"{self.length(time)} {text}" for time, text in waits[:_MOST_WAITS]]
+        if rest := waits[_MOST_WAITS:]:
+            said.append(f"{self.length(plain(sum(exact(time) for time, _ in rest)))} otherwise")
+        listed = "; ".join(said[:-1]) + "; and " * bool(said[1:]) + said[-1]
+        return f"Of the {total} from its release, {work} is work. It waits {listed}."
+
+    def _waits(self, job: Job, parts: Sequence[Part]) -> list[tuple[Time, str]]:
+        """The machines' nights and weekends are one matter to a reader, and so is idle time."""
+        groups: dict[str, list[Part]] = {}
+        for part in parts:
+            if part.cause != "work":
+                groups.setdefault(self._phrase(job, part), []).append(part)
+        return sorted(((_total(own), text) for text, own in groups.items()), reverse=True)
+
+    def _phrase(self, job: Job, part: Part) -> str:
+        on, is_person = part.on, part.on in self.problem.staff
+        match part.cause:
+            case "machine" | "person":
+                return f"for {on}" + f", behind {_and(part.behind)}" * bool(part.behind)
+            case "shift":
+                return f"while {on} is off shift" if is_person else "outside working hours"
+            case "downtime":
+                return f"as {on} is {'away' if is_person else 'down'}"
+            case "setup":
+                return f"for setups on {on}"
+            case "wait":
+                return "as its routing says" if on == job.name else f"as the routing of {on} says"
+            case "job":
+                return f"for {on}" + ", with which it runs" * (
+                    on in self.partners.get(job.name, ())
+                )
+            case _:
+                return "with nothing in its way" if on else "for its pinned start"
+
+    def costs(self, late: Iterable[Explanation]) -> list[Cost]:
+        """The dearest first. A job that is not late counts with all its waiting."""
+        total: dict[tuple[Cause, str | None], dict[str, ExactTime]] = {}
+        for own in late:
+            times: dict[tuple[Cause, str | None], ExactTime] = {}
+            for cause, time, on in ((p.cause, exact(p.time), p.on) for p in own.parts):
+                is_machine = cause in ("machine", "shift", "setup")
+                key = (
+                    cause,
+                    None
+                    if cause == "idle"
+                    else self.centre.get(on or "", on)
+                    if is_machine
+                    else on,
+                )
+                times[key] = times.get(key, 0) + time * (cause != "work")
+            for key in filter(times.get, times):
+                total.setdefault(key, {})[own.job] = min(
+                    times[key], exact(own.late_by) or times[key]
+                )
+        costs = [Cost(*key, plain(sum(own.values())), tuple(own)) for key, own in total.items()]
+        return sorted(costs, key=lambda cost: -cost.time)
+
+    def ranking(self, late: Sequence[Explanation]) -> list[str]:
+        costs = self.costs(late)[:_MOST_RANKED]
+        times = [self.length(cost.time) for cost in costs]
+        return [
+            f"{time:>{max(map(len, times))}}  {self._title(cost)}: {some(cost.jobs, 4)}"
+            for time, cost in zip(times, costs, strict=True)
+        ]
+
+    def _title(self, cost: Cost) -> str:
+        is_person = cost.on in self.problem.staff
+        return {
+            "machine": f"The queue at {cost.on}",
+            "person": f"Waiting for {cost.on}",
+            "shift": f"{cost.on} is off shift",
+            "downtime": f"{cost.on} is {'away' if is_person else 'down'}",
+            "setup": f"Setups at {cost.on}",
+            "wait": f"The waits in the routing of {cost.on}",
+            "job": f"Waiting for {cost.on}",
+            "idle": "Waiting with nothing in the way, or for a pinned start",
+        }[cost.cause]
+
+
+def _total(parts: Iterable[Part]) -> Time:
+    total: Time = plain(sum(exact(part.time) for part in parts))
+    return total
+
+
+def _and(names: Sequence[str]) -> str:
+    return ", ".join(names[:-1]) + " and " * bool(names[1:]) + names[-1]

@@ -1,0 +1,130 @@
+"""What each machine and person is at, as sums over time that any stretch can be read from."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from fjsp_parallel.errors import InputError
+from fjsp_parallel.graph.tasks import Ints
+from fjsp_parallel.graph.ticks import Scale, fixed_moments, setup_times
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import ExactTime, Time, exact
+from fjsp_parallel.problem.working_time import WorkingTime, working_times
+from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.verification.runs import Run, Sequences
+
+# Of several that hold at once, the first counts.
+STATES = MACHINE_OFF, DOWN, MACHINE_BUSY, SETUP, PERSON_OFF, AWAY, PERSON_BUSY, FREE = range(8)
+_MOST_WEEKS, _MOST_TICKS = 5000, 2**60
+
+
+class TooLongError(InputError):
+    """Its calendars are unrolled, and its times held as whole numbers."""
+
+
+class Spans:
+    """Stretches of ticks, which may overlap."""
+
+    def __init__(self, spans: Iterable[tuple[int, int]]) -> None:
+        table = np.array(list(spans), np.int64).reshape(-1, 2)
+        self.starts, self.ends = np.sort(table[:, 0]), np.sort(table[:, 1])
+
+    def cover(self, times: Ints) -> np.ndarray:
+        begun = np.searchsorted(self.starts, times, "right")
+        return np.asarray(begun > np.searchsorted(self.ends, times, "right"))
+
+
+class Timeline:
+    """For a machine, with a person at it or without. `layers` are the states but the last."""
+
+    def __init__(self, layers: Sequence[Spans], until: int) -> None:
+        edges = np.concatenate([[0, until], *(e for own in layers for e in (own.starts, own.ends))])
+        self.edges = np.unique(edges.clip(0, until))
+        self.state = np.full(len(self.edges), FREE)
+        for state in reversed(range(len(layers))):
+            self.state[layers[state].cover(self.edges)] = state
+        lengths = np.zeros((len(self.edges), len(STATES)), np.int64)
+        lengths[np.arange(1, len(self.edges)), self.state[:-1]] = np.diff(self.edges)
+        self._sums, self.has_pauses = lengths.cumsum(axis=0), bool((self.state != FREE).any())
+
+    def between(self, start: int, end: int) -> list[int]:
+        """The time in each state."""
+        first, last = (self.edges.searchsorted((start, end), "right") - 1).tolist()
+        times: list[int] = (self._sums[last] - self._sums[first]).tolist()
+        times[self.state[first]] -= start - int(self.edges[first])
+        times[self.state[last]] += end - int(self.edges[last])
+        return times
+
+
+class Floor:
+    """A valid schedule in ticks, from time 0 on."""
+
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        self.problem, self.sequences = problem, Sequences(problem, schedule)
+        self._hours, makespan = working_times(problem), exact(max(0, schedule.makespan))
+        if any(0 < own.week_length < makespan / _MOST_WEEKS for own in self._hours.values()):
+            raise TooLongError(f"a plan of more than {_MOST_WEEKS:,} weeks cannot be explained")
+        working = {own: own.spans(0, makespan) for own in set(self._hours.values())}
+        self.runs = {m: self.sequences.with_setups(m) for m in problem.machines}
+        self.freed = {
+            id(run): self.sequences.attendance(run).until
+            for own in self.runs.values()
+            for run, _ in own
+            if run.person in problem.staff
+        }
+        times: set[Time | ExactTime] = {t for own in working.values() for span in own for t in span}
+        times.update(time for entry in schedule.operations for time in (entry.start, entry.end))
+        times.update(time for entry in schedule.cut_short for time in (entry.start, entry.end))
+        times.update(self.freed.values(), fixed_moments(problem), setup_times(problem))
+        times.update(work.wait for work in problem.work())
+        self.scale = Scale.dividing(times)
+        self.until = self.scale.ticks(makespan)
+        if self.until > _MOST_TICKS:
+            raise TooLongError("the times of this plan have too many digits to be explained")
+        self.ticks: Callable[[Time | ExactTime], int] = cache(self._ticks)
+        self.off = {hours: self._gaps(spans) for hours, spans in working.items()}
+        self.duties: dict[str, list[Run]] = {person: [] for person in problem.staff}
+        for run in (run for own in self.runs.values() for run, _ in own if id(run) in self.freed):
+            self.duties[run.person or ""].append(run)
+        for duties in self.duties.values():
+            duties.sort(key=lambda run: run.start)
+        self.layers: Callable[[str], list[Spans]] = cache(self._layers)
+        self.timeline: Callable[[str, str | None], Timeline] = cache(self._timeline)
+        self.hours_only: Callable[[str, str | None], Timeline] = cache(self._hours_only)
+
+    def _ticks(self, time: Time | ExactTime) -> int:
+        return max(0, min(self.scale.ticks(time), self.until))
+
+    def _gaps(self, working: list[tuple[ExactTime, ExactTime]]) -> Spans:
+        edges = [0, *(self.ticks(time) for span in working for time in span), self.until]
+        return Spans(zip(edges[::2], edges[1::2], strict=True))
+
+    def _hours_only(self, machine: str, person: str | None) -> Timeline:
+        """As if there were no other work."""
+        theirs = self.layers(person)[:2] if person else []
+        return Timeline([*self.layers(machine)[:2], Spans([]), Spans([]), *theirs], self.until)
+
+    def _timeline(self, machine: str, person: str | None) -> Timeline:
+        return Timeline(self.layers(machine) + (self.layers(person) if person else []), self.until)
+
+    def _layers(self, name: str) -> list[Spans]:
+        ticks, hours = self.ticks, self._hours.get(name)
+        down = Spans((ticks(a), ticks(b)) for a, b in self.problem.downtime.get(name, ()))
+        layers = [self.off[hours] if hours else Spans([]), down]
+        if name in self.duties:
+            stays = ((run.start, self.freed[id(run)]) for run in self.duties[name])
+            return [*layers, Spans((ticks(start), ticks(end)) for start, end in stays)]
+        runs = [] if name in self.problem.unlimited else self.sequences.by_machine[name]
+        busy = Spans((ticks(run.start), ticks(run.end)) for run in runs)
+        return [*layers, busy, Spans(self._setups(runs, hours))]
+
+    def _setups(self, runs: list[Run], hours: WorkingTime | None) -> Iterable[tuple[int, int]]:
+        """Each is done as soon as the machine is free."""
+        for earlier, later in pairwise(runs):
+            if setup := exact(self.sequences.setup(earlier, later)):
+                free = max(0, exact(earlier.end))
+                done = hours.run_from(free, setup) if hours else (free, free + setup)
+                end = min(self.ticks(later.start), self.ticks(done[1]) if done else self.until)
+                yield self.ticks(free), max(self.ticks(free), end)

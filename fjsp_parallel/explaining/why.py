@@ -1,0 +1,76 @@
+"""The entry point: an explanation for each job of a plan."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.errors import Fault, InputError, InvalidScheduleError, quote, refuse, suggestion
+from fjsp_parallel.explaining.causes import Causes
+from fjsp_parallel.explaining.explanation import Explanation, Part
+from fjsp_parallel.explaining.stories import Teller
+from fjsp_parallel.explaining.timelines import Floor
+from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.heuristics.pins import without_pins
+from fjsp_parallel.problem.jobs import Job
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time, exact, plain
+from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
+from fjsp_parallel.verification.validator import validate
+
+_MOST_AHEAD = 3
+
+
+def why(
+    problem: Problem, schedule: Schedule | HasSchedule, job: str | None = None
+) -> list[Explanation]:
+    """For every job in the problem's order, or for the one named. The schedule must be valid."""
+    if not isinstance(problem, Problem):
+        raise InputError("a Problem is needed here; fjsp_parallel.read(path) makes one from a file")
+    schedule, jobs = as_schedule(schedule, problem), jobs_named(problem, job)
+    if violations := validate(problem, schedule):
+        causes = ["only a valid plan can be explained, and this one is not", *map(str, violations)]
+        raise InvalidScheduleError(Fault("", cause) for cause in causes)
+    return explanations(problem, schedule, jobs)
+
+
+def jobs_named(problem: Problem, name: str | None) -> list[Job]:
+    """An order stands for all its parts."""
+    if name is None:
+        return list(problem.jobs)
+    jobs = [job for job in problem.jobs if job.name == name]
+    if not (jobs := jobs or [job for job in problem.jobs if str(job.details.get("order")) == name]):
+        hint = suggestion(name, (job.name for job in problem.jobs))
+        raise refuse("job", f"the problem has no {quote(name)}{hint}")
+    return jobs
+
+
+def explanations(problem: Problem, schedule: Schedule, jobs: Iterable[Job]) -> list[Explanation]:
+    """Of a schedule that is known to be valid."""
+    floor, ends, alone = Floor(problem, schedule), schedule.job_ends(), _alone_ends(problem)
+    causes, teller, found = Causes(floor), Teller(problem, schedule), []
+    for job in jobs:
+        times, ahead = causes.split(job)
+        parts = tuple(
+            Part(
+                cause,
+                floor.scale.time(ticks),
+                on,
+                tuple(name for name, _ in ahead[cause, on].most_common(_MOST_AHEAD))
+                if (cause, on) in ahead
+                else (),
+            )
+            for (cause, on), ticks in times.most_common()
+            if ticks
+        )
+        end = ends[job.name]
+        late_by = 0 if job.due is None else plain(max(0, exact(end) - exact(job.due)))
+        own = Explanation(job.name, end, late_by, min(end, alone[job.name]), parts)
+        found.append(replace(own, text=teller.story(job, own)))
+    return found
+
+
+def _alone_ends(problem: Problem) -> Mapping[str, Time]:
+    shop = without_pins(build_shop(problem))
+    end = longest_paths(shop).end
+    tasks = zip(problem.jobs, shop.job_tasks, strict=True)
+    return {job.name: shop.scale.time(int(end[own[-1]])) for job, own in tasks}

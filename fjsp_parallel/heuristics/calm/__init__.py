@@ -1,0 +1,1 @@
+"""The search for a plan that is good enough, and rearranges an old one least."""

@@ -1,0 +1,129 @@
+"""Runs the calm annealing, with a chain from the old plan and one from the best."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import count, cycle, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.bounds.time_prices.values import new_charges
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import (
+    NEVER,
+    Attendance,
+    Ints,
+    Solution,
+    ints,
+    mean_duration,
+    overrun_of,
+)
+from fjsp_parallel.heuristics.annealers.cooling import NO_DATES
+from fjsp_parallel.heuristics.annealers.energy import Best, Energy, new_best
+from fjsp_parallel.heuristics.calm.annealing import Picks, Terms, anneal_calmly
+from fjsp_parallel.heuristics.calm.habits import habits_of
+from fjsp_parallel.heuristics.calm.moves import Shifter
+from fjsp_parallel.heuristics.staff.floor import Floor, new_floor
+from fjsp_parallel.heuristics.staff.lineup import Lineup, empty_lineup, lineup_of, staff_shop
+from fjsp_parallel.heuristics.staff.slack import Slack, new_slack
+from fjsp_parallel.heuristics.warm_start import Planned
+from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.search.loading import load_kernel
+from fjsp_parallel.search.state import Search
+
+# A round times this many tasks, compiled or not.
+_EFFORT, _INTERPRETED_EFFORT = 600_000, 500
+# A small shop is done after this many moves per pair of tasks.
+_MOVES_PER_PAIR, _INTERPRETED_MOVES_PER_PAIR = 100, 8
+_HOT, _COLD = 0.6, 0.2  # in rearranged tasks
+# The charge rises after a round that ends beyond the limit, and falls after one within it.
+_RISE, _FALL = 1.15, 0.9
+_FIRST_RATE = 1.0
+
+
+class Chain(NamedTuple):
+    shifter: Shifter
+    floor: Floor
+    slack: Slack
+    picks: Picks
+    best: Best
+    attendance: Attendance
+
+
+def _new_chain(shop: ShopGraph, planned: Planned, lineup: Lineup, chance: Ints) -> Chain:
+    own, tasks = staff_shop(shop), shop.graph.task_count
+    key, start, freed = np.zeros((3, tasks), np.int64)
+    shifter = Shifter(own, lineup, habits_of(shop.graph, planned), key, lineup.turns.copy(), chance)
+    picks, attendance = Picks(np.zeros(2 * tasks, np.int64), ints([0, 0])), Attendance(start, freed)
+    return Chain(shifter, new_floor(own), new_slack(own), picks, new_best(tasks), attendance)
+
+
+def calm_call(shop: ShopGraph) -> Call:
+    nothing = np.zeros(shop.graph.task_count, np.int64)
+    planned, lineup = Planned(nothing, nothing, [], {}), empty_lineup(len(nothing))
+    energy = Energy(new_charges(shop.graph, NO_DATES), 0, 0.0, 0.0, np.zeros(0))
+    chain = _new_chain(shop, planned, lineup, ints([1]))
+    return anneal_calmly, (*chain, Terms(energy, 0, 0.0, 0), 0.0, 0, ints([0]))
+
+
+@dataclass
+class _Walk:
+    chain: Chain
+    rate: float
+
+
+class Calming:
+    """`limit` gives the highest value that is good enough, which may fall on the way."""
+
+    def __init__(self, search: Search, planned: Planned, limit: Callable[[], int]) -> None:
+        self.search, self.planned, self.limit, shop = search, planned, limit, search.shop
+        kernel, arguments = calm_call(shop)
+        self.walk, tasks = load_kernel(search, kernel, *arguments), shop.graph.task_count
+        is_slow = self.walk is kernel.interpreted
+        self.moves = max(4, (_INTERPRETED_EFFORT if is_slow else _EFFORT) // tasks)
+        per_pair = _INTERPRETED_MOVES_PER_PAIR if is_slow else _MOVES_PER_PAIR
+        self.rounds = search.settings.generations or max(8, per_pair * tasks**2 // self.moves)
+        self.charges = new_charges(shop.graph, shop.due_dates if search.for_tardiness else NO_DATES)
+
+    def solutions(self, starts: Sequence[Solution]) -> Iterator[Solution]:
+        """After each round, the best of the chains that have a new one."""
+        search, shop, watch = self.search, self.search.shop, self.search.watch
+        weight = float(self.charges.weight.mean()) if len(self.charges.weight) else 1.0
+        rate = _FIRST_RATE / mean_duration(shop.graph) / weight
+        walks = [
+            _Walk(
+                _new_chain(shop, self.planned, lineup_of(shop, start), new_chance(search.random)),
+                rate,
+            )
+            for start in islice(cycle(starts), max(len(starts), search.settings.lanes))
+        ]
+        begun, seconds = watch.elapsed(), watch.remaining()
+        with ThreadPoolExecutor(search.settings.workers) as pool:
+            for turn in count():
+                by_the_clock = (watch.elapsed() - begun) / max(seconds, 1e-9)
+                through = max(turn / self.rounds, by_the_clock * (not search.settings.generations))
+                if through >= 1 or not search.running:
+                    return
+                heats = [_HOT * (_COLD / _HOT) ** through] * len(walks)
+                yield from filter(None, list(pool.map(self._round, walks, heats)))
+
+    def _round(self, walk: _Walk, temperature: float) -> Solution | None:
+        search, shop, limit, best = self.search, self.search.shop, self.limit(), walk.chain.best
+        if search.for_tardiness:
+            aim, excess_rate, limit = NEVER // 4, 0.0, limit - shop.past_tardiness
+        else:
+            aim, excess_rate, limit = limit, 1.0, 0
+        energy = Energy(self.charges, aim, 1.0, excess_rate, np.zeros(0))
+        terms, before = Terms(energy, limit, walk.rate, overrun_of(shop.graph)), best.cost.tolist()
+        if best.cost[1] > limit or (not search.for_tardiness and best.end.max() > aim):
+            best.cost[:] = before = [NEVER, NEVER]
+        self.walk(*walk.chain, terms, temperature, self.moves, search.halt)
+        walk.rate *= _RISE if best.current_cost[1] > limit else _FALL
+        if best.cost.tolist() == before:
+            return None
+        attendance = walk.chain.attendance if shop.staffing else None
+        return Solution(
+            best.option, best.end, best.batches if shop.batching else None, attendance
+        ).copy()

@@ -1,0 +1,68 @@
+"""Among plans within a percentage of the best, looks for the one that rearranges least."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from fjsp_parallel.graph.tasks import Solution
+from fjsp_parallel.heuristics.calm.calming import Calming
+from fjsp_parallel.heuristics.calm.habits import count_rearranged, habits_of
+from fjsp_parallel.heuristics.staff.lineup import lineup_of
+from fjsp_parallel.heuristics.warm_start import Planned
+from fjsp_parallel.problem.times import Time, exact
+from fjsp_parallel.replanning.steadiness import Steadier
+from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.search.state import Search
+
+
+class _Found(NamedTuple):
+    rearranged: int
+    cost: Cost
+    solution: Solution
+
+
+class Calmer:
+    """Works in a search of its own, as `Steadier` does. `best` is the least value seen."""
+
+    def __init__(self, search: Search, best: Solution, planned: Planned, percent: Time) -> None:
+        self.search, self.planned = search, planned
+        self.allowance, self.habits = (
+            1 + Fraction(exact(percent), 100),
+            habits_of(search.graph, planned),
+        )
+        self.found: list[_Found] = []
+        self.best = search.cost_of(best).value
+        self.consider(best)
+
+    def limit(self) -> int:
+        return int(self.best * self.allowance)
+
+    def consider(self, solution: Solution) -> None:
+        if (cost := self.search.cost_of(solution)).is_feasible:
+            rearranged = count_rearranged(lineup_of(self.search.shop, solution), self.habits)
+            self.found.append(_Found(rearranged, cost, solution))
+            self.best = min(self.best, cost.value)
+
+    def run(self, repaired: Sequence[Solution]) -> None:
+        best = self.found[0].solution
+        for solution in repaired:
+            self.consider(solution)
+        if self._calmest()[0].rearranged and self.search.running:
+            old = min(self.found, key=lambda own: (own.rearranged, own.cost)).solution
+            for solution in Calming(self.search, self.planned, self.limit).solutions([old, best]):
+                self.consider(solution)
+                if not self.found[-1].rearranged:
+                    break
+
+    def _calmest(self) -> list[_Found]:
+        good = [own for own in self.found if own.cost.value <= self.limit()]
+        least = min(own.rearranged for own in good)
+        return sorted((own for own in good if own.rearranged == least), key=lambda own: own.cost)
+
+    @property
+    def solution(self) -> Solution:
+        """Of those that rearrange least, the one in which most work keeps its time as well."""
+        calmest = [own.solution for own in self._calmest()]
+        steadier = Steadier(self.search, calmest[0], self.planned)
+        # That has moved work back where it cost nothing, and the old plan itself may do better.
+        return min([steadier.solution, *calmest[1:]], key=steadier.change)

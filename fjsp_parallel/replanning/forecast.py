@@ -1,0 +1,79 @@
+"""How far work that has started has come, and when it will end. It pauses over downtime too."""
+
+from functools import cache
+
+from fjsp_parallel.errors import quote, refuse
+from fjsp_parallel.problem.clock import Clock
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.names import step_in_words
+from fjsp_parallel.problem.staff import Post, Staff
+from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.working_time import WorkingTime
+from fjsp_parallel.schedule.plan import ScheduledOperation
+
+
+class Forecast:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._work = problem, problem.work_by_step()
+        hours_of = cache(self._hours)
+        hours = {
+            name: hours_of(
+                problem.shifts.get(name, ""),
+                (*problem.breaks.get(name, ()), *problem.downtime.get(name, ())),
+            )
+            for name in {*problem.shifts, *problem.breaks, *problem.downtime}
+        }
+        self._staff = Staff(problem, hours, ())
+
+    def _hours(self, calendar: str, pauses: tuple[tuple[Time, Time], ...]) -> WorkingTime:
+        return WorkingTime(self._problem.calendars.get(calendar), self._problem.clock, pauses)
+
+    def worked(self, entry: ScheduledOperation, until: Time) -> ExactTime:
+        """The working time since its start."""
+        post, start, end = self._post(entry), exact(entry.start), exact(until)
+        done = self._before_the_plan(entry)
+        if (attended := self._work[entry.job, entry.step].attended) is None:
+            return done + _between(post.shared, start, end)
+        left = max(0, exact(attended) - done)
+        run = post.shared.run_from(start, left) if left else (start, start)
+        if run is None or run[1] >= end:
+            return done + _between(post.shared, start, end)
+        return done + left + _between(post.machine, run[1], end)
+
+    def end(self, entry: ScheduledOperation, since: Time, remaining: Time) -> Time:
+        left, post = exact(remaining), self._post(entry)
+        if not left:
+            return since
+        stated = self._work[entry.job, entry.step].attended
+        attended = left if stated is None else min(left, exact(stated) - self.worked(entry, since))
+        alone = Post(post.machine, post.machine)
+        stint = (post if attended > 0 else alone).run_from(exact(since), left, max(0, attended))
+        if stint is None:
+            cause = f"it is running on {quote(entry.machine)}, which has no time left to finish it"
+            raise refuse(step_in_words((entry.job, entry.step)), cause)
+        end: Time = plain(stint.end)
+        return end
+
+    def start(self, machine: str, end: Time, length: ExactTime) -> Time:
+        """Of work that ended then, and not before the plan's own start unless it ended before."""
+        start = exact(end)
+        for first, last in reversed(self._staff.post(machine, None).machine.spans(0, start)):
+            if length > 0:
+                start, length = max(first, last - length), length - (last - first)
+        time: Time = plain(start)
+        return time
+
+    def _post(self, entry: ScheduledOperation) -> Post:
+        return self._staff.post(entry.machine, entry.person)
+
+    def _before_the_plan(self, entry: ScheduledOperation) -> ExactTime:
+        """Working time is otherwise known only from time 0 on."""
+        if entry.start >= 0 or (clock := self._problem.clock) is None:
+            return 0
+        calendar = self._problem.calendars.get(self._problem.shifts.get(entry.machine, ""))
+        then = Clock(clock.moment(entry.start).replace(microsecond=0), clock.unit)
+        return _between(WorkingTime(calendar, then, ()), 0, -exact(entry.start))
+
+
+def _between(hours: WorkingTime, start: ExactTime, end: ExactTime) -> ExactTime:
+    return sum(last - first for first, last in hours.spans(max(0, start), end))

@@ -1,0 +1,142 @@
+"""Times the work that is frozen, so that the search can take it for pinned."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from heapq import heappop, heappush
+
+from fjsp_parallel.graph.layout import Past
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import NEVER, NOBODY, options_of, overrun_of
+from fjsp_parallel.heuristics.pins import pinned_tasks, without_pins
+from fjsp_parallel.heuristics.run_table import Run, RunTable, in_turn
+from fjsp_parallel.heuristics.warm_start import UNPLANNED, as_planned, old_turn
+from fjsp_parallel.kernels.timing import after_setup, starts_of
+from fjsp_parallel.problem.jobs import Pin, Step
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.schedule.plan import Schedule
+
+
+def with_frozen(
+    shop: ShopGraph, old: Schedule, until: Time, exempt: Collection[Step]
+) -> tuple[Past, Schedule]:
+    """The shop's past with pins for what was to start before `until`, and a draft around them."""
+    machines = {
+        task: entry.machine
+        for entry in old.operations
+        if entry.start < until and (step := (entry.job, entry.step)) not in exempt
+        for task in [shop.task_of_step.get(step)]
+        if task is not None and entry.machine in shop.tasks[task].options
+    }
+    solution = _Timing(shop, old, machines).table.solution()
+    starts, pins = starts_of(shop.graph, solution), dict[Step, Pin]()
+    for task, machine in machines.items():
+        if solution.end[task] < overrun_of(shop.graph):
+            own = shop.tasks[task].pinned_start
+            pin = Pin(machine, shop.scale.time(starts[task]) if own is None else own)
+            pins |= dict.fromkeys(shop.tasks[task].members, pin)
+    return replace(shop.past, frozen=pins), Schedule(shop.entries(solution, starts))
+
+
+class _Timing:
+    """Frozen runs go in their machines' old order, each as soon from its old start as it can.
+
+    What they wait for goes with them, and all the rest behind.
+    """
+
+    def __init__(self, shop: ShopGraph, old: Schedule, machines: dict[int, str]) -> None:
+        self.shop, self.frozen = shop, machines
+        planned = as_planned(shop, old)
+        self.table = table = RunTable(without_pins(shop), planned.option.tolist())
+        for task in range(shop.graph.task_count):
+            if table.option[task] == UNPLANNED:
+                table.option[task] = min(self._choices(task), key=table.duration.__getitem__)
+        self.not_before = planned.start.clip(0, shop.horizon).tolist()
+        batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
+        batch_of = {task: batch for batch in batches for task in batch}
+        turn = [
+            (NEVER, 0, task) if start == UNPLANNED else old_turn(table, batch_of, start, task)
+            for task, start in enumerate(planned.start.tolist())
+        ]
+        needed = set(machines)
+        for task in reversed(range(len(turn))):
+            for earlier in shop.predecessors[task] if task in needed else ():
+                needed.add(earlier)
+                turn[earlier] = min(turn[earlier], turn[task])
+                self.not_before[earlier] *= earlier in machines
+        self.pins = dict.fromkeys(pinned_tasks(shop))
+        runs = list(in_turn(shop, batches, turn.__getitem__))
+        first = [run for run in runs if not needed.isdisjoint(run)]
+        self._place_by_time(first)
+        for run in runs:
+            if needed.isdisjoint(run):
+                table.place_run(run, self.not_before[run[0]])
+
+    def _choices(self, task: int) -> list[int]:
+        options, wanted = options_of(self.shop.graph, task), self.frozen.get(task)
+        return [option for option in options if wanted in (None, self.shop.station(option)[0])]
+
+    def _place_by_time(self, runs: list[Run]) -> None:
+        """Not in the old order overall: a person need not wait for work that is held up."""
+        following: list[list[int]] = [[] for _ in runs]
+        waiting = [0] * len(runs)
+        for earlier, later in self._arcs(runs):
+            following[earlier].append(later)
+            waiting[later] += 1
+        heap = [(0, number) for number, count in enumerate(waiting) if not count]
+        while heap:
+            hoped, number = heappop(heap)
+            if (start := self._first_start(run := runs[number])) > hoped:
+                heappush(heap, (start, number))
+                continue
+            self.table.place_run(run, start)
+            for task in run:
+                self.pins.pop(task, None)
+            for later in following[number]:
+                waiting[later] -= 1
+                if not waiting[later]:
+                    heappush(heap, (start, later))
+
+    def _arcs(self, runs: list[Run]) -> Iterator[tuple[int, int]]:
+        number_of = {task: number for number, run in enumerate(runs) for task in run}
+        last_on: dict[int, int] = {}
+        for number, run in enumerate(runs):
+            earlier = (task for member in run for task in self.shop.predecessors[member])
+            yield from ((number_of[task], number) for task in earlier if task in number_of)
+            if run[0] in self.frozen and self.pins.keys().isdisjoint(run):
+                if (machine := self.table.machine[self.table.option[run[0]]]) in last_on:
+                    yield last_on[machine], number
+                last_on[machine] = number
+
+    def _first_start(self, run: Run) -> int:
+        """With its own crew, unless another can start it sooner."""
+        table, task = self.table, run[0]
+        own, starts = table.option[task], []
+        for option in self._choices(task) if len(run) == 1 else [own]:
+            table.option[task] = option
+            starts.append((self._clear_of_pins(run), option != own, option))
+        start, _, table.option[task] = min(starts)
+        return start
+
+    def _clear_of_pins(self, run: Run) -> int:
+        table, option = self.table, self.table.option[run[0]]
+        start, end = table.span(run, self.not_before[run[0]])
+        for task in self.pins if self.pins.keys().isdisjoint(run) else ():
+            pin, other = table.rules.release[task], table.option[task]
+            machine = table.machine[other]
+            if machine == table.machine[option]:
+                if after_setup(table.rules, machine, end, option, other) > pin:
+                    free = after_setup(
+                        table.rules, machine, table.end_from(pin, other), other, option
+                    )
+                    start, end = table.span(run, max(start, free))
+            elif self._takes_last_person(option, other, start, pin):
+                start, end = table.span(run, max(start, table.stint_from(pin, other).freed))
+        return start
+
+    def _takes_last_person(self, option: int, pinned: int, start: int, pin: int) -> bool:
+        staffing = self.table.staffing
+        if not staffing or not staffing.crew[option] == (crew := staffing.crew[pinned]) != NOBODY:
+            return False
+        people = self.table.person_free[staffing.crew_bounds[crew] : staffing.crew_bounds[crew + 1]]
+        is_last = sum(free <= pin for free in people) < 2
+        return is_last and self.table.stint_from(start, option).freed > pin

@@ -1,0 +1,124 @@
+"""Changes to a shop that might help against a cause of waiting."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import partial
+from itertools import count
+from typing import Any
+
+from fjsp_parallel.explaining.stories import Cost
+from fjsp_parallel.problem.calendars import DAYS, Calendar, Hours
+from fjsp_parallel.problem.changing import changed_work
+from fjsp_parallel.problem.dates import DAY, seconds_of_day, time_of_day
+from fjsp_parallel.problem.jobs import Work
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.wording import Wording
+
+Offer = tuple[str, Callable[[], Problem]]  # in words, and the shop with it
+_OVERTIME, _SHIFT, _SATURDAY = 2 * 3600, 8 * 3600, 5
+
+
+class Remedies:
+    def __init__(self, problem: Problem, now: Time) -> None:
+        self.problem, self.now = problem, now
+        self._names = {*problem.machines, *problem.staff, *problem.calendars}
+
+    def against(self, cost: Cost) -> Iterator[Offer]:
+        problem, on = self.problem, cost.on or ""
+        if cost.cause == "downtime":
+            kind = "absence" if on in problem.staff else "downtime"
+            yield f"No {kind} of {on} from now on", partial(self._without_downtime, on)
+        elif on in problem.staff and cost.cause in ("person", "shift"):
+            if cost.cause == "person":
+                yield f"One more person like {on}", partial(self._with_twin, on)
+            yield from self.more_hours(f"for {on}", [on, *problem.staff[on]])
+        elif cost.cause in ("machine", "setup", "shift"):
+            machines = [on] if on in problem.machines else list(problem.centres[on])
+            if cost.cause != "shift":
+                yield f"One more machine at {on}", partial(self._with_twin, machines[0])
+            people = [name for name, own in problem.staff.items() if set(own) & set(machines)]
+            yield from self.more_hours(f"at {on}", [*machines, *people])
+
+    def more_hours(self, where: str, names: Iterable[str]) -> Iterator[Offer]:
+        """For machines together with their people, as neither is of use alone."""
+        problem = self.problem
+        own = [name for name in names if name in problem.shifts and name not in problem.unlimited]
+        if not (own and problem.clock):
+            return
+        today = problem.clock.moment(self.now).date()
+        saturday = today + timedelta(days=(_SATURDAY - today.weekday() - 1) % 7 + 1)
+        yield f"Two more hours a day {where}", partial(self._with_calendars, own, _longer)
+        day = Wording(problem.clock).moment(problem.clock.time(saturday)).rsplit(" ", 2)[0]
+        calendars = (problem.calendars[problem.shifts[name]] for name in own)
+        if any(_with_day(saturday, calendar) != calendar for calendar in calendars):
+            change = partial(_with_day, saturday)
+            yield f"A shift on {day} {where}", partial(self._with_calendars, own, change)
+
+    def _unused(self, name: str) -> str:
+        return next(new for n in count(2) if (new := f"{name} ({n})") not in self._names)
+
+    def _with_calendars(
+        self, names: Sequence[str], change: Callable[[Calendar], Calendar]
+    ) -> Problem:
+        problem = self.problem
+        new = {problem.shifts[name]: self._unused(problem.shifts[name]) for name in names}
+        calendars = {name: change(problem.calendars[old]) for old, name in new.items()}
+        shifts = {name: new[problem.shifts[name]] for name in names}
+        return replace(
+            problem,
+            calendars={**problem.calendars, **calendars},
+            shifts={**problem.shifts, **shifts},
+        )
+
+    def _without_downtime(self, name: str) -> Problem:
+        past = tuple((a, min(b, self.now)) for a, b in self.problem.downtime[name] if a < self.now)
+        return replace(self.problem, downtime={**self.problem.downtime, name: past})
+
+    def _with_twin(self, name: str) -> Problem:
+        """Of a machine or a person, but without the downtime."""
+        problem, twin = self.problem, self._unused(name)
+
+        def doubled(own: Mapping[str, Any]) -> dict[str, Any]:
+            return {**own, twin: own[name]} if name in own else dict(own)
+
+        def options(work: Work) -> dict[str, Any]:
+            own = {m: doubled(t) if isinstance(t, Mapping) else t for m, t in work.options.items()}
+            return {"options": doubled(own)}
+
+        fields: dict[str, Any] = {
+            key: doubled(getattr(problem, key))
+            for key in ("shifts", "breaks", "setups", "batching")
+        }
+        staff = {person: (*own, *[twin] * (name in own)) for person, own in problem.staff.items()}
+        machines = (*problem.machines, *[twin] * (name in problem.machines))
+        return changed_work(
+            replace(problem, **fields, staff=doubled(staff), machines=machines), options
+        )
+
+
+def _longer(calendar: Calendar) -> Calendar:
+    def day(spans: Hours) -> Hours:
+        if not spans:
+            return spans
+        start, end = map(seconds_of_day, max(spans))
+        longer = min(DAY, (end - start - 1) % DAY + 1 + _OVERTIME)
+        return (*sorted(spans)[:-1], (time_of_day(start), time_of_day((start + longer) % DAY)))
+
+    week = {name: day(spans) for name, spans in calendar.week.items()}
+    return Calendar(week, {name: day(spans) for name, spans in calendar.exceptions.items()})
+
+
+def _with_day(day: date, calendar: Calendar) -> Calendar:
+    """Eight hours from an ordinary day's start, with its pauses, unless the day is worked."""
+    if calendar.exceptions.get(day, calendar.week.get(DAYS[day.weekday()])) or not calendar.week:
+        return calendar
+    spans, left = [], _SHIFT
+    for start, end in (
+        map(seconds_of_day, span) for span in sorted(next(iter(calendar.week.values())))
+    ):
+        if (length := min(left, (end - start - 1) % DAY + 1)) > 0:
+            spans.append((time_of_day(start), time_of_day((start + length) % DAY)))
+            left -= length
+    return Calendar(calendar.week, {**calendar.exceptions, day: spans})

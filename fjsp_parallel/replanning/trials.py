@@ -1,0 +1,124 @@
+"""Tests remedies for the worst causes of lateness, each with a short search."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice, zip_longest
+
+from fjsp_parallel.errors import InputError, printable
+from fjsp_parallel.explaining.explanation import Explanation
+from fjsp_parallel.explaining.stories import Teller
+from fjsp_parallel.explaining.why import jobs_named, why
+from fjsp_parallel.graph.layout import Past
+from fjsp_parallel.problem.clock import Moment
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.times import Time, exact, plain
+from fjsp_parallel.replanning.past import planned_past
+from fjsp_parallel.replanning.remedies import Offer, Remedies
+from fjsp_parallel.replanning.replan import checked_now, starts_in
+from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
+from fjsp_parallel.solving.result import Result
+from fjsp_parallel.solving.run import Run
+from fjsp_parallel.solving.solve import settle
+
+_MOST_REMEDIES, _MOST_CAUSES = 8, 8
+_log = logging.getLogger("fjsp_parallel")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`saved` is of the objective, against `unchanged`: an equally long search without the remedy.
+
+    `result` has the changed problem, and a plan for it.
+    """
+
+    remedy: str
+    saved: Time
+    result: Result
+    unchanged: Result
+
+
+def try_remedies(
+    problem: Problem,
+    schedule: Schedule | HasSchedule,
+    job: str | None = None,
+    *,
+    now: Moment | None = None,
+    time_limit: float = 2,
+    workers: int | None = None,
+    seed: int = 0,
+) -> list[Trial]:
+    """The best first, for the late jobs or for the one named. `time_limit` is for each search.
+
+    What started before `now` stays; by default that is the time of the plan's last replan.
+    The objective is the weighted tardiness if a job is late, and else the makespan.
+    """
+    schedule, found = as_schedule(schedule, problem), why(problem, schedule)
+    since = checked_now(problem, _known_until(schedule) if now is None else now)
+    objective: Objective = "tardiness" if any(own.late_by for own in found) else "makespan"
+    settings = settle(problem, "auto", time_limit, workers, seed, objective, None, None)
+    past = _as_facts(planned_past(problem, schedule, since)[0])
+
+    def searched(shop: Problem, start: Schedule) -> Result:
+        run = Run(shop, "auto", settings, past, starts_in(shop, start))
+        run.search_from(start, None, None)
+        if run.interrupted:
+            raise KeyboardInterrupt
+        return run.result(run.search.best)
+
+    offers = dict(_offers(problem, schedule, _worst(problem, found, job), since))
+    if not offers:
+        return []
+    # What mere search gains is taken first, or its luck would drown what a remedy does.
+    start = searched(problem, schedule).schedule
+    unchanged, trials = searched(problem, start), []
+    for remedy, changed in islice(offers.items(), _MOST_REMEDIES):
+        try:
+            result = searched(changed(), start)
+        except InputError as error:
+            _log.info(printable(f"Not tried: {remedy}, as {error.faults[-1]}"))
+            continue
+        trials.append(
+            Trial(remedy, plain(exact(unchanged.value) - exact(result.value)), result, unchanged)
+        )
+    return sorted(trials, key=lambda trial: -trial.saved)
+
+
+def _known_until(schedule: Schedule) -> Time:
+    facts = (e.end if e.remaining is None else e.start for e in schedule.operations if e.actual)
+    return max([schedule.now or 0, *facts])
+
+
+def _as_facts(past: Past) -> Past:
+    """New hours must not make what has happened invalid."""
+    return replace(past, started={s: replace(e, actual=True) for s, e in past.started.items()})
+
+
+def _worst(problem: Problem, found: Sequence[Explanation], job: str | None) -> list[Explanation]:
+    """The late jobs, or else the last, with those that they wait for."""
+    by_name = {own.job: own for own in found}
+    worst = [by_name[own.name] for own in jobs_named(problem, job)]
+    if job is None:
+        worst = [own for own in found if own.late_by] or [max(found, key=lambda own: own.end)]
+    seen = {own.job for own in worst}
+    for own in worst:
+        for part in own.parts:
+            if part.cause == "job" and part.on and part.on not in seen:
+                seen.add(part.on)
+                worst.append(
+                    replace(by_name[part.on], late_by=min(part.time, own.late_by or part.time))
+                )
+    return worst
+
+
+def _offers(
+    problem: Problem, schedule: Schedule, worst: list[Explanation], now: Time
+) -> Iterator[Offer]:
+    """Each cause's first remedy comes before any cause's second."""
+    remedies = Remedies(problem, now)
+    costs = Teller(problem, schedule).costs(worst)
+    by_cause = [own for cost in costs if (own := list(remedies.against(cost)))][:_MOST_CAUSES]
+    if len({cost.on for cost in costs if cost.cause == "shift"}) > 1:
+        yield from remedies.more_hours("in the whole shop", [*problem.machines, *problem.staff])
+    yield from filter(None, chain.from_iterable(zip_longest(*by_cause)))

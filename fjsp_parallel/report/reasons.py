@@ -1,0 +1,29 @@
+"""Why the late jobs are late, for the outputs."""
+
+from typing import NamedTuple
+
+from fjsp_parallel.explaining.stories import Teller
+from fjsp_parallel.explaining.timelines import TooLongError
+from fjsp_parallel.explaining.why import explanations
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.report.orders import worst_first
+from fjsp_parallel.schedule.plan import Schedule
+
+# Nobody reads more, and `fjsp why` has them all.
+_MOST_JOBS = 2000
+
+
+class Reasons(NamedTuple):
+    by_job: dict[str, str]  # the latest first
+    ranking: list[str]
+
+
+def reasons(problem: Problem, schedule: Schedule) -> Reasons:
+    late = schedule.lateness(problem)
+    jobs = [job for job in worst_first(problem, schedule) if job.name in late][:_MOST_JOBS]
+    try:
+        found = explanations(problem, schedule, jobs) if jobs else []
+    except TooLongError:
+        found = []
+    ranking = Teller(problem, schedule).ranking(found) if found else []
+    return Reasons({own.job: own.text for own in found}, [line.strip() for line in ranking])

@@ -1,0 +1,31 @@
+"""What the shop floor says of a step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import time
+
+from fjsp_parallel.errors import quote
+from fjsp_parallel.problem.clock import Length, Moment
+
+
+@dataclass(frozen=True)
+class StepReport:
+    """`started` and `finished` are times, or True where the time is not known. A time of day
+    alone is the last such time: before now, or for a start before the finish.
+
+    `remaining` is the working time that an unfinished step still needs.
+    The machine and the person are by default the planned ones.
+    """
+
+    job: str
+    step: int
+    machine: str | None = None
+    started: Moment | time | bool | None = None
+    finished: Moment | time | bool | None = None
+    remaining: Length | None = None
+    person: str | None = None
+    # By field, the cell that it was read from.
+    cells: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+
+    def place(self, name: str) -> str:
+        return self.cells.get(name) or f"progress of job {quote(self.job)} step {quote(self.step)}"
