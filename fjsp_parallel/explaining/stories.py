@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from fjsp_parallel.explaining.causes import Cause
+from fjsp_parallel.explaining.causes import Cause, Key
 from fjsp_parallel.explaining.explanation import Explanation, Part
 from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem
@@ -103,28 +103,25 @@ class Teller:
             case _:
                 return "with nothing in its way" if on else "for its pinned start"
 
-    def costs(self, late: Iterable[Explanation]) -> list[Cost]:
+    def costs(self, late: Iterable[Explanation], shifts_apart: bool = False) -> list[Cost]:
         """The dearest first. A job that is not late counts with all its waiting."""
-        total: dict[tuple[Cause, str | None], dict[str, ExactTime]] = {}
+        total: dict[Key, dict[str, ExactTime]] = {}
         for own in late:
-            times: dict[tuple[Cause, str | None], ExactTime] = {}
-            for cause, time, on in ((p.cause, exact(p.time), p.on) for p in own.parts):
-                is_machine = cause in ("machine", "shift", "setup")
-                key = (
-                    cause,
-                    None
-                    if cause == "idle"
-                    else self.centre.get(on or "", on)
-                    if is_machine
-                    else on,
-                )
-                times[key] = times.get(key, 0) + time * (cause != "work")
-            for key in filter(times.get, times):
-                total.setdefault(key, {})[own.job] = min(
-                    times[key], exact(own.late_by) or times[key]
-                )
+            times: dict[Key, ExactTime] = {}
+            for part in (part for part in own.parts if part.cause != "work"):
+                key = part.cause, self._place(part, shifts_apart)
+                times[key] = times.get(key, 0) + exact(part.time)
+            for key, time in times.items():
+                total.setdefault(key, {})[own.job] = min(time, exact(own.late_by) or time)
         costs = [Cost(*key, plain(sum(own.values())), tuple(own)) for key, own in total.items()]
         return sorted(costs, key=lambda cost: -cost.time)
+
+    def _place(self, part: Part, shifts_apart: bool) -> str | None:
+        is_night = part.cause == "shift" and part.on not in self.problem.staff
+        if part.cause == "idle" or (is_night and not shifts_apart):
+            return None
+        is_machines = is_night or part.cause in ("machine", "setup")
+        return self.centre.get(part.on or "", part.on) if is_machines else part.on
 
     def ranking(self, late: Sequence[Explanation]) -> list[str]:
         costs = self.costs(late)[:_MOST_RANKED]
@@ -139,7 +136,7 @@ class Teller:
         return {
             "machine": f"The queue at {cost.on}",
             "person": f"Waiting for {cost.on}",
-            "shift": f"{cost.on} is off shift",
+            "shift": f"{cost.on} is off shift" if cost.on else "Time outside working hours",
             "downtime": f"{cost.on} is {'away' if is_person else 'down'}",
             "setup": f"Setups at {cost.on}",
             "wait": f"The waits in the routing of {cost.on}",

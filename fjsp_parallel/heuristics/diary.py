@@ -67,7 +67,7 @@ class Diary:
             if task not in booked:
                 self.book(task, [int(draft.option[task])], _LOOK_BACK)
                 self.release_successors(task)
-        return self._retimed()
+        return self.retimed()
 
     def book(self, task: int, options: Iterable[int], look_back: int = NEVER) -> None:
         """In the first gap, but at most `look_back` slots before the machine's turn."""
@@ -86,7 +86,7 @@ class Diary:
         for later in table.successors[task]:
             table.ready[later] = max(table.ready[later], table.end[task] + table.wait[task])
 
-    def _retimed(self) -> Solution:
+    def retimed(self) -> Solution:
         """By the timetable, which puts a pin that was not reached in time beyond the overrun."""
         table = self.table
         key = list(zip(table.start, table.freed, table.end, strict=True))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import NEVER, Ints, Solution
+from fjsp_parallel.graph.tasks import NEVER, Ints, Solution, options_of
+from fjsp_parallel.heuristics.diary import Diary
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.heuristics.run_table import Run, RunTable, in_turn
 from fjsp_parallel.schedule.plan import Schedule
@@ -49,6 +50,23 @@ def repairs(shop: ShopGraph, planned: Planned) -> Iterator[Solution]:
     for new_first in (False, True) if (planned.start == UNPLANNED).any() else (False,):
         for keep_starts in (True, False):
             yield keeping_pins(shop, _repair(without_pins(shop), planned, new_first, keep_starts))
+    if (planned.start == UNPLANNED).any() and not planned.batches:
+        for new_first in (False, True):
+            yield keeping_pins(shop, _into_gaps(without_pins(shop), planned, new_first))
+
+
+def _into_gaps(shop: ShopGraph, planned: Planned, new_first: bool) -> Solution:
+    """New tasks go around the old ones, or the old around the new. No delay runs on and on."""
+    diary, start, option = Diary(shop), planned.start.tolist(), planned.option.tolist()
+    new_turn = -1 if new_first else NEVER
+    for (task,) in in_turn(
+        shop, [], lambda t: (new_turn if start[t] == UNPLANNED else start[t], t)
+    ):
+        diary.table.ready[task] = max(diary.table.ready[task], min(start[task], shop.horizon))
+        is_open = option[task] == UNPLANNED
+        diary.book(task, options_of(shop.graph, task) if is_open else [option[task]])
+        diary.release_successors(task)
+    return diary.retimed()
 
 
 def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: bool) -> Solution:

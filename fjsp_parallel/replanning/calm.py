@@ -8,7 +8,7 @@ from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.calm.calming import Calming
 from fjsp_parallel.heuristics.calm.habits import count_rearranged, habits_of
 from fjsp_parallel.heuristics.staff.lineup import lineup_of
-from fjsp_parallel.heuristics.warm_start import Planned
+from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
 from fjsp_parallel.problem.times import Time, exact
 from fjsp_parallel.replanning.steadiness import Steadier
 from fjsp_parallel.search.cost import Cost
@@ -48,7 +48,10 @@ class Calmer:
         for solution in repaired:
             self.consider(solution)
         if self._calmest()[0].rearranged and self.search.running:
-            old = min(self.found, key=lambda own: (own.rearranged, own.cost)).solution
+            # Room for new work is hard to make step by step, and easy to mend afterwards.
+            is_new = self.planned.option == UNPLANNED
+            starts = self.found[1:] or self.found
+            old = min(starts, key=lambda own: (own.solution.end[is_new].sum(), own.cost)).solution
             for solution in Calming(self.search, self.planned, self.limit).solutions([old, best]):
                 self.consider(solution)
                 if not self.found[-1].rearranged:

@@ -33,7 +33,7 @@ from fjsp_parallel.solving.run import Run
 from fjsp_parallel.solving.solve import settle
 
 # The shares of the time limit kept for moving the best plan back towards the old one.
-_STEADYING_SHARE, _CALMING_SHARE = 0.25, 0.5
+_STEADYING_SHARE, _CALMING_SHARE = 0.25, 0.35
 _STEADYING_SECONDS_WITHOUT_LIMIT = 2.0
 
 

@@ -22,7 +22,7 @@ from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import Run
 from fjsp_parallel.solving.solve import settle
 
-_MOST_REMEDIES, _MOST_CAUSES = 8, 8
+_MOST_REMEDIES, _MOST_CAUSES, _MOST_SHIFTS = 10, 4, 2
 _log = logging.getLogger("fjsp_parallel")
 
 
@@ -116,9 +116,16 @@ def _offers(
     problem: Problem, schedule: Schedule, worst: list[Explanation], now: Time
 ) -> Iterator[Offer]:
     """Each cause's first remedy comes before any cause's second."""
-    remedies = Remedies(problem, now)
-    costs = Teller(problem, schedule).costs(worst)
-    by_cause = [own for cost in costs if (own := list(remedies.against(cost)))][:_MOST_CAUSES]
-    if len({cost.on for cost in costs if cost.cause == "shift"}) > 1:
+    remedies, costs = (
+        Remedies(problem, now),
+        Teller(problem, schedule).costs(worst, shifts_apart=True),
+    )
+    # Nights are long everywhere, so they would crowd out the queues.
+    shifts = [cost for cost in costs if cost.cause == "shift"]
+    others = [cost for cost in costs if cost.cause != "shift"]
+    if len(shifts) > 1:
         yield from remedies.more_hours("in the whole shop", [*problem.machines, *problem.staff])
+    by_cause: list[list[Offer]] = []
+    for own, most in ((others, _MOST_CAUSES), (shifts, _MOST_SHIFTS)):
+        by_cause += islice(filter(None, (list(remedies.against(cost)) for cost in own)), most)
     yield from filter(None, chain.from_iterable(zip_longest(*by_cause)))

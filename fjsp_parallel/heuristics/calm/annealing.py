@@ -6,7 +6,8 @@ from typing import NamedTuple
 from fjsp_parallel.graph.tasks import Attendance, Ints
 from fjsp_parallel.heuristics.annealers.energy import Best, Energy, tardiness_of
 from fjsp_parallel.heuristics.calm.habits import count_rearranged, mark_kept
-from fjsp_parallel.heuristics.calm.moves import Shifter, by_chance, send_back, shift
+from fjsp_parallel.heuristics.calm.keys import Shifter, sort_by_key
+from fjsp_parallel.heuristics.calm.moves import by_chance, reroute, send_back, shift
 from fjsp_parallel.heuristics.staff.floor import Floor, advance, copy_line, open_floor
 from fjsp_parallel.heuristics.staff.lineup import sort_by_start
 from fjsp_parallel.heuristics.staff.slack import Slack, find_slack
@@ -14,8 +15,10 @@ from fjsp_parallel.heuristics.warm_start import UNPLANNED
 from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
 
-# The chances that a move sends a task back, and that another takes a critical task.
-_SEND_BACK, _CRITICAL = 0.2, 0.6
+# The chances that a move sends a task back, and that another takes a critical one, or its job.
+_SEND_BACK, _CRITICAL, _REROUTE = 0.3, 0.6, 0.3
+# The chance that one more goes back. Tasks are numbered along their jobs, so near numbers go together.
+_ONE_MORE, _JOB_REACH = 0.7, 8
 # Within the limit a better value still counts this much, which makes room for more.
 _SPARE_RATE = 0.5
 
@@ -82,11 +85,29 @@ def _charge(terms: Terms, value: int) -> float:
 def _move(shifter: Shifter, picks: Picks, makespan: int) -> None:
     rearranged, critical, chance = picks.counts[0], picks.counts[1], shifter.chance
     if rearranged and by_chance(shifter, _SEND_BACK):
-        send_back(shifter, picks.task[random_below(chance, rearranged)])
-    elif rearranged + critical and by_chance(shifter, _CRITICAL):
-        shift(shifter, picks.task[random_below(chance, rearranged + critical)], makespan)
+        _send_some_back(shifter, picks)
     else:
-        shift(shifter, random_below(chance, len(shifter.key)), makespan)
+        task = random_below(chance, len(shifter.key))
+        if rearranged + critical and by_chance(shifter, _CRITICAL):
+            task = picks.task[random_below(chance, rearranged + critical)]
+        if by_chance(shifter, _REROUTE):
+            reroute(shifter, task, makespan)
+        else:
+            shift(shifter, task, makespan)
+    sort_by_key(shifter)
+
+
+@inline
+def _send_some_back(shifter: Shifter, picks: Picks) -> None:
+    """Those that are next in time, or in a job, have often moved for each other's sake."""
+    first = random_below(shifter.chance, picks.counts[0])
+    task, by_job = picks.task[first], by_chance(shifter, 0.5)
+    for pick in range(first, picks.counts[0]):
+        other = picks.task[pick]
+        if not by_job or abs(other - task) < _JOB_REACH:
+            send_back(shifter, other)
+            if not by_chance(shifter, _ONE_MORE):
+                break
 
 
 def _timed(shifter: Shifter, floor: Floor, terms: Terms) -> tuple[int, int]:

@@ -23,7 +23,7 @@ from fjsp_parallel.heuristics.annealers.cooling import NO_DATES
 from fjsp_parallel.heuristics.annealers.energy import Best, Energy, new_best
 from fjsp_parallel.heuristics.calm.annealing import Picks, Terms, anneal_calmly
 from fjsp_parallel.heuristics.calm.habits import habits_of
-from fjsp_parallel.heuristics.calm.moves import Shifter
+from fjsp_parallel.heuristics.calm.keys import Shifter
 from fjsp_parallel.heuristics.staff.floor import Floor, new_floor
 from fjsp_parallel.heuristics.staff.lineup import Lineup, empty_lineup, lineup_of, staff_shop
 from fjsp_parallel.heuristics.staff.slack import Slack, new_slack
@@ -37,10 +37,12 @@ from fjsp_parallel.search.state import Search
 _EFFORT, _INTERPRETED_EFFORT = 600_000, 500
 # A small shop is done after this many moves per pair of tasks.
 _MOVES_PER_PAIR, _INTERPRETED_MOVES_PER_PAIR = 100, 8
-_HOT, _COLD = 0.6, 0.2  # in rearranged tasks
+_CULLS = 4
+_HOT, _COLD = 1.0, 0.25  # in rearranged tasks
 # The charge rises after a round that ends beyond the limit, and falls after one within it.
 _RISE, _FALL = 1.15, 0.9
-_FIRST_RATE = 1.0
+# In rearranged tasks, for a mean duration of a mean weight.
+_FIRST_RATE, _DEAREST = 1.0, 3.0
 
 
 class Chain(NamedTuple):
@@ -86,12 +88,13 @@ class Calming:
         per_pair = _INTERPRETED_MOVES_PER_PAIR if is_slow else _MOVES_PER_PAIR
         self.rounds = search.settings.generations or max(8, per_pair * tasks**2 // self.moves)
         self.charges = new_charges(shop.graph, shop.due_dates if search.for_tardiness else NO_DATES)
+        weight = float(self.charges.weight.mean()) if len(self.charges.weight) else 1.0
+        self.dearest = _DEAREST / mean_duration(shop.graph) / weight
 
     def solutions(self, starts: Sequence[Solution]) -> Iterator[Solution]:
         """After each round, the best of the chains that have a new one."""
         search, shop, watch = self.search, self.search.shop, self.search.watch
-        weight = float(self.charges.weight.mean()) if len(self.charges.weight) else 1.0
-        rate = _FIRST_RATE / mean_duration(shop.graph) / weight
+        rate = self.dearest * _FIRST_RATE / _DEAREST
         walks = [
             _Walk(
                 _new_chain(shop, self.planned, lineup_of(shop, start), new_chance(search.random)),
@@ -99,13 +102,16 @@ class Calming:
             )
             for start in islice(cycle(starts), max(len(starts), search.settings.lanes))
         ]
-        begun, seconds = watch.elapsed(), watch.remaining()
+        begun, seconds, culled = watch.elapsed(), watch.remaining(), 0
         with ThreadPoolExecutor(search.settings.workers) as pool:
             for turn in count():
                 by_the_clock = (watch.elapsed() - begun) / max(seconds, 1e-9)
                 through = max(turn / self.rounds, by_the_clock * (not search.settings.generations))
                 if through >= 1 or not search.running:
                     return
+                if int(through * _CULLS) > culled:
+                    culled += 1
+                    _follow_the_leader(walks)
                 heats = [_HOT * (_COLD / _HOT) ** through] * len(walks)
                 yield from filter(None, list(pool.map(self._round, walks, heats)))
 
@@ -120,10 +126,21 @@ class Calming:
         if best.cost[1] > limit or (not search.for_tardiness and best.end.max() > aim):
             best.cost[:] = before = [NEVER, NEVER]
         self.walk(*walk.chain, terms, temperature, self.moves, search.halt)
-        walk.rate *= _RISE if best.current_cost[1] > limit else _FALL
+        walk.rate = min(
+            self.dearest, walk.rate * (_RISE if best.current_cost[1] > limit else _FALL)
+        )
         if best.cost.tolist() == before:
             return None
         attendance = walk.chain.attendance if shop.staffing else None
         return Solution(
             best.option, best.end, best.batches if shop.batching else None, attendance
         ).copy()
+
+
+def _follow_the_leader(walks: list[_Walk]) -> None:
+    """The last chain goes on from where the first one is, if that has been within the limit."""
+    first, *_, last = sorted(walks, key=lambda walk: walk.chain.best.cost.tolist())
+    if first.chain.best.cost[0] < last.chain.best.cost[0]:
+        for own, its in zip(last.chain.shifter.lineup, first.chain.shifter.lineup, strict=True):
+            own[:] = its
+        last.rate = first.rate

@@ -1,21 +1,17 @@
-"""A move gives a task another time, as a key to sort the line by, and perhaps another option.
-
-What it waits for, or what waits for it, is pushed along as far as it must be.
-"""
-
-from typing import NamedTuple
+"""The moves: one task elsewhere, one back to its old place, or a job into the gaps."""
 
 import numpy as np
 
-from fjsp_parallel.graph.tasks import Ints
-from fjsp_parallel.heuristics.annealers.records import Records
-from fjsp_parallel.heuristics.calm.habits import Habits
-from fjsp_parallel.heuristics.staff.lineup import UNTIMED, Lineup, StaffShop, new_label
+from fjsp_parallel.graph.tasks import NEVER
+from fjsp_parallel.heuristics.calm.habits import NO_TASK
+from fjsp_parallel.heuristics.calm.keys import Shifter, put
+from fjsp_parallel.heuristics.staff.lineup import UNTIMED, new_label
+from fjsp_parallel.heuristics.warm_start import UNPLANNED
 from fjsp_parallel.kernels.batches import may_share
 from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.staff import option_span
-from fjsp_parallel.kernels.timing import wait_after
+from fjsp_parallel.kernels.timing import earliest_run, opening_time, release_time, wait_after
 
 # The chances of another option, and that the task then keeps its time.
 _NEW_OPTION, _STAY = 0.4, 0.4
@@ -26,20 +22,19 @@ _LEAP = 0.2
 _SHORTEST_LEAP = 0.003  # of the makespan
 # Work takes up to this many times its duration to get through, with pauses and queues.
 _MOST_STRETCH = 3.0
-
-
-class Shifter(NamedTuple):
-    shop: StaffShop
-    lineup: Lineup
-    habits: Habits
-    key: Ints  # per task
-    spare: Records  # the line before the move
-    chance: Ints
+# The chances that a job is taken from one more step back, is given a time, and keeps an option.
+_BACK, _LATER, _OLD_OPTION = 0.75, 0.4, 0.7
+_MOST_SQUEEZE = 2.0
 
 
 @inline
 def by_chance(shifter: Shifter, share: float) -> bool:
     return random_share(shifter.chance) < share
+
+
+@inline
+def _stretch(shifter: Shifter) -> float:
+    return 1 + (_MOST_STRETCH - 1) * random_share(shifter.chance) ** 2
 
 
 def shift(shifter: Shifter, task: int, makespan: int) -> None:
@@ -56,7 +51,7 @@ def shift(shifter: Shifter, task: int, makespan: int) -> None:
         key = rival.start + direction
         if may_share(shifter.shop.batching, option, rival.option) and by_chance(shifter, _JOIN):
             key, label = rival.start, rival.label
-    _put(shifter, task, option, key, label)
+    put(shifter, task, option, key, label, _stretch(shifter))
 
 
 @inline
@@ -87,66 +82,68 @@ def send_back(shifter: Shifter, task: int) -> None:
                 key, label = turn.start, turn.label
                 break
             key = max(key, turn.start + 1)
-    _put(shifter, task, option, key, label)
+    put(shifter, task, option, key, label, _stretch(shifter))
 
 
-def _put(shifter: Shifter, task: int, option: int, key: int, label: int) -> None:
-    graph, turn = shifter.shop.graph, shifter.lineup.turns[shifter.lineup.place[task]]
-    turn.option, turn.machine = option, graph.option_machine[option]
-    turn.label, turn.ready, shifter.key[task] = label, UNTIMED, key
-    _push_along(shifter, task, 1 + (_MOST_STRETCH - 1) * random_share(shifter.chance) ** 2)
-    _sort(shifter)
-
-
-@inline
-def _push_along(shifter: Shifter, moved: int, stretch: float) -> None:
-    """Arcs lead to higher numbers, so one pass each way reaches all."""
-    graph, key, task, last = shifter.shop.graph, shifter.key, moved, moved
-    while task <= last:
-        is_moved = task == moved or key[task] != _start(shifter, task)
-        for arc in range(graph.successor_bounds[task], graph.successor_bounds[task + 1]):
-            later = int(np.int64(graph.successors[arc]))
-            if is_moved and key[later] < key[task] + _lead(shifter, task, later, stretch):
-                key[later], last = (
-                    key[task] + _lead(shifter, task, later, stretch),
-                    max(last, later),
-                )
-        task += 1
-    task = last = moved
-    while task >= last:
-        is_moved = task == moved or key[task] != _start(shifter, task)
-        for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
-            earlier = int(np.int64(graph.predecessors[arc]))
-            latest = key[task] - _lead(shifter, earlier, task, stretch)
-            if is_moved and key[earlier] > latest:
-                key[earlier], last = latest, min(last, earlier)
-        task -= 1
+def reroute(shifter: Shifter, task: int, makespan: int) -> None:
+    """The task and the rest of its job drop into the gaps, from as soon as they can or later."""
+    shop, lineup, chance, graph = shifter.shop, shifter.lineup, shifter.chance, shifter.shop.graph
+    while graph.predecessor_bounds[task] < graph.predecessor_bounds[task + 1] and by_chance(
+        shifter, _BACK
+    ):
+        task = int(np.int64(graph.predecessors[graph.predecessor_bounds[task]]))
+    ready, previous = 0, NO_TASK
+    if by_chance(shifter, _LATER):
+        way = -1 if by_chance(shifter, 0.5) else 1
+        ready = shifter.key[task] + way * int(makespan * _SHORTEST_LEAP ** random_share(chance))
+    squeeze = _MOST_SQUEEZE * random_share(chance) ** 3
+    while task != NO_TASK:
+        ready = max(ready, _arrival(shifter, task, previous))
+        first, stop = option_span(graph, task)
+        best, start, end = lineup.turns[lineup.place[task]].option, 0, NEVER
+        if shifter.habits.option[task] != UNPLANNED and by_chance(shifter, _OLD_OPTION):
+            first, stop = shifter.habits.option[task], shifter.habits.option[task] + 1
+        for option in range(first, stop):
+            gap = _first_gap(shifter, task, option, ready, squeeze)
+            if gap[1] < end:
+                best, start, end = option, gap[0], gap[1]
+        put(shifter, task, best, start, new_label(lineup), 1.0)
+        ready, previous, task = end + wait_after(shop.rules, task), task, NO_TASK
+        if graph.successor_bounds[previous] < graph.successor_bounds[previous + 1]:
+            task = int(np.int64(graph.successors[graph.successor_bounds[previous]]))
 
 
 @inline
-def _start(shifter: Shifter, task: int) -> int:
-    return int(shifter.lineup.turns[shifter.lineup.place[task]].start)
+def _arrival(shifter: Shifter, task: int, moved: int) -> int:
+    """As far as its release and its other predecessors go."""
+    shop, graph = shifter.shop, shifter.shop.graph
+    time = release_time(shop.rules, task)
+    for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
+        if graph.predecessors[arc] != moved:
+            earlier = graph.predecessors[arc]
+            time = max(time, shifter.lineup.end[earlier] + wait_after(shop.rules, earlier))
+    return time
 
 
 @inline
-def _lead(shifter: Shifter, earlier: int, later: int, stretch: float) -> int:
-    """Between the keys of two tasks: never more than they have now, and never nothing."""
-    turn = shifter.lineup.turns[shifter.lineup.place[earlier]]
-    usual = int(stretch * turn.duration) + wait_after(shifter.shop.rules, earlier)
-    return max(1, min(usual, _start(shifter, later) - turn.start))
-
-
-@inline
-def _sort(shifter: Shifter) -> None:
-    """The line is nearly in order. Labels keep the members of a batch together."""
-    turns, held, key = shifter.lineup.turns, shifter.lineup.journal, shifter.key
-    for place in range(1, len(turns)):
-        own, goal = (key[turns[place].task], turns[place].label), place
-        if own < (key[turns[place - 1].task], turns[place - 1].label):
-            held[0] = turns[place]
-            while goal and own < (key[turns[goal - 1].task], turns[goal - 1].label):
-                turns[goal] = turns[goal - 1]
-                goal -= 1
-            turns[goal] = held[0]
+def _first_gap(
+    shifter: Shifter, task: int, option: int, ready: int, squeeze: float
+) -> tuple[int, int]:
+    """Its start and end there, setups and people aside. It may be `squeeze` durations too long."""
+    rules, turns, graph = shifter.shop.rules, shifter.lineup.turns, shifter.shop.graph
+    machine, duration = graph.option_machine[option], graph.option_duration[option]
+    start, end = earliest_run(
+        rules, option, machine, max(ready, opening_time(rules, machine)), duration
+    )
     for place in range(len(turns)):
-        shifter.lineup.place[turns[place].task] = place
+        turn = turns[place]
+        if (
+            turn.machine == machine
+            and turn.end > start
+            and turn.ready != UNTIMED
+            and turn.task != task
+        ):
+            if end - squeeze * duration <= turn.start and start <= turn.start:
+                return min(start, turn.start - 1), end
+            start, end = earliest_run(rules, option, machine, turn.end, duration)
+    return start, end
