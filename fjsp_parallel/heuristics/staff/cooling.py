@@ -21,9 +21,11 @@ from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 
-_FOR_TARDINESS = Recipe(0.1, (0.2, 4.0), 0.1, 0.15, 1.0, 0.02, 0.05, 0.0)
+_FOR_TARDINESS = Recipe(0.02, (0.1, 1.0), 0.1, 0.15, 1.0, 0.02, 0.3, 0.0)
 _FOR_MAKESPAN = Recipe(0.015, (0.06, 0.15), 0.02, 0.5, 100.0, 1.0, 0.3, 1.0)
 _PLENTY_PER_COOLING = 1000
+# By the number of coolings since the last gain: how many times as hot the next one is.
+_BOOSTS = (1, 2, 4, 1, 8)
 
 
 class Chain(NamedTuple):
@@ -54,10 +56,24 @@ class StaffCooling(Cooling[Chain]):
     def generations(self, pool: Executor) -> Iterator[None]:
         search = self.search
         if search.for_tardiness and not search.is_value_proven:
-            yield from self.for_tardiness(pool, _FOR_TARDINESS, _PLENTY_PER_COOLING)
+            for _ in self._coolings(pool, _FOR_TARDINESS):
+                yield
+                if search.is_value_proven:
+                    break
         if search.is_value_proven or not search.for_tardiness:
-            for left in range(self.affordable(_PLENTY_PER_COOLING), 0, -1):
-                yield from self.cool(pool, Phase(search, 1 / left), _FOR_MAKESPAN, search.best)
+            yield from self._coolings(pool, _FOR_MAKESPAN)
+
+    def _coolings(self, pool: Executor, recipe: Recipe) -> Iterator[None]:
+        """Each starts from the best, and one that gains nothing is followed by a hotter one."""
+        search, failures = self.search, 0
+        for left in range(self.affordable(_PLENTY_PER_COOLING), 0, -1):
+            before, boost = search.cost, _BOOSTS[failures % len(_BOOSTS)]
+            first = boost * recipe.first[0], boost * recipe.first[1]
+            hotter = recipe._replace(heat=boost * recipe.heat, first=first)
+            yield from self.cool(pool, Phase(search, 1 / left), hotter, search.best)
+            failures = 0 if search.cost < before else failures + 1
+            if not search.running:
+                return
 
     def new_chains(self, start: Solution, recipe: Recipe, count: int) -> list[Chain]:
         shop, random = self.search.shop, self.search.random

@@ -26,7 +26,7 @@ Engine = Callable[[Search, Paths, Relaxation, Executor], Iterator[None]]
 # People matter little if, without them, the first draft's tasks still take this share of the time.
 _LITTLE = 0.85
 # Shares of the time that is left.
-_UNSTAFFED_SHARE, _JOB_ORDER_SHARE = 0.45, 0.4
+_UNSTAFFED_SHARE, _JOB_ORDER_SHARE = 0.45, 0.2
 
 
 class StaffStages:
