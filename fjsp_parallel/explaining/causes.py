@@ -114,8 +114,8 @@ class Causes:
         direct = self.before.get(step, ())
         yield from direct
         seen, facts = set(direct), [earlier for earlier in direct if self.run[earlier].is_fact]
-        while facts:
-            for earlier in self.before.get(facts.pop(), ()) if not self.run[step].is_fact else ():
+        while facts and not self.run[step].is_fact:
+            for earlier in self.before.get(facts.pop(), ()):
                 if earlier not in seen and self.run[earlier].is_fact:
                     facts.append(earlier)
                 elif earlier not in seen:

@@ -17,7 +17,7 @@ from fjsp_parallel.kernels.compiler import Kernel, inline
 
 # The chances that a move sends a task back, and that another takes a critical one, or its job.
 _SEND_BACK, _CRITICAL, _REROUTE = 0.3, 0.6, 0.3
-# The chance that one more goes back. Tasks are numbered along their jobs, so near numbers go together.
+# The chance that one more goes back. Tasks are numbered job by job, so near numbers go together.
 _ONE_MORE, _JOB_REACH = 0.7, 8
 # Within the limit a better value still counts this much, which makes room for more.
 _SPARE_RATE = 0.5
