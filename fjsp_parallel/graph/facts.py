@@ -30,14 +30,20 @@ class Bypass:
                 before[later].append(earlier)
             elif earlier in started:
                 leaving.append((earlier, later))
+
+        def cooled(step: Step) -> ExactTime:
+            return exact(started[step].end) + exact(work[step].wait)
+
         end: dict[Step, ExactTime] = {}
         skipped: dict[Step, dict[Step, None]] = {}
         for step in filter(started.__contains__, TopologicalSorter(before).static_order()):
-            end[step] = max([exact(started[step].end), *(end[e] for e in before[step] if e in end)])
+            # A wait between two facts is over, kept or not.
+            waits = (cooled(e) for e in before[step] if e in started and not started[e].actual)
+            ends = (end[earlier] for earlier in before[step] if earlier in started)
+            end[step] = max([exact(started[step].end), *waits, *ends])
             skipped[step] = {own: None for e in before[step] for own in skipped.get(e, [e])}
         for earlier, later in leaving:
-            cooled = exact(started[earlier].end) + exact(work[earlier].wait)
-            self.ready[later] = max(end[earlier], cooled, self.ready.get(later, 0))
+            self.ready[later] = max(end[earlier], cooled(earlier), self.ready.get(later, 0))
             self.arcs += [(step, later) for step in skipped[earlier]]
 
 

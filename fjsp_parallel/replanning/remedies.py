@@ -30,16 +30,23 @@ class Remedies:
         if cost.cause == "downtime":
             kind = "absence" if on in problem.staff else "downtime"
             yield f"No {kind} of {on} from now on", partial(self._without_downtime, on)
+            if on not in problem.unlimited:
+                yield self._one_more(on)
         elif on in problem.staff and cost.cause in ("person", "shift"):
             if cost.cause == "person":
-                yield f"One more person like {on}", partial(self._with_twin, on)
+                yield self._one_more(on)
             yield from self.more_hours(f"for {on}", [on, *problem.staff[on]])
         elif cost.cause in ("machine", "setup", "shift"):
             machines = [on] if on in problem.machines else list(problem.centres[on])
             if cost.cause != "shift":
-                yield f"One more machine at {on}", partial(self._with_twin, machines[0])
+                yield self._one_more(machines[0])
             people = [name for name, own in problem.staff.items() if set(own) & set(machines)]
             yield from self.more_hours(f"at {on}", [*machines, *people])
+
+    def _one_more(self, name: str) -> Offer:
+        centre = next((key for key, own in self.problem.centres.items() if name in own), name)
+        what = f"person like {name}" if name in self.problem.staff else f"machine at {centre}"
+        return f"One more {what}", partial(self._with_twin, name)
 
     def more_hours(self, where: str, names: Iterable[str]) -> Iterator[Offer]:
         """For machines together with their people, as neither is of use alone."""

@@ -12,6 +12,8 @@ from fjsp_parallel.search.state import HaltedError, Search
 
 # Up to this many tasks, a kernel that is not compiled yet runs as plain Python instead.
 SMALL_PROBLEM = 60
+# Where no exact method will do its work, an annealer is worth the wait for the compiler sooner.
+SMALL_TO_ANNEAL, LEAST_SECONDS_TO_COMPILE = 20, 2.0
 _log = logging.getLogger("fjsp_parallel")
 
 

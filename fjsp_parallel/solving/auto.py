@@ -10,7 +10,12 @@ from fjsp_parallel.heuristics.local_search import annealer_call, improve, is_rea
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.models.enumeration import run_enumeration
-from fjsp_parallel.search.loading import SMALL_PROBLEM, compile_missing
+from fjsp_parallel.search.loading import (
+    LEAST_SECONDS_TO_COMPILE,
+    SMALL_PROBLEM,
+    SMALL_TO_ANNEAL,
+    compile_missing,
+)
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.teamwork import Aside, Teamwork
 
@@ -20,8 +25,6 @@ _MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
 _MOST_JOBS_TO_SLICE = 500
 # Enumeration settles most tiny problems in less time than OR-Tools takes to load.
 _MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
-# Where batches or staff keep CP-SAT from a proof, the annealing is worth the wait for the compiler.
-_SMALL_TO_ANNEAL, _LEAST_SECONDS_TO_COMPILE = 20, 2.0
 
 
 def run_auto(search: Search, paths: Paths) -> None:
@@ -53,8 +56,8 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
     _cpsat(search, paths, workers, 0.25 * search.watch.limit)
     call = annealer_call(search.shop)
-    if search.running and call and search.watch.limit >= _LEAST_SECONDS_TO_COMPILE:
-        compile_missing(search, [call], _SMALL_TO_ANNEAL)
+    if search.running and call and search.watch.limit >= LEAST_SECONDS_TO_COMPILE:
+        compile_missing(search, [call], SMALL_TO_ANNEAL)
     if search.running and not is_ready(search) and has_ortools():
         _cpsat(search, paths, workers, search.watch.remaining())
     else:

@@ -11,7 +11,7 @@ from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.schedule.changes import Change, Changes
 from fjsp_parallel.schedule.moves import Finish
 
-_ORDERS = "order, change, finished before, finishes now, later by, earlier by"
+_ORDERS = "order, change, was to finish, finishes, later by, earlier by"
 _STEPS = "machine, change, job, step, start, was on, was at, person, was by"
 
 

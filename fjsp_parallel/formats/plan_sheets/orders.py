@@ -19,7 +19,7 @@ def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
     clock, starts, ends = problem.clock, _job_starts(schedule), schedule.job_ends()
     words, details = Wording(clock), detail_names(problem)
     main = [name for name in details if name in MAIN_DETAILS]
-    others, why = details[len(main) :], reasons(problem, schedule).by_job
+    others = details[len(main) :]
 
     def over(job: Job) -> Time:
         time: Time = 0 if job.due is None else plain(exact(ends[job.name]) - exact(job.due))
@@ -45,7 +45,6 @@ def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
             "weight": None if "priority" in main or job.weight == 1 else job.weight,
             "nest": ", ".join(nests) or None,
             "after": "; ".join(job.after) or None,
-            "why late": why.get(job.name),
         }
 
     jobs = worst_first(problem, schedule)
@@ -61,11 +60,21 @@ def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
         for key in ("planned finish", "planned start"):
             if isinstance(moment := record[key], datetime) and not moment.second:
                 sheet.looks[number, keys.index(key)] = "day and time"
-        if record["why late"]:
-            sheet.looks[number, keys.index("why late")] = "wrapped"
         if record["late by"]:
             sheet.looks |= {(number, keys.index(key)): "late" for key in ("order", "late by")}
+    _add_reasons(sheet, jobs, reasons(problem, schedule).by_job)
     return sheet
+
+
+def _add_reasons(sheet: PrintedSheet, jobs: list[Job], why: dict[str, str]) -> None:
+    """On paper they would shrink the rest beyond reading."""
+    if why:
+        sheet.printed_columns = column = len(sheet.rows[0])
+        for cells, text in zip(
+            sheet.rows, ["why late", *(why.get(j.name) for j in jobs)], strict=True
+        ):
+            cells.append(text)
+        sheet.looks |= {(row, column): "wrapped" for row, j in enumerate(jobs, 1) if j.name in why}
 
 
 def jobs_sheet(problem: Problem, schedule: Schedule) -> Sheet:

@@ -28,6 +28,7 @@ class PrintedSheet(Sheet):
     # A list has one header, which filters it.
     is_list: bool = True
     is_opened_first: bool = False
+    printed_columns: int | None = None  # if not all
     looks: dict[tuple[int, int], Look] = field(default_factory=dict)
     rules: dict[int, Rule] = field(default_factory=dict)  # the line above a row
     # By column, the values that a drop-down list offers.

@@ -131,7 +131,10 @@ class _SheetWriter:
             target.freeze_panes(1, 0)
             target.autofilter(0, 0, len(sheet.rows) - 1, len(self.widths) - 1)
             target.repeat_rows(0)
-        if sum(self.widths) + _PADDING * len(self.widths) > _LETTERS_ACROSS_UPRIGHT_PAGE:
+        printed = self.widths[: sheet.printed_columns]
+        if sheet.printed_columns:
+            target.print_area(0, 0, len(sheet.rows) - 1, len(printed) - 1)
+        if sum(printed) + _PADDING * len(printed) > _LETTERS_ACROSS_UPRIGHT_PAGE:
             target.set_landscape()
         target.set_paper(9)  # A4; being fitted to the width, it prints on Letter too
         target.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.65)

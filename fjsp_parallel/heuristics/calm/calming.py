@@ -30,7 +30,12 @@ from fjsp_parallel.heuristics.staff.slack import Slack, new_slack
 from fjsp_parallel.heuristics.warm_start import Planned
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.compiler import Call
-from fjsp_parallel.search.loading import load_kernel
+from fjsp_parallel.search.loading import (
+    LEAST_SECONDS_TO_COMPILE,
+    SMALL_TO_ANNEAL,
+    compile_missing,
+    load_kernel,
+)
 from fjsp_parallel.search.state import Search
 
 # A round times this many tasks, compiled or not.
@@ -82,6 +87,8 @@ class Calming:
     def __init__(self, search: Search, planned: Planned, limit: Callable[[], int]) -> None:
         self.search, self.planned, self.limit, shop = search, planned, limit, search.shop
         kernel, arguments = calm_call(shop)
+        if search.watch.remaining() >= LEAST_SECONDS_TO_COMPILE:
+            compile_missing(search, [(kernel, arguments)], SMALL_TO_ANNEAL)
         self.walk, tasks = load_kernel(search, kernel, *arguments), shop.graph.task_count
         is_slow = self.walk is kernel.interpreted
         self.moves = max(4, (_INTERPRETED_EFFORT if is_slow else _EFFORT) // tasks)
