@@ -1,10 +1,9 @@
 """Splits the time from a job's release to its end into its work and its waits."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
-from heapq import nlargest
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -34,7 +33,8 @@ _CAUSES: tuple[tuple[Cause, bool], ...] = (
     ("downtime", True),
     ("person", True),
 )
-_MOST_AHEAD = 3
+# The jobs ahead are the longest among the last so many.
+_MOST_AHEAD, _MOST_SEEN = 3, 30
 
 
 class _Hold(NamedTuple):
@@ -46,7 +46,7 @@ class _Hold(NamedTuple):
 
 class Split(NamedTuple):
     times: Counter[Key]  # in ticks
-    ahead: dict[Key, Counter[str]]  # the jobs that it stood behind, and about how long
+    ahead: defaultdict[Key, Counter[str]]  # the jobs that it stood behind, and about how long
 
 
 class Causes:
@@ -64,7 +64,7 @@ class Causes:
         self._queue = cache(self._runs_of)
 
     def split(self, job: Job) -> Split:
-        ticks, split = self.floor.ticks, Split(Counter(), {})
+        ticks, split = self.floor.ticks, Split(Counter(), defaultdict(Counter))
         time = ticks(job.release)
         for step in ((job.name, number) for number in job.steps):
             run = self.run[step]
@@ -130,7 +130,7 @@ class Causes:
             if length:
                 split.times[key := (cause, person if is_persons else run.machine)] += length
                 if cause in ("machine", "person"):
-                    self._note_ahead(split.ahead.setdefault(key, Counter()), key[1], time, start)
+                    self._note_ahead(split.ahead[key], key[1], time, start)
         for since, until, key in sorted(self._unusable(run, time, start, others)) if free else ():
             if (since := max(since, time)) < (until := min(until, start)):
                 split.times[key] += (length := timeline.between(since, until)[FREE])
@@ -154,25 +154,23 @@ class Causes:
             }
             for cause, spans in stops.items():
                 for edge in spans.starts[(time < spans.starts) & (spans.starts < start)].tolist():
-                    yield self._too_late_for(run, name, time, edge), edge, (cause, name)
+                    yield self._too_late_for(run, name, edge), edge, (cause, name)
 
-    def _too_late_for(self, run: Run, name: str, time: int, edge: int) -> int:
-        """From then on the run cannot be through with this machine or person by the edge."""
-        floor, sequences = self.floor, self.floor.sequences
-        is_machine, person = name == run.machine, None if name == run.machine else name
-        length = sequences.time_taken(run) if is_machine else sequences.attendance(run).worked
-        needed, hours = floor.scale.ticks(length), floor.hours_only(run.machine, person)
-        return time + bisect_left(
-            range(time, edge), True, key=lambda at: hours.between(at, edge)[FREE] < needed
-        )
+    def _too_late_for(self, run: Run, name: str, edge: int) -> int:
+        """After then the run cannot be through with this machine or person by the edge."""
+        floor, person = self.floor, None if name == run.machine else name
+        length = floor.attendance[id(run)].worked if person else floor.sequences.time_taken(run)
+        hours = floor.hours_only(run.machine, person)
+        return hours.free_before(edge, floor.scale.ticks(length)) if length else edge
 
     def _note_ahead(self, ahead: Counter[str], name: str | None, time: int, start: int) -> None:
         starts, reach, runs = self._queue(name or "")
         first, stop = bisect_right(reach, time), bisect_left(starts, start)
-        longest = nlargest(_MOST_AHEAD, runs[first + 1 : stop])
+        longest = sorted(runs[max(first + 1, stop - _MOST_SEEN) : stop])[-_MOST_AHEAD:]
         for _, since, until, jobs in (*runs[first : min(stop, first + 1)], *longest):
-            if (length := min(until, start) - max(since, time)) > 0:
-                ahead.update(dict.fromkeys(jobs, length))
+            length = min(until, start) - max(since, time)
+            for job in jobs if length > 0 else ():
+                ahead[job] = ahead.get(job, 0) + length
 
     def _runs_of(
         self, name: str

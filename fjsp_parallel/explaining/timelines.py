@@ -9,11 +9,11 @@ import numpy as np
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.tasks import Ints
 from fjsp_parallel.graph.ticks import Scale, fixed_moments, setup_times
-from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import ExactTime, Time, exact
 from fjsp_parallel.problem.working_time import WorkingTime, working_times
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.verification.runs import Run, Sequences
+from fjsp_parallel.verification.case import Case
+from fjsp_parallel.verification.runs import Run
 
 # Of several that hold at once, the first counts.
 STATES = MACHINE_OFF, DOWN, MACHINE_BUSY, SETUP, PERSON_OFF, AWAY, PERSON_BUSY, FREE = range(8)
@@ -57,23 +57,28 @@ class Timeline:
         times[self.state[last]] += end - int(self.edges[last])
         return times
 
+    def free_before(self, end: int, length: int) -> int:
+        """The last time that leaves this much free time until `end`."""
+        wanted = self.between(0, end)[FREE] - length
+        if wanted < 0:
+            return 0
+        edge = int(self._sums[:, FREE].searchsorted(wanted, "right")) - 1
+        return int(self.edges[edge] + wanted - self._sums[edge, FREE])
+
 
 class Floor:
     """A valid schedule in ticks, from time 0 on."""
 
-    def __init__(self, problem: Problem, schedule: Schedule) -> None:
-        self.problem, self.sequences = problem, Sequences(problem, schedule)
+    def __init__(self, case: Case, schedule: Schedule) -> None:
+        self.problem = problem = case.problem
+        self.sequences = case.sequences
         self._hours, makespan = working_times(problem), exact(max(0, schedule.makespan))
         if any(0 < own.week_length < makespan / _MOST_WEEKS for own in self._hours.values()):
             raise TooLongError(f"a plan of more than {_MOST_WEEKS:,} weeks cannot be explained")
         working = {own: own.spans(0, makespan) for own in set(self._hours.values())}
         self.runs = {m: self.sequences.with_setups(m) for m in problem.machines}
-        self.freed = {
-            id(run): self.sequences.attendance(run).until
-            for own in self.runs.values()
-            for run, _ in own
-            if run.person in problem.staff
-        }
+        self.attendance = {id(run): own for run, own in case.attended}
+        self.freed = {key: own.until for key, own in self.attendance.items()}
         times: set[Time | ExactTime] = {t for own in working.values() for span in own for t in span}
         times.update(time for entry in schedule.operations for time in (entry.start, entry.end))
         times.update(time for entry in schedule.cut_short for time in (entry.start, entry.end))

@@ -15,7 +15,8 @@ from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time, exact, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
-from fjsp_parallel.verification.validator import validate
+from fjsp_parallel.verification.case import Case
+from fjsp_parallel.verification.validator import violations_in
 
 _MOST_AHEAD = 3
 
@@ -27,10 +28,10 @@ def why(
     if not isinstance(problem, Problem):
         raise InputError("a Problem is needed here; fjsp_parallel.read(path) makes one from a file")
     schedule, jobs = as_schedule(schedule, problem), jobs_named(problem, job)
-    if violations := validate(problem, schedule):
+    if violations := violations_in(case := Case(problem, schedule)):
         causes = ["only a valid plan can be explained, and this one is not", *map(str, violations)]
         raise InvalidScheduleError(Fault("", cause) for cause in causes)
-    return explanations(problem, schedule, jobs)
+    return explanations(case, schedule, jobs)
 
 
 def jobs_named(problem: Problem, name: str | None) -> list[Job]:
@@ -44,9 +45,10 @@ def jobs_named(problem: Problem, name: str | None) -> list[Job]:
     return jobs
 
 
-def explanations(problem: Problem, schedule: Schedule, jobs: Iterable[Job]) -> list[Explanation]:
+def explanations(case: Case, schedule: Schedule, jobs: Iterable[Job]) -> list[Explanation]:
     """Of a schedule that is known to be valid."""
-    floor, ends, alone = Floor(problem, schedule), schedule.job_ends(), _alone_ends(problem)
+    problem = case.problem
+    floor, ends, alone = Floor(case, schedule), schedule.job_ends(), _alone_ends(problem)
     causes, teller, found = Causes(floor), Teller(problem, schedule), []
     for job in jobs:
         times, ahead = causes.split(job)

@@ -75,7 +75,11 @@ def _pieces(chart: Chart, bar: Bar) -> list[_Span]:
     alone = _working(chart, chart.hours.get(run.machine), freed, run.end) * (freed < run.end)
     if together and alone and together[-1][1] == alone[0][0]:
         alone[0] = together.pop()[0], alone[0][1]
-    return together + alone
+    pieces = together + alone
+    if run.is_fact and run.entries[0].remaining is None:  # it may have been done off shift
+        edges = [run.start, *[edge for piece in pieces for edge in piece][1:-1], run.end]
+        return list(zip(edges[::2], edges[1::2], strict=True))
+    return pieces or [(run.start, run.end)]
 
 
 def draw_operations(axes: Axes, chart: Chart) -> Keys:

@@ -8,6 +8,7 @@ from fjsp_parallel.explaining.why import explanations
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.report.orders import worst_first
 from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.verification.case import Case
 
 # Nobody reads more, and `fjsp why` has them all.
 _MOST_JOBS = 2000
@@ -22,7 +23,7 @@ def reasons(problem: Problem, schedule: Schedule) -> Reasons:
     late = schedule.lateness(problem)
     jobs = [job for job in worst_first(problem, schedule) if job.name in late][:_MOST_JOBS]
     try:
-        found = explanations(problem, schedule, jobs) if jobs else []
+        found = explanations(Case(problem, schedule), schedule, jobs) if jobs else []
     except TooLongError:
         found = []
     ranking = Teller(problem, schedule).ranking(found) if found else []

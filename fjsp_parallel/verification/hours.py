@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
+from functools import cache
 from itertools import accumulate
 
 from fjsp_parallel.problem.calendars import Calendar
@@ -66,8 +67,9 @@ def hours_by_name(problem: Problem) -> dict[str, Hours]:
     shifts = {
         name: _Shift(calendar, clock) for name, calendar in problem.calendars.items() if clock
     }
+    hours = cache(Hours)
     return {
-        machine: Hours(shifts.get(problem.shifts.get(machine, "")), problem.breaks.get(machine, ()))
+        machine: hours(shifts.get(problem.shifts.get(machine, "")), problem.breaks.get(machine, ()))
         for machine in {*problem.shifts, *problem.breaks}
     }
 

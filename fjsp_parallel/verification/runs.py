@@ -102,7 +102,7 @@ class Sequences:
         needed = exact(run.end) - exact(run.start) if run.is_fact else exact(self.length(run) or 0)
         if None not in stated:
             needed = min(needed, max(exact(time or 0) for time in stated))
-        both = [self.hours[name] for name in (run.machine, run.person) if name in self.hours]
+        both = {self.hours[name] for name in (run.machine, run.person) if name in self.hours}
         return _worked_together(both, exact(run.start), exact(run.end), needed)
 
     def size(self, run: Run) -> ExactTime:
@@ -148,7 +148,7 @@ def own_time(work: Work, entry: ScheduledOperation) -> Time | None:
 
 
 def _worked_together(
-    both: list[Hours], time: ExactTime, end: ExactTime, needed: ExactTime
+    both: set[Hours], time: ExactTime, end: ExactTime, needed: ExactTime
 ) -> Attendance:
     worked: ExactTime = 0
     missed = 0

@@ -24,7 +24,10 @@ from fjsp_parallel.verification.violations import Violation
 
 def validate(problem: Problem, schedule: Schedule | HasSchedule) -> list[Violation]:
     """Every rule that the schedule breaks. An empty list means that it is valid."""
-    case = Case(problem, as_schedule(schedule, problem))
+    return violations_in(Case(problem, as_schedule(schedule, problem)))
+
+
+def violations_in(case: Case) -> list[Violation]:
     return [violation for rule in _RULES for violation in rule(case)]
 
 
