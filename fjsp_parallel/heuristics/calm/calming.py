@@ -42,10 +42,10 @@ from fjsp_parallel.search.state import Search
 _EFFORT, _INTERPRETED_EFFORT = 600_000, 500
 # A small shop is done after this many moves per pair of tasks.
 _MOVES_PER_PAIR, _INTERPRETED_MOVES_PER_PAIR = 100, 8
-_CULLS = 4
-_HOT, _COLD = 1.0, 0.25  # in rearranged tasks
+_CULLS = 4  # how often the last chain follows the first
+_HOT, _COLD = 1.5, 0.25  # in rearranged tasks
 # The charge rises after a round that ends beyond the limit, and falls after one within it.
-_RISE, _FALL = 1.15, 0.9
+_RISE, _FALL = 1.2, 0.96
 # In rearranged tasks, for a mean duration of a mean weight.
 _FIRST_RATE, _DEAREST = 1.0, 3.0
 
