@@ -121,6 +121,8 @@ def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: o
     measured = figures(problem, fjsp.Schedule(schedule.operations))
     listed = ", ".join(f"{name.lower()} {value}" for name, value in measured.items())
     print(f"The schedule is valid: {listed}.")
+    if facts := sum(entry.actual for entry in schedule.operations):
+        tell(f"Taken as facts, which no rule binds: {counted(facts, 'actual operation')}.")
     value = schedule.makespan if schedule.objective == "makespan" else schedule.tardiness(problem)
     if schedule.value not in (None, value):
         tell(f"The file gives its {schedule.objective} as {schedule.value}, but it is {value}.")

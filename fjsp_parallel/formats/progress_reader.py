@@ -88,8 +88,10 @@ def reports_from(
             table.fault(row, table.column["status"], "this says running, but it has finished")
         started = status == "running" or None if started is None else started
         finished = status == "done" or None if finished is None else finished
-        if step is None or status == "not_started":
+        if step is None:
             continue
+        if status == "not_started":
+            started, remaining = False, None
         places = {role: f"{source}, {table.place(row, c)}" for role, c in table.column.items()}
         job, person = names.job(jobs[row], part), names.person(person)
         reports.append(
@@ -188,8 +190,10 @@ class _Cells:
 
     def _moment(self, about: TimeColumn, cell: Cell) -> Moment | time | bool | None:
         word = cell_text(cell).casefold()
-        if is_blank(cell) or (not is_number(cell) and word in WORDS["no"]):
+        if is_blank(cell):
             return None
+        if not is_number(cell) and word in WORDS["no"]:
+            return False
         if not is_number(cell) and word in WORDS["yes"] | WORDS[_STATE[about.role]]:
             return True
         if self._clock and (hour := _hour_in(cell)) is not None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse
 from fjsp_parallel.graph.facts import held_by_facts
 from fjsp_parallel.graph.layout import Past
+from fjsp_parallel.problem.freezing import as_tuple
 from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import step_in_words
@@ -31,7 +32,10 @@ def reported_past(
 ) -> tuple[Past, list[str]]:
     """What the reports say has started, whatever was planned, and some remarks on them."""
     _require_no_later_facts(problem, schedule, now)
-    facts = Facts(problem, schedule, checked_reports(problem, reports, now), now)
+    reports = as_tuple(reports, "progress", StepReport)
+    said = checked_reports(problem, reports, now)
+    undone = {(report.job, report.step) for report in reports if report.started is False}
+    facts = Facts(problem, _without_facts(schedule, undone), said, now)
     happened = Schedule(list(facts.entries.values()))
     return past_of(problem, happened, happened, now), list(remarks(facts))
 
@@ -68,6 +72,16 @@ def past_of(problem: Problem, happened: Schedule, old: Schedule, now: Time) -> P
     families = _last_families(problem, happened, old, now)
     busy_until = _busy_until(problem, happened.operations)
     return Past(now, started, happened.cut_short, families, busy_until)
+
+
+def _without_facts(schedule: Schedule, steps: set[Step]) -> Schedule:
+    """Nor those of their parallel operations."""
+    groups = {e.parallel for e in schedule.operations if e.parallel and (e.job, e.step) in steps}
+    entries = [
+        replace(e, actual=False) if (e.job, e.step) in steps or e.parallel in groups else e
+        for e in schedule.operations
+    ]
+    return replace(schedule, operations=entries)
 
 
 def _require_no_later_facts(problem: Problem, schedule: Schedule, now: Time) -> None:

@@ -123,10 +123,10 @@ def _steadied(
     if run.planned is None:
         return search.best, value_of(search.cost.value)
     left = max(0.0, limit - search.watch.elapsed())
-    seconds = _STEADYING_SECONDS_WITHOUT_LIMIT if isinf(limit) and calm is None else left
-    second = Search(
-        search.shop, replace(search.settings, time_limit=None if isinf(seconds) else seconds)
-    )
+    # Without a limit, the calm search counts generations as the first one did.
+    unlimited = _STEADYING_SECONDS_WITHOUT_LIMIT if calm is None else None
+    settings = replace(search.settings, time_limit=unlimited if isinf(limit) else left)
+    second = Search(search.shop, settings)
     second.watch.within = search.watch
     worker: Steadier | Calmer
     if calm is None:
@@ -135,9 +135,8 @@ def _steadied(
         worker = Calmer(second, search.best, run.planned, calm)
     if not run.interrupted:
         run.interrupted = supervise(second, lambda: worker.run(run.repaired), stop=stop)
-    return worker.solution, value_of(
-        worker.best if isinstance(worker, Calmer) else search.cost.value
-    )
+    best = worker.best if isinstance(worker, Calmer) else search.cost.value
+    return worker.solution, value_of(best)
 
 
 def _terms(result: Result, frozen: int, calm: Time | None, best: Time) -> Iterator[str]:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from fjsp_parallel.errors import Fault, InputError, quote, refuse, suggestion
 from fjsp_parallel.problem.clock import amount_of, time_of
 from fjsp_parallel.problem.dates import parse_moment
-from fjsp_parallel.problem.freezing import as_tuple
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time, time_fault
@@ -34,7 +33,7 @@ def checked_reports(problem: Problem, reports: Iterable[StepReport], now: Time) 
     """Several reports of one step add up, as in a log that gains a row each day."""
     checker, faults = _Checker(problem, now), list[Fault]()
     said: dict[Step, Said] = {}
-    for report in as_tuple(reports, "progress", StepReport):
+    for report in reports:
         try:
             if own := checker.said(report):
                 step = report.job, report.step
@@ -68,6 +67,9 @@ class _Checker:
         given = report.started, report.finished, report.remaining
         if all(value is None or value is False for value in given):
             return None
+        if report.started is False:
+            cause = "this says that it has not started, but more is reported of it"
+            raise refuse(report.place("started"), cause)
         if faults := list(self._unknown_names(report)):
             raise InputError(faults)
         finished = self._moment(report, "finished", self.now)

@@ -14,6 +14,7 @@ class StepReport:
     alone is the last such time: before now, or for a start before the finish.
 
     `remaining` is the working time that an unfinished step still needs.
+    `started=False` takes back what an earlier replan was told.
     The machine and the person are by default the planned ones.
     """
 

@@ -47,7 +47,7 @@ def table(tmp_path, text):
 )
 def test_the_usual_ways_to_report(shop, tmp_path, text, fields):
     reports = read_progress(table(tmp_path, text), shop)
-    said = [r for r in reports if (r.started, r.finished, r.remaining) != (None,) * 3]
+    said = [r for r in reports if r.started or r.finished or r.remaining]
     assert said == [StepReport("M-104", 10, *fields)]
 
 

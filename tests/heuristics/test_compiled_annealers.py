@@ -1,10 +1,10 @@
-"""The compiled searches for batches and staff. The other tests run the same source interpreted."""
+"""The compiled searches for batches, staff and calm. The other tests run them interpreted."""
 
 import os
 
 import pytest
 
-from fjsp_parallel import generate, solve
+from fjsp_parallel import generate, replan, solve
 
 
 @pytest.mark.skipif("FJSP_EXAMPLES" not in os.environ, reason="compiling it takes a minute")
@@ -20,3 +20,14 @@ def test_the_compiled_search_improves_a_shop_with_every_rule(staff):
         )
         assert one.value < solve(problem, "dispatch", objective=objective).value
         assert one.schedule == two.schedule
+
+
+@pytest.mark.skipif("FJSP_EXAMPLES" not in os.environ, reason="compiling it takes a minute")
+@pytest.mark.parametrize("rules", [{}, {"shifts": True, "batching": 3, "staff": 6, "families": 2}])
+def test_the_compiled_calm_search_rearranges_less(rules):
+    problem = generate(30, 7, due_dates=True, **rules)
+    old = solve(problem, "dispatch", objective="tardiness")
+    eager, calm = (replan(problem, old, 50, generations=12, calm=own) for own in (None, 10))
+    counts = [len(own.changes.reassigned) + len(own.changes.reordered) for own in (calm, eager)]
+    assert counts[0] < counts[1]
+    assert calm.value <= 1.1 * eager.value

@@ -23,7 +23,7 @@ from fjsp_parallel import (
     validate,
 )
 from fjsp_parallel.verification.oracle import is_feasible
-from tests.helpers import error_of
+from tests.helpers import ROOT, error_of
 from tests.replanning.weeks import BRIEFLY, assert_adds_up, by_step, days, shops
 
 SHOP = Problem(
@@ -185,6 +185,23 @@ def test_facts_last_and_no_news_is_no_finish():
         15,
     )
     assert "reported until 3" in error_of(replan, SHOP, monday, 2)
+
+
+def test_a_wrong_report_can_be_taken_back():
+    wrong = again(3, ("a", 1, None, 1, 2))
+    assert span(again(5, ("a", 1, None, 1, 4), old=wrong), "a", 1) == (1, 4)
+    assert span(again(5, ("a", 1, None, False), old=wrong), "a", 1) == (5, 9)
+
+
+@pytest.mark.parametrize("name", ["schedule-2-facts.json", "schedule-2-facts.xlsx"])
+def test_a_saved_plan_with_facts_still_opens(name):
+    saved = read_schedule(ROOT / "tests" / "saved" / name)
+    assert (saved.now, saved.operations[0].actual, saved.operations[0].remaining) == (
+        480,
+        True,
+        180,
+    )
+    assert validate(WEEK, saved) == []
 
 
 def test_an_order_that_is_done_may_leave_the_problem():
