@@ -27,6 +27,8 @@ Engine = Callable[[Search, Paths, Relaxation, Executor], Iterator[None]]
 _LITTLE = 0.85
 # Shares of the time that is left.
 _UNSTAFFED_SHARE, _JOB_ORDER_SHARE = 0.45, 0.2
+# Longer than this, a plan without people gains little that they could follow.
+_UNSTAFFED_SECONDS_PER_TASK = 0.03
 
 
 class StaffStages:
@@ -58,7 +60,9 @@ class StaffStages:
 
     def _without_people(self, plain: ShopGraph, pool: Executor) -> Iterator[None]:
         search = self.search
-        with side_search(search, plain, Phase(search, _UNSTAFFED_SHARE)) as side:
+        enough = _UNSTAFFED_SECONDS_PER_TASK * plain.graph.task_count
+        share = min(_UNSTAFFED_SHARE, enough / max(enough, Phase(search).seconds))
+        with side_search(search, plain, Phase(search, share)) as side:
             paths = prove_cheap_bounds(side)
             side.offer(first_schedule(plain, paths, search.for_tardiness))
             yield from self.engine(side, paths, balance_and_dispatch(side, paths), pool)
