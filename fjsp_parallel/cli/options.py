@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +10,6 @@ from typer import Argument, Option
 
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.formats.output import check_output
-from fjsp_parallel.formats.progress_reader import FOR_PROGRESS
 from fjsp_parallel.formats.read_options import (
     DateOrder,
     DecimalMark,
@@ -19,12 +18,11 @@ from fjsp_parallel.formats.read_options import (
     RowMeaning,
     ZeroMeaning,
 )
-from fjsp_parallel.formats.reading import PlanFile, read, read_progress, read_schedule, sheet_files
+from fjsp_parallel.formats.reading import PlanFile, read, read_schedule, sheet_files
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.schedule.reports import StepReport
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import RESULT_EXTENSIONS
@@ -128,46 +126,18 @@ class Reading:
             "start": self.start or clock,
             "machines": list(filter(None, map(str.strip, names))),
         }
-        given["columns"] = dict(map(_header_and_meaning, given.pop("column") or ()))
+        given["columns"] = dict(map(header_and_meaning, given.pop("column") or ()))
         given["skip_sheets"] = given.pop("skip_sheet") or ()
         return read(path, **given)
 
     def problem_and_plan(self, problem_file: Path, plan_file: Path) -> tuple[Problem, Schedule]:
         """A table starts when its plan does."""
-        plan = self._plan_file(plan_file)
+        plan = self.plan_file(plan_file)
         problem = self.problem(problem_file, plan.clock())
         return problem, plan.schedule(problem)
 
-    def week(
-        self, problem_file: Path, plan_file: Path, progress_file: Path | None
-    ) -> tuple[Problem, Schedule, list[StepReport] | None]:
-        """Unless a file is named, what was typed into either workbook is the progress."""
-        plan, options = self._plan_file(plan_file), self._progress_options()
-        columns = [text for text in self.column or () if not text.startswith(FOR_PROGRESS)]
-        problem = replace(self, column=columns).problem(problem_file, plan.clock())
-        if progress_file:
-            return problem, plan.schedule(problem), read_progress(progress_file, problem, **options)
-        reports = plan.progress(problem, ReadOptions(**options))
-        if problem.provenance.progress_sheet:
-            reports += read_progress(problem_file, problem, **options)
-        return problem, plan.schedule(problem), reports or None
-
-    def refuse_progress(self, path: Path, problem: Problem, sheet: str) -> None:
-        if read_progress(path, problem, **self._progress_options()):
-            advice = f'give it to fjsp replan, or plan without it by --skip-sheet "{sheet}"'
-            raise refuse(f"{path}, sheet {quote(sheet)}", f"this reports progress; {advice}")
-
-    def _plan_file(self, path: Path) -> PlanFile:
+    def plan_file(self, path: Path) -> PlanFile:
         return PlanFile(path, ReadOptions(encoding=self.encoding, decimal=self.decimal))
-
-    def _progress_options(self) -> dict[str, Any]:
-        columns = dict(map(_header_and_meaning, self.column or ()))
-        return {
-            "encoding": self.encoding,
-            "decimal": self.decimal,
-            "dates": self.dates,
-            "columns": columns,
-        }
 
     def schedule(self, path: Path, problem: Problem) -> Schedule:
         return read_schedule(path, problem, encoding=self.encoding, decimal=self.decimal)
@@ -180,7 +150,7 @@ def number_or_text(text: str) -> float | str:
         return text
 
 
-def _header_and_meaning(text: str) -> tuple[str, str]:
+def header_and_meaning(text: str) -> tuple[str, str]:
     header, _, meaning = text.rpartition("=")
     if not (header.strip() and meaning.strip()):
         raise refuse("--column", f"must be HEADER=MEANING, not {quote(text)}")

@@ -10,6 +10,7 @@ import typer
 
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
+from fjsp_parallel.cli.progress import read_week, refuse_progress
 from fjsp_parallel.cli.terminal import live_progress, tell
 from fjsp_parallel.errors import Fault, printable, quote, refuse
 from fjsp_parallel.formats.tables.cell_values import Numbers
@@ -34,8 +35,7 @@ def solve(
     began = perf_counter()
     o.check_outputs(outputs, [problem_file, *filter(None, [warm_start])])
     problem = reading.problem(problem_file)
-    if sheet := problem.provenance.progress_sheet:
-        reading.refuse_progress(problem_file, problem, sheet)
+    refuse_progress(reading, problem_file, problem)
     start = reading.schedule(warm_start, problem) if warm_start else None
     with live_progress(objective or problem.objective or "makespan", problem.clock) as on_progress:
         result = fjsp.solve(
@@ -91,7 +91,7 @@ def replan(
     """Plan again from what has happened, with the problem as it is now."""
     began = perf_counter()
     o.check_outputs(outputs, [problem_file, schedule_file, *filter(None, [progress])])
-    problem, schedule, reports = reading.week(problem_file, schedule_file, progress)
+    problem, schedule, reports = read_week(reading, problem_file, schedule_file, progress)
     with live_progress(
         objective or problem.objective or schedule.objective, problem.clock
     ) as on_progress:

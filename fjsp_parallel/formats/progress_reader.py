@@ -1,15 +1,16 @@
 """Reads the shop floor's reports from a table, or from a workbook's sheet of progress."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
 
-from fjsp_parallel.errors import InputError, quote
+from fjsp_parallel.errors import InputError, printable, quote
 from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.shop_tables.days import time_of_day_in
 from fjsp_parallel.formats.shop_tables.sheet_kinds import is_progress
 from fjsp_parallel.formats.shop_tables.spellings import Spellings
 from fjsp_parallel.formats.shop_tables.timescale import TimeColumn, Timescale
-from fjsp_parallel.formats.shop_tables.units import day_order
+from fjsp_parallel.formats.shop_tables.units import date_code, day_order
 from fjsp_parallel.formats.tables import headers
 from fjsp_parallel.formats.tables.cell_names import step_in
 from fjsp_parallel.formats.tables.cell_values import (
@@ -32,6 +33,7 @@ from fjsp_parallel.schedule.reports import StepReport
 _REPORTED = ("started", "finished", "remaining")
 # Before a header in `--column`, it tells the table of progress from those of the problem.
 FOR_PROGRESS = "Progress!"
+_log = logging.getLogger("fjsp_parallel")
 _STATE = {"started": "running", "finished": "done"}
 
 
@@ -161,6 +163,8 @@ class _Cells:
             if role in _REPORTED
             for unit in [table.unit(column)]
         }
+        for about in columns.values() if self._clock else ():
+            self._settle(about)
         cells = [cell for column in columns.values() for cell in column.cells]
         day_first = day_order(cells) if options.dates is None else options.day_first
         numbers = {
@@ -169,6 +173,15 @@ class _Cells:
         self._scale = Timescale(
             self._clock.unit if self._clock else None, self._clock, day_first, columns, numbers
         )
+
+    def _settle(self, about: TimeColumn) -> None:
+        assert self._clock is not None
+        about.date_code, about.unit = date_code(about, True), about.unit or self._clock.unit
+        if about.has_numbers and not (about.stated_unit or about.date_code):
+            since = " from the plan's start" * (about.sort == "moment")
+            _log.info(
+                printable(f"Progress: numbers under {quote(about.header)} are {about.unit}{since}.")
+            )
 
     def remaining(self) -> list[Time | None]:
         table, column = self._table, self._table.column.get("remaining")

@@ -13,7 +13,6 @@ from fjsp_parallel.formats.benchmark_text import problem_from_text
 from fjsp_parallel.formats.decoding import decode, read_bytes
 from fjsp_parallel.formats.json_problems import problem_from_json
 from fjsp_parallel.formats.json_schedules import schedule_from_json
-from fjsp_parallel.formats.progress_reader import progress_table, reports_from
 from fjsp_parallel.formats.read_options import (
     DateOrder,
     DecimalMark,
@@ -23,7 +22,6 @@ from fjsp_parallel.formats.read_options import (
     ZeroMeaning,
 )
 from fjsp_parallel.formats.shop_tables.reader import problem_from_sheets
-from fjsp_parallel.formats.shop_tables.sheet_kinds import is_progress
 from fjsp_parallel.formats.tables import workbook
 from fjsp_parallel.formats.tables.delimited import DELIMITERS, sheet_from_text
 from fjsp_parallel.formats.tables.frames import sheet_from_frame
@@ -34,7 +32,6 @@ from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.freezing import NOTHING, items_of
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.schedule.reports import StepReport
 
 FileName = str | os.PathLike[str]
 _NO_OPTIONS = ReadOptions()
@@ -170,48 +167,17 @@ class PlanFile:
                 return self._content
             return schedule_from_sheets(self._content, self._decimal, problem)
 
-    def progress(self, problem: Problem, options: ReadOptions) -> list[StepReport]:
-        """What was typed into a workbook's own sheet."""
-        sheets = [] if isinstance(self._content, Schedule) else self._content
-        return _reports(list(filter(is_progress, sheets)), self._path, problem, options) or []
+    @property
+    def sheets(self) -> list[Sheet]:
+        return [] if isinstance(self._content, Schedule) else self._content
 
 
-def read_progress(
-    path: FileName | Any,
-    problem: Problem,
-    *,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    dates: DateOrder | None = None,
-    columns: Mapping[str, str] = NOTHING,
-) -> list[StepReport]:
-    """Reads reports for `replan` from a table, a workbook's sheet `Progress`, or a data frame."""
-    options = ReadOptions(encoding=encoding, decimal=decimal, dates=dates, columns=columns)
-    if not isinstance(path, str | os.PathLike):
-        path, sheets = "progress", [sheet_from_frame("", path)]
-    else:
-        with faults_within(path):
-            sheets = _sheets_of(Path(path), encoding)
-    if (reports := _reports(sheets, path, problem, options)) is None:
-        needed = "'job', 'step', 'started' and 'finished'"
-        raise refuse(str(path), f"no table of progress was found; it needs the columns {needed}")
-    return reports
-
-
-def _sheets_of(path: Path, encoding: str | None) -> list[Sheet]:
+def sheets_of(path: Path, encoding: str | None) -> list[Sheet]:
     if path.is_dir():
         return _sheets_in_folder(path, encoding)
     if _is_workbook(data := read_bytes(path), path):
         return workbook.sheets_from_workbook(data)[0]
     return [sheet_from_text(decode(data, encoding))]
-
-
-def _reports(
-    sheets: list[Sheet], path: FileName, problem: Problem, options: ReadOptions
-) -> list[StepReport] | None:
-    with faults_within(path):
-        table = progress_table(sheets, options)
-        return reports_from(table, problem, options, str(path)) if table else None
 
 
 def read_schedule(

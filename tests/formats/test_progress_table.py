@@ -40,6 +40,7 @@ def table(tmp_path, text):
         ),
         ("Order,Step,Finished,Remaining (min)\nM-104,10,,1:30\nM-105,10,,", (None, None, None, 90)),
         ("Order,Step,Finished\nM-104,10,2027-01-04", (None, None, date(2027, 1, 4))),
+        ("Order,Step,Started\nM-104,10,46391.2916666667", (None, 30)),
         ("Order,Step,Done\nM-104,10,x\nM-104,20,no", (None, None, True)),
         ("Order,Step,Status\nM-104,10,In progress\n,20,Not started", (None, True)),
         ("job,step,started,planned end,notes\nM-104,10,30,2027-01-04 09:00,slow", (None, 30)),

@@ -32,7 +32,7 @@ def settle_timescale(book: Book, options: ReadOptions) -> tuple[Timescale, Setti
     settings = read_settings(book.settings, day_first) if book.settings else Settings()
     expects_dates = book.by_part or any(map(has_dates, columns))
     for column in columns if not book.is_ours else ():
-        column.date_code = _date_code(column, expects_dates)
+        column.date_code = date_code(column, expects_dates)
     has_hours = any(t.select() for t in (*book.side["calendar"], *book.side["holidays"]))
     is_dated = has_hours or any(has_dates(c) or in_working_days(c) for c in columns)
     start, source = _start(book, options, settings, is_dated, day_first)
@@ -120,7 +120,7 @@ def day_order(cells: Iterable[Cell]) -> bool | None:
     return shown.pop() if len(shown) == 1 else None
 
 
-def _date_code(column: TimeColumn, expects_dates: bool) -> Literal["digits", "serial"] | None:
+def date_code(column: TimeColumn, expects_dates: bool) -> Literal["digits", "serial"] | None:
     texts = [cell_text(cell) for cell in column.cells if is_number(cell)]
     if column.sort != "moment" or column.stated_unit or not texts:
         return None
