@@ -45,9 +45,11 @@ _MOVES_PER_PAIR, _INTERPRETED_MOVES_PER_PAIR = 100, 8
 _CULLS = 4  # how often the last chain follows the first
 _HOT, _COLD = 1.5, 0.25  # in rearranged tasks
 # The charge rises after a round that ends beyond the limit, and falls after one within it.
-_RISE, _FALL = 1.2, 0.96
-# In rearranged tasks, for a mean duration of a mean weight.
-_FIRST_RATE, _DEAREST = 1.0, 3.0
+_RISE, _FALL, _MOST_RISES = 1.2, 0.96, 4
+# A chain that stays beyond it for this many rounds may never find back, and returns to its best.
+_PATIENCE = 5
+# At first, a mean duration of a mean weight counts as one rearranged task. At most, as so many.
+_DEAREST = 1000.0
 
 
 class Chain(NamedTuple):
@@ -79,6 +81,7 @@ def calm_call(shop: ShopGraph) -> Call:
 class _Walk:
     chain: Chain
     rate: float
+    strayed: int = 0  # rounds in a row that ended beyond the limit
 
 
 class Calming:
@@ -96,16 +99,15 @@ class Calming:
         self.rounds = search.settings.generations or max(8, per_pair * tasks**2 // self.moves)
         self.charges = new_charges(shop.graph, shop.due_dates if search.for_tardiness else NO_DATES)
         weight = float(self.charges.weight.mean()) if len(self.charges.weight) else 1.0
-        self.dearest = _DEAREST / mean_duration(shop.graph) / weight
+        self.first_rate = 1 / mean_duration(shop.graph) / weight
 
     def solutions(self, starts: Sequence[Solution]) -> Iterator[Solution]:
         """After each round, the best of the chains that have a new one."""
         search, shop, watch = self.search, self.search.shop, self.search.watch
-        rate = self.dearest * _FIRST_RATE / _DEAREST
         walks = [
             _Walk(
                 _new_chain(shop, self.planned, lineup_of(shop, start), new_chance(search.random)),
-                rate,
+                self.first_rate,
             )
             for start in islice(cycle(starts), max(len(starts), search.settings.lanes))
         ]
@@ -133,21 +135,30 @@ class Calming:
         if best.cost[1] > limit or (not search.for_tardiness and best.end.max() > aim):
             best.cost[:] = before = [NEVER, NEVER]
         self.walk(*walk.chain, terms, temperature, self.moves, search.halt)
-        walk.rate = min(
-            self.dearest, walk.rate * (_RISE if best.current_cost[1] > limit else _FALL)
-        )
-        if best.cost.tolist() == before:
-            return None
-        attendance = walk.chain.attendance if shop.staffing else None
-        return Solution(
-            best.option, best.end, best.batches if shop.batching else None, attendance
-        ).copy()
+        walk.strayed = walk.strayed + 1 if best.current_cost[1] > limit else 0
+        factor = _RISE ** min(walk.strayed, _MOST_RISES) if walk.strayed else _FALL
+        walk.rate = min(_DEAREST * self.first_rate, walk.rate * factor)
+        if best.cost.tolist() != before:
+            return self._best_of(walk.chain)
+        if walk.strayed % _PATIENCE == _PATIENCE - 1 and best.cost[0] < NEVER:
+            _go_on_from(walk.chain, lineup_of(shop, self._best_of(walk.chain)))
+        return None
+
+    def _best_of(self, chain: Chain) -> Solution:
+        shop, best = self.search.shop, chain.best
+        batches = best.batches if shop.batching else None
+        attendance = chain.attendance if shop.staffing else None
+        return Solution(best.option, best.end, batches, attendance).copy()
+
+
+def _go_on_from(chain: Chain, lineup: Lineup) -> None:
+    for own, its in zip(chain.shifter.lineup, lineup, strict=True):
+        own[:] = its
 
 
 def _follow_the_leader(walks: list[_Walk]) -> None:
     """The last chain goes on from where the first one is, if that has been within the limit."""
     first, *_, last = sorted(walks, key=lambda walk: walk.chain.best.cost.tolist())
     if first.chain.best.cost[0] < last.chain.best.cost[0]:
-        for own, its in zip(last.chain.shifter.lineup, first.chain.shifter.lineup, strict=True):
-            own[:] = its
+        _go_on_from(last.chain, first.chain.shifter.lineup)
         last.rate = first.rate
