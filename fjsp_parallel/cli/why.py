@@ -13,7 +13,7 @@ from fjsp_parallel.cli.terminal import tell
 from fjsp_parallel.errors import printable
 from fjsp_parallel.explaining.explanation import Explanation
 from fjsp_parallel.explaining.stories import Teller
-from fjsp_parallel.problem.times import Time, exact, plain
+from fjsp_parallel.problem.times import exact, plain
 from fjsp_parallel.problem.wording import Wording, counted
 from fjsp_parallel.replanning.trials import Trial
 
@@ -113,9 +113,7 @@ def _trial_lines(trials: Sequence[Trial], plan: fjsp.Schedule, jobs: list[str]) 
         said += [f"{job} finishes {words.moment(ends[job], closing=True)}" for job in jobs]
         return f" ({'; '.join(said)})" * bool(said)
 
-    def length(time: Time) -> str:
-        return words.rough_length(time)
-
+    length = words.rough_length
     gained = plain(exact(own) - exact(unchanged.value))
     beside = f", which is {length(gained)} less than in this plan" * (gained > 0)
     yield (

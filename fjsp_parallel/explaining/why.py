@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from fjsp_parallel.bounds.paths import longest_paths
-from fjsp_parallel.errors import Fault, InputError, InvalidScheduleError, quote, refuse, suggestion
+from fjsp_parallel.errors import Fault, InvalidScheduleError, quote, refuse, suggestion
 from fjsp_parallel.explaining.causes import Causes
 from fjsp_parallel.explaining.explanation import Explanation, Part
 from fjsp_parallel.explaining.stories import Teller
@@ -12,8 +12,8 @@ from fjsp_parallel.explaining.timelines import Floor
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.problem.jobs import Job
-from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, exact, plain
+from fjsp_parallel.problem.model import Problem, require_problem
+from fjsp_parallel.problem.times import Time, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.verification.case import Case
 from fjsp_parallel.verification.validator import violations_in
@@ -25,8 +25,7 @@ def why(
     problem: Problem, schedule: Schedule | HasSchedule, job: str | None = None
 ) -> list[Explanation]:
     """For every job in the problem's order, or for the one named. The schedule must be valid."""
-    if not isinstance(problem, Problem):
-        raise InputError("a Problem is needed here; fjsp_parallel.read(path) makes one from a file")
+    require_problem(problem)
     schedule, jobs = as_schedule(schedule, problem), jobs_named(problem, job)
     if violations := violations_in(case := Case(problem, schedule)):
         causes = ["only a valid plan can be explained, and this one is not", *map(str, violations)]
@@ -50,6 +49,7 @@ def explanations(case: Case, schedule: Schedule, jobs: Iterable[Job]) -> list[Ex
     problem = case.problem
     floor, ends, alone = Floor(case, schedule), schedule.job_ends(), _alone_ends(problem)
     causes, teller, found = Causes(floor), Teller(problem, schedule), []
+    late = schedule.lateness(problem)
     for job in jobs:
         times, ahead = causes.split(job)
         parts = tuple(
@@ -64,8 +64,7 @@ def explanations(case: Case, schedule: Schedule, jobs: Iterable[Job]) -> list[Ex
             for (cause, on), ticks in times.most_common()
             if ticks
         )
-        end = ends[job.name]
-        late_by = 0 if job.due is None else plain(max(0, exact(end) - exact(job.due)))
+        end, late_by = ends[job.name], plain(late.get(job.name, 0))
         own = Explanation(job.name, end, late_by, min(end, alone[job.name]), parts)
         found.append(replace(own, text=teller.story(job, own)))
     return found

@@ -66,15 +66,10 @@ def finite_tasks(tasks: Sequence[Task], staff: Staff) -> list[int]:
     if not staff.hours:
         return []
     fits_for_ever = cache(partial(Post.fits_unbroken, for_ever=True))
-    ending = {
-        machine
-        for machine, crews in staff.crews_on.items()
-        if not all(staff.post_of(machine, crew).shared.longest_weekly for crew in crews)
-    }
 
     def crew_runs_out(task: Task, machine: str) -> bool:
         if not task.work.unbroken:
-            return machine in ending
+            return machine not in staff.well_staffed
         return not all(
             fits_for_ever(staff.post_of(machine, crew), exact(time), attended_part(task.work, time))
             for crew, time in task.crews[machine].items()

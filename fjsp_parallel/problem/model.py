@@ -109,3 +109,8 @@ def _calendar(name: object, given: Any) -> Calendar:
         return Calendar(parts.get("week", NOTHING), parts.get("except", NOTHING))
     except InputError as error:
         raise error.within(f"calendar {quote(name)}") from None
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError("a Problem is needed here; fjsp_parallel.read(path) makes one from a file")

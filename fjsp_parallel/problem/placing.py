@@ -18,12 +18,6 @@ class Placing:
         self.problem, self.words = problem, Wording(problem.clock)
         self.hours = working_times(problem)
         self.staff = Staff(problem, self.hours, crews)
-        # On these, every crew meets the machine again and again.
-        self._well_staffed = {
-            machine
-            for machine, crews in self.staff.crews_on.items()
-            if all(self.staff.post_of(machine, crew).shared.longest_weekly for crew in crews)
-        }
         self._pins = {step: item.pin for step, item in problem.operations() if item.pin}
 
     def pin_of(self, members: list[Step]) -> Pin | None:
@@ -54,7 +48,7 @@ class Placing:
         times = self.staff.durations(work, machine)
         if machine in self.problem.batching:
             times = {crew: self._loaded(machine, time) for crew, time in times.items()}
-        if pin is None and not work.unbroken and machine in self._well_staffed:
+        if pin is None and not work.unbroken and machine in self.staff.well_staffed:
             return times
         return {
             crew: time
@@ -75,7 +69,9 @@ class Placing:
             return False
         return not self.staff.crews or not (
             has_speeds(work)
-            or any(m in self.staff.crews_on and m not in self._well_staffed for m in work.options)
+            or any(
+                m in self.staff.crews_on and m not in self.staff.well_staffed for m in work.options
+            )
         )
 
     def _may_batch(self, work: Work) -> bool:
@@ -92,11 +88,9 @@ class Placing:
 
     def _obstacle(self, work: Work, pin: Pin | None, machine: str) -> str | None:
         duration = self._loaded(machine, plain_options(work)[machine])
-        if machine not in self.staff.crews_on:
-            return self._machine_obstacle(work, pin, machine, duration)
         if cause := self._machine_obstacle(work, pin, machine, duration):
             return cause
-        if self.crews(work, pin, machine):
+        if machine not in self.staff.crews_on or self.crews(work, pin, machine):
             return None
         causes = [
             f"{quote(self.staff.crews[crew][0])} {cause}"

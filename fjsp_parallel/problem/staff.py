@@ -1,6 +1,7 @@
 """Who may run what, and when they can. Solvers and charts build on this, but not the validator."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -67,6 +68,15 @@ class Staff:
             for machine in dict.fromkeys(problem.staff[crew[0]]):
                 self.crews_on.setdefault(machine, []).append(number)
         self._posts: dict[tuple[WorkingTime, WorkingTime], Post] = {}
+
+    @cached_property
+    def well_staffed(self) -> set[str]:
+        """The machines that each of their crews meets again and again."""
+        return {
+            machine
+            for machine, crews in self.crews_on.items()
+            if all(self.post_of(machine, crew).shared.longest_weekly for crew in crews)
+        }
 
     def durations(self, work: Work, machine: str) -> dict[int, Time]:
         """By each crew that may do the work there."""

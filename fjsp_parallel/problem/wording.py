@@ -75,6 +75,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else plural}"
 
 
-def some(names: Sequence[str], most: int = 8) -> str:
+def some(names: Sequence[str], most: int = 8, separator: str = ", ") -> str:
     """The first few, and how many more there are."""
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+    return separator.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)

@@ -121,11 +121,12 @@ class WorkingTime:
         return None
 
 
-def working_times(problem: Statement) -> dict[str, WorkingTime]:
+def working_times(problem: Statement, less_downtime: bool = False) -> dict[str, WorkingTime]:
     """For each machine or person that does not always work. Those with the same hours share one."""
+    down = problem.downtime if less_downtime else {}
     keys = {
-        machine: (problem.shifts.get(machine, ""), problem.breaks.get(machine, ()))
-        for machine in (*problem.shifts, *problem.breaks)
+        name: (problem.shifts.get(name, ""), (*problem.breaks.get(name, ()), *down.get(name, ())))
+        for name in (*problem.shifts, *problem.breaks, *down)
     }
     shared = {
         (name, breaks): WorkingTime(problem.calendars.get(name), problem.clock, breaks)

@@ -1,32 +1,19 @@
 """How far work that has started has come, and when it will end. It pauses over downtime too."""
 
-from functools import cache
-
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.staff import Post, Staff
 from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
-from fjsp_parallel.problem.working_time import WorkingTime
+from fjsp_parallel.problem.working_time import WorkingTime, working_times
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 
 class Forecast:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._work = problem, problem.work_by_step()
-        hours_of = cache(self._hours)
-        hours = {
-            name: hours_of(
-                problem.shifts.get(name, ""),
-                (*problem.breaks.get(name, ()), *problem.downtime.get(name, ())),
-            )
-            for name in {*problem.shifts, *problem.breaks, *problem.downtime}
-        }
-        self._staff = Staff(problem, hours, ())
-
-    def _hours(self, calendar: str, pauses: tuple[tuple[Time, Time], ...]) -> WorkingTime:
-        return WorkingTime(self._problem.calendars.get(calendar), self._problem.clock, pauses)
+        self._staff = Staff(problem, working_times(problem, less_downtime=True), ())
 
     def worked(self, entry: ScheduledOperation, until: Time) -> ExactTime:
         """The working time since its start."""

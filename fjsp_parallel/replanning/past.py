@@ -37,7 +37,7 @@ def reported_past(
     undone = {(report.job, report.step) for report in reports if report.started is False}
     facts = Facts(problem, _without_facts(schedule, undone), said, now)
     happened = Schedule(list(facts.entries.values()))
-    return past_of(problem, happened, happened, now), list(remarks(facts))
+    return _past_of(problem, happened, happened, now), list(remarks(facts))
 
 
 def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, set[Step]]:
@@ -64,10 +64,16 @@ def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past,
     if causes := causes or list(_gaps(problem, started, cut_short)):
         place = f"what started before {Wording(problem.clock).moment(now)} does not fit the problem"
         raise InputError(Fault(place, cause) for cause in causes)
-    return past_of(problem, happened, schedule, now), cut_short
+    return _past_of(problem, happened, schedule, now), cut_short
 
 
-def past_of(problem: Problem, happened: Schedule, old: Schedule, now: Time) -> Past:
+def known_until(schedule: Schedule) -> Time:
+    """The time of its last replan, or of its latest fact."""
+    facts = (e.end if e.remaining is None else e.start for e in schedule.operations if e.actual)
+    return max([schedule.now or 0, *facts])
+
+
+def _past_of(problem: Problem, happened: Schedule, old: Schedule, now: Time) -> Past:
     started = {(entry.job, entry.step): entry for entry in happened.operations}
     families = _last_families(problem, happened, old, now)
     busy_until = _busy_until(problem, happened.operations)
@@ -85,9 +91,8 @@ def _without_facts(schedule: Schedule, steps: set[Step]) -> Schedule:
 
 
 def _require_no_later_facts(problem: Problem, schedule: Schedule, now: Time) -> None:
-    facts = [entry for entry in schedule.operations if entry.actual]
-    known = [entry.end if entry.remaining is None else entry.start for entry in facts]
-    if facts and (latest := max(*known, schedule.now or 0)) > now:
+    has_facts = any(entry.actual for entry in schedule.operations)
+    if has_facts and (latest := known_until(schedule)) > now:
         until = Wording(problem.clock).moment(latest)
         raise refuse(
             "now", f"the plan holds progress that was reported until {until}, which is later"

@@ -14,7 +14,7 @@ from fjsp_parallel.problem.clock import Moment
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.times import Time, exact, plain
-from fjsp_parallel.replanning.past import planned_past
+from fjsp_parallel.replanning.past import known_until, planned_past
 from fjsp_parallel.replanning.remedies import Offer, Remedies
 from fjsp_parallel.replanning.replan import checked_now, starts_in
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
@@ -55,7 +55,7 @@ def try_remedies(
     The objective is the weighted tardiness if a job is late, and else the makespan.
     """
     schedule, found = as_schedule(schedule, problem), why(problem, schedule)
-    since = checked_now(problem, _known_until(schedule) if now is None else now)
+    since = checked_now(problem, known_until(schedule) if now is None else now)
     objective: Objective = "tardiness" if any(own.late_by for own in found) else "makespan"
     settings = settle(problem, "auto", time_limit, workers, seed, objective, None, None)
     past = _as_facts(planned_past(problem, schedule, since)[0])
@@ -83,11 +83,6 @@ def try_remedies(
             Trial(remedy, plain(exact(unchanged.value) - exact(result.value)), result, unchanged)
         )
     return sorted(trials, key=lambda trial: -trial.saved)
-
-
-def _known_until(schedule: Schedule) -> Time:
-    facts = (e.end if e.remaining is None else e.start for e in schedule.operations if e.actual)
-    return max([schedule.now or 0, *facts])
 
 
 def _as_facts(past: Past) -> Past:

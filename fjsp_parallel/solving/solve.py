@@ -2,9 +2,9 @@
 
 import threading
 
-from fjsp_parallel.errors import InputError, refuse, require_choice
+from fjsp_parallel.errors import refuse, require_choice
 from fjsp_parallel.models.availability import require_ortools
-from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.model import Problem, require_problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.schedule.plan import Schedule, as_schedule
 from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores
@@ -55,8 +55,7 @@ def settle(
     genetic: GeneticSettings | None,
 ) -> Settings:
     """Fills in the method's defaults, and refuses what it cannot honour."""
-    if not isinstance(problem, Problem):
-        raise InputError("a Problem is needed here; fjsp_parallel.read(path) makes one from a file")
+    require_problem(problem)
     require_choice("method", method, tuple(METHODS))
     chosen, objective = METHODS[method], objective or problem.objective or "makespan"
     if generations is not None and not chosen.counts_generations:

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from fjsp_parallel.formats.plan_sheets.orders import shown
+from fjsp_parallel.formats.plan_sheets.orders import gap, shown
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.problem.times import Time, exact, plain
-from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.schedule.changes import Change, Changes
 from fjsp_parallel.schedule.moves import Finish
 
@@ -33,18 +32,9 @@ def _order_row(own: Finish, changes: Changes) -> list[Cell]:
     state = "late" if own.is_late else "on time"
     said = "new, and" if own.before is None else "now" if own.is_late != own.was_late else "still"
 
-    def length(time: Time) -> Cell:
-        return (
-            None
-            if time <= 0
-            else Wording(changes.clock).rough_length(time)
-            if changes.clock
-            else time
-        )
-
     change = f"{said} {state}" if own.due is not None else "new" if own.before is None else None
     times = (_moment(time, changes) for time in (own.before, own.after))
-    return [own.job, change, *times, length(shift), length(-shift)]
+    return [own.job, change, *times, *(gap(changes.clock, time) for time in (shift, -shift))]
 
 
 def _step_row(change: Change, changes: Changes) -> tuple[tuple[str, Time], list[Cell]]:

@@ -17,16 +17,13 @@ from fjsp_parallel.schedule.plan import Schedule
 
 def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
     clock, starts, ends = problem.clock, _job_starts(schedule), schedule.job_ends()
-    words, details = Wording(clock), detail_names(problem)
+    details = detail_names(problem)
     main = [name for name in details if name in MAIN_DETAILS]
     others = details[len(main) :]
 
     def over(job: Job) -> Time:
         time: Time = 0 if job.due is None else plain(exact(ends[job.name]) - exact(job.due))
         return time
-
-    def length(time: Time) -> Cell:
-        return None if time <= 0 else words.rough_length(time) if clock else time
 
     def row(job: Job) -> dict[str, Cell]:
         nests = dict.fromkeys(item.parallel for item in job.operations if item.parallel)
@@ -38,9 +35,9 @@ def orders_sheet(problem: Problem, schedule: Schedule) -> Sheet:
             **{name: job.details.get(name) for name in main},
             "promised": dated(clock, job.due, closing=True),
             "planned finish": shown(clock, ends[job.name], to_the_minute=True),
-            "late by": length(over(job)),
+            "late by": gap(clock, over(job)),
             "days late": days and max(0.01, round(days, 2)),
-            "time to spare": length(-over(job)),
+            "time to spare": gap(clock, -over(job)),
             "planned start": shown(clock, starts[job.name], to_the_minute=True),
             "weight": None if "priority" in main or job.weight == 1 else job.weight,
             "nest": ", ".join(nests) or None,
@@ -99,6 +96,11 @@ def jobs_sheet(problem: Problem, schedule: Schedule) -> Sheet:
 
 def _job_starts(schedule: Schedule) -> dict[str, Time]:
     return {entry.job: entry.start for entry in sorted(schedule.operations, key=lambda e: -e.start)}
+
+
+def gap(clock: Clock | None, time: Time) -> Cell:
+    """How much later or earlier; empty unless it is."""
+    return None if time <= 0 else Wording(clock).rough_length(time) if clock else time
 
 
 def shown(clock: Clock | None, time: Time, to_the_minute: bool = False) -> date | Time:

@@ -1,13 +1,12 @@
 """What each person does, in order, and how busy they are."""
 
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 
 from fjsp_parallel.formats.plan_sheets.orders import shown
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
 from fjsp_parallel.problem.wording import Wording
 from fjsp_parallel.report.people import Roster
 
@@ -24,8 +23,7 @@ def _work_lists(problem: Problem, roster: Roster) -> Sheet:
     header: list[Cell] = [*_COLUMNS.split(", "), *["batch"] * bool(problem.batching)]
     sheet = PrintedSheet("Work lists by person", [header], is_derived=True)
 
-    def moment(time: Time) -> Cell:
-        return shown(clock, time, to_the_minute=True) if clock else time
+    moment = partial(shown, clock, to_the_minute=True)
 
     for person, duties in roster.duties.items():
         day = None

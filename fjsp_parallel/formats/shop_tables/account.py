@@ -15,15 +15,13 @@ from fjsp_parallel.formats.tables.headers import SIZES
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.times import plain
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.wording import Wording, some
 
 _MOST_LISTED = 20
 
 
 def listed(items: Iterable[str], separator: str = ", ") -> str:
-    every = list(items)
-    more = f" and {len(every) - _MOST_LISTED:,} more" * (len(every) > _MOST_LISTED)
-    return separator.join(every[:_MOST_LISTED]) + more
+    return some(list(items), _MOST_LISTED, separator)
 
 
 def layout_lines(book: Book) -> Iterator[str]:
