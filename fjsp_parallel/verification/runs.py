@@ -35,7 +35,7 @@ class Run(NamedTuple):
 
     @property
     def is_fact(self) -> bool:
-        return all(entry.actual for entry in self.entries)
+        return self.entries[0].actual and all(entry.actual for entry in self.entries)
 
 
 class Attendance(NamedTuple):
