@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from fjsp_parallel.cli import problems, research, schedules, why
+from fjsp_parallel.cli import board, problems, research, schedules, why
 from fjsp_parallel.cli.groups import with_groups
 from fjsp_parallel.cli.terminal import complain, show_notices
 from fjsp_parallel.errors import InputError, InvalidScheduleError, NoScheduleError
@@ -22,6 +22,7 @@ app.command()(with_groups(schedules.solve))
 app.command()(with_groups(schedules.check))
 app.command()(with_groups(schedules.replan))
 app.command()(with_groups(why.why))
+app.command()(with_groups(board.board))
 app.command()(problems.template)
 app.command()(with_groups(problems.convert))
 app.command()(problems.generate)

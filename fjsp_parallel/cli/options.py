@@ -1,6 +1,5 @@
 """The arguments and options that several commands share."""
 
-import csv
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +16,8 @@ from fjsp_parallel.formats.read_options import (
     ReadOptions,
     RowMeaning,
     ZeroMeaning,
+    header_and_meaning,
+    listed_names,
 )
 from fjsp_parallel.formats.reading import PlanFile, read, read_schedule, sheet_files
 from fjsp_parallel.problem.clock import Clock
@@ -121,14 +122,16 @@ class Reading:
     ] = None
 
     def problem(self, path: Path, clock: Clock | None = None) -> Problem:
-        names = next(csv.reader((self.machines or "").splitlines()[:1], skipinitialspace=True), [])
+        return read(path, **self.keywords(clock))
+
+    def keywords(self, clock: Clock | None) -> dict[str, Any]:
         given: dict[str, Any] = vars(self) | {
             "start": self.start or clock,
-            "machines": list(filter(None, map(str.strip, names))),
+            "machines": listed_names(self.machines or ""),
         }
         given["columns"] = dict(map(header_and_meaning, given.pop("column") or ()))
         given["skip_sheets"] = given.pop("skip_sheet") or ()
-        return read(path, **given)
+        return given
 
     def problem_and_plan(self, problem_file: Path, plan_file: Path) -> tuple[Problem, Schedule]:
         """A table starts when its plan does."""
@@ -148,13 +151,6 @@ def number_or_text(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
-
-
-def header_and_meaning(text: str) -> tuple[str, str]:
-    header, _, meaning = text.rpartition("=")
-    if not (header.strip() and meaning.strip()):
-        raise refuse("--column", f"must be HEADER=MEANING, not {quote(text)}")
-    return header, meaning
 
 
 def _listed(shares: Sequence[float]) -> str:

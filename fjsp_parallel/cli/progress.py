@@ -4,11 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fjsp_parallel.cli.options import Reading, header_and_meaning
-from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.formats.progress_files import read_progress, reports_in
+from fjsp_parallel.cli.options import Reading
+from fjsp_parallel.formats.progress_files import read_progress, reports_in, unheeded_progress
 from fjsp_parallel.formats.progress_reader import FOR_PROGRESS
-from fjsp_parallel.formats.read_options import ReadOptions
+from fjsp_parallel.formats.read_options import ReadOptions, header_and_meaning
 from fjsp_parallel.formats.shop_tables.sheet_kinds import is_progress
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.plan import Schedule
@@ -35,8 +34,7 @@ def read_week(
 def refuse_progress(reading: Reading, path: Path, problem: Problem) -> None:
     sheet = problem.provenance.progress_sheet
     if sheet and read_progress(path, problem, **_options(reading)):
-        advice = f'give it to fjsp replan, or plan without it by --skip-sheet "{sheet}"'
-        raise refuse(f"{path}, sheet {quote(sheet)}", f"this reports progress; {advice}")
+        raise unheeded_progress(sheet).within(path)
 
 
 def _options(reading: Reading) -> dict[str, Any]:

@@ -86,9 +86,9 @@ def problem_from_json(text: str, name: str = "") -> Problem:
     return Problem(jobs, parallel, **data)
 
 
-def problem_to_json(problem: Problem) -> str:
-    """Version 1 has no room for centres and details, and they alone do not ask for version 2."""
-    clock, is_version_2 = problem.clock, problem.needs_version_2()
+def problem_to_json(problem: Problem, with_labels: bool = False) -> str:
+    """Version 1 has no room for centres and details, so only `with_labels` keeps them for sure."""
+    clock, is_version_2 = problem.clock, with_labels or problem.needs_version_2()
     return dump(
         format=FORMATS["a problem"][is_version_2],
         name=problem.name,

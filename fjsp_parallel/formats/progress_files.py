@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from fjsp_parallel.errors import refuse
+from fjsp_parallel.errors import InputError, quote, refuse
 from fjsp_parallel.formats.progress_reader import progress_table, reports_from
 from fjsp_parallel.formats.read_options import DateOrder, DecimalMark, ReadOptions
 from fjsp_parallel.formats.reading import FileName, faults_within, sheets_of
@@ -44,3 +44,9 @@ def reports_in(
     with faults_within(path):
         table = progress_table(sheets, options)
         return reports_from(table, problem, options, str(path)) if table else None
+
+
+def unheeded_progress(sheet: str) -> InputError:
+    """For whatever plans from time 0, as it would plan work that is done."""
+    advice = f'give it to fjsp replan, or plan without it by --skip-sheet "{sheet}"'
+    return refuse(f"sheet {quote(sheet)}", f"this reports progress; {advice}")

@@ -1,5 +1,6 @@
 """What a user can say about a file that leaves room for doubt."""
 
+import csv
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -63,3 +64,16 @@ class ReadOptions:
     @property
     def day_first(self) -> bool | None:
         return None if self.dates is None else self.dates == "day-first"
+
+
+def header_and_meaning(text: str) -> tuple[str, str]:
+    header, _, meaning = text.rpartition("=")
+    if not (header.strip() and meaning.strip()):
+        raise refuse("--column", f"must be HEADER=MEANING, not {quote(text)}")
+    return header, meaning
+
+
+def listed_names(text: str) -> list[str]:
+    """With commas between them, and quotes around one that has a comma."""
+    names = next(csv.reader(text.splitlines()[:1], skipinitialspace=True), [])
+    return list(filter(None, map(str.strip, names)))

@@ -82,7 +82,7 @@ def read(
     with faults_within(path):
         if Path(path).is_dir():
             name = printable(Path(path).resolve().name).strip()
-            sheets = _sheets_in_folder(Path(path), encoding)
+            sheets = sheets_in_files(files_in(Path(path)), encoding)
             return problem_from_sheets(_with_frames(sheets, frames), name, options)
         return parse_problem(read_bytes(Path(path)), Path(path), options, frames)
 
@@ -116,13 +116,22 @@ def sheet_files(folder: Path) -> list[Path]:
     return [path for path in files if not path.name.startswith((".", "~"))]
 
 
-def _sheets_in_folder(folder: Path, encoding: str | None) -> list[Sheet]:
-    sheets = []
+def files_in(folder: Path) -> dict[str, bytes]:
+    files = {}
     for path in sheet_files(folder):
         with faults_within(path.name):
-            data = read_bytes(path)
+            files[path.name] = read_bytes(path)
+    return files
+
+
+def sheets_in_files(files: Mapping[str, bytes], encoding: str | None) -> list[Sheet]:
+    """A sheet for each CSV file, by its name."""
+    sheets = []
+    for name, data in files.items():
+        with faults_within(name):
             if data.strip():
-                sheets.append(replace(sheet_from_text(decode(data, encoding)), name=path.stem))
+                sheet = sheet_from_text(decode(data, encoding))
+                sheets.append(replace(sheet, name=Path(name).stem))
     if not sheets:
         raise InputError("this folder has no CSV files")
     return sheets
@@ -174,8 +183,12 @@ class PlanFile:
 
 def sheets_of(path: Path, encoding: str | None) -> list[Sheet]:
     if path.is_dir():
-        return _sheets_in_folder(path, encoding)
-    if _is_workbook(data := read_bytes(path), path):
+        return sheets_in_files(files_in(path), encoding)
+    return sheets_in(read_bytes(path), path, encoding)
+
+
+def sheets_in(data: bytes, path: Path, encoding: str | None) -> list[Sheet]:
+    if _is_workbook(data, path):
         return workbook.sheets_from_workbook(data)[0]
     return [sheet_from_text(decode(data, encoding))]
 

@@ -41,7 +41,7 @@ def write(
     check_output(path, PROBLEM_EXTENSIONS)
     with faults_within(path):
         data = _problem_bytes(problem, path.suffix.lower(), layout)
-    if lost := "" if path.suffix.lower() == ".json" else _lost(problem, data, path):
+    if lost := _lost(problem, data, path):
         if not lossy:
             raise refuse(
                 str(path), f"this would lose {lost}; write JSON, or pass --lossy to accept that"
@@ -51,6 +51,14 @@ def write(
     if not keeps_labels and (problem.centres or any(job.details for job in problem.jobs)):
         _log.info(printable(f"{path} leaves out labels, such as work centres and customers."))
     return write_atomically(path, data)
+
+
+def whole_problem_bytes(problem: Problem, extension: str) -> bytes:
+    """Raises if the format would lose a rule."""
+    data = _problem_bytes(problem, extension, "long")
+    if lost := _lost(problem, data, Path(f"problem{extension}")):
+        raise InputError(f"as {extension} the problem would lose {lost}; take JSON")
+    return data
 
 
 def write_template(path: Path) -> Path:
@@ -72,6 +80,9 @@ def _problem_bytes(problem: Problem, extension: str, layout: Layout) -> bytes:
 
 
 def _lost(problem: Problem, data: bytes, path: Path) -> str:
+    if path.suffix.lower() == ".json":
+        return ""
+
     def mute(_: logging.LogRecord) -> bool:
         return False
 

@@ -1,10 +1,10 @@
-"""Changes every operation of a problem."""
+"""Changes the operations of a problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from fjsp_parallel.problem.jobs import Operation, Step, Work
+from fjsp_parallel.problem.jobs import Operation, Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
 
 
@@ -12,9 +12,15 @@ def changed_steps(problem: Problem, fields: Callable[[Step], dict[str, Any]]) ->
     jobs = []
     for job in problem.jobs:
         numbered = zip(job.steps, job.operations, strict=True)
-        operations = tuple(replace(item, **fields((job.name, step))) for step, item in numbered)
-        jobs.append(replace(job, operations=operations))
+        changes = [(item, fields((job.name, step))) for step, item in numbered]
+        if any(own for _, own in changes):
+            job = replace(job, operations=tuple(replace(item, **own) for item, own in changes))
+        jobs.append(job)
     return replace(problem, jobs=tuple(jobs))
+
+
+def with_pins(problem: Problem, pins: Mapping[Step, Pin | None]) -> Problem:
+    return changed_steps(problem, lambda step: {"pin": pins[step]} if step in pins else {})
 
 
 def changed_work(problem: Problem, fields: Callable[[Work], dict[str, Any]]) -> Problem:

@@ -22,10 +22,16 @@ class _Found(NamedTuple):
 
 
 class Calmer:
-    """Works in a search of its own, as `Steadier` does. `best` is the least value seen."""
+    """Works in a search of its own, as `Steadier` does. `best` is the least value seen.
 
-    def __init__(self, search: Search, best: Solution, planned: Planned, percent: Time) -> None:
+    A value up to `enough` will do, however far it is from the best.
+    """
+
+    def __init__(
+        self, search: Search, best: Solution, planned: Planned, percent: Time, enough: Time = 0
+    ) -> None:
         self.search, self.planned = search, planned
+        self.enough = search.measure.value_scale.ticks(enough)
         self.allowance, self.habits = (
             1 + Fraction(exact(percent), 100),
             habits_of(search.graph, planned),
@@ -35,7 +41,7 @@ class Calmer:
         self.consider(best)
 
     def limit(self) -> int:
-        return int(self.best * self.allowance)
+        return max(self.enough, int(self.best * self.allowance))
 
     def consider(self, solution: Solution) -> None:
         if (cost := self.search.cost_of(solution)).is_feasible:

@@ -3,12 +3,10 @@
 import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from math import isinf
 from time import perf_counter
 
 from fjsp_parallel.errors import Fault, NoScheduleError, refuse
 from fjsp_parallel.graph.building import build_shop
-from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.warm_start import as_planned
 from fjsp_parallel.problem.clock import Length, Moment, amount_of, time_of
 from fjsp_parallel.problem.jobs import Step
@@ -16,25 +14,19 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.times import Time, exact, plain, time_fault
 from fjsp_parallel.problem.wording import Wording, counted
-from fjsp_parallel.replanning.calm import Calmer
 from fjsp_parallel.replanning.freeze import with_frozen
 from fjsp_parallel.replanning.past import planned_past, reported_past
-from fjsp_parallel.replanning.steadiness import Steadier
+from fjsp_parallel.replanning.settling import keep_time_back, steadied
 from fjsp_parallel.report.summary import percent
 from fjsp_parallel.schedule.comparing import compare
 from fjsp_parallel.schedule.plan import Schedule, as_schedule
 from fjsp_parallel.schedule.reports import StepReport
 from fjsp_parallel.search.settings import GeneticSettings
-from fjsp_parallel.search.state import Search
-from fjsp_parallel.search.supervision import Callback, supervise
+from fjsp_parallel.search.supervision import Callback
 from fjsp_parallel.solving.methods import require_papers_rules
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import Run
 from fjsp_parallel.solving.solve import settle
-
-# The shares of the time limit kept for moving the best plan back towards the old one.
-_STEADYING_SHARE, _CALMING_SHARE = 0.25, 0.35
-_STEADYING_SECONDS_WITHOUT_LIMIT = 2.0
 
 
 def replan(
@@ -67,10 +59,7 @@ def replan(
     now = checked_now(problem, now)
     frozen_for = amount_of(freeze, problem.clock, "freeze")
     calm = None if calm is None else amount_of(calm, None, "calm")
-    if objective is None and problem.objective is None:
-        objective = (
-            schedule.objective if any(job.due is not None for job in problem.jobs) else "makespan"
-        )
+    objective = objective or objective_after(problem, schedule)
     settings = settle(problem, method, time_limit, workers, seed, objective, generations, genetic)
     if method == "mip":
         require_papers_rules(problem, replanning=True)
@@ -84,8 +73,7 @@ def replan(
         until = plain(exact(now) + exact(frozen_for))
         past, draft = with_frozen(build_shop(problem, past, moments), schedule, until, cut_short)
     run = Run(problem, method, settings, past, moments, began)
-    limit = run.search.watch.limit
-    run.search.watch.limit *= 1 - (_STEADYING_SHARE if calm is None else _CALMING_SHARE)
+    limit = keep_time_back(run, calm)
     try:
         run.search_from(draft, on_progress, stop)
     except NoScheduleError as error:
@@ -93,11 +81,16 @@ def replan(
         raise NoScheduleError([*error.faults, *hint * bool(past.frozen)]) from None
     if past.frozen:
         run.planned = as_planned(run.search.shop, schedule)
-    solution, best = _steadied(run, limit, stop, calm)
+    solution, best = steadied(run, limit, stop, calm)
     result = run.result(solution)
     changes = compare(problem, schedule, result.schedule, now, cut_short)
     remarks += _terms(result, len(past.frozen), calm, best)
     return replace(result, changes=replace(changes, remarks=tuple(remarks)))
+
+
+def objective_after(problem: Problem, old: Schedule) -> Objective:
+    has_dates = any(job.due is not None for job in problem.jobs)
+    return problem.objective or (old.objective if has_dates else "makespan")
 
 
 def checked_now(problem: Problem, given: Moment) -> Time:
@@ -113,30 +106,6 @@ def starts_in(problem: Problem, schedule: Schedule) -> list[Time]:
     """Those that a new plan could keep."""
     planned = (entry.start for entry in schedule.operations if not entry.actual)
     return [start for start in planned if not time_fault(start, bool(problem.clock))]
-
-
-def _steadied(
-    run: Run, limit: float, stop: threading.Event | None, calm: Time | None
-) -> tuple[Solution, Time]:
-    """Also gives the best value that was found."""
-    search, value_of = run.search, run.search.measure.value_scale.time
-    if run.planned is None:
-        return search.best, value_of(search.cost.value)
-    left = max(0.0, limit - search.watch.elapsed())
-    # Without a limit, the calm search counts generations as the first one did.
-    unlimited = _STEADYING_SECONDS_WITHOUT_LIMIT if calm is None else None
-    settings = replace(search.settings, time_limit=unlimited if isinf(limit) else left)
-    second = Search(search.shop, settings)
-    second.watch.within = search.watch
-    worker: Steadier | Calmer
-    if calm is None:
-        worker = Steadier(second, search.best, run.planned)
-    else:
-        worker = Calmer(second, search.best, run.planned, calm)
-    if not run.interrupted:
-        run.interrupted = supervise(second, lambda: worker.run(run.repaired), stop=stop)
-    best = worker.best if isinstance(worker, Calmer) else search.cost.value
-    return worker.solution, value_of(best)
 
 
 def _terms(result: Result, frozen: int, calm: Time | None, best: Time) -> Iterator[str]:

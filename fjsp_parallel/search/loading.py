@@ -2,9 +2,10 @@
 
 import logging
 import time
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
+from subprocess import Popen
 from typing import Any
 
 from fjsp_parallel.kernels.compiler import Arguments, Call, Kernel, Returned, start_compiling
@@ -15,6 +16,7 @@ SMALL_PROBLEM = 60
 # Where no exact method will do its work, an annealer is worth the wait for the compiler sooner.
 SMALL_TO_ANNEAL, LEAST_SECONDS_TO_COMPILE = 20, 2.0
 _log = logging.getLogger("fjsp_parallel")
+_left_running: list[list[Popen[bytes]]] = []  # for each `compiling_beyond_searches` that is open
 
 
 def load_kernel(
@@ -31,21 +33,45 @@ def is_compiled(calls: Sequence[Call]) -> bool:
 
 def compile_missing(search: Search, calls: Sequence[Call], small: int = SMALL_PROBLEM) -> None:
     """On as many cores as the search may use. Kernels of one process share their parts."""
-    missing = [call for call in calls if not is_compiled([call])]
-    if not missing or search.graph.task_count <= small:
+    if search.graph.task_count <= small or is_compiled(calls):
         return
     _announce_compiling()
-    cores = min(search.settings.workers, len(missing))
-    with search.watch.paused(), ExitStack() as stack:
-        compilers = [stack.enter_context(start_compiling(missing[n::cores])) for n in range(cores)]
-        while search.running and any(compiler.poll() is None for compiler in compilers):
-            time.sleep(0.02)
-        if not search.running:
-            for compiler in compilers:
-                compiler.kill()
-            raise HaltedError
+    with search.watch.paused():
+        _wait_for(search, [compiler for own in _left_running for compiler in own])
+        missing = [call for call in calls if not is_compiled([call])]
+        cores = min(search.settings.workers, len(missing))
+        compilers = [start_compiling(missing[n::cores]) for n in range(cores)]
+        if _left_running:
+            _left_running[-1] += compilers
+        try:
+            _wait_for(search, compilers)
+        finally:
+            _end([] if _left_running else compilers)
         for kernel, arguments in missing:
             kernel.load(arguments)
+
+
+@contextmanager
+def compiling_beyond_searches() -> Iterator[None]:
+    """Where searches are stopped all the time, each would else begin to compile anew."""
+    _left_running.append([])
+    try:
+        yield
+    finally:
+        _end(_left_running.pop())
+
+
+def _wait_for(search: Search, compilers: Sequence[Popen[bytes]]) -> None:
+    while search.running and any(compiler.poll() is None for compiler in compilers):
+        time.sleep(0.02)
+    if not search.running:
+        raise HaltedError
+
+
+def _end(compilers: Sequence[Popen[bytes]]) -> None:
+    for compiler in compilers:
+        compiler.kill()
+        compiler.wait()
 
 
 @cache

@@ -19,6 +19,10 @@ class Stopwatch:
         with self._lock:
             return (self._paused_at or perf_counter()) - self._started
 
+    @property
+    def is_paused(self) -> bool:
+        return self._paused_at is not None
+
     def remaining(self) -> float:
         return max(0.0, self.limit - self.elapsed())
 

@@ -98,6 +98,8 @@ class Result:
         return figure_bytes(self.gantt(), extension)
 
     def _how(self) -> str:
+        if not self.seconds:
+            return "an earlier run"
         return f"{self.schedule.method} in {self.seconds:.2f} s" + (
             ", stopped early" if self.interrupted else ""
         )
@@ -114,3 +116,8 @@ class Result:
             f'<img alt="Gantt chart" style="max-width: 100%" src="data:image/png;base64,{chart}">'
         )
         return f'<pre class="tex2jax_ignore mathjax_ignore">{escape(self.summary())}</pre>{image}'
+
+
+def result_bytes(result: Result, extension: str) -> bytes:
+    """What `save` would write."""
+    return result._rendered(extension)

@@ -60,6 +60,7 @@ STAFF: Roles = {
 HOLIDAYS: Roles = _roles("date", "start", "end")
 BEST_KNOWN: Roles = _roles("instance", "upper_bound")
 BEST_KNOWN_BY_FACTOR: Roles = {**BEST_KNOWN, **_roles("due factor")}
+EVERY_ROLE: Roles = {**SCHEDULE, **OPERATIONS, **CENTRES, **CALENDAR, **SETUPS, **BEST_KNOWN}
 
 _TIMED = (
     *WORK_TIMES,
@@ -203,5 +204,4 @@ def _qualified(role: str, header: Header) -> str | None:
 
 
 def known_headers(cells: Iterable[str]) -> int:
-    every_role = {**SCHEDULE, **OPERATIONS, **CENTRES, **CALENDAR, **SETUPS, **BEST_KNOWN}
-    return len({found[0] for cell in cells if (found := role_of(cell, every_role))})
+    return len({found[0] for cell in cells if (found := role_of(cell, EVERY_ROLE))})

@@ -1,0 +1,70 @@
+"""What the page can ask to have done, and the shape in which it must ask."""
+
+from base64 import b64decode
+from collections.abc import Callable
+from typing import Any
+
+from fjsp_parallel.board.desk import Desk
+from fjsp_parallel.board.source import OPTIONS, Source
+from fjsp_parallel.errors import InputError, refuse
+from fjsp_parallel.formats.json_shape import Choice, Record, load, shape_faults
+
+MOST_UPLOAD_BYTES = 32 * 2**20
+_MOST_FILES = 100
+_NOTHING = Record({}, {})
+
+
+def most_bytes(command: str) -> int:
+    """Files come in base 64, which is a third longer."""
+    return 2**20 + (MOST_UPLOAD_BYTES * 4 // 3) * (command == "open")
+
+
+def too_large(command: str) -> str:
+    if command == "open":
+        return f"the upload is larger than the limit of {MOST_UPLOAD_BYTES >> 20} MiB"
+    return f"the request is larger than the limit of {most_bytes(command) >> 20} MiB"
+
+
+def carry_out(desk: Desk, command: str, body: bytes) -> None:
+    shape, action = COMMANDS[command]
+    fields = load(body.decode(errors="replace") or "{}")
+    if faults := shape_faults(fields, shape):
+        raise InputError(faults)
+    action(desk, fields)
+
+
+def _open(desk: Desk, fields: dict[str, Any]) -> None:
+    if len(fields["files"]) > _MOST_FILES:
+        raise refuse("files", f"there are more than the limit of {_MOST_FILES}")
+    try:
+        files = {own["name"]: b64decode(own["data"], validate=True) for own in fields["files"]}
+    except ValueError:
+        raise refuse("files", "the data must be in base 64") from None
+    if len(files) < len(fields["files"]):
+        raise refuse("files", "two have the same name")
+    if sum(map(len, files.values())) > MOST_UPLOAD_BYTES:
+        raise InputError(too_large("open"))
+    desk.open(Source.dropped(files))
+
+
+COMMANDS: dict[str, tuple[Record, Callable[[Desk, dict[str, Any]], None]]] = {
+    "open": (Record({"files": [Record({"name": str, "data": str}, {})]}, {}), _open),
+    "answer": (
+        Record({"option": Choice(OPTIONS), "value": str}, {}),
+        lambda desk, fields: desk.answer(**fields),
+    ),
+    "change": (
+        Record({"kind": str, "fields": object}, {}),
+        lambda desk, fields: desk.work.change(**fields),
+    ),
+    "keep": (Record({"plan": int}, {}), lambda desk, fields: desk.work.keep(fields["plan"])),
+    "discard": (_NOTHING, lambda desk, _: desk.work.discard()),
+    "undo": (_NOTHING, lambda desk, _: desk.work.undo()),
+    "redo": (_NOTHING, lambda desk, _: desk.work.redo()),
+    "improve": (_NOTHING, lambda desk, _: desk.work.improve()),
+    "stop": (_NOTHING, lambda desk, _: desk.stop()),
+    "ask-again": (_NOTHING, lambda desk, _: desk.ask_again()),
+    "cancel": (_NOTHING, lambda desk, _: desk.cancel()),
+    "restore": (_NOTHING, lambda desk, _: desk.restore()),
+    "decline": (_NOTHING, lambda desk, _: desk.decline()),
+}

@@ -1,0 +1,68 @@
+"""The little that the page asks for again and again: which plan is shown, and what goes on."""
+
+from typing import Any
+
+from fjsp_parallel.board.desk import Desk, Opened
+from fjsp_parallel.board.journal import Saved
+from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.replanning.adjusting import Adjusting
+
+
+def status(desk: Desk) -> dict[str, Any]:
+    asking, opened, offer = desk.asking, desk.opened, desk.offer
+    return {
+        "asking": asking
+        and {
+            "name": asking.source.name,
+            "questions": asking.questions,
+            "answers": asking.source.answers,
+        },
+        "offer": offer and _offer(offer, opened),
+        "work": opened and _work(opened),
+    }
+
+
+def _work(opened: Opened) -> dict[str, Any]:
+    work, source = opened.work, opened.source
+    with work.lock:
+        history, searching = work.history, work.trying or work.running
+        return {
+            "file": work.journal.path.stem,
+            "reading": {
+                "name": work.journal.name,
+                "lines": opened.reading,
+                "answers": source.answers if source else [],
+                "takesStart": bool(
+                    source and not source.plan and history.kept.result.problem.provenance.start
+                ),
+            },
+            "plan": history.shown.number,
+            "changes": history.kept.changes,
+            "trial": history.on_trial,
+            "undo": history.to_undo,
+            "redo": history.to_redo,
+            "search": searching and _search(searching),
+            "notice": " ".join(filter(None, (work.notice, work.unsaved))),
+        }
+
+
+def _search(adjusting: Adjusting) -> dict[str, Any]:
+    search, length = adjusting.search, Wording(adjusting.problem.clock).rough_length
+    last = search.history[-1] if search and search.history else None
+    return {
+        "share": round(min(1.0, search.watch.elapsed() / (adjusting.seconds or 1)), 2)
+        if search
+        else 0,
+        "isCompiling": bool(search and search.watch.is_paused),
+        "value": last and length(last.value),
+        "bound": last and length(last.lower_bound),
+    }
+
+
+def _offer(saved: Saved, opened: Opened | None) -> dict[str, Any]:
+    return {
+        "name": saved.journal.name,
+        "at": f"{saved.at:%a} {saved.at.day} {saved.at:%b %Y %H:%M}",
+        "changes": saved.changes,
+        "isStale": bool(opened and opened.work.journal.digest != saved.journal.digest),
+    }

@@ -1,0 +1,193 @@
+"""The work on one problem: its plans, the changes to it, and the search that is running."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from fjsp_parallel.board.edits import edited
+from fjsp_parallel.board.history import History, Version
+from fjsp_parallel.board.journal import Journal
+from fjsp_parallel.errors import InputError, NoScheduleError, printable
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.replanning.adjusting import Adjusting, Calm
+from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.solving.result import Result
+
+_SECONDS_FOR_A_CHANGE = 3.0
+# Work is rearranged after a restriction only to save this much. Other changes are made to gain.
+CALM_PERCENT, _KEEN_PERCENT = 5, 1
+_IMPROVED = "Improve the plan"
+_log = logging.getLogger("fjsp_parallel")
+
+
+@dataclass(frozen=True)
+class Effort:
+    """`seconds` are for a whole plan."""
+
+    seconds: float = 10.0
+    workers: int | None = None
+
+    def on(self, problem: Problem, old: Schedule | None, now: Time | None) -> Adjusting:
+        return Adjusting(problem, old, now, self.seconds, self.workers)
+
+    def for_a_change(self) -> "Effort":
+        return replace(self, seconds=min(self.seconds, _SECONDS_FOR_A_CHANGE))
+
+
+class Work:
+    """Commands come one at a time, but for `stop`. A search brings its plans in under `lock`."""
+
+    def __init__(self, first: Version, journal: Journal, effort: Effort) -> None:
+        self.history, self.journal, self.effort = History(first), journal, effort
+        self.lock = threading.RLock()
+        self.running: Adjusting | None = None
+        self.trying: Adjusting | None = None  # a change that has no valid plan yet
+        self.notice = self.unsaved = ""
+        # While an earlier state is on offer, an untouched plan must not take its place.
+        self.saves_untouched = True
+
+    def plan(self) -> None:
+        """The first search, whose plans are kept without asking."""
+
+        def take(result: Result) -> None:
+            if _cost(result) <= _cost(self.history.kept.result):
+                self.history.kept = Version(result)
+
+        adjusting = self.effort.on(self.history.kept.result.problem, None, None)
+        self._start(adjusting, adjusting.eagerly, take, self.save)
+
+    def improve(self) -> None:
+        history = self.history
+        old, changes = history.shown.result, (*history.shown.changes, _IMPROVED)
+
+        def take(result: Result) -> None:
+            if _cost(result) < _cost(history.shown.result):
+                history.propose(Version(result, changes))
+            else:
+                history.reshow(_with_claims(history.shown.result, result))
+
+        def conclude() -> None:
+            self.notice = "No better plan was found." * (history.shown.changes != changes)
+
+        adjusting = self.effort.on(old.problem, old.schedule, old.schedule.now)
+        self._start(adjusting, adjusting.eagerly, take, conclude)
+
+    def change(self, kind: str, fields: Any) -> None:
+        """Returns with a valid plan on trial, or raises and leaves all as it was."""
+        with self.lock:
+            kept, shown = self.history.kept, self.history.shown
+        old = shown.result.schedule
+        edit = edited(shown.result.problem, old, kind, fields)
+        calm = Calm(CALM_PERCENT, shown.result.value) if edit.restricts else Calm(_KEEN_PERCENT)
+        self.trying = adjusting = self.effort.for_a_change().on(
+            edit.problem, old, edit.now or old.now
+        )
+        try:
+            first = adjusting.at_once(calm)
+        finally:
+            self.trying = None
+        changes = (*shown.changes, edit.words)
+
+        def take(result: Result) -> None:
+            if not result.interrupted:
+                self.history.propose(Version(result, changes))
+
+        with self.lock:
+            self.history.kept = kept  # the effect is against this, whatever was found meanwhile
+            take(first)
+            self._start(adjusting, lambda _: adjusting.calmly(calm), take)
+
+    def keep(self, number: int) -> None:
+        self._step(partial(self.history.keep, number))
+
+    def discard(self) -> None:
+        if self.history.on_trial:
+            self._step(self.history.discard)
+
+    def undo(self) -> None:
+        self._step(self.history.undo)
+
+    def redo(self) -> None:
+        self._step(self.history.redo)
+
+    def stop(self) -> None:
+        for adjusting in filter(None, (self.running, self.trying)):
+            adjusting.stop.set()
+
+    def close(self) -> None:
+        """A plan that nobody has touched is not worth offering again."""
+        self.stop()
+        with self.lock:
+            self._cancel()
+            if not self.history.kept.changes:
+                self.journal.forget()
+
+    def save(self) -> None:
+        with self.lock:
+            try:
+                if self.history.kept.changes or self.saves_untouched:
+                    self.journal.save(self.history.kept)
+                else:
+                    self.journal.forget()
+                self.unsaved = ""
+            except InputError as error:
+                self.unsaved = f"A crash would lose this plan, so download it soon: {error}"
+
+    def _step(self, step: Callable[[], None]) -> None:
+        with self.lock:
+            step()
+            self._cancel()
+            self.save()
+
+    def _cancel(self) -> None:
+        """Whatever the search still finds is dropped."""
+        if self.running:
+            self.running.stop.set()
+        self.running, self.notice = None, ""
+
+    def _start(
+        self,
+        adjusting: Adjusting,
+        search: Callable[[Callable[[Result], None]], Result],
+        take: Callable[[Result], None],
+        conclude: Callable[[], None] = lambda: None,
+    ) -> None:
+        def bring_in(result: Result) -> None:
+            with self.lock:
+                if self.running is adjusting:
+                    take(result)
+
+        def run() -> None:
+            failure = ""
+            try:
+                bring_in(search(bring_in))
+            except NoScheduleError:
+                pass  # the plan that is shown keeps the pins, and so it stays
+            except Exception as error:
+                failure = f"The search failed, and the plan stays as it is shown: {error}"
+                _log.error(printable(failure))
+            with self.lock:
+                if self.running is adjusting:
+                    conclude()
+                    self.running, self.notice = None, failure or self.notice
+
+        with self.lock:
+            self._cancel()
+            self.running = adjusting
+        threading.Thread(target=run, name="fjsp-search").start()
+
+
+def _cost(result: Result) -> tuple[Time, Time]:
+    return result.value, result.makespan
+
+
+def _with_claims(shown: Result, found: Result) -> Result:
+    """The plan that is shown, with what a search that did no better has proven."""
+    if _cost(shown) != _cost(found) or found.lower_bound < shown.lower_bound:
+        return shown
+    schedule = replace(found.schedule, operations=shown.schedule.operations)
+    return shown if shown.status == "optimal" else replace(found, schedule=schedule)

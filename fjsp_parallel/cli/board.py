@@ -1,0 +1,57 @@
+"""The command that opens the planning board."""
+
+import threading
+import webbrowser
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fjsp_parallel.cli import options as o
+from fjsp_parallel.cli.terminal import tell
+from fjsp_parallel.errors import require_whole
+from fjsp_parallel.formats.read_options import ReadOptions
+from fjsp_parallel.search.loading import compiling_beyond_searches
+from fjsp_parallel.search.settings import Settings
+
+
+def board(
+    problem_file: Annotated[
+        Path | None, Argument(metavar="[PROBLEM]", help="Without it, drop a workbook on the page.")
+    ] = None,
+    plan_file: Annotated[
+        Path | None, Argument(metavar="[PLAN]", help="A plan to show, in place of a new one.")
+    ] = None,
+    port: Annotated[int, Option(help="By default, any that is free.", show_default=False)] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+    time_limit: Annotated[
+        float, Option(help="Seconds to plan or improve. A change gets at most 3.")
+    ] = 10,
+    workers: Annotated[int | None, Option(help="Threads. By default, one per core.")] = None,
+    *,
+    reading: o.Reading,
+) -> None:
+    """Look at the plan in your browser, and change it by dragging."""
+    from fjsp_parallel.board.desk import Desk
+    from fjsp_parallel.board.questions import can_be_answered
+    from fjsp_parallel.board.server import Server, listening_socket
+    from fjsp_parallel.board.source import Source
+    from fjsp_parallel.board.work import Effort
+
+    require_whole("--port", port, 0, 65_535)
+    Settings(time_limit=time_limit, workers=1 if workers is None else workers)  # refuses bad ones
+    desk = Desk(Effort(time_limit, workers))
+    with listening_socket(port) as listener, compiling_beyond_searches(), closing(desk):
+        if problem_file:
+            plan = reading.plan_file(plan_file) if plan_file else None
+            options = ReadOptions(**reading.keywords(plan.clock() if plan else None))
+            desk.open(Source.on_disk(problem_file, options, plan))
+        if desk.asking and not can_be_answered(desk.asking.questions):
+            raise desk.asking.error
+        server = Server(desk, listener)
+        print(server.address, flush=True)
+        tell("The board is open at this address, on this computer only. Ctrl-C ends it.")
+        if not no_browser:  # a browser for the terminal would not return
+            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        server.serve_until_ended()

@@ -1,0 +1,128 @@
+"""Plans for someone who is watching: one at once, and better ones as they are found.
+
+What started before `now` stays, as in a replan. Without it, all is ahead.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.times import Time
+from fjsp_parallel.replanning.calm import Calmer
+from fjsp_parallel.replanning.past import known_until, planned_past
+from fjsp_parallel.replanning.replan import objective_after, starts_in
+from fjsp_parallel.replanning.settling import keep_time_back, steadied
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.search.state import Search
+from fjsp_parallel.solving.result import Result
+from fjsp_parallel.solving.run import Run
+from fjsp_parallel.solving.solve import settle
+from fjsp_parallel.verification.validator import require_valid
+
+_SECONDS_BETWEEN_PLANS = 0.4
+# Checking a plan takes time from the search, so it waits this many times as long after each.
+_SEARCHING_PER_CHECKING = 10
+
+
+@dataclass(frozen=True)
+class Calm:
+    """A plan will do if it is within `percent` of the best, or its value is `enough`."""
+
+    percent: Time
+    enough: Time = 0
+
+
+class Adjusting:
+    """`search` is the one that runs, for a look at its figures. `stop` ends it."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        old: Schedule | None,
+        now: Time | None,
+        seconds: float,
+        workers: int | None,
+    ) -> None:
+        self.problem, self.seconds, self.stop = problem, seconds, threading.Event()
+        self.search: Search | None = None
+        objective = objective_after(problem, old) if old else None
+        self._settings = settle(problem, "auto", seconds, workers, 0, objective, None, None)
+        self._past = planned_past(problem, old, now)[0] if old and now is not None else None
+        self._draft = old and _onto_pins(problem, old)
+
+    def at_once(self, calm: Calm) -> Result:
+        """The old plan, mended, or else the first that keeps the rules. No kernel is needed."""
+        run = self._run("dispatch")
+        run.search_from(self._draft, lambda _: True, self.stop)
+        search, run.interrupted = run.search, False
+        mended = [own for own in run.repaired if search.cost_of(own).is_feasible]
+        if run.planned is None:
+            return run.result(search.best)
+        first, *others = mended or [search.best]
+        calmer = Calmer(search, first, run.planned, calm.percent, calm.enough)
+        for solution in others:
+            calmer.consider(solution)
+        return run.result(calmer.solution)
+
+    def calmly(self, calm: Calm) -> Result:
+        run = self._run("auto")
+        limit = keep_time_back(run, calm.percent)
+        run.search_from(self._draft, None, self.stop)
+        return run.result(steadied(run, limit, self.stop, calm.percent, calm.enough)[0])
+
+    def eagerly(self, on_plan: Callable[[Result], object]) -> Result:
+        """The best that it finds, however much that moves."""
+        run, shown, pause = self._run("auto"), None, _SECONDS_BETWEEN_PLANS
+        with ThreadPoolExecutor(1) as pool:
+            searching = pool.submit(run.search_from, self._draft, None, self.stop)
+            while wait([searching], pause).not_done:
+                if run.search.cost.is_feasible and run.search.solution is not shown:
+                    began, shown = perf_counter(), run.search.best
+                    on_plan(run.result(shown))
+                    taken = perf_counter() - began
+                    pause = max(_SECONDS_BETWEEN_PLANS, _SEARCHING_PER_CHECKING * taken)
+        searching.result()
+        return run.result(run.tidied())
+
+    def _run(self, method: str) -> Run:
+        moments = starts_in(self.problem, self._draft) if self._draft else ()
+        run = Run(self.problem, method, self._settings, self._past, moments)
+        self.search = run.search
+        return run
+
+
+def _onto_pins(problem: Problem, schedule: Schedule) -> Schedule:
+    """Work takes its turn where it is pinned. The result is only a draft."""
+    pins = {step: item.pin for step, item in problem.operations() if item.pin}
+
+    def moved(entry: ScheduledOperation) -> ScheduledOperation:
+        if entry.actual or not (pin := pins.get((entry.job, entry.step))):
+            return entry
+        start = entry.start if pin.start is None else pin.start
+        if (machine := pin.machine or entry.machine) == entry.machine and start == entry.start:
+            return entry
+        batch = f"pinned to {machine} at {start}" if machine in problem.batching else None
+        return replace(entry, machine=machine, start=start, batch=batch)
+
+    return replace(schedule, operations=list(map(moved, schedule.operations)))
+
+
+def as_it_stands(problem: Problem, schedule: Schedule) -> Result:
+    """Of a valid plan from a file, without the claims that nobody has proven here."""
+    objective = objective_after(problem, schedule)
+    value = schedule.makespan if objective == "makespan" else schedule.tardiness(problem)
+    schedule = replace(
+        schedule,
+        status="feasible",
+        objective=objective,
+        value=value,
+        lower_bound=None,
+        clock=problem.clock,
+        now=known_until(schedule) or None,
+    )
+    require_valid(problem, schedule)
+    return Result(problem, schedule, (Progress(0, value, 0, schedule.makespan),), 0)
