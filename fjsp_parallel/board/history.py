@@ -14,7 +14,10 @@ _MOST_DRAFTS = 8
 
 @dataclass(frozen=True, eq=False)
 class Version:
-    """A problem and a valid plan for it. `changes` are all since the file was read, in words."""
+    """A problem and a valid plan for it. `changes` are all since the file was read, in words.
+
+    Its `number` is new whenever the page would show something else.
+    """
 
     result: Result
     changes: tuple[str, ...] = ()
@@ -65,7 +68,7 @@ class History:
         if seen is None:
             raise InputError("that plan is not on trial; look at the one that is shown now")
         self._earlier.append(self.kept)
-        self.kept, self._undone = seen, []
+        self.kept, self._undone = Version(seen.result, seen.changes), []
         self.discard()
 
     def discard(self) -> None:

@@ -44,13 +44,15 @@ _LABELS = {
 }
 _IN_THE_PAGES_WORDS = {
     r"\bgive $": "choose ",
+    r"\bGive $": "Choose ",
     "as no --start was given": "as none was given",
     "as given by --start": "as you gave it",
     ", or what it means in place of 'ignore'": "",
 }
 _OPTION = re.compile(
     r"""
-      --column\ "(?P<header>.+?)=MEANING"\ with\ one\ of:\ (?P<meanings>[a-z, ]+[a-z])
+      --column\ "(?P<header>(?:(?!--column).)+?)=MEANING"
+        \ with\ one\ of:\ (?P<meanings>[a-z, ]+[a-z])
     | --column\ "HEADER=(?P<role>[a-z ]+)"
     | --column\ "(?P<column>.+?)=(?P<meaning>[a-z ():]+)"
     | --skip-sheet\ "(?P<skipped>.+?)"(?=$|[ ;,.])

@@ -99,7 +99,7 @@ class Work:
         with self.lock:
             self.history.kept = kept  # the effect is against this, whatever was found meanwhile
             take(first)
-            self._start(adjusting, lambda _: adjusting.calmly(calm), take)
+            self._start(adjusting, lambda _: adjusting.calmly(calm, first.schedule), take)
 
     def keep(self, number: int) -> None:
         self._step(partial(self.history.keep, number))

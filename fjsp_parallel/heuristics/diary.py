@@ -88,11 +88,22 @@ class Diary:
 
     def retimed(self) -> Solution:
         """By the timetable, which puts a pin that was not reached in time beyond the overrun."""
+        return in_order(self.shop, self._order(), ints(self.table.option))
+
+    def as_booked(self) -> Solution:
+        """The same, but nothing starts earlier than it is booked."""
+        table = Timetable(self.shop)
+        for task in self._order():
+            table.ready[task] = max(table.ready[task], self.table.start[task])
+            table.place(task, self.table.option[task])
+        return table.solution()
+
+    def _order(self) -> list[int]:
         table = self.table
         key = list(zip(table.start, table.freed, table.end, strict=True))
         for task, predecessors in enumerate(self.shop.predecessors):
             key[task] = max([key[task], *(key[earlier] for earlier in predecessors)])
-        return in_order(self.shop, sorted(range(len(key)), key=key.__getitem__), ints(table.option))
+        return sorted(range(len(key)), key=key.__getitem__)
 
     def _first_gap(self, task: int, option: int, look_back: int) -> _Gap:
         rules, ready, machine = self.table.rules, self.table.ready[task], self.table.machine[option]

@@ -103,7 +103,11 @@ def pinned_tasks(shop: ShopGraph) -> list[int]:
 
 
 def urgent_tasks(shop: ShopGraph, head_start: Mapping[int, int]) -> list[int]:
-    """These pinned tasks and all that they wait for, by their latest start less a head start."""
+    return list(latest_starts(shop, head_start))
+
+
+def latest_starts(shop: ShopGraph, head_start: Mapping[int, int]) -> dict[int, int]:
+    """Of these pinned tasks and all that they wait for, less a head start, the earliest first."""
     graph, time = shop.graph, time_rules(shop.graph)
     assert time is not None
     shortest = least_per_task(graph, graph.option_duration)
@@ -111,4 +115,5 @@ def urgent_tasks(shop: ShopGraph, head_start: Mapping[int, int]) -> list[int]:
     latest_end[list(head_start)] -= ints(list(head_start.values()))
     latest_start = -longest_tails(shop, shortest.tolist(), (-latest_end).tolist()) - shortest
     order = np.argsort(latest_start, kind="stable")
-    return list(order[latest_start[order] < NEVER // 2].tolist())
+    order = order[latest_start[order] < NEVER // 2]
+    return dict(zip(order.tolist(), latest_start[order].tolist(), strict=True))

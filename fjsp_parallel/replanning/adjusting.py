@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from time import perf_counter
 
+from fjsp_parallel.heuristics.making_room import with_room_for_pins
+from fjsp_parallel.heuristics.warm_start import as_planned
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.replanning.calm import Calmer
@@ -59,19 +61,22 @@ class Adjusting:
         run = self._run("dispatch")
         run.search_from(self._draft, lambda _: True, self.stop)
         search, run.interrupted = run.search, False
-        mended = [own for own in run.repaired if search.cost_of(own).is_feasible]
-        if run.planned is None:
+        if run.planned is None or self._draft is None:
             return run.result(search.best)
+        tries = [*run.repaired, *with_room_for_pins(search.shop, self._draft)]
+        mended = [own for own in tries if search.cost_of(own).is_feasible]
         first, *others = mended or [search.best]
         calmer = Calmer(search, first, run.planned, calm.percent, calm.enough)
         for solution in others:
             calmer.consider(solution)
         return run.result(calmer.solution)
 
-    def calmly(self, calm: Calm) -> Result:
+    def calmly(self, calm: Calm, mended: Schedule) -> Result:
+        """From what `at_once` gave, so that this is no worse."""
         run = self._run("auto")
         limit = keep_time_back(run, calm.percent)
-        run.search_from(self._draft, None, self.stop)
+        run.search_from(mended, None, self.stop)
+        run.planned = as_planned(run.search.shop, self._draft or mended)
         return run.result(steadied(run, limit, self.stop, calm.percent, calm.enough)[0])
 
     def eagerly(self, on_plan: Callable[[Result], object]) -> Result:

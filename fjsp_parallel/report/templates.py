@@ -35,6 +35,7 @@ def import_map(package: str, entry: str) -> dict[str, dict[str, str]]:
                 lambda found: name_of(Path(normpath(path.parent / found[0]))),
                 path.read_text("utf-8"),
             )
+            text += f"//# sourceURL={name}"  # for stack traces
             imports[name] = "data:text/javascript;charset=utf-8," + quote(
                 text, " !$&()*+,/:;=@[]{|}"
             )

@@ -16,7 +16,7 @@ export function figuresOf(figures) {
 }
 
 function searchInWords({ search, trial }) {
-  if (!search) return [session.shown.verdict, ...session.shown.limits].join(" ");
+  if (!search) return session.shown.verdict;
   if (search.isCompiling) return COMPILING;
   if (trial.length || !search.value) return "Searching…";
   return `Searching. Best ${session.shown.objective} ${search.value}; none is below ${search.bound}.`;
@@ -26,6 +26,7 @@ on("plan", (shown) => {
   document.title = `${shown.title} · Planning board`;
   Object.assign(byId("title"), { textContent: shown.title, title: shown.title });
   Object.assign(byId("size"), { textContent: shown.size, title: shown.size });
+  Object.assign(byId("limits"), { hidden: !shown.limits.length, textContent: shown.limits.join(" ") });
   const tile = ([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value));
   byId("figures").replaceChildren(...figuresOf(shown.figures).map(tile));
 });

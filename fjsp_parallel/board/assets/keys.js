@@ -1,5 +1,5 @@
 // Everything by keyboard: in the chart, and anywhere on the page.
-import { canvas, frame, hooks, zoom } from "../../report/assets/chart/chart.js";
+import { canvas, frame, hooks } from "../../report/assets/chart/chart.js";
 import { byId } from "../../report/assets/chart/dom.js";
 import { rowOf } from "../../report/assets/chart/frame.js";
 import { bars, rows, view } from "../../report/assets/chart/plan.js";
@@ -38,7 +38,6 @@ hooks.key = ({ key }) => {
   else if (!bar || rowOf(bar) < 0) return false;
   else if (key === "Enter" || key === " ") isMoving() ? putDown() : session.isHeld || pickUp(bar);
   else if ((key === "Delete" || key === "Backspace") && !session.isHeld) unpin(bar);
-  else if (key === "+" || key === "-") zoom(key === "+" ? 2 : 0.5, bar.start);
   else return false;
   return true;
 };

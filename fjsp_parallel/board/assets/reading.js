@@ -76,7 +76,7 @@ function showQuestions(asking) {
   byId("questions").replaceChildren(...asking.questions.map(question));
   byId("answers-so-far").replaceChildren(...answersGiven(asking.answers));
   if (!byId("asking").open) byId("asking").showModal();
-  byId("asking").querySelector("button, select, input").focus();
+  byId("asking-title").focus(); // on a choice, a stray Enter would answer
 }
 
 const fillStart = form(byId("start-form"), ({ start }) => answer("start", start.value));

@@ -126,6 +126,7 @@ function showSelection(isNew) {
 }
 
 hooks.picked = select;
+hooks.focus = selectedBar;
 hooks.chosen = () => {
   if (view.selected !== null || !plan) return;
   step = null;

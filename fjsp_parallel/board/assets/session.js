@@ -2,7 +2,6 @@
 import { capitalised, tell } from "./messages.js";
 import { get, post, Refusal } from "./server.js";
 
-const GONE = "The board has stopped. Start fjsp board again, and it will offer what you had kept.";
 // `shown` is the plan on the screen. While it `isHeld`, as during a drag, no newer one replaces it.
 export const session = { status: null, shown: null, isHeld: false };
 const listeners = { status: [], plan: [] };
@@ -41,8 +40,8 @@ export async function follow() {
       isGone = false;
     } catch (error) {
       if (error.name === "AbortError") continue;
-      tell(error instanceof Refusal ? capitalised(error.message) : GONE);
-      console.debug(error);
+      tell(`${capitalised(error.message)}.`);
+      if (error instanceof TypeError) reportError(error);
       isGone = true;
       await new Promise((resolve) => setTimeout(resolve, 2000));
     }
@@ -57,7 +56,8 @@ export async function command(name, fields = {}, before = "", after = "") {
     await post(name, fields);
     return true;
   } catch (error) {
-    tell(error instanceof Refusal ? capitalised(`${before}${error.message}.${after}`) : GONE);
+    const said = error.message.endsWith("?") ? error.message : `${error.message}.`;
+    tell(capitalised(error instanceof Refusal ? before + said + after : said));
     return false;
   } finally {
     document.body.classList.toggle("is-busy", --commands > 0);

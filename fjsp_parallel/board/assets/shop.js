@@ -1,4 +1,5 @@
 // What holds for the whole shop: its downtime and pins, the aim, and how far the week has gone.
+import { hooks } from "../../report/assets/chart/chart.js";
 import { byId, element } from "../../report/assets/chart/dom.js";
 import { bars, plan, stepsOf } from "../../report/assets/chart/plan.js";
 import { moment } from "../../report/assets/chart/time.js";
@@ -40,6 +41,14 @@ function pinItem(bar) {
     element("button", { onclick: () => unpin(bar), disabled: !bar.machines.length }, "Unpin"),
   );
 }
+
+hooks.named = (row) => {
+  const { name, from } = byId("down-form").elements;
+  byId("downtime").open = true;
+  name.value = row.name;
+  from.focus();
+  byId("down-form").scrollIntoView({ block: "nearest" });
+};
 
 on("plan", (shown, isNewFile) => {
   const rows = [...plan.machines, ...plan.people];

@@ -2,7 +2,7 @@
 import { canvas } from "../../report/assets/chart/chart.js";
 import { byId, element, tableRow } from "../../report/assets/chart/dom.js";
 import { plan } from "../../report/assets/chart/plan.js";
-import { elapsed, moment } from "../../report/assets/chart/time.js";
+import { moment, roughly } from "../../report/assets/chart/time.js";
 import { figuresOf } from "./header.js";
 import { inPages } from "./lists.js";
 import { announce } from "./messages.js";
@@ -27,12 +27,12 @@ function orderRow([number, oldEnd, wasLate]) {
   const job = plan.jobs[number];
   const gain = oldEnd - endOf(job);
   const ends = marked(
-    gain ? `${elapsed(Math.abs(gain))} ${gain > 0 ? "earlier" : "later"}` : "as before",
+    gain ? `${roughly(Math.abs(gain))} ${gain > 0 ? "earlier" : "later"}` : "as before",
     gain,
   );
   ends.title = `From ${moment(oldEnd, true)} to ${moment(endOf(job), true)}`;
   const turned = Boolean(wasLate) !== Boolean(job.late) ? "now " : "";
-  const state = job.due === null ? "" : turned + (job.late ? `${elapsed(job.late)} late` : "on time");
+  const state = job.due === null ? "" : turned + (job.late ? `${roughly(job.late)} late` : "on time");
   return tableRow([orderLink(number), [ends], [marked(state, wasLate - job.late)]]);
 }
 
@@ -58,7 +58,7 @@ on("plan", (shown) => {
   panel.hidden = !effect;
   if (!effect) return;
   byId("trial-changes").replaceChildren(...shown.trial.map((words) => element("li", {}, words)));
-  const orders = element("table", {}, heads("Order", "Finishes", "For its date"));
+  const orders = element("table", {}, heads("Order", "Finishes", "Due date"));
   byId("effect").replaceChildren(
     figuresTable(shown),
     element("p", { className: "quiet" }, effect.moves),
@@ -74,5 +74,5 @@ on("status", ({ work }) => {
 });
 
 export const keep = () => session.shown?.effect && command("keep", { plan: session.shown.number });
-byId("keep").onclick = keep;
+byId("keep").onclick = (event) => event.detail < 2 && keep(); // not the second of a double click
 byId("discard").onclick = () => command("discard");

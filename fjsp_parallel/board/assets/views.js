@@ -13,6 +13,11 @@ const SHEETS = { late: ["late-orders", "reasons", showReasons], load: ["loads", 
 export let current = "machine";
 let isFetching = false;
 
+function rankingItem(line) {
+  const [time, ...cause] = line.split("  ");
+  return element("li", {}, element("b", {}, time), ` · ${cause.join("  ").trim()}`);
+}
+
 function showReasons(sheet, { byJob, ranking }) {
   const reasons = new Map(byJob);
   const late = plan.worstFirst.filter((job) => plan.jobs[job].late);
@@ -36,7 +41,7 @@ function showReasons(sheet, { byJob, ranking }) {
   const list = element("div");
   sheet.replaceChildren(
     element("h2", { hidden: !ranking.length }, "What costs them most time"),
-    element("ol", {}, ...ranking.map((line) => element("li", {}, line))),
+    element("ol", {}, ...ranking.map(rankingItem)),
     list,
     inPages(list, late, article),
   );

@@ -5,18 +5,25 @@ import { colourOf, palette } from "./palette.js";
 import { pauses, plan, shownEnd, view } from "./plan.js";
 import { FONT, fitted } from "./text.js";
 
+// In pixels. On a narrower bar no pause can be seen, and to work them out takes most of the time.
+const LEAST_TO_PAUSE = 3;
+
 // Where work pauses, a bar thins to a line.
 export function drawBar(pen, frame, bar, y) {
   const [top, height] = bandOf(frame, bar, y);
-  const spans = (from, to) => workingSpans(plan.machines[bar.machine], from, to, frame.scale);
   const line = (from, to, thick) =>
     pen.fillRect(frame.x(from), top + (height - thick) / 2, (to - from) * frame.scale, thick);
   pen.globalAlpha = bar.lit ? 1 : palette.faded;
-  pen.fillStyle = palette.quiet;
-  if (bar.setup && view.by === "machine") for (const [from, to] of spans(...bar.setupSpan)) line(from, to, 5);
-  const pieces = pauses(bar) ? workedSpans(bar, shownEnd(bar), frame.scale) : [[bar.start, shownEnd(bar)]];
-  pen.fillStyle = colourOf(bar.jobs[0])[0];
+  if (bar.setup * frame.scale > 0.25 && view.by === "machine") {
+    pen.fillStyle = palette.quiet;
+    for (const span of workingSpans(plan.machines[bar.machine], ...bar.setupSpan, frame.scale))
+      line(...span, 5);
+  }
+  const end = shownEnd(bar);
+  const showsPauses = (end - bar.start) * frame.scale >= LEAST_TO_PAUSE && pauses(bar);
+  const pieces = showsPauses ? workedSpans(bar, end, frame.scale) : [[bar.start, end]];
   for (let place = 1; place < pieces.length; place++) {
+    pen.fillStyle = colourOf(bar.jobs[0])[0];
     line(pieces[place - 1][1], pieces[place][0], Math.min(4, height / 3));
   }
   const longest = pieces.reduce((most, piece) => (piece[1] - piece[0] > most[1] - most[0] ? piece : most));
@@ -25,8 +32,8 @@ export function drawBar(pen, frame, bar, y) {
 }
 
 function drawPiece(pen, frame, bar, [start, end], top, height, isLabelled) {
-  const x = frame.x(start);
   const full = (end - start) * frame.scale;
+  const x = full > 1 ? frame.x(start) : Math.floor(frame.x(start)); // whole pixels fill quicker
   const width = Math.max(1, full > 4 ? full - 1 : full);
   const level = view.by !== "machine" ? 1 : bar.level;
   const stripe = (level * height) / bar.jobs.length;
@@ -34,6 +41,7 @@ function drawPiece(pen, frame, bar, [start, end], top, height, isLabelled) {
     pen.fillStyle = colourOf(job)[0];
     pen.fillRect(x, top + (1 - level) * height + place * stripe, width, stripe);
   });
+  if (height < 4) return; // a frame would hide the lanes beside it
   if (bar.pastDue && width <= 5) {
     pen.fillStyle = palette.late;
     pen.fillRect(x, top + height, width, 2);
@@ -51,10 +59,12 @@ function drawLabels(pen, bar, left, right, top, height) {
     view.by !== "machine" ? [plan.machines[bar.machine].name] : bar.jobs.map((job) => plan.jobs[job].name);
   const isPartFull = view.by === "machine" && bar.level < 1;
   const lines = height / names.length >= 10 && !isPartFull ? names : [names.join("+")];
+  const alpha = pen.globalAlpha;
+  pen.globalAlpha = Math.min(1, 1.6 * alpha); // names stay legible on faded bars
   pen.textAlign = "center";
   pen.font = height / lines.length < 13 ? FONT.replace("12", "10") : FONT;
   lines.forEach((line, place) => {
-    const text = fitted(pen, line, right - left - 3, 4);
+    const text = fitted(pen, line, right - left - 3, 3);
     const middle = top + ((place + 0.5) * height) / lines.length + 0.5;
     const overStripes = isPartFull || lines.length < bar.jobs.length;
     if (text && overStripes) {
@@ -66,10 +76,12 @@ function drawLabels(pen, bar, left, right, top, height) {
     pen.fillText(text, (left + right) / 2, middle);
   });
   pen.font = FONT;
+  pen.globalAlpha = alpha;
 }
 
 function drawPin(pen, x, y) {
   const diamond = new Path2D(`M${x} ${y - 6}l6 6l-6 6l-6 -6z`);
+  pen.globalAlpha = 1;
   pen.fillStyle = palette.ink;
   pen.strokeStyle = palette.paper;
   pen.lineWidth = 1.5;

@@ -11,7 +11,15 @@ export const canvas = byId("gantt");
 export const viewport = byId("viewport");
 export let frame = null;
 // What a page adds. `grab` may take a drag over, by giving an object with `move`, `drop` and `cancel`.
-export const hooks = { overlay: null, chosen: null, picked: null, grab: null, key: null };
+export const hooks = {
+  overlay: null,
+  chosen: null,
+  picked: null,
+  named: null,
+  focus: null,
+  grab: null,
+  key: null,
+};
 let redrawPending = false;
 
 // A view of the whole plan stays one, and any other stays where it is. `job` is the page's word for one.
@@ -75,7 +83,14 @@ export function show(from, length) {
   redraw();
 }
 
-export function zoom(factor, around = (view.from + view.to) / 2) {
+// What is followed stays in view, or else the start of the plan if that is, or else the middle.
+function anchor() {
+  const isInView = (time) => view.from <= time && time <= view.to;
+  const starts = [hooks.focus?.(), ...(plan.jobs[view.selected]?.bars ?? [])].map((bar) => bar?.start);
+  return [...starts, 0].find(isInView) ?? (view.from + view.to) / 2;
+}
+
+export function zoom(factor, around = anchor()) {
   show(around - (around - view.from) / factor, (view.to - view.from) / factor);
 }
 

@@ -38,6 +38,8 @@ function hover(event) {
 
 function click({ offsetX: x, offsetY: y }) {
   const row = frame.rowAt(y);
+  if (hooks.named && view.by !== "job" && x < frame.left && y >= AXIS && rows()[row])
+    return hooks.named(rows()[row]);
   const bar = barAt(frame, x, y);
   const stripe = bar?.jobs[Math.floor(((y - frame.y(row)) / frame.row) * bar.jobs.length)];
   const job = view.by === "job" && plan.jobs[row] && y >= AXIS ? row : (stripe ?? null);

@@ -5,7 +5,7 @@ export const AXIS = 26;
 
 export function rowHeight() {
   const count = rows().length;
-  if (view.height) return Math.max(22, Math.min(44, Math.floor((view.height - AXIS) / count)));
+  if (view.height) return Math.max(22, Math.min(60, Math.floor((view.height - AXIS) / count)));
   return count <= 14 ? 40 : count <= 24 ? 28 : 20;
 }
 
@@ -34,7 +34,8 @@ export function frameOf(width, height, top) {
 export function bandOf(frame, bar, y) {
   const lanes = view.by === "machine" ? plan.machines[bar.machine].lanes : 1;
   const height = (frame.row * 0.8 - 1) / lanes;
-  return [y + frame.row * 0.1 + (lanes > 1 ? bar.lane * height : 0), height];
+  if (lanes > 1) return [y + frame.row * 0.1 + bar.lane * height, height];
+  return [Math.round(y + frame.row * 0.1), Math.round(height)];
 }
 
 export function barAt(frame, x, y) {

@@ -43,6 +43,8 @@ export const elapsed = (time) =>
     [3600, "h"],
     [60, "min"],
   ]);
+// In its two largest units.
+export const roughly = (time) => elapsed(time).split(" ").slice(0, 4).join(" ");
 export const worked = (time) =>
   inUnits(time, [
     [3600, "h"],

@@ -1,0 +1,64 @@
+"""Makes room for pins in an earlier schedule, in which all else stays as near as it can."""
+
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import Solution, options_of
+from fjsp_parallel.heuristics.diary import Diary
+from fjsp_parallel.heuristics.fixed_batches import FixedBatches
+from fjsp_parallel.heuristics.pins import latest_starts, pinned_tasks
+from fjsp_parallel.heuristics.run_table import RunTable, in_turn
+from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned, as_planned
+from fjsp_parallel.schedule.plan import Schedule
+
+# Each further try brings forward what came too late for its pin.
+_MOST_TRIES = 12
+
+
+def with_room_for_pins(shop: ShopGraph, old: Schedule) -> list[Solution]:
+    """They may yet miss one."""
+    if not pinned_tasks(shop):
+        return []
+    planned = as_planned(shop, old)
+    if not planned.batches:
+        return _around_pins(shop, planned)
+    table = RunTable(shop, planned.option.tolist())
+    fixed = FixedBatches(shop, [run for own in planned.batches for run in table.split_to_fit(own)])
+    return [fixed.spread(own) for own in _around_pins(fixed.shop, as_planned(fixed.shop, old))[:1]]
+
+
+def _around_pins(shop: ShopGraph, planned: Planned) -> list[Solution]:
+    """Books the pins, then what they wait for, then the rest at its old time or later."""
+    start, option = planned.start.clip(0, shop.horizon).tolist(), planned.option.tolist()
+    pins = {
+        task: shop.scale.ticks(shop.tasks[task].pinned_start or 0) for task in pinned_tasks(shop)
+    }
+    head_start = dict.fromkeys(pins, 0)
+
+    def book(task: int, not_before: int, anywhere: bool = False) -> None:
+        diary.table.ready[task] = max(diary.table.ready[task], not_before)
+        is_open = anywhere or option[task] == UNPLANNED
+        diary.book(task, options_of(shop.graph, task) if is_open else [option[task]])
+
+    for attempt in range(_MOST_TRIES):
+        diary, latest = Diary(shop), latest_starts(shop, head_start)
+        for task in pins:
+            book(task, 0, anywhere=attempt > 0)
+        for task in latest:
+            if task not in pins:
+                book(task, min(start[task], latest[task]), anywhere=2 * attempt >= _MOST_TRIES)
+            diary.release_successors(task)
+        misses = {
+            t: diary.table.ready[t] - pin for t, pin in pins.items() if diary.table.ready[t] > pin
+        }
+        if not misses:
+            break
+        for task, by in misses.items():
+            head_start[task] += by + head_start[task] // 2
+    else:
+        return []
+    for (task,) in in_turn(
+        shop, [], lambda task: (max(start[task], diary.table.ready[task]), task)
+    ):
+        if task not in latest:
+            book(task, start[task])
+            diary.release_successors(task)
+    return [diary.retimed(), diary.as_booked()]
