@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -47,3 +48,12 @@ def fjsp(capsys):
 def no_claim_is_withdrawn(caplog):
     yield
     assert [r.message for r in caplog.get_records("call") if "contradicts" in r.message] == []
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
+    if chromium is None:
+        pytest.skip("Chromium is not installed")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])

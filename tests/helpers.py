@@ -137,3 +137,16 @@ def hostile_problem():
         [Parallel(second, {second: 5})],
         name=second,
     )
+
+
+def in_chart(page, expression):
+    """Evaluates JavaScript in a page, with what the chart's modules export."""
+    return page.evaluate(
+        f"""async () => {{
+        const names = {{}};
+        for (const name of ["plan", "chart", "draw", "hours", "details"]) {{
+            Object.assign(names, await import(`report/assets/chart/${{name}}.js`));
+        }}
+        const {{ bars, canvas, details, frame, pauses, plan, rows, ticks, workingSpans }} = names;
+        return {expression}; }}"""
+    )

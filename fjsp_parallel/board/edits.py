@@ -25,7 +25,7 @@ _AIMS = {"makespan": "the earliest finish", "tardiness": "the due dates"}
 
 @dataclass(frozen=True)
 class Edit:
-    """One that `restricts` is to be borne calmly. Any other is made for what it may gain."""
+    """After one that `restricts`, a plan as good as before will do. Others are made to gain."""
 
     problem: Problem
     words: str

@@ -18,8 +18,8 @@ from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.solving.result import Result
 
 _SECONDS_FOR_A_CHANGE = 3.0
-# Work is rearranged after a restriction only to save this much. Other changes are made to gain.
-CALM_PERCENT, _KEEN_PERCENT = 5, 1
+# A change rearranges no work to save less than this.
+CALM_PERCENT = 1
 _IMPROVED = "Improve the plan"
 _log = logging.getLogger("fjsp_parallel")
 
@@ -49,6 +49,7 @@ class Work:
         self.notice = self.unsaved = ""
         # While an earlier state is on offer, an untouched plan must not take its place.
         self.saves_untouched = True
+        self._saved: Version | None = None
 
     def plan(self) -> None:
         """The first search, whose plans are kept without asking."""
@@ -82,7 +83,7 @@ class Work:
             kept, shown = self.history.kept, self.history.shown
         old = shown.result.schedule
         edit = edited(shown.result.problem, old, kind, fields)
-        calm = Calm(CALM_PERCENT, shown.result.value) if edit.restricts else Calm(_KEEN_PERCENT)
+        calm = Calm(CALM_PERCENT, shown.result.value if edit.restricts else 0)
         self.trying = adjusting = self.effort.for_a_change().on(
             edit.problem, old, edit.now or old.now
         )
@@ -98,6 +99,7 @@ class Work:
 
         with self.lock:
             self.history.kept = kept  # the effect is against this, whatever was found meanwhile
+            self.save()
             take(first)
             self._start(adjusting, lambda _: adjusting.calmly(calm, first.schedule), take)
 
@@ -128,12 +130,14 @@ class Work:
 
     def save(self) -> None:
         with self.lock:
+            kept = self.history.kept
+            wanted = kept if kept.changes or self.saves_untouched else None
             try:
-                if self.history.kept.changes or self.saves_untouched:
-                    self.journal.save(self.history.kept)
-                else:
+                if wanted is None:
                     self.journal.forget()
-                self.unsaved = ""
+                elif wanted is not self._saved:
+                    self.journal.save(wanted)
+                self._saved, self.unsaved = wanted, ""
             except InputError as error:
                 self.unsaved = f"A crash would lose this plan, so download it soon: {error}"
 

@@ -1,4 +1,4 @@
-"""Makes room for pins in an earlier schedule, in which all else stays as near as it can."""
+"""Makes room for pins and downtime in an earlier schedule, and moves as little else as it can."""
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, options_of
@@ -13,10 +13,8 @@ from fjsp_parallel.schedule.plan import Schedule
 _MOST_TRIES = 12
 
 
-def with_room_for_pins(shop: ShopGraph, old: Schedule) -> list[Solution]:
-    """They may yet miss one."""
-    if not pinned_tasks(shop):
-        return []
+def with_room_made(shop: ShopGraph, old: Schedule) -> list[Solution]:
+    """They may yet miss a pin."""
     planned = as_planned(shop, old)
     if not planned.batches:
         return _around_pins(shop, planned)
@@ -39,7 +37,7 @@ def _around_pins(shop: ShopGraph, planned: Planned) -> list[Solution]:
         diary.book(task, options_of(shop.graph, task) if is_open else [option[task]])
 
     for attempt in range(_MOST_TRIES):
-        diary, latest = Diary(shop), latest_starts(shop, head_start)
+        diary, latest = Diary(shop), latest_starts(shop, head_start) if pins else {}
         for task in pins:
             book(task, 0, anywhere=attempt > 0)
         for task in latest:

@@ -4,13 +4,15 @@ What started before `now` stays, as in a replan. Without it, all is ahead.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from time import perf_counter
 
-from fjsp_parallel.heuristics.making_room import with_room_for_pins
-from fjsp_parallel.heuristics.warm_start import as_planned
+from fjsp_parallel.graph.tasks import Solution
+from fjsp_parallel.heuristics.making_room import with_room_made
+from fjsp_parallel.heuristics.opening import prove_cheap_bounds
+from fjsp_parallel.heuristics.warm_start import as_planned, repairs
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.times import Time
 from fjsp_parallel.replanning.calm import Calmer
@@ -20,11 +22,13 @@ from fjsp_parallel.replanning.settling import keep_time_back, steadied
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.solving.feasibility import require_reachable
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import Run
 from fjsp_parallel.solving.solve import settle
 from fjsp_parallel.verification.validator import require_valid
 
+_MOST_TASKS_TO_MEND_TWICE = 2000
 _SECONDS_BETWEEN_PLANS = 0.4
 # Checking a plan takes time from the search, so it waits this many times as long after each.
 _SEARCHING_PER_CHECKING = 10
@@ -59,15 +63,15 @@ class Adjusting:
     def at_once(self, calm: Calm) -> Result:
         """The old plan, mended, or else the first that keeps the rules. No kernel is needed."""
         run = self._run("dispatch")
-        run.search_from(self._draft, lambda _: True, self.stop)
-        search, run.interrupted = run.search, False
-        if run.planned is None or self._draft is None:
+        search = run.search
+        mended = self._mended(run, self._draft) if self._draft and search.graph.task_count else []
+        if not mended:
+            run.search_from(None, lambda _: True, self.stop)
+            run.interrupted, mended = False, [search.best]
+        if run.planned is None:
             return run.result(search.best)
-        tries = [*run.repaired, *with_room_for_pins(search.shop, self._draft)]
-        mended = [own for own in tries if search.cost_of(own).is_feasible]
-        first, *others = mended or [search.best]
-        calmer = Calmer(search, first, run.planned, calm.percent, calm.enough)
-        for solution in others:
+        calmer = Calmer(search, mended[0], run.planned, calm.percent, calm.enough)
+        for solution in mended[1:]:
             calmer.consider(solution)
         return run.result(calmer.solution)
 
@@ -92,6 +96,19 @@ class Adjusting:
                     pause = max(_SECONDS_BETWEEN_PLANS, _SEARCHING_PER_CHECKING * taken)
         searching.result()
         return run.result(run.tidied())
+
+    def _mended(self, run: Run, draft: Schedule) -> list[Solution]:
+        search, shop = run.search, run.search.shop
+        require_reachable(shop, prove_cheap_bounds(search))
+        run.planned = as_planned(shop, draft)
+
+        def valid(solutions: Iterable[Solution]) -> list[Solution]:
+            return [own for own in solutions if search.cost_of(own).is_feasible]
+
+        mended = valid(with_room_made(shop, draft))
+        if shop.graph.task_count <= _MOST_TASKS_TO_MEND_TWICE or not mended:
+            mended += valid(repairs(shop, run.planned))
+        return mended
 
     def _run(self, method: str) -> Run:
         moments = starts_in(self.problem, self._draft) if self._draft else ()

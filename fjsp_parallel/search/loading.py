@@ -14,7 +14,7 @@ from fjsp_parallel.search.state import HaltedError, Search
 # Up to this many tasks, a kernel that is not compiled yet runs as plain Python instead.
 SMALL_PROBLEM = 60
 # Where no exact method will do its work, an annealer is worth the wait for the compiler sooner.
-SMALL_TO_ANNEAL, LEAST_SECONDS_TO_COMPILE = 20, 2.0
+SMALL_TO_ANNEAL, _LEAST_SECONDS_TO_COMPILE = 20, 2.0
 _log = logging.getLogger("fjsp_parallel")
 _left_running: list[list[Popen[bytes]]] = []  # for each `compiling_beyond_searches` that is open
 
@@ -29,6 +29,11 @@ def load_kernel(
 
 def is_compiled(calls: Sequence[Call]) -> bool:
     return all(kernel.is_cached(arguments) for kernel, arguments in calls)
+
+
+def is_worth_compiling(seconds: float) -> bool:
+    """For a small shop, whose search has this much time. Many short searches add up."""
+    return seconds >= _LEAST_SECONDS_TO_COMPILE or bool(_left_running)
 
 
 def compile_missing(search: Search, calls: Sequence[Call], small: int = SMALL_PROBLEM) -> None:

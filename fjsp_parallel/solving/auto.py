@@ -11,10 +11,10 @@ from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.search.loading import (
-    LEAST_SECONDS_TO_COMPILE,
     SMALL_PROBLEM,
     SMALL_TO_ANNEAL,
     compile_missing,
+    is_worth_compiling,
 )
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.teamwork import Aside, Teamwork
@@ -56,7 +56,7 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
     _cpsat(search, paths, workers, 0.25 * search.watch.limit)
     call = annealer_call(search.shop)
-    if search.running and call and search.watch.limit >= LEAST_SECONDS_TO_COMPILE:
+    if search.running and call and is_worth_compiling(search.watch.limit):
         compile_missing(search, [call], SMALL_TO_ANNEAL)
     if search.running and not is_ready(search) and has_ortools():
         _cpsat(search, paths, workers, search.watch.remaining())

@@ -1,19 +1,8 @@
-import shutil
-
 import pytest
 
 from fjsp_parallel import generate, read, replan, solve
 from fjsp_parallel.paper.instances import table_1
-from tests.helpers import DATA, HOSTILE, hostile_problem
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
-    if chromium is None:
-        pytest.skip("Chromium is not installed")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
+from tests.helpers import DATA, HOSTILE, hostile_problem, in_chart
 
 
 @pytest.fixture
@@ -37,17 +26,19 @@ def show(browser, tmp_path):
 
 
 def position_of(page, condition):
-    return page.evaluate(
-        f"""() => {{ const bar = bars.find((bar) => {condition});
+    return in_chart(
+        page,
+        f"""(() => {{ const bar = bars.find((bar) => {condition});
         const x = frame.x((bar.start + bar.end) / 2);
-        return {{ x, y: frame.y(bar.machine) + frame.row / 2 }}; }}"""
+        return {{ x, y: frame.y(bar.machine) + frame.row / 2 }}; }})()""",
     )
 
 
 def lit_jobs(page):
     return set(
-        page.evaluate(
-            "bars.filter((b) => b.lit && b.jobs.length == 1).map((b) => plan.jobs[b.jobs[0]].name)"
+        in_chart(
+            page,
+            "bars.filter((b) => b.lit && b.jobs.length == 1).map((b) => plan.jobs[b.jobs[0]].name)",
         )
     )
 
@@ -56,7 +47,7 @@ def test_a_parallel_operation_is_one_bar_with_all_its_jobs(show):
     page = show(solve(table_1()))
     page.hover("#gantt", position=position_of(page, "bar.parallel == 'P1'"))
     assert page.inner_text("#tooltip").startswith("Parallel operation P1\nJ2, step 2\nJ3, step 3")
-    assert page.evaluate("bars.length") == 15
+    assert in_chart(page, "bars.length") == 15
     assert "Proven best" in page.inner_text("#verdict")
 
 
@@ -100,8 +91,8 @@ def test_rules_and_changes_are_visible(show):
 def test_a_large_plan_draws_only_what_is_in_view_and_prints_it_all(show):
     page = show(solve(generate(1000, 10, 50), "dispatch"))
     page.click("#by-job")
-    assert page.evaluate("frame.last - frame.first") < 50
-    page.evaluate("window.onbeforeprint()")
+    assert in_chart(page, "frame.last - frame.first") < 50
+    in_chart(page, "window.onbeforeprint()")
     assert page.locator("#printed canvas").count() == 34
 
 
@@ -109,12 +100,12 @@ def test_with_a_clock_it_shows_dates_pauses_and_working_time(show):
     page = show(solve(read(DATA / "week.json")))
     assert "Thu 7 Jan 24:00\t7 h 50 min" in page.inner_text("#jobs .is-late")
     assert "Plater\t72 h\t0\tunlimited" in page.inner_text("#machines")
-    assert page.evaluate("workingSpans(plan.machines[0], 0, 1440, 1)") == [
+    assert in_chart(page, "workingSpans(plan.machines[0], 0, 1440, 1)") == [
         [60, 180],
         [210, 360],
         [390, 570],
     ]
-    assert "Tue 5 Jan" in page.evaluate("ticks(frame).map((mark) => mark.label)")
+    assert "Tue 5 Jan" in in_chart(page, "ticks(frame).map((mark) => mark.label)")
     page.hover("#gantt", position=position_of(page, "bar.work == 120 && pauses(bar)"))
     assert "to Fri 8 Jan 07:50 (takes 2 h)\nPauses for 15 h 30 min" in page.inner_text("#tooltip")
 
@@ -123,7 +114,9 @@ def test_people_have_a_view_and_a_table(show):
     problem = generate(6, 4, 4, shifts=True, batching=1, staff=3)
     page = show(solve(problem, "dispatch"))
     page.click("#by-person")
-    assert page.evaluate("rows().map((row) => row.name)") == list(problem.staff)
-    assert page.evaluate("rows().flatMap((row) => row.bars).length == bars.length")
-    assert "who attends for" in page.evaluate("details(bars.find((bar) => bar.freed < bar.end))")
+    assert in_chart(page, "rows().map((row) => row.name)") == list(problem.staff)
+    assert in_chart(page, "rows().flatMap((row) => row.bars).length == bars.length")
+    assert "who attends for" in in_chart(
+        page, "details(bars.find((bar) => bar.freed < bar.end)).join()"
+    )
     assert page.locator("#people tbody tr").count() == 3

@@ -6,13 +6,18 @@ import { command, on, session } from "./session.js";
 const COMPILING =
   "Preparing the search, which takes a minute or two, once on this computer. The plan is valid.";
 
-// Where a plan has dates, its length says no more than its end, unless that is the aim.
+const DATES_IGNORED =
+  "The due dates are ignored, as this plan is for the earliest finish. Change that under Aim and time.";
+
+// The gap stands in words beside the search, and a plan's length says no more than its last date.
 export function figuresOf(figures) {
-  const isShown = ([name]) =>
-    name !== "Makespan" || !figures.Finishes || session.shown.objective === "makespan";
-  return Object.entries(figures)
-    .filter(isShown)
-    .map(([name, value]) => [name.replace("jobs", "orders"), value]);
+  const spare = [
+    "Gap",
+    "Runs saved",
+    figures.Finishes && session.shown.objective !== "makespan" && "Makespan",
+  ];
+  const shown = Object.entries(figures).filter(([name]) => !spare.includes(name));
+  return shown.map(([name, value]) => [name.replace("jobs", "orders"), value]);
 }
 
 function searchInWords({ search, trial }) {
@@ -26,7 +31,9 @@ on("plan", (shown) => {
   document.title = `${shown.title} · Planning board`;
   Object.assign(byId("title"), { textContent: shown.title, title: shown.title });
   Object.assign(byId("size"), { textContent: shown.size, title: shown.size });
-  Object.assign(byId("limits"), { hidden: !shown.limits.length, textContent: shown.limits.join(" ") });
+  const ignoresDates = shown.objective === "makespan" && "Late jobs" in shown.figures;
+  const limits = [...shown.limits, ...(ignoresDates ? [DATES_IGNORED] : [])];
+  Object.assign(byId("limits"), { hidden: !limits.length, textContent: limits.join(" ") });
   const tile = ([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value));
   byId("figures").replaceChildren(...figuresOf(shown.figures).map(tile));
 });

@@ -86,6 +86,7 @@ on("status", ({ asking, work }, before) => {
   if (differs(asking, before?.asking)) showQuestions(asking);
   if (!work || work.file === before?.work?.file) return;
   const { name, lines, answers, takesStart } = work.reading;
+  byId("reading").hidden = !lines.length && !answers.length;
   byId("file-name").textContent = name;
   byId("reading-lines").replaceChildren(...lines.map((parts) => element("li", {}, ...parts.map(choice))));
   byId("answers").replaceChildren(...answersGiven(answers));

@@ -17,7 +17,7 @@ const marked = (text, gain) =>
 
 function figuresTable({ figures, effect }) {
   const before = new Map(figuresOf(effect.figures));
-  const rows = figuresOf(figures).filter(([name]) => !/bound|Gap/.test(name));
+  const rows = figuresOf(figures).filter(([name]) => !name.endsWith("bound"));
   const row = ([name, value]) =>
     tableRow([name, [before.get(name) ?? ""], [value === before.get(name) ? marked("same", 0) : value]]);
   return element("table", {}, heads("", "Before", "After"), ...rows.map(row));

@@ -31,9 +31,9 @@ from fjsp_parallel.heuristics.warm_start import Planned
 from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.search.loading import (
-    LEAST_SECONDS_TO_COMPILE,
     SMALL_TO_ANNEAL,
     compile_missing,
+    is_worth_compiling,
     load_kernel,
 )
 from fjsp_parallel.search.state import Search
@@ -90,7 +90,7 @@ class Calming:
     def __init__(self, search: Search, planned: Planned, limit: Callable[[], int]) -> None:
         self.search, self.planned, self.limit, shop = search, planned, limit, search.shop
         kernel, arguments = calm_call(shop)
-        if search.watch.remaining() >= LEAST_SECONDS_TO_COMPILE:
+        if is_worth_compiling(search.watch.remaining()):
             compile_missing(search, [(kernel, arguments)], SMALL_TO_ANNEAL)
         self.walk, tasks = load_kernel(search, kernel, *arguments), shop.graph.task_count
         is_slow = self.walk is kernel.interpreted
