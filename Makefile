@@ -3,11 +3,14 @@ VENV := .venv
 BIN := $(VENV)/bin
 BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: demo test lint
+.PHONY: demo board test lint
 
 demo: $(VENV)/.product
 	mkdir -p out
 	$(BIN)/fjsp solve data/metal-shop.xlsx -o out/plan.html -o out/plan.xlsx
+
+board: $(VENV)/.product
+	$(BIN)/fjsp board data/metal-shop.xlsx
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2

@@ -18,6 +18,7 @@ def plan_view(shown: Version, kept: Version) -> dict[str, Any]:
     problem, schedule = shown.result.problem, shown.result.schedule
     chart = Chart(problem, schedule)
     number = {machine: place for place, machine in enumerate(problem.machines)}
+    has_pins = schedule.gap is not None and any(bar.is_pinned for bar in chart.bars)
 
     def machines_for(bar: Bar) -> list[int]:
         """None, once it has started."""
@@ -31,7 +32,7 @@ def plan_view(shown: Version, kept: Version) -> dict[str, Any]:
         "title": problem.name or "Plan",
         "size": size_in_words(problem),
         "figures": figures(problem, schedule),
-        "verdict": gap_in_words(schedule),
+        "verdict": gap_in_words(schedule) + " That is with the pins." * has_pins,
         "limits": chart.roster.limit_lines() if problem.staff else [],
         "objective": schedule.objective,
         "chart": chart_data(chart, schedule.now),

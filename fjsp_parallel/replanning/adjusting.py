@@ -65,7 +65,9 @@ class Adjusting:
         run = self._run("dispatch")
         search = run.search
         mended = self._mended(run, self._draft) if self._draft and search.graph.task_count else []
-        if not mended:
+        if mended:
+            run.method = "repair"
+        else:
             run.search_from(None, lambda _: True, self.stop)
             run.interrupted, mended = False, [search.best]
         if run.planned is None:

@@ -2,6 +2,7 @@
 
 import threading
 from base64 import b64encode
+from datetime import datetime
 
 import pytest
 
@@ -254,3 +255,16 @@ def test_names_stay_text(boards, visit, tmp_path):
     )
     expect(page.locator("#asking-title")).to_contain_text("<img src=y>.xlsx")
     assert page.locator("r, img, #loads b, h1 b").count() == 0
+
+
+def test_it_warns_when_the_week_has_begun_until_the_time_is_set(boards, shop, visit):
+    page = visit(boards(shop))
+    page.clock.set_fixed_time(datetime(2027, 1, 4, 9, 30))
+    page.reload()
+    expect(page.locator("#cautions")).to_contain_text(
+        "may move all that starts from Mon 4 Jan 08:00"
+    )
+    page.click("#terms summary")
+    page.fill("#now-form input", "2027-01-04T09:30")
+    page.click("#now-form button")
+    expect(page.locator("#cautions")).to_be_hidden()

@@ -1,6 +1,7 @@
 // The board. Each module connects its own part of the page; they hear of a new plan in this order.
 import "./planned.js";
 import "./header.js";
+import "./cautions.js";
 import "./selection.js";
 import "./trial.js";
 import "./moving.js";

@@ -6,9 +6,6 @@ import { command, on, session } from "./session.js";
 const COMPILING =
   "Preparing the search, which takes a minute or two, once on this computer. The plan is valid.";
 
-const DATES_IGNORED =
-  "The due dates are ignored, as this plan is for the earliest finish. Change that under Aim and time.";
-
 // The gap stands in words beside the search, and a plan's length says no more than its last date.
 export function figuresOf(figures) {
   const spare = [
@@ -31,9 +28,6 @@ on("plan", (shown) => {
   document.title = `${shown.title} · Planning board`;
   Object.assign(byId("title"), { textContent: shown.title, title: shown.title });
   Object.assign(byId("size"), { textContent: shown.size, title: shown.size });
-  const ignoresDates = shown.objective === "makespan" && "Late jobs" in shown.figures;
-  const limits = [...shown.limits, ...(ignoresDates ? [DATES_IGNORED] : [])];
-  Object.assign(byId("limits"), { hidden: !limits.length, textContent: limits.join(" ") });
   const tile = ([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value));
   byId("figures").replaceChildren(...figuresOf(shown.figures).map(tile));
 });

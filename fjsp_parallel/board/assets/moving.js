@@ -65,10 +65,11 @@ export function nudge(across, down) {
   showMove();
 }
 
-hooks.grab = (pressed, grabbedAt) => {
+hooks.grab = ({ bar: pressed, time: grabbedAt, row }) => {
   if (move?.isAsked) return null;
   const bar = barOf([pressed.jobs[0], pressed.steps[0]]); // a new plan may have come since the press
   const lead = grabbedAt - pressed.start;
+  if (view.by === "job" && bar.jobs.includes(row)) select(bar, row);
   pickUp(bar);
   const follow = ({ offsetX: x, offsetY: y }) => {
     if (!isMoving()) return;

@@ -59,7 +59,14 @@ function panning({ clientX }) {
 canvas.onpointerdown = (event) => {
   if (event.button !== 0) return;
   const { offsetX, offsetY, clientX, clientY } = event;
-  press = { bar: barAt(frame, offsetX, offsetY), time: frame.time(offsetX), clientX, clientY, drag: null };
+  press = {
+    bar: barAt(frame, offsetX, offsetY),
+    time: frame.time(offsetX),
+    row: frame.rowAt(offsetY),
+    clientX,
+    clientY,
+    drag: null,
+  };
   canvas.setPointerCapture(event.pointerId);
 };
 canvas.onpointermove = (event) => {
@@ -67,7 +74,7 @@ canvas.onpointermove = (event) => {
   if (!press.drag && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < LEAST_DRAG)
     return;
   showTooltip(null);
-  press.drag ??= (press.bar && hooks.grab?.(press.bar, press.time)) || panning(press);
+  press.drag ??= (press.bar && hooks.grab?.(press)) || panning(press);
   press.drag.move(event);
 };
 canvas.onpointerup = (event) => {
