@@ -3,7 +3,7 @@
 from typing import Any
 
 from fjsp_parallel.problem.times import Time, plain
-from fjsp_parallel.problem.wording import counted
+from fjsp_parallel.problem.wording import counted, some
 from fjsp_parallel.report.summary import figures
 from fjsp_parallel.schedule.comparing import compare
 from fjsp_parallel.solving.result import Result
@@ -21,14 +21,24 @@ def effect(kept: Result, trial: Result) -> dict[str, Any]:
         is_touched = was_late.get(name) != is_late.get(name)
         return turned and name in is_late, turned, is_touched, abs(new_ends[name] - old_ends[name])
 
-    changes = compare(trial.problem, kept.schedule, trial.schedule, trial.schedule.now or 0, ())
-    rearranged = len(changes.reassigned) + len(changes.reordered)
     return {
         "figures": figures(kept.problem, kept.schedule),
         "orders": [
             [number, old_ends[names[number]], plain(was_late.get(names[number], 0))]
             for number in sorted(range(len(names)), key=urgency, reverse=True)
         ],
-        "moves": f"Another machine or place in the queue: {counted(rearranged, 'operation')}. "
-        f"Only another time or person: {len(changes.moved) - rearranged:,}.",
+        "moves": _moves(kept, trial),
     }
+
+
+def _moves(kept: Result, trial: Result) -> str:
+    now = trial.schedule.now or 0
+    changes = compare(trial.problem, kept.schedule, trial.schedule, now, ())
+    rearranged = len(changes.reassigned) + len(changes.reordered)
+    again = [f"{old.job} step {old.step}" for old, _ in changes.moved if old.start < now]
+    return (
+        f"Another machine or place in the queue: {counted(rearranged, 'operation')}. "
+        f"Only another time or person: {len(changes.moved) - rearranged:,}."
+        + f" Cut short by downtime, and run again in full: {some(again)}."
+        * bool(again)
+    )

@@ -95,6 +95,8 @@ def test_what_has_started_stays(board):
     assert "it has started" in board.post("change", kind="pin", fields=fields).error
     fields = {"steps": steps("B"), "machine": "Saw", "start": 20}
     assert "is before now" in board.post("change", kind="pin", fields=fields).error
+    board.do("change", kind="down", fields={"name": "Saw", "from": 30, "to": 40})
+    assert "run again in full: A step 1." in board.get("/view/plan").json["effect"]["moves"]
 
 
 def test_a_pin_moves_little_else_even_before_any_search(boards):
