@@ -166,6 +166,7 @@ def test_stop_ends_the_search_and_the_views_show_people_reasons_and_load(
 def test_all_can_be_done_by_keyboard(boards, shop, visit):
     page = visit(board := boards(shop, seconds=5))
     settled(page)
+    board.desk.work.effort = Effort(0, 2)  # for the changes
 
     def press(*keys):
         for key in keys:

@@ -7,6 +7,7 @@ import pytest
 
 from fjsp_parallel.board.commands import COMMANDS, MOST_UPLOAD_BYTES
 from fjsp_parallel.board.downloads import DOWNLOADS
+from tests.board.running import Board
 from tests.helpers import DATA
 
 PATHS = [
@@ -20,12 +21,20 @@ PATHS = [
 PIN = {"steps": [{"job": "J1", "step": 1}], "machine": "M1", "start": 50}
 
 
+@pytest.fixture(scope="module")
+def one_board(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FJSP_STATE_DIR", str(tmp_path_factory.mktemp("state")))
+        board = Board([DATA / "table1.json"], 0, {})
+        yield board
+        board.end()
+
+
 @pytest.fixture
-def board(boards):
-    board = boards(DATA / "table1.json")
-    before = board.settled()
-    yield board
-    assert board.get("/status").json == before
+def board(one_board):
+    before = one_board.settled()
+    yield one_board
+    assert one_board.get("/status").json == before
 
 
 def refused(answer, status, words):
