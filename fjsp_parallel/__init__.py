@@ -5,12 +5,12 @@ from fjsp_parallel.explaining.why import why
 from fjsp_parallel.formats.progress_files import read_progress
 from fjsp_parallel.formats.reading import read, read_schedule
 from fjsp_parallel.formats.writing import write
+from fjsp_parallel.generating.shops import generate
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.generating import generate
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.replanning.replan import replan
 from fjsp_parallel.replanning.trials import try_remedies
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation

@@ -16,7 +16,7 @@ from fjsp_parallel.formats.tables.delimited import sheet_from_text, sheet_to_byt
 from fjsp_parallel.formats.tables.headers import BEST_KNOWN, BEST_KNOWN_BY_FACTOR
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.formats.tables.table import Table, raise_faults
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 
 COLUMNS = (
     "instance method seed status value makespan lower_bound best_known gap_percent seconds "

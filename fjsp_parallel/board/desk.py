@@ -10,7 +10,7 @@ from fjsp_parallel.board.source import Source
 from fjsp_parallel.board.work import CALM_PERCENT, Effort, Work
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.wording import counted
+from fjsp_parallel.problem.values.wording import counted
 from fjsp_parallel.replanning.adjusting import Calm, as_it_stands
 from fjsp_parallel.replanning.past import known_until
 from fjsp_parallel.schedule.plan import Schedule

@@ -7,13 +7,13 @@ from typing import Any, get_args
 from fjsp_parallel.errors import InputError, quote, refuse, require_choice
 from fjsp_parallel.formats.json_shape import MOMENT, Choice, Record, shape_faults
 from fjsp_parallel.problem.changing import with_pins
-from fjsp_parallel.problem.clock import time_of
 from fjsp_parallel.problem.jobs import Job, Pin, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import step_in_words, unknown_machine
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.times import Span, Time
-from fjsp_parallel.problem.wording import Wording, some
+from fjsp_parallel.problem.values.clock import time_of
+from fjsp_parallel.problem.values.times import Span, Time
+from fjsp_parallel.problem.values.wording import Wording, some
 from fjsp_parallel.replanning.replan import checked_now
 from fjsp_parallel.schedule.plan import Schedule
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from fjsp_parallel.problem.times import Time, plain
-from fjsp_parallel.problem.wording import counted, some
+from fjsp_parallel.problem.values.times import Time, plain
+from fjsp_parallel.problem.values.wording import counted, some
 from fjsp_parallel.report.summary import figures
 from fjsp_parallel.schedule.comparing import compare
 from fjsp_parallel.solving.result import Result

@@ -4,7 +4,7 @@ from typing import Any
 
 from fjsp_parallel.board.desk import Desk, Opened
 from fjsp_parallel.board.journal import Saved
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.replanning.adjusting import Adjusting
 
 

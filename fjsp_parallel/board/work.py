@@ -12,7 +12,7 @@ from fjsp_parallel.board.history import History, Version
 from fjsp_parallel.board.journal import Journal
 from fjsp_parallel.errors import InputError, NoScheduleError, printable
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.replanning.adjusting import Adjusting, Calm
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.solving.result import Result

@@ -20,9 +20,9 @@ from fjsp_parallel.formats.read_options import (
     listed_names,
 )
 from fjsp_parallel.formats.reading import PlanFile, read, read_schedule, sheet_files
-from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.solving.methods import METHODS

@@ -15,7 +15,7 @@ from fjsp_parallel.cli.terminal import live_progress, tell
 from fjsp_parallel.errors import Fault, printable, quote, refuse
 from fjsp_parallel.formats.tables.cell_values import Numbers
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.wording import counted
+from fjsp_parallel.problem.values.wording import counted
 from fjsp_parallel.report.summary import figures, work_list_lines
 
 BREAKS_A_RULE = 1

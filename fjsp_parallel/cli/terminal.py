@@ -10,8 +10,8 @@ from rich.progress import Progress as Display
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.schedule.progress import Progress
 
 

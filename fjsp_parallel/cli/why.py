@@ -13,8 +13,8 @@ from fjsp_parallel.cli.terminal import tell
 from fjsp_parallel.errors import printable
 from fjsp_parallel.explaining.explanation import Explanation
 from fjsp_parallel.explaining.stories import Teller
-from fjsp_parallel.problem.times import exact, plain
-from fjsp_parallel.problem.wording import Wording, counted
+from fjsp_parallel.problem.values.times import exact, plain
+from fjsp_parallel.problem.values.wording import Wording, counted
 from fjsp_parallel.replanning.trials import Trial
 
 _MOST_JOBS = 10

@@ -18,7 +18,7 @@ from fjsp_parallel.explaining.timelines import (
     Timeline,
 )
 from fjsp_parallel.problem.jobs import Job, Step
-from fjsp_parallel.problem.times import ExactTime, exact
+from fjsp_parallel.problem.values.times import ExactTime, exact
 from fjsp_parallel.verification.runs import Run, member_key, precedences
 
 Cause = Literal["work", "machine", "person", "shift", "downtime", "setup", "wait", "job", "idle"]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from fjsp_parallel.explaining.causes import Cause
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from fjsp_parallel.explaining.causes import Cause, Key
 from fjsp_parallel.explaining.explanation import Explanation, Part
 from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
-from fjsp_parallel.problem.wording import Wording, some
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.values.wording import Wording, some
 from fjsp_parallel.schedule.plan import Schedule
 
 _MOST_WAITS, _MOST_RANKED = 4, 8

@@ -9,8 +9,8 @@ import numpy as np
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.tasks import Ints
 from fjsp_parallel.graph.ticks import Scale, fixed_moments, setup_times
-from fjsp_parallel.problem.times import ExactTime, Time, exact
-from fjsp_parallel.problem.working_time import WorkingTime, working_times
+from fjsp_parallel.problem.rules.working_time import WorkingTime, working_times
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.case import Case
 from fjsp_parallel.verification.runs import Run

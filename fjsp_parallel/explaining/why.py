@@ -13,7 +13,7 @@ from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem, require_problem
-from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.verification.case import Case
 from fjsp_parallel.verification.validator import violations_in

@@ -15,9 +15,9 @@ from fjsp_parallel.formats.complex_job_shops import complex_job_shop, is_complex
 from fjsp_parallel.formats.operation_graphs import graph_from_text, is_graph_text
 from fjsp_parallel.formats.worker_shops import worker_shop
 from fjsp_parallel.problem.jobs import Job, Operation
-from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.limits import MOST_MACHINES, MOST_OPERATIONS
+from fjsp_parallel.problem.values.times import Time
 
 _Routes = list[list[list[Option]]]
 _END_OF_JOB = ["-1", "-1"]

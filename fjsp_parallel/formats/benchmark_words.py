@@ -5,7 +5,7 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.problem.times import Time, plain, time_fault
+from fjsp_parallel.problem.values.times import Time, plain, time_fault
 
 _NUMBER = re.compile(r"[+-]?(\d{1,30}[.,]?\d{0,30}|\.\d{1,30})([eE][+-]?\d{1,3})?", re.ASCII)
 

@@ -2,9 +2,9 @@
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.problem.jobs import plain_options
-from fjsp_parallel.problem.limits import MOST_SETUP_CELLS
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import written
+from fjsp_parallel.problem.values.limits import MOST_SETUP_CELLS
+from fjsp_parallel.problem.values.times import written
 
 
 def problem_to_text(problem: Problem) -> str:

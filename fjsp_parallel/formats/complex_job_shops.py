@@ -8,10 +8,10 @@ from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.benchmark_words import Line, MisfitError, Numbers
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.jobs import Job, Operation
-from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.limits import MOST_MACHINES, MOST_OPERATIONS
+from fjsp_parallel.problem.values.times import Time
 
 # Weighted completion time is tardiness with every due date 0.
 _OBJECTIVES: dict[str, Objective] = {"TWT": "tardiness", "TWC": "tardiness", "MAKESPAN": "makespan"}

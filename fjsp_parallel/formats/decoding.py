@@ -7,7 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from fjsp_parallel.errors import InputError, quote, refuse
-from fjsp_parallel.problem.limits import MOST_FILE_BYTES
+from fjsp_parallel.problem.values.limits import MOST_FILE_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

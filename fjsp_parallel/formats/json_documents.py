@@ -6,8 +6,8 @@ from typing import Any
 
 from fjsp_parallel.errors import InputError, quote, refuse
 from fjsp_parallel.formats.json_shape import Record, shape_faults
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import iso
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.dates import iso
 
 # By version, from 1. A file is written in the lowest that can hold it.
 FORMATS = {

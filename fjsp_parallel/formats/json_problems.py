@@ -24,11 +24,11 @@ from fjsp_parallel.formats.json_shape import (
 from fjsp_parallel.formats.operation_graphs import graph_from_json, is_graph_json
 from fjsp_parallel.problem.batching import BatchTime
 from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.clock import Clock, dated
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.times import Span
+from fjsp_parallel.problem.values.clock import Clock, dated
+from fjsp_parallel.problem.values.times import Span
 
 _TIMES, _WINDOWS, _HOURS = ByName(NUMBER), ByName([[MOMENT]]), ByName([[str]])
 _OPTIONS = ByName(OneOrByName(NUMBER))

@@ -13,8 +13,8 @@ from fjsp_parallel.formats.json_documents import (
     read_document,
 )
 from fjsp_parallel.formats.json_shape import NUMBER, Choice, Record, load
-from fjsp_parallel.problem.clock import Clock, is_same_second, to_the_second
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.clock import Clock, is_same_second, to_the_second
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, Status
 
 # Other programs' schedules carry keys of their own, and no rule can hide in a misspelt one.

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote, refuse, suggestion
-from fjsp_parallel.problem.limits import MOST_JSON_DEPTH
+from fjsp_parallel.problem.values.limits import MOST_JSON_DEPTH
 
 NUMBER = float
 MOMENT = float | str

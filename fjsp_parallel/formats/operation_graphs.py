@@ -10,9 +10,9 @@ from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.benchmark_words import Line, Numbers
 from fjsp_parallel.formats.json_shape import NUMBER, Record, shape_faults
 from fjsp_parallel.problem.jobs import Job, Operation
-from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS, MOST_OPTIONS
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.limits import MOST_MACHINES, MOST_OPERATIONS, MOST_OPTIONS
+from fjsp_parallel.problem.values.times import Time
 
 _Options = dict[int, dict[int, Time]]  # by operation and machine
 _Arc = tuple[int, int]

@@ -11,8 +11,8 @@ from fjsp_parallel.formats.read_options import DateOrder, DecimalMark, ReadOptio
 from fjsp_parallel.formats.reading import FileName, faults_within, sheets_of
 from fjsp_parallel.formats.tables.frames import sheet_from_frame
 from fjsp_parallel.formats.tables.sheet import Sheet
-from fjsp_parallel.problem.freezing import NOTHING
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.freezing import NOTHING
 from fjsp_parallel.schedule.reports import StepReport
 
 

@@ -24,10 +24,10 @@ from fjsp_parallel.formats.tables.heading import label_key
 from fjsp_parallel.formats.tables.sheet import DASHES, Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
-from fjsp_parallel.problem.clock import Moment
-from fjsp_parallel.problem.dates import seconds_of_day
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.clock import Moment
+from fjsp_parallel.problem.values.dates import seconds_of_day
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.reports import StepReport
 
 _REPORTED = ("started", "finished", "remaining")

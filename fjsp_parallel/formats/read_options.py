@@ -7,9 +7,9 @@ from datetime import date
 from typing import Literal, get_args
 
 from fjsp_parallel.errors import quote, refuse, require_choice
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import parse_moment
-from fjsp_parallel.problem.freezing import NOTHING, as_tuple, assign, items_of
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.dates import parse_moment
+from fjsp_parallel.problem.values.freezing import NOTHING, as_tuple, assign, items_of
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first"]

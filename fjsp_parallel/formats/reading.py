@@ -28,9 +28,9 @@ from fjsp_parallel.formats.tables.frames import sheet_from_frame
 from fjsp_parallel.formats.tables.headers import known_headers
 from fjsp_parallel.formats.tables.schedule_reader import recorded_clock, schedule_from_sheets
 from fjsp_parallel.formats.tables.sheet import Sheet
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.freezing import NOTHING, items_of
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.freezing import NOTHING, items_of
 from fjsp_parallel.schedule.plan import Schedule
 
 FileName = str | os.PathLike[str]

@@ -6,9 +6,9 @@ machine count; and each machine its worker count and that many pairs of worker a
 
 from fjsp_parallel.formats.benchmark_words import Line, Numbers
 from fjsp_parallel.problem.jobs import Job
-from fjsp_parallel.problem.limits import MOST_OPERATIONS, MOST_PEOPLE
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.limits import MOST_OPERATIONS, MOST_PEOPLE
+from fjsp_parallel.problem.values.times import Time
 
 _Operation = dict[int, dict[int, Time]]
 

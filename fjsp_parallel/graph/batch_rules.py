@@ -9,8 +9,8 @@ from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.layout import Layout
 from fjsp_parallel.graph.tasks import ALONE, NEVER, BatchRules, TaskGraph, ints
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.limits import LONGEST_HORIZON
-from fjsp_parallel.problem.working_time import FOR_EVER
+from fjsp_parallel.problem.rules.working_time import FOR_EVER
+from fjsp_parallel.problem.values.limits import LONGEST_HORIZON
 
 _Kind = tuple[str, str | None]  # a machine and a family
 

@@ -16,12 +16,12 @@ from fjsp_parallel.graph.tasks import (
 )
 from fjsp_parallel.graph.ticks import Scale, time_scale
 from fjsp_parallel.graph.time_rules import lay_out_time
-from fjsp_parallel.problem.freezing import NOTHING
 from fjsp_parallel.problem.jobs import plain_options
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.placing import Placing
-from fjsp_parallel.problem.staff import Crew, Staff
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.rules.crews import Crew, Staff
+from fjsp_parallel.problem.rules.placing import Placing
+from fjsp_parallel.problem.values.freezing import NOTHING
+from fjsp_parallel.problem.values.times import Time
 
 _Chains = list[list[int]]
 _Arcs = list[tuple[int, int]]

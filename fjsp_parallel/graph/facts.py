@@ -6,9 +6,9 @@ from graphlib import TopologicalSorter
 from fjsp_parallel.graph.layout import Past, step_arcs
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.staff import Staff
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
-from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.problem.rules.crews import Staff
+from fjsp_parallel.problem.rules.working_time import working_times
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 

@@ -6,11 +6,11 @@ from functools import cache, partial
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.layout import Task
 from fjsp_parallel.graph.ticks import Scale, fixed_moments, setup_times
-from fjsp_parallel.problem.limits import LONGEST_HORIZON
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.staff import Post, Staff, attended_part
-from fjsp_parallel.problem.times import Time, exact, plain, written
-from fjsp_parallel.problem.working_time import Mode, WorkingTime
+from fjsp_parallel.problem.rules.crews import Post, Staff, attended_part
+from fjsp_parallel.problem.rules.working_time import Mode, WorkingTime
+from fjsp_parallel.problem.values.limits import LONGEST_HORIZON
+from fjsp_parallel.problem.values.times import Time, exact, plain, written
 
 
 def horizon_of(

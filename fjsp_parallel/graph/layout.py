@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.freezing import NOTHING
 from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.staff import Staff
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.rules.crews import Staff
+from fjsp_parallel.problem.values.freezing import NOTHING
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 

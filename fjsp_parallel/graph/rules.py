@@ -9,8 +9,8 @@ from fjsp_parallel.graph.facts import Bypass
 from fjsp_parallel.graph.layout import Layout
 from fjsp_parallel.graph.tasks import Indices, Ints, Rules, TaskGraph, TimeRules, indices, ints
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.limits import MOST_SETUP_CELLS
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.limits import MOST_SETUP_CELLS
+from fjsp_parallel.problem.values.times import Time
 
 Use = tuple[str, str | None]  # a machine and a family
 

@@ -22,7 +22,7 @@ from fjsp_parallel.graph.tasks import (
 from fjsp_parallel.graph.ticks import Scale
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.staff import Staff
+from fjsp_parallel.problem.rules.crews import Staff
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 

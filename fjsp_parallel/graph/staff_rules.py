@@ -20,8 +20,8 @@ from fjsp_parallel.graph.tasks import (
     task_of_option,
 )
 from fjsp_parallel.graph.time_rules import lay_out_calendars
-from fjsp_parallel.problem.limits import MOST_OPTIONS
-from fjsp_parallel.problem.working_time import WorkingTime
+from fjsp_parallel.problem.rules.working_time import WorkingTime
+from fjsp_parallel.problem.values.limits import MOST_OPTIONS
 
 _Row = tuple[int, WorkingTime | None]  # a crew, and the hours that it works in some post
 

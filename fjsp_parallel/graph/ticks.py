@@ -7,10 +7,10 @@ from math import gcd, lcm
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.problem.jobs import all_times
-from fjsp_parallel.problem.limits import MOST_DECIMALS
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import CLOCK_STEPS, Time, exact, plain
-from fjsp_parallel.problem.working_time import WorkingTime
+from fjsp_parallel.problem.rules.working_time import WorkingTime
+from fjsp_parallel.problem.values.limits import MOST_DECIMALS
+from fjsp_parallel.problem.values.times import CLOCK_STEPS, Time, exact, plain
 
 
 @dataclass(frozen=True)

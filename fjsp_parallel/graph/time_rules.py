@@ -6,7 +6,7 @@ from fjsp_parallel.graph.horizon import runs_out
 from fjsp_parallel.graph.layout import Layout, Task
 from fjsp_parallel.graph.tasks import MAY_PAUSE, NEVER, Calendars, TimeRules, indices, ints
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.working_time import Mode, WorkingTime
+from fjsp_parallel.problem.rules.working_time import Mode, WorkingTime
 
 _Span = tuple[int, int]
 

@@ -20,7 +20,7 @@ from fjsp_parallel.graph.tasks import (
 )
 from fjsp_parallel.heuristics.run_table import Run, RunTable, as_early_as_possible, in_turn
 from fjsp_parallel.problem.jobs import Parallel
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 
 
 class FixedBatches:

@@ -25,7 +25,7 @@ from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.fixed_batches import FixedBatches, duration_on
 from fjsp_parallel.heuristics.run_table import RunTable
 from fjsp_parallel.kernels.timing import starts_of
-from fjsp_parallel.problem.limits import MOST_TARDINESS
+from fjsp_parallel.problem.values.limits import MOST_TARDINESS
 
 # Each further try gives a head start to what came too late for its pin.
 _MOST_TRIES, _TASKS_TO_BOOK = 30, 30_000

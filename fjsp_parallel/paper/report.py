@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from fjsp_parallel.errors import printable, require_whole
 from fjsp_parallel.formats.output import check_output, make_folder, write_atomically
+from fjsp_parallel.generating.shops import generate
 from fjsp_parallel.paper import experiments
 from fjsp_parallel.paper.experiments import EVALUATIONS, EXACT_METHODS, GENETIC_METHODS, measured
 from fjsp_parallel.paper.instances import FATTAHI_SOURCE, POJPM, pojpm_problems, table_1
-from fjsp_parallel.problem.generating import generate
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.report.gantt import figure_bytes
 from fjsp_parallel.search.settings import require_seconds, usable_cores

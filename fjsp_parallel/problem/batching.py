@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from fjsp_parallel.errors import InputError, quote
-from fjsp_parallel.problem.clock import Length
-from fjsp_parallel.problem.freezing import assign, keywords
-from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.values.clock import Length
+from fjsp_parallel.problem.values.freezing import assign, keywords
+from fjsp_parallel.problem.values.times import Time, plain
 
 BatchTime = Literal["longest", "sum"]
 

@@ -8,14 +8,14 @@ from typing import Any
 from immutabledict import immutabledict
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.problem.dates import (
+from fjsp_parallel.problem.values.dates import (
     WEEKDAYS,
     parse_day,
     seconds_of_day,
     time_of_day,
     weekday_number,
 )
-from fjsp_parallel.problem.freezing import NOTHING, as_tuple, assign, items_of
+from fjsp_parallel.problem.values.freezing import NOTHING, as_tuple, assign, items_of
 
 DAYS = tuple(day[:3] for day in WEEKDAYS)
 Hours = tuple[tuple[str, str], ...]

@@ -6,17 +6,20 @@ from itertools import islice, pairwise
 from typing import get_args
 
 from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote, suggestion
-from fjsp_parallel.problem import limits
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.cycles import cycle_faults
 from fjsp_parallel.problem.jobs import Job, Operation, Work
-from fjsp_parallel.problem.machine_checks import machine_faults
 from fjsp_parallel.problem.names import is_name, step_in_words, unknown_machine
-from fjsp_parallel.problem.placing_faults import placing_faults
-from fjsp_parallel.problem.staff_checks import staff_faults
+from fjsp_parallel.problem.rules.batches import batching_faults
+from fjsp_parallel.problem.rules.downtime import window_faults
+from fjsp_parallel.problem.rules.machines import machine_faults
+from fjsp_parallel.problem.rules.pins import pin_causes
+from fjsp_parallel.problem.rules.placing_faults import placing_faults
+from fjsp_parallel.problem.rules.precedence import cycle_faults, link_causes
+from fjsp_parallel.problem.rules.setups import setup_faults
+from fjsp_parallel.problem.rules.shifts import calendar_faults
+from fjsp_parallel.problem.rules.staff import staff_faults
 from fjsp_parallel.problem.statement import Objective, Statement
-from fjsp_parallel.problem.times import amount_fault, time_fault
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values import limits
+from fjsp_parallel.problem.values.times import amount_fault, time_fault
 
 
 def check_problem(problem: Statement) -> None:
@@ -66,7 +69,8 @@ def _content_faults(problem: Statement) -> Iterator[Fault]:
         yield from _job_faults(job, jobs, dated)
         for step, operation in zip(job.steps, job.operations, strict=True):
             causes = _operation_causes(operation, machines, members, dated)
-            for cause in (*causes, *_link_causes(operation, jobs, problem.clock)):
+            links, pin = link_causes(operation, jobs), pin_causes(operation.pin, problem.clock)
+            for cause in (*causes, *links, *pin):
                 yield Fault(step_in_words((job.name, step)), cause, ("step", job.name, step))
             if isinstance(operation.parallel, str) and operation.parallel in members:
                 members[operation.parallel].append(job.name)
@@ -74,7 +78,8 @@ def _content_faults(problem: Statement) -> Iterator[Fault]:
         causes = _work_causes(group, machines, dated)
         for cause in (*causes, *_member_causes(members[group.name])):
             yield Fault(f"parallel operation {quote(group.name)}", cause, ("parallel", group.name))
-    yield from machine_faults(problem)
+    for check in (machine_faults, window_faults, setup_faults, calendar_faults, batching_faults):
+        yield from check(problem)
     if problem.objective not in (None, *get_args(Objective)):
         yield Fault("objective", f"must be makespan or tardiness, not {quote(problem.objective)}")
 
@@ -115,28 +120,6 @@ def _operation_causes(
         yield f"its size belongs on the parallel operation {quote(name)}"
     elif operation.attended is not None:
         yield f"'attended' belongs on the parallel operation {quote(name)}"
-
-
-def _link_causes(
-    operation: Operation, jobs: Mapping[str, Job], clock: Clock | None
-) -> Iterator[str]:
-    for name, step in operation.after:
-        if name not in jobs:
-            yield f"'after' names the unknown job {quote(name)}{suggestion(name, jobs)}"
-        elif step not in (steps := jobs[name].steps):
-            listed = quote(", ".join(map(str, steps)))[1:-1]
-            yield f"'after' names step {step} of job {quote(name)}, whose steps are {listed}"
-    if (pin := operation.pin) is None:
-        return
-    if pin.machine is None and pin.start is None:
-        yield "its pin needs a machine, a start or both"
-    if pin.machine is not None and not is_name(pin.machine):
-        yield f"its pin's machine must be a name, not {quote(pin.machine)}"
-    if pin.start is not None:
-        if fault := time_fault(pin.start, bool(clock), signed=True):
-            yield f"its pin's start {fault}"
-        elif pin.start < 0:
-            yield f"it is pinned to {Wording(clock).moment(pin.start)}, before the plan starts"
 
 
 def _work_causes(work: Work, machines: Collection[str], dated: bool) -> Iterator[str]:

@@ -7,8 +7,8 @@ from typing import Any, cast
 from immutabledict import immutabledict
 
 from fjsp_parallel.errors import InputError, quote
-from fjsp_parallel.problem.clock import Length, Moment
-from fjsp_parallel.problem.freezing import (
+from fjsp_parallel.problem.values.clock import Length, Moment
+from fjsp_parallel.problem.values.freezing import (
     NOTHING,
     as_tuple,
     assign,
@@ -16,7 +16,7 @@ from fjsp_parallel.problem.freezing import (
     frozen_options,
     keywords,
 )
-from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.values.times import Time, plain
 
 Step = tuple[str, int]  # a job's name and a step's number
 # What people want to read beside the plan, such as the customer. No rule looks at it.

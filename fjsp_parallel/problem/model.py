@@ -9,9 +9,12 @@ from immutabledict import immutabledict
 from fjsp_parallel.errors import InputError, quote
 from fjsp_parallel.problem.batching import Batching, as_batching
 from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.clock import Clock, Length, Moment
 from fjsp_parallel.problem.consistency import check_problem
-from fjsp_parallel.problem.freezing import (
+from fjsp_parallel.problem.jobs import Job, Parallel
+from fjsp_parallel.problem.numbering import in_numbers
+from fjsp_parallel.problem.statement import Objective, Provenance, Statement
+from fjsp_parallel.problem.values.clock import Clock, Length, Moment
+from fjsp_parallel.problem.values.freezing import (
     NOTHING,
     as_tuple,
     assign,
@@ -21,9 +24,6 @@ from fjsp_parallel.problem.freezing import (
     items_of,
     keywords,
 )
-from fjsp_parallel.problem.jobs import Job, Parallel
-from fjsp_parallel.problem.numbering import in_numbers
-from fjsp_parallel.problem.statement import Objective, Provenance, Statement
 
 _NOT_READ = Provenance()
 

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 from immutabledict import immutabledict
 
 from fjsp_parallel.errors import Fault, InputError, quote
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.freezing import frozen_setups, frozen_windows
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, has_speeds
 from fjsp_parallel.problem.statement import Statement
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.freezing import frozen_setups, frozen_windows
 
 Work = TypeVar("Work", Operation, Parallel)
 

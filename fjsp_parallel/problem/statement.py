@@ -6,9 +6,9 @@ from typing import Literal
 
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step, Work
-from fjsp_parallel.problem.times import Span, Time
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.times import Span, Time
 
 Objective = Literal["makespan", "tardiness"]
 

@@ -14,7 +14,7 @@ from fjsp_parallel.heuristics.making_room import with_room_made
 from fjsp_parallel.heuristics.opening import prove_cheap_bounds
 from fjsp_parallel.heuristics.warm_start import as_planned, repairs
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.replanning.calm import Calmer
 from fjsp_parallel.replanning.past import known_until, planned_past
 from fjsp_parallel.replanning.replan import objective_after, starts_in

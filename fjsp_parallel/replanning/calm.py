@@ -9,7 +9,7 @@ from fjsp_parallel.heuristics.calm.calming import Calming
 from fjsp_parallel.heuristics.calm.habits import count_rearranged, habits_of
 from fjsp_parallel.heuristics.staff.lineup import lineup_of
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
-from fjsp_parallel.problem.times import Time, exact
+from fjsp_parallel.problem.values.times import Time, exact
 from fjsp_parallel.replanning.steadiness import Steadier
 from fjsp_parallel.search.cost import Cost
 from fjsp_parallel.search.state import Search

@@ -8,8 +8,8 @@ from itertools import count, pairwise
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.problem.jobs import Step, plain_options
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
-from fjsp_parallel.problem.wording import some
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.values.wording import some
 from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.reports import Said
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation

@@ -1,12 +1,12 @@
 """How far work that has started has come, and when it will end. It pauses over downtime too."""
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import step_in_words
-from fjsp_parallel.problem.staff import Post, Staff
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
-from fjsp_parallel.problem.working_time import WorkingTime, working_times
+from fjsp_parallel.problem.rules.crews import Post, Staff
+from fjsp_parallel.problem.rules.working_time import WorkingTime, working_times
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 

@@ -12,7 +12,7 @@ from fjsp_parallel.heuristics.run_table import Run, RunTable, in_turn
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, as_planned, old_turn
 from fjsp_parallel.kernels.timing import after_setup, starts_of
 from fjsp_parallel.problem.jobs import Pin, Step
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
 
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse
 from fjsp_parallel.graph.facts import held_by_facts
 from fjsp_parallel.graph.layout import Past
-from fjsp_parallel.problem.freezing import as_tuple
 from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import step_in_words
-from fjsp_parallel.problem.staff import Staff, Stint, attended_part
-from fjsp_parallel.problem.times import Time, exact, plain
-from fjsp_parallel.problem.wording import Wording
-from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.problem.rules.crews import Staff, Stint, attended_part
+from fjsp_parallel.problem.rules.working_time import working_times
+from fjsp_parallel.problem.values.freezing import as_tuple
+from fjsp_parallel.problem.values.times import Time, exact, plain
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.replanning.facts import Facts, carried_on
 from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.remarks import remarks

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.jobs import Step
-from fjsp_parallel.problem.wording import Wording, counted, some
+from fjsp_parallel.problem.values.wording import Wording, counted, some
 from fjsp_parallel.replanning.facts import Facts
 from fjsp_parallel.verification.runs import precedences
 

@@ -10,11 +10,11 @@ from typing import Any
 from fjsp_parallel.explaining.stories import Cost
 from fjsp_parallel.problem.calendars import DAYS, Calendar, Hours
 from fjsp_parallel.problem.changing import changed_work
-from fjsp_parallel.problem.dates import DAY, seconds_of_day, time_of_day
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.dates import DAY, seconds_of_day, time_of_day
+from fjsp_parallel.problem.values.times import Time
+from fjsp_parallel.problem.values.wording import Wording
 
 Offer = tuple[str, Callable[[], Problem]]  # in words, and the shop with it
 _OVERTIME, _SHIFT, _SATURDAY = 2 * 3600, 8 * 3600, 5

@@ -8,12 +8,12 @@ from time import perf_counter
 from fjsp_parallel.errors import Fault, NoScheduleError, refuse
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.warm_start import as_planned
-from fjsp_parallel.problem.clock import Length, Moment, amount_of, time_of
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.times import Time, exact, plain, time_fault
-from fjsp_parallel.problem.wording import Wording, counted
+from fjsp_parallel.problem.values.clock import Length, Moment, amount_of, time_of
+from fjsp_parallel.problem.values.times import Time, exact, plain, time_fault
+from fjsp_parallel.problem.values.wording import Wording, counted
 from fjsp_parallel.replanning.freeze import with_frozen
 from fjsp_parallel.replanning.past import planned_past, reported_past
 from fjsp_parallel.replanning.settling import keep_time_back, steadied

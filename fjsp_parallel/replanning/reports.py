@@ -6,12 +6,12 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from fjsp_parallel.errors import Fault, InputError, quote, refuse, suggestion
-from fjsp_parallel.problem.clock import amount_of, time_of
-from fjsp_parallel.problem.dates import parse_moment
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, time_fault
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.clock import amount_of, time_of
+from fjsp_parallel.problem.values.dates import parse_moment
+from fjsp_parallel.problem.values.times import Time, time_fault
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.schedule.reports import StepReport
 
 _LONGEST_AGO = timedelta(days=366)  # anything earlier is a slip of the finger

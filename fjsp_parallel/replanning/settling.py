@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import isinf
 
 from fjsp_parallel.graph.tasks import Solution
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.replanning.calm import Calmer
 from fjsp_parallel.replanning.steadiness import Steadier
 from fjsp_parallel.search.state import Search

@@ -10,10 +10,10 @@ from fjsp_parallel.explaining.explanation import Explanation
 from fjsp_parallel.explaining.stories import Teller
 from fjsp_parallel.explaining.why import jobs_named, why
 from fjsp_parallel.graph.layout import Past
-from fjsp_parallel.problem.clock import Moment
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.times import Time, exact, plain
+from fjsp_parallel.problem.values.clock import Moment
+from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.replanning.past import known_until, planned_past
 from fjsp_parallel.replanning.remedies import Offer, Remedies
 from fjsp_parallel.replanning.replan import checked_now, starts_in

@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fjsp_parallel.errors import printable
-from fjsp_parallel.problem.times import Time, exact
-from fjsp_parallel.problem.working_time import WorkingTime
+from fjsp_parallel.problem.rules.working_time import WorkingTime
+from fjsp_parallel.problem.values.times import Time, exact
 from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Bar, Chart
 
 _HALF_BAR = 0.36

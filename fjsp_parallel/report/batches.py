@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, exact, plain, written
+from fjsp_parallel.problem.values.times import Time, exact, plain, written
 from fjsp_parallel.verification.runs import Run, Sequences
 
 

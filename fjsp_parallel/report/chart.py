@@ -8,10 +8,10 @@ from itertools import pairwise
 
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.staff import Staff
-from fjsp_parallel.problem.times import ExactTime, Span, Time, exact, plain
-from fjsp_parallel.problem.wording import Wording
-from fjsp_parallel.problem.working_time import WorkingTime, working_times
+from fjsp_parallel.problem.rules.crews import Staff
+from fjsp_parallel.problem.rules.working_time import WorkingTime, working_times
+from fjsp_parallel.problem.values.times import ExactTime, Span, Time, exact, plain
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.report.batches import Fullness, fullness
 from fjsp_parallel.report.people import Duty, Roster
 from fjsp_parallel.schedule.plan import Schedule

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from fjsp_parallel.problem.clock import UNITS
-from fjsp_parallel.problem.times import Time, plain
-from fjsp_parallel.problem.working_time import WorkingTime
+from fjsp_parallel.problem.rules.working_time import WorkingTime
+from fjsp_parallel.problem.values.clock import UNITS
+from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Chart
 from fjsp_parallel.report.date_axis import STEPS, since_monday
 from fjsp_parallel.report.orders import detail_names, worst_first

@@ -2,10 +2,10 @@
 
 from datetime import datetime
 
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import DAY, midnight
-from fjsp_parallel.problem.times import Time, plain
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.dates import DAY, midnight
+from fjsp_parallel.problem.values.times import Time, plain
+from fjsp_parallel.problem.values.wording import Wording
 
 # In seconds. The page's script is given them too.
 STEPS = (

@@ -7,10 +7,10 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from fjsp_parallel.problem.clock import UNITS, Clock
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
-from fjsp_parallel.problem.working_time import WorkingTime, working_times
+from fjsp_parallel.problem.rules.working_time import WorkingTime, working_times
+from fjsp_parallel.problem.values.clock import UNITS, Clock
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.verification.runs import Sequences
 
 MOST_DAYS = 366

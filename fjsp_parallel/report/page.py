@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.report.chart import Chart
 from fjsp_parallel.report.chart_data import chart_data
 from fjsp_parallel.report.load import daily_load

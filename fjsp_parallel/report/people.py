@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
-from fjsp_parallel.problem.wording import Wording, some
-from fjsp_parallel.problem.working_time import merged
+from fjsp_parallel.problem.rules.working_time import merged
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.values.wording import Wording, some
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
 

@@ -4,8 +4,8 @@ from math import ceil
 
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, plain
-from fjsp_parallel.problem.wording import Wording, counted
+from fjsp_parallel.problem.values.times import Time, plain
+from fjsp_parallel.problem.values.wording import Wording, counted
 from fjsp_parallel.report.batches import batch_figures, fullness
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.schedule.plan import Schedule

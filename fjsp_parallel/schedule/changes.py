@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fjsp_parallel.errors import printable, quote
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import DAY, midnight
-from fjsp_parallel.problem.times import Time, exact, plain
-from fjsp_parallel.problem.wording import Wording, counted, some
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.dates import DAY, midnight
+from fjsp_parallel.problem.values.times import Time, exact, plain
+from fjsp_parallel.problem.values.wording import Wording, counted, some
 from fjsp_parallel.schedule.moves import Finish, Move
 from fjsp_parallel.schedule.plan import ScheduledOperation
 

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
 
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.moves import Finish, Move
 from fjsp_parallel.schedule.plan import Schedule

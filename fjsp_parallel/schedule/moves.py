@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 Move = tuple[ScheduledOperation, ScheduledOperation]  # before and after

@@ -6,10 +6,10 @@ from datetime import timedelta
 from typing import Literal, Protocol
 
 from fjsp_parallel.errors import InputError, quote, refuse
-from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, number_fault, plain
 
 Status = Literal["optimal", "feasible"]
 

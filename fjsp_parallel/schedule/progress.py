@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import time
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.problem.clock import Length, Moment
+from fjsp_parallel.problem.values.clock import Length, Moment
 
 
 @dataclass(frozen=True)

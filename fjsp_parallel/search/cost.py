@@ -7,8 +7,8 @@ import numpy as np
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, overrun_of
-from fjsp_parallel.problem.limits import MOST_TARDINESS
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.limits import MOST_TARDINESS
 
 # Above that of any schedule. A solution that overruns has this and more.
 _OVERRUN_VALUE = 2**61

@@ -7,8 +7,8 @@ from numbers import Real
 from typing import Any, get_args
 
 from fjsp_parallel.errors import quote, refuse, require_choice, require_whole
-from fjsp_parallel.problem.limits import MOST_WORKERS
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.limits import MOST_WORKERS
 
 PerSegment = tuple[float, float, float]
 

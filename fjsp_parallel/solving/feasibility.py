@@ -11,7 +11,7 @@ from fjsp_parallel.heuristics.pinned_part import pinned_part
 from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.problem.names import step_in_words
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.search.loading import SMALL_PROBLEM
 from fjsp_parallel.search.state import Search
 

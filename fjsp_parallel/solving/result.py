@@ -13,7 +13,7 @@ from fjsp_parallel.formats.reading import FileName
 from fjsp_parallel.formats.tables.frames import frame_from_rows
 from fjsp_parallel.formats.writing import SCHEDULE_EXTENSIONS, schedule_bytes
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.report.chart import Chart
 from fjsp_parallel.report.summary import summary_lines
 from fjsp_parallel.schedule.changes import Changes

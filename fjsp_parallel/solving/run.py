@@ -13,7 +13,7 @@ from fjsp_parallel.heuristics.pins import keeping_pins
 from fjsp_parallel.heuristics.warm_start import Planned, as_planned, repairs
 from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search

@@ -5,6 +5,7 @@ from functools import cache, partial
 from typing import Literal, get_args
 
 from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.generating.shops import generate
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import time_rules
@@ -17,7 +18,6 @@ from fjsp_parallel.heuristics.tardiness.priced_beams import beam_calls
 from fjsp_parallel.heuristics.tardiness.stages import move_calls
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.models.availability import why_no_ortools
-from fjsp_parallel.problem.generating import generate
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.search.loading import compile_missing

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.jobs import Step
-from fjsp_parallel.problem.times import exact, plain
+from fjsp_parallel.problem.values.times import exact, plain
 from fjsp_parallel.schedule.plan import ScheduledOperation
 from fjsp_parallel.verification.case import Case, breach, named
 from fjsp_parallel.verification.runs import member_key, precedences

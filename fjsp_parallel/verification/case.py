@@ -5,7 +5,7 @@ from functools import cached_property
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import Attendance, Run, Sequences
 from fjsp_parallel.verification.violations import Violation

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from graphlib import TopologicalSorter
 
 from fjsp_parallel.problem.jobs import Step
-from fjsp_parallel.problem.times import ExactTime, exact
+from fjsp_parallel.problem.values.times import ExactTime, exact
 from fjsp_parallel.schedule.plan import ScheduledOperation
 from fjsp_parallel.verification.case import Case, breach
 from fjsp_parallel.verification.runs import precedences

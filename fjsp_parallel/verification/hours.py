@@ -6,9 +6,9 @@ from functools import cache
 from itertools import accumulate
 
 from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.clock import UNITS, Clock
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import ExactTime, Span, Time, exact
+from fjsp_parallel.problem.values.clock import UNITS, Clock
+from fjsp_parallel.problem.values.times import ExactTime, Span, Time, exact
 
 _DAY = 24 * 3600
 # By the remainder of a date's ordinal.

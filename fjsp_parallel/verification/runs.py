@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fjsp_parallel.problem.jobs import Step, Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.hours import Hours, hours_by_name
 from fjsp_parallel.verification.ties import order_ties

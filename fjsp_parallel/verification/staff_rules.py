@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.problem.times import ExactTime, exact, plain
+from fjsp_parallel.problem.values.times import ExactTime, exact, plain
 from fjsp_parallel.verification.case import Case, breach, named
 from fjsp_parallel.verification.runs import Run, own_time
 from fjsp_parallel.verification.violations import Violation

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.problem.jobs import Job, Operation, Step
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import exact, plain
-from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.problem.rules.working_time import working_times
+from fjsp_parallel.problem.values.times import exact, plain
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 

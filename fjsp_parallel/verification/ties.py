@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 from typing import Any, Generic, Protocol, TypeVar
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 
 _MOST_DEAD_ENDS = 200_000
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.verification.batch_rules import BATCH_RULES
 from fjsp_parallel.verification.case import Case, breach, named

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from fjsp_parallel import Job, Problem, read, solve
-from fjsp_parallel.problem.clock import UNITS
+from fjsp_parallel.problem.values.clock import UNITS
 from fjsp_parallel.report.load import daily_load
 from fjsp_parallel.verification.runs import Sequences
 from tests.helpers import CASES, HOSTILE, any_time_rules

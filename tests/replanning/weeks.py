@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, StepReport, why
-from fjsp_parallel.problem.times import exact
+from fjsp_parallel.problem.values.times import exact
 from fjsp_parallel.verification.strategies import schedules
 from tests.helpers import any_time_rules
 

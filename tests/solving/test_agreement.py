@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from fjsp_parallel import GeneticSettings, Schedule, replan, solve, validate
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.models.mip import run_mip
-from fjsp_parallel.problem.times import exact, plain
+from fjsp_parallel.problem.values.times import exact, plain
 from fjsp_parallel.verification.oracle import can_finish_by, is_feasible
 from fjsp_parallel.verification.strategies import TIMES, breakdowns, problems, schedules
 from tests.brute_force import best_cost

@@ -2,8 +2,8 @@
 
 from fjsp_parallel.formats.tables.headers import role_of
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
-from fjsp_parallel.problem.clock import to_the_second
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.clock import to_the_second
 from fjsp_parallel.report.orders import detail_names
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 

@@ -4,12 +4,12 @@ from datetime import date, datetime
 
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
-from fjsp_parallel.problem.clock import Clock, dated, to_the_second
-from fjsp_parallel.problem.dates import DAY
 from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, exact, plain
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.clock import Clock, dated, to_the_second
+from fjsp_parallel.problem.values.dates import DAY
+from fjsp_parallel.problem.values.times import Time, exact, plain
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.report.orders import MAIN_DETAILS, detail_names, worst_first
 from fjsp_parallel.report.reasons import reasons
 from fjsp_parallel.schedule.plan import Schedule

@@ -7,7 +7,7 @@ from fjsp_parallel.formats.plan_sheets.orders import shown
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.report.people import Roster
 
 _COLUMNS = "person, start, free at, machine, jobs, steps, attends, runs on until"

@@ -7,10 +7,10 @@ from itertools import pairwise
 from fjsp_parallel.formats.plan_sheets.orders import shown
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
-from fjsp_parallel.problem.clock import dated
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.clock import dated
+from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.report.batches import fullness
 from fjsp_parallel.report.orders import MAIN_DETAILS, detail_names
 from fjsp_parallel.schedule.plan import Schedule

@@ -14,8 +14,8 @@ from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.tables.headers import SIZES
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem.batching import Batching
-from fjsp_parallel.problem.times import plain
-from fjsp_parallel.problem.wording import Wording, some
+from fjsp_parallel.problem.values.times import plain
+from fjsp_parallel.problem.values.wording import Wording, some
 
 _MOST_LISTED = 20
 

@@ -13,10 +13,10 @@ from fjsp_parallel.formats.shop_tables.spellings import natural_order
 from fjsp_parallel.formats.shop_tables.stated import Order, Stated, StatedStep
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.tables.job_lists import split_jobs, step_label
-from fjsp_parallel.problem.freezing import NOTHING
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin, Step
 from fjsp_parallel.problem.names import step_in_words
-from fjsp_parallel.problem.times import Time, exact, plain
+from fjsp_parallel.problem.values.freezing import NOTHING
+from fjsp_parallel.problem.values.times import Time, exact, plain
 
 _WORK_ROLES = ("family", "unbroken", "wait", "attended")
 

@@ -11,8 +11,8 @@ from fjsp_parallel.formats.tables.sheet import Cell
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
 from fjsp_parallel.problem.batching import Batching, BatchTime
-from fjsp_parallel.problem.limits import MOST_DECIMALS
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.values.limits import MOST_DECIMALS
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 
 
 def read_amounts(table: Table, role: str, scale: Timescale) -> list[Any]:

@@ -8,7 +8,7 @@ from fjsp_parallel.formats.shop_tables.days import time_of_day_in
 from fjsp_parallel.formats.tables.cell_values import date_in, is_date
 from fjsp_parallel.formats.tables.sheet import Cell, is_blank
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.problem.dates import midnight, seconds_of_day
+from fjsp_parallel.problem.values.dates import midnight, seconds_of_day
 
 
 def join_date_columns(book: Book, day_first: bool | None) -> None:

@@ -8,7 +8,13 @@ from fjsp_parallel.formats.tables.cell_values import date_in, is_date
 from fjsp_parallel.formats.tables.sheet import Cell, cell_text, is_blank
 from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
 from fjsp_parallel.problem.calendars import DAYS
-from fjsp_parallel.problem.dates import DAY, parse_day, seconds_of_day, time_of_day, weekday_number
+from fjsp_parallel.problem.values.dates import (
+    DAY,
+    parse_day,
+    seconds_of_day,
+    time_of_day,
+    weekday_number,
+)
 
 _GROUPS = {"every_day": DAYS, "weekdays": DAYS[:5], "weekend": DAYS[5:]}
 

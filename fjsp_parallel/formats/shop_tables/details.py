@@ -9,8 +9,8 @@ from fjsp_parallel.formats.tables.headers import ORDERS, role_of
 from fjsp_parallel.formats.tables.sheet import Cell, cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import WORDS
-from fjsp_parallel.problem.dates import iso
-from fjsp_parallel.problem.times import Time, number_fault, plain
+from fjsp_parallel.problem.values.dates import iso
+from fjsp_parallel.problem.values.times import Time, number_fault, plain
 from fjsp_parallel.report.orders import MAIN_DETAILS
 
 

@@ -15,7 +15,7 @@ from fjsp_parallel.formats.tables.sheet import Cell, is_blank
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import WORDS, words_of
 from fjsp_parallel.problem.calendars import DAYS
-from fjsp_parallel.problem.dates import parse_day
+from fjsp_parallel.problem.values.dates import parse_day
 
 _UNNAMED = "Standard"
 _WHOLE_DAY = [("00:00", "24:00")]

@@ -13,7 +13,7 @@ from fjsp_parallel.formats.tables.headers import DETAILS, TIME_FIELDS, parse_hea
 from fjsp_parallel.formats.tables.sheet import cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import UNIT_OF, WORDS
-from fjsp_parallel.problem.limits import MOST_MACHINES
+from fjsp_parallel.problem.values.limits import MOST_MACHINES
 
 _SERIAL = re.compile(r"[ _-]*\d+$|[ _-][A-Z]$")
 # An attribute, such as "Job type", is no machine if every row has one.

@@ -7,7 +7,7 @@ from fjsp_parallel.formats.shop_tables.durations import Durations
 from fjsp_parallel.formats.shop_tables.plant import Plant
 from fjsp_parallel.formats.shop_tables.stated import Effort, Order, Stated, StatedStep
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
-from fjsp_parallel.problem.times import ExactTime, Time, exact
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact
 
 _NO_EFFORT = Effort(0, 0, 0)
 

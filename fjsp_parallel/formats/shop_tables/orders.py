@@ -20,7 +20,7 @@ from fjsp_parallel.formats.tables.headers import SIZES
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.sheet import Cell
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.problem.times import Time, plain, time_fault
+from fjsp_parallel.problem.values.times import Time, plain, time_fault
 
 
 class Orders:

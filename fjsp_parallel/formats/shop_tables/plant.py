@@ -16,8 +16,8 @@ from fjsp_parallel.formats.tables.sheet import Cell, cell_text
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import COLUMNS
 from fjsp_parallel.problem.batching import Batching
-from fjsp_parallel.problem.limits import MOST_MACHINES
-from fjsp_parallel.problem.times import ExactTime
+from fjsp_parallel.problem.values.limits import MOST_MACHINES
+from fjsp_parallel.problem.values.times import ExactTime
 
 _LARGEST_LIKELY_COUNT = 50
 

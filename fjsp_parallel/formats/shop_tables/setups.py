@@ -11,8 +11,8 @@ from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.windows import machines_by_row
 from fjsp_parallel.formats.tables.sheet import cell_text
 from fjsp_parallel.problem.jobs import Work
-from fjsp_parallel.problem.limits import MOST_SETUP_CELLS
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.limits import MOST_SETUP_CELLS
+from fjsp_parallel.problem.values.times import Time
 
 ANY = "*"
 Setups = dict[str, dict[str, dict[str, Time]]]

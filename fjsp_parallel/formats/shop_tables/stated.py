@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.problem.times import ExactTime, Time
+from fjsp_parallel.problem.values.times import ExactTime, Time
 
 
 class Effort(NamedTuple):

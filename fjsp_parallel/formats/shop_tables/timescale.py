@@ -15,10 +15,17 @@ from fjsp_parallel.formats.tables.cell_values import (
 from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import SECONDS_IN
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import DAY, EXCEL_EPOCH, may_be_a_date, midnight
-from fjsp_parallel.problem.limits import MOST_DECIMALS
-from fjsp_parallel.problem.times import CLOCK_STEPS, ExactTime, Time, exact, plain, time_fault
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.dates import DAY, EXCEL_EPOCH, may_be_a_date, midnight
+from fjsp_parallel.problem.values.limits import MOST_DECIMALS
+from fjsp_parallel.problem.values.times import (
+    CLOCK_STEPS,
+    ExactTime,
+    Time,
+    exact,
+    plain,
+    time_fault,
+)
 
 
 @dataclass

@@ -17,8 +17,8 @@ from fjsp_parallel.formats.tables.settings import Settings, read_settings, start
 from fjsp_parallel.formats.tables.sheet import Cell, cell_text
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import UNIT_OF, key_of
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import shows_day_first
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.dates import shows_day_first
 
 _MOMENTS = ("release", "due", "pin start", "start", "end")
 _UNIT_IN_TITLE = re.compile(r"\b(?:in|unit:?|units:?) (\w{3,})|\((\w{3,})\)", re.IGNORECASE)

@@ -8,8 +8,8 @@ from fjsp_parallel.formats.shop_tables.staff import People
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.tables.cell_names import name_in
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.problem.times import Span
-from fjsp_parallel.problem.wording import Wording
+from fjsp_parallel.problem.values.times import Span
+from fjsp_parallel.problem.values.wording import Wording
 
 
 def read_windows(

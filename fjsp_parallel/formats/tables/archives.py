@@ -5,7 +5,7 @@ import re
 from zipfile import ZipFile, ZipInfo
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.problem.limits import MOST_FILE_BYTES
+from fjsp_parallel.problem.values.limits import MOST_FILE_BYTES
 
 _CHUNK, _OVERLAP = 1 << 20, 64
 _SIGNS_OF_CONTENT = (b"v>", b"is>", b"<f", b":f")

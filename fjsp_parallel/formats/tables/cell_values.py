@@ -11,7 +11,7 @@ from fjsp_parallel.formats.tables.numbers import evident_mark, marks_that_fit, p
 from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.tables.vocabulary import SECONDS_IN, UNIT_OF
-from fjsp_parallel.problem.dates import (
+from fjsp_parallel.problem.values.dates import (
     EXCEL_EPOCH,
     as_length,
     either_way,
@@ -20,7 +20,7 @@ from fjsp_parallel.problem.dates import (
     parse_moment,
     year_first,
 )
-from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, number_fault, plain
 
 _CLOCK_TEXT = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _AMOUNT = r"(\d[\d.,]{0,20}) ?([^\W\d]{1,10})\.? ?"

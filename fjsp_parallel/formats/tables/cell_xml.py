@@ -10,7 +10,7 @@ from operator import call
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.tables.sheet import Cell, column_letters
-from fjsp_parallel.problem.dates import EXCEL_EPOCH, as_length, iso, midnight
+from fjsp_parallel.problem.values.dates import EXCEL_EPOCH, as_length, iso, midnight
 
 # Of a cell, with its look and the rule above it: the number of its style, and its width.
 Styler = Callable[[Cell, str | None, str | None], tuple[int, int]]

@@ -13,8 +13,8 @@ from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.tables.headers import HEADER_SEARCH_ROWS, known_headers
 from fjsp_parallel.formats.tables.numbers import unmistakable
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
-from fjsp_parallel.problem.dates import iso
-from fjsp_parallel.problem.limits import MOST_TABLE_CELLS
+from fjsp_parallel.problem.values.dates import iso
+from fjsp_parallel.problem.values.limits import MOST_TABLE_CELLS
 
 DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _MARKS = ",;\t|"

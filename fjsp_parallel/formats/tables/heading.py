@@ -19,7 +19,7 @@ from fjsp_parallel.formats.tables.sheet import (
     column_letters,
 )
 from fjsp_parallel.formats.tables.vocabulary import UNIT_OF, WORDS, words_of
-from fjsp_parallel.problem.freezing import NOTHING
+from fjsp_parallel.problem.values.freezing import NOTHING
 
 _MOST_HEADER_CELLS = 16_384
 _TOLD = -1  # the rank of a role that the user gave

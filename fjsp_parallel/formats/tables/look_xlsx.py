@@ -14,7 +14,7 @@ from fjsp_parallel.formats.tables.sheet import (
     Unusable,
     column_number,
 )
-from fjsp_parallel.problem.limits import MOST_TABLE_CELLS
+from fjsp_parallel.problem.values.limits import MOST_TABLE_CELLS
 
 _TIME_FORMATS = dict.fromkeys(("18", "19", "20", "21", "22"), "h:mm")  # built in
 _REFERENCE = re.compile(rb'\br="([A-Z]{1,3})(\d+)"')

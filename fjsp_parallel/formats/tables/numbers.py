@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.problem.times import Time, plain, written
+from fjsp_parallel.problem.values.times import Time, plain, written
 
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 

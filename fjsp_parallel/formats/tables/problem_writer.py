@@ -7,10 +7,10 @@ from fjsp_parallel.formats.tables.headers import DETAILS, TIME_FIELDS
 from fjsp_parallel.formats.tables.job_lists import join_jobs, step_label
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.problem.calendars import Hours
-from fjsp_parallel.problem.clock import Clock, dated
 from fjsp_parallel.problem.jobs import Operation, Pin, Work, plain_options
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Span, Time
+from fjsp_parallel.problem.values.clock import Clock, dated
+from fjsp_parallel.problem.values.times import Span, Time
 
 Layout = Literal["long", "wide"]
 _Rows = list[list[Cell]]

@@ -13,10 +13,10 @@ from fjsp_parallel.formats.tables.settings import read_settings
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.formats.tables.vocabulary import WORDS
-from fjsp_parallel.problem.clock import UNITS, Clock
-from fjsp_parallel.problem.dates import either_way, midnight
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.values.clock import UNITS, Clock
+from fjsp_parallel.problem.values.dates import either_way, midnight
+from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
 _MOST_ROWS_FOR_THE_CLOCK = 200

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet
-from fjsp_parallel.problem.dates import midnight
+from fjsp_parallel.problem.values.dates import midnight
 
 Correction = tuple[int, int, Cell]
 Area = tuple[tuple[int, int], tuple[int, int]]

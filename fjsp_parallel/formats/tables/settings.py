@@ -11,9 +11,9 @@ from fjsp_parallel.formats.tables.cell_values import date_in, is_date, is_number
 from fjsp_parallel.formats.tables.headers import parse_header
 from fjsp_parallel.formats.tables.sheet import Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.tables.vocabulary import SETTING_OF, UNIT_OF, key_of
-from fjsp_parallel.problem.clock import UNITS
-from fjsp_parallel.problem.dates import shows_day_first
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.clock import UNITS
+from fjsp_parallel.problem.values.dates import shows_day_first
 
 _CHOICES = {"unit": tuple(UNITS), "objective": get_args(Objective)}
 

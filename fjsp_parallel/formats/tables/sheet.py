@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property
 
-from fjsp_parallel.problem.times import number_fault, plain, written
+from fjsp_parallel.problem.values.times import number_fault, plain, written
 
 _PADDING = " \t\r\n\xa0\u3000\u200b\ufeff\u202f"
 DASHES = frozenset(["-", "--", "---", "–", "—", "——", "−", "－", "n/a", "N/A", "n.a."])

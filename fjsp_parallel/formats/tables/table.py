@@ -17,7 +17,7 @@ from fjsp_parallel.formats.tables.sheet import (
     is_blank,
 )
 from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
-from fjsp_parallel.problem.freezing import NOTHING
+from fjsp_parallel.problem.values.freezing import NOTHING
 
 Value = TypeVar("Value")
 

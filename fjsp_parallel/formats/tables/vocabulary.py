@@ -5,7 +5,7 @@ import tomllib
 import unicodedata
 from importlib.resources import files
 
-from fjsp_parallel.problem.clock import UNITS
+from fjsp_parallel.problem.values.clock import UNITS
 
 _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[a-zA-Z]{2})(?=[0-9])")

@@ -12,7 +12,7 @@ from fjsp_parallel.formats.tables.look_ods import OdsLook
 from fjsp_parallel.formats.tables.look_xlsx import XlsxLook
 from fjsp_parallel.formats.tables.second_look import SecondLook
 from fjsp_parallel.formats.tables.sheet import Sheet
-from fjsp_parallel.problem.limits import MOST_TABLE_CELLS
+from fjsp_parallel.problem.values.limits import MOST_TABLE_CELLS
 
 OURS = "fjsp-parallel"
 EXTENSIONS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import pairwise, permutations
 
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import ExactTime, exact, plain
-from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.problem.rules.working_time import working_times
+from fjsp_parallel.problem.values.times import ExactTime, exact, plain
 from fjsp_parallel.schedule.plan import ScheduledOperation
 from fjsp_parallel.verification.runs import precedences
 

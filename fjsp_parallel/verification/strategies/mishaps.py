@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from fjsp_parallel.errors import require_choice
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time, exact, plain
+from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import precedences
 from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES

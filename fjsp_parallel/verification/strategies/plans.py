@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.placing import Placing
-from fjsp_parallel.problem.staff import Stint, attended_part
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.rules.crews import Stint, attended_part
+from fjsp_parallel.problem.rules.placing import Placing
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import precedences
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from fjsp_parallel.errors import refuse, require_choice
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.times import Time
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES, with_batches
 from fjsp_parallel.verification.strategies.staff_rules import STAFF_RULES
 from fjsp_parallel.verification.strategies.time_rules import TIME_RULES, with_time_rules

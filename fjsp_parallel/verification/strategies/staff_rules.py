@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from fjsp_parallel.problem.changing import changed_work
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.staff import Staff
-from fjsp_parallel.problem.working_time import working_times
+from fjsp_parallel.problem.rules.crews import Staff
+from fjsp_parallel.problem.rules.working_time import working_times
 from fjsp_parallel.verification.strategies.times import Times
 
 STAFF_RULES = ("staff",)

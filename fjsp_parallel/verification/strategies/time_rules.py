@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 from fjsp_parallel.problem.calendars import DAYS, Calendar
 from fjsp_parallel.problem.changing import changed_steps, changed_work
-from fjsp_parallel.problem.clock import Clock
 from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.placing import Placing
-from fjsp_parallel.problem.staff import attended_part
-from fjsp_parallel.problem.times import exact
+from fjsp_parallel.problem.rules.crews import attended_part
+from fjsp_parallel.problem.rules.placing import Placing
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.times import exact
 from fjsp_parallel.verification.strategies.plans import schedules, ways_of
 from fjsp_parallel.verification.strategies.staff_rules import with_staff
 from fjsp_parallel.verification.strategies.times import Times

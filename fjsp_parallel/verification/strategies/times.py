@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
-from fjsp_parallel.problem.limits import LONGEST_HORIZON, MOST_DECIMALS
-from fjsp_parallel.problem.times import Time, exact, plain
+from fjsp_parallel.problem.values.limits import LONGEST_HORIZON, MOST_DECIMALS
+from fjsp_parallel.problem.values.times import Time, exact, plain
 
 TIMES = ("small", "zeros", "decimals", "large")
 

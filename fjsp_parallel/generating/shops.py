@@ -5,11 +5,11 @@ from itertools import count
 from random import Random
 
 from fjsp_parallel.errors import refuse, require_whole
-from fjsp_parallel.problem.generating_batches import with_batching
-from fjsp_parallel.problem.generating_time import TimeDraft
+from fjsp_parallel.generating.batches import with_batching
+from fjsp_parallel.generating.time_rules import TimeDraft
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
-from fjsp_parallel.problem.limits import MOST_MACHINES, MOST_OPERATIONS, MOST_OPTIONS
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.limits import MOST_MACHINES, MOST_OPERATIONS, MOST_OPTIONS
 
 _LONGEST_BASE = 99
 _MEAN_DURATION = (_LONGEST_BASE + 1) // 2

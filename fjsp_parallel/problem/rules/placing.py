@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.jobs import Pin, Step, Work, has_speeds, plain_options
-from fjsp_parallel.problem.staff import Crew, Staff, attended_part
+from fjsp_parallel.problem.rules.crews import Crew, Staff, attended_part
+from fjsp_parallel.problem.rules.working_time import Piece, working_times
 from fjsp_parallel.problem.statement import Statement
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
-from fjsp_parallel.problem.wording import Wording
-from fjsp_parallel.problem.working_time import Piece, working_times
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.values.wording import Wording
 
 _MOST_CREWS_NAMED = 3
 

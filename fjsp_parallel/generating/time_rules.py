@@ -5,13 +5,13 @@ from random import Random
 from typing import Any
 
 from fjsp_parallel.errors import require_whole
+from fjsp_parallel.generating.staff import with_staff
 from fjsp_parallel.problem.calendars import DAYS, Calendar
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.generating_staff import with_staff
 from fjsp_parallel.problem.jobs import Operation, Pin
-from fjsp_parallel.problem.limits import MOST_OPERATIONS
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.placing import Placing
+from fjsp_parallel.problem.rules.placing import Placing
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.limits import MOST_OPERATIONS
 
 _CLOCK = Clock("2027-01-04T06:00")
 _CALENDARS = {

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import DAY, MONTHS, WEEKDAYS, midnight, time_of_day
-from fjsp_parallel.problem.times import Time, plain
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.dates import DAY, MONTHS, WEEKDAYS, midnight, time_of_day
+from fjsp_parallel.problem.values.times import Time, plain
 
 _UNITS = ((DAY, "d"), (3600, "h"), (60, "min"))
 

@@ -12,10 +12,10 @@ from math import inf
 from typing import cast
 
 from fjsp_parallel.problem.calendars import DAYS, Calendar, Hours
-from fjsp_parallel.problem.clock import Clock
-from fjsp_parallel.problem.dates import DAY, midnight, seconds_of_day
 from fjsp_parallel.problem.statement import Statement
-from fjsp_parallel.problem.times import ExactTime, Span, exact
+from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.dates import DAY, midnight, seconds_of_day
+from fjsp_parallel.problem.values.times import ExactTime, Span, exact
 
 Piece = tuple[ExactTime, ExactTime]
 FOR_EVER = cast(int, inf)

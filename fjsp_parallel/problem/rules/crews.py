@@ -6,9 +6,9 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from fjsp_parallel.problem.jobs import Work, has_speeds
+from fjsp_parallel.problem.rules.working_time import WorkingTime
 from fjsp_parallel.problem.statement import Statement
-from fjsp_parallel.problem.times import ExactTime, Time, exact
-from fjsp_parallel.problem.working_time import WorkingTime
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact
 
 # People who are interchangeable: in their machines, speeds, hours and absences.
 Crew = tuple[str, ...]

@@ -6,7 +6,7 @@ from typing import Any
 from immutabledict import immutabledict
 
 from fjsp_parallel.errors import InputError, quote, require_choice
-from fjsp_parallel.problem.times import Time, number_fault, plain
+from fjsp_parallel.problem.values.times import Time, number_fault, plain
 
 NOTHING: Mapping[str, Any] = immutabledict()
 _WHOLE = frozenset([int])

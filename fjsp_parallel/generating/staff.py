@@ -5,8 +5,8 @@ from random import Random
 
 from fjsp_parallel.errors import require_whole
 from fjsp_parallel.problem.jobs import Operation, plain_options
-from fjsp_parallel.problem.limits import MOST_PEOPLE
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.limits import MOST_PEOPLE
 
 _LARGEST_TEAM, _SHARE_LEFT_ALONE, _LOADING_TIMES = 3, 0.3, (5, 15)
 # They meet each of the machines' calendars. The first has room for any unbroken operation.

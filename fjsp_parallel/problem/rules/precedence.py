@@ -1,13 +1,13 @@
-"""Finds the contradictions that leave a problem without any schedule, and words them."""
+"""The checks on what waits for what: unknown steps, and cycles, which leave no schedule."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from fjsp_parallel.errors import Fault, quote
-from fjsp_parallel.problem.jobs import Step
+from fjsp_parallel.errors import Fault, quote, suggestion
+from fjsp_parallel.problem.jobs import Job, Operation, Step
 from fjsp_parallel.problem.statement import Statement
 
 Event = tuple[str, str, int]  # a job's start, end or step, or a parallel operation
@@ -19,6 +19,15 @@ class _Arc(NamedTuple):
 
     reason: str = ""
     subject: tuple[object, ...] = ()
+
+
+def link_causes(operation: Operation, jobs: Mapping[str, Job]) -> Iterator[str]:
+    for name, step in operation.after:
+        if name not in jobs:
+            yield f"'after' names the unknown job {quote(name)}{suggestion(name, jobs)}"
+        elif step not in (steps := jobs[name].steps):
+            listed = quote(", ".join(map(str, steps)))[1:-1]
+            yield f"'after' names step {step} of job {quote(name)}, whose steps are {listed}"
 
 
 def cycle_faults(problem: Statement) -> Iterator[Fault]:

@@ -10,7 +10,7 @@ from numbers import Rational, Real
 from typing import Any
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.problem.limits import LONGEST_HORIZON, MOST_DECIMALS
+from fjsp_parallel.problem.values.limits import LONGEST_HORIZON, MOST_DECIMALS
 
 Time = int | float
 ExactTime = int | Fraction

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from fjsp_parallel.errors import Fault, quote
 from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.names import step_in_words
-from fjsp_parallel.problem.placing import Placing
+from fjsp_parallel.problem.rules.placing import Placing
 from fjsp_parallel.problem.statement import Statement
-from fjsp_parallel.problem.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 
 
 class _Booking(NamedTuple):

@@ -5,9 +5,16 @@ from datetime import date, datetime, timedelta
 from fractions import Fraction
 
 from fjsp_parallel.errors import quote, refuse, require_choice
-from fjsp_parallel.problem.dates import DAY, midnight, parse_moment
-from fjsp_parallel.problem.freezing import assign
-from fjsp_parallel.problem.times import ExactTime, Time, exact, number_fault, plain, time_fault
+from fjsp_parallel.problem.values.dates import DAY, midnight, parse_moment
+from fjsp_parallel.problem.values.freezing import assign
+from fjsp_parallel.problem.values.times import (
+    ExactTime,
+    Time,
+    exact,
+    number_fault,
+    plain,
+    time_fault,
+)
 
 # What a caller may give where the problem has a clock.
 Moment = Time | date | str

@@ -1,0 +1,1 @@
+"""Numbers, times and dates: how they are given, limited, kept and worded."""
