@@ -24,7 +24,7 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores
 from fjsp_parallel.solving.methods import METHODS
 
-_COMPLEX = ".input"  # complex job shops, whose published values are for their own objective
+_COMPLEX = ".input"  # complex job shops
 
 
 class Campaign:
@@ -72,12 +72,10 @@ class Campaign:
                 data = read_bytes(path)
             except InputError as error:
                 data, self._unreadable[instance] = b"", error
-            is_complex = path.suffix.lower() == _COMPLEX
-            stated = (
-                _own_objective(data, path) if is_complex or not (objective or factors) else None
-            )
+            is_known = name.casefold() in self.ledger.best_known
+            stated = _own_objective(data, path) if is_known or not (objective or factors) else None
             wanted = objective or ("tardiness" if factors else stated) or "makespan"
-            if is_complex and stated == "tardiness":
+            if stated == "tardiness":
                 self.ledger.known_tardiness.add(name)
             self.trials += [
                 Trial(

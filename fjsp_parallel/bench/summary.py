@@ -1,8 +1,8 @@
 """A campaign's runs as a table and a plot."""
 
 import io
-from collections.abc import Iterator, Sequence
-from statistics import fmean
+from collections.abc import Iterable, Iterator, Sequence
+from statistics import fmean, geometric_mean
 
 from rich import box
 from rich.console import Console
@@ -11,6 +11,7 @@ from rich.text import Text
 
 from fjsp_parallel.bench.trial import Row
 from fjsp_parallel.errors import printable
+from fjsp_parallel.problem.values.wording import counted
 
 _MARKERS = "osD^v<>PX*"
 
@@ -28,18 +29,19 @@ def _numbers(rows: Sequence[Row], name: str) -> list[float]:
 
 def summary_table(rows: Sequence[Row]) -> str:
     table = Table("instance", "method", box=box.MARKDOWN, show_edge=False)
-    for name in ("solved", "proven", "best", "mean", "bound", "gap %", "seconds"):
+    for name in ("solved", "proven", "best", "mean", "spread %", "bound", "gap %", "seconds"):
         table.add_column(name, justify="right")
     for (instance, method), runs in _grouped(rows, "instance", "method").items():
         values, bounds = _numbers(runs, "value"), _numbers(runs, "lower_bound")
         found = (
-            [f"{min(values):.12g}", f"{fmean(values):.1f}", f"{max(bounds):.12g}"]
+            [f"{min(values):.12g}", f"{fmean(values):.1f}", _spread([runs]), f"{max(bounds):.12g}"]
             if values
-            else ["", "", ""]
+            else ["", "", "", ""]
         )
         table.add_row(Text(printable(instance)), method, *_counts(runs), *found, *_means(runs))
     for (method,), runs in _grouped(rows, "method").items():
-        table.add_row("(all)", method, *_counts(runs), "", "", "", *_means(runs))
+        spread = _spread(_grouped(runs, "instance").values())
+        table.add_row("(all)", method, *_counts(runs), "", "", spread, "", *_means(runs))
     out = io.StringIO()
     Console(file=out, width=400, color_system=None).print(table)
     failures = dict.fromkeys(
@@ -59,6 +61,23 @@ def _totals(rows: Sequence[Row]) -> Iterator[str]:
                 f"{method}: the values add up to {value:.2%} of the best known, "
                 f"and the bounds to {bound:.2%}."
             )
+        ratios = [
+            fmean(_numbers(own, "value")) / float(own[0]["best_known"])
+            for own in _grouped(runs, "instance").values()
+            if float(own[0]["best_known"])
+        ]
+        if ratios and all(ratios):
+            yield (
+                f"{method}: the mean over the seeds is {geometric_mean(ratios):.3f} of the best "
+                f"known, as a geometric mean over {counted(len(ratios), 'instance')}."
+            )
+
+
+def _spread(instances: Iterable[Sequence[Row]]) -> str:
+    """How far an instance's worst seed is above its best, on average."""
+    values = [_numbers(runs, "value") for runs in instances]
+    spreads = [max(own) / min(own) - 1 for own in values if len(own) > 1 and min(own)]
+    return f"{100 * fmean(spreads):.1f}" if spreads else ""
 
 
 def _counts(runs: Sequence[Row]) -> list[str]:

@@ -11,6 +11,7 @@ from fjsp_parallel.errors import printable
 from fjsp_parallel.formats.json_problems import problem_to_json
 from fjsp_parallel.formats.tables.problem_writer import Layout
 from fjsp_parallel.formats.writing import PROBLEM_EXTENSIONS, write_template
+from fjsp_parallel.generating.plants import PlantKind
 from fjsp_parallel.report.summary import size_in_words
 from fjsp_parallel.solving.mip_export import MODEL_EXTENSIONS, export_mip
 
@@ -84,6 +85,10 @@ def generate(
     pins: Annotated[int, Option(help="Operations pinned to a machine, some to a time too.")] = 0,
     batching: Annotated[int, Option(help="Machines that run batches: ovens and nests.")] = 0,
     staff: Annotated[int, Option(help="People, who share the machines.")] = 0,
+    plant: Annotated[
+        PlantKind | None,
+        Option(help="A shop shaped like a real one, from --jobs and --seed; 'full' has all rules."),
+    ] = None,
     seed: Annotated[int, Option(help="The same options and seed give the same shop.")] = 0,
     layout: LayoutName = "long",
 ) -> None:
@@ -110,6 +115,7 @@ def generate(
         batching=batching,
         staff=staff,
         seed=seed,
+        plant=plant,
     )
     if output is None:
         print(problem_to_json(problem), end="")

@@ -1,11 +1,14 @@
-"""Random shops for trying the solvers out. The same arguments give the same shop."""
+"""`generate`, and its shops of like jobs on like machines."""
 
 from dataclasses import replace
+from inspect import signature
 from itertools import count
 from random import Random
+from typing import get_args
 
-from fjsp_parallel.errors import refuse, require_whole
+from fjsp_parallel.errors import refuse, require_choice, require_whole
 from fjsp_parallel.generating.batches import with_batching
+from fjsp_parallel.generating.plants import MOST_STEPS, PlantKind, generate_plant
 from fjsp_parallel.generating.time_rules import TimeDraft
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.model import Problem
@@ -37,6 +40,7 @@ def generate(
     batching: int = 0,
     staff: int = 0,
     seed: int = 0,
+    plant: PlantKind | None = None,
 ) -> Problem:
     """A shop of `jobs` jobs with `operations` each, which can run on up to `flexibility` machines.
 
@@ -44,7 +48,13 @@ def generate(
     per machine, and `families` the number of setup families. `shifts` gives a clock and calendars,
     and `breaks` is per machine. `unlimited` and `batching` count machines; `unbroken`, `waits`,
     `links` (a precedence between operations) and `pins` count operations. `staff` counts people.
+
+    With `plant`, it is a shop shaped like a real one, for which only `jobs` and `seed` count:
+    "shifts" has work centres, shifts and outside work, "batches" also setups and ovens, and "full"
+    also staff.
     """
+    if plant is not None:
+        return _plant(**locals())
     require_whole("jobs", jobs, 1, MOST_OPERATIONS)
     require_whole("operations per job", operations, 1, MOST_OPERATIONS // jobs)
     require_whole("machines", machines, 1, MOST_MACHINES)
@@ -103,6 +113,15 @@ def generate(
     timed.add_hours(shifts, breaks, unlimited)
     timed.add_to_operations(unbroken, waits, links, levels)
     return timed.with_pins(pins, staff)
+
+
+def _plant(jobs: int, plant: PlantKind, seed: int, **others: object) -> Problem:
+    require_choice("plant", plant, get_args(PlantKind))
+    require_whole("jobs", jobs, 1, MOST_OPERATIONS // MOST_STEPS)
+    for name, value in others.items():
+        if value != signature(generate).parameters[name].default:
+            raise refuse(name, "a plant has a shape of its own; give only the jobs and the seed")
+    return generate_plant(jobs, plant, Random(seed))
 
 
 def _operation(
