@@ -10,8 +10,8 @@ from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.heuristics.warm_start import as_planned
-from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.models.cpsat.run import run_cpsat
+from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.warm_up import rule_set, warm_up
@@ -105,7 +105,7 @@ def bare_search(problem, objective="makespan", past=None, **settings):
     """A search with a first schedule but no bounds, so that a method must prove it all."""
     search = Search(build_shop(problem, past), Settings(objective, **settings))
     paths = longest_paths(search.shop)
-    search.offer(first_schedule(search.shop, paths, search.for_tardiness))
+    search.offer(first_schedule(search.shop, paths, search.evaluator.dates))
     return search, paths
 
 

@@ -11,10 +11,15 @@ from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, ints, task_of_option
+from fjsp_parallel.graph.tasks import DueDates, Solution, ints, task_of_option
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.opening import first_schedule
-from fjsp_parallel.kernels.timing import (
+from fjsp_parallel.models.cpsat.run import latest_useful_end
+from fjsp_parallel.models.cpsat.working_time import pieces
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.scheduling.disjunctive.timing import (
     listed,
     listed_rules,
     release_time,
@@ -22,11 +27,6 @@ from fjsp_parallel.kernels.timing import (
     starts_of,
     wait_after,
 )
-from fjsp_parallel.models.cpsat.run import latest_useful_end
-from fjsp_parallel.models.cpsat.working_time import pieces
-from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.result import Result
@@ -44,7 +44,7 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
     require_expressible_staff(shop)
     has_hours = bool(shop.staff.hours)
     horizon, is_enough = _horizon(search) if has_hours else (pyjobshop.MAX_VALUE, True)
-    answer = _model(shop, search.for_tardiness, horizon).solve(
+    answer = _model(shop, search.evaluator.dates, horizon).solve(
         time_limit=settings.time_limit,
         num_workers=settings.workers,
         display=False,
@@ -59,7 +59,7 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
         order = sorted(range(len(tasks)), key=lambda task: (tasks[task].start, tasks[task].end))
         solution = in_order(shop, order, solution.option)
     if is_enough:
-        search.prove(value=ceil(answer.lower_bound - 1e-6), by="PyJobShop")
+        search.prove(*search.evaluator.least_cost(ceil(answer.lower_bound - 1e-6)), by="PyJobShop")
     end: Progress = search.judge(solution)[0]
     status: Any = "optimal" if end.value == end.lower_bound else "feasible"
     schedule = Schedule(
@@ -79,12 +79,12 @@ def _horizon(search: Search) -> tuple[int, bool]:
     """Up to when PyJobShop is given each night as a break, and whether that hides no optimum."""
     shop = search.shop
     _require_expressible(shop)
-    first = search.cost_of(first_schedule(shop, longest_paths(shop), search.for_tardiness))
+    first = search.cost_of(first_schedule(shop, longest_paths(shop), search.evaluator.dates))
     if not first.is_feasible:
         return shop.horizon, True
-    if not search.for_tardiness:
+    if not search.evaluator.has_dates:
         return first.makespan, True
-    enough = latest_useful_end(shop, first.value)
+    enough = latest_useful_end(shop, first.tardiness)
     return min(enough, _ROOM * first.makespan), enough <= _ROOM * first.makespan
 
 
@@ -125,7 +125,7 @@ def _breaks(rules: Any, machine: int, horizon: int) -> list[tuple[int, int]]:
     return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
 
-def _model(shop: ShopGraph, for_tardiness: bool, horizon: int) -> Any:
+def _model(shop: ShopGraph, dates: DueDates, horizon: int) -> Any:
     graph, rules, model = shop.graph, listed_rules(shop.graph), pyjobshop.Model()
     machines = [
         model.add_machine(breaks=_breaks(rules, m, horizon)) for m in range(graph.machine_count)
@@ -135,12 +135,8 @@ def _model(shop: ShopGraph, for_tardiness: bool, horizon: int) -> Any:
         model.add_renewable(len(crew), breaks=_breaks(hours, number, horizon))
         for number, crew in enumerate(shop.staff.crews if hours else ())
     ]
-    dates = (
-        list(zip(*(column.tolist() for column in shop.due_dates), strict=True))
-        if for_tardiness
-        else []
-    )
-    jobs = [(task, model.add_job(weight=weight, due_date=due)) for task, due, weight in dates]
+    rows = zip(*(column.tolist() for column in dates), strict=True)
+    jobs = [(task, model.add_job(weight=weight, due_date=due)) for task, due, weight in rows]
     job_of, paused = dict(jobs), _pausing(shop)
     tasks = [
         model.add_task(
@@ -166,9 +162,7 @@ def _model(shop: ShopGraph, for_tardiness: bool, horizon: int) -> Any:
             model.add_end_before_start(tasks[number], stand_in)
     if shop.problem.setups:
         _add_setups(model, shop, machines, tasks)
-    model.set_objective(
-        weight_makespan=int(not for_tardiness), weight_total_tardiness=int(for_tardiness)
-    )
+    model.set_objective(weight_makespan=int(not jobs), weight_total_tardiness=int(bool(jobs)))
     return model
 
 

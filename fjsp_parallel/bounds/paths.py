@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Ints, Rules, Staffing, ints, least_per_task, waits
-from fjsp_parallel.kernels.batches import Fill
-from fjsp_parallel.kernels.staff import crew_free, earliest_stint
-from fjsp_parallel.kernels.timing import (
+from fjsp_parallel.scheduling.disjunctive.batches import Fill
+from fjsp_parallel.scheduling.disjunctive.staff import crew_free, earliest_stint
+from fjsp_parallel.scheduling.disjunctive.timing import (
     earliest_end,
     listed,
     listed_rules,

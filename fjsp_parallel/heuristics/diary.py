@@ -14,8 +14,8 @@ from fjsp_parallel.graph.tasks import (
     running_order,
 )
 from fjsp_parallel.heuristics.dispatch import Timetable, in_order
-from fjsp_parallel.kernels.staff import Stint
-from fjsp_parallel.kernels.timing import after_setup, earliest_end, start_for
+from fjsp_parallel.scheduling.disjunctive.staff import Stint
+from fjsp_parallel.scheduling.disjunctive.timing import after_setup, earliest_end, start_for
 
 # Without filling recent gaps, each pin would delay all that follows it in the draft.
 _LOOK_BACK = 20

@@ -7,10 +7,10 @@ import numpy as np
 
 from fjsp_parallel.bounds.paths import longest_tails
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import NEVER, Attendance, Ints, Solution, ints, waits
-from fjsp_parallel.kernels.batches import Fill
-from fjsp_parallel.kernels.staff import Stint, crew_free, earliest_stint, take_person
-from fjsp_parallel.kernels.timing import (
+from fjsp_parallel.graph.tasks import NEVER, Attendance, DueDates, Ints, Solution, ints, waits
+from fjsp_parallel.scheduling.disjunctive.batches import Fill
+from fjsp_parallel.scheduling.disjunctive.staff import Stint, crew_free, earliest_stint, take_person
+from fjsp_parallel.scheduling.disjunctive.timing import (
     after_setup,
     earliest_end,
     listed,
@@ -19,6 +19,7 @@ from fjsp_parallel.kernels.timing import (
     opening_time,
     release_time,
 )
+from fjsp_parallel.scheduling.objective import NO_DATES
 
 
 class Timetable:
@@ -129,12 +130,12 @@ class Timetable:
         return Solution(ints(self.option), ints(self.end), None, attendance)
 
 
-def urgencies(shop: ShopGraph, duration: Ints, for_tardiness: bool) -> Ints:
-    """The longest remaining path, or for tardiness the latest start, negated. High goes first."""
+def urgencies(shop: ShopGraph, duration: Ints, dates: DueDates = NO_DATES) -> Ints:
+    """The longest remaining path, or with due dates the latest start, negated. High goes first."""
     least = np.zeros(len(duration), np.int64)
-    if for_tardiness:
+    if len(dates.task):
         least -= 2 * shop.horizon
-        np.maximum.at(least, shop.due_dates.task, -shop.due_dates.due)
+        np.maximum.at(least, dates.task, -dates.due)
     return longest_tails(shop, duration.tolist(), least.tolist()) + duration
 
 

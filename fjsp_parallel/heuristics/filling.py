@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 
 from fjsp_parallel.graph.tasks import ALONE
 from fjsp_parallel.heuristics.run_table import RunTable
-from fjsp_parallel.kernels.timing import setup_time
+from fjsp_parallel.scheduling.disjunctive.timing import setup_time
 
 # How many of the most urgent tasks are looked at.
 LOOKAHEAD = 100

@@ -39,7 +39,7 @@ def is_ready(search: Search) -> bool:
     if call := annealer_call(search.shop):
         return is_compiled([call])
     return is_compiled(
-        move_calls(search.shop) if search.for_tardiness else [walk_call(search.graph)]
+        move_calls(search.shop) if search.evaluator.has_dates else [walk_call(search.graph)]
     )
 
 
@@ -65,7 +65,7 @@ def _generations(
     if search.shop.batching:
         yield from BatchStages(search, paths, relaxation).generations(pool)
         return
-    if search.for_tardiness:
+    if search.evaluator.has_dates:
         yield from Stages(search, paths, relaxation).generations(pool)
         return
     if search.graph.task_count > MOST_TASKS_TO_WALK_WHOLE and search.makespan_gap > _NARROW_GAP:

@@ -8,7 +8,7 @@ from fjsp_parallel.graph.tasks import Ints, Solution
 from fjsp_parallel.heuristics.filling import filled
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.heuristics.run_table import RunTable
-from fjsp_parallel.kernels.timing import setup_time
+from fjsp_parallel.scheduling.disjunctive.timing import setup_time
 from fjsp_parallel.search.state import HaltedError, Search
 
 # How many of a queue's most urgent tasks are compared by setup, or by whom they feed.

@@ -12,11 +12,11 @@ from fjsp_parallel.bounds.relaxation import Relaxation, Resources, relax
 from fjsp_parallel.bounds.shares import grown, in_shares, time_per_share
 from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, Solution, has_setups
+from fjsp_parallel.graph.tasks import DueDates, Ints, Solution, has_setups
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import Manner, most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
-from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.scheduling.objective import NO_DATES, Cost
 from fjsp_parallel.search.state import Search
 
 # The share of the time limit after which the relaxation settles for the prices it has.
@@ -24,19 +24,19 @@ _RELAXATION_SHARE = 0.4
 _REBALANCINGS, _DAMPING = 3, 0.5
 
 
-def first_draft(shop: ShopGraph, paths: Paths, for_tardiness: bool = False) -> Solution:
+def first_draft(shop: ShopGraph, paths: Paths, dates: DueDates = NO_DATES) -> Solution:
     """It may miss pins."""
-    return first_come(without_pins(shop), urgencies(shop, paths.shortest, for_tardiness))
+    return first_come(without_pins(shop), urgencies(shop, paths.shortest, dates))
 
 
-def first_schedule(shop: ShopGraph, paths: Paths, for_tardiness: bool = False) -> Solution:
-    return keeping_pins(shop, first_draft(shop, paths, for_tardiness))
+def first_schedule(shop: ShopGraph, paths: Paths, dates: DueDates = NO_DATES) -> Solution:
+    return keeping_pins(shop, first_draft(shop, paths, dates))
 
 
 def prove_cheap_bounds(search: Search) -> Paths:
     paths = longest_paths(search.shop)
     search.prove(makespan=int((paths.end + paths.tail).max()))
-    search.prove(*search.measure.cost(paths.end))
+    search.prove(*search.evaluator.cost(paths.end))
     shop, shared = in_shares(search.shop, paths)
     for bound in (one_machine_bound, machine_set_bound):
         search.prove(makespan=bound(shop.graph, shared))
@@ -48,7 +48,7 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     shares = in_shares(search.shop, paths)[0]
     relaxation = balanced(search, shares, paths)
     search.prove(makespan=relaxation.bound)
-    if shares.staffing and search.for_tardiness:
+    if shares.staffing and search.evaluator.has_dates:
         until = min(search.cost.makespan, shares.horizon)
         search.prove(backlog_bound(shares, shares.staffing, paths, until))
     weights = (16, 64, 4) if has_setups(search.graph) else (0,)
@@ -78,7 +78,7 @@ def balanced(search: Search, shop: ShopGraph, paths: Paths) -> Relaxation:
 
 def _urgencies(search: Search, relaxation: Relaxation) -> Ints:
     duration = search.graph.option_duration[relaxation.option]
-    return urgencies(search.shop, duration, search.for_tardiness)
+    return urgencies(search.shop, duration, search.evaluator.dates)
 
 
 def _dispatched(

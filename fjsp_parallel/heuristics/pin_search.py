@@ -17,7 +17,7 @@ from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.heuristics.sequences.plan import new_plan, start_from
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
 from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
-from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.state import Search
 
@@ -51,7 +51,7 @@ class PinSearch:
     def _order_pins(self) -> Solution:
         """Books one pin after another with what it waits for. A missed pin moves up the order."""
         graph, dates, halt = self.graph, self.dates, self.search.halt
-        ranking = new_ranking(self.part, ints(dates.task), new_chance(self.random))
+        ranking = new_ranking(self.part, ints(dates.task), new_rng(self.random))
         book = load_kernel(self.search, reorder, graph, dates, ranking, 0.0, 0, halt)
         booked, rank = Solution(ranking.option, ranking.end), dates.due.astype(float)
         least, in_vain = NEVER, 0
@@ -70,7 +70,7 @@ class PinSearch:
     def _move_tasks(self, first: Solution) -> Solution:
         """Anneals. A pin weighs more for each round that ends with it missed."""
         graph, dates, halt = self.graph, self.dates, self.search.halt
-        plan, chain = new_plan(graph), new_chain(graph, new_chance(self.random))
+        plan, chain = new_plan(graph), new_chain(graph, new_rng(self.random))
         start_from(graph, plan, first)
         heat, solution = Heat(_TEMPERATURE * self.unit, 0.0, _LOAD_RATE), first
         walk = load_kernel(self.search, anneal, graph, dates, plan, chain, heat, 0, halt)

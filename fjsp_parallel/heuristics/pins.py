@@ -10,9 +10,7 @@ from fjsp_parallel.bounds.paths import longest_tails
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     NEVER,
-    DueDates,
     Solution,
-    indices,
     ints,
     least_per_task,
     options_of,
@@ -24,24 +22,10 @@ from fjsp_parallel.heuristics.diary import Diary
 from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.fixed_batches import FixedBatches, duration_on
 from fjsp_parallel.heuristics.run_table import RunTable
-from fjsp_parallel.kernels.timing import starts_of
-from fjsp_parallel.problem.values.limits import MOST_TARDINESS
+from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 
 # Each further try gives a head start to what came too late for its pin.
 _MOST_TRIES, _TASKS_TO_BOOK = 30, 30_000
-
-
-def steering_dates(shop: ShopGraph) -> DueDates:
-    """The due dates, then a very heavy one for each task that can overrun, pins first by time."""
-    dates = shop.due_dates
-    if not (at_risk := shop.at_risk):
-        return dates
-    room = MOST_TARDINESS // (3 * overrun_of(shop.graph) * len(at_risk))
-    weight = max(1, min(int(dates.weight.sum()), room))
-    count = len(at_risk)
-    return dates.joined(
-        DueDates(indices(at_risk), np.full(count, shop.horizon), np.full(count, weight))
-    )
 
 
 def without_pins(shop: ShopGraph) -> ShopGraph:

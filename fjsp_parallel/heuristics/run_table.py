@@ -7,9 +7,16 @@ from typing import Any
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Batches, Solution, ints, running_order
 from fjsp_parallel.heuristics.dispatch import Timetable, in_order
-from fjsp_parallel.kernels.batches import Fill, batch_end, fill_of, fits, may_share, with_member
-from fjsp_parallel.kernels.staff import Stint, crew_free, earliest_stint
-from fjsp_parallel.kernels.timing import listed, start_for
+from fjsp_parallel.scheduling.disjunctive.batches import (
+    Fill,
+    batch_end,
+    fill_of,
+    fits,
+    may_share,
+    with_member,
+)
+from fjsp_parallel.scheduling.disjunctive.staff import Stint, crew_free, earliest_stint
+from fjsp_parallel.scheduling.disjunctive.timing import listed, start_for
 
 Run = Sequence[int]
 

@@ -1,1 +1,1 @@
-"""What all compiled code shares: the compiler, random numbers and the timing rules."""
+"""What all compiled code shares: the compiler, its cache, records and random numbers."""

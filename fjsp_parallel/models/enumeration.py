@@ -11,7 +11,7 @@ from typing import NamedTuple
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.tasks import NEVER, overrun_of, task_of_option
 from fjsp_parallel.heuristics.dispatch import Timetable
-from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.state import Search
 
 
@@ -34,12 +34,11 @@ class _Traversal:
         self.task_of: list[int] = task_of_option(search.graph).tolist()
         self.tail: list[int] = paths.tail.tolist()
         self.due: dict[int, list[tuple[int, int]]] = {}
-        for task, due, weight in zip(*(a.tolist() for a in search.shop.due_dates), strict=True):
+        for task, due, weight in zip(*(a.tolist() for a in search.evaluator.dates), strict=True):
             self.due.setdefault(task, []).append((due, weight))
         self.overrun = overrun_of(search.graph)
         self.ready = set(self.table.sources())
-        past = Cost(search.shop.past_tardiness, search.shop.past_makespan)
-        self.branch = [_Placed(-1, 0, 0, past, 0, 0, [], [])]
+        self.branch = [_Placed(-1, 0, 0, search.evaluator.past, 0, 0, [], [])]
 
     def choices(self) -> "array[int]":
         """The options that may come next, the most promising last."""
@@ -65,8 +64,6 @@ class _Traversal:
         makespan = max(makespan, end + self.tail[task])
         if makespan >= self.overrun:
             return Cost(NEVER, NEVER)
-        if not self.search.for_tardiness:
-            return Cost(makespan, makespan)
         late = sum(weight * max(0, end - due) for due, weight in self.due.get(task, ()))
         return Cost(tardiness + late, makespan)
 

@@ -11,7 +11,7 @@ from fjsp_parallel.heuristics.staff.lineup import lineup_of
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
 from fjsp_parallel.problem.values.times import Time, exact
 from fjsp_parallel.replanning.steadiness import Steadier
-from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.state import Search
 
 
@@ -31,13 +31,13 @@ class Calmer:
         self, search: Search, best: Solution, planned: Planned, percent: Time, enough: Time = 0
     ) -> None:
         self.search, self.planned = search, planned
-        self.enough = search.measure.value_scale.ticks(enough)
+        self.enough = search.evaluator.value_scale.ticks(enough)
         self.allowance, self.habits = (
             1 + Fraction(exact(percent), 100),
             habits_of(search.graph, planned),
         )
         self.found: list[_Found] = []
-        self.best = search.cost_of(best).value
+        self.best = search.evaluator.value(search.cost_of(best))
         self.consider(best)
 
     def limit(self) -> int:
@@ -47,7 +47,7 @@ class Calmer:
         if (cost := self.search.cost_of(solution)).is_feasible:
             rearranged = count_rearranged(lineup_of(self.search.shop, solution), self.habits)
             self.found.append(_Found(rearranged, cost, solution))
-            self.best = min(self.best, cost.value)
+            self.best = min(self.best, self.search.evaluator.value(cost))
 
     def run(self, repaired: Sequence[Solution]) -> None:
         best = self.found[0].solution
@@ -64,7 +64,8 @@ class Calmer:
                     break
 
     def _calmest(self) -> list[_Found]:
-        good = [own for own in self.found if own.cost.value <= self.limit()]
+        value = self.search.evaluator.value
+        good = [own for own in self.found if value(own.cost) <= self.limit()]
         least = min(own.rearranged for own in good)
         return sorted((own for own in good if own.rearranged == least), key=lambda own: own.cost)
 

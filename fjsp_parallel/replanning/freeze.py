@@ -10,10 +10,10 @@ from fjsp_parallel.graph.tasks import NEVER, NOBODY, options_of, overrun_of
 from fjsp_parallel.heuristics.pins import pinned_tasks, without_pins
 from fjsp_parallel.heuristics.run_table import Run, RunTable, in_turn
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, as_planned, old_turn
-from fjsp_parallel.kernels.timing import after_setup, starts_of
 from fjsp_parallel.problem.jobs import Pin, Step
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.scheduling.disjunctive.timing import after_setup, starts_of
 
 
 def with_frozen(

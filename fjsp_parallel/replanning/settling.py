@@ -28,9 +28,9 @@ def steadied(
     run: Run, limit: float, stop: threading.Event | None, calm: Time | None, enough: Time = 0
 ) -> tuple[Solution, Time]:
     """Also gives the best value that was found."""
-    search, value_of = run.search, run.search.measure.value_scale.time
+    search, value_of = run.search, run.search.evaluator.value_scale.time
     if run.planned is None:
-        return search.best, value_of(search.cost.value)
+        return search.best, value_of(search.value)
     left = max(0.0, limit - search.watch.elapsed())
     # Without a limit, the calm search counts generations as the first one did.
     unlimited = _STEADYING_SECONDS_WITHOUT_LIMIT if calm is None else None
@@ -44,5 +44,5 @@ def steadied(
         worker = Calmer(second, search.best, run.planned, calm, enough)
     if not run.interrupted:
         run.interrupted = supervise(second, lambda: worker.run(run.repaired), stop=stop)
-    best = worker.best if isinstance(worker, Calmer) else search.cost.value
+    best = worker.best if isinstance(worker, Calmer) else search.value
     return worker.solution, value_of(best)

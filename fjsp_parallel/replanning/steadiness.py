@@ -8,8 +8,13 @@ from numpy.typing import NDArray
 from fjsp_parallel.graph.tasks import NEVER, Solution, ints
 from fjsp_parallel.heuristics.run_table import Run, RunTable, runs_in_order
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
-from fjsp_parallel.kernels.timing import setup_time, shortest_tail, start_for, starts_of
 from fjsp_parallel.models.availability import has_ortools
+from fjsp_parallel.scheduling.disjunctive.timing import (
+    setup_time,
+    shortest_tail,
+    start_for,
+    starts_of,
+)
 from fjsp_parallel.search.state import Search
 
 _MOST_TASKS_FOR_CPSAT = 3000
@@ -68,13 +73,8 @@ class Steadier:
     def _latest_starts(self, table: RunTable, solution: Solution, runs: list[Run]) -> list[int]:
         search = self.search
         deadline = np.full(len(solution.end), search.cost_of(solution).makespan)
-        if search.for_tardiness:
-            dates = search.shop.due_dates
-            np.minimum.at(
-                deadline,
-                dates.task,
-                np.maximum(dates.due, solution.end[dates.task]),
-            )
+        evaluator = search.evaluator
+        np.minimum.at(deadline, evaluator.dates.task, evaluator.deadlines(solution.end))
         latest, option = deadline.tolist(), table.option
         next_on, next_by = dict[int, int](), dict[str, int]()
         seat = search.shop.people(solution, self.planned.person)
@@ -110,8 +110,8 @@ class Steadier:
 
         search, planned = self.search, self.planned
         v = build_model(search, self.cost.makespan)
-        if search.for_tardiness:
-            v.model.add(add_tardiness(v) <= self.cost.value)
+        if search.evaluator.has_dates:
+            v.model.add(add_tardiness(v) <= self.cost.tardiness)
         add_hint(v, self.solution)
         gains, moved = [], self._moved(self.solution)
         for task in np.flatnonzero(self.weight).tolist():

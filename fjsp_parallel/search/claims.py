@@ -2,7 +2,7 @@
 
 import logging
 
-from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.scheduling.objective import Cost
 
 OWN_BOUNDS = "the lower bounds"
 _NOTHING = Cost(0, 0)
@@ -10,7 +10,7 @@ _log = logging.getLogger("fjsp_parallel")
 
 
 class Claims:
-    """For tardiness, the makespan bound holds among the schedules of least tardiness."""
+    """The makespan bound holds among the schedules of least tardiness."""
 
     def __init__(self) -> None:
         self.bound = _NOTHING
@@ -43,4 +43,4 @@ class Claims:
 
 
 def _strongest(one: Cost, other: Cost) -> Cost:
-    return Cost(max(one.value, other.value), max(one.makespan, other.makespan))
+    return Cost(max(one.tardiness, other.tardiness), max(one.makespan, other.makespan))

@@ -9,8 +9,8 @@ import numpy as np
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Solution
 from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.scheduling.objective import Cost, CostEvaluator
 from fjsp_parallel.search.claims import OWN_BOUNDS, Claims
-from fjsp_parallel.search.cost import Cost, Measure
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.stopwatch import Stopwatch
 
@@ -27,8 +27,7 @@ class Search:
 
     def __init__(self, shop: ShopGraph, settings: Settings, started: float | None = None) -> None:
         self.shop, self.graph, self.settings = shop, shop.graph, settings
-        self.for_tardiness = settings.objective == "tardiness"
-        self.measure = Measure(shop, settings.objective)
+        self.evaluator = CostEvaluator(shop, settings.objective)
         self.watch = Stopwatch(settings.time_limit, started)
         self.random = np.random.default_rng(settings.seed)
         self.warm_start: Solution | None = None
@@ -58,9 +57,13 @@ class Search:
         return self.cost.is_feasible and self.cost <= self.bound
 
     @property
-    def is_value_proven(self) -> bool:
-        """For tardiness, only the tie may be open."""
-        return self.cost.value == self.bound.value
+    def lessens_tardiness(self) -> bool:
+        """Whether less of it may be possible. If not, only the makespan is open."""
+        return self.evaluator.has_dates and self.cost.tardiness != self.bound.tardiness
+
+    @property
+    def value(self) -> int:
+        return self.evaluator.value(self.cost)
 
     @property
     def makespan_gap(self) -> float:
@@ -72,7 +75,7 @@ class Search:
         return not self.halt[0]
 
     def cost_of(self, solution: Solution) -> Cost:
-        return self.measure.cost(solution.end)
+        return self.evaluator.cost(solution.end)
 
     def offer(self, solution: Solution, by: str = HEURISTICS) -> Cost:
         cost = self.cost_of(solution)
@@ -83,13 +86,11 @@ class Search:
                 self._record()
         return cost
 
-    def prove(self, value: int = 0, makespan: int = 0, by: str = OWN_BOUNDS) -> None:
+    def prove(self, tardiness: int = 0, makespan: int = 0, by: str = OWN_BOUNDS) -> None:
         """Records that no schedule is better than this."""
-        if not self.for_tardiness:
-            value = makespan = max(value, makespan)
         with self._lock:
             before = self.bound
-            self._claims.add(by, Cost(value, makespan))
+            self._claims.add(by, Cost(tardiness, makespan))
             if self.bound != before:
                 self._record()
 
@@ -109,8 +110,8 @@ class Search:
             return self._progress(cost), cost == self.bound
 
     def _progress(self, cost: Cost) -> Progress:
-        scale, value_scale = self.shop.scale, self.measure.value_scale
-        value, bound = value_scale.time(cost.value), value_scale.time(self.bound.value)
+        scale, evaluator = self.shop.scale, self.evaluator
+        value, bound = (evaluator.value_scale.time(evaluator.value(c)) for c in (cost, self.bound))
         return Progress(
             self.watch.elapsed(), value, bound, scale.time(cost.makespan), self.evaluations
         )

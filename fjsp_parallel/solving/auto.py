@@ -77,7 +77,7 @@ def _improve_beside(other: Aside, paths: Paths, relaxation: Relaxation) -> None:
 def _meet_bound(search: Search) -> None:
     """It is for the makespan of plain shops with long routes, where propagation reaches far."""
     graph = search.graph
-    is_plain = graph.rules is None and not search.for_tardiness
+    is_plain = graph.rules is None and not search.evaluator.has_dates
     if is_plain and widest_front(graph) <= _MOST_JOBS_TO_SLICE and has_ortools():
         from fjsp_parallel.models.cpsat.slices import Slices
 

@@ -11,10 +11,10 @@ from fjsp_parallel.heuristics.merging import MERGING_SECONDS, can_merge, with_fe
 from fjsp_parallel.heuristics.opening import first_schedule, prove_cheap_bounds
 from fjsp_parallel.heuristics.pins import keeping_pins
 from fjsp_parallel.heuristics.warm_start import Planned, as_planned, repairs
-from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import Callback, supervise
@@ -84,7 +84,7 @@ class Run:
             self._fallback = search.warm_start = min(self.repaired, key=search.cost_of)
             search.offer(search.warm_start)
         if not search.proven:
-            first = first_schedule(search.shop, paths, search.for_tardiness)
+            first = first_schedule(search.shop, paths, search.evaluator.dates)
             if not method.from_scratch:
                 search.offer(first)
             self._fallback = min(first, self._fallback or first, key=search.cost_of)

@@ -75,7 +75,7 @@ class Teamwork(Aside):
         if not search.cost.is_feasible:
             run_cpsat(search, paths, 1, seconds)
             return
-        if not search.for_tardiness:
+        if not search.evaluator.has_dates:
             prove_assignment_bound(search, paths, seconds / 3)
         neighbourhoods = Neighbourhoods(search)
         if not self._is_coupled():
@@ -94,7 +94,8 @@ class Teamwork(Aside):
 
     def _is_coupled(self) -> bool:
         """Where arcs alone explain most of the value, CP-SAT gains in leaps after long silences."""
-        return self.search.measure.cost(self.paths.end).value >= _COUPLED * self.search.cost.value
+        evaluator = self.search.evaluator
+        return evaluator.value(evaluator.cost(self.paths.end)) >= _COUPLED * self.search.value
 
     def _leads(self) -> bool:
         gains = self.search.last_gain

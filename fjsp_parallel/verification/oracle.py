@@ -7,9 +7,9 @@ from math import inf
 from time import perf_counter
 from typing import Literal
 
-from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.models.availability import why_no_ortools
 from fjsp_parallel.problem.values.clock import Moment, time_of
+from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 
 if cause := why_no_ortools():
     raise ImportError(cause)

@@ -9,9 +9,9 @@ from fjsp_parallel.bounds.time_prices.grid import fill_ends, new_grid
 from fjsp_parallel.bounds.time_prices.values import new_charges, new_values, plan_alone
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.heuristics.tardiness import pricing
-from fjsp_parallel.kernels.calendars import work_before
-from fjsp_parallel.kernels.timing import starts_of
 from fjsp_parallel.models.enumeration import run_enumeration
+from fjsp_parallel.scheduling.calendars import work_before
+from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from tests.helpers import any_rules, any_time_rules, any_times, bare_search, compiled_for
 
 DATED = (
@@ -32,7 +32,7 @@ def best_schedule(problem):
 @settings(max_examples=max(150, settings().max_examples))
 @given(DATED, st.sampled_from([2, 5, 40, 400]), st.sampled_from([1, 8]))
 def test_the_bound_never_exceeds_the_optimum(problem, cells, split):
-    optimum = best_schedule(problem)[0].cost.value
+    optimum = best_schedule(problem)[0].cost.tardiness
     search, paths = bare_search(problem, "tardiness")
     assume(search.running)
     with (
@@ -66,14 +66,14 @@ def test_at_any_prices_a_schedule_costs_at_least_the_jobs_alone(problem, cells, 
         )
     assert (used <= grid.capacity).all()
     alone = values.task[np.diff(graph.predecessor_bounds) == 0, 0].sum()
-    paid = search.cost.value - search.shop.past_tardiness + (values.price * used).sum()
+    paid = search.cost.tardiness - search.shop.past_tardiness + (values.price * used).sum()
     assert alone <= paid + 1e-9 * (paid + values.spent[:, -1].sum())
 
 
 def priced_bound(problem):
     search, paths = bare_search(problem, "tardiness")
     pricing.Pricing(compiled_for(search), paths).prove_bound(400)
-    return search.shop.scale.time(search.bound.value)
+    return search.shop.scale.time(search.bound.tardiness)
 
 
 def test_the_bound_sees_jobs_compete_for_one_machine():

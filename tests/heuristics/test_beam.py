@@ -58,7 +58,7 @@ def test_prices_lead_a_beam_well_below_dispatching():
     shop = generate(30, 6, 6, parallel=0, precedences=0, due_dates=True)
     search, paths = bare_search(shop, "tardiness", generations=1)
     guide = Pricing(compiled_for(search), paths).guide(Outlook(0.85, 0.02, 0.025), 100)
-    found = search.cost_of(run_beam(search, Phase(search), guide, search.random)).value
+    found = search.cost_of(run_beam(search, Phase(search), guide, search.random)).tardiness
     assert found < 0.7 * solve(shop, "dispatch", objective="tardiness").value
 
 

@@ -14,7 +14,7 @@ from fjsp_parallel.heuristics.rpega.mutation import eib, single_point_mutation
 from fjsp_parallel.heuristics.rpega.population import new_population
 from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.rpega.selection import select
-from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.verification.strategies import problems
@@ -27,7 +27,7 @@ class Bench:
     def __init__(self, problem, seed=0):
         self.problem, self.shop = problem, build_shop(problem)
         self.jobs = encode_jobs(self.shop)
-        self.scratch = new_scratch(self.shop, new_chance(np.random.default_rng(seed)))
+        self.scratch = new_scratch(self.shop, new_rng(np.random.default_rng(seed)))
 
     def blank(self):
         return Chromosome(np.zeros_like(self.jobs.gene), np.zeros_like(self.jobs.choices))
@@ -67,11 +67,11 @@ def test_every_operator_keeps_chromosomes_feasible(problem, seed):
     first, second, child = bench.random(), bench.random(), bench.blank()
     bench.assert_feasible(first)
     poxic(bench.jobs, first.sequence, second.sequence, child.sequence)
-    two_point_crossover(first.selection, second.selection, child.selection, bench.scratch.chance)
+    two_point_crossover(first.selection, second.selection, child.selection, bench.scratch.rng)
     bench.assert_feasible(child)
     for _ in range(6):
         eib(bench.jobs, child.sequence, bench.scratch)
-        single_point_mutation(bench.jobs, child.selection, bench.scratch.chance)
+        single_point_mutation(bench.jobs, child.selection, bench.scratch.rng)
         bench.assert_feasible(child)
 
 
@@ -134,7 +134,7 @@ def test_selection_keeps_the_elites_and_spins_by_fitness():
     population.candidates[:] = range(3000)
     population.value[:] = np.tile([30, 10], 1500)
     population.value[2000:2010] = 9
-    select(population, 3000, 10, new_chance(np.random.default_rng(0)))
+    select(population, 3000, 10, new_rng(np.random.default_rng(0)))
     assert set(range(2000, 2010)) <= set(population.members)
     assert (population.value[population.members] == 30).mean() == pytest.approx(0.25, abs=0.05)
 

@@ -55,7 +55,7 @@ def test_a_hot_walk_keeps_every_rule(problem):
     if search.shop.staffing:
         cooling = StaffCooling(search, np.ones(search.graph.machine_count + len(problem.staff)))
         (chain,) = cooling.new_chains(search.best, None, 1)
-        energy = Energy(cooling.charges, 0, 1.0, 1.0, cooling.price)
+        energy = Energy(cooling.dates, 0, 1.0, 1.0, cooling.price)
         for _ in range(4):
             chain.best.cost[:] = 2**62
             cooling.walk(*chain, energy, 1000.0, 150, search.halt)

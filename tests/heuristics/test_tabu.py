@@ -13,8 +13,8 @@ from fjsp_parallel.heuristics.tabu.memory import BEST_MAKESPAN, new_memory
 from fjsp_parallel.heuristics.tabu.population import blend, new_member, survivors
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
-from fjsp_parallel.kernels.chance import new_chance
-from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.kernels.random import new_rng
+from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.solving.warm_up import rule_set, warm_up
 from fjsp_parallel.verification.strategies import schedules
 from tests.helpers import any_rules, any_time_rules, bare_search, schedule_of, solution_of
@@ -55,7 +55,7 @@ def test_moves_make_no_cycle_and_keep_heads_and_tails_right(problem, seed):
     graph, best = search.graph, search.best.copy()
     warm_up("rpega-tabu", rules=rule_set(search.shop))
     plan = plan_of(graph, running_order(graph, best), best.option)
-    memory = new_memory(graph, graph.option_duration, 0.5, new_chance(np.random.default_rng(seed)))
+    memory = new_memory(graph, graph.option_duration, 0.5, new_rng(np.random.default_rng(seed)))
     walk = tabu_walk.load((graph, plan, memory, best, 0, 0, search.halt))
     for steps in (1, 1, 1, 2, 3, 5, 8, 40, 200):
         walk(graph, plan, memory, best, steps, -1, search.halt)
@@ -76,7 +76,7 @@ def test_annealing_makes_no_cycle_and_takes_moves_back_whole(problem, seed):
     search = bare_search(problem, "tardiness")[0]
     graph = search.graph
     plan = plan_of(graph, running_order(graph, search.best), search.best.option)
-    chain = new_chain(graph, new_chance(np.random.default_rng(seed)))
+    chain = new_chain(graph, new_rng(np.random.default_rng(seed)))
     for steps in (1, 2, 5, 100):
         anneal.interpreted(
             graph, search.shop.due_dates, plan, chain, Heat(5.0, 0.1, 0.1), steps, search.halt
@@ -104,7 +104,7 @@ def test_survivors_are_kept_apart():
         new_member(search.graph, s, Cost(n, n), 0)
         for n, s in enumerate([search.best, search.best, other])
     )
-    assert [member.cost.value for member in survivors([far, twin, best], 2, 5)] == [0, 2]
+    assert [member.cost.tardiness for member in survivors([far, twin, best], 2, 5)] == [0, 2]
 
 
 @pytest.mark.parametrize(

@@ -86,13 +86,13 @@ def test_a_walk_that_beats_its_deadlines_is_no_tardier(problem):
     search = compiled_for(bare_search(problem, "tardiness")[0])
     assume(search.cost.is_feasible)
     graph, before = search.graph, search.cost
-    borders = deadline_borders(search.shop, search.best)
+    borders = deadline_borders(search.graph, search.evaluator, search.best)
     _, best, longest = walked(
         search, graph, borders, lambda p: start_from(graph, p, search.best), 50
     )
     assert longest <= int(search.best.end.max())
     if longest < search.best.end.max():
-        assert search.cost_of(best).value <= before.value
+        assert search.cost_of(best).tardiness <= before.tardiness
 
 
 def test_the_makespan_search_takes_over_when_nothing_is_late():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from fjsp_parallel import Job, Problem
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.kernels import cache
-from fjsp_parallel.kernels.timing import earliest_end, shortest_tail
+from fjsp_parallel.scheduling.disjunctive.timing import earliest_end, shortest_tail
 from tests.helpers import DATA
 
 WINDOWS = st.lists(

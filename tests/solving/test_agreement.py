@@ -45,10 +45,10 @@ def test_on_the_papers_problem_mip_and_the_oracle_agree_too(problem):
     assert found.bound <= found.cost == optimum.cost
     assert mip.bound <= optimum.cost <= mip.cost
     assert mip.proven or mip.shop.horizon > 10**5
-    assert mip.cost.value - mip.bound.value <= mip.shop.horizon / 10**4
+    assert mip.cost.makespan - mip.bound.makespan <= mip.shop.horizon / 10**4
     time = optimum.shop.scale.time
-    assert can_finish_by(problem, time(optimum.cost.value)).answer == "yes"
-    assert can_finish_by(problem, time(optimum.cost.value - 1)).answer != "yes"
+    assert can_finish_by(problem, time(optimum.cost.makespan)).answer == "yes"
+    assert can_finish_by(problem, time(optimum.cost.makespan - 1)).answer != "yes"
 
 
 @given(any_times(always=["due", "setups"], max_tasks=5), OBJECTIVES)

@@ -51,7 +51,7 @@ def test_cpsat_unaided_equals_brute_force_and_no_bound_is_above_it(rules, object
     assert relaxed.bound <= search.cost.makespan
     if shared.staffing and objective == "tardiness":
         for until in (500, 5000):
-            assert backlog_bound(shared, shared.staffing, paths, until) <= search.cost.value
+            assert backlog_bound(shared, shared.staffing, paths, until) <= search.cost.tardiness
     if objective == "makespan":
         assert [can_finish_by(problem, best[0] - less).answer for less in (0, 1)] == ["yes", "no"]
 

@@ -9,19 +9,16 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from fjsp_parallel.bounds.relaxation import Floats
-from fjsp_parallel.bounds.time_prices.values import new_charges
 from fjsp_parallel.graph.tasks import (
     NEVER,
-    DueDates,
     Solution,
     TaskGraph,
-    indices,
     ints,
     mean_duration,
 )
 from fjsp_parallel.heuristics.annealers.energy import Best, Energy
-from fjsp_parallel.heuristics.pins import steering_dates
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.scheduling.objective import NO_DATES, by_task
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -34,7 +31,6 @@ _QUENCH = 0.88
 # From this share on a chain's best is its own, and no longer the solution that it started from.
 _FORGETTING = 0.6
 _CULLS = 10
-NO_DATES = DueDates(indices([]), ints([]), ints([]))
 
 
 class Recipe(NamedTuple):
@@ -64,7 +60,7 @@ Chain = TypeVar("Chain", bound=Walking)
 
 def last_arguments(graph: TaskGraph) -> tuple[Any, ...]:
     """Like those that follow the chain's in a call of the kernel."""
-    return Energy(new_charges(graph, NO_DATES), 0, 0.0, 0.0, np.zeros(0)), 0.0, 0, ints([0])
+    return Energy(by_task(NO_DATES, graph.task_count), 0, 0.0, 0.0, np.zeros(0)), 0.0, 0, ints([0])
 
 
 class Cooling(ABC, Generic[Chain]):
@@ -79,9 +75,8 @@ class Cooling(ABC, Generic[Chain]):
         kernel, arguments = call
         self.walk = load_kernel(search, kernel, *arguments)
         self.effort = _INTERPRETED_EFFORT if self.walk is kernel.interpreted else _EFFORT
-        dates = steering_dates(shop) if search.for_tardiness else NO_DATES
-        self.charges, self.unit = new_charges(shop.graph, dates), mean_duration(shop.graph)
-        self.weight = float(shop.due_dates.weight.mean()) if len(shop.due_dates.task) else 1.0
+        self.dates = by_task(search.evaluator.penalised_dates, shop.graph.task_count)
+        self.unit, self.weight = mean_duration(shop.graph), search.evaluator.mean_weight
 
     @abstractmethod
     def new_chains(self, start: Solution, recipe: Recipe, count: int) -> list[Chain]: ...
@@ -92,13 +87,15 @@ class Cooling(ABC, Generic[Chain]):
     @abstractmethod
     def best_of(self, chain: Chain) -> Solution: ...
 
-    def for_tardiness(self, pool: Executor, recipe: Recipe, plenty: float) -> Iterator[None]:
+    def until_only_the_tie_is_open(
+        self, pool: Executor, recipe: Recipe, plenty: float
+    ) -> Iterator[None]:
         """For the rest of the run, or until only the tie is open. Small shops cool many times."""
         search = self.search
         for left in range(self.affordable(plenty), 0, -1):
             for _ in self.cool(pool, Phase(search, 1 / left), recipe, search.best):
                 yield
-                if search.is_value_proven or not search.running:
+                if not (search.lessens_tardiness and search.running):
                     return
 
     def affordable(self, plenty: float) -> int:
@@ -137,7 +134,7 @@ class Cooling(ABC, Generic[Chain]):
         search, rate = self.search, recipe.tardiness_rate / self.weight
         aim = int(min(search.cost.makespan, search.shop.horizon) - recipe.ambition * self.unit)
         load_rate = recipe.load_rate * self.price**recipe.price_power
-        return Energy(self.charges, aim, rate, recipe.excess_rate, load_rate)
+        return Energy(self.dates, aim, rate, recipe.excess_rate, load_rate)
 
     def _round(
         self, pool: Executor, chains: list[Chain], energy: Energy, temperature: float, effort: int

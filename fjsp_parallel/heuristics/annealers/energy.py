@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.bounds.relaxation import Floats
-from fjsp_parallel.bounds.time_prices.values import Charges
 from fjsp_parallel.graph.tasks import NEVER, Batches, Ints
-from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.scheduling.objective import DatesByTask
 
 
 class Energy(NamedTuple):
@@ -16,7 +15,7 @@ class Energy(NamedTuple):
     Unlike the makespan, the time past an aim shows every step towards a shorter plan.
     """
 
-    charges: Charges
+    dates: DatesByTask
     aim: int
     tardiness_rate: float
     excess_rate: float
@@ -34,11 +33,3 @@ class Best(NamedTuple):
 def new_best(task_count: int) -> Best:
     option, end, label, duration = np.zeros((4, task_count), np.int64)
     return Best(option, end, Batches(label, duration), np.full(2, NEVER), np.full(2, NEVER))
-
-
-@inline
-def tardiness_of(charges: Charges, task: int, end: int) -> int:
-    total = 0
-    for job in range(charges.bounds[task], charges.bounds[task + 1]):
-        total += charges.weight[job] * max(0, end - charges.due[job])
-    return total

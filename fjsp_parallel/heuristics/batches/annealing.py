@@ -3,7 +3,7 @@
 from math import log
 
 from fjsp_parallel.graph.tasks import Ints, TaskGraph
-from fjsp_parallel.heuristics.annealers.energy import Best, Energy, tardiness_of
+from fjsp_parallel.heuristics.annealers.energy import Best, Energy
 from fjsp_parallel.heuristics.batches.agenda import Agenda, clear, cover
 from fjsp_parallel.heuristics.batches.edits import RUNS, close_emptied, keep, refill, take_back
 from fjsp_parallel.heuristics.batches.moves import Mover, try_move
@@ -14,8 +14,9 @@ from fjsp_parallel.heuristics.batches.retiming import (
 )
 from fjsp_parallel.heuristics.batches.runs import BatchShop, Plan, last_marker, load_of, run_count
 from fjsp_parallel.heuristics.batches.trail import Trail, next_task
-from fjsp_parallel.kernels.chance import random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.random import random_share
+from fjsp_parallel.scheduling.objective import tardiness_of
 
 # In a large shop nearly every gain is a new best, and copying each would cost more than the moves.
 _TASKS_PER_STEP_BETWEEN_COPIES = 100
@@ -39,9 +40,9 @@ def anneal_batches(
     _keep_if_best(shop.graph, plan, best, tardiness)
     while effort > 0 and not halt[0]:
         added = REFUSED
-        task = next_task(shop, plan, trail, energy, mover.chance)
+        task = next_task(shop, plan, trail, energy, mover.rng)
         if try_move(mover, task) and close_emptied(shop, plan, journal):
-            allowance = -temperature * log(random_share(mover.chance))
+            allowance = -temperature * log(random_share(mover.rng))
             added = retime(shop, plan, journal, agenda, energy, allowance)
             timed += 1
         effort, pause = effort - 2 - journal.length[RUNS], pause - 1
@@ -66,7 +67,7 @@ def _lay_out(shop: BatchShop, plan: Plan, energy: Energy) -> int:
     tardiness = 0
     for task in range(shop.graph.task_count):
         run = plan.runs[plan.members[task].run]
-        tardiness += tardiness_of(energy.charges, task, run.end)
+        tardiness += tardiness_of(energy.dates, task, run.end)
         if run.first == task:
             run.ready, run.load = ready_time(shop, plan, run), load_of(shop, plan, run)
     return tardiness

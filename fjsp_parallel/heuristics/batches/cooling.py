@@ -17,8 +17,8 @@ from fjsp_parallel.heuristics.batches.edits import new_journal
 from fjsp_parallel.heuristics.batches.moves import Mover
 from fjsp_parallel.heuristics.batches.runs import Plan, batch_shop, empty_plan, plan_of, run_count
 from fjsp_parallel.heuristics.batches.trail import Trail, new_trail
-from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 
@@ -37,11 +37,11 @@ class Chain(NamedTuple):
     best: Best
 
 
-def new_chain(shop: ShopGraph, plan: Plan, critical_share: float, chance: Ints) -> Chain:
+def new_chain(shop: ShopGraph, plan: Plan, critical_share: float, rng: Ints) -> Chain:
     own, graph = Plan(*map(np.copy, plan)), shop.graph
     found = np.zeros(len(graph.option_machine), np.uint32)
     return Chain(
-        Mover(batch_shop(shop), own, new_journal(own), found, chance),
+        Mover(batch_shop(shop), own, new_journal(own), found, rng),
         new_trail(graph, critical_share),
         new_agenda(run_count(graph)),
         new_best(graph.task_count),
@@ -58,7 +58,7 @@ class BatchCooling(Cooling[Chain]):
         super().__init__(search, price, batch_call(search.shop))
 
     def lessen_tardiness(self, pool: Executor) -> Iterator[None]:
-        return self.for_tardiness(pool, _FOR_TARDINESS, _PLENTY_PER_COOLING)
+        return self.until_only_the_tie_is_open(pool, _FOR_TARDINESS, _PLENTY_PER_COOLING)
 
     def for_makespan(self, pool: Executor, phase: Phase, turn: int) -> Iterator[None]:
         is_bold = turn == 1 or turn % _TURNS_PER_BOLD_ONE == 0
@@ -69,9 +69,7 @@ class BatchCooling(Cooling[Chain]):
     def new_chains(self, start: Solution, recipe: Recipe, count: int) -> list[Chain]:
         shop, random = self.search.shop, self.search.random
         plan = plan_of(shop, start)
-        return [
-            new_chain(shop, plan, recipe.critical_share, new_chance(random)) for _ in range(count)
-        ]
+        return [new_chain(shop, plan, recipe.critical_share, new_rng(random)) for _ in range(count)]
 
     def go_on_from(self, chain: Chain, other: Chain) -> None:
         for own, its in zip(chain.mover.plan, other.mover.plan, strict=True):

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import Indices, Ints
-from fjsp_parallel.heuristics.annealers.records import Record
 from fjsp_parallel.heuristics.batches.runs import (
     BatchShop,
     Plan,
@@ -13,8 +12,9 @@ from fjsp_parallel.heuristics.batches.runs import (
     run_count,
     spare_marker,
 )
-from fjsp_parallel.kernels.batches import fill_of, fits, with_member
 from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.records import Record
+from fjsp_parallel.scheduling.disjunctive.batches import fill_of, fits, with_member
 
 # The entries of `Journal.length`.
 RUNS, TASKS = range(2)

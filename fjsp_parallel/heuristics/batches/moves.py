@@ -25,14 +25,14 @@ from fjsp_parallel.heuristics.batches.runs import (
     last_marker,
     rough_start,
 )
-from fjsp_parallel.kernels.batches import may_share
-from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.random import random_below, random_share
+from fjsp_parallel.scheduling.disjunctive.batches import may_share
 
 _NO_RUN = -1
 # How many runs on either side are looked at for a batch to join.
 _REACH = 12
-# The chances that a move takes the task's whole run, keeps its machine, and goes to any time.
+# The probabilities that a move takes the task's whole run, keeps its machine, and goes to any time.
 _WHOLE_RUN, _SAME_MACHINE, _ANY_TIME = 0.2, 0.4, 0.5
 # ... that it aims at a batch, and if not, that it is a swap.
 _JOIN, _SWAP = 0.5, 0.15
@@ -49,22 +49,22 @@ class Mover(NamedTuple):
     plan: Plan
     journal: Journal
     found: Indices  # per option, for `first_ending_after`
-    chance: Ints
+    rng: Ints
 
 
 @inline
 def try_move(mover: Mover, task: int) -> bool:
     """False if it came to nothing, though the journal may then hold changes."""
-    shop, plan, chance = mover.shop, mover.plan, mover.chance
+    shop, plan, rng = mover.shop, mover.plan, mover.rng
     source, count = plan.members[task].run, 1
-    if random_share(chance) < _WHOLE_RUN:
+    if random_share(rng) < _WHOLE_RUN:
         task, count = plan.runs[source].first, plan.runs[source].count
     option, room = _random_option(mover, task), room_of(shop, plan, task, count)
     time = _random_time(mover, source, option, room)
     target = first_ending_after(shop.graph, plan, mover.found, option, time)
-    if shop.batching.group[option] != ALONE and random_share(chance) < _JOIN:
+    if shop.batching.group[option] != ALONE and random_share(rng) < _JOIN:
         return _join(mover, task, count, _batch_near(mover, target, source, option, room))
-    if random_share(chance) < _SWAP:
+    if random_share(rng) < _SWAP:
         return (
             target != source and can_join(plan, room, target) and _swap(mover, task, count, target)
         )
@@ -73,16 +73,16 @@ def try_move(mover: Mover, task: int) -> bool:
 
 @inline
 def _random_option(mover: Mover, task: int) -> int:
-    if random_share(mover.chance) < _SAME_MACHINE:
+    if random_share(mover.rng) < _SAME_MACHINE:
         return int(mover.plan.members[task].option)
     first, last = mover.shop.graph.option_bounds[task], mover.shop.graph.option_bounds[task + 1]
-    return int(first) + random_below(mover.chance, last - first)
+    return int(first) + random_below(mover.rng, last - first)
 
 
 @inline
 def _random_time(mover: Mover, source: int, option: int, room: Room) -> int:
     """Mostly near the present one."""
-    graph, runs, chance = mover.shop.graph, mover.plan.runs, mover.chance
+    graph, runs, rng = mover.shop.graph, mover.plan.runs, mover.rng
     run, duration = runs[source], graph.option_duration[option] + 1
     closes = room.closes
     if closes == NEVER:
@@ -90,10 +90,10 @@ def _random_time(mover: Mover, source: int, option: int, room: Room) -> int:
             run.end, runs[runs[last_marker(graph, graph.option_machine[option])].previous].end
         )
     first, last = room.opens - duration, closes + duration
-    if random_share(chance) >= _ANY_TIME:
-        reach = int(duration * (1 - _SPREAD * log(random_share(chance))))
+    if random_share(rng) >= _ANY_TIME:
+        reach = int(duration * (1 - _SPREAD * log(random_share(rng))))
         first, last = max(first, rough_start(run) - reach), min(last, run.end + reach)
-    return int(first + int(random_share(chance) * (last - first)))
+    return int(first + int(random_share(rng) * (last - first)))
 
 
 @inline
@@ -120,7 +120,7 @@ def _insert(mover: Mover, task: int, count: int, option: int, target: int, room:
     """As a run of their own, just before or after the target."""
     plan, source = mover.plan, mover.plan.members[task].run
     left = plan.runs[target].previous
-    if plan.runs[target].count and random_below(mover.chance, 2):
+    if plan.runs[target].count and random_below(mover.rng, 2):
         left = target
     right = plan.runs[left].next
     if count == plan.runs[source].count and (left == source or right == source):
@@ -167,7 +167,7 @@ def _join(mover: Mover, task: int, count: int, target: int) -> bool:
     """If the batch is full, one of its members takes the task's place."""
     if target == _NO_RUN:
         return False
-    if random_share(mover.chance) >= _EJECT and _fill_up(mover, task, count, target):
+    if random_share(mover.rng) >= _EJECT and _fill_up(mover, task, count, target):
         return True
     return _swap(mover, task, 1, target)
 
@@ -175,7 +175,7 @@ def _join(mover: Mover, task: int, count: int, target: int) -> bool:
 @inline
 def _random_member(mover: Mover, run: int) -> int:
     task = mover.plan.runs[run].first
-    for _ in range(random_below(mover.chance, mover.plan.runs[run].count)):
+    for _ in range(random_below(mover.rng, mover.plan.runs[run].count)):
         task = mover.plan.members[task].next
     return int(task)
 
@@ -194,7 +194,7 @@ def _swap(mover: Mover, task: int, count: int, target: int) -> bool:
             and _move_behind(mover, first, others, source)
         )
     other = _random_member(mover, target)
-    if random_share(mover.chance) < _ROUTES:
+    if random_share(mover.rng) < _ROUTES:
         return _trade_routes(mover, task, other)
     return can_join(plan, room_of(shop, plan, other, 1), source) and _trade(mover, task, other)
 
@@ -225,7 +225,7 @@ def _put_at(mover: Mover, task: int, option: int, run: int) -> None:
 def _trade_routes(mover: Mover, task: int, other: int) -> bool:
     """So do the tasks after them, and maybe those before, as far as the routes are alike."""
     graph, plan = mover.shop.graph, mover.plan
-    for _ in range(MOST_OPENED // 4 * (random_share(mover.chance) < _WHOLE_ROUTES)):
+    for _ in range(MOST_OPENED // 4 * (random_share(mover.rng) < _WHOLE_ROUTES)):
         mine, its = graph.predecessor_bounds[task], graph.predecessor_bounds[other]
         if mine == graph.predecessor_bounds[task + 1] or its == graph.predecessor_bounds[other + 1]:
             break

@@ -41,7 +41,7 @@ def rehearse(search: Search, paths: Paths, pool: Executor, phase: Phase) -> Iter
     shop = replace(shop, graph=grown(shop.graph, growth, search.graph))
     with side_search(search, shop, phase) as side:
         own_paths = longest_paths(shop)
-        first = side.offer(first_schedule(shop, own_paths, for_tardiness=True))
+        first = side.offer(first_schedule(shop, own_paths, side.evaluator.dates))
         yield from price_and_build(side, own_paths, pool, Pricing(search, paths))
         if side.cost == first:
             yield from Cooling(side).order_jobs(pool, Phase(side, _JOB_ORDER_SHARE))

@@ -1,8 +1,7 @@
 """Carries a move's effect through the plan, as far as times change, and judges it on the way."""
 
 from fjsp_parallel.graph.tasks import NEVER
-from fjsp_parallel.heuristics.annealers.energy import Energy, tardiness_of
-from fjsp_parallel.heuristics.annealers.records import Record
+from fjsp_parallel.heuristics.annealers.energy import Energy
 from fjsp_parallel.heuristics.batches.agenda import ABSENT, Agenda, is_empty, put, take
 from fjsp_parallel.heuristics.batches.edits import RUNS, TASKS, Journal, changing_run
 from fjsp_parallel.heuristics.batches.runs import (
@@ -13,9 +12,11 @@ from fjsp_parallel.heuristics.batches.runs import (
     load_of,
     run_count,
 )
-from fjsp_parallel.kernels.batches import batch_end
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import after_setup, wait_after
+from fjsp_parallel.kernels.records import Record
+from fjsp_parallel.scheduling.disjunctive.batches import batch_end
+from fjsp_parallel.scheduling.disjunctive.timing import after_setup, wait_after
+from fjsp_parallel.scheduling.objective import tardiness_of
 
 REFUSED = NEVER
 # Runs that wait for each other never settle, so a move that keeps coming back is refused.
@@ -93,7 +94,7 @@ def _list_changed_runs(
 def _charged(
     shop: BatchShop, energy: Energy, task: int, old: int, new: int, late: int, excess: int
 ) -> tuple[int, int]:
-    late += tardiness_of(energy.charges, task, new) - tardiness_of(energy.charges, task, old)
+    late += tardiness_of(energy.dates, task, new) - tardiness_of(energy.dates, task, old)
     if shop.graph.successor_bounds[task] == shop.graph.successor_bounds[task + 1]:
         excess += max(new, energy.aim) - max(old, energy.aim)
     return late, excess

@@ -9,11 +9,11 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, BatchRules, Rules, Solution, TaskGraph
-from fjsp_parallel.heuristics.annealers.records import Record, Records, record_type
 from fjsp_parallel.heuristics.run_table import RunTable, runs_in_order
-from fjsp_parallel.kernels.batches import Fill
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import (
+from fjsp_parallel.kernels.records import Record, Records, record_type
+from fjsp_parallel.scheduling.disjunctive.batches import Fill
+from fjsp_parallel.scheduling.disjunctive.timing import (
     opening_option,
     opening_time,
     release_time,

@@ -28,27 +28,29 @@ _LEAST_TURNS, _PLENTY_PER_TURN = 3, 6000
 _WALKING = 0.5  # the share of a turn for tabu walks
 
 
-def batch_calls(shop: ShopGraph, paths: Paths, for_tardiness: bool) -> list[Call]:
-    others = rehearsal_calls(shop, paths) if for_tardiness else []
+def batch_calls(shop: ShopGraph, paths: Paths, has_dates: bool) -> list[Call]:
+    others = rehearsal_calls(shop, paths) if has_dates else []
     return [batch_call(shop), walk_call(shop.graph), *others]
 
 
 class BatchStages:
     def __init__(self, search: Search, paths: Paths, relaxation: Relaxation) -> None:
         self.search, self.paths = search, paths
-        compile_missing(search, calls := batch_calls(search.shop, paths, search.for_tardiness))
-        self.can_rehearse = is_compiled(calls) and len(search.shop.due_dates.task) > 0
+        compile_missing(
+            search, calls := batch_calls(search.shop, paths, search.evaluator.has_dates)
+        )
+        self.can_rehearse = is_compiled(calls)
         self.can_walk = is_compiled([walk_call(search.graph)])  # or it would take all the time
         self.is_large = search.graph.task_count > MOST_TASKS_TO_WALK_WHOLE
         self.cooling = BatchCooling(search, relaxation.price)
 
     def generations(self, pool: Executor) -> Iterator[None]:
         search = self.search
-        if search.for_tardiness and not search.is_value_proven:
+        if search.lessens_tardiness:
             if self.can_rehearse:
                 yield from rehearse(search, self.paths, pool, self._rehearsal_phase())
             yield from self.cooling.lessen_tardiness(pool)
-        if search.is_value_proven or not search.for_tardiness:
+        if not search.lessens_tardiness:
             yield from self._shorten(pool)
 
     def _rehearsal_phase(self) -> Phase:
@@ -78,7 +80,7 @@ class BatchStages:
         with side_search(search, fixed.shop, phase) as side:
             offered = side.offer(in_order(fixed.shop, *fixed.order_and_options(solution)))
             relaxation = balanced(side, side.shop, prove_cheap_bounds(side))
-            side.prove(search.bound.value, max(relaxation.bound, search.bound.makespan))
+            side.prove(search.bound.tardiness, max(relaxation.bound, search.bound.makespan))
             engine = Windows if self.is_large else Memetic
             for _ in engine(side, relaxation, Phase(side)).generations(pool):
                 if side.cost < min(offered, search.cost) and not self.is_large:

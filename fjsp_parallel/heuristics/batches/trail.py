@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import Indices, Ints, TaskGraph, indices, ints
-from fjsp_parallel.heuristics.annealers.energy import Energy, tardiness_of
+from fjsp_parallel.heuristics.annealers.energy import Energy
 from fjsp_parallel.heuristics.batches.runs import BatchShop, Plan
-from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import wait_after
+from fjsp_parallel.kernels.random import random_below, random_share
+from fjsp_parallel.scheduling.disjunctive.timing import wait_after
+from fjsp_parallel.scheduling.objective import tardiness_of
 
 _LOST = -1
 # Of finding a last task that costs something, from which the next path starts.
@@ -28,14 +29,14 @@ def new_trail(graph: TaskGraph, share: float) -> Trail:
 
 
 @inline
-def next_task(shop: BatchShop, plan: Plan, trail: Trail, energy: Energy, chance: Ints) -> int:
-    if random_share(chance) >= trail.share:
-        return random_below(chance, shop.graph.task_count)
+def next_task(shop: BatchShop, plan: Plan, trail: Trail, energy: Energy, rng: Ints) -> int:
+    if random_share(rng) >= trail.share:
+        return random_below(rng, shop.graph.task_count)
     task = _LOST if trail.at[0] == _LOST else _held_up_by(shop, plan, trail.at[0])
     for _ in range(_TRIES if task == _LOST else 0):
-        task = trail.last_tasks[random_below(chance, len(trail.last_tasks))]
+        task = trail.last_tasks[random_below(rng, len(trail.last_tasks))]
         end = plan.runs[plan.members[task].run].end
-        if end > energy.aim or tardiness_of(energy.charges, task, end):
+        if end > energy.aim or tardiness_of(energy.dates, task, end):
             break
     trail.at[0] = task
     return task

@@ -10,7 +10,12 @@ from fjsp_parallel.bounds.time_prices.values import predecessor_count
 from fjsp_parallel.graph.tasks import NEVER, Indices, Ints, TaskGraph, ints
 from fjsp_parallel.heuristics.beam.guides import Guide, charge_at, value_at
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import opening_option, opening_time, release_time, setup_time
+from fjsp_parallel.scheduling.disjunctive.timing import (
+    opening_option,
+    opening_time,
+    release_time,
+    setup_time,
+)
 
 
 class Drafts(NamedTuple):

@@ -31,7 +31,7 @@ from fjsp_parallel.heuristics.beam.shortlist import (
     reset,
 )
 from fjsp_parallel.kernels.compiler import Kernel, inline
-from fjsp_parallel.kernels.timing import after_setup, earliest_end, start_for
+from fjsp_parallel.scheduling.disjunctive.timing import after_setup, earliest_end, start_for
 
 # The entries of `Beam.state`.
 LEVEL, SIZE = range(2)

@@ -4,7 +4,7 @@ from math import log
 from typing import NamedTuple
 
 from fjsp_parallel.graph.tasks import Attendance, Ints
-from fjsp_parallel.heuristics.annealers.energy import Best, Energy, tardiness_of
+from fjsp_parallel.heuristics.annealers.energy import Best, Energy
 from fjsp_parallel.heuristics.calm.habits import count_rearranged, mark_kept
 from fjsp_parallel.heuristics.calm.keys import Shifter, sort_by_key
 from fjsp_parallel.heuristics.calm.moves import by_chance, reroute, send_back, shift
@@ -12,12 +12,13 @@ from fjsp_parallel.heuristics.staff.floor import Floor, advance, copy_line, open
 from fjsp_parallel.heuristics.staff.lineup import sort_by_start
 from fjsp_parallel.heuristics.staff.slack import Slack, find_slack
 from fjsp_parallel.heuristics.warm_start import UNPLANNED
-from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.random import random_below, random_share
+from fjsp_parallel.scheduling.objective import tardiness_of
 
-# The chances that a move sends a task back, and that another takes a critical one, or its job.
+# The odds that a move sends a task back, and that another takes a critical one, or its job.
 _SEND_BACK, _CRITICAL, _REROUTE = 0.3, 0.6, 0.3
-# The chance that one more goes back. Tasks are numbered job by job, so near numbers go together.
+# The odds that one more goes back. Tasks are numbered job by job, so near numbers go together.
 _ONE_MORE, _JOB_REACH = 0.7, 8
 # Within the limit a better value still counts this much, which makes room for more.
 _SPARE_RATE = 0.5
@@ -53,7 +54,7 @@ def anneal_calmly(
     halt: Ints,
 ) -> None:
     """The costs in `best` are a count and a value, and only a line within the limit is best."""
-    lineup, chance = shifter.lineup, shifter.chance
+    lineup, rng = shifter.lineup, shifter.rng
     _timed(shifter, floor, terms)
     count, value, makespan = _adopt(shifter, floor, slack, picks, terms)
     for _ in range(moves + 1):
@@ -67,9 +68,7 @@ def anneal_calmly(
         new_value, new_makespan = _timed(shifter, floor, terms)
         new_count = count_rearranged(lineup, shifter.habits)
         rise = new_count - count + _charge(terms, new_value) - _charge(terms, value)
-        is_allowed = new_makespan < terms.overrun and rise <= -temperature * log(
-            random_share(chance)
-        )
+        is_allowed = new_makespan < terms.overrun and rise <= -temperature * log(random_share(rng))
         if is_allowed and _differs(shifter):
             count, value, makespan = _adopt(shifter, floor, slack, picks, terms)
         else:
@@ -83,13 +82,13 @@ def _charge(terms: Terms, value: int) -> float:
 
 @inline
 def _move(shifter: Shifter, picks: Picks, makespan: int) -> None:
-    rearranged, critical, chance = picks.counts[0], picks.counts[1], shifter.chance
+    rearranged, critical, rng = picks.counts[0], picks.counts[1], shifter.rng
     if rearranged and by_chance(shifter, _SEND_BACK):
         _send_some_back(shifter, picks)
     else:
-        task = random_below(chance, len(shifter.key))
+        task = random_below(rng, len(shifter.key))
         if rearranged + critical and by_chance(shifter, _CRITICAL):
-            task = picks.task[random_below(chance, rearranged + critical)]
+            task = picks.task[random_below(rng, rearranged + critical)]
         if by_chance(shifter, _REROUTE):
             reroute(shifter, task, makespan)
         else:
@@ -100,7 +99,7 @@ def _move(shifter: Shifter, picks: Picks, makespan: int) -> None:
 @inline
 def _send_some_back(shifter: Shifter, picks: Picks) -> None:
     """Those that are next in time, or in a job, have often moved for each other's sake."""
-    first = random_below(shifter.chance, picks.counts[0])
+    first = random_below(shifter.rng, picks.counts[0])
     task, by_job = picks.task[first], by_chance(shifter, 0.5)
     for pick in range(first, picks.counts[0]):
         other = picks.task[pick]
@@ -118,7 +117,7 @@ def _timed(shifter: Shifter, floor: Floor, terms: Terms) -> tuple[int, int]:
     value = makespan = 0
     for task in range(len(lineup.end)):
         end = min(lineup.end[task], terms.overrun)
-        makespan, value = max(makespan, end), value + tardiness_of(energy.charges, task, end)
+        makespan, value = max(makespan, end), value + tardiness_of(energy.dates, task, end)
         if shop.graph.successor_bounds[task] == shop.graph.successor_bounds[task + 1]:
             value += max(0, end - energy.aim)
     return value, makespan

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.bounds.time_prices.values import new_charges
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     NEVER,
@@ -19,7 +18,6 @@ from fjsp_parallel.graph.tasks import (
     mean_duration,
     overrun_of,
 )
-from fjsp_parallel.heuristics.annealers.cooling import NO_DATES
 from fjsp_parallel.heuristics.annealers.energy import Best, Energy, new_best
 from fjsp_parallel.heuristics.calm.annealing import Picks, Terms, anneal_calmly
 from fjsp_parallel.heuristics.calm.habits import habits_of
@@ -28,8 +26,9 @@ from fjsp_parallel.heuristics.staff.floor import Floor, new_floor
 from fjsp_parallel.heuristics.staff.lineup import Lineup, empty_lineup, lineup_of, staff_shop
 from fjsp_parallel.heuristics.staff.slack import Slack, new_slack
 from fjsp_parallel.heuristics.warm_start import Planned
-from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.kernels.random import new_rng
+from fjsp_parallel.scheduling.objective import NO_DATES, by_task
 from fjsp_parallel.search.loading import (
     SMALL_TO_ANNEAL,
     compile_missing,
@@ -61,10 +60,10 @@ class Chain(NamedTuple):
     attendance: Attendance
 
 
-def _new_chain(shop: ShopGraph, planned: Planned, lineup: Lineup, chance: Ints) -> Chain:
+def _new_chain(shop: ShopGraph, planned: Planned, lineup: Lineup, rng: Ints) -> Chain:
     own, tasks = staff_shop(shop), shop.graph.task_count
     key, start, freed = np.zeros((3, tasks), np.int64)
-    shifter = Shifter(own, lineup, habits_of(shop.graph, planned), key, lineup.turns.copy(), chance)
+    shifter = Shifter(own, lineup, habits_of(shop.graph, planned), key, lineup.turns.copy(), rng)
     picks, attendance = Picks(np.zeros(2 * tasks, np.int64), ints([0, 0])), Attendance(start, freed)
     return Chain(shifter, new_floor(own), new_slack(own), picks, new_best(tasks), attendance)
 
@@ -72,7 +71,7 @@ def _new_chain(shop: ShopGraph, planned: Planned, lineup: Lineup, chance: Ints) 
 def calm_call(shop: ShopGraph) -> Call:
     nothing = np.zeros(shop.graph.task_count, np.int64)
     planned, lineup = Planned(nothing, nothing, [], {}), empty_lineup(len(nothing))
-    energy = Energy(new_charges(shop.graph, NO_DATES), 0, 0.0, 0.0, np.zeros(0))
+    energy = Energy(by_task(NO_DATES, shop.graph.task_count), 0, 0.0, 0.0, np.zeros(0))
     chain = _new_chain(shop, planned, lineup, ints([1]))
     return anneal_calmly, (*chain, Terms(energy, 0, 0.0, 0), 0.0, 0, ints([0]))
 
@@ -97,16 +96,15 @@ class Calming:
         self.moves = max(4, (_INTERPRETED_EFFORT if is_slow else _EFFORT) // tasks)
         per_pair = _INTERPRETED_MOVES_PER_PAIR if is_slow else _MOVES_PER_PAIR
         self.rounds = search.settings.generations or max(8, per_pair * tasks**2 // self.moves)
-        self.charges = new_charges(shop.graph, shop.due_dates if search.for_tardiness else NO_DATES)
-        weight = float(self.charges.weight.mean()) if len(self.charges.weight) else 1.0
-        self.first_rate = 1 / mean_duration(shop.graph) / weight
+        self.dates = by_task(search.evaluator.dates, tasks)
+        self.first_rate = 1 / mean_duration(shop.graph) / search.evaluator.mean_weight
 
     def solutions(self, starts: Sequence[Solution]) -> Iterator[Solution]:
         """After each round, the best of the chains that have a new one."""
         search, shop, watch = self.search, self.search.shop, self.search.watch
         walks = [
             _Walk(
-                _new_chain(shop, self.planned, lineup_of(shop, start), new_chance(search.random)),
+                _new_chain(shop, self.planned, lineup_of(shop, start), new_rng(search.random)),
                 self.first_rate,
             )
             for start in islice(cycle(starts), max(len(starts), search.settings.lanes))
@@ -126,13 +124,15 @@ class Calming:
 
     def _round(self, walk: _Walk, temperature: float) -> Solution | None:
         search, shop, limit, best = self.search, self.search.shop, self.limit(), walk.chain.best
-        if search.for_tardiness:
-            aim, excess_rate, limit = NEVER // 4, 0.0, limit - shop.past_tardiness
-        else:
-            aim, excess_rate, limit = limit, 1.0, 0
-        energy = Energy(self.charges, aim, 1.0, excess_rate, np.zeros(0))
+        allowed = search.evaluator.least_cost(limit)
+        aim, limit = (
+            allowed.makespan or NEVER // 4,
+            allowed.tardiness - search.evaluator.past.tardiness,
+        )
+        excess_rate = float(allowed.makespan > 0)
+        energy = Energy(self.dates, aim, 1.0, excess_rate, np.zeros(0))
         terms, before = Terms(energy, limit, walk.rate, overrun_of(shop.graph)), best.cost.tolist()
-        if best.cost[1] > limit or (not search.for_tardiness and best.end.max() > aim):
+        if best.cost[1] > limit or best.end.max() > aim:
             best.cost[:] = before = [NEVER, NEVER]
         self.walk(*walk.chain, terms, temperature, self.moves, search.halt)
         walk.strayed = walk.strayed + 1 if best.current_cost[1] > limit else 0

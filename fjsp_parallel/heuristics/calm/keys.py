@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import Ints
-from fjsp_parallel.heuristics.annealers.records import Records
 from fjsp_parallel.heuristics.calm.habits import Habits
 from fjsp_parallel.heuristics.staff.lineup import UNTIMED, Lineup, StaffShop
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import wait_after
+from fjsp_parallel.kernels.records import Records
+from fjsp_parallel.scheduling.disjunctive.timing import wait_after
 
 
 class Shifter(NamedTuple):
@@ -21,7 +21,7 @@ class Shifter(NamedTuple):
     habits: Habits
     key: Ints  # per task
     spare: Records  # the line before the move
-    chance: Ints
+    rng: Ints
 
 
 def put(shifter: Shifter, task: int, option: int, key: int, label: int, stretch: float) -> None:

@@ -7,45 +7,50 @@ from fjsp_parallel.heuristics.calm.habits import NO_TASK
 from fjsp_parallel.heuristics.calm.keys import Shifter, put
 from fjsp_parallel.heuristics.staff.lineup import UNTIMED, new_label
 from fjsp_parallel.heuristics.warm_start import UNPLANNED
-from fjsp_parallel.kernels.batches import may_share
-from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.staff import option_span
-from fjsp_parallel.kernels.timing import earliest_run, opening_time, release_time, wait_after
+from fjsp_parallel.kernels.random import random_below, random_share
+from fjsp_parallel.scheduling.disjunctive.batches import may_share
+from fjsp_parallel.scheduling.disjunctive.staff import option_span
+from fjsp_parallel.scheduling.disjunctive.timing import (
+    earliest_run,
+    opening_time,
+    release_time,
+    wait_after,
+)
 
-# The chances of another option, and that the task then keeps its time.
+# The odds of another option, and that the task then keeps its time.
 _NEW_OPTION, _STAY = 0.4, 0.4
-# The chances that it goes earlier, passes one more rival, and joins the last one's batch.
+# The odds that it goes earlier, passes one more rival, and joins the last one's batch.
 _EARLIER, _FURTHER, _JOIN = 0.6, 0.6, 0.4
-# The chance of a leap of any length.
+# The probability of a leap of any length.
 _LEAP = 0.2
 _SHORTEST_LEAP = 0.003  # of the makespan
 # Work takes up to this many times its duration to get through, with pauses and queues.
 _MOST_STRETCH = 3.0
-# The chances that a job is taken from one more step back, is given a time, and keeps an option.
+# The odds that a job is taken from one more step back, is given a time, and keeps an option.
 _BACK, _LATER, _OLD_OPTION = 0.75, 0.4, 0.7
 _MOST_SQUEEZE = 2.0
 
 
 @inline
 def by_chance(shifter: Shifter, share: float) -> bool:
-    return random_share(shifter.chance) < share
+    return random_share(shifter.rng) < share
 
 
 @inline
 def _stretch(shifter: Shifter) -> float:
-    return 1 + (_MOST_STRETCH - 1) * random_share(shifter.chance) ** 2
+    return 1 + (_MOST_STRETCH - 1) * random_share(shifter.rng) ** 2
 
 
 def shift(shifter: Shifter, task: int, makespan: int) -> None:
-    lineup, chance = shifter.lineup, shifter.chance
+    lineup, rng = shifter.lineup, shifter.rng
     turn, (first, stop) = lineup.turns[lineup.place[task]], option_span(shifter.shop.graph, task)
     option, key, label = turn.option, turn.start, new_label(lineup)
     if by_chance(shifter, _NEW_OPTION):
-        option = first + random_below(chance, stop - first)
+        option = first + random_below(rng, stop - first)
     direction = -1 if by_chance(shifter, _EARLIER) else 1
     if by_chance(shifter, _LEAP):
-        key += direction * int(makespan * _SHORTEST_LEAP ** random_share(chance))
+        key += direction * int(makespan * _SHORTEST_LEAP ** random_share(rng))
     elif option == turn.option or not by_chance(shifter, _STAY):
         rival = lineup.turns[_rival(shifter, lineup.place[task], option, direction)]
         key = rival.start + direction
@@ -87,7 +92,7 @@ def send_back(shifter: Shifter, task: int) -> None:
 
 def reroute(shifter: Shifter, task: int, makespan: int) -> None:
     """The task and the rest of its job drop into the gaps, from as soon as they can or later."""
-    shop, lineup, chance, graph = shifter.shop, shifter.lineup, shifter.chance, shifter.shop.graph
+    shop, lineup, rng, graph = shifter.shop, shifter.lineup, shifter.rng, shifter.shop.graph
     while graph.predecessor_bounds[task] < graph.predecessor_bounds[task + 1] and by_chance(
         shifter, _BACK
     ):
@@ -95,8 +100,8 @@ def reroute(shifter: Shifter, task: int, makespan: int) -> None:
     ready, previous = 0, NO_TASK
     if by_chance(shifter, _LATER):
         way = -1 if by_chance(shifter, 0.5) else 1
-        ready = shifter.key[task] + way * int(makespan * _SHORTEST_LEAP ** random_share(chance))
-    squeeze = _MOST_SQUEEZE * random_share(chance) ** 3
+        ready = shifter.key[task] + way * int(makespan * _SHORTEST_LEAP ** random_share(rng))
+    squeeze = _MOST_SQUEEZE * random_share(rng) ** 3
     while task != NO_TASK:
         ready = max(ready, _arrival(shifter, task, previous))
         first, stop = option_span(graph, task)

@@ -6,10 +6,10 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, NOBODY, Attendance, Ints, Rules, Staffing
-from fjsp_parallel.kernels.batches import Fill, batch_end
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.staff import Stint, crew_free, earliest_stint, take_person
-from fjsp_parallel.kernels.timing import start_for
+from fjsp_parallel.scheduling.disjunctive.batches import Fill, batch_end
+from fjsp_parallel.scheduling.disjunctive.staff import Stint, crew_free, earliest_stint, take_person
+from fjsp_parallel.scheduling.disjunctive.timing import start_for
 
 
 class People(NamedTuple):

@@ -29,10 +29,10 @@ from fjsp_parallel.heuristics.rpega.attending import (
     start_of,
 )
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch, rewind, take_gene
-from fjsp_parallel.kernels.batches import Fill, fill_of, fits, may_share, with_member
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.staff import Stint
-from fjsp_parallel.kernels.timing import (
+from fjsp_parallel.scheduling.disjunctive.batches import Fill, fill_of, fits, may_share, with_member
+from fjsp_parallel.scheduling.disjunctive.staff import Stint
+from fjsp_parallel.scheduling.disjunctive.timing import (
     after_setup,
     opening_option,
     opening_time,

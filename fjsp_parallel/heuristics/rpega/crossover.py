@@ -2,7 +2,7 @@
 
 from fjsp_parallel.graph.tasks import Indices, Ints
 from fjsp_parallel.heuristics.rpega.encoding import Jobs, copy_gene
-from fjsp_parallel.kernels.chance import random_below
+from fjsp_parallel.kernels.random import random_below
 
 
 def poxic(jobs: Jobs, first: Indices, second: Indices, child: Indices) -> None:
@@ -18,8 +18,8 @@ def poxic(jobs: Jobs, first: Indices, second: Indices, child: Indices) -> None:
             borrowed += 1
 
 
-def two_point_crossover(first: Indices, second: Indices, child: Indices, chance: Ints) -> None:
-    one, other = random_below(chance, len(child)), random_below(chance, len(child))
+def two_point_crossover(first: Indices, second: Indices, child: Indices, rng: Ints) -> None:
+    one, other = random_below(rng, len(child)), random_below(rng, len(child))
     for place in range(len(child)):
         child[place] = (
             second[place] if min(one, other) <= place <= max(one, other) else first[place]

@@ -2,7 +2,7 @@
 
 from fjsp_parallel.graph.tasks import TaskGraph
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch, rewind, take_gene
-from fjsp_parallel.kernels.timing import (
+from fjsp_parallel.scheduling.disjunctive.timing import (
     after_setup,
     earliest_end,
     opening_option,

@@ -50,7 +50,7 @@ class Scratch(NamedTuple):
     machine_free: Ints
     machine_option: Ints
     solution: Solution
-    chance: Ints
+    rng: Ints
 
 
 def encode_jobs(shop: ShopGraph) -> Jobs:
@@ -107,7 +107,7 @@ def gene_width(shop: ShopGraph) -> int:
     return max(2, *(len(task.members) for task in shop.tasks))
 
 
-def new_scratch(shop: ShopGraph, chance: Ints) -> Scratch:
+def new_scratch(shop: ShopGraph, rng: Ints) -> Scratch:
     def zeros(count: int) -> Ints:
         return np.zeros(count, np.int64)
 
@@ -121,7 +121,7 @@ def new_scratch(shop: ShopGraph, chance: Ints) -> Scratch:
         machine_free=zeros(machines),
         machine_option=zeros(machines),
         solution=Solution(zeros(tasks), zeros(tasks)),
-        chance=chance,
+        rng=rng,
     )
 
 

@@ -21,8 +21,8 @@ from fjsp_parallel.heuristics.rpega.population import (
     next_free_slot,
 )
 from fjsp_parallel.heuristics.rpega.selection import select, sort_by_fitness
-from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.random import random_below, random_share
 
 
 class Breeding(NamedTuple):
@@ -59,7 +59,7 @@ def evolve(
         count = _breed(shop, population, breeding, scratch, halt)
         if halt[0]:
             return
-        select(population, count, breeding.elites, scratch.chance)
+        select(population, count, breeding.elites, scratch.rng)
         breeding.temperature[0] *= breeding.cooling
 
 
@@ -76,19 +76,19 @@ def _breed(
         count += 1
         for by_crossover in (True, False):
             rate = breeding.crossover_rate[rank] if by_crossover else breeding.mutation_rate[rank]
-            if halt[0] or random_share(scratch.chance) >= rate:
+            if halt[0] or random_share(scratch.rng) >= rate:
                 continue
             slot = next_free_slot(population, slot)
             if by_crossover:
                 mate = members[
-                    (rank + 1 + random_below(scratch.chance, len(members) - 1)) % len(members)
+                    (rank + 1 + random_below(scratch.rng, len(members) - 1)) % len(members)
                 ]
                 _cross(shop, population, parent, mate, slot, scratch)
             else:
                 _mutate(shop, population, parent, slot, scratch)
             evaluate(shop, population, slot, scratch)
             if not breeding.annealing or _metropolis(
-                population, parent, slot, breeding.temperature[0], scratch.chance
+                population, parent, slot, breeding.temperature[0], scratch.rng
             ):
                 population.candidates[count] = slot
                 count += 1
@@ -101,7 +101,7 @@ def _cross(
 ) -> None:
     sequences, selections = population.sequences, population.selections
     poxic(shop.jobs, sequences[parent], sequences[mate], sequences[slot])
-    two_point_crossover(selections[parent], selections[mate], selections[slot], scratch.chance)
+    two_point_crossover(selections[parent], selections[mate], selections[slot], scratch.rng)
 
 
 @inline
@@ -110,16 +110,14 @@ def _mutate(
 ) -> None:
     copy_chromosome(chromosome_in(population, parent), chromosome_in(population, slot))
     eib(shop.jobs, population.sequences[slot], scratch)
-    single_point_mutation(shop.jobs, population.selections[slot], scratch.chance)
+    single_point_mutation(shop.jobs, population.selections[slot], scratch.rng)
 
 
 @inline
 def _metropolis(
-    population: Population, parent: int, child: int, temperature: float, chance: Ints
+    population: Population, parent: int, child: int, temperature: float, rng: Ints
 ) -> bool:
     """Genetic annealing admits a child worse than its parent ever more rarely."""
     worsening = float(population.value[child] - population.value[parent])
     heat = temperature * float(population.value[parent])
-    return worsening <= 0 or (
-        worsening < 40 * heat and random_share(chance) < exp(-worsening / heat)
-    )
+    return worsening <= 0 or (worsening < 40 * heat and random_share(rng) < exp(-worsening / heat))

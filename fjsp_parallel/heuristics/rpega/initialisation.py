@@ -1,8 +1,8 @@
 """The deep recursive initialisation of section 4.2, with a stack in place of the recursion."""
 
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch, copy_gene, rewind
-from fjsp_parallel.kernels.chance import random_below
 from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.random import random_below
 
 _ALL_THERE, _NOT_QUEUED = -1, -2
 
@@ -16,7 +16,7 @@ def initialise(jobs: Jobs, chromosome: Chromosome, scratch: Scratch) -> None:
             queued = _enqueue(scratch, queued, job)
     length = 0
     while queued > 0:
-        job = scratch.queue[random_below(scratch.chance, queued)]
+        job = scratch.queue[random_below(scratch.rng, queued)]
         scratch.stack[0] = jobs.tasks[scratch.cursor[job]]
         depth = 1
         while depth > 0:
@@ -33,7 +33,7 @@ def initialise(jobs: Jobs, chromosome: Chromosome, scratch: Scratch) -> None:
                 scratch.stack[depth] = missing
                 depth += 1
     for place in range(len(jobs.choices)):
-        chromosome.selection[place] = random_below(scratch.chance, jobs.choices[place])
+        chromosome.selection[place] = random_below(scratch.rng, jobs.choices[place])
 
 
 @inline

@@ -15,7 +15,7 @@ from fjsp_parallel.heuristics.rpega.batch_decoding import Batcher, decode_in_bat
 from fjsp_parallel.heuristics.rpega.decoding import decode
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import weighted_tardiness
+from fjsp_parallel.scheduling.objective import weighted_tardiness
 
 # Each member can have a child by crossover and one by mutation.
 SLOTS_PER_MEMBER = 3
@@ -24,12 +24,11 @@ MEMBERS, EVALUATIONS, BEST_VALUE, BEST_MAKESPAN = range(4)
 
 
 class EncodedShop(NamedTuple):
-    """What is to be solved. The objective is tardiness if `for_tardiness`, else the makespan."""
+    """What is to be solved. Without due dates, the value is the makespan."""
 
     graph: TaskGraph
     jobs: Jobs
     due_dates: DueDates
-    for_tardiness: bool
     batcher: Batcher | None  # for which Numba then compiles batches and staff away
 
 
@@ -85,7 +84,7 @@ def mark_members(population: Population) -> None:
 
 def evaluate(shop: EncodedShop, population: Population, slot: int, scratch: Scratch) -> None:
     value = makespan = _decoded(shop, shop.batcher, chromosome_in(population, slot), scratch)
-    if shop.for_tardiness:
+    if len(shop.due_dates.task):
         value = weighted_tardiness(shop.due_dates, scratch.solution.end)
     population.value[slot], population.makespan[slot] = value, makespan
     state = population.state

@@ -6,7 +6,6 @@ import numpy as np
 
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.tasks import NEVER
-from fjsp_parallel.heuristics.pins import steering_dates
 from fjsp_parallel.heuristics.rpega.batch_decoding import new_batcher
 from fjsp_parallel.heuristics.rpega.encoding import (
     Scratch,
@@ -24,7 +23,7 @@ from fjsp_parallel.heuristics.rpega.population import (
     Population,
     new_population,
 )
-from fjsp_parallel.kernels.chance import new_chance
+from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.settings import GeneticSettings
@@ -68,12 +67,10 @@ def genetic_arguments(
     if search.warm_start is not None:
         population.sequences[0], population.selections[0] = encode(shop, jobs, search.warm_start)
     return (
-        EncodedShop(
-            shop.graph, jobs, steering_dates(shop), search.for_tardiness, new_batcher(shop)
-        ),
+        EncodedShop(shop.graph, jobs, search.evaluator.penalised_dates, new_batcher(shop)),
         population,
         _breeding(settings, size, variant, given=int(search.warm_start is not None)),
-        new_scratch(shop, new_chance(search.random)),
+        new_scratch(shop, new_rng(search.random)),
     )
 
 

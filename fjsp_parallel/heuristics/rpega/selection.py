@@ -2,11 +2,11 @@
 
 from fjsp_parallel.graph.tasks import Ints
 from fjsp_parallel.heuristics.rpega.population import Population
-from fjsp_parallel.kernels.chance import random_share
 from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.random import random_share
 
 
-def select(population: Population, count: int, elites: int, chance: Ints) -> None:
+def select(population: Population, count: int, elites: int, rng: Ints) -> None:
     """Draws the members from the first `count` candidates."""
     candidates, members = population.candidates[:count], population.members
     sort_by_fitness(population, candidates)
@@ -15,7 +15,7 @@ def select(population: Population, count: int, elites: int, chance: Ints) -> Non
         total += fitness(population.value[candidates[place]])
         population.wheel[place] = total
     for place in range(len(members)):
-        chosen = place if place < elites else _spin(population, count, random_share(chance) * total)
+        chosen = place if place < elites else _spin(population, count, random_share(rng) * total)
         members[place] = candidates[chosen]
     sort_by_fitness(population, members)
 

@@ -18,7 +18,7 @@ from fjsp_parallel.graph.tasks import (
     running_order,
 )
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import (
+from fjsp_parallel.scheduling.disjunctive.timing import (
     after_setup,
     earliest_end,
     opening_option,

@@ -3,7 +3,7 @@
 from math import log
 
 from fjsp_parallel.graph.tasks import Attendance, Ints
-from fjsp_parallel.heuristics.annealers.energy import Best, Energy, tardiness_of
+from fjsp_parallel.heuristics.annealers.energy import Best, Energy
 from fjsp_parallel.heuristics.staff.floor import Floor, advance, copy_line, open_floor
 from fjsp_parallel.heuristics.staff.lineup import (
     CURSOR,
@@ -15,8 +15,9 @@ from fjsp_parallel.heuristics.staff.lineup import (
 from fjsp_parallel.heuristics.staff.moves import NO_MOVE, Mover, make_move
 from fjsp_parallel.heuristics.staff.slack import Slack, find_first_ready, find_slack
 from fjsp_parallel.heuristics.staff.trial import judge
-from fjsp_parallel.kernels.chance import random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.random import random_share
+from fjsp_parallel.scheduling.objective import tardiness_of
 
 _MOVES_PER_CRITICAL_RUN, _MOVES_PER_SLACK_RUN = 4, 0.1
 
@@ -56,13 +57,13 @@ def anneal_staff(
             moves = (
                 _MOVES_PER_CRITICAL_RUN
                 if is_critical
-                else int(random_share(mover.chance) < _MOVES_PER_SLACK_RUN)
+                else int(random_share(mover.rng) < _MOVES_PER_SLACK_RUN)
             )
             for _ in range(moves):
                 stop = make_move(mover, cursor)
                 if stop == NO_MOVE:
                     continue
-                allowance = -temperature * log(random_share(mover.chance))
+                allowance = -temperature * log(random_share(mover.rng))
                 rise, reached = judge(mover, trial_floor, slack, energy, cursor, stop, allowance)
                 _match(lineup, floor, trial_floor, cursor, reached)
                 if rise > allowance:
@@ -92,7 +93,7 @@ def _match(lineup: Lineup, floor: Floor, other: Floor, first: int, stop: int) ->
 def _keep_if_best(lineup: Lineup, energy: Energy, best: Best, attendance: Attendance) -> None:
     tardiness = makespan = 0
     for task in range(len(lineup.end)):
-        tardiness += tardiness_of(energy.charges, task, lineup.end[task])
+        tardiness += tardiness_of(energy.dates, task, lineup.end[task])
         makespan = max(makespan, lineup.end[task])
     best.current_cost[0], best.current_cost[1] = tardiness, makespan
     if (tardiness, makespan) >= (best.cost[0], best.cost[1]):

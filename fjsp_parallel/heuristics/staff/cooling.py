@@ -16,8 +16,8 @@ from fjsp_parallel.heuristics.staff.floor import Floor, new_floor
 from fjsp_parallel.heuristics.staff.lineup import Lineup, empty_lineup, lineup_of, staff_shop
 from fjsp_parallel.heuristics.staff.moves import Mover
 from fjsp_parallel.heuristics.staff.slack import Slack, new_slack
-from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 
@@ -36,11 +36,11 @@ class Chain(NamedTuple):
     attendance: Attendance
 
 
-def new_chain(shop: ShopGraph, lineup: Lineup, chance: Ints) -> Chain:
+def new_chain(shop: ShopGraph, lineup: Lineup, rng: Ints) -> Chain:
     own, count = staff_shop(shop), shop.graph.task_count
     carried, start, freed = np.zeros((3, count), np.int64)
     lineup = Lineup(*map(np.copy, lineup))
-    mover = Mover(own, lineup, new_floor(own), carried, lineup.turns.copy(), chance)
+    mover = Mover(own, lineup, new_floor(own), carried, lineup.turns.copy(), rng)
     return Chain(mover, new_floor(own), new_slack(own), new_best(count), Attendance(start, freed))
 
 
@@ -55,12 +55,12 @@ class StaffCooling(Cooling[Chain]):
 
     def generations(self, pool: Executor) -> Iterator[None]:
         search = self.search
-        if search.for_tardiness and not search.is_value_proven:
+        if search.lessens_tardiness:
             for _ in self._coolings(pool, _FOR_TARDINESS):
                 yield
-                if search.is_value_proven:
+                if not search.lessens_tardiness:
                     break
-        if search.is_value_proven or not search.for_tardiness:
+        if not search.lessens_tardiness:
             yield from self._coolings(pool, _FOR_MAKESPAN)
 
     def _coolings(self, pool: Executor, recipe: Recipe) -> Iterator[None]:
@@ -78,7 +78,7 @@ class StaffCooling(Cooling[Chain]):
     def new_chains(self, start: Solution, recipe: Recipe, count: int) -> list[Chain]:
         shop, random = self.search.shop, self.search.random
         lineup = lineup_of(shop, start)
-        return [new_chain(shop, lineup, new_chance(random)) for _ in range(count)]
+        return [new_chain(shop, lineup, new_rng(random)) for _ in range(count)]
 
     def go_on_from(self, chain: Chain, other: Chain) -> None:
         for own, its in zip(chain.mover.lineup, other.mover.lineup, strict=True):

@@ -7,10 +7,10 @@ import numpy as np
 from fjsp_parallel.graph.tasks import Attendance, Ints
 from fjsp_parallel.heuristics.annealers.energy import Best
 from fjsp_parallel.heuristics.staff.lineup import UNTIMED, Lineup, StaffShop, new_label
-from fjsp_parallel.kernels.batches import Fill, fill_of, fits, may_share, with_member
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.staff import Stint, crew_free, earliest_stint, take_person
-from fjsp_parallel.kernels.timing import (
+from fjsp_parallel.scheduling.disjunctive.batches import Fill, fill_of, fits, may_share, with_member
+from fjsp_parallel.scheduling.disjunctive.staff import Stint, crew_free, earliest_stint, take_person
+from fjsp_parallel.scheduling.disjunctive.timing import (
     after_setup,
     opening_option,
     opening_time,

@@ -6,7 +6,6 @@ What waits for a task, or what it waits for, goes along, so every move keeps the
 from typing import NamedTuple
 
 from fjsp_parallel.graph.tasks import ALONE, NOBODY, Indices, Ints
-from fjsp_parallel.heuristics.annealers.records import Records
 from fjsp_parallel.heuristics.staff.floor import Floor, arrival
 from fjsp_parallel.heuristics.staff.lineup import (
     UNTIMED,
@@ -16,19 +15,20 @@ from fjsp_parallel.heuristics.staff.lineup import (
     note,
     run_end,
 )
-from fjsp_parallel.kernels.batches import may_share
-from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.staff import crew_free, option_span
+from fjsp_parallel.kernels.random import random_below, random_share
+from fjsp_parallel.kernels.records import Records
+from fjsp_parallel.scheduling.disjunctive.batches import may_share
+from fjsp_parallel.scheduling.disjunctive.staff import crew_free, option_span
 
 NO_MOVE = _NO_OPTION = -1
 # A rival is sought this many places ahead at most.
 _REACH = 400
-# The chances that a move only changes an option, and that another kind of move does so too.
+# The odds that a move only changes an option, and that another kind of move does so too.
 _STAY, _NEW_OPTION = 0.25, 0.3
-# The chances that a move swaps, pulls and does not push, joins a batch, and takes a whole batch.
+# The odds that a move swaps, pulls and does not push, joins a batch, and takes a whole batch.
 _SWAP, _PULL, _JOIN, _WHOLE_RUN = 0.35, 0.5, 0.5, 0.3
-# The chances that the rival wants the crew and not the machine, and that a rival is passed over.
+# The odds that the rival wants the crew and not the machine, and that a rival is passed over.
 _BY_CREW, _FURTHER = 0.5, 0.25
 # At most this share of a task's options is drawn.
 _DRAWS = 0.3
@@ -40,12 +40,12 @@ class Mover(NamedTuple):
     floor: Floor  # at the cursor
     carried: Ints  # per task, a mark
     aside: Records
-    chance: Ints
+    rng: Ints
 
 
 @inline
 def _by_chance(mover: Mover, share: float) -> bool:
-    return random_share(mover.chance) < share
+    return random_share(mover.rng) < share
 
 
 @inline
@@ -53,7 +53,7 @@ def make_move(mover: Mover, cursor: int) -> int:
     """Returns the place after the last turn that it changed, or NO_MOVE."""
     lineup, turns = mover.lineup, mover.lineup.turns
     stop = run_end(lineup, cursor)
-    place = cursor + random_below(mover.chance, stop - cursor)
+    place = cursor + random_below(mover.rng, stop - cursor)
     task, option = turns[place].task, turns[place].option
     stays = _by_chance(mover, _STAY)
     if stays or _by_chance(mover, _NEW_OPTION):
@@ -93,8 +93,8 @@ def _promising_option(mover: Mover, task: int, own: int) -> int:
     first, stop = option_span(graph, task)
     count = stop - first
     ready, least, best = arrival(shop, mover.lineup, task), 0, own
-    for _ in range(1 + random_below(mover.chance, 1 + int(count * _DRAWS))):
-        option = first + (own - first + 1 + random_below(mover.chance, count - 1)) % count
+    for _ in range(1 + random_below(mover.rng, 1 + int(count * _DRAWS))):
+        option = first + (own - first + 1 + random_below(mover.rng, count - 1)) % count
         free = floor.machine_free[graph.option_machine[option]]
         start = max(ready, free, crew_free(shop.staffing, floor.person_free, option))
         if best == own or start + 2 * graph.option_duration[option] < least:

@@ -9,10 +9,10 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, NOBODY, Ints
 from fjsp_parallel.heuristics.annealers.energy import Energy
-from fjsp_parallel.heuristics.annealers.records import Record
 from fjsp_parallel.heuristics.staff.lineup import UNTIMED, Lineup, StaffShop
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import setup_time, start_for, wait_after
+from fjsp_parallel.kernels.records import Record
+from fjsp_parallel.scheduling.disjunctive.timing import setup_time, start_for, wait_after
 
 _NONE = -1
 _UNBOUNDED = NEVER // 4  # and yet safe to reckon with
@@ -86,6 +86,6 @@ def _deadline(shop: StaffShop, slack: Slack, energy: Energy, task: int, end: int
         latest = min(
             latest, slack.latest_start[graph.successors[arc]] - wait_after(shop.rules, task)
         )
-    for job in range(energy.charges.bounds[task], energy.charges.bounds[task + 1]):
-        latest = min(latest, max(end, energy.charges.due[job]))
+    for job in range(energy.dates.bounds[task], energy.dates.bounds[task + 1]):
+        latest = min(latest, max(end, energy.dates.due[job]))
     return latest

@@ -42,7 +42,7 @@ class StaffStages:
     def generations(self, pool: Executor) -> Iterator[None]:
         search, shop = self.search, self.search.shop
         is_large = shop.graph.task_count > SMALL_PROBLEM
-        orders_jobs = is_large and search.for_tardiness and not search.is_value_proven
+        orders_jobs = is_large and search.lessens_tardiness
         compile_missing(search, [staff_call(shop), *[reorder_call(shop)] * orders_jobs])
         if is_large and self._people_matter_little(plain := unstaffed(shop)):
             yield from self._without_people(plain, pool)
@@ -53,8 +53,8 @@ class StaffStages:
     def _people_matter_little(self, plain: ShopGraph) -> bool:
         search = self.search
         drafts = (
-            first_draft(plain, longest_paths(plain), search.for_tardiness),
-            first_draft(search.shop, self.paths, search.for_tardiness),
+            first_draft(plain, longest_paths(plain), search.evaluator.dates),
+            first_draft(search.shop, self.paths, search.evaluator.dates),
         )
         return bool(drafts[0].end.mean() >= _LITTLE * drafts[1].end.mean())
 
@@ -64,8 +64,8 @@ class StaffStages:
         share = min(_UNSTAFFED_SHARE, enough / max(enough, Phase(search).seconds))
         with side_search(search, plain, Phase(search, share)) as side:
             paths = prove_cheap_bounds(side)
-            side.offer(first_schedule(plain, paths, search.for_tardiness))
+            side.offer(first_schedule(plain, paths, search.evaluator.dates))
             yield from self.engine(side, paths, balance_and_dispatch(side, paths), pool)
-        search.prove(side.bound.value)
+        search.prove(side.bound.tardiness)
         for solution in followed(search, plain, side.best) if search.running else ():
             search.offer(solution)

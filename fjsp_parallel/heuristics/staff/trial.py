@@ -3,8 +3,7 @@
 from math import inf
 
 from fjsp_parallel.graph.tasks import NEVER, NOBODY
-from fjsp_parallel.heuristics.annealers.energy import Energy, tardiness_of
-from fjsp_parallel.heuristics.annealers.records import Record
+from fjsp_parallel.heuristics.annealers.energy import Energy
 from fjsp_parallel.heuristics.staff.floor import Floor, next_run, occupy, set_times
 from fjsp_parallel.heuristics.staff.lineup import (
     NOTED,
@@ -16,9 +15,11 @@ from fjsp_parallel.heuristics.staff.lineup import (
 from fjsp_parallel.heuristics.staff.moves import Mover
 from fjsp_parallel.heuristics.staff.slack import Slack
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.real_time import after_work
-from fjsp_parallel.kernels.staff import crew_free, option_span
-from fjsp_parallel.kernels.timing import wait_after
+from fjsp_parallel.kernels.records import Record
+from fjsp_parallel.scheduling.disjunctive.real_time import after_work
+from fjsp_parallel.scheduling.disjunctive.staff import crew_free, option_span
+from fjsp_parallel.scheduling.disjunctive.timing import wait_after
+from fjsp_parallel.scheduling.objective import tardiness_of
 
 # A task that ends sooner may make up for a loss elsewhere of this many times as much.
 _GAIN_REACH = 2
@@ -40,7 +41,7 @@ def judge(
     """
     shop, lineup, turns = mover.shop, mover.lineup, mover.lineup.turns
     rise, reach = _reassignments(shop, lineup, energy)
-    rate = max(energy.excess_rate, energy.tardiness_rate * (len(energy.charges.due) > 0))
+    rate = max(energy.excess_rate, energy.tardiness_rate * (len(energy.dates.due) > 0))
     place, gain, loss = first, 0, 0
     while place < stop or (place < len(turns) and slack.first_ready[place] <= reach):
         turn, unnoted = turns[place], stop
@@ -130,7 +131,7 @@ def _load(shop: StaffShop, energy: Energy, option: int) -> float:
 
 @inline
 def _charge(shop: StaffShop, energy: Energy, task: int, end: int) -> float:
-    charge = energy.tardiness_rate * tardiness_of(energy.charges, task, end)
+    charge = energy.tardiness_rate * tardiness_of(energy.dates, task, end)
     if shop.graph.successor_bounds[task] == shop.graph.successor_bounds[task + 1]:
         charge += energy.excess_rate * max(0, end - energy.aim)
     return charge

@@ -6,13 +6,17 @@ such a deadline is a tail: the time from the deadline to the aim.
 
 import numpy as np
 
-from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, indices
+from fjsp_parallel.graph.tasks import Solution, TaskGraph, indices
 from fjsp_parallel.heuristics.sequences.plan import Borders, open_borders
+from fjsp_parallel.scheduling.objective import CostEvaluator
 
 
-def deadline_borders(shop: ShopGraph, solution: Solution) -> Borders:
+def deadline_borders(
+    graph: TaskGraph, evaluator: CostEvaluator, solution: Solution
+) -> Borders | None:
     """A plan that is shorter than the solution even with these tails is no tardier than it."""
-    dates, borders, aim = shop.due_dates, open_borders(shop.graph), solution.end.max() - 1
-    np.maximum.at(borders.tail, dates.task, aim - np.maximum(dates.due, solution.end[dates.task]))
+    if not evaluator.has_dates:
+        return None
+    borders, aim = open_borders(graph), solution.end.max() - 1
+    np.maximum.at(borders.tail, evaluator.dates.task, aim - evaluator.deadlines(solution.end))
     return borders._replace(exits=indices(np.flatnonzero(borders.tail)))

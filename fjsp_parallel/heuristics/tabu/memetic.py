@@ -27,7 +27,7 @@ from fjsp_parallel.heuristics.tabu.population import (
 from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.heuristics.tabu.walker import new_workspace, walk_call
-from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import HaltedError, Search
@@ -73,7 +73,7 @@ class Memetic:
         shop, solution = self.search.shop, self.first
         if number and self.effort.recombine and self.search.running:
             duration = self.graph.option_duration[self.balanced]
-            urgency = urgencies(shop, ints(duration * random.uniform(0, 2, len(duration))), False)
+            urgency = urgencies(shop, ints(duration * random.uniform(0, 2, len(duration))))
             if number % 3 == 2:
                 solution = first_come(without_pins(shop), urgency)
             else:
@@ -101,7 +101,7 @@ class Memetic:
     def _improved(self, draft: Draft, style: Style, random: Generator) -> Member:
         rival, member = self.search.cost, self._walked(draft, style, self.search.best, random)
         # Each gain in a tie moves the deadlines' tails, so the walk must begin again.
-        while self.search.for_tardiness and self.search.running and member.cost < rival:
+        while self.search.evaluator.has_dates and self.search.running and member.cost < rival:
             rival = self.search.cost_of(member.solution)
             again = self._walked(member.draft, style, member.solution, random)
             if again.cost >= rival:
@@ -110,9 +110,9 @@ class Memetic:
         return member
 
     def _walked(self, draft: Draft, style: Style, rival: Solution, random: Generator) -> Member:
-        """For tardiness, a member counts as no tardier than its rival, and as long as its tails."""
+        """With dates, a member counts as no tardier than its rival, and as long as its tails."""
         search, graph = self.search, self.graph
-        borders = deadline_borders(search.shop, rival) if search.for_tardiness else None
+        borders = deadline_borders(graph, search.evaluator, rival)
         charges = style.option_charges(graph, self.price)
         _, plan, memory, best = workspace = new_workspace(
             graph, borders, charges, style.tenure, random
@@ -128,6 +128,8 @@ class Memetic:
             if not search.running:
                 break
         search.count(int(memory.state[STEP]))
-        if search.for_tardiness and cost.is_feasible:
-            cost = min(cost, Cost(search.cost_of(rival).value, int(memory.state[BEST_MAKESPAN])))
+        if borders and cost.is_feasible:
+            cost = min(
+                cost, Cost(search.cost_of(rival).tardiness, int(memory.state[BEST_MAKESPAN]))
+            )
         return new_member(graph, best, cost, style)

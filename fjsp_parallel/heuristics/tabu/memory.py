@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, Indices, Ints, TaskGraph
-from fjsp_parallel.kernels.chance import random_below
 from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.random import random_below
 
 # Scores count in fractions of a tick, so that a move's load can weigh less than its length.
 SCORE_PER_TICK = 64
@@ -18,7 +18,7 @@ STEP, BEST_MAKESPAN, SCORE, TIES, TASK, OPTION, BEFORE, TABU_TIES = range(8)
 
 class Memory(NamedTuple):
     state: Ints
-    chance: Ints
+    rng: Ints
     path: Indices
     option_charge: Ints  # added to the score of a move that takes the option
     option_tabu_until: Ints
@@ -27,10 +27,10 @@ class Memory(NamedTuple):
     tenure: float  # the most further steps that a move stays tabu, per task of the critical path
 
 
-def new_memory(graph: TaskGraph, option_charge: Ints, tenure: float, chance: Ints) -> Memory:
+def new_memory(graph: TaskGraph, option_charge: Ints, tenure: float, rng: Ints) -> Memory:
     return Memory(
         state=np.zeros(8, np.int64),
-        chance=chance,
+        rng=rng,
         path=np.zeros(graph.task_count, np.uint32),
         option_charge=option_charge,
         option_tabu_until=np.zeros(len(graph.option_machine), np.int64),
@@ -66,11 +66,11 @@ def consider(
         return
     if tabu and length >= state[BEST_MAKESPAN]:
         state[TABU_TIES] += 1
-        if state[TIES] > 0 or random_below(memory.chance, state[TABU_TIES]) > 0:
+        if state[TIES] > 0 or random_below(memory.rng, state[TABU_TIES]) > 0:
             return
     else:
         state[TIES] = state[TIES] + 1 if score == state[SCORE] else 1
         state[SCORE] = score
-        if state[TIES] > 1 and random_below(memory.chance, state[TIES]) > 0:
+        if state[TIES] > 1 and random_below(memory.rng, state[TIES]) > 0:
             return
     state[TASK], state[OPTION], state[BEFORE] = task, option, before

@@ -21,7 +21,12 @@ from fjsp_parallel.heuristics.tabu.memory import (
     order_is_tabu,
 )
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import after_setup, earliest_end, setup_time, shortest_tail
+from fjsp_parallel.scheduling.disjunctive.timing import (
+    after_setup,
+    earliest_end,
+    setup_time,
+    shortest_tail,
+)
 
 
 def score_moves(

@@ -7,7 +7,7 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import Ints, Solution, TaskGraph, running_order, unpaused_starts
 from fjsp_parallel.heuristics.tabu.style import Style
-from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.scheduling.objective import Cost
 
 
 class Draft(NamedTuple):

@@ -24,8 +24,8 @@ from fjsp_parallel.heuristics.tabu.memory import (
     pair_slot,
 )
 from fjsp_parallel.heuristics.tabu.neighbourhood import score_moves
-from fjsp_parallel.kernels.chance import random_below
 from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.random import random_below
 
 _LEAST_TENURE = 2
 
@@ -46,8 +46,8 @@ def tabu_walk(
         if halt[0] or state[BEST_MAKESPAN] <= goal:
             return
         state[STEP] += 1
-        last_task = random_last_task(graph, plan, makespan, memory.chance)
-        path_length = trace_path(graph, plan, last_task, memory.path, memory.chance)
+        last_task = random_last_task(graph, plan, makespan, memory.rng)
+        path_length = trace_path(graph, plan, last_task, memory.path, memory.rng)
         forget_choice(memory)
         score_moves(graph, plan, memory, path_length, state[BEST_MAKESPAN] - 1)
         if state[TIES] + state[TABU_TIES] == 0:
@@ -71,9 +71,7 @@ def _forbid_undoing(graph: TaskGraph, plan: Plan, memory: Memory, path_length: i
     state = memory.state
     task, before = state[TASK], state[BEFORE]
     until = (
-        state[STEP]
-        + _LEAST_TENURE
-        + random_below(memory.chance, 2 + int(memory.tenure * path_length))
+        state[STEP] + _LEAST_TENURE + random_below(memory.rng, 2 + int(memory.tenure * path_length))
     )
     if state[OPTION] != plan.option[task]:
         memory.option_tabu_until[plan.option[task]] = until

@@ -7,8 +7,8 @@ from fjsp_parallel.graph.tasks import Ints, Solution, TaskGraph
 from fjsp_parallel.heuristics.sequences.plan import Borders, Plan, new_plan
 from fjsp_parallel.heuristics.tabu.memory import Memory, new_memory
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
-from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.kernels.random import new_rng
 
 Workspace = tuple[TaskGraph, Plan, Memory, Solution]
 
@@ -21,7 +21,7 @@ def new_workspace(
     return (
         graph,
         new_plan(graph, borders),
-        new_memory(graph, charges, tenure, new_chance(random)),
+        new_memory(graph, charges, tenure, new_rng(random)),
         best,
     )
 

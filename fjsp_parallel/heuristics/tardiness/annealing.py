@@ -20,11 +20,12 @@ from fjsp_parallel.heuristics.sequences.plan import (
     makespan_of,
 )
 from fjsp_parallel.heuristics.sequences.retiming import Journal, new_journal, retime, take_back
-from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
-from fjsp_parallel.kernels.timing import setup_time, weighted_tardiness
+from fjsp_parallel.kernels.random import random_below, random_share
+from fjsp_parallel.scheduling.disjunctive.timing import setup_time
+from fjsp_parallel.scheduling.objective import weighted_tardiness
 
-# The chances that a move takes any task rather than a critical one, that it changes the
+# The probabilities that a move takes any task rather than a critical one, that it changes the
 # machine, and that a task stops after each task that it passes.
 _ANY_TASK, _OTHER_MACHINE, _STOP_PASSING = 0.3, 0.4, 0.5
 # A move that would have to gain this many times the temperature is not worth timing.
@@ -40,19 +41,19 @@ class Heat(NamedTuple):
 
 
 class Chain(NamedTuple):
-    chance: Ints
+    rng: Ints
     path: Indices
     journal: Journal
     best: Solution
     best_cost: Ints  # tardiness and makespan
 
 
-def new_chain(graph: TaskGraph, chance: Ints) -> Chain:
+def new_chain(graph: TaskGraph, rng: Ints) -> Chain:
     count = graph.task_count
     option, end = np.zeros((2, count), np.int64)
     best_cost = np.full(2, np.iinfo(np.int64).max)
     return Chain(
-        chance,
+        rng,
         np.zeros(count, np.uint32),
         new_journal(graph),
         Solution(option, end),
@@ -73,21 +74,19 @@ def anneal(
         if halt[0]:
             return
         if step % 4 == 0:
-            last = _random_late_task(graph, dates, plan, chain.chance, tardiness, makespan)
-            path_length = trace_path(graph, plan, last, chain.path, chain.chance)
-        task = chain.path[random_below(chain.chance, path_length)]
-        if random_share(chain.chance) < _ANY_TASK:
-            task = plan.order[random_below(chain.chance, graph.task_count)]
-        option, before = _random_place(graph, plan, task, chain.chance)
+            last = _random_late_task(graph, dates, plan, chain.rng, tardiness, makespan)
+            path_length = trace_path(graph, plan, last, chain.path, chain.rng)
+        task = chain.path[random_below(chain.rng, path_length)]
+        if random_share(chain.rng) < _ANY_TASK:
+            task = plan.order[random_below(chain.rng, graph.task_count)]
+        option, before = _random_place(graph, plan, task, chain.rng)
         old_option, old_before = plan.option[task], plan.machine_previous[task]
         if before == old_before:
             continue
         old_after = plan.machine_next[task]
         added_load = -_load_between(graph, plan, old_option, old_before, old_after)
         added_load += _load_between(graph, plan, option, before, plan.machine_next[before])
-        allowance = (
-            -heat.temperature * log(random_share(chain.chance)) - heat.load_rate * added_load
-        )
+        allowance = -heat.temperature * log(random_share(chain.rng)) - heat.load_rate * added_load
         if allowance < -_HOPELESS * heat.temperature:
             continue
         move(graph, plan, task, option, before)
@@ -106,43 +105,43 @@ def _random_late_task(
     graph: TaskGraph,
     dates: DueDates,
     plan: Plan,
-    chance: Ints,
+    rng: Ints,
     tardiness: int,
     makespan: int,
 ) -> int:
-    if tardiness == 0 or random_below(chance, 16) == 0:
-        return random_last_task(graph, plan, makespan, chance)
+    if tardiness == 0 or random_below(rng, 16) == 0:
+        return random_last_task(graph, plan, makespan, rng)
     while True:
-        job = random_below(chance, len(dates.task))
+        job = random_below(rng, len(dates.task))
         if plan.end[dates.task[job]] > dates.due[job]:
             return int(dates.task[job])
 
 
 @inline
-def _random_place(graph: TaskGraph, plan: Plan, task: int, chance: Ints) -> tuple[int, int]:
+def _random_place(graph: TaskGraph, plan: Plan, task: int, rng: Ints) -> tuple[int, int]:
     """An option and a task to follow that make no cycle; its present place if none was found."""
     current, before = plan.option[task], plan.machine_previous[task]
     first = graph.option_bounds[task]
     count = int(graph.option_bounds[task + 1]) - int(first)
-    if count > 1 and random_share(chance) < _OTHER_MACHINE:
-        option = first + (int(current) - int(first) + 1 + random_below(chance, count - 1)) % count
+    if count > 1 and random_share(rng) < _OTHER_MACHINE:
+        option = first + (int(current) - int(first) + 1 + random_below(rng, count - 1)) % count
         slack = plan.end[task] - plan.job_head[task]
-        time = plan.job_head[task] + int(random_share(chance) * slack)
+        time = plan.job_head[task] + int(random_share(rng) * slack)
         slot = first_slot_ending_after(plan, graph.option_machine[option], time)
         left, right = plan.sequence[slot - 1], plan.sequence[slot]
         fits_left = left >= graph.task_count or can_follow(graph, plan, task, left)
         if fits_left and (right >= graph.task_count or can_precede(graph, plan, task, right)):
             return int(option), int(left)
-    elif random_below(chance, 2) == 0:
+    elif random_below(rng, 2) == 0:
         while before < graph.task_count and can_precede(graph, plan, task, before):
             before = plan.machine_previous[before]
-            if random_share(chance) < _STOP_PASSING:
+            if random_share(rng) < _STOP_PASSING:
                 break
     else:
         other = plan.machine_next[task]
         while other < graph.task_count and can_follow(graph, plan, task, other):
             before, other = other, plan.machine_next[other]
-            if random_share(chance) < _STOP_PASSING:
+            if random_share(rng) < _STOP_PASSING:
                 break
     return int(current), int(before)
 

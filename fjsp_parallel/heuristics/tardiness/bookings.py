@@ -6,7 +6,7 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import Ints, TaskGraph, ints
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.timing import after_setup, earliest_end, setup_time
+from fjsp_parallel.scheduling.disjunctive.timing import after_setup, earliest_end, setup_time
 
 
 class Bookings(NamedTuple):

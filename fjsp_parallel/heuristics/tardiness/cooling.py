@@ -8,7 +8,6 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, ints, mean_duration
-from fjsp_parallel.heuristics.pins import steering_dates
 from fjsp_parallel.heuristics.sequences.plan import (
     TASK_STEPS_PER_SECOND,
     new_plan,
@@ -16,9 +15,9 @@ from fjsp_parallel.heuristics.sequences.plan import (
 )
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
 from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, best_of, new_ranking, reorder
-from fjsp_parallel.kernels.chance import new_chance
 from fjsp_parallel.kernels.compiler import Call
-from fjsp_parallel.kernels.timing import weighted_tardiness
+from fjsp_parallel.kernels.random import new_rng
+from fjsp_parallel.scheduling.objective import weighted_tardiness
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -49,9 +48,8 @@ class Cooling:
     """Runs one chain per thread. A generation is a round of about a tenth of a second."""
 
     def __init__(self, search: Search) -> None:
-        self.search, self.graph, self.dates = search, search.graph, steering_dates(search.shop)
-        real, settings = search.shop.due_dates, search.settings
-        self.weight = float(real.weight.mean()) if len(real.task) else 1.0
+        self.search, self.graph, self.dates = search, search.graph, search.evaluator.penalised_dates
+        self.weight, settings = search.evaluator.mean_weight, search.settings
         self.unit = self.weight * mean_duration(self.graph)
         task_steps = _ROUND_SECONDS * TASK_STEPS_PER_SECOND
         self.steps = max(20, int(task_steps / max(100, self.graph.task_count)))
@@ -67,7 +65,7 @@ class Cooling:
         orders = [real.task[np.argsort(key)] for key in (real.due / real.weight, real.due)]
         orders = [np.append(dates.task[len(real.task) :], order) for order in orders]
         rankings = [
-            new_ranking(search.shop, ints(orders[lane % 2]), new_chance(search.random))
+            new_ranking(search.shop, ints(orders[lane % 2]), new_rng(search.random))
             for lane in self.lanes
         ]
         walk = load_kernel(search, reorder, *reorder_call(search.shop)[1])
@@ -88,7 +86,7 @@ class Cooling:
         search, graph, dates = self.search, self.graph, self.dates
         walk = load_kernel(search, anneal, *anneal_call(search.shop)[1])
         plans = [new_plan(graph) for _ in self.lanes]
-        chains = [new_chain(graph, new_chance(search.random)) for _ in self.lanes]
+        chains = [new_chain(graph, new_rng(search.random)) for _ in self.lanes]
         for plan in plans:
             start_from(graph, plan, search.best)
         for temperature, cull in self._rounds(phase, _TASK_TEMPERATURES):
@@ -109,7 +107,7 @@ class Cooling:
         """The temperature of each round, and whether it ends with a cull."""
         before = 0.0
         for generation in count():
-            if (through := phase.through(generation)) >= 1 or self.search.is_value_proven:
+            if (through := phase.through(generation)) >= 1 or not self.search.lessens_tardiness:
                 return
             temperature = float(self.unit * span[0] * (span[1] / span[0]) ** through)
             yield temperature, int(through * _CULLS) > int(before * _CULLS)

@@ -25,17 +25,17 @@ from fjsp_parallel.heuristics.tardiness.staff_bookings import (
     keep_times,
     new_people,
 )
-from fjsp_parallel.kernels.chance import random_below, random_share
 from fjsp_parallel.kernels.compiler import Kernel, inline
-from fjsp_parallel.kernels.staff import option_span
-from fjsp_parallel.kernels.timing import (
+from fjsp_parallel.kernels.random import random_below, random_share
+from fjsp_parallel.scheduling.disjunctive.staff import option_span
+from fjsp_parallel.scheduling.disjunctive.timing import (
     opening_option,
     opening_time,
     release_time,
     start_for,
     wait_after,
-    weighted_tardiness,
 )
+from fjsp_parallel.scheduling.objective import weighted_tardiness
 
 _UNPLACED = -1
 # The entries of `Ranking.state`.
@@ -49,17 +49,17 @@ class Ranking(NamedTuple):
     option: Ints
     stack: Ints
     state: Ints
-    chance: Ints
+    rng: Ints
     best: Solution
     people: People | None  # for which Numba then compiles the staff away
 
 
-def new_ranking(shop: ShopGraph, order: Ints, chance: Ints) -> Ranking:
+def new_ranking(shop: ShopGraph, order: Ints, rng: Ints) -> Ranking:
     graph = shop.graph
     bookings = new_bookings(np.bincount(graph.option_machine, minlength=graph.machine_count))
     end, option, stack, *kept = np.zeros((5, graph.task_count), np.int64)
     state, best = np.full(2, NEVER), Solution(kept[0], kept[1])
-    return Ranking(order, bookings, end, option, stack, state, chance, best, new_people(shop))
+    return Ranking(order, bookings, end, option, stack, state, rng, best, new_people(shop))
 
 
 def best_of(ranking: Ranking) -> Solution:
@@ -73,17 +73,17 @@ def reorder(
     """Tries moving one job to another place in the order, and keeps the best in `ranking`."""
     state, count = ranking.state, len(ranking.order)
     for _ in range(steps):
-        origin = goal = random_below(ranking.chance, count)
+        origin = goal = random_below(ranking.rng, count)
         if state[CURRENT] < NEVER:
-            reach = 1 + int(count * random_share(ranking.chance) ** 3)
+            reach = 1 + int(count * random_share(ranking.rng) ** 3)
             low, high = max(0, origin - reach), min(count - 1, origin + reach)
-            goal = low + random_below(ranking.chance, high - low + 1)
+            goal = low + random_below(ranking.rng, high - low + 1)
             if goal == origin:
                 continue
         _shift(ranking.order, origin, goal)
         _book_all(graph, ranking)
         tardiness = weighted_tardiness(dates, ranking.end)
-        if tardiness - state[CURRENT] <= -temperature * log(random_share(ranking.chance)):
+        if tardiness - state[CURRENT] <= -temperature * log(random_share(ranking.rng)):
             state[CURRENT] = tardiness
         else:
             _shift(ranking.order, goal, origin)

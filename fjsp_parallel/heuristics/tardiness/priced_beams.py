@@ -14,7 +14,7 @@ from fjsp_parallel.heuristics.beam.guides import Guide
 from fjsp_parallel.heuristics.beam.run import beam_call, nominal_width, run_beam
 from fjsp_parallel.heuristics.tardiness.pricing import Outlook, Pricing, pricing_calls, rounds_in
 from fjsp_parallel.kernels.compiler import Call
-from fjsp_parallel.search.cost import Cost
+from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 
@@ -65,7 +65,7 @@ def price_and_build(
     trials = _offered(search, pool.map(narrow, outlooks, search.random.spawn(len(outlooks))))
     bound.result()
     yield
-    if trials and trials[0].cost == search.cost and not search.is_value_proven:
+    if trials and trials[0].cost == search.cost and search.lessens_tardiness:
         guides = [trial.guide for trial in trials[: search.settings.lanes]]
         wide = partial(_beam, search, Phase(search, _WIDE_SHARE))
         _offered(search, pool.map(wide, guides, search.random.spawn(len(guides))))

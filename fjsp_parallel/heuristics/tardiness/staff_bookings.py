@@ -21,10 +21,10 @@ from fjsp_parallel.heuristics.tardiness.bookings import (
     leaves_time,
     new_bookings,
 )
-from fjsp_parallel.kernels.batches import Fill
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.staff import Stint, earliest_stint, option_span
-from fjsp_parallel.kernels.timing import after_setup, setup_time
+from fjsp_parallel.scheduling.disjunctive.batches import Fill
+from fjsp_parallel.scheduling.disjunctive.staff import Stint, earliest_stint, option_span
+from fjsp_parallel.scheduling.disjunctive.timing import after_setup, setup_time
 
 
 class People(NamedTuple):

@@ -29,18 +29,20 @@ class Stages:
         for_beams = beam_calls(search.shop, paths)
         compile_missing(search, move_calls(search.shop) + for_beams)
         # Interpreted, the prices would take longer than CP-SAT needs for a shop so small.
-        self.can_price = is_compiled(for_beams) and len(search.shop.due_dates.task) > 0
+        self.can_price = is_compiled(for_beams)
 
     def generations(self, pool: Executor) -> Iterator[None]:
         search, first = self.search, self.search.cost
-        if self.can_price and not search.is_value_proven:
+        if self.can_price and search.lessens_tardiness:
             yield from price_and_build(search, self.paths, pool)
-        if not search.is_value_proven:
+        if search.lessens_tardiness:
             cooling = Cooling(search)
             if search.cost == first:
                 yield from cooling.order_jobs(pool, Phase(search, _JOB_ORDER_SHARE))
             yield from cooling.move_tasks(pool, Phase(search, _ANNEALING_SHARE))
         if search.running:
             by_the_clock = search.settings.generations is None
-            phase = Phase(search, 1.0 if by_the_clock or search.is_value_proven else _TIE_SHARE)
+            phase = Phase(
+                search, 1.0 if by_the_clock or not search.lessens_tardiness else _TIE_SHARE
+            )
             yield from Memetic(search, self.relaxation, phase).generations(pool)

@@ -3,11 +3,11 @@
 from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
 from fjsp_parallel.graph.tasks import Ints, options_of
-from fjsp_parallel.kernels.timing import opening_option, setup_time, wait_after
 from fjsp_parallel.models.cpsat.batch_constraints import BATCH_CONSTRAINTS
 from fjsp_parallel.models.cpsat.staff_constraints import add_crew_loads, people_attend
 from fjsp_parallel.models.cpsat.time_constraints import TIME_CONSTRAINTS
 from fjsp_parallel.models.cpsat.variables import DEPOT, Variables
+from fjsp_parallel.scheduling.disjunctive.timing import opening_option, setup_time, wait_after
 
 
 def add_constraints(v: Variables) -> None:

@@ -51,9 +51,9 @@ class Neighbourhoods:
     def __init__(self, search: Search) -> None:
         self.search, self.random = search, np.random.default_rng(search.settings.seed)
         self.share, self.turn = dict.fromkeys(_KINDS, _FIRST_SHARE), 0
-        stretch = _TARDINESS_HORIZON if search.for_tardiness else 1
+        stretch = _TARDINESS_HORIZON if search.evaluator.has_dates else 1
         self.whole = build_model(search, int(stretch * search.cost.makespan))
-        self.tardiness = add_tardiness(self.whole) if search.for_tardiness else None
+        self.tardiness = add_tardiness(self.whole) if search.evaluator.has_dates else None
 
     def try_one(self, seconds: float) -> None:
         search, kind = self.search, _KINDS[self.turn % len(_KINDS)]
@@ -97,9 +97,9 @@ class Neighbourhoods:
         cost = self.search.cost_of(solution)
         objective: cp_model.LinearExprT = v.makespan
         most = cost.makespan - 1
-        if self.tardiness is not None and cost.value > self.search.bound.value:
-            objective, most = self.tardiness, cost.value - 1
+        if self.tardiness is not None and cost.tardiness > self.search.bound.tardiness:
+            objective, most = self.tardiness, cost.tardiness - 1
         elif self.tardiness is not None:
-            v.model.add(self.tardiness <= cost.value)
+            v.model.add(self.tardiness <= cost.tardiness)
         v.model.add(objective <= most)
         v.model.minimize(objective)

@@ -43,24 +43,26 @@ def run_cpsat(
     if (
         search.cost.makespan > LARGEST_TRUSTED
         and search.graph.rules is None
-        and not search.for_tardiness
+        and not search.evaluator.has_dates
     ):
         _bound_coarsely(search, workers, min(seconds, search.watch.remaining()) / 2)
     if not search.cost.is_feasible:
         find_any_schedule(search, pinned_part(search.shop), workers, seconds)
     if not (search.running and search.cost.is_feasible):
         return
-    least_value_found = not search.for_tardiness or search.is_value_proven
-    if not least_value_found:
-        v = build_model(search, latest_useful_end(search.shop, search.cost.value))
+    least_tardiness_found = not search.lessens_tardiness
+    if not least_tardiness_found:
+        v = build_model(search, latest_useful_end(search.shop, search.cost.tardiness))
         tardiness = add_tardiness(v)
-        v.model.add_linear_constraint(tardiness, search.bound.value, search.cost.value)
-        least_value_found = _minimise(search, v, tardiness, "value", workers, until, attempt)
-    if search.running and (least_value_found or search.is_value_proven):
-        value, horizon = search.cost
+        v.model.add_linear_constraint(tardiness, search.bound.tardiness, search.cost.tardiness)
+        least_tardiness_found = _minimise(
+            search, v, tardiness, "tardiness", workers, until, attempt
+        )
+    if search.running and (least_tardiness_found or not search.lessens_tardiness):
+        least_tardiness, horizon = search.cost
         v = build_model(search, horizon)
-        if search.for_tardiness:
-            v.model.add(add_tardiness(v) <= value)
+        if search.evaluator.has_dates:
+            v.model.add(add_tardiness(v) <= least_tardiness)
         least = min(search.bound.makespan, horizon)
         v.model.add(v.makespan >= least)
         add_load_bounds(v, Resources(search.graph, search.shop.staffing).idle(paths, least))
@@ -100,7 +102,7 @@ def _minimise(
     search: Search,
     v: Variables,
     objective: cp_model.LinearExprT,
-    part: Literal["value", "makespan"],
+    part: Literal["tardiness", "makespan"],
     workers: int,
     until: float,
     attempt: int,

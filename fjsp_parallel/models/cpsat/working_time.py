@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar
 
 from fjsp_parallel.graph.tasks import Calendars
-from fjsp_parallel.kernels.calendars import locate, resumption, work_before
+from fjsp_parallel.scheduling.calendars import locate, resumption, work_before
 
 _MOST_STEPS = 48
 

@@ -3,8 +3,6 @@
 from typing import Any
 
 from fjsp_parallel.graph.tasks import (
-    DueDates,
-    Ints,
     Rules,
     Solution,
     TaskGraph,
@@ -13,7 +11,7 @@ from fjsp_parallel.graph.tasks import (
     unpaused_starts,
 )
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.real_time import (
+from fjsp_parallel.scheduling.disjunctive.real_time import (
     after_work,
     before_work,
     end_with_pin,
@@ -142,14 +140,6 @@ def _first_window_ending_after(rules: Rules, machine: int, time: int) -> int:
         else:
             low = middle + 1
     return int(low)
-
-
-@inline
-def weighted_tardiness(dates: DueDates, end: Ints) -> int:
-    total = 0
-    for job in range(len(dates.task)):
-        total += dates.weight[job] * max(0, end[dates.task[job]] - dates.due[job])
-    return total
 
 
 def listed_rules(graph: TaskGraph) -> Any:

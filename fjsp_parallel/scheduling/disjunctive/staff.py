@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import NOBODY, Ints, Rules, Staffing, TaskGraph, TimeRules
-from fjsp_parallel.kernels.batches import Fill
-from fjsp_parallel.kernels.calendars import locate
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.real_time import after_work, end_with_pin, may_pause
-from fjsp_parallel.kernels.timing import after_downtime, earliest_run
+from fjsp_parallel.scheduling.calendars import locate
+from fjsp_parallel.scheduling.disjunctive.batches import Fill
+from fjsp_parallel.scheduling.disjunctive.real_time import after_work, end_with_pin, may_pause
+from fjsp_parallel.scheduling.disjunctive.timing import after_downtime, earliest_run
 
 
 class Stint(NamedTuple):

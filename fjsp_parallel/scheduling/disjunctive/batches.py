@@ -4,8 +4,13 @@ from typing import NamedTuple
 
 from fjsp_parallel.graph.tasks import ALONE, BatchRules, Rules
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.real_time import earlier_pinned, end_with_pin, may_pause, stricter
-from fjsp_parallel.kernels.timing import earliest_end, start_for
+from fjsp_parallel.scheduling.disjunctive.real_time import (
+    earlier_pinned,
+    end_with_pin,
+    may_pause,
+    stricter,
+)
+from fjsp_parallel.scheduling.disjunctive.timing import earliest_end, start_for
 
 
 class Fill(NamedTuple):

@@ -1,8 +1,8 @@
 """The part of `timing` for shifts, waits and pins. Without them each function is one sum."""
 
 from fjsp_parallel.graph.tasks import MAY_PAUSE, NEVER, TimeRules
-from fjsp_parallel.kernels.calendars import completion, locate, resumption, work_before
 from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.scheduling.calendars import completion, locate, resumption, work_before
 
 
 @inline

@@ -1,0 +1,1 @@
+"""The one place that says when work can run, and what a schedule costs."""
