@@ -12,21 +12,21 @@ from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import DueDates, Solution, ints, task_of_option
-from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.opening import first_schedule
+from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.models.cpsat.run import latest_useful_end
 from fjsp_parallel.models.cpsat.working_time import pieces
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.scheduling.disjunctive.timing import (
-    listed,
     listed_rules,
     release_time,
     setup_time,
     starts_of,
     wait_after,
 )
+from fjsp_parallel.scheduling.timetable import in_order
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.result import Result

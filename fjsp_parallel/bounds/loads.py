@@ -20,8 +20,8 @@ from fjsp_parallel.graph.tasks import (
     time_rules,
     unflatten,
 )
+from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.calendars import completion, work_before
-from fjsp_parallel.scheduling.disjunctive.timing import listed
 
 _MOST_SETS = 24
 

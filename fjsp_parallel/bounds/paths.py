@@ -4,16 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import NEVER, Ints, Rules, Staffing, ints, least_per_task, waits
-from fjsp_parallel.scheduling.disjunctive.batches import Fill
-from fjsp_parallel.scheduling.disjunctive.staff import crew_free, earliest_stint
-from fjsp_parallel.scheduling.disjunctive.timing import (
-    earliest_end,
-    listed,
-    listed_rules,
-    opening_time,
-    release_time,
-)
+from fjsp_parallel.graph.tasks import NEVER, Ints, ints, least_per_task, waits
+from fjsp_parallel.scheduling.batching import alone
+from fjsp_parallel.scheduling.instance import Instance, listed_instance
+from fjsp_parallel.scheduling.timing import earliest_timing
 
 
 class Paths(NamedTuple):
@@ -25,60 +19,30 @@ class Paths(NamedTuple):
 
 def longest_paths(shop: ShopGraph) -> Paths:
     graph = shop.graph
-    shortest = least_per_task(graph, graph.option_duration).tolist()
-    rules = listed_rules(graph)
-    bounds, machine, duration = (
-        a.tolist() for a in (graph.option_bounds, graph.option_machine, graph.option_duration)
-    )
-    wait, staffing = waits(graph), listed(shop.staffing)
+    shortest, wait = least_per_task(graph, graph.option_duration).tolist(), waits(graph)
+    instance = graph.rules and listed_instance(shop)
     head: list[int] = []
     end: list[int] = []
     for task, predecessors in enumerate(shop.predecessors):
-        ready = max(
-            [release_time(rules, task), *(end[earlier] + wait[earlier] for earlier in predecessors)]
-        )
+        ready = instance.tasks[task].release if instance else 0
+        for earlier in predecessors:
+            ready = max(ready, end[earlier] + wait[earlier])
         head.append(ready)
-        if rules is None:
-            end.append(ready + shortest[task])
-        elif staffing:
-            options = range(bounds[task], bounds[task + 1])
-            end.append(_attended_end(rules, staffing, ready, options, machine, duration))
-        else:
-            end.append(
-                min(
-                    earliest_end(
-                        rules,
-                        o,
-                        machine[o],
-                        max(ready, opening_time(rules, machine[o])),
-                        duration[o],
-                    )
-                    for o in range(bounds[task], bounds[task + 1])
-                )
-            )
+        end.append(_earliest_end(instance, task, ready) if instance else ready + shortest[task])
     tail = longest_tails(shop, shortest, [0] * graph.task_count)
     return Paths(ints(head), ints(end), tail, ints(shortest))
 
 
-def _attended_end(
-    rules: Rules,
-    staffing: Staffing,
-    ready: int,
-    options: range,
-    machines: list[int],
-    durations: list[int],
-) -> int:
-    """The options are many, so only those that can still win are timed."""
-    end = NEVER
-    for option in sorted(options, key=durations.__getitem__):
-        machine, fill = machines[option], Fill(0, durations[option], option, option)
-        if ready + fill.duration >= end:
-            break
-        free = max(opening_time(rules, machine), crew_free(staffing, staffing.person_opens, option))
-        stint = earliest_stint(
-            rules, staffing, machine, max(ready, free), fill, staffing.attended[option]
-        )
-        end = min(end, stint.end)
+def _earliest_end(instance: Instance, task: int, ready: int) -> int:
+    """In an empty shop, with no setup. Of options that would take the same time, one is timed."""
+    own, end, timed = instance.tasks[task], NEVER, set()
+    for option in instance.options[own.first_option : own.stop_option]:
+        opens = instance.machines[option.machine].opens
+        start = max(ready, opens, instance.unit_opens[option.first_unit])
+        kind = start, option.duration, option.attended, option.hours, option.shared_hours
+        if start + option.duration < end and kind not in timed:
+            timed.add(kind)
+            end = min(end, earliest_timing(instance, option, start, alone(option)).end)
     return end
 
 

@@ -1,9 +1,10 @@
 """A problem's task graph, and the way from a solution back to schedule entries."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
 from itertools import count
+from typing import Any, TypeVar
 
 from fjsp_parallel.graph.layout import Past, Task
 from fjsp_parallel.graph.naming import seats_of
@@ -25,6 +26,8 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import Staff
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
+Derived = TypeVar("Derived")
+
 
 @dataclass(frozen=True)
 class ShopGraph:
@@ -42,6 +45,7 @@ class ShopGraph:
     batching: BatchRules | None
     staff: Staff
     staffing: Staffing | None
+    _derived: dict[object, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
@@ -150,3 +154,16 @@ class ShopGraph:
         tasks.sort(key=lambda task: (starts[task], machine[task]))
         names = dict(zip(dict.fromkeys(label[task] for task in tasks), unused, strict=False))
         return {task: names[label[task]] for task in tasks}
+
+
+def once_per_shop(derive: Callable[[ShopGraph], Derived]) -> Callable[[ShopGraph], Derived]:
+    """Keeps the result for as long as the shop lives."""
+
+    @wraps(derive)
+    def remembered(shop: ShopGraph) -> Derived:
+        if derive not in shop._derived:
+            shop._derived[derive] = derive(shop)
+        derived: Derived = shop._derived[derive]
+        return derived
+
+    return remembered

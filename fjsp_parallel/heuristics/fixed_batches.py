@@ -18,9 +18,10 @@ from fjsp_parallel.graph.tasks import (
     running_order,
     waits,
 )
-from fjsp_parallel.heuristics.run_table import Run, RunTable, as_early_as_possible, in_turn
 from fjsp_parallel.problem.jobs import Parallel
 from fjsp_parallel.problem.values.times import Time
+from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority
+from fjsp_parallel.scheduling.timetable import Timetable, as_early_as_possible
 
 
 class FixedBatches:
@@ -31,8 +32,8 @@ class FixedBatches:
 
     def __init__(self, whole: ShopGraph, batches: Sequence[Run]) -> None:
         self.whole, self._wait = whole, waits(whole.graph)
-        self._table = RunTable(whole, [0] * whole.graph.task_count)
-        runs = in_turn(whole, batches, int)
+        self._table = Timetable(whole, [0] * whole.graph.task_count)
+        runs = runs_by_priority(whole, batches, int)
         self.shop = regrouped(whole, [task for run in runs for task in self._as_tasks(run)])
         self._task_of = ints([self.shop.task_of_step[task.members[0]] for task in whole.tasks])
 
@@ -70,7 +71,7 @@ class FixedBatches:
         stations = map(self.whole.station, solution.option[stands_for].tolist())
         found = [self.shop.option_on(own, *station) for own, station in enumerate(stations)]
         turn = running_order(self.whole.graph, solution).argsort()[stands_for].tolist()
-        order = [run[0] for run in in_turn(self.shop, [], turn.__getitem__)]
+        order = [run[0] for run in runs_by_priority(self.shop, [], turn.__getitem__)]
         return order, ints([-1 if own is None else own for own in found])
 
     def spread(self, solution: Solution) -> Solution:
@@ -85,11 +86,11 @@ class FixedBatches:
 
 
 def duration_on(
-    shop: ShopGraph, table: RunTable, run: Run, station: tuple[str, str | None]
+    shop: ShopGraph, table: Timetable, run: Run, station: tuple[str, str | None]
 ) -> int | None:
     """Of these tasks as one batch, if the machine and person can take it. It sets their options."""
     for task in run:
         if (option := shop.option_on(task, *station)) is None:
             return None
         table.option[task] = option
-    return table.fill(run).duration if table.split_to_fit(run) == [list(run)] else None
+    return table.batch_of(run).duration if table.split_to_fit(run) == [list(run)] else None

@@ -5,17 +5,17 @@ from itertools import count
 from typing import NamedTuple
 
 from fjsp_parallel.graph.tasks import Ints, Solution
-from fjsp_parallel.heuristics.filling import filled
+from fjsp_parallel.heuristics.batch_forming import batch_from_queue
 from fjsp_parallel.heuristics.pins import without_pins
-from fjsp_parallel.heuristics.run_table import RunTable
-from fjsp_parallel.scheduling.disjunctive.timing import setup_time
+from fjsp_parallel.scheduling.resources import setup_time
+from fjsp_parallel.scheduling.timetable import Timetable
 from fjsp_parallel.search.state import HaltedError, Search
 
 # How many of a queue's most urgent tasks are compared by setup, or by whom they feed.
 _LOOKAHEAD = 16
 # A queue of this many mean durations counts as fed.
 _AMPLE_QUEUE = 8
-_TURNS_BETWEEN_CHECKS = 20_000
+_EVENTS_BETWEEN_CHECKS = 20_000
 _ARRIVAL, _CALL = 0, 1  # at one instant, arrivals come first
 
 
@@ -27,7 +27,7 @@ class Manner(NamedTuple):
 
     feed: bool = False
     setup_weight: int = 0
-    alike: bool = False  # ovens are filled with tasks of like durations
+    alike: bool = False  # ovens are batch_from_queue with tasks of like durations
 
 
 def most_urgent(search: Search, urgency: Ints, option: Ints, manner: Manner) -> Solution:
@@ -35,20 +35,21 @@ def most_urgent(search: Search, urgency: Ints, option: Ints, manner: Manner) -> 
     feed, setup_weight, alike = manner
     shop = without_pins(search.shop)
     chosen, duration = option.tolist(), shop.graph.option_duration[option]
-    table = RunTable(shop, chosen)
+    table = Timetable(shop, chosen)
+    machine_free = table.partial.machine_free
     rank, durations = (4 * feed * duration - urgency).tolist(), duration.tolist()
-    machine_of = [table.machine[number] for number in chosen]
+    machine_of = [table.options[number].machine for number in chosen]
     next_machine = [machine_of[later[0]] if later else -1 for later in shop.successors]
     one_further = [next_machine[later[0]] if later else -1 for later in shop.successors]
     ample = _AMPLE_QUEUE * float(duration.mean())
     # The work that is queued at each machine or on its way there; the last entry is the exit.
-    backlog = [0.0] * len(table.free) + [ample]
+    backlog = [0.0] * shop.graph.machine_count + [ample]
 
     def preference(item: tuple[int, int]) -> float:
         score, task = item
         if setup_weight:
-            last = table.last_option[machine_of[task]]
-            score += setup_weight * setup_time(table.rules, last, chosen[task])
+            row = table.partial.setup_row[machine_of[task]]
+            score += setup_weight * setup_time(table.instance, row, table.options[chosen[task]])
         if not feed:
             return score
         return (
@@ -64,42 +65,38 @@ def most_urgent(search: Search, urgency: Ints, option: Ints, manner: Manner) -> 
             heappush(queue, item)
         return best[1]
 
-    queues: list[list[tuple[int, int]]] = [[] for _ in table.free]
+    queues: list[list[tuple[int, int]]] = [[] for _ in machine_free]
     called = [False] * len(queues)
     events = [(table.ready[task], _ARRIVAL, 0, task) for task in table.sources()]
     heapify(events)
     for *_, task in events:
         backlog[machine_of[task]] += durations[task]
-    for turn in count(1):
+    for event in count(1):
         if not events:
             break
-        if turn % _TURNS_BETWEEN_CHECKS == 0 and not search.running:
+        if event % _EVENTS_BETWEEN_CHECKS == 0 and not search.running:
             raise HaltedError  # or it would go on beside the checking and saving of the plan
         now, kind, _, subject = heappop(events)
         if kind == _ARRIVAL:
             machine = machine_of[subject]
             heappush(queues[machine], (rank[subject], subject))
-        elif table.staffing and (start := table.first_chance(queues[subject][0][1], now)) > now:
+        elif shop.staffing and (start := table.first_start(queues[subject][0][1], now)) > now:
             # Of the machines that wait for one person, that with the most urgent work gets them.
             heappush(events, (start, _CALL, queues[subject][0][0], subject))
             continue
         else:
             machine, task = subject, pick(queues[subject])
             called[machine] = False
-            if table.staffing:
-                table.option[task] = table.quickest_of(table.beside(task), table.ready[task])
-            if table.batching:
-                run = filled(table, task, queues[machine], alike)
-                released = table.place_run(run)
-                backlog[machine] -= sum(durations[member] for member in run)
-            else:
-                released = table.place(task, table.option[task])
-                backlog[machine] -= durations[task]
-            for later in released:
+            if shop.staffing:
+                table.option[task] = table.quickest_option(task, table.options_on_its_machine(task))
+            run = batch_from_queue(table, task, queues[machine], alike)
+            for member in run:
+                backlog[machine] -= durations[member]
+            for later in table.place_run(run):
                 heappush(events, (table.ready[later], _ARRIVAL, 0, later))
                 backlog[machine_of[later]] += durations[later]
         if queues[machine] and not called[machine]:
             called[machine] = True
-            turn_at_once = queues[machine][0][0] if table.staffing else 0
-            heappush(events, (max(now, table.free[machine]), _CALL, turn_at_once, machine))
+            priority = queues[machine][0][0] if shop.staffing else 0
+            heappush(events, (max(now, machine_free[machine]), _CALL, priority, machine))
     return table.solution()

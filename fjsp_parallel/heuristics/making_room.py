@@ -2,12 +2,13 @@
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, options_of
-from fjsp_parallel.heuristics.diary import Diary
 from fjsp_parallel.heuristics.fixed_batches import FixedBatches
+from fjsp_parallel.heuristics.gap_filling import GapFiller
 from fjsp_parallel.heuristics.pins import latest_starts, pinned_tasks
-from fjsp_parallel.heuristics.run_table import RunTable, in_turn
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned, as_planned
 from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.scheduling.activity_list import runs_by_priority
+from fjsp_parallel.scheduling.timetable import Timetable
 
 # Each further try brings forward what came too late for its pin.
 _MOST_TRIES = 12
@@ -18,7 +19,7 @@ def with_room_made(shop: ShopGraph, old: Schedule) -> list[Solution]:
     planned = as_planned(shop, old)
     if not planned.batches:
         return _around_pins(shop, planned)
-    table = RunTable(shop, planned.option.tolist())
+    table = Timetable(shop, planned.option.tolist())
     fixed = FixedBatches(shop, [run for own in planned.batches for run in table.split_to_fit(own)])
     return [fixed.spread(own) for own in _around_pins(fixed.shop, as_planned(fixed.shop, old))[:1]]
 
@@ -32,20 +33,20 @@ def _around_pins(shop: ShopGraph, planned: Planned) -> list[Solution]:
     head_start = dict.fromkeys(pins, 0)
 
     def book(task: int, not_before: int, anywhere: bool = False) -> None:
-        diary.table.ready[task] = max(diary.table.ready[task], not_before)
+        filler.table.ready[task] = max(filler.table.ready[task], not_before)
         is_open = anywhere or option[task] == UNPLANNED
-        diary.book(task, options_of(shop.graph, task) if is_open else [option[task]])
+        filler.book(task, options_of(shop.graph, task) if is_open else [option[task]])
 
     for attempt in range(_MOST_TRIES):
-        diary, latest = Diary(shop), latest_starts(shop, head_start) if pins else {}
+        filler, latest = GapFiller(shop), latest_starts(shop, head_start) if pins else {}
         for task in pins:
             book(task, 0, anywhere=attempt > 0)
         for task in latest:
             if task not in pins:
                 book(task, min(start[task], latest[task]), anywhere=2 * attempt >= _MOST_TRIES)
-            diary.release_successors(task)
+            filler.release_successors(task)
         misses = {
-            t: diary.table.ready[t] - pin for t, pin in pins.items() if diary.table.ready[t] > pin
+            t: filler.table.ready[t] - pin for t, pin in pins.items() if filler.table.ready[t] > pin
         }
         if not misses:
             break
@@ -53,10 +54,10 @@ def _around_pins(shop: ShopGraph, planned: Planned) -> list[Solution]:
             head_start[task] += by + head_start[task] // 2
     else:
         return []
-    for (task,) in in_turn(
-        shop, [], lambda task: (max(start[task], diary.table.ready[task]), task)
+    for (task,) in runs_by_priority(
+        shop, [], lambda task: (max(start[task], filler.table.ready[task]), task)
     ):
         if task not in latest:
             book(task, start[task])
-            diary.release_successors(task)
-    return [diary.retimed(), diary.as_booked()]
+            filler.release_successors(task)
+    return [filler.retimed(), filler.as_booked()]

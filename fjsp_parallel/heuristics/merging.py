@@ -6,7 +6,8 @@ No objective counts the runs, but nobody would cut two half-empty sheets for one
 from collections.abc import Iterator
 
 from fjsp_parallel.graph.tasks import ALONE, Solution
-from fjsp_parallel.heuristics.run_table import Run, RunTable, in_turn, runs_in_order
+from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority, runs_in_order
+from fjsp_parallel.scheduling.timetable import Timetable
 from fjsp_parallel.search.state import Search
 
 # Each try times the whole plan. This many tasks are timed in all, in about the seconds given.
@@ -23,7 +24,7 @@ def can_merge(search: Search) -> bool:
 def with_fewer_runs(search: Search, solution: Solution) -> Solution:
     tries, place = _TASKS_TO_TIME // search.graph.task_count, 0
     table, runs = (
-        RunTable(search.shop, solution.option.tolist()),
+        Timetable(search.shop, solution.option.tolist()),
         runs_in_order(search.shop, solution),
     )
     while place < len(runs):
@@ -39,14 +40,14 @@ def with_fewer_runs(search: Search, solution: Solution) -> Solution:
     return solution
 
 
-def _merges(table: RunTable, runs: list[Run], place: int) -> Iterator[list[Run]]:
+def _merges(table: Timetable, runs: list[Run], place: int) -> Iterator[list[Run]]:
     """With a later run: at this one's turn, and at that one's."""
     run, partners = runs[place], _PARTNERS
-    if (group := table.batching.group[table.option[run[0]]]) == ALONE:
+    if (group := table.options[table.option[run[0]]].batch_group) == ALONE:
         return
     for later in range(place + 1, len(runs)):
         both = [*run, *runs[later]]
-        is_alike = table.batching.group[table.option[both[-1]]] == group
+        is_alike = table.options[table.option[both[-1]]].batch_group == group
         if is_alike and table.split_to_fit(both) == [both]:
             between = runs[place + 1 : later]
             yield [*runs[:place], both, *between, *runs[later + 1 :]]
@@ -57,9 +58,11 @@ def _merges(table: RunTable, runs: list[Run], place: int) -> Iterator[list[Run]]
 
 def _timed(search: Search, option: list[int], runs: list[Run]) -> tuple[Solution, list[Run]]:
     """As near to this order as the arcs allow."""
-    table = RunTable(search.shop, option)
+    table = Timetable(search.shop, option)
     turn = {task: place for place, run in enumerate(runs) for task in run}
-    ordered = list(in_turn(search.shop, [run for run in runs if len(run) > 1], turn.__getitem__))
+    ordered = list(
+        runs_by_priority(search.shop, [run for run in runs if len(run) > 1], turn.__getitem__)
+    )
     for run in ordered:
         table.place_run(run)
     return table.solution(), ordered

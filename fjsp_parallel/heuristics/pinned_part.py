@@ -17,12 +17,12 @@ from fjsp_parallel.graph.tasks import (
     options_of,
     overrun_of,
 )
-from fjsp_parallel.heuristics.diary import Diary
-from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.heuristics.fixed_batches import FixedBatches
+from fjsp_parallel.heuristics.gap_filling import GapFiller
 from fjsp_parallel.heuristics.opening import first_draft
 from fjsp_parallel.heuristics.pins import pinned_tasks, urgent_tasks
-from fjsp_parallel.heuristics.run_table import runs_in_order
+from fjsp_parallel.scheduling.activity_list import runs_in_order
+from fjsp_parallel.scheduling.timetable import Timetable
 
 
 def pinned_part(shop: ShopGraph) -> ShopGraph | None:
@@ -45,7 +45,7 @@ def ends_as_pinned(shop: ShopGraph) -> Ints:
     table, end = Timetable(shop), np.zeros(len(shop.graph.option_machine), np.int64)
     for task in pinned_tasks(shop):
         for option in options_of(shop.graph, task):
-            end[option] = table.end_with(task, option)
+            end[option] = table.timing_with(task, option).end
     return end
 
 
@@ -72,10 +72,10 @@ def around(shop: ShopGraph, part: ShopGraph, order: Iterable[int], found: Soluti
         fixed = FixedBatches(shop, [[own[task] for task in batch] for batch in found.together()])
         order = [run[0] for run in runs_in_order(part, found, list(order))]
         return fixed.spread(around(fixed.shop, part, order, found._replace(batches=None)))
-    diary = Diary(shop)
+    filler = GapFiller(shop)
     for task in order:
         same = shop.task_of_step[part.tasks[task].members[0]]
         option = shop.option_on(same, *part.station(found.option[task]))
-        diary.book(same, options_of(shop.graph, same) if option is None else [option], look_back=0)
-        diary.release_successors(same)
-    return diary.completed(first_draft(shop, longest_paths(shop)))
+        filler.book(same, options_of(shop.graph, same) if option is None else [option], look_back=0)
+        filler.release_successors(same)
+    return filler.completed(first_draft(shop, longest_paths(shop)))

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from fjsp_parallel.bounds.paths import longest_tails
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, once_per_shop
 from fjsp_parallel.graph.tasks import (
     NEVER,
     Solution,
@@ -18,16 +18,16 @@ from fjsp_parallel.graph.tasks import (
     running_order,
     time_rules,
 )
-from fjsp_parallel.heuristics.diary import Diary
-from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.fixed_batches import FixedBatches, duration_on
-from fjsp_parallel.heuristics.run_table import RunTable
+from fjsp_parallel.heuristics.gap_filling import GapFiller
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
+from fjsp_parallel.scheduling.timetable import Timetable, in_order
 
 # Each further try gives a head start to what came too late for its pin.
 _MOST_TRIES, _TASKS_TO_BOOK = 30, 30_000
 
 
+@once_per_shop
 def without_pins(shop: ShopGraph) -> ShopGraph:
     """For drafts. A pin is a mere release there, so a miss does not spoil all that follows."""
     rules = shop.graph.rules
@@ -54,10 +54,10 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
         gathered = in_order(without_pins(fixed.shop), *fixed.order_and_options(draft))
         return fixed.spread(keeping_pins(fixed.shop, gathered))
     for _ in range(max(1, min(_MOST_TRIES, _TASKS_TO_BOOK // graph.task_count))):
-        diary = Diary(shop)
-        misses = diary.book_pins(head_start, urgent_tasks(shop, head_start))
+        filler = GapFiller(shop)
+        misses = filler.book_pins(head_start, urgent_tasks(shop, head_start))
         if not misses:
-            return diary.completed(draft)
+            return filler.completed(draft)
         for task, by in misses.items():
             head_start[task] += by
     return in_order(shop, running_order(graph, draft).tolist(), draft.option)
@@ -65,7 +65,7 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
 
 def _batches_around_pins(shop: ShopGraph, draft: Solution) -> list[list[int]]:
     """Tasks with one pin share a batch if they can. The draft's batches stay if no pin waits."""
-    table, pinned = RunTable(shop, draft.option.tolist()), pinned_tasks(shop)
+    table, pinned = Timetable(shop, draft.option.tolist()), pinned_tasks(shop)
     batches: list[list[int]] = []
     for _, tasks in groupby(pinned, lambda task: shop.tasks[task].pinned_start):
         first = len(batches)

@@ -7,10 +7,11 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Ints, Solution, options_of
-from fjsp_parallel.heuristics.diary import Diary
+from fjsp_parallel.heuristics.gap_filling import GapFiller
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
-from fjsp_parallel.heuristics.run_table import Run, RunTable, in_turn
 from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority
+from fjsp_parallel.scheduling.timetable import Timetable
 
 UNPLANNED = -1
 
@@ -57,20 +58,20 @@ def repairs(shop: ShopGraph, planned: Planned) -> Iterator[Solution]:
 
 def _into_gaps(shop: ShopGraph, planned: Planned, new_first: bool) -> Solution:
     """New tasks go around the old ones, or the old around the new. No delay runs on and on."""
-    diary, start, option = Diary(shop), planned.start.tolist(), planned.option.tolist()
+    filler, start, option = GapFiller(shop), planned.start.tolist(), planned.option.tolist()
     new_turn = -1 if new_first else NEVER
-    for (task,) in in_turn(
+    for (task,) in runs_by_priority(
         shop, [], lambda t: (new_turn if start[t] == UNPLANNED else start[t], t)
     ):
-        diary.table.ready[task] = max(diary.table.ready[task], min(start[task], shop.horizon))
+        filler.table.ready[task] = max(filler.table.ready[task], min(start[task], shop.horizon))
         is_open = option[task] == UNPLANNED
-        diary.book(task, options_of(shop.graph, task) if is_open else [option[task]])
-        diary.release_successors(task)
-    return diary.retimed()
+        filler.book(task, options_of(shop.graph, task) if is_open else [option[task]])
+        filler.release_successors(task)
+    return filler.retimed()
 
 
 def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: bool) -> Solution:
-    table, start = RunTable(shop, planned.option.tolist()), planned.start.tolist()
+    table, start = Timetable(shop, planned.option.tolist()), planned.start.tolist()
 
     def turn(task: int) -> tuple[int, int, int]:
         if start[task] == UNPLANNED:
@@ -79,7 +80,7 @@ def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: boo
 
     batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
     batch_of = {task: batch for batch in batches for task in batch}
-    for run in in_turn(shop, batches, turn):
+    for run in runs_by_priority(shop, batches, turn):
         task = run[0]
         if keep_starts:
             table.ready[task] = max(table.ready[task], min(start[task], shop.horizon))
@@ -90,10 +91,10 @@ def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: boo
 
 
 def old_turn(
-    table: RunTable, batch_of: Mapping[int, Run], start: int, task: int
+    table: Timetable, batch_of: Mapping[int, Run], start: int, task: int
 ) -> tuple[int, int, int]:
     """What takes no time of a person goes first, as what takes none of a machine does."""
     run = batch_of.get(task, [task])
-    duration = table.fill(run).duration
-    is_brief = table.staffing and not any(table.staffing.attended[table.option[t]] for t in run)
+    batch = table.batch_of(run)
+    duration, is_brief = batch.duration, table.shop.staffing and not batch.attended
     return start, min(duration, 1) if is_brief else 2 * duration, task

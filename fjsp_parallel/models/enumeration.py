@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.tasks import NEVER, overrun_of, task_of_option
-from fjsp_parallel.heuristics.dispatch import Timetable
 from fjsp_parallel.scheduling.objective import Cost
+from fjsp_parallel.scheduling.timetable import Timetable
 from fjsp_parallel.search.state import Search
 
 
@@ -23,7 +23,7 @@ class _Placed(NamedTuple):
     end: int
     cost: Cost
     machine_free: int
-    machine_option: int
+    setup_row: int
     successors_ready: list[int]
     released: list[int]
 
@@ -46,13 +46,13 @@ class _Traversal:
         found = []
         for task in self.ready:
             least = None
-            for option in range(table.option_bounds[task], table.option_bounds[task + 1]):
-                end = table.end_with(task, option)
-                start = end - table.duration[option]
+            for option in table.options_of(task):
+                end, duration = table.timing_with(task, option).end, table.options[option].duration
+                start = end - duration
                 tied = start == last.start and task < last.task and end > start and last.end > start
                 if start >= last.start and not tied:
                     found.append((end, option))
-                soonest = max(table.ready[task], last.start) + table.duration[option]
+                soonest = max(table.ready[task], last.start) + duration
                 least = soonest if least is None else min(least, soonest)
             if self._cost_with(task, least or 0) >= self.search.cost:
                 return array("q")
@@ -69,15 +69,15 @@ class _Traversal:
 
     def place(self, option: int) -> bool:
         table, task = self.table, self.task_of[option]
-        end, machine = table.end_with(task, option), table.machine[option]
+        end, machine = table.timing_with(task, option).end, table.options[option].machine
         cost = self._cost_with(task, end)
         if cost >= self.search.cost:
             return False
-        before = table.free[machine], table.last_option[machine]
+        before = table.partial.machine_free[machine], table.partial.setup_row[machine]
         ready = [table.ready[later] for later in table.successors[task]]
         released = table.place(task, option)
         self.branch.append(
-            _Placed(task, end - table.duration[option], end, cost, *before, ready, released)
+            _Placed(task, end - table.options[option].duration, end, cost, *before, ready, released)
         )
         self.ready.remove(task)
         self.ready.update(released)
@@ -85,8 +85,11 @@ class _Traversal:
 
     def lift(self) -> None:
         table, placed = self.table, self.branch.pop()
-        machine = table.machine[table.option[placed.task]]
-        table.free[machine], table.last_option[machine] = placed.machine_free, placed.machine_option
+        machine = table.machine_of(placed.task)
+        table.partial.machine_free[machine], table.partial.setup_row[machine] = (
+            placed.machine_free,
+            placed.setup_row,
+        )
         for later, ready in zip(
             table.successors[placed.task], placed.successors_ready, strict=True
         ):

@@ -21,7 +21,7 @@ from fjsp_parallel.graph.tasks import (
     running_order,
     task_of_option,
 )
-from fjsp_parallel.heuristics.dispatch import in_order
+from fjsp_parallel.scheduling.timetable import in_order
 from fjsp_parallel.search.state import HaltedError, Search
 
 Operation = tuple[int, int]  # the paper's (i, j), counted from 1

@@ -8,12 +8,14 @@ from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, NOBODY, options_of, overrun_of
 from fjsp_parallel.heuristics.pins import pinned_tasks, without_pins
-from fjsp_parallel.heuristics.run_table import Run, RunTable, in_turn
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, as_planned, old_turn
 from fjsp_parallel.problem.jobs import Pin, Step
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.scheduling.disjunctive.timing import after_setup, starts_of
+from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority
+from fjsp_parallel.scheduling.disjunctive.timing import starts_of
+from fjsp_parallel.scheduling.resources import after_setup
+from fjsp_parallel.scheduling.timetable import Timetable
 
 
 def with_frozen(
@@ -46,10 +48,12 @@ class _Timing:
     def __init__(self, shop: ShopGraph, old: Schedule, machines: dict[int, str]) -> None:
         self.shop, self.frozen = shop, machines
         planned = as_planned(shop, old)
-        self.table = table = RunTable(without_pins(shop), planned.option.tolist())
+        self.table = table = Timetable(without_pins(shop), planned.option.tolist())
         for task in range(shop.graph.task_count):
             if table.option[task] == UNPLANNED:
-                table.option[task] = min(self._choices(task), key=table.duration.__getitem__)
+                table.option[task] = min(
+                    self._choices(task), key=lambda own: table.options[own].duration
+                )
         self.not_before = planned.start.clip(0, shop.horizon).tolist()
         batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
         batch_of = {task: batch for batch in batches for task in batch}
@@ -64,7 +68,7 @@ class _Timing:
                 turn[earlier] = min(turn[earlier], turn[task])
                 self.not_before[earlier] *= earlier in machines
         self.pins = dict.fromkeys(pinned_tasks(shop))
-        runs = list(in_turn(shop, batches, turn.__getitem__))
+        runs = list(runs_by_priority(shop, batches, turn.__getitem__))
         first = [run for run in runs if not needed.isdisjoint(run)]
         self._place_by_time(first)
         for run in runs:
@@ -103,7 +107,7 @@ class _Timing:
             earlier = (task for member in run for task in self.shop.predecessors[member])
             yield from ((number_of[task], number) for task in earlier if task in number_of)
             if run[0] in self.frozen and self.pins.keys().isdisjoint(run):
-                if (machine := self.table.machine[self.table.option[run[0]]]) in last_on:
+                if (machine := self.table.machine_of(run[0])) in last_on:
                     yield last_on[machine], number
                 last_on[machine] = number
 
@@ -118,25 +122,23 @@ class _Timing:
         return start
 
     def _clear_of_pins(self, run: Run) -> int:
-        table, option = self.table, self.table.option[run[0]]
-        start, end = table.span(run, self.not_before[run[0]])
+        table, instance, option = self.table, self.table.instance, self.table.option[run[0]]
+        own, (start, _, end) = table.options[option], table.timing_of(run, self.not_before[run[0]])
         for task in self.pins if self.pins.keys().isdisjoint(run) else ():
-            pin, other = table.rules.release[task], table.option[task]
-            machine = table.machine[other]
-            if machine == table.machine[option]:
-                if after_setup(table.rules, machine, end, option, other) > pin:
-                    free = after_setup(
-                        table.rules, machine, table.end_from(pin, other), other, option
-                    )
-                    start, end = table.span(run, max(start, free))
-            elif self._takes_last_person(option, other, start, pin):
-                start, end = table.span(run, max(start, table.stint_from(pin, other).freed))
+            pin, other = instance.tasks[task].release, table.option[task]
+            if (pinned := table.options[other]).machine == own.machine:
+                if after_setup(instance, end, own.setup_row, pinned) > pin:
+                    pinned_end = table.timing_from(pin, other).end
+                    free = after_setup(instance, pinned_end, pinned.setup_row, own)
+                    start, _, end = table.timing_of(run, max(start, free))
+            elif pinned.pool == own.pool != NOBODY and self._takes_last_person(option, start, pin):
+                start, _, end = table.timing_of(
+                    run, max(start, table.timing_from(pin, other).freed)
+                )
         return start
 
-    def _takes_last_person(self, option: int, pinned: int, start: int, pin: int) -> bool:
-        staffing = self.table.staffing
-        if not staffing or not staffing.crew[option] == (crew := staffing.crew[pinned]) != NOBODY:
-            return False
-        people = self.table.person_free[staffing.crew_bounds[crew] : staffing.crew_bounds[crew + 1]]
+    def _takes_last_person(self, option: int, start: int, pin: int) -> bool:
+        own = self.table.options[option]
+        people = self.table.partial.unit_free[own.first_unit : own.stop_unit]
         is_last = sum(free <= pin for free in people) < 2
-        return is_last and self.table.stint_from(start, option).freed > pin
+        return is_last and self.table.timing_from(start, option).freed > pin

@@ -5,16 +5,18 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_parallel.graph.tasks import NEVER, Solution, ints
-from fjsp_parallel.heuristics.run_table import Run, RunTable, runs_in_order
+from fjsp_parallel.graph.tasks import Solution, ints
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
+from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.models.availability import has_ortools
+from fjsp_parallel.scheduling.activity_list import activities_of, runs_in_order
 from fjsp_parallel.scheduling.disjunctive.timing import (
-    setup_time,
-    shortest_tail,
-    start_for,
     starts_of,
 )
+from fjsp_parallel.scheduling.instance import instance_of, listed_instance
+from fjsp_parallel.scheduling.objective import by_task
+from fjsp_parallel.scheduling.slack import find_slack, new_slack
+from fjsp_parallel.scheduling.timetable import Timetable
 from fjsp_parallel.search.state import Search
 
 _MOST_TASKS_FOR_CPSAT = 3000
@@ -60,46 +62,23 @@ class Steadier:
 
     def _restored(self, solution: Solution) -> Solution:
         """The same sequences, with each run at its old start if there is room, or else early."""
-        table = RunTable(self.search.shop, solution.option.tolist())
+        table = Timetable(self.search.shop, solution.option.tolist())
         runs = runs_in_order(self.search.shop, solution)
-        latest = self._latest_starts(table, solution, runs)
+        latest = self._latest_starts(solution)
         old = np.where(solution.option == self.planned.option, self.planned.start, -1).tolist()
         for run in runs:
             wanted = max(old[task] for task in run)
-            has_room = table.span(run, wanted)[0] == wanted <= latest[run[0]]
+            has_room = table.timing_of(run, wanted).start == wanted <= latest[run[0]]
             table.place_run(run, wanted if has_room else 0)
         return table.solution()
 
-    def _latest_starts(self, table: RunTable, solution: Solution, runs: list[Run]) -> list[int]:
-        search = self.search
-        deadline = np.full(len(solution.end), search.cost_of(solution).makespan)
-        evaluator = search.evaluator
-        np.minimum.at(deadline, evaluator.dates.task, evaluator.deadlines(solution.end))
-        latest, option = deadline.tolist(), table.option
-        next_on, next_by = dict[int, int](), dict[str, int]()
-        seat = search.shop.people(solution, self.planned.person)
-        # It is elapsed time here, so this only estimates.
-        unattended = (
-            (solution.end - solution.attendance.freed).tolist() if solution.attendance else []
-        )
-        for run in reversed(runs):
-            fill, machine = table.fill(run), table.machine[option[run[0]]]
-            ends = [latest[task] for task in run]
-            ends += [latest[later] - table.wait[t] for t in run for later in table.successors[t]]
-            if (later := next_on.get(machine)) is not None:
-                setup = setup_time(table.rules, fill.strictest, option[later])
-                ends.append(start_for(table.rules, machine, latest[later], setup))
-            if person := seat.get(run[0]):
-                ends.append(
-                    latest[next_by[person]] + unattended[run[0]] if person in next_by else NEVER
-                )
-                next_by[person] = run[0]
-            end = min(ends)
-            start = end - shortest_tail(table.rules, fill.strictest, machine, 0, fill.duration, end)
-            for task in run:
-                latest[task] = start
-            next_on[machine] = run[0]
-        return list(latest)
+    def _latest_starts(self, solution: Solution) -> list[int]:
+        search, shop = self.search, self.search.shop
+        instance, slack = listed_instance(shop), listed(new_slack(instance_of(shop)))
+        dates = listed(by_task(search.evaluator.dates, shop.graph.task_count))
+        activities = listed(activities_of(shop, solution))
+        find_slack(instance, activities, slack, dates, search.cost_of(solution).makespan)
+        return list(slack.latest_start)
 
     def _least_change_by_cpsat(self) -> None:
         from ortools.sat.python import cp_model

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from fjsp_parallel import GeneticSettings, generate, solve, validate
 from fjsp_parallel.graph.tasks import running_order
-from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.sequences.plan import lay_out, new_plan, update_tails
 from fjsp_parallel.heuristics.tabu.memory import BEST_MAKESPAN, new_memory
 from fjsp_parallel.heuristics.tabu.population import blend, new_member, survivors
@@ -15,6 +14,7 @@ from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.scheduling.objective import Cost
+from fjsp_parallel.scheduling.timetable import in_order
 from fjsp_parallel.solving.warm_up import rule_set, warm_up
 from fjsp_parallel.verification.strategies import schedules
 from tests.helpers import any_rules, any_time_rules, bare_search, schedule_of, solution_of

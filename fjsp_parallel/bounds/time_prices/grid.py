@@ -6,13 +6,9 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import Ints, TaskGraph, ints, paused_machines, time_rules
 from fjsp_parallel.kernels.compiler import Kernel
+from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.calendars import work_before
-from fjsp_parallel.scheduling.disjunctive.timing import (
-    earliest_end,
-    listed,
-    opening_time,
-    start_for,
-)
+from fjsp_parallel.scheduling.disjunctive.timing import earliest_end, opening_time, start_for
 
 NO_START = -1
 

@@ -13,15 +13,15 @@ from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.shares import grown, in_shares, time_per_share
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import ALONE, Ints, Solution, running_order
-from fjsp_parallel.heuristics.filling import LOOKAHEAD, filled
+from fjsp_parallel.heuristics.batch_forming import LOOKAHEAD, batch_from_queue
 from fjsp_parallel.heuristics.machine_queues import Manner, most_urgent
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.heuristics.pins import keeping_pins
-from fjsp_parallel.heuristics.run_table import RunTable
 from fjsp_parallel.heuristics.tardiness.cooling import Cooling, reorder_call
 from fjsp_parallel.heuristics.tardiness.priced_beams import beam_calls, price_and_build
 from fjsp_parallel.heuristics.tardiness.pricing import Pricing
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.scheduling.timetable import Timetable
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.side import side_search
 from fjsp_parallel.search.state import Search
@@ -53,8 +53,8 @@ def rehearse(search: Search, paths: Paths, pool: Executor, phase: Phase) -> Iter
 
 def _strictly(shop: ShopGraph, turn: list[int], option: Ints) -> Solution:
     """Machines stand idle to keep the order, which pays where little is batched."""
-    table = RunTable(shop, option.tolist())
-    group = [table.batching.group[own] for own in table.option]
+    table = Timetable(shop, option.tolist())
+    group = [table.options[own].batch_group for own in table.option]
     queues: dict[int, set[int]] = defaultdict(set)
     ready = [(turn[task], task) for task in table.sources()]
     heapify(ready)
@@ -65,11 +65,11 @@ def _strictly(shop: ShopGraph, turn: list[int], option: Ints) -> Solution:
         if task not in (queue := queues[group[task]]):
             continue
         if group[task] != ALONE:
-            start = table.span(run)[0]
+            start = table.timing_of(run).start
             there = (
                 (turn[other], other) for other in queue - {task} if table.ready[other] <= start
             )
-            run = filled(table, task, nsmallest(LOOKAHEAD, there), alike=False)
+            run = batch_from_queue(table, task, nsmallest(LOOKAHEAD, there), alike=False)
         queue.difference_update(run)
         for later in table.place_run(run):
             heappush(ready, (turn[later], later))

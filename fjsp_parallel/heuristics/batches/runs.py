@@ -9,9 +9,9 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, BatchRules, Rules, Solution, TaskGraph
-from fjsp_parallel.heuristics.run_table import RunTable, runs_in_order
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record, Records, record_type
+from fjsp_parallel.scheduling.activity_list import runs_in_order
 from fjsp_parallel.scheduling.disjunctive.batches import Fill
 from fjsp_parallel.scheduling.disjunctive.timing import (
     opening_option,
@@ -20,6 +20,7 @@ from fjsp_parallel.scheduling.disjunctive.timing import (
     setup_time,
     wait_after,
 )
+from fjsp_parallel.scheduling.timetable import Timetable
 
 # A move may open this many runs before it closes those that it emptied.
 MOST_OPENED = 32
@@ -109,14 +110,14 @@ def empty_plan(graph: TaskGraph) -> Plan:
 
 def plan_of(shop: ShopGraph, solution: Solution) -> Plan:
     """Its runs are linked and have their ends. The kernel works out the rest."""
-    graph, table = shop.graph, RunTable(shop, solution.option.tolist())
+    graph, table = shop.graph, Timetable(shop, solution.option.tolist())
     runs, members = plan = empty_plan(graph)
     previous, following, first = (runs[name].tolist() for name in ("previous", "next", "first"))
     run_of, next_member = [0] * graph.task_count, [graph.task_count] * graph.task_count
     listed = runs_in_order(shop, solution)
     for run, tasks in enumerate(listed):
         table.place_run(tasks)
-        last = last_marker(graph, table.machine[table.option[tasks[0]]])
+        last = last_marker(graph, table.machine_of(tasks[0]))
         previous[run], following[run], first[run] = previous[last], last, tasks[0]
         following[previous[last]] = previous[last] = run
         for task, later in zip(tasks, [*tasks[1:], graph.task_count], strict=True):

@@ -10,13 +10,13 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.batches.cooling import BatchCooling, batch_call
 from fjsp_parallel.heuristics.batches.rehearsal import rehearsal_calls, rehearse
-from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.heuristics.fixed_batches import FixedBatches
 from fjsp_parallel.heuristics.opening import balanced, prove_cheap_bounds
 from fjsp_parallel.heuristics.tabu.memetic import Memetic
 from fjsp_parallel.heuristics.tabu.walker import walk_call
 from fjsp_parallel.heuristics.tabu.windows import MOST_TASKS_TO_WALK_WHOLE, Windows
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.scheduling.timetable import in_order
 from fjsp_parallel.search.loading import compile_missing, is_compiled
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.side import side_search

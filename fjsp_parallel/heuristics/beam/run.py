@@ -8,8 +8,8 @@ from fjsp_parallel.graph.tasks import Ints, Solution, TaskGraph, ints, task_of_o
 from fjsp_parallel.heuristics.beam.drafts import widest_front
 from fjsp_parallel.heuristics.beam.guides import Guide, makespan_guide
 from fjsp_parallel.heuristics.beam.levels import LEVEL, SIZE, Beam, advance, new_beam
-from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.scheduling.timetable import in_order
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import HaltedError, Search

@@ -8,7 +8,8 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, running_order
 from fjsp_parallel.heuristics.machine_queues import Manner, most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
-from fjsp_parallel.heuristics.run_table import RunTable, runs_in_order
+from fjsp_parallel.scheduling.activity_list import runs_in_order
+from fjsp_parallel.scheduling.timetable import Timetable
 from fjsp_parallel.search.state import Search
 
 
@@ -21,7 +22,7 @@ def followed(search: Search, other: ShopGraph, plan: Solution) -> Iterator[Solut
         crews = shop.tasks[task].crews.get(machine)
         first = shop.staff.crews[min(crews)][0] if crews else None
         option[task] = shop.option_on(task, machine, first) or 0
-    table = RunTable(without_pins(shop), option.tolist())
+    table = Timetable(without_pins(shop), option.tolist())
     for run in runs_in_order(other, plan):
         _place_with_people(table, [own[task] for task in run])
     yield keeping_pins(shop, table.solution())
@@ -29,11 +30,11 @@ def followed(search: Search, other: ShopGraph, plan: Solution) -> Iterator[Solut
     yield keeping_pins(shop, most_urgent(search, -turn, option, Manner(alike=True)))
 
 
-def _place_with_people(table: RunTable, run: list[int]) -> None:
+def _place_with_people(table: Timetable, run: list[int]) -> None:
     """Members that the first one's crew cannot take run after it."""
     while run:
         first, *others = run
-        table.option[first] = table.quickest_of(table.beside(first), table.ready[first])
+        table.option[first] = table.quickest_option(first, table.options_on_its_machine(first))
         for other in others:
             table.take_crew_of(other, first)
         batch = next((own for own in table.split_to_fit(run) if own[0] == first), [first])

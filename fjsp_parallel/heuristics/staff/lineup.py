@@ -12,9 +12,9 @@ from fjsp_parallel.graph.rules import no_rules
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.staff_rules import no_staff
 from fjsp_parallel.graph.tasks import BatchRules, Ints, Rules, Solution, Staffing, TaskGraph, ints
-from fjsp_parallel.heuristics.run_table import runs_in_order
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Records, record_type
+from fjsp_parallel.scheduling.activity_list import runs_in_order
 
 UNTIMED = -1
 # `ready` is what the times were worked out from, so that they need not be again.

@@ -3,9 +3,9 @@
 from ortools.sat.python.cp_model import IntVar, LinearExprT
 
 from fjsp_parallel.graph.tasks import NEVER, NOBODY, Calendars, options_of
+from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.models.cpsat.working_time import WorkingTick
-from fjsp_parallel.scheduling.disjunctive.timing import listed
 
 
 class Attending:

@@ -7,7 +7,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import ALONE, Solution, task_of_option
-from fjsp_parallel.scheduling.disjunctive.timing import listed
+from fjsp_parallel.kernels.records import listed
 
 
 class Join(NamedTuple):

@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from fjsp_parallel.graph.tasks import Solution, durations_of, options_of
-from fjsp_parallel.heuristics.run_table import runs_in_order
 from fjsp_parallel.models.cpsat.variables import DEPOT, Variables
+from fjsp_parallel.scheduling.activity_list import runs_in_order
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 
 

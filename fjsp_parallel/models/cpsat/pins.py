@@ -5,13 +5,13 @@ from ortools.sat.python import cp_model
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, has_setups
 from fjsp_parallel.heuristics.pinned_part import around, ends_as_pinned
-from fjsp_parallel.heuristics.run_table import as_early_as_possible
 from fjsp_parallel.models.cpsat.solver import (
     build_model,
     is_trusted,
     solve_model,
     solver_for,
 )
+from fjsp_parallel.scheduling.timetable import as_early_as_possible
 from fjsp_parallel.search.state import Search
 
 _MOST_TASKS = 2000

@@ -13,8 +13,8 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.paths import longest_tails
 from fjsp_parallel.graph.tasks import ints
-from fjsp_parallel.heuristics.dispatch import in_order
 from fjsp_parallel.models.cpsat.solver import LARGEST_TRUSTED, propagating_solver, stopping_with
+from fjsp_parallel.scheduling.timetable import in_order
 from fjsp_parallel.search.state import Search
 
 _SLICE_TASKS, _MOST_TASKS = 3000, 24_000

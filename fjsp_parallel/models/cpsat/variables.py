@@ -28,11 +28,11 @@ from fjsp_parallel.graph.tasks import (
     paused_machines,
     time_rules,
 )
-from fjsp_parallel.heuristics.run_table import as_early_as_possible
 from fjsp_parallel.models.cpsat.batches import BatchVariables
 from fjsp_parallel.models.cpsat.working_time import WorkingTick
 from fjsp_parallel.scheduling.calendars import work_before
 from fjsp_parallel.scheduling.disjunctive.timing import listed_rules
+from fjsp_parallel.scheduling.timetable import as_early_as_possible
 from fjsp_parallel.search.state import HaltedError
 
 Item = TypeVar("Item")

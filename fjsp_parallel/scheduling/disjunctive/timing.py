@@ -11,6 +11,7 @@ from fjsp_parallel.graph.tasks import (
     unpaused_starts,
 )
 from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.disjunctive.real_time import (
     after_work,
     before_work,
@@ -145,12 +146,6 @@ def _first_window_ending_after(rules: Rules, machine: int, time: int) -> int:
 def listed_rules(graph: TaskGraph) -> Any:
     """The rules with lists for arrays, which plain Python reads several times faster."""
     return listed(graph.rules)
-
-
-def listed(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return type(value)(*map(listed, value))
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def starts_of(graph: TaskGraph, solution: Solution) -> list[int]:

@@ -13,9 +13,9 @@ from fjsp_parallel.graph.tasks import (
     options_of,
     running_order,
 )
-from fjsp_parallel.heuristics.dispatch import Timetable, in_order
-from fjsp_parallel.scheduling.disjunctive.staff import Stint
-from fjsp_parallel.scheduling.disjunctive.timing import after_setup, earliest_end, start_for
+from fjsp_parallel.scheduling.partial_schedule import Timing
+from fjsp_parallel.scheduling.resources import after_setup
+from fjsp_parallel.scheduling.timetable import Timetable, in_order
 
 # Without filling recent gaps, each pin would delay all that follows it in the draft.
 _LOOK_BACK = 20
@@ -25,6 +25,7 @@ class _Booking(NamedTuple):
     start: int
     end: int
     option: int
+    setup_row: int
     task: int
 
 
@@ -32,22 +33,23 @@ class _Gap(NamedTuple):
     end: int
     option: int
     slot: int
-    stint: Stint
+    timing: Timing
     person: int
 
 
-class Diary:
+class GapFiller:
     def __init__(self, shop: ShopGraph) -> None:
         self.shop, self.table = shop, Timetable(shop)
-        openings = zip(self.table.free, self.table.last_option, strict=True)
-        self.machines = [[_Booking(free, free, option, -1)] for free, option in openings]
-        self.turn = [1] * len(self.machines)  # the slot behind the latest task booked
-        self.people = [[(free, free)] for free in self.table.person_free or ()]  # starts and ends
+        opening = self.table.partial
+        openings = zip(opening.machine_free, opening.setup_row, strict=True)
+        self.machines = [[_Booking(free, free, -1, row, -1)] for free, row in openings]
+        self.frontier = [1] * len(self.machines)  # the slot behind the latest task booked
+        self.people = [[(free, free)] for free in opening.unit_free]  # starts and ends
 
     def book_pins(self, pinned: Iterable[int], urgent: Iterable[int]) -> dict[int, int]:
         """Then the urgent tasks in order. Returns by how much each missed pin is missed."""
         graph, table = self.shop.graph, self.table
-        pin = {task: table.rules.time.pin[table.option_bounds[task]] for task in pinned}
+        pin = {task: table.options[table.options_of(task)[0]].pin for task in pinned}
         for task in sorted(pin, key=lambda task: (len(options_of(graph, task)), pin[task])):
             self.book(task, options_of(graph, task))
         for task in urgent:
@@ -62,7 +64,7 @@ class Diary:
 
     def completed(self, draft: Solution) -> Solution:
         booked = {booking.task for own in self.machines for booking in own}
-        self.turn = [1] * len(self.machines)
+        self.frontier = [1] * len(self.machines)
         for task in running_order(self.shop.graph, draft).tolist():
             if task not in booked:
                 self.book(task, [int(draft.option[task])], _LOOK_BACK)
@@ -70,16 +72,18 @@ class Diary:
         return self.retimed()
 
     def book(self, task: int, options: Iterable[int], look_back: int = NEVER) -> None:
-        """In the first gap, but at most `look_back` slots before the machine's turn."""
+        """In the first gap, but at most `look_back` slots before the machine's frontier."""
         table = self.table
-        end, option, slot, stint, person = min(self._first_gap(task, o, look_back) for o in options)
-        machine = table.machine[option]
-        self.machines[machine].insert(slot, _Booking(stint.start, end, option, task))
+        end, option, slot, timing, person = min(
+            self._first_gap(task, o, look_back) for o in options
+        )
+        machine, row = table.options[option].machine, table.options[option].setup_row
+        self.machines[machine].insert(slot, _Booking(timing.start, end, option, row, task))
         if person != NOBODY:
-            insort(self.people[person], (stint.start, stint.freed))
+            insort(self.people[person], (timing.start, timing.freed))
         table.option[task] = option
-        table.start[task], table.freed[task], table.end[task] = stint
-        self.turn[machine] = max(slot, self.turn[machine]) + 1
+        table.start[task], table.freed[task], table.end[task] = timing
+        self.frontier[machine] = max(slot, self.frontier[machine]) + 1
 
     def release_successors(self, task: int) -> None:
         table = self.table
@@ -106,42 +110,33 @@ class Diary:
         return sorted(range(len(key)), key=key.__getitem__)
 
     def _first_gap(self, task: int, option: int, look_back: int) -> _Gap:
-        rules, ready, machine = self.table.rules, self.table.ready[task], self.table.machine[option]
-        booked = self.machines[machine]
-        slot = bisect_right(
-            booked, ready, max(1, self.turn[machine] - look_back), key=lambda b: b.end
-        )
+        table, instance, own = self.table, self.table.instance, self.table.options[option]
+        booked, ready = self.machines[own.machine], table.ready[task]
+        first = max(1, self.frontier[own.machine] - look_back)
+        slot = bisect_right(booked, ready, first, key=lambda booking: booking.end)
         while True:
-            before = booked[slot - 1]
-            free = after_setup(rules, machine, before.end, before.option, option)
-            stint, person = self._first_stint(option, max(ready, free))
-            if (
-                slot == len(booked)
-                or after_setup(rules, machine, stint.end, option, booked[slot].option)
-                <= booked[slot].start
+            free = after_setup(instance, booked[slot - 1].end, booked[slot - 1].setup_row, own)
+            timing, person = self._first_timing(option, max(ready, free))
+            if slot == len(booked) or booked[slot].start >= after_setup(
+                instance, timing.end, own.setup_row, table.options[booked[slot].option]
             ):
-                return _Gap(stint.end, option, slot, stint, person)
+                return _Gap(timing.end, option, slot, timing, person)
             slot += 1
 
-    def _first_stint(self, option: int, ready: int) -> tuple[Stint, int]:
-        table = self.table
-        if not table.staffing:
-            machine, duration = table.machine[option], table.duration[option]
-            end = earliest_end(table.rules, option, machine, ready, duration)
-            start = start_for(table.rules, machine, end, duration)
-            return Stint(start, start, end), NOBODY
-        if (crew := table.staffing.crew[option]) == NOBODY:
-            return table.stint_from(ready, option), NOBODY
-        people = range(*table.staffing.crew_bounds[crew : crew + 2])
+    def _first_timing(self, option: int, ready: int) -> tuple[Timing, int]:
+        own = self.table.options[option]
+        if own.pool == NOBODY:
+            return self.table.timing_from(ready, option), NOBODY
+        people = range(own.first_unit, own.stop_unit)
         while True:
-            stint = table.stint_from(ready, option)
-            ready, person = min((self._free_from(one, stint), one) for one in people)
-            if ready == stint.start:
-                return stint, person
+            timing = self.table.timing_from(ready, option)
+            ready, person = min((self._free_from(one, timing), one) for one in people)
+            if ready == timing.start:
+                return timing, person
 
-    def _free_from(self, person: int, stint: Stint) -> int:
+    def _free_from(self, person: int, timing: Timing) -> int:
         """Its start if the person has time for it, or else the end of what is in its way."""
         booked = self.people[person]
-        slot = bisect_right(booked, stint.start, key=lambda span: span[1])
-        is_free = slot == len(booked) or (slot and stint.freed <= booked[slot][0])
-        return stint.start if is_free else booked[slot][1]
+        slot = bisect_right(booked, timing.start, key=lambda span: span[1])
+        is_free = slot == len(booked) or (slot and timing.freed <= booked[slot][0])
+        return timing.start if is_free else booked[slot][1]

@@ -1,0 +1,140 @@
+"""The decoder: each run of an activity list in turn, as early as every rule lets it.
+
+A run goes behind what its machine and its pool already have.
+"""
+
+from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.records import Record, Records
+from fjsp_parallel.scheduling.availability import after_work
+from fjsp_parallel.scheduling.batching import (
+    Batch,
+    alone,
+    can_batch,
+    fits,
+    is_worth_adding,
+    may_share,
+    with_member,
+)
+from fjsp_parallel.scheduling.instance import Instance
+from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing, clear
+from fjsp_parallel.scheduling.precedence import arrival, pass_on, waits_for
+from fjsp_parallel.scheduling.resources import hold, resources_ready
+from fjsp_parallel.scheduling.timing import earliest_timing
+
+# How many places ahead members for a batch are sought.
+_LOOKAHEAD = 200
+
+
+def decode(instance: Instance, partial: PartialSchedule, activities: Records) -> None:
+    clear(instance, partial)
+    place = 0
+    while place < len(activities):
+        place = place_run(instance, partial, activities, place, len(activities))
+
+
+def decode_forming_batches(
+    instance: Instance, partial: PartialSchedule, activities: Records, spare: Records
+) -> None:
+    """For a list without batches. Each run takes in later tasks that are there by its start."""
+    clear(instance, partial)
+    place = 0
+    while place < len(activities):
+        if can_batch(instance.options[activities[place].option]):
+            _gather(instance, partial, activities, spare, place)
+        place = place_run(instance, partial, activities, place, len(activities))
+
+
+def _gather(
+    instance: Instance, partial: PartialSchedule, activities: Records, spare: Records, first: int
+) -> None:
+    option = instance.options[activities[first].option]
+    start, batch, stop = next_timing(instance, partial, option).start, alone(option), first + 1
+    for place in range(first + 1, min(len(activities), first + _LOOKAHEAD)):
+        other = instance.options[activities[place].option]
+        if (
+            may_share(option, other)
+            and arrival(instance, partial, other.task) <= start
+            and is_worth_adding(instance, batch, other)
+        ):
+            spare[0] = activities[place]
+            for later in range(place, stop, -1):
+                activities[later] = activities[later - 1]
+            activities[stop] = spare[0]
+            activities[stop].batch = activities[first].batch
+            batch, stop = with_member(instance, batch, other), stop + 1
+
+
+@inline
+def ready_time(instance: Instance, partial: PartialSchedule, option: Record) -> int:
+    return max(arrival(instance, partial, option.task), resources_ready(instance, partial, option))
+
+
+@inline
+def next_timing(instance: Instance, partial: PartialSchedule, option: Record) -> Timing:
+    """If the option ran next, and alone. Its task's predecessors are placed."""
+    return earliest_timing(instance, option, ready_time(instance, partial, option), alone(option))
+
+
+@inline
+def place_run(
+    instance: Instance, partial: PartialSchedule, activities: Records, first: int, limit: int
+) -> int:
+    """Times and books the run that begins at `first`. Returns the place after it."""
+    leader = activities[first]
+    option, stop = instance.options[leader.option], first + 1
+    ready = ready_time(instance, partial, option)
+    # A task that runs alone, and is ready when it was before, keeps its times.
+    if ready != leader.ready or can_batch(option):
+        batch = alone(option)
+        if can_batch(option):
+            stop, ready, batch = _members(instance, partial, activities, first, limit, ready)
+        timing = earliest_timing(instance, option, ready, batch)
+        for place in range(first, stop):
+            member = activities[place]
+            member.start, member.freed, member.end = timing
+            member.ready, member.duration, member.batch = ready, batch.duration, leader.task
+    book_run(instance, partial, activities, first, stop)
+    return stop
+
+
+@inline
+def _members(
+    instance: Instance,
+    partial: PartialSchedule,
+    activities: Records,
+    first: int,
+    limit: int,
+    ready: int,
+) -> tuple[int, int, Batch]:
+    """The batch ends before the first activity with its label that cannot be in it."""
+    option, stop = instance.options[activities[first].option], first + 1
+    batch = alone(option)
+    while stop < limit and activities[stop].batch == activities[first].batch:
+        other = instance.options[activities[stop].option]
+        fuller = with_member(instance, batch, other)
+        can_join = may_share(option, other) and fits(instance, fuller, other)
+        for place in range(first, stop):
+            can_join = can_join and not waits_for(instance, other.task, activities[place].task)
+        if not can_join:
+            break
+        stop, ready, batch = stop + 1, max(ready, arrival(instance, partial, other.task)), fuller
+    return stop, ready, batch
+
+
+@inline
+def book_run(
+    instance: Instance, partial: PartialSchedule, activities: Records, first: int, stop: int
+) -> None:
+    """With the times that it has."""
+    leader = activities[first]
+    hold(partial, instance.options[leader.option], Timing(leader.start, leader.freed, leader.end))
+    for place in range(first, stop):
+        pass_on(instance, partial, activities[place].task, leader.end)
+
+
+@inline
+def reach_of(instance: Instance, activity: Record) -> int:
+    """A run that is ready only after this time does not wait for the activity."""
+    hours, end = instance.options[activity.option].hours, activity.end
+    set_up = after_work(instance.availability, hours, end, instance.longest_setup)
+    return int(max(set_up, end + instance.tasks[activity.task].wait))

@@ -1,0 +1,174 @@
+"""A shop as the decoder reads it, with every rule.
+
+A rule that the shop lacks binds nothing, so one compiled decoder serves all shops.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.graph.batch_rules import no_batches
+from fjsp_parallel.graph.rules import no_rules
+from fjsp_parallel.graph.shop_graph import ShopGraph, once_per_shop
+from fjsp_parallel.graph.staff_rules import no_staff
+from fjsp_parallel.graph.tasks import (
+    MAY_PAUSE,
+    NEVER,
+    NOBODY,
+    BatchRules,
+    Indices,
+    Ints,
+    Rules,
+    Staffing,
+    TaskGraph,
+    ints,
+    overrun_of,
+    task_of_option,
+    waits,
+)
+from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.records import Record, Records, listed, record_type, records
+from fjsp_parallel.scheduling.availability import Availability
+from fjsp_parallel.scheduling.availability_tables import lay_out_availability
+
+TASK = record_type("release wait first_option stop_option first_arc first_successor stop_arc")
+OPTION = record_type(
+    # `attended` is how long it holds a unit of its pool. `unbroken_until` is PAUSABLE, or a time
+    # from which every week is the same, so that what does not fit one fits none.
+    "duration attended pool pin unbroken_until batch_group size",
+    # It runs in `shared_hours` while it is attended, and then in its machine's `hours`.
+    "task machine first_unit stop_unit hours shared_hours is_timeless setup_row setup_column",
+)
+MACHINE = record_type("opens opening_row capacity load adds_up longest_unbroken")
+PAUSABLE = NEVER
+
+
+class Instance(NamedTuple):
+    """A *pool* is a renewable resource of like units: a crew and its people.
+
+    An option *is timeless* if no shift, break or downtime ever holds it up.
+    """
+
+    tasks: Records
+    arcs: Indices  # each task's predecessors, and then its successors
+    options: Records
+    machines: Records
+    unit_opens: Ints  # rising within a pool; the last stands for no pool, and is never held
+    setup_table: Ints
+    longest_setup: int
+    availability: Availability
+    overrun: int
+
+
+@inline
+def predecessor_arcs(task: Record) -> range:
+    return range(task.first_arc, task.first_successor)
+
+
+@inline
+def successor_arcs(task: Record) -> range:
+    return range(task.first_successor, task.stop_arc)
+
+
+@inline
+def option_numbers(task: Record) -> range:
+    return range(task.first_option, task.stop_option)
+
+
+@once_per_shop
+def instance_of(shop: ShopGraph) -> Instance:
+    graph = shop.graph
+    rules, batching = graph.rules or no_rules(graph), shop.batching or no_batches(graph)
+    staffing = shop.staffing or no_staff(graph, rules)
+    owners = [rules, staffing.hours] if shop.staffing else [rules]
+    availability, hours = lay_out_availability(owners, shop.scale)
+    options = _options(graph, rules, batching, staffing)
+    options["hours"] = options["shared_hours"] = hours[0][graph.option_machine]
+    is_attended = staffing.crew != NOBODY
+    options["shared_hours"][is_attended] = hours[-1][staffing.post[is_attended]]
+    options["is_timeless"] = _is_timeless(options, availability)
+    pool = np.repeat(np.arange(len(staffing.crew_bounds) - 1), np.diff(staffing.crew_bounds))
+    return Instance(
+        *_tasks_and_arcs(graph, rules),
+        options,
+        _machines(graph, rules, batching),
+        np.append(staffing.person_opens[np.lexsort((staffing.person_opens, pool))], 0),
+        rules.setup_table,
+        int(rules.setup_table.max()),
+        availability,
+        overrun_of(graph),
+    )
+
+
+@once_per_shop
+def listed_instance(shop: ShopGraph) -> Any:
+    """For plain Python."""
+    return listed(instance_of(shop))
+
+
+def _tasks_and_arcs(graph: TaskGraph, rules: Rules) -> tuple[Records, Indices]:
+    before, after = ints(graph.predecessor_bounds), ints(graph.successor_bounds)
+    tasks = records(
+        TASK,
+        graph.task_count,
+        release=rules.release,
+        wait=waits(graph),
+        first_option=graph.option_bounds[:-1],
+        stop_option=graph.option_bounds[1:],
+        first_arc=before[:-1] + after[:-1],
+        first_successor=before[1:] + after[:-1],
+        stop_arc=before[1:] + after[1:],
+    )
+    owner = np.tile(np.arange(graph.task_count), 2).repeat(
+        np.append(np.diff(before), np.diff(after))
+    )
+    return tasks, np.append(graph.predecessors, graph.successors)[owner.argsort(kind="stable")]
+
+
+def _options(graph: TaskGraph, rules: Rules, batching: BatchRules, staffing: Staffing) -> Records:
+    count, is_attended = len(graph.option_machine), staffing.crew != NOBODY
+    pin, unbroken_until = np.full(count, NEVER), np.full(count, PAUSABLE)
+    if time := rules.time:
+        settled = np.where(is_attended, staffing.settled, time.unbroken_until.clip(max=NEVER // 2))
+        pin, unbroken_until = (
+            time.pin,
+            np.where(time.unbroken_until == MAY_PAUSE, PAUSABLE, settled),
+        )
+    # NOBODY is -1, which picks the last bound: that of the unit for no pool.
+    first_unit = staffing.crew_bounds[staffing.crew]
+    return records(
+        OPTION,
+        count,
+        duration=graph.option_duration,
+        attended=staffing.attended,
+        pool=staffing.crew,
+        pin=pin,
+        unbroken_until=unbroken_until,
+        batch_group=batching.group,
+        size=batching.size,
+        task=task_of_option(graph),
+        machine=graph.option_machine,
+        first_unit=first_unit,
+        stop_unit=np.where(is_attended, staffing.crew_bounds[staffing.crew + 1], first_unit),
+        setup_row=rules.setup_row[:count],
+        setup_column=rules.setup_column[:count],
+    )
+
+
+def _is_timeless(options: Records, availability: Availability) -> Any:
+    calendars, hours = availability.calendars, availability.hours
+    always = (calendars.first_era == calendars.last_era) & (hours["downtime_until"] == -NEVER)
+    return always[options["hours"]] & always[options["shared_hours"]]
+
+
+def _machines(graph: TaskGraph, rules: Rules, batching: BatchRules) -> Records:
+    return records(
+        MACHINE,
+        graph.machine_count,
+        opens=rules.machine_opens,
+        opening_row=rules.setup_row[len(graph.option_machine) :],
+        capacity=batching.capacity,
+        load=batching.load,
+        adds_up=batching.adds_up,
+        longest_unbroken=batching.longest_unbroken,
+    )

@@ -1,0 +1,47 @@
+"""What the runs that are placed so far have left for the next one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.graph.tasks import NEVER, Ints
+from fjsp_parallel.scheduling.instance import Instance
+
+UNPLACED = NEVER // 2
+
+
+class PartialSchedule(NamedTuple):
+    passed_on: Ints  # per task, when its successors may start, or UNPLACED
+    machine_free: Ints
+    setup_row: Ints  # per machine, that of its last run
+    unit_free: Ints  # rising within each pool
+
+
+class Timing(NamedTuple):
+    start: int
+    freed: int  # when the unit of its pool is free again; without one, the start
+    end: int
+
+
+def empty_schedule(instance: Instance) -> PartialSchedule:
+    machines = instance.machines
+    return PartialSchedule(
+        np.full(len(instance.tasks), UNPLACED),
+        machines["opens"].copy(),
+        machines["opening_row"].copy(),
+        instance.unit_opens.copy(),
+    )
+
+
+def clear(instance: Instance, partial: PartialSchedule) -> None:
+    for task in range(len(instance.tasks)):
+        partial.passed_on[task] = UNPLACED
+    free_resources(instance, partial)
+
+
+def free_resources(instance: Instance, partial: PartialSchedule) -> None:
+    for machine in range(len(instance.machines)):
+        partial.machine_free[machine] = instance.machines[machine].opens
+        partial.setup_row[machine] = instance.machines[machine].opening_row
+    for unit in range(len(instance.unit_opens)):
+        partial.unit_free[unit] = instance.unit_opens[unit]

@@ -1,0 +1,166 @@
+"""The decoder for plain Python, a run at a time, so that a first plan needs no compiler."""
+
+from collections.abc import Iterable
+
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import NEVER, Attendance, Batches, Ints, Solution, ints, waits
+from fjsp_parallel.kernels.records import listed
+from fjsp_parallel.scheduling.activity_list import Run, runs_in_order
+from fjsp_parallel.scheduling.batching import Batch, alone, fits, may_share, with_member
+from fjsp_parallel.scheduling.instance import instance_of, listed_instance, option_numbers
+from fjsp_parallel.scheduling.partial_schedule import Timing, empty_schedule
+from fjsp_parallel.scheduling.resources import hold, pool_free, resources_ready
+from fjsp_parallel.scheduling.timing import earliest_timing
+
+
+class Timetable:
+    """A partial schedule that knows which tasks may come next.
+
+    `option` has each task's, which the methods on runs read. Raising `ready` holds a task back.
+    """
+
+    def __init__(self, shop: ShopGraph, option: Iterable[int] | None = None) -> None:
+        count, instance = shop.graph.task_count, instance_of(shop)
+        self.shop, self.instance = shop, listed_instance(shop)
+        self.options, self.successors = self.instance.options, shop.successors
+        self.partial, self.wait = listed(empty_schedule(instance)), waits(shop.graph)
+        self.option = [0] * count if option is None else list(option)
+        self.ready: list[int] = instance.tasks["release"].tolist()
+        self.waiting_for = list(map(len, shop.predecessors))
+        self.start, self.freed, self.end, self._duration = ([0] * count for _ in range(4))
+        self._label = list(range(count))
+
+    def sources(self) -> list[int]:
+        return [task for task, count in enumerate(self.waiting_for) if not count]
+
+    def options_of(self, task: int) -> range:
+        return option_numbers(self.instance.tasks[task])
+
+    def machine_of(self, task: int) -> int:
+        return int(self.options[self.option[task]].machine)
+
+    def options_on_its_machine(self, task: int) -> list[int]:
+        """One for each crew."""
+        machine = self.machine_of(task)
+        return [own for own in self.options_of(task) if self.options[own].machine == machine]
+
+    def timing_from(self, ready: int, option: int) -> Timing:
+        """Whatever is booked."""
+        own = self.options[option]
+        return earliest_timing(self.instance, own, ready, alone(own))
+
+    def timing_with(self, task: int, option: int) -> Timing:
+        """If the task came next, and alone."""
+        free = resources_ready(self.instance, self.partial, self.options[option])
+        return self.timing_from(max(self.ready[task], free), option)
+
+    def quickest_option(self, task: int, options: Iterable[int] | None = None) -> int:
+        """The duration counts twice, as a slow machine also holds up the tasks behind.
+
+        Only those that can still win are timed. Of equals, it is the crew that would wait least.
+        """
+        hopes, ready, partial = [], self.ready[task], self.partial
+        for option in self.options_of(task) if options is None else options:
+            own = self.options[option]
+            free = pool_free(partial, own)
+            start = max(ready, free, partial.machine_free[own.machine])
+            hopes.append((start + 2 * own.duration, -free, option))
+        hopes.sort()
+        least, best = 2 * NEVER, hopes[0][2]
+        for hope, _, option in hopes if len(hopes) > 1 else ():
+            if hope >= least:
+                break
+            score = self.timing_with(task, option).end + self.options[option].duration
+            if score < least:
+                least, best = score, option
+        return best
+
+    def first_start(self, task: int, now: int) -> int:
+        """From now on, when someone is free and on shift to start it on its machine."""
+        first = NEVER
+        for free, option in sorted(
+            (max(now, pool_free(self.partial, self.options[option])), option)
+            for option in self.options_on_its_machine(task)
+        ):
+            if free < first:
+                first = min(first, self.timing_from(free, option).start)
+        return first
+
+    def take_crew_of(self, task: int, other: int) -> None:
+        """On its machine, if that crew can do it."""
+        pool = self.options[self.option[other]].pool
+        same = (own for own in self.options_on_its_machine(task) if self.options[own].pool == pool)
+        self.option[task] = next(same, self.option[task])
+
+    def batch_of(self, run: Run) -> Batch:
+        batch = alone(self.options[self.option[run[0]]])
+        for task in run[1:]:
+            batch = with_member(self.instance, batch, self.options[self.option[task]])
+        return batch
+
+    def split_to_fit(self, tasks: Iterable[int]) -> list[list[int]]:
+        """Each task goes into the first batch that has room. Those left alone are not listed."""
+        runs: list[tuple[list[int], Batch]] = []
+        for task in tasks:
+            option = self.options[self.option[task]]
+            for place, (members, batch) in enumerate(runs):
+                if may_share(self.options[self.option[members[0]]], option) and fits(
+                    self.instance, fuller := with_member(self.instance, batch, option), option
+                ):
+                    runs[place] = [*members, task], fuller
+                    break
+            else:
+                runs.append(([task], alone(option)))
+        return [members for members, _ in runs if len(members) > 1]
+
+    def timing_of(self, run: Run, not_before: int = 0) -> Timing:
+        """If the run came next."""
+        return self._timing(run, self.batch_of(run), not_before)
+
+    def _timing(self, run: Run, batch: Batch, not_before: int) -> Timing:
+        option = self.options[self.option[run[0]]]
+        ready = max(not_before, resources_ready(self.instance, self.partial, option))
+        for task in run:
+            ready = max(ready, self.ready[task])
+        return earliest_timing(self.instance, option, ready, batch)
+
+    def place(self, task: int, option: int) -> list[int]:
+        """Alone. Returns the tasks that were waiting only for it."""
+        self.option[task] = option
+        return self.place_run((task,))
+
+    def place_run(self, run: Run, not_before: int = 0) -> list[int]:
+        """Returns the tasks that were waiting only for it."""
+        batch, released = self.batch_of(run), []
+        timing = self._timing(run, batch, not_before)
+        hold(self.partial, self.options[self.option[run[0]]], timing)
+        for task in run:
+            self.start[task], self.freed[task], self.end[task] = timing
+            self._label[task], self._duration[task] = run[0], batch.duration
+            for later in self.successors[task]:
+                self.ready[later] = max(self.ready[later], timing.end + self.wait[task])
+                self.waiting_for[later] -= 1
+                if not self.waiting_for[later]:
+                    released.append(later)
+        return released
+
+    def solution(self) -> Solution:
+        batches = Batches(ints(self._label), ints(self._duration)) if self.shop.batching else None
+        attendance = Attendance(ints(self.start), ints(self.freed)) if self.shop.staffing else None
+        return Solution(ints(self.option), ints(self.end), batches, attendance)
+
+
+def in_order(shop: ShopGraph, order: Iterable[int], option: Ints) -> Solution:
+    """Runs the tasks as early as this order allows. An option of -1 is chosen on the way."""
+    table, chosen = Timetable(shop), option.tolist()
+    for task in order:
+        table.place(task, chosen[task] if chosen[task] >= 0 else table.quickest_option(task))
+    return table.solution()
+
+
+def as_early_as_possible(shop: ShopGraph, solution: Solution, order: Run | None = None) -> Solution:
+    """With the solution's options and batches."""
+    table = Timetable(shop, solution.option.tolist())
+    for run in runs_in_order(shop, solution, order):
+        table.place_run(run)
+    return table.solution()
