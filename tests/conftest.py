@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 # Set before Numba loads. The checked kernels get a cache of their own, apart from the user's.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["FJSP_CHECK"] = "1"
 os.environ["FJSP_CACHE_DIR"] = str(Path(__file__).parent.parent / ".kernel_cache")
 
 # A background job is started with Ctrl-C ignored, and some tests press it.
@@ -29,7 +30,7 @@ def pytest_configure(config):
     if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
         from fjsp_parallel.solving.warm_up import compile_all
 
-        compile_all(["none", "shop", "time"])
+        compile_all(["none", "shop", "time", "staff"])
 
 
 @pytest.fixture

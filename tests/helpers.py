@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from hypothesis import strategies as st
 
-from fjsp_parallel import InputError, Job, Operation, Parallel, Problem, Schedule
+from fjsp_parallel import InputError, Job, Operation, Parallel, Problem, Schedule, validate
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.tasks import Solution
@@ -61,6 +61,12 @@ def any_time_rules(always=(), never=(), **options):
             shop_rules={*filter(None, drawn[0]), *always}, times=drawn[1], **options
         )
     )
+
+
+def every_rule(always=(), **options):
+    """The same, and most of them with staff, batches or both."""
+    more = st.sampled_from([["staff", "batches"], ["staff"], ["batches"], []])
+    return more.flatmap(lambda own: any_time_rules([*own, *always], **options))
 
 
 @st.composite
@@ -127,6 +133,12 @@ def cpsat(search, paths):
 
 def schedule_of(shop, solution):
     return Schedule(shop.entries(solution, starts_of(shop.graph, solution)))
+
+
+def keeps_the_rules(shop, solution):
+    """An unbroken batch may find no time at all, and then ends beyond the horizon."""
+    is_schedule = solution.end.max() <= shop.horizon
+    return not is_schedule or validate(shop.problem, schedule_of(shop, solution)) == []
 
 
 def hostile_problem():

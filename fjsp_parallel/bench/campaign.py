@@ -12,8 +12,8 @@ from fjsp_parallel.bench.cluster import run_on_dask
 from fjsp_parallel.bench.due_dates import require_factor, with_factor
 from fjsp_parallel.bench.ledger import Ledger, read_best_known
 from fjsp_parallel.bench.local import run_locally
+from fjsp_parallel.bench.single_run import RIVAL, SingleRun, failed
 from fjsp_parallel.bench.summary import summary_plot, summary_table
-from fjsp_parallel.bench.trial import RIVAL, Trial, failed
 from fjsp_parallel.errors import InputError, printable, refuse, require_choice, require_whole
 from fjsp_parallel.formats.decoding import read_bytes
 from fjsp_parallel.formats.output import check_output, write_atomically
@@ -37,7 +37,7 @@ class Campaign:
         self.ledger = Ledger(output, read_best_known(best_known) if best_known else {})
         own = {path.resolve() for path in (output, self.ledger.schedules, best_known) if path}
         self.files = _named(_problem_files(paths, own))
-        self.trials: list[Trial] = []
+        self.trials: list[SingleRun] = []
         self._unreadable: dict[str, InputError] = {}
 
     def plan(
@@ -78,7 +78,7 @@ class Campaign:
             if stated == "tardiness":
                 self.ledger.known_tardiness.add(name)
             self.trials += [
-                Trial(
+                SingleRun(
                     instance,
                     path.name,
                     data,

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from time import sleep
 from typing import Any
 
-from fjsp_parallel.bench.trial import Outcome, Trial, execute, failed
+from fjsp_parallel.bench.single_run import Outcome, SingleRun, execute, failed
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.search.supervision import WAIT_SECONDS
 
 _CONNECT_SECONDS = 10
 
 
-def run_on_dask(trials: Sequence[Trial], address: str) -> Iterator[tuple[Trial, Outcome]]:
+def run_on_dask(trials: Sequence[SingleRun], address: str) -> Iterator[tuple[SingleRun, Outcome]]:
     """Dask itself hands a dead worker's trials to the others."""
     try:
         import distributed

@@ -7,7 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from fjsp_parallel.bench.due_dates import has_factor, with_factor
-from fjsp_parallel.bench.trial import Outcome, Row, Trial
+from fjsp_parallel.bench.single_run import Outcome, Row, SingleRun
 from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.decoding import decode, read_bytes
 from fjsp_parallel.formats.output import make_folder, write_atomically
@@ -42,14 +42,14 @@ class Ledger:
             for row in (_read_rows(path) if path.exists() and path.stat().st_size else ())
         }
 
-    def row_of(self, trial: Trial) -> Row | None:
+    def row_of(self, trial: SingleRun) -> Row | None:
         return self._rows.get(_key(trial.identity()))
 
-    def is_done(self, trial: Trial) -> bool:
+    def is_done(self, trial: SingleRun) -> bool:
         """A failed run is tried again."""
         return (row := self.row_of(trial)) is not None and row["status"] != "error"
 
-    def record(self, trial: Trial, outcome: Outcome) -> Row:
+    def record(self, trial: SingleRun, outcome: Outcome) -> Row:
         row = dict.fromkeys(COLUMNS, "") | trial.identity() | outcome.row
         if outcome.schedule_json:
             label = re.sub(

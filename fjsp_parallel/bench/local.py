@@ -11,17 +11,17 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from fjsp_parallel.bench.trial import Outcome, Trial, execute, failed
+from fjsp_parallel.bench.single_run import Outcome, SingleRun, execute, failed
 from fjsp_parallel.search.supervision import WAIT_SECONDS
 
 
-def run_locally(trials: Sequence[Trial], cores: int) -> Iterator[tuple[Trial, Outcome]]:
+def run_locally(trials: Sequence[SingleRun], cores: int) -> Iterator[tuple[SingleRun, Outcome]]:
     """Each process has a pool to itself, so that its death fails only its own trial."""
     context = multiprocessing.get_context("spawn")
     lifeline, held_end = context.Pipe(duplex=False)
     waiting = deque(trials)
     idle: list[ProcessPoolExecutor] = []
-    running: dict[Future[Outcome], tuple[Trial, ProcessPoolExecutor]] = {}
+    running: dict[Future[Outcome], tuple[SingleRun, ProcessPoolExecutor]] = {}
     with held_end:
         while waiting or running:
             while (

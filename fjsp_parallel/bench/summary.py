@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fjsp_parallel.bench.trial import Row
+from fjsp_parallel.bench.single_run import Row
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.values.wording import counted
 

@@ -4,8 +4,8 @@ from base64 import b64decode
 from collections.abc import Callable
 from typing import Any
 
-from fjsp_parallel.board.desk import Desk
 from fjsp_parallel.board.source import OPTIONS, Source
+from fjsp_parallel.board.workspace import Workspace
 from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.json_shape import Choice, Record, load, shape_faults
 
@@ -25,15 +25,15 @@ def too_large(command: str) -> str:
     return f"the request is larger than the limit of {most_bytes(command) >> 20} MiB"
 
 
-def carry_out(desk: Desk, command: str, body: bytes) -> None:
+def carry_out(workspace: Workspace, command: str, body: bytes) -> None:
     shape, action = COMMANDS[command]
     fields = load(body.decode(errors="replace") or "{}")
     if faults := shape_faults(fields, shape):
         raise InputError(faults)
-    action(desk, fields)
+    action(workspace, fields)
 
 
-def _open(desk: Desk, fields: dict[str, Any]) -> None:
+def _open(workspace: Workspace, fields: dict[str, Any]) -> None:
     if len(fields["files"]) > _MOST_FILES:
         raise refuse("files", f"there are more than the limit of {_MOST_FILES}")
     try:
@@ -44,27 +44,30 @@ def _open(desk: Desk, fields: dict[str, Any]) -> None:
         raise refuse("files", "two have the same name")
     if sum(map(len, files.values())) > MOST_UPLOAD_BYTES:
         raise InputError(too_large("open"))
-    desk.open(Source.dropped(files))
+    workspace.open(Source.dropped(files))
 
 
-COMMANDS: dict[str, tuple[Record, Callable[[Desk, dict[str, Any]], None]]] = {
+COMMANDS: dict[str, tuple[Record, Callable[[Workspace, dict[str, Any]], None]]] = {
     "open": (Record({"files": [Record({"name": str, "data": str}, {})]}, {}), _open),
     "answer": (
         Record({"option": Choice(OPTIONS), "value": str}, {}),
-        lambda desk, fields: desk.answer(**fields),
+        lambda workspace, fields: workspace.answer(**fields),
     ),
     "change": (
         Record({"kind": str, "fields": object}, {}),
-        lambda desk, fields: desk.work.change(**fields),
+        lambda workspace, fields: workspace.work.change(**fields),
     ),
-    "keep": (Record({"plan": int}, {}), lambda desk, fields: desk.work.keep(fields["plan"])),
-    "discard": (_NOTHING, lambda desk, _: desk.work.discard()),
-    "undo": (_NOTHING, lambda desk, _: desk.work.undo()),
-    "redo": (_NOTHING, lambda desk, _: desk.work.redo()),
-    "improve": (_NOTHING, lambda desk, _: desk.work.improve()),
-    "stop": (_NOTHING, lambda desk, _: desk.stop()),
-    "ask-again": (_NOTHING, lambda desk, _: desk.ask_again()),
-    "cancel": (_NOTHING, lambda desk, _: desk.cancel()),
-    "restore": (_NOTHING, lambda desk, _: desk.restore()),
-    "decline": (_NOTHING, lambda desk, _: desk.decline()),
+    "keep": (
+        Record({"plan": int}, {}),
+        lambda workspace, fields: workspace.work.keep(fields["plan"]),
+    ),
+    "discard": (_NOTHING, lambda workspace, _: workspace.work.discard()),
+    "undo": (_NOTHING, lambda workspace, _: workspace.work.undo()),
+    "redo": (_NOTHING, lambda workspace, _: workspace.work.redo()),
+    "improve": (_NOTHING, lambda workspace, _: workspace.work.improve()),
+    "stop": (_NOTHING, lambda workspace, _: workspace.stop()),
+    "ask-again": (_NOTHING, lambda workspace, _: workspace.ask_again()),
+    "cancel": (_NOTHING, lambda workspace, _: workspace.cancel()),
+    "restore": (_NOTHING, lambda workspace, _: workspace.restore()),
+    "decline": (_NOTHING, lambda workspace, _: workspace.decline()),
 }

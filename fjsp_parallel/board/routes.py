@@ -26,11 +26,11 @@ from fjsp_parallel.board.commands import (
     most_bytes,
     too_large,
 )
-from fjsp_parallel.board.desk import Desk
 from fjsp_parallel.board.downloads import DOWNLOADS, download
 from fjsp_parallel.board.guard import HEADERS, refusal
 from fjsp_parallel.board.status import status
 from fjsp_parallel.board.views import load_view, plan_view, reasons_view
+from fjsp_parallel.board.workspace import Workspace
 from fjsp_parallel.errors import InputError, printable, quote
 from fjsp_parallel.report.templates import import_map, templates
 
@@ -40,9 +40,9 @@ _log = logging.getLogger("fjsp_parallel")
 
 
 class Routes:
-    def __init__(self, desk: Desk) -> None:
-        self.desk, self.is_closing = desk, False
-        self._turn = threading.Lock()
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.is_closing = workspace, False
+        self._lock = threading.Lock()
         self._drawing = threading.Lock()  # Matplotlib is not made for threads
 
     def app(self) -> Starlette:
@@ -85,14 +85,14 @@ class Routes:
             await asyncio.sleep(_POLL_SECONDS)
 
     def _marked_status(self) -> dict[str, Any]:
-        now = status(self.desk)
+        now = status(self.workspace)
         return now | {"mark": sha256(json.dumps(now).encode()).hexdigest()[:16]}
 
     async def _view(self, request: Request) -> Response:
         name = _one_of(request, ("plan", "reasons", "load"))
 
         def view() -> Response:
-            work = self.desk.work
+            work = self.workspace.work
             with work.lock:
                 shown, kept = work.history.shown, work.history.kept
             if name == "plan":
@@ -105,7 +105,7 @@ class Routes:
         what = _one_of(request, DOWNLOADS)
 
         def file() -> Response:
-            work = self.desk.work
+            work = self.workspace.work
             if work.history.on_trial:
                 raise InputError("a change is on trial; keep it or discard it first")
             with self._drawing:
@@ -127,8 +127,8 @@ class Routes:
                 raise HTTPException(413, too_large(command))
 
         def act() -> Response:
-            with nullcontext() if command == "stop" else self._turn:
-                carry_out(self.desk, command, bytes(body))
+            with nullcontext() if command == "stop" else self._lock:
+                carry_out(self.workspace, command, bytes(body))
                 return _json(self._marked_status())
 
         return await run_in_threadpool(act)

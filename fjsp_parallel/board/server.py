@@ -7,9 +7,9 @@ from types import FrameType
 
 import uvicorn
 
-from fjsp_parallel.board.desk import Desk
 from fjsp_parallel.board.guard import ADDRESS, Guard
 from fjsp_parallel.board.routes import Routes
+from fjsp_parallel.board.workspace import Workspace
 from fjsp_parallel.errors import refuse
 
 _SECONDS_TO_WIND_DOWN = 2
@@ -25,10 +25,10 @@ def listening_socket(port: int) -> socket.socket:
 
 
 class Server(uvicorn.Server):
-    def __init__(self, desk: Desk, listener: socket.socket) -> None:
+    def __init__(self, workspace: Workspace, listener: socket.socket) -> None:
         token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
         self.address = f"http://{ADDRESS}:{port}/?token={token}"
-        self._routes, self._listener = Routes(desk), listener
+        self._routes, self._listener = Routes(workspace), listener
         super().__init__(
             uvicorn.Config(
                 Guard(self._routes.app(), token, port),
@@ -49,7 +49,7 @@ class Server(uvicorn.Server):
 
     def end(self) -> None:
         self.should_exit = self._routes.is_closing = True
-        self._routes.desk.stop()
+        self._routes.workspace.stop()
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         """Uvicorn's own raises the signal again, which would cut the tidying short."""

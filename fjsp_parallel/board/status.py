@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from fjsp_parallel.board.desk import Desk, Opened
 from fjsp_parallel.board.journal import Saved
+from fjsp_parallel.board.workspace import Opened, Workspace
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.replanning.adjusting import Adjusting
 
 
-def status(desk: Desk) -> dict[str, Any]:
-    asking, opened, offer = desk.asking, desk.opened, desk.offer
+def status(workspace: Workspace) -> dict[str, Any]:
+    asking, opened, offer = workspace.asking, workspace.opened, workspace.offer
     return {
         "asking": asking
         and {

@@ -25,7 +25,7 @@ _log = logging.getLogger("fjsp_parallel")
 
 
 @dataclass(frozen=True)
-class Effort:
+class SearchLimits:
     """`seconds` are for a whole plan."""
 
     seconds: float = 10.0
@@ -34,15 +34,15 @@ class Effort:
     def on(self, problem: Problem, old: Schedule | None, now: Time | None) -> Adjusting:
         return Adjusting(problem, old, now, self.seconds, self.workers)
 
-    def for_a_change(self) -> "Effort":
+    def for_a_change(self) -> "SearchLimits":
         return replace(self, seconds=min(self.seconds, _SECONDS_FOR_A_CHANGE))
 
 
 class Work:
     """Commands come one at a time, but for `stop`. A search brings its plans in under `lock`."""
 
-    def __init__(self, first: Version, journal: Journal, effort: Effort) -> None:
-        self.history, self.journal, self.effort = History(first), journal, effort
+    def __init__(self, first: Version, journal: Journal, limits: SearchLimits) -> None:
+        self.history, self.journal, self.limits = History(first), journal, limits
         self.lock = threading.RLock()
         self.running: Adjusting | None = None
         self.trying: Adjusting | None = None  # a change that has no valid plan yet
@@ -58,7 +58,7 @@ class Work:
             if _cost(result) <= _cost(self.history.kept.result):
                 self.history.kept = Version(result)
 
-        adjusting = self.effort.on(self.history.kept.result.problem, None, None)
+        adjusting = self.limits.on(self.history.kept.result.problem, None, None)
         self._start(adjusting, adjusting.eagerly, take, self.save)
 
     def improve(self) -> None:
@@ -74,7 +74,7 @@ class Work:
         def conclude() -> None:
             self.notice = "No better plan was found." * (history.shown.changes != changes)
 
-        adjusting = self.effort.on(old.problem, old.schedule, old.schedule.now)
+        adjusting = self.limits.on(old.problem, old.schedule, old.schedule.now)
         self._start(adjusting, adjusting.eagerly, take, conclude)
 
     def change(self, kind: str, fields: Any) -> None:
@@ -84,7 +84,7 @@ class Work:
         old = shown.result.schedule
         edit = edited(shown.result.problem, old, kind, fields)
         calm = Calm(CALM_PERCENT, shown.result.value if edit.restricts else 0)
-        self.trying = adjusting = self.effort.for_a_change().on(
+        self.trying = adjusting = self.limits.for_a_change().on(
             edit.problem, old, edit.now or old.now
         )
         try:

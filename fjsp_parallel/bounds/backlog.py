@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.bounds.time_prices.grid import new_grid
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     NEVER,
     NOBODY,
+    Floats,
     Ints,
     Staffing,
     ints,
@@ -78,13 +78,13 @@ def _latest_ends(shop: ShopGraph, due: Ints, paths: Paths) -> tuple[Ints, Ints]:
 def _hours_worked(shop: ShopGraph, staffing: Staffing, first: int, step: int, cells: int) -> Floats:
     """Per crew, by the last tick of each cell. What is not done by then is overdue in all of it."""
     rules = staffing.hours._replace(machine_opens=staffing.hours.machine_opens.clip(first))
-    posts = shop.graph._replace(
+    crews = shop.graph._replace(
         rules=rules,
         machine_count=len(rules.machine_opens),
         option_machine=shop.graph.option_machine[:0],
     )
     size = np.diff(staffing.crew_bounds)[:, None]
-    open_time = new_grid(posts, step, cells).capacity[: len(size), :-1]
+    open_time = new_grid(crews, step, cells).capacity[: len(size), :-1]
     worked = open_time.cumsum(axis=1) - (open_time == step)
     hours: Floats = worked.astype(float) * size
     return hours

@@ -7,7 +7,7 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Ints, ints, least_per_task, waits
 from fjsp_parallel.scheduling.batching import alone
 from fjsp_parallel.scheduling.instance import Instance, listed_instance
-from fjsp_parallel.scheduling.timing import earliest_timing
+from fjsp_parallel.scheduling.timing import earliest_timing, timing_key
 
 
 class Paths(NamedTuple):
@@ -39,8 +39,7 @@ def _earliest_end(instance: Instance, task: int, ready: int) -> int:
     for option in instance.options[own.first_option : own.stop_option]:
         opens = instance.machines[option.machine].opens
         start = max(ready, opens, instance.unit_opens[option.first_unit])
-        kind = start, option.duration, option.attended, option.hours, option.shared_hours
-        if start + option.duration < end and kind not in timed:
+        if start + option.duration < end and (kind := timing_key(option, start)) not in timed:
             timed.add(kind)
             end = min(end, earliest_timing(instance, option, start, alone(option)).end)
     return end

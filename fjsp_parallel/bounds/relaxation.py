@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from fjsp_parallel.bounds.loads import idle_people, idle_times
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.tasks import (
+    Floats,
     Ints,
     Staffing,
     TaskGraph,
@@ -23,7 +24,6 @@ from fjsp_parallel.graph.tasks import (
     task_of_option,
 )
 
-Floats = NDArray[np.float64]
 _ROUNDS = 250
 _SOFTNESS = np.geomspace(0.2, 0.003, _ROUNDS)
 

@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     ALONE,
     NEVER,
     BatchRules,
+    Floats,
     Ints,
     Solution,
     TaskGraph,

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.bounds.relaxation import Floats, Relaxation, Resources, priced_bound, relax
+from fjsp_parallel.bounds.relaxation import Relaxation, Resources, priced_bound, relax
+from fjsp_parallel.graph.tasks import Floats
 
 _ROUNDS = 3
 

@@ -33,23 +33,23 @@ def board(
     reading: o.Reading,
 ) -> None:
     """Look at the plan in your browser, and change it by dragging."""
-    from fjsp_parallel.board.desk import Desk
     from fjsp_parallel.board.questions import can_be_answered
     from fjsp_parallel.board.server import Server, listening_socket
     from fjsp_parallel.board.source import Source
-    from fjsp_parallel.board.work import Effort
+    from fjsp_parallel.board.work import SearchLimits
+    from fjsp_parallel.board.workspace import Workspace
 
     require_whole("--port", port, 0, 65_535)
     Settings(time_limit=time_limit, workers=1 if workers is None else workers)  # refuses bad ones
-    desk = Desk(Effort(time_limit, workers))
-    with listening_socket(port) as listener, compiling_beyond_searches(), closing(desk):
+    workspace = Workspace(SearchLimits(time_limit, workers))
+    with listening_socket(port) as listener, compiling_beyond_searches(), closing(workspace):
         if problem_file:
             plan = reading.plan_file(plan_file) if plan_file else None
             options = ReadOptions(**reading.keywords(plan.clock() if plan else None))
-            desk.open(Source.on_disk(problem_file, options, plan))
-        if desk.asking and not can_be_answered(desk.asking.questions):
-            raise desk.asking.error
-        server = Server(desk, listener)
+            workspace.open(Source.on_disk(problem_file, options, plan))
+        if workspace.asking and not can_be_answered(workspace.asking.questions):
+            raise workspace.asking.error
+        server = Server(workspace, listener)
         print(server.address, flush=True)
         tell("The board is open at this address, on this computer only. Ctrl-C ends it.")
         if not no_browser:  # a browser for the terminal would not return

@@ -13,7 +13,7 @@ from fjsp_parallel.explaining.timelines import (
     FREE,
     MACHINE_OFF,
     PERSON_OFF,
-    Floor,
+    Occupancy,
     Spans,
     Timeline,
 )
@@ -50,10 +50,10 @@ class Split(NamedTuple):
 
 
 class Causes:
-    def __init__(self, floor: Floor) -> None:
-        problem, self.floor = floor.problem, floor
+    def __init__(self, occupancy: Occupancy) -> None:
+        problem, self.occupancy = occupancy.problem, occupancy
         self.work, self.jobs = problem.work_by_step(), {job.name: job for job in problem.jobs}
-        runs = (run for own in floor.runs.values() for run, _ in own)
+        runs = (run for own in occupancy.runs.values() for run, _ in own)
         self.run = {(e.job, e.step): run for run in runs for e in run.entries}
         self.before: dict[Step, list[Step]] = {}
         for earlier, later in precedences(problem):
@@ -64,7 +64,7 @@ class Causes:
         self._queue = cache(self._runs_of)
 
     def split(self, job: Job) -> Split:
-        ticks, split = self.floor.ticks, Split(Counter(), defaultdict(Counter))
+        ticks, split = self.occupancy.ticks, Split(Counter(), defaultdict(Counter))
         time = ticks(job.release)
         for step in ((job.name, number) for number in job.steps):
             run = self.run[step]
@@ -96,7 +96,7 @@ class Causes:
 
     def _holds(self, step: Step, waiting: Step) -> list[_Hold]:
         """Its own job's wait comes first, then the job that is last to be done, then its wait."""
-        ticks, holds = self.floor.ticks, []
+        ticks, holds = self.occupancy.ticks, []
         ends = [(exact(self.run[s].end), s) for s in self._needed(step)]
         for end, earlier in sorted(ends, key=lambda pair: (pair[1][0] != waiting[0], -pair[0])):
             cooled = ticks(end + exact(self.work[earlier].wait))
@@ -123,8 +123,8 @@ class Causes:
                 seen.add(earlier)
 
     def _queueing(self, split: Split, run: Run, time: int, start: int, others: list[Step]) -> None:
-        person = run.person if id(run) in self.floor.freed else None
-        timeline = self.floor.timeline(run.machine, person)
+        person = run.person if id(run) in self.occupancy.freed else None
+        timeline = self.occupancy.timeline(run.machine, person)
         *held, free = timeline.between(time, start)
         for (cause, is_persons), length in zip(_CAUSES, held, strict=True):
             if length:
@@ -141,13 +141,13 @@ class Causes:
         self, run: Run, time: int, start: int, others: list[Step]
     ) -> Iterator[tuple[int, int, Key]]:
         """Free time is of no use before its batch is there, or too near downtime or a pause."""
-        floor = self.floor
+        occupancy = self.occupancy
         if others:
             last = max(hold for other in others for hold in self._holds(other, ("", 0)))
             yield time, last.until, last.key
-        is_unbroken = any(work.unbroken for work in floor.sequences.members(run))
-        for name in (run.machine, *[run.person or ""] * (id(run) in floor.freed)):
-            off, down = floor.layers(name)[:2]
+        is_unbroken = any(work.unbroken for work in occupancy.sequences.members(run))
+        for name in (run.machine, *[run.person or ""] * (id(run) in occupancy.freed)):
+            off, down = occupancy.layers(name)[:2]
             stops: dict[Cause, Spans] = {
                 "downtime": down,
                 **({"shift": off} if is_unbroken else {}),
@@ -158,10 +158,12 @@ class Causes:
 
     def _too_late_for(self, run: Run, name: str, edge: int) -> int:
         """After then the run cannot be through with this machine or person by the edge."""
-        floor, person = self.floor, None if name == run.machine else name
-        length = floor.attendance[id(run)].worked if person else floor.sequences.time_taken(run)
-        hours = floor.hours_only(run.machine, person)
-        return hours.free_before(edge, floor.scale.ticks(length)) if length else edge
+        occupancy, person = self.occupancy, None if name == run.machine else name
+        length = (
+            occupancy.attendance[id(run)].worked if person else occupancy.sequences.time_taken(run)
+        )
+        hours = occupancy.hours_only(run.machine, person)
+        return hours.free_before(edge, occupancy.scale.ticks(length)) if length else edge
 
     def _note_ahead(self, ahead: Counter[str], name: str | None, time: int, start: int) -> None:
         starts, reach, runs = self._queue(name or "")
@@ -176,22 +178,26 @@ class Causes:
         self, name: str
     ) -> tuple[list[int], list[int], list[tuple[int, int, int, list[str]]]]:
         """Their starts, the latest end so far, and each one's length, start, end and jobs."""
-        floor, ticks, rows = self.floor, self.floor.ticks, []
-        is_person = name in floor.duties
-        for run in floor.duties[name] if is_person else floor.sequences.by_machine[name]:
-            end: ExactTime = floor.freed[id(run)] if is_person else exact(run.end)
-            length = floor.scale.ticks(floor.sequences.length(run) or 0)
+        occupancy, ticks, rows = self.occupancy, self.occupancy.ticks, []
+        is_person = name in occupancy.duties
+        for run in occupancy.duties[name] if is_person else occupancy.sequences.by_machine[name]:
+            end: ExactTime = occupancy.freed[id(run)] if is_person else exact(run.end)
+            length = occupancy.scale.ticks(occupancy.sequences.length(run) or 0)
             rows.append((length, ticks(run.start), ticks(end), [e.job for e in run.entries]))
         return [row[1] for row in rows], list(accumulate((row[2] for row in rows), max)), rows
 
     def _running(self, split: Split, run: Run, start: int, end: int) -> None:
-        floor, pauses = self.floor, Counter[Key]()
-        freed = max(start, floor.ticks(floor.freed[id(run)])) if id(run) in floor.freed else start
+        occupancy, pauses = self.occupancy, Counter[Key]()
+        freed = (
+            max(start, occupancy.ticks(occupancy.freed[id(run)]))
+            if id(run) in occupancy.freed
+            else start
+        )
         for since, until, person in ((start, freed, run.person), (freed, end, None)):
-            if since < until and (timeline := floor.hours_only(run.machine, person)).has_pauses:
+            if since < until and (timeline := occupancy.hours_only(run.machine, person)).has_pauses:
                 _add_pauses(pauses, timeline, since, until, run)
         if run.is_fact:  # what cannot have been done on shift was done outside it
-            lacking = floor.scale.ticks(floor.sequences.length(run) or 0) - (
+            lacking = occupancy.scale.ticks(occupancy.sequences.length(run) or 0) - (
                 end - start - pauses.total()
             )
             for key in pauses if run.entries[0].remaining is None else ():

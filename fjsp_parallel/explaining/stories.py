@@ -15,7 +15,7 @@ from fjsp_parallel.schedule.plan import Schedule
 _MOST_WAITS, _MOST_RANKED = 4, 8
 
 
-class Cost(NamedTuple):
+class CauseCost(NamedTuple):
     """What one cause costs the late jobs. For none does it count more than the job is late."""
 
     cause: Cause
@@ -103,7 +103,7 @@ class Teller:
             case _:
                 return "with nothing in its way" if on else "for its pinned start"
 
-    def costs(self, late: Iterable[Explanation], shifts_apart: bool = False) -> list[Cost]:
+    def costs(self, late: Iterable[Explanation], shifts_apart: bool = False) -> list[CauseCost]:
         """The dearest first. A job that is not late counts with all its waiting."""
         total: dict[Key, dict[str, ExactTime]] = {}
         for own in late:
@@ -113,7 +113,9 @@ class Teller:
                 times[key] = times.get(key, 0) + exact(part.time)
             for key, time in times.items():
                 total.setdefault(key, {})[own.job] = min(time, exact(own.late_by) or time)
-        costs = [Cost(*key, plain(sum(own.values())), tuple(own)) for key, own in total.items()]
+        costs = [
+            CauseCost(*key, plain(sum(own.values())), tuple(own)) for key, own in total.items()
+        ]
         return sorted(costs, key=lambda cost: -cost.time)
 
     def _place(self, part: Part, shifts_apart: bool) -> str | None:
@@ -131,7 +133,7 @@ class Teller:
             for time, cost in zip(times, costs, strict=True)
         ]
 
-    def _title(self, cost: Cost) -> str:
+    def _title(self, cost: CauseCost) -> str:
         is_person = cost.on in self.problem.staff
         return {
             "machine": f"The queue at {cost.on}",

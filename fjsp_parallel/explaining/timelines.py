@@ -66,7 +66,7 @@ class Timeline:
         return int(self.edges[edge] + wanted - self._sums[edge, FREE])
 
 
-class Floor:
+class Occupancy:
     """A valid schedule in ticks, from time 0 on."""
 
     def __init__(self, case: Case, schedule: Schedule) -> None:

@@ -8,7 +8,7 @@ from fjsp_parallel.errors import Fault, InvalidScheduleError, quote, refuse, sug
 from fjsp_parallel.explaining.causes import Causes
 from fjsp_parallel.explaining.explanation import Explanation, Part
 from fjsp_parallel.explaining.stories import Teller
-from fjsp_parallel.explaining.timelines import Floor
+from fjsp_parallel.explaining.timelines import Occupancy
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.problem.jobs import Job
@@ -47,15 +47,15 @@ def jobs_named(problem: Problem, name: str | None) -> list[Job]:
 def explanations(case: Case, schedule: Schedule, jobs: Iterable[Job]) -> list[Explanation]:
     """Of a schedule that is known to be valid."""
     problem = case.problem
-    floor, ends, alone = Floor(case, schedule), schedule.job_ends(), _alone_ends(problem)
-    causes, teller, found = Causes(floor), Teller(problem, schedule), []
+    occupancy, ends, alone = Occupancy(case, schedule), schedule.job_ends(), _alone_ends(problem)
+    causes, teller, found = Causes(occupancy), Teller(problem, schedule), []
     late = schedule.lateness(problem)
     for job in jobs:
         times, ahead = causes.split(job)
         parts = tuple(
             Part(
                 cause,
-                floor.scale.time(ticks),
+                occupancy.scale.time(ticks),
                 on,
                 tuple(name for name, _ in ahead[cause, on].most_common(_MOST_AHEAD))
                 if (cause, on) in ahead

@@ -7,7 +7,7 @@ from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.layout import Task
 from fjsp_parallel.graph.ticks import Scale, fixed_moments, setup_times
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.rules.crews import Post, Staff, attended_part
+from fjsp_parallel.problem.rules.crews import JointHours, Staff, attended_part
 from fjsp_parallel.problem.rules.working_time import Mode, WorkingTime
 from fjsp_parallel.problem.values.limits import LONGEST_HORIZON
 from fjsp_parallel.problem.values.times import Time, exact, plain, written
@@ -29,7 +29,7 @@ def horizon_of(
     @cache
     def thinnest(machine: str) -> tuple[int, int]:
         """Of the weeks that it shares with a crew."""
-        weeks = (weekly(staff.post_of(machine, c).shared) for c in staff.crews_on[machine])
+        weeks = (weekly(staff.joint_hours_of(machine, c).shared) for c in staff.crews_on[machine])
         return min((week for week in weeks if week[0]), default=(0, 0))
 
     def longest(task: Task, machine: str) -> int:
@@ -40,7 +40,7 @@ def horizon_of(
         week, worked = thinnest(machine) if crews else (0, 0)
         return time + ((duration // worked + 2) * week if week else 0)
 
-    in_turn = sum(
+    in_sequence = sum(
         max(longest(task, machine) for machine in task.options) + ticks(task.work.wait)
         for task in tasks
     )
@@ -49,9 +49,9 @@ def horizon_of(
     odd = {(ticks(a), ticks(b)) for own in set(hours.values()) for a, b in own.irregular()}
     for start, end in sorted(odd):
         # A holiday years ahead does not count, if all can be done before it.
-        if can_run_out or start <= settled + in_turn:
+        if can_run_out or start <= settled + in_sequence:
             settled = max(settled, end)
-    horizon = settled + in_turn
+    horizon = settled + in_sequence
     farthest = max((abs(ticks(job.due)) for job in problem.jobs if job.due is not None), default=0)
     if max(horizon, farthest) * scale.numerator > LONGEST_HORIZON:
         raise InputError(
@@ -65,19 +65,24 @@ def finite_tasks(tasks: Sequence[Task], staff: Staff) -> list[int]:
     """Those that some machine or crew can run only until some time."""
     if not staff.hours:
         return []
-    fits_for_ever = cache(partial(Post.fits_unbroken, for_ever=True))
+    fits_for_ever = cache(partial(JointHours.fits_unbroken, for_ever=True))
 
     def crew_runs_out(task: Task, machine: str) -> bool:
         if not task.work.unbroken:
             return machine not in staff.well_staffed
         return not all(
-            fits_for_ever(staff.post_of(machine, crew), exact(time), attended_part(task.work, time))
+            fits_for_ever(
+                staff.joint_hours_of(machine, crew), exact(time), attended_part(task.work, time)
+            )
             for crew, time in task.crews[machine].items()
         )
 
+    ending = {name for name, own in staff.hours.items() if not own.longest_weekly}
+    doubtful = ending | (staff.crews_on.keys() - staff.well_staffed)
     return [
         number
         for number, task in enumerate(tasks)
+        if task.work.unbroken or not doubtful.isdisjoint(task.options)
         if any(runs_out(task, machine, staff.hours) for machine in task.options)
         or any(crew_runs_out(task, machine) for machine in task.crews)
     ]

@@ -23,7 +23,7 @@ from fjsp_parallel.graph.time_rules import lay_out_calendars
 from fjsp_parallel.problem.rules.working_time import WorkingTime
 from fjsp_parallel.problem.values.limits import MOST_OPTIONS
 
-_Row = tuple[int, WorkingTime | None]  # a crew, and the hours that it works in some post
+_Row = tuple[int, WorkingTime | None]  # a crew, and the hours that it shares with some machine
 
 
 def with_crews(
@@ -73,14 +73,14 @@ def _staffing(layout: Layout, graph: TaskGraph, crew: Ints) -> Staffing:
     crews, ticks = layout.staff.crews, layout.scale.ticks
     stated = (task.work.attended for task in layout.tasks)
     attended = ints([NEVER if time is None else ticks(time) for time in stated])
-    post, rows = _posts(layout, graph, crew)
+    shared_hours, rows = _shared_hours(layout, graph, crew)
     opens = [[ticks(layout.past.busy_until.get(person, 0)) for person in own] for own in crews]
     windows = [window for own in layout.problem.downtime.values() for window in own]
     changes = [own.eras[-1][0] for own in layout.staff.hours.values()]
     return Staffing(
         crew,
         np.where(crew == NOBODY, 0, attended[task_of_option(graph)]),
-        post,
+        shared_hours,
         ints(np.cumsum([0, *map(len, crews)])),
         ints([time for own in opens for time in own]),
         _hours(layout, graph, rows, ints([min(opens[crew]) for crew, _ in rows])),
@@ -88,27 +88,30 @@ def _staffing(layout: Layout, graph: TaskGraph, crew: Ints) -> Staffing:
     )
 
 
-def _posts(layout: Layout, graph: TaskGraph, crew: Ints) -> tuple[Ints, list[_Row]]:
-    """A crew's own row has the hours of its only post, or else those of its people."""
+def _shared_hours(layout: Layout, graph: TaskGraph, crew: Ints) -> tuple[Ints, list[_Row]]:
+    """A crew's own row has its people's hours, or the shared ones if its machines have the same."""
     staff, is_staffed = layout.staff, crew != NOBODY
     stations, station = np.unique(
         (crew * graph.machine_count + graph.option_machine)[is_staffed], return_inverse=True
     )
     used: list[_Row] = []
     for number, machine in (divmod(own, graph.machine_count) for own in stations.tolist()):
-        post = staff.post_of(layout.machine_names[machine], number)
-        used.append((number, post.shared if post.pauses else None))
-    posts: dict[int, set[WorkingTime | None]] = {}
+        joint = staff.joint_hours_of(layout.machine_names[machine], number)
+        used.append((number, joint.shared if joint.pauses else None))
+    by_crew: dict[int, set[WorkingTime | None]] = {}
     for number, hours in used:
-        posts.setdefault(number, set()).add(hours)
+        by_crew.setdefault(number, set()).add(hours)
     rows: list[_Row] = [
-        (number, own.pop() if len(own := posts.get(number, set())) == 1 else staff.hours.get(first))
+        (
+            number,
+            own.pop() if len(own := by_crew.get(number, set())) == 1 else staff.hours.get(first),
+        )
         for number, (first, *_) in enumerate(staff.crews)
     ]
     place = {row: number for number, row in enumerate(dict.fromkeys([*rows, *used]))}
-    post_of = np.zeros(len(crew), np.int64)
-    post_of[is_staffed] = ints([place[row] for row in used])[station]
-    return post_of, list(place)
+    row_of = np.zeros(len(crew), np.int64)
+    row_of[is_staffed] = ints([place[row] for row in used])[station]
+    return row_of, list(place)
 
 
 def _hours(layout: Layout, graph: TaskGraph, rows: list[_Row], opens: Ints) -> Rules:

@@ -12,6 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+# Half the size and twice the speed, for large tables of estimates.
+Estimates = NDArray[np.float32]
 # Unsigned, which spares compiled code the test for a negative index.
 Indices = NDArray[np.uint32]
 
@@ -22,7 +25,7 @@ NOBODY = -1
 
 
 class Calendars(NamedTuple):
-    """Working time, as `kernels.calendars` reads it. Its size does not depend on the horizon.
+    """Working time, as `scheduling.calendars` reads it. Its size does not depend on the horizon.
 
     A machine's time is cut into eras, in each of which one pattern of spans repeats weekly.
     *Work* is the working time since time 0.
@@ -56,7 +59,7 @@ class TimeRules(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """Release times, downtime and setups. `kernels.timing` is what interprets them.
+    """Release times, downtime and setups. `scheduling` interprets them.
 
     The setup arrays have an entry per option, then one per machine for its opening state.
     """
@@ -74,7 +77,7 @@ class Rules(NamedTuple):
 
 
 class BatchRules(NamedTuple):
-    """What may run as one. `kernels.batches` interprets it.
+    """What may run as one. `scheduling.batching` interprets it.
 
     It stands beside the graph, whose durations are those of batches of one. So whatever
     ignores it still makes valid schedules.
@@ -89,18 +92,18 @@ class BatchRules(NamedTuple):
 
 
 class Staffing(NamedTuple):
-    """Who runs what. `kernels.staff` interprets it.
+    """Who runs what. `scheduling.resources` interprets it.
 
     In a shop with staff an option is a machine and a *crew* of interchangeable people. Searches
-    never tell those apart. A *post* is a crew at the machines of one calendar.
+    never tell those apart.
     """
 
     crew: Ints  # per option, or NOBODY
     attended: Ints  # per option, or NEVER for all of its duration
-    post: Ints  # per option
+    shared_hours: Ints  # per option, its row of `hours`
     crew_bounds: Ints
     person_opens: Ints
-    # Its "machines" are the crews, then the posts: the hours that they share, and their absences.
+    # Its "machines" are the crews, and then a row for the hours that each shares with machines.
     hours: Rules
     settled: int  # from then on, every week is like the one before
 

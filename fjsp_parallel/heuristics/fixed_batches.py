@@ -70,8 +70,8 @@ class FixedBatches:
         stands_for[self._task_of] = np.arange(len(self._task_of))
         stations = map(self.whole.station, solution.option[stands_for].tolist())
         found = [self.shop.option_on(own, *station) for own, station in enumerate(stations)]
-        turn = running_order(self.whole.graph, solution).argsort()[stands_for].tolist()
-        order = [run[0] for run in runs_by_priority(self.shop, [], turn.__getitem__)]
+        rank = running_order(self.whole.graph, solution).argsort()[stands_for].tolist()
+        order = [run[0] for run in runs_by_priority(self.shop, [], rank.__getitem__)]
         return order, ints([-1 if own is None else own for own in found])
 
     def spread(self, solution: Solution) -> Solution:

@@ -19,7 +19,7 @@ _EVENTS_BETWEEN_CHECKS = 20_000
 _ARRIVAL, _CALL = 0, 1  # at one instant, arrivals come first
 
 
-class Manner(NamedTuple):
+class DispatchRule(NamedTuple):
     """With `feed`, short tasks on their way to machines about to run dry are preferred.
 
     That keeps every machine of a large shop busy, so that the loads decide the makespan.
@@ -27,12 +27,12 @@ class Manner(NamedTuple):
 
     feed: bool = False
     setup_weight: int = 0
-    alike: bool = False  # ovens are batch_from_queue with tasks of like durations
+    alike: bool = False  # ovens are filled with tasks of like durations
 
 
-def most_urgent(search: Search, urgency: Ints, option: Ints, manner: Manner) -> Solution:
+def most_urgent(search: Search, urgency: Ints, option: Ints, rule: DispatchRule) -> Solution:
     """It ignores pins, and takes whichever crew does best at the time."""
-    feed, setup_weight, alike = manner
+    feed, setup_weight, alike = rule
     shop = without_pins(search.shop)
     chosen, duration = option.tolist(), shop.graph.option_duration[option]
     table = Timetable(shop, chosen)

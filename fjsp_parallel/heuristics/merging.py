@@ -41,7 +41,7 @@ def with_fewer_runs(search: Search, solution: Solution) -> Solution:
 
 
 def _merges(table: Timetable, runs: list[Run], place: int) -> Iterator[list[Run]]:
-    """With a later run: at this one's turn, and at that one's."""
+    """With a later run: at this one's place, and at that one's."""
     run, partners = runs[place], _PARTNERS
     if (group := table.options[table.option[run[0]]].batch_group) == ALONE:
         return
@@ -59,9 +59,9 @@ def _merges(table: Timetable, runs: list[Run], place: int) -> Iterator[list[Run]
 def _timed(search: Search, option: list[int], runs: list[Run]) -> tuple[Solution, list[Run]]:
     """As near to this order as the arcs allow."""
     table = Timetable(search.shop, option)
-    turn = {task: place for place, run in enumerate(runs) for task in run}
+    rank = {task: place for place, run in enumerate(runs) for task in run}
     ordered = list(
-        runs_by_priority(search.shop, [run for run in runs if len(run) > 1], turn.__getitem__)
+        runs_by_priority(search.shop, [run for run in runs if len(run) > 1], rank.__getitem__)
     )
     for run in ordered:
         table.place_run(run)

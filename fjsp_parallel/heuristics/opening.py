@@ -14,7 +14,7 @@ from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import DueDates, Ints, Solution, has_setups
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
-from fjsp_parallel.heuristics.machine_queues import Manner, most_urgent
+from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.scheduling.objective import NO_DATES, Cost
 from fjsp_parallel.search.state import Search
@@ -43,23 +43,29 @@ def prove_cheap_bounds(search: Search) -> Paths:
     return paths
 
 
+def prove_backlog(search: Search, paths: Paths) -> None:
+    if search.shop.staffing and search.lessens_tardiness:
+        shares = in_shares(search.shop, paths)[0]
+        assert shares.staffing
+        until = min(search.cost.makespan, shares.horizon)
+        search.prove(backlog_bound(shares, shares.staffing, paths, until))
+
+
 def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     """Proves the assignment bound, and dispatches with the loads that it balanced."""
     shares = in_shares(search.shop, paths)[0]
     relaxation = balanced(search, shares, paths)
     search.prove(makespan=relaxation.bound)
-    if shares.staffing and search.evaluator.has_dates:
-        until = min(search.cost.makespan, shares.horizon)
-        search.prove(backlog_bound(shares, shares.staffing, paths, until))
+    prove_backlog(search, paths)
     weights = (16, 64, 4) if has_setups(search.graph) else (0,)
-    manners = [Manner(feed, weight) for weight in weights for feed in (True, False)]
+    rules = [DispatchRule(feed, weight) for weight in weights for feed in (True, False)]
     dispatch = partial(_dispatched, search, relaxation.option, _urgencies(search, relaxation))
-    tried = [(*dispatch(manner), manner) for manner in manners if search.running]
+    tried = [(*dispatch(rule), rule) for rule in rules if search.running]
     if search.shop.batching and tried:
-        cost, solution, manner = min(tried, key=lambda trial: trial[0])
-        if (trial := dispatch(manner._replace(alike=True)))[0] < cost:
-            solution, manner = trial[1], manner._replace(alike=True)
-        return _rebalanced(search, shares, paths, relaxation, solution, manner)
+        cost, solution, rule = min(tried, key=lambda trial: trial[0])
+        if (trial := dispatch(rule._replace(alike=True)))[0] < cost:
+            solution, rule = trial[1], rule._replace(alike=True)
+        return _rebalanced(search, shares, paths, relaxation, solution, rule)
     return relaxation
 
 
@@ -82,9 +88,9 @@ def _urgencies(search: Search, relaxation: Relaxation) -> Ints:
 
 
 def _dispatched(
-    search: Search, option: Ints, urgency: Ints, manner: Manner
+    search: Search, option: Ints, urgency: Ints, rule: DispatchRule
 ) -> tuple[Cost, Solution]:
-    solution = keeping_pins(search.shop, most_urgent(search, urgency, option, manner))
+    solution = keeping_pins(search.shop, most_urgent(search, urgency, option, rule))
     return search.offer(solution), solution
 
 
@@ -94,15 +100,15 @@ def _rebalanced(
     paths: Paths,
     relaxation: Relaxation,
     solution: Solution,
-    manner: Manner,
+    rule: DispatchRule,
 ) -> Relaxation:
     """Real batches are neither full nor even, so each machine's shares grow by what it lost."""
     growth = np.ones(search.graph.machine_count)
-    for turn in range(_REBALANCINGS):
+    for number in range(_REBALANCINGS):
         if not _has_time(search):
             break
-        growth += (time_per_share(shares.graph, solution) - growth) * (_DAMPING if turn else 1)
+        growth += (time_per_share(shares.graph, solution) - growth) * (_DAMPING if number else 1)
         graph = grown(shares.graph, growth, search.graph)
         relaxation = balanced(search, replace(shares, graph=graph), paths)
-        solution = _dispatched(search, relaxation.option, _urgencies(search, relaxation), manner)[1]
+        solution = _dispatched(search, relaxation.option, _urgencies(search, relaxation), rule)[1]
     return relaxation

@@ -59,9 +59,9 @@ def repairs(shop: ShopGraph, planned: Planned) -> Iterator[Solution]:
 def _into_gaps(shop: ShopGraph, planned: Planned, new_first: bool) -> Solution:
     """New tasks go around the old ones, or the old around the new. No delay runs on and on."""
     filler, start, option = GapFiller(shop), planned.start.tolist(), planned.option.tolist()
-    new_turn = -1 if new_first else NEVER
+    new_rank = -1 if new_first else NEVER
     for (task,) in runs_by_priority(
-        shop, [], lambda t: (new_turn if start[t] == UNPLANNED else start[t], t)
+        shop, [], lambda t: (new_rank if start[t] == UNPLANNED else start[t], t)
     ):
         filler.table.ready[task] = max(filler.table.ready[task], min(start[task], shop.horizon))
         is_open = option[task] == UNPLANNED
@@ -73,14 +73,14 @@ def _into_gaps(shop: ShopGraph, planned: Planned, new_first: bool) -> Solution:
 def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: bool) -> Solution:
     table, start = Timetable(shop, planned.option.tolist()), planned.start.tolist()
 
-    def turn(task: int) -> tuple[int, int, int]:
+    def rank(task: int) -> tuple[int, int, int]:
         if start[task] == UNPLANNED:
             return table.ready[task] + (0 if new_first else NEVER), 0, task
-        return old_turn(table, batch_of, start[task], task)
+        return old_rank(table, batch_of, start[task], task)
 
     batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
     batch_of = {task: batch for batch in batches for task in batch}
-    for run in runs_by_priority(shop, batches, turn):
+    for run in runs_by_priority(shop, batches, rank):
         task = run[0]
         if keep_starts:
             table.ready[task] = max(table.ready[task], min(start[task], shop.horizon))
@@ -90,7 +90,7 @@ def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: boo
     return table.solution()
 
 
-def old_turn(
+def old_rank(
     table: Timetable, batch_of: Mapping[int, Run], start: int, task: int
 ) -> tuple[int, int, int]:
     """What takes no time of a person goes first, as what takes none of a machine does."""

@@ -14,9 +14,10 @@ import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import FunctionType
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 from fjsp_parallel.kernels.cache import Entry, cache_root
+from fjsp_parallel.kernels.records import as_objects
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -37,7 +38,13 @@ class Kernel(Generic[Arguments, Returned]):
     """A function that can be compiled once per machine and then runs without the GIL."""
 
     def __init__(self, function: Callable[Arguments, Returned]) -> None:
-        self.interpreted = function
+        self.function = function
+
+        def interpreted(*arguments: Any) -> Any:
+            with as_objects(arguments) as plain:
+                return cast(Any, function)(*plain)
+
+        self.interpreted = cast(Callable[Arguments, Returned], interpreted)
         self._loaded: dict[str, Callable[Arguments, Returned]] = {}  # by signature
 
     def is_cached(self, arguments: tuple[Any, ...]) -> bool:
@@ -69,7 +76,7 @@ class Kernel(Generic[Arguments, Returned]):
         import numba
         from numba.extending import register_jitable
 
-        for helper in _reached_from(self.interpreted)[1:]:
+        for helper in _reached_from(self.function)[1:]:
             if helper not in _registered:
                 _registered.add(helper)
                 register_jitable(forceinline=helper in _inlined, **_OPTIONS)(helper)
@@ -77,13 +84,13 @@ class Kernel(Generic[Arguments, Returned]):
         numba.config.CACHE_DIR = str(folder or "")
         try:
             jit = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-            return jit(self.interpreted)
+            return jit(self.function)
         finally:
             numba.config.CACHE_DIR = users_setting
 
     def _entry(self, signature: str) -> Entry:
-        sources = {__file__, *(f.__code__.co_filename for f in _reached_from(self.interpreted))}
-        return Entry(self.interpreted.__name__, sources, signature)
+        sources = {__file__, *(f.__code__.co_filename for f in _reached_from(self.function))}
+        return Entry(self.function.__name__, sources, signature)
 
 
 # A kernel, and arguments like those that it will get.
@@ -92,7 +99,7 @@ Call = tuple[Kernel[..., Any], tuple[Any, ...]]
 
 def start_compiling(calls: Sequence[Call]) -> subprocess.Popen[bytes]:
     """Fills the cache from a child process, which unlike a thread can be stopped."""
-    orders = [(k.interpreted.__module__, k.interpreted.__name__, _emptied(a)) for k, a in calls]
+    orders = [(k.function.__module__, k.function.__name__, _emptied(a)) for k, a in calls]
     with tempfile.TemporaryFile() as file:
         pickle.dump(orders, file)
         file.seek(0)

@@ -1,9 +1,12 @@
 """Record arrays, which keep what a kernel reads together side by side in memory."""
 
 from collections import namedtuple
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from itertools import repeat
+from operator import attrgetter
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,3 +50,34 @@ def _column(values: NDArray[Any]) -> Iterable[Any]:
 @cache
 def _row_type(names: tuple[str, ...]) -> Any:
     return namedtuple("Row", names)
+
+
+@contextmanager
+def as_objects(arguments: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
+    """With plain objects for records, which are slow in Python. Changes are then written back."""
+    converted: dict[int, tuple[Records, _Objects]] = {}
+
+    def convert(value: Any) -> Any:
+        if isinstance(value, tuple) and hasattr(value, "_fields"):
+            return type(value)(*map(convert, value))
+        if isinstance(value, np.ndarray) and value.dtype.names:
+            return converted.setdefault(id(value), (value, _Objects(value)))[1]
+        return value
+
+    yield tuple(map(convert, arguments))
+    for array, objects in converted.values():
+        array[:] = list(map(objects.values, objects))
+
+
+class _Objects(list[Any]):
+    """As in an array, assigning to an entry copies the fields."""
+
+    def __init__(self, array: Records) -> None:
+        names = array.dtype.names or ()
+        self.values = attrgetter(*names)
+        super().__init__(
+            SimpleNamespace(**dict(zip(names, row, strict=True))) for row in array.tolist()
+        )
+
+    def __setitem__(self, place: Any, record: Any) -> None:
+        vars(self[place]).update(vars(record))

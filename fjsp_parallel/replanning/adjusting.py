@@ -24,7 +24,7 @@ from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.feasibility import require_reachable
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.run import Run
+from fjsp_parallel.solving.run import MethodRun
 from fjsp_parallel.solving.solve import settle
 from fjsp_parallel.verification.validator import require_valid
 
@@ -99,7 +99,7 @@ class Adjusting:
         searching.result()
         return run.result(run.tidied())
 
-    def _mended(self, run: Run, draft: Schedule) -> list[Solution]:
+    def _mended(self, run: MethodRun, draft: Schedule) -> list[Solution]:
         search, shop = run.search, run.search.shop
         require_reachable(shop, prove_cheap_bounds(search))
         run.planned = as_planned(shop, draft)
@@ -112,15 +112,15 @@ class Adjusting:
             mended += valid(repairs(shop, run.planned))
         return mended
 
-    def _run(self, method: str) -> Run:
+    def _run(self, method: str) -> MethodRun:
         moments = starts_in(self.problem, self._draft) if self._draft else ()
-        run = Run(self.problem, method, self._settings, self._past, moments)
+        run = MethodRun(self.problem, method, self._settings, self._past, moments)
         self.search = run.search
         return run
 
 
 def _onto_pins(problem: Problem, schedule: Schedule) -> Schedule:
-    """Work takes its turn where it is pinned. The result is only a draft."""
+    """Work takes its place in the order where it is pinned. The result is only a draft."""
     pins = {step: item.pin for step, item in problem.operations() if item.pin}
 
     def moved(entry: ScheduledOperation) -> ScheduledOperation:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.calm.calming import Calming
-from fjsp_parallel.heuristics.calm.habits import count_rearranged, habits_of
-from fjsp_parallel.heuristics.staff.lineup import lineup_of
+from fjsp_parallel.heuristics.calm.old_order import count_rearranged, old_order_of
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
+from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.problem.values.times import Time, exact
-from fjsp_parallel.replanning.steadiness import Steadier
+from fjsp_parallel.replanning.fewest_moves import FewestMoves
+from fjsp_parallel.scheduling.activity_list import activities_of
 from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.state import Search
 
@@ -22,7 +23,7 @@ class _Found(NamedTuple):
 
 
 class Calmer:
-    """Works in a search of its own, as `Steadier` does. `best` is the least value seen.
+    """Works in a search of its own, as `FewestMoves` does. `best` is the least value seen.
 
     A value up to `enough` will do, however far it is from the best.
     """
@@ -32,9 +33,9 @@ class Calmer:
     ) -> None:
         self.search, self.planned = search, planned
         self.enough = search.evaluator.value_scale.ticks(enough)
-        self.allowance, self.habits = (
+        self.allowance, self.old_order = (
             1 + Fraction(exact(percent), 100),
-            habits_of(search.graph, planned),
+            old_order_of(search.graph, planned),
         )
         self.found: list[_Found] = []
         self.best = search.evaluator.value(search.cost_of(best))
@@ -45,7 +46,9 @@ class Calmer:
 
     def consider(self, solution: Solution) -> None:
         if (cost := self.search.cost_of(solution)).is_feasible:
-            rearranged = count_rearranged(lineup_of(self.search.shop, solution), self.habits)
+            rearranged = count_rearranged(
+                listed(activities_of(self.search.shop, solution)), self.old_order
+            )
             self.found.append(_Found(rearranged, cost, solution))
             self.best = min(self.best, self.search.evaluator.value(cost))
 
@@ -73,6 +76,6 @@ class Calmer:
     def solution(self) -> Solution:
         """Of those that rearrange least, the one in which most work keeps its time as well."""
         calmest = [own.solution for own in self._calmest()]
-        steadier = Steadier(self.search, calmest[0], self.planned)
+        fewest_moves = FewestMoves(self.search, calmest[0], self.planned)
         # That has moved work back where it cost nothing, and the old plan itself may do better.
-        return min([steadier.solution, *calmest[1:]], key=steadier.change)
+        return min([fewest_moves.solution, *calmest[1:]], key=fewest_moves.change)

@@ -3,7 +3,7 @@
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import step_in_words
-from fjsp_parallel.problem.rules.crews import Post, Staff
+from fjsp_parallel.problem.rules.crews import JointHours, Staff
 from fjsp_parallel.problem.rules.working_time import WorkingTime, working_times
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
@@ -17,41 +17,41 @@ class Forecast:
 
     def worked(self, entry: ScheduledOperation, until: Time) -> ExactTime:
         """The working time since its start."""
-        post, start, end = self._post(entry), exact(entry.start), exact(until)
+        joint, start, end = self._joint_hours(entry), exact(entry.start), exact(until)
         done = self._before_the_plan(entry)
         if (attended := self._work[entry.job, entry.step].attended) is None:
-            return done + _between(post.shared, start, end)
+            return done + _between(joint.shared, start, end)
         left = max(0, exact(attended) - done)
-        run = post.shared.run_from(start, left) if left else (start, start)
+        run = joint.shared.run_from(start, left) if left else (start, start)
         if run is None or run[1] >= end:
-            return done + _between(post.shared, start, end)
-        return done + left + _between(post.machine, run[1], end)
+            return done + _between(joint.shared, start, end)
+        return done + left + _between(joint.machine, run[1], end)
 
     def end(self, entry: ScheduledOperation, since: Time, remaining: Time) -> Time:
-        left, post = exact(remaining), self._post(entry)
+        left, joint = exact(remaining), self._joint_hours(entry)
         if not left:
             return since
         stated = self._work[entry.job, entry.step].attended
         attended = left if stated is None else min(left, exact(stated) - self.worked(entry, since))
-        alone = Post(post.machine, post.machine)
-        stint = (post if attended > 0 else alone).run_from(exact(since), left, max(0, attended))
-        if stint is None:
+        alone = JointHours(joint.machine, joint.machine)
+        times = (joint if attended > 0 else alone).run_from(exact(since), left, max(0, attended))
+        if times is None:
             cause = f"it is running on {quote(entry.machine)}, which has no time left to finish it"
             raise refuse(step_in_words((entry.job, entry.step)), cause)
-        end: Time = plain(stint.end)
+        end: Time = plain(times.end)
         return end
 
     def start(self, machine: str, end: Time, length: ExactTime) -> Time:
         """Of work that ended then, and not before the plan's own start unless it ended before."""
         start = exact(end)
-        for first, last in reversed(self._staff.post(machine, None).machine.spans(0, start)):
+        for first, last in reversed(self._staff.joint_hours(machine, None).machine.spans(0, start)):
             if length > 0:
                 start, length = max(first, last - length), length - (last - first)
         time: Time = plain(start)
         return time
 
-    def _post(self, entry: ScheduledOperation) -> Post:
-        return self._staff.post(entry.machine, entry.person)
+    def _joint_hours(self, entry: ScheduledOperation) -> JointHours:
+        return self._staff.joint_hours(entry.machine, entry.person)
 
     def _before_the_plan(self, entry: ScheduledOperation) -> ExactTime:
         """Working time is otherwise known only from time 0 on."""

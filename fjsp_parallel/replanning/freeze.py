@@ -8,7 +8,7 @@ from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, NOBODY, options_of, overrun_of
 from fjsp_parallel.heuristics.pins import pinned_tasks, without_pins
-from fjsp_parallel.heuristics.warm_start import UNPLANNED, as_planned, old_turn
+from fjsp_parallel.heuristics.warm_start import UNPLANNED, as_planned, old_rank
 from fjsp_parallel.problem.jobs import Pin, Step
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
@@ -57,18 +57,18 @@ class _Timing:
         self.not_before = planned.start.clip(0, shop.horizon).tolist()
         batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
         batch_of = {task: batch for batch in batches for task in batch}
-        turn = [
-            (NEVER, 0, task) if start == UNPLANNED else old_turn(table, batch_of, start, task)
+        rank = [
+            (NEVER, 0, task) if start == UNPLANNED else old_rank(table, batch_of, start, task)
             for task, start in enumerate(planned.start.tolist())
         ]
         needed = set(machines)
-        for task in reversed(range(len(turn))):
+        for task in reversed(range(len(rank))):
             for earlier in shop.predecessors[task] if task in needed else ():
                 needed.add(earlier)
-                turn[earlier] = min(turn[earlier], turn[task])
+                rank[earlier] = min(rank[earlier], rank[task])
                 self.not_before[earlier] *= earlier in machines
         self.pins = dict.fromkeys(pinned_tasks(shop))
-        runs = list(runs_by_priority(shop, batches, turn.__getitem__))
+        runs = list(runs_by_priority(shop, batches, rank.__getitem__))
         first = [run for run in runs if not needed.isdisjoint(run)]
         self._place_by_time(first)
         for run in runs:

@@ -10,7 +10,7 @@ from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.problem.jobs import Parallel, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import step_in_words
-from fjsp_parallel.problem.rules.crews import Staff, Stint, attended_part
+from fjsp_parallel.problem.rules.crews import RunTimes, Staff, attended_part
 from fjsp_parallel.problem.rules.working_time import working_times
 from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.problem.values.times import Time, exact, plain
@@ -99,29 +99,33 @@ def _require_no_later_facts(problem: Problem, schedule: Schedule, now: Time) -> 
         )
 
 
-def _stints(problem: Problem, entries: list[ScheduledOperation]) -> dict[ScheduledOperation, Stint]:
+def _run_times(
+    problem: Problem, entries: list[ScheduledOperation]
+) -> dict[ScheduledOperation, RunTimes]:
     """As the hours of their machines and people are now."""
     staff, sequences = (
         Staff(problem, working_times(problem), ()),
         Sequences(problem, Schedule(entries)),
     )
-    stints: dict[ScheduledOperation, Stint] = {}
+    times_of: dict[ScheduledOperation, RunTimes] = {}
     for run in (run for own in sequences.by_machine.values() for run in own):
         if (length := sequences.length(run)) is not None:
             attended = max(attended_part(work, length) for work in sequences.members(run))
-            post = staff.post(run.machine, run.person if run.person in problem.staff else None)
-            if stint := post.run_from(exact(run.start), exact(length), attended):
-                stints |= dict.fromkeys(run.entries, stint)
-    return stints
+            joint = staff.joint_hours(
+                run.machine, run.person if run.person in problem.staff else None
+            )
+            if times := joint.run_from(exact(run.start), exact(length), attended):
+                times_of |= dict.fromkeys(run.entries, times)
+    return times_of
 
 
 def _busy_until(problem: Problem, kept: Sequence[ScheduledOperation]) -> dict[str, Time]:
     until = held_by_facts(problem, kept)
-    for entry, stint in _stints(
+    for entry, times in _run_times(
         problem, [entry for entry in kept if entry.person and not entry.actual]
     ).items():
         if entry.person:
-            until[entry.person] = max(plain(stint.freed), until.get(entry.person, 0))
+            until[entry.person] = max(plain(times.freed), until.get(entry.person, 0))
     return until
 
 
@@ -131,10 +135,10 @@ def _with_new_pauses(
     """What is running ends later, or earlier, if its machine's or person's hours have changed."""
     hours, work, entries = {*problem.shifts, *problem.breaks}, problem.work_by_step(), []
     running = [e for e in begun if e.end > now and (e.job, e.step) in work and not e.actual]
-    stints = _stints(problem, [e for e in running if e.machine in hours or e.person in hours])
+    times_of = _run_times(problem, [e for e in running if e.machine in hours or e.person in hours])
     for entry in begun:
-        if (stint := stints.get(entry)) and stint.end != exact(entry.end):
-            entry = replace(entry, end=plain(stint.end))
+        if (times := times_of.get(entry)) and times.end != exact(entry.end):
+            entry = replace(entry, end=plain(times.end))
             step = step_in_words((entry.job, entry.step))
             end = Wording(problem.clock).moment(entry.end)
             _log.info(printable(f"With the hours as they are now, {step} ends at {end}."))

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from fjsp_parallel.explaining.stories import Cost
+from fjsp_parallel.explaining.stories import CauseCost
 from fjsp_parallel.problem.calendars import DAYS, Calendar, Hours
 from fjsp_parallel.problem.changing import changed_work
 from fjsp_parallel.problem.jobs import Work
@@ -25,7 +25,7 @@ class Remedies:
         self.problem, self.now = problem, now
         self._names = {*problem.machines, *problem.staff, *problem.calendars}
 
-    def against(self, cost: Cost) -> Iterator[Offer]:
+    def against(self, cost: CauseCost) -> Iterator[Offer]:
         problem, on = self.problem, cost.on or ""
         if cost.cause == "downtime":
             kind = "absence" if on in problem.staff else "downtime"

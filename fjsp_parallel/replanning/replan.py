@@ -25,7 +25,7 @@ from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.supervision import Callback
 from fjsp_parallel.solving.methods import require_papers_rules
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.run import Run
+from fjsp_parallel.solving.run import MethodRun
 from fjsp_parallel.solving.solve import settle
 
 
@@ -72,7 +72,7 @@ def replan(
     if frozen_for:
         until = plain(exact(now) + exact(frozen_for))
         past, draft = with_frozen(build_shop(problem, past, moments), schedule, until, cut_short)
-    run = Run(problem, method, settings, past, moments, began)
+    run = MethodRun(problem, method, settings, past, moments, began)
     limit = keep_time_back(run, calm)
     try:
         run.search_from(draft, on_progress, stop)

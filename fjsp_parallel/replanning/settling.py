@@ -7,17 +7,17 @@ from math import isinf
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.replanning.calm import Calmer
-from fjsp_parallel.replanning.steadiness import Steadier
+from fjsp_parallel.replanning.fewest_moves import FewestMoves
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import supervise
-from fjsp_parallel.solving.run import Run
+from fjsp_parallel.solving.run import MethodRun
 
 # The shares of the time limit kept for moving the best plan back towards the old one.
 _STEADYING_SHARE, _CALMING_SHARE = 0.25, 0.35
 _STEADYING_SECONDS_WITHOUT_LIMIT = 2.0
 
 
-def keep_time_back(run: Run, calm: Time | None) -> float:
+def keep_time_back(run: MethodRun, calm: Time | None) -> float:
     """Shortens the run, and gives the limit that it had."""
     limit = run.search.watch.limit
     run.search.watch.limit *= 1 - (_STEADYING_SHARE if calm is None else _CALMING_SHARE)
@@ -25,7 +25,7 @@ def keep_time_back(run: Run, calm: Time | None) -> float:
 
 
 def steadied(
-    run: Run, limit: float, stop: threading.Event | None, calm: Time | None, enough: Time = 0
+    run: MethodRun, limit: float, stop: threading.Event | None, calm: Time | None, enough: Time = 0
 ) -> tuple[Solution, Time]:
     """Also gives the best value that was found."""
     search, value_of = run.search, run.search.evaluator.value_scale.time
@@ -37,9 +37,9 @@ def steadied(
     settings = replace(search.settings, time_limit=unlimited if isinf(limit) else left)
     second = Search(search.shop, settings)
     second.watch.within = search.watch
-    worker: Steadier | Calmer
+    worker: FewestMoves | Calmer
     if calm is None:
-        worker = Steadier(second, search.best, run.planned)
+        worker = FewestMoves(second, search.best, run.planned)
     else:
         worker = Calmer(second, search.best, run.planned, calm, enough)
     if not run.interrupted:

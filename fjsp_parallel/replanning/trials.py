@@ -19,7 +19,7 @@ from fjsp_parallel.replanning.remedies import Offer, Remedies
 from fjsp_parallel.replanning.replan import checked_now, starts_in
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.run import Run
+from fjsp_parallel.solving.run import MethodRun
 from fjsp_parallel.solving.solve import settle
 
 _MOST_REMEDIES, _MOST_CAUSES, _MOST_SHIFTS = 10, 4, 2
@@ -61,7 +61,7 @@ def try_remedies(
     past = _as_facts(planned_past(problem, schedule, since)[0])
 
     def searched(shop: Problem, start: Schedule) -> Result:
-        run = Run(shop, "auto", settings, past, starts_in(shop, start))
+        run = MethodRun(shop, "auto", settings, past, starts_in(shop, start))
         run.search_from(start, None, None)
         if run.interrupted:
             raise KeyboardInterrupt

@@ -115,8 +115,8 @@ class Chart:
 
     def shared_hours(self, bar: Bar) -> WorkingTime | None:
         """Those in which it can be worked on at its start."""
-        post = self.staff.post(bar.run.machine, bar.run.person if bar.duty else None)
-        return post.shared if post.pauses else None
+        joint = self.staff.joint_hours(bar.run.machine, bar.run.person if bar.duty else None)
+        return joint.shared if joint.pauses else None
 
     @cached_property
     def busy(self) -> list[Time]:

@@ -12,7 +12,7 @@ from fjsp_parallel.scheduling.availability import HOURS, SPAN, WINDOW, Availabil
 from fjsp_parallel.scheduling.calendars import locate, resumption
 
 # How many working spans are written out: a few more than there are tasks, within these limits.
-_SPARE_SPANS, _MOST_SPANS, _MOST_SPANS_IN_ALL = 8, 1000, 20_000
+_SPARE_SPANS, _MOST_SPANS, _MOST_SPANS_IN_ALL = 8, 500, 20_000
 _BUCKETS_PER_SPAN = 8
 _Window = tuple[int, int]
 

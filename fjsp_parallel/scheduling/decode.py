@@ -18,7 +18,7 @@ from fjsp_parallel.scheduling.batching import (
 from fjsp_parallel.scheduling.instance import Instance
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing, clear
 from fjsp_parallel.scheduling.precedence import arrival, pass_on, waits_for
-from fjsp_parallel.scheduling.resources import hold, resources_ready
+from fjsp_parallel.scheduling.resources import hold, resources_ready, restore_machine
 from fjsp_parallel.scheduling.timing import earliest_timing
 
 # How many places ahead members for a batch are sought.
@@ -133,8 +133,22 @@ def book_run(
 
 
 @inline
+def take_back(
+    instance: Instance,
+    partial: PartialSchedule,
+    saved: PartialSchedule,
+    placed: Record,
+    was: Record,
+) -> None:
+    """Undoes an activity that took the place of `was`. One `restore_pools` completes all such."""
+    restore_machine(partial, saved, placed.machine)
+    pass_on(instance, partial, was.task, was.end)
+
+
+@inline
 def reach_of(instance: Instance, activity: Record) -> int:
     """A run that is ready only after this time does not wait for the activity."""
     hours, end = instance.options[activity.option].hours, activity.end
-    set_up = after_work(instance.availability, hours, end, instance.longest_setup)
+    longest_setup = instance.machines[activity.machine].longest_setup
+    set_up = after_work(instance.availability, hours, end, longest_setup)
     return int(max(set_up, end + instance.tasks[activity.task].wait))

@@ -39,8 +39,9 @@ OPTION = record_type(
     # It runs in `shared_hours` while it is attended, and then in its machine's `hours`.
     "task machine first_unit stop_unit hours shared_hours is_timeless setup_row setup_column",
 )
-MACHINE = record_type("opens opening_row capacity load adds_up longest_unbroken")
+MACHINE = record_type("opens opening_row longest_setup capacity load adds_up longest_unbroken")
 PAUSABLE = NEVER
+NO_TASK = -1
 
 
 class Instance(NamedTuple):
@@ -55,7 +56,6 @@ class Instance(NamedTuple):
     machines: Records
     unit_opens: Ints  # rising within a pool; the last stands for no pool, and is never held
     setup_table: Ints
-    longest_setup: int
     availability: Availability
     overrun: int
 
@@ -75,6 +75,14 @@ def option_numbers(task: Record) -> range:
     return range(task.first_option, task.stop_option)
 
 
+@inline
+def first_successor(instance: Instance, task: int) -> int:
+    own = instance.tasks[task]
+    return (
+        int(instance.arcs[own.first_successor]) if own.first_successor < own.stop_arc else NO_TASK
+    )
+
+
 @once_per_shop
 def instance_of(shop: ShopGraph) -> Instance:
     graph = shop.graph
@@ -85,7 +93,7 @@ def instance_of(shop: ShopGraph) -> Instance:
     options = _options(graph, rules, batching, staffing)
     options["hours"] = options["shared_hours"] = hours[0][graph.option_machine]
     is_attended = staffing.crew != NOBODY
-    options["shared_hours"][is_attended] = hours[-1][staffing.post[is_attended]]
+    options["shared_hours"][is_attended] = hours[-1][staffing.shared_hours[is_attended]]
     options["is_timeless"] = _is_timeless(options, availability)
     pool = np.repeat(np.arange(len(staffing.crew_bounds) - 1), np.diff(staffing.crew_bounds))
     return Instance(
@@ -94,7 +102,6 @@ def instance_of(shop: ShopGraph) -> Instance:
         _machines(graph, rules, batching),
         np.append(staffing.person_opens[np.lexsort((staffing.person_opens, pool))], 0),
         rules.setup_table,
-        int(rules.setup_table.max()),
         availability,
         overrun_of(graph),
     )
@@ -162,11 +169,14 @@ def _is_timeless(options: Records, availability: Availability) -> Any:
 
 
 def _machines(graph: TaskGraph, rules: Rules, batching: BatchRules) -> Records:
+    count = len(graph.option_machine)
+    has_setups = np.bincount(graph.option_machine, rules.setup_column[:count], graph.machine_count)
     return records(
         MACHINE,
         graph.machine_count,
         opens=rules.machine_opens,
-        opening_row=rules.setup_row[len(graph.option_machine) :],
+        opening_row=rules.setup_row[count:],
+        longest_setup=np.where(has_setups, rules.setup_table.max(), 0),
         capacity=batching.capacity,
         load=batching.load,
         adds_up=batching.adds_up,

@@ -10,7 +10,7 @@ from fjsp_parallel.scheduling.batching import Batch, alone, fits, may_share, wit
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance, option_numbers
 from fjsp_parallel.scheduling.partial_schedule import Timing, empty_schedule
 from fjsp_parallel.scheduling.resources import hold, pool_free, resources_ready
-from fjsp_parallel.scheduling.timing import earliest_timing
+from fjsp_parallel.scheduling.timing import earliest_timing, timing_key
 
 
 class Timetable:
@@ -66,13 +66,17 @@ class Timetable:
             start = max(ready, free, partial.machine_free[own.machine])
             hopes.append((start + 2 * own.duration, -free, option))
         hopes.sort()
-        least, best = 2 * NEVER, hopes[0][2]
+        least, best, timed = 2 * NEVER, hopes[0][2], set()
         for hope, _, option in hopes if len(hopes) > 1 else ():
             if hope >= least:
                 break
-            score = self.timing_with(task, option).end + self.options[option].duration
-            if score < least:
-                least, best = score, option
+            own = self.options[option]
+            start = max(ready, resources_ready(self.instance, partial, own))
+            if (kind := timing_key(own, start)) not in timed:
+                timed.add(kind)
+                score = earliest_timing(self.instance, own, start, alone(own)).end + own.duration
+                if score < least:
+                    least, best = score, option
         return best
 
     def first_start(self, task: int, now: int) -> int:

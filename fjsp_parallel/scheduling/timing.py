@@ -38,6 +38,11 @@ def earliest_timing(instance: Instance, option: Record, ready: int, batch: Batch
             return Timing(start, freed, _end_with_pin(instance.overrun, batch.pin, start, end))
 
 
+def timing_key(option: Record, ready: int) -> tuple[int, ...]:
+    """Options of one task that have the same key get the same timing, so one will do."""
+    return ready, option.duration, option.attended, option.hours, option.shared_hours
+
+
 @inline
 def _end_with_pin(overrun: int, pin: int, start: int, end: int) -> int:
     """The further beyond the overrun, the more the pin is missed."""

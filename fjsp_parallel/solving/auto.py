@@ -3,11 +3,15 @@
 from functools import partial
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import has_setups
 from fjsp_parallel.heuristics.beam.drafts import widest_front
-from fjsp_parallel.heuristics.local_search import annealer_call, improve, is_ready
-from fjsp_parallel.heuristics.opening import balance_and_dispatch
+from fjsp_parallel.heuristics.local_search import (
+    Balance,
+    annealer_call,
+    improve,
+    is_ready,
+    lazy_balance,
+)
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.search.loading import (
@@ -17,7 +21,7 @@ from fjsp_parallel.search.loading import (
     is_worth_compiling,
 )
 from fjsp_parallel.search.state import Search
-from fjsp_parallel.solving.teamwork import Aside, Teamwork
+from fjsp_parallel.solving.cpsat_beside import BackgroundWork, CpSatBeside
 
 # Beyond these sizes CP-SAT does not get to a proof in the time that the tabu search can spare.
 _MOST_TASKS_TO_PROVE = 600
@@ -28,18 +32,18 @@ _MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
 
 
 def run_auto(search: Search, paths: Paths) -> None:
-    relaxation, tasks = balance_and_dispatch(search, paths), search.graph.task_count
+    balance, tasks = lazy_balance(search, paths), search.graph.task_count
     most_to_prove = (
         _MOST_TASKS_TO_PROVE_WITH_SETUPS if has_setups(search.graph) else _MOST_TASKS_TO_PROVE
     )
     if search.settings.generations is not None:
-        improve(search, paths, relaxation)
+        improve(search, paths, balance)
     elif tasks > most_to_prove:
-        _improve_beside(Aside(search, partial(_meet_bound, search)), paths, relaxation)
+        _improve_beside(BackgroundWork(search, partial(_meet_bound, search)), paths, balance)
     elif tasks > SMALL_PROBLEM:
-        _improve_beside(Teamwork(search, paths), paths, relaxation)
+        _improve_beside(CpSatBeside(search, paths), paths, balance)
     else:
-        _run_small(search, paths, relaxation)
+        _run_small(search, paths, balance)
 
 
 def can_enumerate(search: Search) -> bool:
@@ -49,13 +53,14 @@ def can_enumerate(search: Search) -> bool:
     )
 
 
-def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
+def _run_small(search: Search, paths: Paths, balance: Balance) -> None:
     """CP-SAT proves most at once. For the rest the tabu search joins in, if it is compiled."""
     workers = search.settings.workers
+    balance()
     if can_enumerate(search):
         run_enumeration(search, paths, _ENUMERATION_SECONDS)
     _cpsat(search, paths, workers, 0.25 * search.watch.limit)
-    call = annealer_call(search.shop)
+    call = annealer_call(search)
     if search.running and call and is_worth_compiling(search.watch.limit):
         compile_missing(search, [call], SMALL_TO_ANNEAL)
     if search.running and not is_ready(search) and has_ortools():
@@ -66,11 +71,11 @@ def _run_small(search: Search, paths: Paths, relaxation: Relaxation) -> None:
         seconds = share * search.watch.remaining()
         # A choice of people makes its linear relaxation large and weak, and later attempts drop it.
         again = partial(_cpsat, search, paths, 1, seconds, attempt=int(bool(search.shop.staffing)))
-        _improve_beside(Aside(search, again), paths, relaxation)
+        _improve_beside(BackgroundWork(search, again), paths, balance)
 
 
-def _improve_beside(other: Aside, paths: Paths, relaxation: Relaxation) -> None:
-    improve(other.search, paths, relaxation, other.between_generations)
+def _improve_beside(other: BackgroundWork, paths: Paths, balance: Balance) -> None:
+    improve(other.search, paths, balance, other.between_generations)
     other.finish()
 
 

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterable
 from time import perf_counter
 
+from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.graph.tasks import Solution, ints
@@ -15,6 +16,7 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
+from fjsp_parallel.search.collector import collector_paused
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import Callback, supervise
@@ -24,9 +26,10 @@ from fjsp_parallel.solving.result import Result
 from fjsp_parallel.verification.validator import require_valid
 
 
-class Run:
+class MethodRun:
     """Its clock starts when it is made, or has run `since` earlier."""
 
+    @collector_paused()
     def __init__(
         self,
         problem: Problem,
@@ -75,6 +78,15 @@ class Run:
             raise no_schedule(search)
 
     def _work(self, warm_start: Schedule | None) -> None:
+        search, paths = self.search, self._open(warm_start)
+        if self._fallback is not None and not search.cost_of(self._fallback).is_feasible:
+            rescue(search)
+        if search.running:
+            METHODS[self.method].run(search, paths)
+
+    @collector_paused()
+    def _open(self, warm_start: Schedule | None) -> Paths:
+        """The cheap bounds, and a first solution."""
         search, method = self.search, METHODS[self.method]
         paths = prove_cheap_bounds(search)
         require_reachable(search.shop, paths)
@@ -88,10 +100,7 @@ class Run:
             if not method.from_scratch:
                 search.offer(first)
             self._fallback = min(first, self._fallback or first, key=search.cost_of)
-            if not search.cost_of(self._fallback).is_feasible:
-                rescue(search)
-        if search.running:
-            method.run(search, paths)
+        return paths
 
     def tidied(self) -> Solution:
         """The best solution. The paper's methods keep theirs as they found it."""
@@ -100,6 +109,7 @@ class Run:
             return search.best
         return with_fewer_runs(search, search.best)
 
+    @collector_paused()
     def result(self, solution: Solution) -> Result:
         search, shop = self.search, self.search.shop
         people = self.planned.person if self.planned else None

@@ -11,7 +11,7 @@ from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_core
 from fjsp_parallel.search.supervision import Callback
 from fjsp_parallel.solving.methods import METHODS, require_papers_rules
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.run import Run
+from fjsp_parallel.solving.run import MethodRun
 
 
 def solve(
@@ -37,7 +37,7 @@ def solve(
     `warm_start` may be a schedule or a result for an earlier state of the problem; it is repaired.
     """
     settings = settle(problem, method, time_limit, workers, seed, objective, generations, genetic)
-    run = Run(problem, method, settings)
+    run = MethodRun(problem, method, settings)
     run.search_from(
         None if warm_start is None else as_schedule(warm_start, problem), on_progress, stop
     )

@@ -9,8 +9,9 @@ from fjsp_parallel.generating.shops import generate
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import time_rules
+from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.calm.calming import calm_call
-from fjsp_parallel.heuristics.local_search import annealer_call
+from fjsp_parallel.heuristics.list_search import list_calls
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.tardiness.cooling import reorder_call
@@ -27,13 +28,13 @@ from fjsp_parallel.search.supervision import supervise
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.solve import solve
 
-# Each has its own compiled code, so that a shop pays only for the rules that it uses.
-RuleSet = Literal["none", "shop", "time", "batches", "batches and time", "staff", "staff and time"]
+# The list search has one compiled code for all. The older engines have one for each of these.
+RuleSet = Literal["none", "shop", "time", "batches", "batches and time", "staff"]
 
 
 def rule_set(shop: ShopGraph) -> RuleSet:
     if shop.staffing:
-        return "staff and time" if time_rules(shop.graph) else "staff"
+        return "staff"
     if shop.batching:
         return "batches and time" if time_rules(shop.graph) else "batches"
     return "time" if time_rules(shop.graph) else "shop" if shop.graph.rules else "none"
@@ -44,8 +45,9 @@ def warm_up(method: str, objective: Objective = "makespan", rules: RuleSet = "no
     if method == "auto" or METHODS[method].needs_ortools:
         why_no_ortools()
     if METHODS[method].counts_generations:
-        shop, few = _sample(rules), GeneticSettings(2)
-        solve(shop, method, objective=objective, generations=0, workers=1, genetic=few)
+        few = GeneticSettings(2)
+        for shop in (_sample(rules), _sample(rules, for_list_search=True)):
+            solve(shop, method, objective=objective, generations=0, workers=1, genetic=few)
 
 
 def compile_all(rule_sets: Iterable[RuleSet] = get_args(RuleSet)) -> None:
@@ -59,20 +61,21 @@ def compile_all(rule_sets: Iterable[RuleSet] = get_args(RuleSet)) -> None:
 
 def _calls(search: Search) -> list[Call]:
     shop, genetic = search.shop, (*genetic_arguments(search, "rpega"), 0, search.halt)
-    if call := annealer_call(shop):  # the other kernels are those of simpler shops
-        for_staff = [reorder_call(shop), calm_call(shop)] if shop.staffing else []
-        return [call, (evolve, genetic), *for_staff]
+    if shop.staffing:
+        return [*list_calls(shop), calm_call(shop), (evolve, genetic)]
+    if shop.batching:  # the other kernels are those of simpler shops
+        return [batch_call(shop)]
     beams = beam_calls(shop, longest_paths(shop))
     return [*move_calls(shop), *beams, (evolve, genetic), reorder_call(shop)]
 
 
-def _sample(rules: RuleSet) -> Problem:
+def _sample(rules: RuleSet, for_list_search: bool = False) -> Problem:
     """It is too large to count as small, which would go without compiling."""
-    batching = int("batches" in rules)
     return generate(
+        flexibility=1 + for_list_search,
         releases=rules == "shop",
         shifts="time" in rules,
-        batching=batching,
-        staff=4 * ("staff" in rules),
+        batching=("batches" in rules) * (1 if for_list_search else 10),
+        staff=4 * (rules == "staff"),
         due_dates=True,
     )

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
 
 from fjsp_parallel.problem.calendars import Calendar
@@ -10,7 +10,7 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import UNITS, Clock
 from fjsp_parallel.problem.values.times import ExactTime, Span, Time, exact
 
-_DAY = 24 * 3600
+_DAY, _REMEMBERED = 24 * 3600, 4096
 # By the remainder of a date's ordinal.
 _WEEKDAY = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
 _Stretch = tuple[ExactTime, ExactTime]
@@ -25,6 +25,8 @@ class Hours:
         self._break_starts = [start for start, _ in self._breaks]
         lost = (self._on_shift(end) - self._on_shift(start) for start, end in self._breaks)
         self._lost = [0, *accumulate(lost)]
+        # Many runs meet the same edges of shifts.
+        self.state_from = lru_cache(_REMEMBERED)(self._state_from)
 
     def between(self, start: Time | ExactTime, end: Time | ExactTime) -> ExactTime:
         return self._worked(exact(end)) - self._worked(exact(start))
@@ -43,13 +45,18 @@ class Hours:
         in_break = begun and now <= self._breaks[begun - 1][1]
         return not in_break and (not self._shift or self._shift.is_on(now, before=True))
 
+    def _state_from(self, time: ExactTime) -> tuple[bool, ExactTime | None]:
+        return self.works_from(time), self.next_change(time)
+
     def next_change(self, time: ExactTime) -> ExactTime | None:
         """Until then it neither starts nor stops working. None if it never does again."""
         begun = bisect_right(self._break_starts, time)
         if begun and time < self._breaks[begun - 1][1]:
             return self._breaks[begun - 1][1]
         edges = self._break_starts[begun : begun + 1]
-        return min([*edges, self._shift.next_edge(time)] if self._shift else edges, default=None)
+        if self._shift:
+            edges.append(self._shift.next_edge(time))
+        return min(edges) if edges else None
 
     def _on_shift(self, time: ExactTime) -> ExactTime:
         return self._shift.total_before(time) if self._shift else time
@@ -88,27 +95,35 @@ class _Shift:
         self._extra_so_far = [0, *accumulate(extra)]
 
     def total_before(self, time: ExactTime) -> ExactTime:
-        day, second = divmod(self._origin + self._in_seconds(time), _DAY)
+        day, second, stretches = self._on_the_day(time)
         total = day // 7 * self._week_so_far[7] + self._week_so_far[day % 7]
         total += self._extra_so_far[bisect_left(self._odd_days, day)]
-        total += sum(min(end, second) - start for start, end in self._of(day) if start < second)
+        for start, end in stretches:
+            if start < second:
+                total += min(end, second) - start
         return self._clock.from_seconds(total)
 
     def is_on(self, time: ExactTime, before: bool) -> bool:
-        day, second = divmod(self._origin + self._in_seconds(time), _DAY)
-        if not before:
-            return any(start <= second < end for start, end in self._of(day))
-        day, second = (day, second) if second else (day - 1, _DAY)
-        return any(start < second <= end for start, end in self._of(day))
+        day, second, stretches = self._on_the_day(time)
+        if before and not second:
+            second, stretches = _DAY, self._of(day - 1)
+        for start, end in stretches:
+            if start < second <= end if before else start <= second < end:
+                return True
+        return False
 
     def next_edge(self, time: ExactTime) -> ExactTime:
         """Of a span, or else midnight."""
-        day, second = divmod(self._origin + self._in_seconds(time), _DAY)
-        edges = (edge for stretch in self._of(day) for edge in stretch if edge > second)
-        return time + self._clock.from_seconds(min(edges, default=_DAY) - second)
+        _, second, stretches = self._on_the_day(time)
+        edge: ExactTime = _DAY
+        for start, end in reversed(stretches):
+            edge = start if start > second else end if end > second else edge
+        return time + self._clock.from_seconds(edge - second)
 
-    def _in_seconds(self, time: ExactTime) -> ExactTime:
-        return time * UNITS[self._clock.unit]
+    def _on_the_day(self, time: ExactTime) -> tuple[int, ExactTime, list[_Stretch]]:
+        """Its day, its second within that, and what is worked on that day."""
+        day, second = divmod(self._origin + time * UNITS[self._clock.unit], _DAY)
+        return day, second, self._of(day)
 
     def _of(self, day: int) -> list[_Stretch]:
         return self._odd.get(day, self._usual[day % 7])

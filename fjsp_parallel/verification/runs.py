@@ -67,6 +67,8 @@ class Sequences:
 
     def members(self, run: Run) -> list[Work]:
         """A parallel operation is one."""
+        if len(run.entries) == 1:
+            return [self._work[run.entries[0].job, run.entries[0].step]]
         steps = ((entry.job, entry.step) for entry in run.entries)
         return list({member_key(self._work[s], s): self._work[s] for s in steps}.values())
 
@@ -155,8 +157,13 @@ def _worked_together(
     while worked < needed and time < end:
         if (missed := missed + 1) > _MOST_CHANGES_WITHOUT_MEETING:
             return Attendance(end, worked)
-        until = min([end, *(edge for own in both if (edge := own.next_change(time)) is not None)])
-        if all(own.works_from(time) for own in both):
+        until, all_work = end, True
+        for own in both:
+            works, edge = own.state_from(time)
+            if edge is not None and edge < until:
+                until = edge
+            all_work = all_work and works
+        if all_work:
             until = min(until, time + needed - worked)
             worked, missed = worked + until - time, 0
         time = until

@@ -8,10 +8,10 @@ from http.client import HTTPConnection
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from fjsp_parallel.board.desk import Desk
 from fjsp_parallel.board.server import Server, listening_socket
 from fjsp_parallel.board.source import Source
-from fjsp_parallel.board.work import Effort
+from fjsp_parallel.board.work import SearchLimits
+from fjsp_parallel.board.workspace import Workspace
 from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.reading import PlanFile
 
@@ -83,12 +83,12 @@ class Client:
 
 class Board(Client):
     def __init__(self, files, seconds, options):
-        self.desk, self.listener = Desk(Effort(seconds, 2)), listening_socket(0)
+        self.workspace, self.listener = Workspace(SearchLimits(seconds, 2)), listening_socket(0)
         if files:
             plan = PlanFile(files[1], ReadOptions()) if files[1:] else None
             start = {"start": plan.clock()} if plan else {}
-            self.desk.open(Source.on_disk(files[0], ReadOptions(**start, **options), plan))
-        self.server = Server(self.desk, self.listener)
+            self.workspace.open(Source.on_disk(files[0], ReadOptions(**start, **options), plan))
+        self.server = Server(self.workspace, self.listener)
         super().__init__(self.server.address)
         self.thread = threading.Thread(target=self.server.serve_until_ended)
         self.thread.start()
@@ -96,12 +96,12 @@ class Board(Client):
     def end(self):
         self.server.end()
         self.thread.join()
-        self.desk.close()
+        self.workspace.close()
         self.listener.close()
 
     @property
     def shown(self):
-        return self.desk.work.history.shown.result
+        return self.workspace.work.history.shown.result
 
     def entry(self, job, step):
         return next(e for e in self.shown.schedule.operations if (e.job, e.step) == (job, step))

@@ -80,7 +80,7 @@ def test_keep_takes_the_plan_that_was_seen_and_no_other_change(board):
         "plan"
     ]
     seen = board.do("change", kind="order", fields={"job": "B", "priority": "Rush"})["work"]["plan"]
-    plan = next(d for d in board.desk.work.history._drafts if d.number == seen).result
+    plan = next(d for d in board.workspace.work.history._drafts if d.number == seen).result
     board.settled()
     assert "not on trial" in board.post("keep", plan=first).error
     assert len(board.do("keep", plan=seen)["work"]["changes"]) == 2
@@ -164,7 +164,7 @@ def test_a_better_plan_is_on_trial_too(boards, shop, tmp_path):
     board = boards(shop, solve(slow).save(tmp_path / "plan.json"), seconds=5)
     board.do("improve")
     assert board.settled()["work"]["trial"] == ["Improve the plan"]
-    assert board.shown.value == 60 < board.desk.work.history.kept.result.value
+    assert board.shown.value == 60 < board.workspace.work.history.kept.result.value
 
 
 def test_a_given_plan_that_no_longer_fits_is_mended_and_says_so(boards, tmp_path):
@@ -177,7 +177,7 @@ def test_a_given_plan_that_no_longer_fits_is_mended_and_says_so(boards, tmp_path
 def test_facts_stay_through_a_change(boards, fjsp, tmp_path):
     shop, plan = DATA / "metal-shop.xlsx", tmp_path / "tuesday.xlsx"
     monday = DATA / "three-days" / "monday-plan.xlsx"
-    assert "give it to fjsp replan" in str(boards(shop, monday).desk.asking.error)
+    assert "give it to fjsp replan" in str(boards(shop, monday).workspace.asking.error)
     fjsp("replan", shop, monday, "--now", "2027-01-05T06:30", "--method", "dispatch", "-o", plan)
     board = boards(shop, plan)
     facts = [(e.job, e.machine, e.start) for e in board.shown.schedule.operations if e.actual]

@@ -18,7 +18,7 @@ def test_after_a_crash_the_last_kept_state_is_offered(board, boards, shop):
         offer = again.settled()["offer"]
         assert (offer["changes"], offer["isStale"]) == (["B: priority Rush"], False)
         assert again.do("restore")["offer"] is None
-        kept = board.desk.work.history.kept.result
+        kept = board.workspace.work.history.kept.result
         assert (again.shown.problem, again.shown.schedule.operations) == (
             kept.problem,
             kept.schedule.operations,

@@ -7,7 +7,7 @@ from datetime import datetime
 import pytest
 
 from fjsp_parallel import Pin, read, read_schedule, write
-from fjsp_parallel.board.work import Effort
+from fjsp_parallel.board.work import SearchLimits
 from fjsp_parallel.replanning.adjusting import Adjusting
 from tests.helpers import CASES, DATA, HOSTILE, hostile_problem, in_chart
 
@@ -92,7 +92,7 @@ def test_a_planner_loads_watches_drags_is_refused_undoes_reloads_and_downloads(
     )
     expect(page.locator("#figures")).to_contain_text("Tardiness bound")
     first, said = board.shown, finishes.inner_text()
-    board.desk.work.effort = Effort(0.2, 2)  # for the changes
+    board.workspace.work.limits = SearchLimits(0.2, 2)  # for the changes
     seen.set()
     expect(finishes).not_to_have_text(said)
     assert (board.shown.value, board.shown.makespan) < (first.value, first.makespan)
@@ -166,7 +166,7 @@ def test_stop_ends_the_search_and_the_views_show_people_reasons_and_load(
 def test_all_can_be_done_by_keyboard(boards, shop, visit):
     page = visit(board := boards(shop, seconds=5))
     settled(page)
-    board.desk.work.effort = Effort(0, 2)  # for the changes
+    board.workspace.work.limits = SearchLimits(0, 2)  # for the changes
 
     def press(*keys):
         for key in keys:

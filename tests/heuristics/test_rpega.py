@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from fjsp_parallel import GeneticSettings, generate, read, solve, validate
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.rpega.crossover import poxic, two_point_crossover
-from fjsp_parallel.heuristics.rpega.decoding import decode
+from fjsp_parallel.heuristics.rpega.decoding import decode, decode_with_rules, general_decoding
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, encode_jobs, new_scratch
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.initialisation import initialise
@@ -15,6 +15,7 @@ from fjsp_parallel.heuristics.rpega.population import new_population
 from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.rpega.selection import select
 from fjsp_parallel.kernels.random import new_rng
+from fjsp_parallel.kernels.records import as_objects
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.verification.strategies import problems
@@ -56,7 +57,11 @@ class Bench:
                 assert finished.issuperset(jobs[member].after)
                 done[member] += 1
         assert done == [len(job.operations) for job in jobs]
-        decode(self.shop.graph, self.jobs, chromosome, self.scratch)
+        if general := general_decoding(self.shop):
+            with as_objects((general, self.jobs, chromosome, self.scratch)) as arguments:
+                decode_with_rules(*arguments)
+        else:
+            decode(self.shop.graph, self.jobs, chromosome, self.scratch)
         assert validate(self.problem, schedule_of(self.shop, self.scratch.solution)) == []
 
 

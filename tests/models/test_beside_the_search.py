@@ -12,7 +12,7 @@ from fjsp_parallel.models.cpsat.neighbourhoods import Neighbourhoods
 from fjsp_parallel.models.cpsat.run import run_cpsat
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.search.state import CPSAT, HEURISTICS
-from fjsp_parallel.solving.teamwork import Teamwork
+from fjsp_parallel.solving.cpsat_beside import CpSatBeside
 from fjsp_parallel.verification.strategies import problems
 from tests.helpers import any_rules, any_time_rules, bare_search, schedule_of
 
@@ -84,7 +84,7 @@ def test_slices_offer_only_valid_schedules_that_meet_the_bound(problem, size):
 
 def test_cpsat_stays_while_it_leads():
     search, paths = bare_search(generate(40, 3, 3))
-    team = Teamwork(search, paths)
+    team = CpSatBeside(search, paths)
     with patch.object(search.watch, "elapsed", return_value=10.0):
         for own, others, stays in ((9.0, 5.0, True), (9.0, 9.5, False), (2.0, 1.0, False)):
             search.last_gain = {CPSAT: own, HEURISTICS: others}

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.bounds.time_prices.grid import Grid
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Solution, ints, unpaused_starts
+from fjsp_parallel.graph.tasks import Floats, Solution, ints, unpaused_starts
 
 
 def queue_prices(shop: ShopGraph, solution: Solution, grid: Grid) -> Floats:

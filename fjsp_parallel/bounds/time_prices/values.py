@@ -9,9 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.bounds.time_prices.grid import NO_START, Grid
-from fjsp_parallel.graph.tasks import DueDates, Indices, Ints, TaskGraph, indices, ints, waits
+from fjsp_parallel.graph.tasks import (
+    DueDates,
+    Floats,
+    Indices,
+    Ints,
+    TaskGraph,
+    indices,
+    ints,
+    waits,
+)
 from fjsp_parallel.kernels.compiler import Kernel, inline
 
 # Of the largest sum, a share that is far more than floats can have lost.

@@ -9,7 +9,7 @@ from fjsp_parallel.formats.shop_tables.book import Book
 from fjsp_parallel.formats.shop_tables.durations import Durations
 from fjsp_parallel.formats.shop_tables.plant import Plant
 from fjsp_parallel.formats.shop_tables.spellings import Spellings, alike
-from fjsp_parallel.formats.shop_tables.stated import Effort, Route
+from fjsp_parallel.formats.shop_tables.stated import DurationParts, Route
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.tables.headers import SIZES
 from fjsp_parallel.formats.tables.table import Table
@@ -96,7 +96,7 @@ def batch_lines(
     nests = [machine for machine, own in plant.batching.items() if own.time == "sum"]
     steps = (step for route in routes for step in route.steps.values())
     efforts = (step.durations[m][0] for step in steps for m in nests if m in step.durations)
-    if any(isinstance(effort, Effort) and effort.setup for effort in efforts):
+    if any(isinstance(effort, DurationParts) and effort.setup for effort in efforts):
         yield "In a sum each member brings its own setup. Time spent once a batch is its 'Load'."
 
 

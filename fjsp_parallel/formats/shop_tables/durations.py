@@ -6,7 +6,7 @@ from typing import Any
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.read_options import ReadOptions, ZeroMeaning
 from fjsp_parallel.formats.shop_tables.book import Book
-from fjsp_parallel.formats.shop_tables.stated import Effort, StatedStep
+from fjsp_parallel.formats.shop_tables.stated import DurationParts, StatedStep
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.formats.tables.headers import RUN_TIMES, WORK_TIMES
 from fjsp_parallel.formats.tables.sheet import cell_text, is_blank
@@ -98,7 +98,7 @@ class Durations:
         return " + ".join(parts)
 
     def read(self, scale: Timescale, machine_column: int | None = None) -> list[Any]:
-        """For each row a time or an `Effort`, or None if there is none."""
+        """For each row a time or an `DurationParts`, or None if there is none."""
         table = self.table
 
         def own(columns: list[int]) -> list[int]:
@@ -114,7 +114,7 @@ class Durations:
             None
             if (setup is None and fixed is None and piece is None)
             or (machine_column is not None and time is None)
-            else Effort(setup or 0, fixed or 0, piece or 0)
+            else DurationParts(setup or 0, fixed or 0, piece or 0)
             for setup, fixed, piece, time in zip(setups, once, each, present, strict=True)
         ]
 
@@ -150,7 +150,7 @@ def _sums(table: Table, scale: Timescale, columns: Iterable[int]) -> list[Any]:
 
 
 def is_zero(duration: Any) -> bool:
-    return duration in (0, Effort(0, 0, 0))
+    return duration in (0, DurationParts(0, 0, 0))
 
 
 def settle_zeros(
@@ -164,7 +164,7 @@ def settle_zeros(
     if meaning == "cannot":
         for machine in zeros:
             del step.durations[machine]
-    elif len(zeros) < len(step.durations) or isinstance(time, Effort):
+    elif len(zeros) < len(step.durations) or isinstance(time, DurationParts):
         table.fault(
             row,
             column,

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.shop_tables.durations import Durations
 from fjsp_parallel.formats.shop_tables.plant import Plant
-from fjsp_parallel.formats.shop_tables.stated import Effort, Order, Stated, StatedStep
+from fjsp_parallel.formats.shop_tables.stated import DurationParts, Order, Stated, StatedStep
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact
 
-_NO_EFFORT = Effort(0, 0, 0)
+_NO_EFFORT = DurationParts(0, 0, 0)
 
 
 class Member(NamedTuple):
@@ -53,11 +53,11 @@ class MachineTimes:
             machine: options[machine] for machine in sorted(options, key=self._rank.__getitem__)
         }
 
-    def _efforts(self, order: Order, step: StatedStep) -> dict[str, Effort]:
+    def _efforts(self, order: Order, step: StatedStep) -> dict[str, DurationParts]:
         """With the quantity worked in. An outside step needs no time of its own."""
         own = step.stated.values if step.stated else {}
         quantity, efforts = own.get("quantity") or order.stated.values.get("quantity"), {}
-        worked_in: dict[int, Effort] = {}  # the machines of a centre share one effort
+        worked_in: dict[int, DurationParts] = {}  # the machines of a centre share one effort
         for machine, (effort, row, _) in step.durations.items():
             if (effort := effort or (_NO_EFFORT if machine in self.plant.lead else None)) is None:
                 continue
@@ -68,12 +68,12 @@ class MachineTimes:
                 table.fault(at, table.column.get("quantity"), f"{order.owner} has no quantity")
             if id(effort) not in worked_in:
                 run = effort.fixed + effort.per_piece * exact(quantity or 0)
-                worked_in[id(effort)] = Effort(effort.setup, run, 0)
+                worked_in[id(effort)] = DurationParts(effort.setup, run, 0)
             efforts[machine] = worked_in[id(effort)]
         return efforts
 
     def _added_up(
-        self, members: list[tuple[Order, StatedStep]], efforts: dict[str, Effort]
+        self, members: list[tuple[Order, StatedStep]], efforts: dict[str, DurationParts]
     ) -> dict[str, Any]:
         order, step = members[0]
         options: dict[str, Time | None] = dict.fromkeys(step.durations if len(members) < 2 else ())
@@ -119,7 +119,9 @@ class MachineTimes:
                 member.source.fault(member.role, f"in {what}, {cause}{hint}")
                 break
         joined = {
-            m: Effort(max(e[m].setup for _, e in timed), sum(e[m].fixed for _, e in timed), 0)
+            m: DurationParts(
+                max(e[m].setup for _, e in timed), sum(e[m].fixed for _, e in timed), 0
+            )
             for m in common
         }
         return self._added_up([(member.order, member.step) for member in members], joined)

@@ -8,7 +8,7 @@ from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem.values.times import ExactTime, Time
 
 
-class Effort(NamedTuple):
+class DurationParts(NamedTuple):
     """A duration in its parts, while the quantity is still to come."""
 
     setup: ExactTime

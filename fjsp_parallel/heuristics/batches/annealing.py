@@ -3,17 +3,23 @@
 from math import log
 
 from fjsp_parallel.graph.tasks import Ints, TaskGraph
-from fjsp_parallel.heuristics.annealers.energy import Best, Energy
-from fjsp_parallel.heuristics.batches.agenda import Agenda, clear, cover
 from fjsp_parallel.heuristics.batches.edits import RUNS, close_emptied, keep, refill, take_back
+from fjsp_parallel.heuristics.batches.energy import BatchEnergy, Best
+from fjsp_parallel.heuristics.batches.event_queue import EventQueue, clear, cover
 from fjsp_parallel.heuristics.batches.moves import Mover, try_move
 from fjsp_parallel.heuristics.batches.retiming import (
     REFUSED,
     ready_time,
     retime,
 )
-from fjsp_parallel.heuristics.batches.runs import BatchShop, Plan, last_marker, load_of, run_count
-from fjsp_parallel.heuristics.batches.trail import Trail, next_task
+from fjsp_parallel.heuristics.batches.runs import (
+    BatchShop,
+    RunSequences,
+    last_marker,
+    load_of,
+    run_count,
+)
+from fjsp_parallel.heuristics.batches.task_choice import TaskChoice, next_task
 from fjsp_parallel.kernels.compiler import Kernel, inline
 from fjsp_parallel.kernels.random import random_share
 from fjsp_parallel.scheduling.objective import tardiness_of
@@ -25,32 +31,32 @@ _TASKS_PER_STEP_BETWEEN_COPIES = 100
 @Kernel
 def anneal_batches(
     mover: Mover,
-    trail: Trail,
-    agenda: Agenda,
+    choice: TaskChoice,
+    queue: EventQueue,
     best: Best,
-    energy: Energy,
+    energy: BatchEnergy,
     temperature: float,
     effort: int,
     halt: Ints,
 ) -> int:
     """Walks on at one temperature until it has touched `effort` runs. Returns the moves timed."""
-    shop, plan, journal = mover.shop, mover.plan, mover.journal
+    shop, plan, undo_log = mover.shop, mover.plan, mover.undo_log
     tardiness, timed, pause = _lay_out(shop, plan, energy), 0, 0
-    cover(agenda, _makespan(shop.graph, plan))
+    cover(queue, _makespan(shop.graph, plan))
     _keep_if_best(shop.graph, plan, best, tardiness)
     while effort > 0 and not halt[0]:
         added = REFUSED
-        task = next_task(shop, plan, trail, energy, mover.rng)
-        if try_move(mover, task) and close_emptied(shop, plan, journal):
+        task = next_task(shop, plan, choice, energy, mover.rng)
+        if try_move(mover, task) and close_emptied(shop, plan, undo_log):
             allowance = -temperature * log(random_share(mover.rng))
-            added = retime(shop, plan, journal, agenda, energy, allowance)
+            added = retime(shop, plan, undo_log, queue, energy, allowance)
             timed += 1
-        effort, pause = effort - 2 - journal.length[RUNS], pause - 1
+        effort, pause = effort - 2 - undo_log.length[RUNS], pause - 1
         if added == REFUSED:
-            clear(agenda)
-            take_back(plan, journal)
+            clear(queue)
+            take_back(plan, undo_log)
             continue
-        keep(plan, journal)
+        keep(plan, undo_log)
         tardiness += added
         if pause <= 0 and _keep_if_best(shop.graph, plan, best, tardiness):
             pause = shop.graph.task_count // _TASKS_PER_STEP_BETWEEN_COPIES
@@ -59,7 +65,7 @@ def anneal_batches(
     return timed
 
 
-def _lay_out(shop: BatchShop, plan: Plan, energy: Energy) -> int:
+def _lay_out(shop: BatchShop, plan: RunSequences, energy: BatchEnergy) -> int:
     """Works out what follows from the links and ends. Returns the tardiness."""
     for number in range(run_count(shop.graph)):
         if plan.runs[number].count:
@@ -74,7 +80,7 @@ def _lay_out(shop: BatchShop, plan: Plan, energy: Energy) -> int:
 
 
 @inline
-def _makespan(graph: TaskGraph, plan: Plan) -> int:
+def _makespan(graph: TaskGraph, plan: RunSequences) -> int:
     makespan = 0
     for machine in range(graph.machine_count):
         run = plan.runs[plan.runs[last_marker(graph, machine)].previous]
@@ -82,7 +88,7 @@ def _makespan(graph: TaskGraph, plan: Plan) -> int:
     return makespan
 
 
-def _keep_if_best(graph: TaskGraph, plan: Plan, best: Best, tardiness: int) -> bool:
+def _keep_if_best(graph: TaskGraph, plan: RunSequences, best: Best, tardiness: int) -> bool:
     if tardiness > best.cost[0]:
         return False
     makespan = _makespan(graph, plan)

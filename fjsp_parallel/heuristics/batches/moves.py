@@ -7,7 +7,7 @@ from math import log
 from typing import NamedTuple
 
 from fjsp_parallel.graph.tasks import ALONE, NEVER, Indices, Ints
-from fjsp_parallel.heuristics.batches.edits import Journal, open_run, transfer
+from fjsp_parallel.heuristics.batches.edits import UndoLog, open_run, transfer
 from fjsp_parallel.heuristics.batches.places import (
     NO_OPTION,
     Room,
@@ -21,7 +21,7 @@ from fjsp_parallel.heuristics.batches.places import (
 from fjsp_parallel.heuristics.batches.runs import (
     MOST_OPENED,
     BatchShop,
-    Plan,
+    RunSequences,
     last_marker,
     rough_start,
 )
@@ -46,15 +46,15 @@ _SPREAD = 1.5
 
 class Mover(NamedTuple):
     shop: BatchShop
-    plan: Plan
-    journal: Journal
+    plan: RunSequences
+    undo_log: UndoLog
     found: Indices  # per option, for `first_ending_after`
     rng: Ints
 
 
 @inline
 def try_move(mover: Mover, task: int) -> bool:
-    """False if it came to nothing, though the journal may then hold changes."""
+    """False if it came to nothing, though the undo_log may then hold changes."""
     shop, plan, rng = mover.shop, mover.plan, mover.rng
     source, count = plan.members[task].run, 1
     if random_share(rng) < _WHOLE_RUN:
@@ -136,7 +136,7 @@ def _move_behind(mover: Mover, task: int, count: int, left: int) -> bool:
     option, others = option_on(shop.graph, task, plan.runs[left].machine), plan.members[task].next
     if option == NO_OPTION:
         return False
-    _fill_up(mover, others, count - 1, open_run(shop, plan, mover.journal, left, task, option))
+    _fill_up(mover, others, count - 1, open_run(shop, plan, mover.undo_log, left, task, option))
     return True
 
 
@@ -148,7 +148,7 @@ def _fill_up(mover: Mover, task: int, count: int, target: int) -> int:
         option, following = option_on(shop.graph, task, run.machine), plan.members[task].next
         is_alike = option != NO_OPTION and may_share(shop.batching, option, run.strictest)
         if is_alike and shop.batching.size[option] <= free:
-            transfer(plan, mover.journal, task, target, option)
+            transfer(plan, mover.undo_log, task, target, option)
             free, moved = free - shop.batching.size[option], moved + 1
         task = following
     return moved
@@ -217,9 +217,9 @@ def _trade(mover: Mover, task: int, other: int) -> bool:
 def _put_at(mover: Mover, task: int, option: int, run: int) -> None:
     shop, plan = mover.shop, mover.plan
     if may_share(shop.batching, option, plan.runs[run].strictest):
-        transfer(plan, mover.journal, task, run, option)
+        transfer(plan, mover.undo_log, task, run, option)
     else:
-        open_run(shop, plan, mover.journal, plan.runs[run].previous, task, option)
+        open_run(shop, plan, mover.undo_log, plan.runs[run].previous, task, option)
 
 
 def _trade_routes(mover: Mover, task: int, other: int) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fjsp_parallel.graph.tasks import NEVER, Indices, TaskGraph
 from fjsp_parallel.heuristics.batches.runs import (
     BatchShop,
-    Plan,
+    RunSequences,
     arrival,
     first_marker,
     rough_start,
@@ -32,7 +32,7 @@ class Room(NamedTuple):
 
 
 @inline
-def room_of(shop: BatchShop, plan: Plan, task: int, count: int) -> Room:
+def room_of(shop: BatchShop, plan: RunSequences, task: int, count: int) -> Room:
     """Of this many members of a run, from this one on."""
     graph, opens, closes = shop.graph, 0, NEVER
     left = right = spare_marker(graph)
@@ -53,17 +53,17 @@ def room_of(shop: BatchShop, plan: Plan, task: int, count: int) -> Room:
 
 
 @inline
-def can_follow(plan: Plan, room: Room, run: int) -> bool:
+def can_follow(plan: RunSequences, room: Room, run: int) -> bool:
     return run != room.right and rough_start(plan.runs[run]) <= room.right_end
 
 
 @inline
-def can_precede(plan: Plan, room: Room, run: int) -> bool:
+def can_precede(plan: RunSequences, room: Room, run: int) -> bool:
     return bool(run != room.left and plan.runs[run].end >= room.left_start)
 
 
 @inline
-def can_join(plan: Plan, room: Room, run: int) -> bool:
+def can_join(plan: RunSequences, room: Room, run: int) -> bool:
     return can_follow(plan, room, run) and can_precede(plan, room, run)
 
 
@@ -78,7 +78,9 @@ def option_on(graph: TaskGraph, task: int, machine: int) -> int:
 
 
 @inline
-def first_ending_after(graph: TaskGraph, plan: Plan, found: Indices, option: int, time: int) -> int:
+def first_ending_after(
+    graph: TaskGraph, plan: RunSequences, found: Indices, option: int, time: int
+) -> int:
     """On the option's machine. It looks from where it `found` that option's place last time."""
     run, machine = found[option], graph.option_machine[option]
     if not plan.runs[run].count or plan.runs[run].machine != machine:

@@ -12,7 +12,7 @@ from fjsp_parallel.graph.tasks import NEVER, BatchRules, Rules, Solution, TaskGr
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record, Records, record_type
 from fjsp_parallel.scheduling.activity_list import runs_in_order
-from fjsp_parallel.scheduling.disjunctive.batches import Fill
+from fjsp_parallel.scheduling.disjunctive.batches import BatchTotals
 from fjsp_parallel.scheduling.disjunctive.timing import (
     opening_option,
     opening_time,
@@ -40,7 +40,7 @@ class BatchShop(NamedTuple):
     batching: BatchRules
 
 
-class Plan(NamedTuple):
+class RunSequences(NamedTuple):
     runs: Records
     members: Records  # per task. The last of a run has the task count for `next`.
 
@@ -72,8 +72,8 @@ def spare_marker(graph: TaskGraph) -> int:
 
 
 @inline
-def fill_in(run: Record) -> Fill:
-    return Fill(run.size, run.duration, run.strictest, run.pinned)
+def run_totals(run: Record) -> BatchTotals:
+    return BatchTotals(run.size, run.duration, run.strictest, run.pinned)
 
 
 @inline
@@ -83,7 +83,7 @@ def rough_start(run: Record) -> int:
 
 
 @inline
-def arrival(shop: BatchShop, plan: Plan, task: int) -> int:
+def arrival(shop: BatchShop, plan: RunSequences, task: int) -> int:
     """When the task's release and predecessors let it start."""
     graph, time = shop.graph, release_time(shop.rules, task)
     for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
@@ -93,22 +93,22 @@ def arrival(shop: BatchShop, plan: Plan, task: int) -> int:
 
 
 @inline
-def load_of(shop: BatchShop, plan: Plan, run: Record) -> int:
+def load_of(shop: BatchShop, plan: RunSequences, run: Record) -> int:
     before = plan.runs[run.previous].strictest
     return int(run.duration) + setup_time(shop.rules, before, run.strictest)
 
 
-def empty_plan(graph: TaskGraph) -> Plan:
+def empty_plan(graph: TaskGraph) -> RunSequences:
     runs, machines = np.zeros(spare_marker(graph) + 1, RUN), range(graph.machine_count)
     first, last = ([marker(graph, m) for m in machines] for marker in (first_marker, last_marker))
     runs["end"][first] = [opening_time(graph.rules, machine) for machine in machines]
     runs["strictest"][first] = [opening_option(graph, machine) for machine in machines]
     runs["machine"][first] = runs["machine"][last] = machines
     runs["next"][first], runs["previous"][last], runs["end"][last] = last, first, NEVER
-    return Plan(runs, np.zeros(graph.task_count, MEMBER))
+    return RunSequences(runs, np.zeros(graph.task_count, MEMBER))
 
 
-def plan_of(shop: ShopGraph, solution: Solution) -> Plan:
+def plan_of(shop: ShopGraph, solution: Solution) -> RunSequences:
     """Its runs are linked and have their ends. The kernel works out the rest."""
     graph, table = shop.graph, Timetable(shop, solution.option.tolist())
     runs, members = plan = empty_plan(graph)

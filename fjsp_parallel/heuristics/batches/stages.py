@@ -9,7 +9,7 @@ from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.batches.cooling import BatchCooling, batch_call
-from fjsp_parallel.heuristics.batches.rehearsal import rehearsal_calls, rehearse
+from fjsp_parallel.heuristics.batches.relaxed_start import relaxed_calls, start_from_shares
 from fjsp_parallel.heuristics.fixed_batches import FixedBatches
 from fjsp_parallel.heuristics.opening import balanced, prove_cheap_bounds
 from fjsp_parallel.heuristics.tabu.memetic import Memetic
@@ -23,23 +23,21 @@ from fjsp_parallel.search.side import side_search
 from fjsp_parallel.search.state import Search
 
 # Shares of the time that is left. The annealing gains little in a large shop.
-_REHEARSAL_SHARE, _LARGE_REHEARSAL_SHARE, _MOST_REHEARSAL_SECONDS_PER_TASK = 0.5, 0.85, 0.01
-_LEAST_TURNS, _PLENTY_PER_TURN = 3, 6000
-_WALKING = 0.5  # the share of a turn for tabu walks
+_RELAXED_SHARE, _LARGE_RELAXED_SHARE, _MOST_RELAXED_SECONDS_PER_TASK = 0.5, 0.85, 0.01
+_LEAST_CYCLES, _WORK_PER_PAIR_AND_CYCLE = 3, 6000
+_WALKING = 0.5  # the share of a cycle for tabu walks
 
 
 def batch_calls(shop: ShopGraph, paths: Paths, has_dates: bool) -> list[Call]:
-    others = rehearsal_calls(shop, paths) if has_dates else []
+    others = relaxed_calls(shop, paths) if has_dates else []
     return [batch_call(shop), walk_call(shop.graph), *others]
 
 
 class BatchStages:
     def __init__(self, search: Search, paths: Paths, relaxation: Relaxation) -> None:
         self.search, self.paths = search, paths
-        compile_missing(
-            search, calls := batch_calls(search.shop, paths, search.evaluator.has_dates)
-        )
-        self.can_rehearse = is_compiled(calls)
+        compile_missing(search, calls := batch_calls(search.shop, paths, search.lessens_tardiness))
+        self.can_relax = is_compiled(calls)
         self.can_walk = is_compiled([walk_call(search.graph)])  # or it would take all the time
         self.is_large = search.graph.task_count > MOST_TASKS_TO_WALK_WHOLE
         self.cooling = BatchCooling(search, relaxation.price)
@@ -47,28 +45,28 @@ class BatchStages:
     def generations(self, pool: Executor) -> Iterator[None]:
         search = self.search
         if search.lessens_tardiness:
-            if self.can_rehearse:
-                yield from rehearse(search, self.paths, pool, self._rehearsal_phase())
+            if self.can_relax:
+                yield from start_from_shares(search, self.paths, pool, self._relaxed_phase())
             yield from self.cooling.lessen_tardiness(pool)
         if not search.lessens_tardiness:
             yield from self._shorten(pool)
 
-    def _rehearsal_phase(self) -> Phase:
-        most = _MOST_REHEARSAL_SECONDS_PER_TASK * self.search.graph.task_count
-        share = _LARGE_REHEARSAL_SHARE if self.is_large else _REHEARSAL_SHARE
+    def _relaxed_phase(self) -> Phase:
+        most = _MOST_RELAXED_SECONDS_PER_TASK * self.search.graph.task_count
+        share = _LARGE_RELAXED_SHARE if self.is_large else _RELAXED_SHARE
         return Phase(self.search, min(share, most / (Phase(self.search).seconds or 1)))
 
     def _shorten(self, pool: Executor) -> Iterator[None]:
         """The annealing finds batches, and tabu walks are far better at ordering them."""
         search = self.search
-        turns = max(_LEAST_TURNS, self.cooling.affordable(_PLENTY_PER_TURN))
-        walking = self.can_walk * _WALKING * _LEAST_TURNS / turns  # small shops need less of it
-        yield from self._walk(search.best, pool, walking / _LEAST_TURNS)
-        for left in takewhile(lambda _: search.running, range(turns, 0, -1)):
+        cycles = max(_LEAST_CYCLES, self.cooling.affordable(_WORK_PER_PAIR_AND_CYCLE))
+        walking = self.can_walk * _WALKING * _LEAST_CYCLES / cycles  # small shops need less of it
+        yield from self._walk(search.best, pool, walking / _LEAST_CYCLES)
+        for left in takewhile(lambda _: search.running, range(cycles, 0, -1)):
             # Generations are not used up as time is.
-            share = 1 / (left if search.settings.generations is None else turns)
+            share = 1 / (left if search.settings.generations is None else cycles)
             phase = Phase(search, share * (1 - walking))
-            yield from self.cooling.for_makespan(pool, phase, turns - left)
+            yield from self.cooling.for_makespan(pool, phase, cycles - left)
             share *= walking / (1 - share * (1 - walking))
             yield from self._walk(self.cooling.latest, pool, share)
 

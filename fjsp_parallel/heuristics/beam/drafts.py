@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.bounds.time_prices.values import predecessor_count
-from fjsp_parallel.graph.tasks import NEVER, Indices, Ints, TaskGraph, ints
+from fjsp_parallel.graph.tasks import NEVER, Floats, Indices, Ints, TaskGraph, ints
 from fjsp_parallel.heuristics.beam.guides import Guide, charge_at, value_at
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.scheduling.disjunctive.timing import (

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.bounds.time_prices.grid import Grid
 from fjsp_parallel.bounds.time_prices.values import (
     Charges,
@@ -15,6 +14,7 @@ from fjsp_parallel.bounds.time_prices.values import (
 )
 from fjsp_parallel.graph.tasks import (
     DueDates,
+    Floats,
     Indices,
     Ints,
     TaskGraph,

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.bounds.time_prices.values import predecessor_count
-from fjsp_parallel.graph.tasks import NEVER, Indices, Ints, TaskGraph
+from fjsp_parallel.graph.tasks import NEVER, Floats, Indices, Ints, TaskGraph
 from fjsp_parallel.heuristics.beam.drafts import (
     Drafts,
     estimate,

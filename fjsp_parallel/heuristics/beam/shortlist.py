@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.bounds.relaxation import Floats
-from fjsp_parallel.graph.tasks import Ints
+from fjsp_parallel.graph.tasks import Floats, Ints
 from fjsp_parallel.kernels.compiler import inline
 
 # The columns of `Shortlist.entry`, and the entries of `Shortlist.state`.

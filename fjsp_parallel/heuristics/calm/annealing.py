@@ -3,18 +3,20 @@
 from math import log
 from typing import NamedTuple
 
-from fjsp_parallel.graph.tasks import Attendance, Ints
-from fjsp_parallel.heuristics.annealers.energy import Best, Energy
-from fjsp_parallel.heuristics.calm.habits import count_rearranged, mark_kept
-from fjsp_parallel.heuristics.calm.keys import Shifter, sort_by_key
-from fjsp_parallel.heuristics.calm.moves import by_chance, reroute, send_back, shift
-from fjsp_parallel.heuristics.staff.floor import Floor, advance, copy_line, open_floor
-from fjsp_parallel.heuristics.staff.lineup import sort_by_start
-from fjsp_parallel.heuristics.staff.slack import Slack, find_slack
+from fjsp_parallel.graph.tasks import Ints
+from fjsp_parallel.heuristics.calm.keys import KeyedList, sort_by_key
+from fjsp_parallel.heuristics.calm.moves import reroute, send_back, shift
+from fjsp_parallel.heuristics.calm.old_order import count_rearranged, mark_kept
 from fjsp_parallel.heuristics.warm_start import UNPLANNED
 from fjsp_parallel.kernels.compiler import Kernel, inline
-from fjsp_parallel.kernels.random import random_below, random_share
-from fjsp_parallel.scheduling.objective import tardiness_of
+from fjsp_parallel.kernels.random import happens, random_below, random_share
+from fjsp_parallel.kernels.records import Records
+from fjsp_parallel.scheduling.activity_list import copy_activities, sort_by_start
+from fjsp_parallel.scheduling.decode import decode
+from fjsp_parallel.scheduling.instance import NO_TASK, first_successor
+from fjsp_parallel.scheduling.objective import DatesByTask, tardiness_of
+from fjsp_parallel.scheduling.partial_schedule import PartialSchedule
+from fjsp_parallel.scheduling.slack import Slack, find_slack, is_critical
 
 # The odds that a move sends a task back, and that another takes a critical one, or its job.
 _SEND_BACK, _CRITICAL, _REROUTE = 0.3, 0.6, 0.3
@@ -25,12 +27,12 @@ _SPARE_RATE = 0.5
 
 
 class Terms(NamedTuple):
-    """The value is the tardiness, or else the time by which last tasks pass `energy.aim`."""
+    """The value is the tardiness, plus the time by which last tasks pass `aim`."""
 
-    energy: Energy
+    dates: DatesByTask
+    aim: int
     limit: int
     rate: float  # in rearranged tasks, for each tick of value beyond the limit
-    overrun: int
 
 
 class Picks(NamedTuple):
@@ -40,39 +42,39 @@ class Picks(NamedTuple):
     counts: Ints
 
 
+class CalmState(NamedTuple):
+    keyed: KeyedList
+    partial: PartialSchedule
+    slack: Slack
+    picks: Picks
+    best: Records  # only a list within the limit is
+    best_cost: Ints  # the count and the value
+    current_cost: Ints
+
+
 @Kernel
 def anneal_calmly(
-    shifter: Shifter,
-    floor: Floor,
-    slack: Slack,
-    picks: Picks,
-    best: Best,
-    attendance: Attendance,
-    terms: Terms,
-    temperature: float,
-    moves: int,
-    halt: Ints,
+    state: CalmState, terms: Terms, temperature: float, moves: int, halt: Ints
 ) -> None:
-    """The costs in `best` are a count and a value, and only a line within the limit is best."""
-    lineup, rng = shifter.lineup, shifter.rng
-    _timed(shifter, floor, terms)
-    count, value, makespan = _adopt(shifter, floor, slack, picks, terms)
+    keyed = state.keyed
+    _timed(keyed, state.partial, terms)
+    count, value, makespan = _adopt(state, terms)
     for _ in range(moves + 1):
-        if value <= terms.limit and (count, value) < (best.cost[0], best.cost[1]):
-            best.cost[0], best.cost[1] = count, value
-            copy_line(lineup, best, attendance)
-        best.current_cost[0], best.current_cost[1] = count, value
+        if value <= terms.limit and (count, value) < (state.best_cost[0], state.best_cost[1]):
+            state.best_cost[0], state.best_cost[1] = count, value
+            copy_activities(keyed.activities, state.best, 0, len(state.best))
+        state.current_cost[0], state.current_cost[1] = count, value
         if halt[0]:
             return
-        _move(shifter, picks, makespan)
-        new_value, new_makespan = _timed(shifter, floor, terms)
-        new_count = count_rearranged(lineup, shifter.habits)
+        _move(keyed, state.picks, makespan)
+        new_value, new_makespan = _timed(keyed, state.partial, terms)
+        new_count = count_rearranged(keyed.activities, keyed.old)
         rise = new_count - count + _charge(terms, new_value) - _charge(terms, value)
-        is_allowed = new_makespan < terms.overrun and rise <= -temperature * log(random_share(rng))
-        if is_allowed and _differs(shifter):
-            count, value, makespan = _adopt(shifter, floor, slack, picks, terms)
+        is_allowed = rise <= -temperature * log(random_share(keyed.rng))
+        if is_allowed and new_makespan < keyed.instance.overrun and _differs(keyed):
+            count, value, makespan = _adopt(state, terms)
         else:
-            _take_back(shifter)
+            _take_back(keyed)
 
 
 @inline
@@ -81,87 +83,78 @@ def _charge(terms: Terms, value: int) -> float:
 
 
 @inline
-def _move(shifter: Shifter, picks: Picks, makespan: int) -> None:
-    rearranged, critical, rng = picks.counts[0], picks.counts[1], shifter.rng
-    if rearranged and by_chance(shifter, _SEND_BACK):
-        _send_some_back(shifter, picks)
+def _move(keyed: KeyedList, picks: Picks, makespan: int) -> None:
+    rearranged, critical, rng = picks.counts[0], picks.counts[1], keyed.rng
+    if rearranged and happens(keyed.rng, _SEND_BACK):
+        _send_some_back(keyed, picks)
     else:
-        task = random_below(rng, len(shifter.key))
-        if rearranged + critical and by_chance(shifter, _CRITICAL):
+        task = random_below(rng, len(keyed.key))
+        if rearranged + critical and happens(keyed.rng, _CRITICAL):
             task = picks.task[random_below(rng, rearranged + critical)]
-        if by_chance(shifter, _REROUTE):
-            reroute(shifter, task, makespan)
+        if happens(keyed.rng, _REROUTE):
+            reroute(keyed, task, makespan)
         else:
-            shift(shifter, task, makespan)
-    sort_by_key(shifter)
+            shift(keyed, task, makespan)
+    sort_by_key(keyed)
 
 
 @inline
-def _send_some_back(shifter: Shifter, picks: Picks) -> None:
+def _send_some_back(keyed: KeyedList, picks: Picks) -> None:
     """Those that are next in time, or in a job, have often moved for each other's sake."""
-    first = random_below(shifter.rng, picks.counts[0])
-    task, by_job = picks.task[first], by_chance(shifter, 0.5)
+    first = random_below(keyed.rng, picks.counts[0])
+    task, by_job = picks.task[first], happens(keyed.rng, 0.5)
     for pick in range(first, picks.counts[0]):
         other = picks.task[pick]
         if not by_job or abs(other - task) < _JOB_REACH:
-            send_back(shifter, other)
-            if not by_chance(shifter, _ONE_MORE):
+            send_back(keyed, other)
+            if not happens(keyed.rng, _ONE_MORE):
                 break
 
 
-def _timed(shifter: Shifter, floor: Floor, terms: Terms) -> tuple[int, int]:
+def _timed(keyed: KeyedList, partial: PartialSchedule, terms: Terms) -> tuple[int, int]:
     """Returns the value and the makespan."""
-    shop, lineup, energy = shifter.shop, shifter.lineup, terms.energy
-    open_floor(shop, floor)
-    advance(shop, lineup, floor, 0, len(lineup.turns))
-    value = makespan = 0
-    for task in range(len(lineup.end)):
-        end = min(lineup.end[task], terms.overrun)
-        makespan, value = max(makespan, end), value + tardiness_of(energy.dates, task, end)
-        if shop.graph.successor_bounds[task] == shop.graph.successor_bounds[task + 1]:
-            value += max(0, end - energy.aim)
+    instance, value, makespan = keyed.instance, 0, 0
+    decode(instance, partial, keyed.activities)
+    for place in range(len(keyed.activities)):
+        task, end = keyed.activities[place].task, min(keyed.activities[place].end, instance.overrun)
+        makespan, value = max(makespan, end), value + tardiness_of(terms.dates, task, end)
+        if first_successor(instance, task) == NO_TASK:
+            value += max(0, end - terms.aim)
     return value, makespan
 
 
-def _adopt(
-    shifter: Shifter, floor: Floor, slack: Slack, picks: Picks, terms: Terms
-) -> tuple[int, int, int]:
-    """Makes the timed line the one to move from. Returns its count, value and makespan."""
-    lineup, habits = shifter.lineup, shifter.habits
-    sort_by_start(lineup)
-    value, makespan = _timed(shifter, floor, terms)
-    count = count_rearranged(lineup, habits)
-    mark_kept(habits)
-    find_slack(shifter.shop, lineup, slack, terms.energy)
+def _adopt(state: CalmState, terms: Terms) -> tuple[int, int, int]:
+    """Makes the timed list the one to move from. Returns its count, value and makespan."""
+    keyed, picks, old = state.keyed, state.picks, state.keyed.old
+    sort_by_start(keyed.activities, keyed.spare)
+    value, makespan = _timed(keyed, state.partial, terms)
+    count = count_rearranged(keyed.activities, old)
+    mark_kept(old)
+    find_slack(keyed.instance, keyed.activities, state.slack, terms.dates, terms.aim)
     rearranged = critical = 0
-    for place in range(len(lineup.turns)):
-        turn = shifter.spare[place] = lineup.turns[place]
-        shifter.key[turn.task] = turn.start
-        if not habits.is_kept[turn.task] and habits.option[turn.task] != UNPLANNED:
-            picks.task[rearranged], rearranged = turn.task, rearranged + 1
-        if slack.latest_start[turn.task] <= turn.start:
-            picks.task[count + critical], critical = turn.task, critical + 1
+    for place in range(len(keyed.activities)):
+        activity = keyed.saved[place] = keyed.activities[place]
+        keyed.place[activity.task], keyed.key[activity.task] = place, activity.start
+        if not old.is_kept[activity.task] and old.option[activity.task] != UNPLANNED:
+            picks.task[rearranged], rearranged = activity.task, rearranged + 1
+        if is_critical(state.slack, activity):
+            picks.task[count + critical], critical = activity.task, critical + 1
     picks.counts[0], picks.counts[1] = count, critical
     return count, value, makespan
 
 
 @inline
-def _differs(shifter: Shifter) -> bool:
-    lineup = shifter.lineup
-    for place in range(len(lineup.turns)):
-        was = shifter.spare[place]
-        if (
-            lineup.end[was.task] != was.end
-            or lineup.turns[lineup.place[was.task]].option != was.option
-        ):
+def _differs(keyed: KeyedList) -> bool:
+    for place in range(len(keyed.saved)):
+        was = keyed.saved[place]
+        now = keyed.activities[keyed.place[was.task]]
+        if now.end != was.end or now.option != was.option:
             return True
     return False
 
 
 @inline
-def _take_back(shifter: Shifter) -> None:
-    lineup = shifter.lineup
-    for place in range(len(lineup.turns)):
-        turn = lineup.turns[place] = shifter.spare[place]
-        lineup.place[turn.task], lineup.end[turn.task] = place, turn.end
-        shifter.key[turn.task] = turn.start
+def _take_back(keyed: KeyedList) -> None:
+    for place in range(len(keyed.saved)):
+        activity = keyed.activities[place] = keyed.saved[place]
+        keyed.place[activity.task], keyed.key[activity.task] = place, activity.start

@@ -1,34 +1,32 @@
-"""Runs the calm annealing, with a chain from the old plan and one from the best."""
+"""Runs the calm annealing, with a walk from the old plan and one from the best."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import count, cycle, islice
-from typing import NamedTuple
 
 import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     NEVER,
-    Attendance,
     Ints,
     Solution,
     ints,
     mean_duration,
-    overrun_of,
 )
-from fjsp_parallel.heuristics.annealers.energy import Best, Energy, new_best
-from fjsp_parallel.heuristics.calm.annealing import Picks, Terms, anneal_calmly
-from fjsp_parallel.heuristics.calm.habits import habits_of
-from fjsp_parallel.heuristics.calm.keys import Shifter
-from fjsp_parallel.heuristics.staff.floor import Floor, new_floor
-from fjsp_parallel.heuristics.staff.lineup import Lineup, empty_lineup, lineup_of, staff_shop
-from fjsp_parallel.heuristics.staff.slack import Slack, new_slack
+from fjsp_parallel.heuristics.calm.annealing import CalmState, Picks, Terms, anneal_calmly
+from fjsp_parallel.heuristics.calm.keys import KeyedList
+from fjsp_parallel.heuristics.calm.old_order import old_order_of
 from fjsp_parallel.heuristics.warm_start import Planned
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.random import new_rng
+from fjsp_parallel.kernels.records import Records
+from fjsp_parallel.scheduling.activity_list import activities_of, empty_list, solution_of
+from fjsp_parallel.scheduling.instance import instance_of
 from fjsp_parallel.scheduling.objective import NO_DATES, by_task
+from fjsp_parallel.scheduling.partial_schedule import empty_schedule
+from fjsp_parallel.scheduling.slack import UNBOUNDED, new_slack
 from fjsp_parallel.search.loading import (
     SMALL_TO_ANNEAL,
     compile_missing,
@@ -41,44 +39,40 @@ from fjsp_parallel.search.state import Search
 _EFFORT, _INTERPRETED_EFFORT = 600_000, 500
 # A small shop is done after this many moves per pair of tasks.
 _MOVES_PER_PAIR, _INTERPRETED_MOVES_PER_PAIR = 100, 8
-_CULLS = 4  # how often the last chain follows the first
+_CULLS = 4  # how often the last walk follows the first
 _HOT, _COLD = 1.5, 0.25  # in rearranged tasks
 # The charge rises after a round that ends beyond the limit, and falls after one within it.
 _RISE, _FALL, _MOST_RISES = 1.2, 0.96, 4
-# A chain that stays beyond it for this many rounds may never find back, and returns to its best.
+# A walk that stays beyond it for this many rounds may never find back, and returns to its best.
 _PATIENCE = 5
 # At first, a mean duration of a mean weight counts as one rearranged task. At most, as so many.
 _DEAREST = 1000.0
 
 
-class Chain(NamedTuple):
-    shifter: Shifter
-    floor: Floor
-    slack: Slack
-    picks: Picks
-    best: Best
-    attendance: Attendance
-
-
-def _new_chain(shop: ShopGraph, planned: Planned, lineup: Lineup, rng: Ints) -> Chain:
-    own, tasks = staff_shop(shop), shop.graph.task_count
-    key, start, freed = np.zeros((3, tasks), np.int64)
-    shifter = Shifter(own, lineup, habits_of(shop.graph, planned), key, lineup.turns.copy(), rng)
-    picks, attendance = Picks(np.zeros(2 * tasks, np.int64), ints([0, 0])), Attendance(start, freed)
-    return Chain(shifter, new_floor(own), new_slack(own), picks, new_best(tasks), attendance)
+def _new_state(shop: ShopGraph, planned: Planned, activities: Records, rng: Ints) -> CalmState:
+    instance, tasks = instance_of(shop), shop.graph.task_count
+    place, key = np.zeros((2, tasks), np.int64)
+    old, saved = old_order_of(shop.graph, planned), activities.copy()
+    return CalmState(
+        KeyedList(instance, activities, place, old, key, saved, empty_list(1), rng),
+        empty_schedule(instance),
+        new_slack(instance),
+        Picks(np.zeros(2 * tasks, np.int64), ints([0, 0])),
+        activities.copy(),
+        np.full(2, NEVER),
+        np.full(2, NEVER),
+    )
 
 
 def calm_call(shop: ShopGraph) -> Call:
-    nothing = np.zeros(shop.graph.task_count, np.int64)
-    planned, lineup = Planned(nothing, nothing, [], {}), empty_lineup(len(nothing))
-    energy = Energy(by_task(NO_DATES, shop.graph.task_count), 0, 0.0, 0.0, np.zeros(0))
-    chain = _new_chain(shop, planned, lineup, ints([1]))
-    return anneal_calmly, (*chain, Terms(energy, 0, 0.0, 0), 0.0, 0, ints([0]))
+    nothing = np.zeros(tasks := shop.graph.task_count, np.int64)
+    state = _new_state(shop, Planned(nothing, nothing, [], {}), empty_list(tasks), ints([1]))
+    return anneal_calmly, (state, Terms(by_task(NO_DATES, tasks), 0, 0, 0.0), 0.0, 0, ints([0]))
 
 
 @dataclass
 class _Walk:
-    chain: Chain
+    state: CalmState
     rate: float
     strayed: int = 0  # rounds in a row that ended beyond the limit
 
@@ -100,20 +94,22 @@ class Calming:
         self.first_rate = 1 / mean_duration(shop.graph) / search.evaluator.mean_weight
 
     def solutions(self, starts: Sequence[Solution]) -> Iterator[Solution]:
-        """After each round, the best of the chains that have a new one."""
+        """After each round, the best of the walks that have a new one."""
         search, shop, watch = self.search, self.search.shop, self.search.watch
         walks = [
             _Walk(
-                _new_chain(shop, self.planned, lineup_of(shop, start), new_rng(search.random)),
+                _new_state(shop, self.planned, activities_of(shop, start), new_rng(search.random)),
                 self.first_rate,
             )
             for start in islice(cycle(starts), max(len(starts), search.settings.lanes))
         ]
         begun, seconds, culled = watch.elapsed(), watch.remaining(), 0
         with ThreadPoolExecutor(search.settings.workers) as pool:
-            for turn in count():
+            for number in count():
                 by_the_clock = (watch.elapsed() - begun) / max(seconds, 1e-9)
-                through = max(turn / self.rounds, by_the_clock * (not search.settings.generations))
+                through = max(
+                    number / self.rounds, by_the_clock * (not search.settings.generations)
+                )
                 if through >= 1 or not search.running:
                     return
                 if int(through * _CULLS) > culled:
@@ -123,42 +119,26 @@ class Calming:
                 yield from filter(None, list(pool.map(self._round, walks, heats)))
 
     def _round(self, walk: _Walk, temperature: float) -> Solution | None:
-        search, shop, limit, best = self.search, self.search.shop, self.limit(), walk.chain.best
-        allowed = search.evaluator.least_cost(limit)
-        aim, limit = (
-            allowed.makespan or NEVER // 4,
-            allowed.tardiness - search.evaluator.past.tardiness,
+        search, state, evaluator = self.search, walk.state, self.search.evaluator
+        allowed, before = evaluator.least_cost(self.limit()), state.best_cost.tolist()
+        aim, limit = allowed.makespan or UNBOUNDED, allowed.tardiness - evaluator.past.tardiness
+        if state.best_cost[1] > limit or state.best["end"].max() > aim:
+            state.best_cost[:] = before = [NEVER, NEVER]
+        self.walk(
+            state, Terms(self.dates, aim, limit, walk.rate), temperature, self.moves, search.halt
         )
-        excess_rate = float(allowed.makespan > 0)
-        energy = Energy(self.dates, aim, 1.0, excess_rate, np.zeros(0))
-        terms, before = Terms(energy, limit, walk.rate, overrun_of(shop.graph)), best.cost.tolist()
-        if best.cost[1] > limit or best.end.max() > aim:
-            best.cost[:] = before = [NEVER, NEVER]
-        self.walk(*walk.chain, terms, temperature, self.moves, search.halt)
-        walk.strayed = walk.strayed + 1 if best.current_cost[1] > limit else 0
+        walk.strayed = walk.strayed + 1 if state.current_cost[1] > limit else 0
         factor = _RISE ** min(walk.strayed, _MOST_RISES) if walk.strayed else _FALL
         walk.rate = min(_DEAREST * self.first_rate, walk.rate * factor)
-        if best.cost.tolist() != before:
-            return self._best_of(walk.chain)
-        if walk.strayed % _PATIENCE == _PATIENCE - 1 and best.cost[0] < NEVER:
-            _go_on_from(walk.chain, lineup_of(shop, self._best_of(walk.chain)))
+        if state.best_cost.tolist() != before:
+            return solution_of(search.shop, state.best)
+        if walk.strayed % _PATIENCE == _PATIENCE - 1 and state.best_cost[0] < NEVER:
+            state.keyed.activities[:] = state.best
         return None
-
-    def _best_of(self, chain: Chain) -> Solution:
-        shop, best = self.search.shop, chain.best
-        batches = best.batches if shop.batching else None
-        attendance = chain.attendance if shop.staffing else None
-        return Solution(best.option, best.end, batches, attendance).copy()
-
-
-def _go_on_from(chain: Chain, lineup: Lineup) -> None:
-    for own, its in zip(chain.shifter.lineup, lineup, strict=True):
-        own[:] = its
 
 
 def _follow_the_leader(walks: list[_Walk]) -> None:
-    """The last chain goes on from where the first one is, if that has been within the limit."""
-    first, *_, last = sorted(walks, key=lambda walk: walk.chain.best.cost.tolist())
-    if first.chain.best.cost[0] < last.chain.best.cost[0]:
-        _go_on_from(last.chain, first.chain.shifter.lineup)
-        last.rate = first.rate
+    """The last walk goes on from where the first one is, if that has been within the limit."""
+    first, *_, last = sorted(walks, key=lambda walk: walk.state.best_cost.tolist())
+    if first.state.best_cost[0] < last.state.best_cost[0]:
+        last.state.keyed.activities[:], last.rate = first.state.keyed.activities, first.rate

@@ -3,20 +3,20 @@
 import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER
-from fjsp_parallel.heuristics.calm.habits import NO_TASK
-from fjsp_parallel.heuristics.calm.keys import Shifter, put
-from fjsp_parallel.heuristics.staff.lineup import UNTIMED, new_label
+from fjsp_parallel.heuristics.calm.keys import KeyedList, put
 from fjsp_parallel.heuristics.warm_start import UNPLANNED
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.kernels.random import random_below, random_share
-from fjsp_parallel.scheduling.disjunctive.batches import may_share
-from fjsp_parallel.scheduling.disjunctive.staff import option_span
-from fjsp_parallel.scheduling.disjunctive.timing import (
-    earliest_run,
-    opening_time,
-    release_time,
-    wait_after,
+from fjsp_parallel.kernels.random import happens, random_below, random_share
+from fjsp_parallel.kernels.records import Record
+from fjsp_parallel.scheduling.activity_list import UNTIMED, new_batch
+from fjsp_parallel.scheduling.batching import alone, may_share
+from fjsp_parallel.scheduling.instance import (
+    NO_TASK,
+    first_successor,
+    option_numbers,
+    predecessor_arcs,
 )
+from fjsp_parallel.scheduling.timing import earliest_timing
 
 # The odds of another option, and that the task then keeps its time.
 _NEW_OPTION, _STAY = 0.4, 0.4
@@ -33,122 +33,114 @@ _MOST_SQUEEZE = 2.0
 
 
 @inline
-def by_chance(shifter: Shifter, share: float) -> bool:
-    return random_share(shifter.rng) < share
+def _stretch(keyed: KeyedList) -> float:
+    return 1 + (_MOST_STRETCH - 1) * random_share(keyed.rng) ** 2
 
 
-@inline
-def _stretch(shifter: Shifter) -> float:
-    return 1 + (_MOST_STRETCH - 1) * random_share(shifter.rng) ** 2
-
-
-def shift(shifter: Shifter, task: int, makespan: int) -> None:
-    lineup, rng = shifter.lineup, shifter.rng
-    turn, (first, stop) = lineup.turns[lineup.place[task]], option_span(shifter.shop.graph, task)
-    option, key, label = turn.option, turn.start, new_label(lineup)
-    if by_chance(shifter, _NEW_OPTION):
-        option = first + random_below(rng, stop - first)
-    direction = -1 if by_chance(shifter, _EARLIER) else 1
-    if by_chance(shifter, _LEAP):
+def shift(keyed: KeyedList, task: int, makespan: int) -> None:
+    instance, rng, activity = keyed.instance, keyed.rng, keyed.activities[keyed.place[task]]
+    option, key, label = int(activity.option), activity.start, new_batch(instance, task)
+    if happens(rng, _NEW_OPTION):
+        own = instance.tasks[task]
+        option = own.first_option + random_below(rng, len(option_numbers(own)))
+    direction = -1 if happens(rng, _EARLIER) else 1
+    if happens(rng, _LEAP):
         key += direction * int(makespan * _SHORTEST_LEAP ** random_share(rng))
-    elif option == turn.option or not by_chance(shifter, _STAY):
-        rival = lineup.turns[_rival(shifter, lineup.place[task], option, direction)]
+    elif option == activity.option or not happens(rng, _STAY):
+        rival = keyed.activities[_rival(keyed, keyed.place[task], option, direction)]
         key = rival.start + direction
-        if may_share(shifter.shop.batching, option, rival.option) and by_chance(shifter, _JOIN):
-            key, label = rival.start, rival.label
-    put(shifter, task, option, key, label, _stretch(shifter))
+        can_join = may_share(instance.options[option], instance.options[rival.option])
+        if can_join and happens(rng, _JOIN):
+            key, label = rival.start, rival.batch
+    put(keyed, task, option, key, label, _stretch(keyed))
 
 
 @inline
-def _rival(shifter: Shifter, place: int, option: int, direction: int) -> int:
-    """The place of one of the nearest turns that want the option's machine or its crew."""
-    turns, crew = shifter.lineup.turns, shifter.shop.staffing.crew
-    machine, found = shifter.shop.graph.option_machine[option], place
-    for other in range(place + direction, len(turns) if direction > 0 else -1, direction):
-        if turns[other].machine == machine or crew[turns[other].option] == crew[option] >= 0:
+def _rival(keyed: KeyedList, place: int, option: int, direction: int) -> int:
+    """The place of one of the nearest activities that want the option's machine or its pool."""
+    activities, own, found = keyed.activities, keyed.instance.options[option], place
+    for other in range(place + direction, len(activities) if direction > 0 else -1, direction):
+        shares_pool = activities[other].first_unit == own.first_unit < own.stop_unit
+        if activities[other].machine == own.machine or shares_pool:
             found = other
-            if not by_chance(shifter, _FURTHER):
+            if not happens(keyed.rng, _FURTHER):
                 break
     return found
 
 
-def send_back(shifter: Shifter, task: int) -> None:
+def send_back(keyed: KeyedList, task: int) -> None:
     """To its old option, between its old neighbours that have kept their places."""
-    habits, turns = shifter.habits, shifter.lineup.turns
-    option, label = habits.option[task], new_label(shifter.lineup)
-    machine, key = shifter.shop.graph.option_machine[option], shifter.key[task]
-    for place in range(len(turns)):
-        turn = turns[place]
-        if turn.machine == machine and habits.is_kept[turn.task]:
-            if habits.start[turn.task] > habits.start[task]:
-                key = min(key, turn.start - 1)
+    old, activities = keyed.old, keyed.activities
+    option, label = old.option[task], new_batch(keyed.instance, task)
+    machine, key = keyed.instance.options[option].machine, keyed.key[task]
+    for place in range(len(activities)):
+        activity = activities[place]
+        if activity.machine == machine and old.is_kept[activity.task]:
+            if old.start[activity.task] > old.start[task]:
+                key = min(key, activity.start - 1)
                 break
-            if habits.start[turn.task] == habits.start[task]:
-                key, label = turn.start, turn.label
+            if old.start[activity.task] == old.start[task]:
+                key, label = activity.start, activity.batch
                 break
-            key = max(key, turn.start + 1)
-    put(shifter, task, option, key, label, _stretch(shifter))
+            key = max(key, activity.start + 1)
+    put(keyed, task, option, key, label, _stretch(keyed))
 
 
-def reroute(shifter: Shifter, task: int, makespan: int) -> None:
+def reroute(keyed: KeyedList, task: int, makespan: int) -> None:
     """The task and the rest of its job drop into the gaps, from as soon as they can or later."""
-    shop, lineup, rng, graph = shifter.shop, shifter.lineup, shifter.rng, shifter.shop.graph
-    while graph.predecessor_bounds[task] < graph.predecessor_bounds[task + 1] and by_chance(
-        shifter, _BACK
-    ):
-        task = int(np.int64(graph.predecessors[graph.predecessor_bounds[task]]))
+    instance, rng = keyed.instance, keyed.rng
+    while len(predecessor_arcs(instance.tasks[task])) and happens(rng, _BACK):
+        task = int(np.int64(instance.arcs[instance.tasks[task].first_arc]))
     ready, previous = 0, NO_TASK
-    if by_chance(shifter, _LATER):
-        way = -1 if by_chance(shifter, 0.5) else 1
-        ready = shifter.key[task] + way * int(makespan * _SHORTEST_LEAP ** random_share(rng))
+    if happens(rng, _LATER):
+        way = -1 if happens(rng, 0.5) else 1
+        ready = keyed.key[task] + way * int(makespan * _SHORTEST_LEAP ** random_share(rng))
     squeeze = _MOST_SQUEEZE * random_share(rng) ** 3
     while task != NO_TASK:
-        ready = max(ready, _arrival(shifter, task, previous))
-        first, stop = option_span(graph, task)
-        best, start, end = lineup.turns[lineup.place[task]].option, 0, NEVER
-        if shifter.habits.option[task] != UNPLANNED and by_chance(shifter, _OLD_OPTION):
-            first, stop = shifter.habits.option[task], shifter.habits.option[task] + 1
+        ready, own = max(ready, _arrival(keyed, task, previous)), instance.tasks[task]
+        first, stop = own.first_option, own.stop_option
+        best, start, end = int(keyed.activities[keyed.place[task]].option), 0, NEVER
+        if keyed.old.option[task] != UNPLANNED and happens(rng, _OLD_OPTION):
+            first, stop = keyed.old.option[task], keyed.old.option[task] + 1
         for option in range(first, stop):
-            gap = _first_gap(shifter, task, option, ready, squeeze)
+            gap = _first_gap(keyed, instance.options[option], ready, squeeze)
             if gap[1] < end:
                 best, start, end = option, gap[0], gap[1]
-        put(shifter, task, best, start, new_label(lineup), 1.0)
-        ready, previous, task = end + wait_after(shop.rules, task), task, NO_TASK
-        if graph.successor_bounds[previous] < graph.successor_bounds[previous + 1]:
-            task = int(np.int64(graph.successors[graph.successor_bounds[previous]]))
+        put(keyed, task, best, start, new_batch(instance, task), 1.0)
+        ready, previous, task = end + own.wait, task, first_successor(instance, task)
 
 
 @inline
-def _arrival(shifter: Shifter, task: int, moved: int) -> int:
+def _arrival(keyed: KeyedList, task: int, moved: int) -> int:
     """As far as its release and its other predecessors go."""
-    shop, graph = shifter.shop, shifter.shop.graph
-    time = release_time(shop.rules, task)
-    for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
-        if graph.predecessors[arc] != moved:
-            earlier = graph.predecessors[arc]
-            time = max(time, shifter.lineup.end[earlier] + wait_after(shop.rules, earlier))
+    instance = keyed.instance
+    time: int = instance.tasks[task].release
+    for arc in predecessor_arcs(instance.tasks[task]):
+        earlier = instance.arcs[arc]
+        if earlier != moved:
+            end = keyed.activities[keyed.place[earlier]].end
+            time = max(time, end + instance.tasks[earlier].wait)
     return time
 
 
 @inline
-def _first_gap(
-    shifter: Shifter, task: int, option: int, ready: int, squeeze: float
-) -> tuple[int, int]:
+def _first_gap(keyed: KeyedList, option: Record, ready: int, squeeze: float) -> tuple[int, int]:
     """Its start and end there, setups and people aside. It may be `squeeze` durations too long."""
-    rules, turns, graph = shifter.shop.rules, shifter.lineup.turns, shifter.shop.graph
-    machine, duration = graph.option_machine[option], graph.option_duration[option]
-    start, end = earliest_run(
-        rules, option, machine, max(ready, opening_time(rules, machine)), duration
-    )
-    for place in range(len(turns)):
-        turn = turns[place]
-        if (
-            turn.machine == machine
-            and turn.end > start
-            and turn.ready != UNTIMED
-            and turn.task != task
-        ):
-            if end - squeeze * duration <= turn.start and start <= turn.start:
-                return min(start, turn.start - 1), end
-            start, end = earliest_run(rules, option, machine, turn.end, duration)
-    return start, end
+    instance, activities, place = keyed.instance, keyed.activities, 0
+    ready = max(ready, instance.machines[option.machine].opens)
+    while True:
+        start, _, end = earliest_timing(instance, option, ready, alone(option))
+        while place < len(activities) and not _is_in_the_way(activities[place], option, start):
+            place += 1
+        if place == len(activities):
+            return start, end
+        other = activities[place]
+        if end - squeeze * option.duration <= other.start and start <= other.start:
+            return min(start, other.start - 1), end
+        ready = other.end
+
+
+@inline
+def _is_in_the_way(activity: Record, option: Record, start: int) -> bool:
+    is_staying = activity.ready != UNTIMED and activity.task != option.task
+    return bool(activity.machine == option.machine and activity.end > start and is_staying)

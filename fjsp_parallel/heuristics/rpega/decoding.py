@@ -1,35 +1,71 @@
-"""The decoder of section 4.1, which here also waits for predecessor jobs and shop rules."""
+"""The decoder of section 4.1, which here also waits for predecessor jobs.
 
+A shop with rules that the paper lacks goes to the general decoder instead.
+"""
+
+from typing import NamedTuple
+
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import TaskGraph
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch, rewind, take_gene
-from fjsp_parallel.scheduling.disjunctive.timing import (
-    after_setup,
-    earliest_end,
-    opening_option,
-    opening_time,
-    release_time,
-    wait_after,
-)
+from fjsp_parallel.kernels.records import Records
+from fjsp_parallel.scheduling.activity_list import assign, empty_list
+from fjsp_parallel.scheduling.decode import decode_forming_batches
+from fjsp_parallel.scheduling.instance import Instance, instance_of
+from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, empty_schedule
 
 
 def decode(graph: TaskGraph, jobs: Jobs, chromosome: Chromosome, scratch: Scratch) -> int:
     """Times each gene in turn into `scratch.solution`. Returns the makespan."""
     rewind(jobs, scratch)
     for machine in range(graph.machine_count):
-        scratch.machine_free[machine] = opening_time(graph.rules, machine)
-        scratch.machine_option[machine] = opening_option(graph, machine)
-    rules, makespan = graph.rules, 0
+        scratch.machine_free[machine] = 0
+    makespan = 0
     for place in range(graph.task_count):
         task = take_gene(jobs, scratch, chromosome.sequence, place)
         option = graph.option_bounds[task] + chromosome.selection[jobs.selection_place[task]]
-        machine, duration = graph.option_machine[option], graph.option_duration[option]
-        free, before = scratch.machine_free[machine], scratch.machine_option[machine]
-        ready = max(release_time(rules, task), after_setup(rules, machine, free, before, option))
+        machine = graph.option_machine[option]
+        ready = scratch.machine_free[machine]
         for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
-            earlier = graph.predecessors[arc]
-            ready = max(ready, scratch.solution.end[earlier] + wait_after(rules, earlier))
-        end = earliest_end(rules, option, machine, ready, duration)
+            ready = max(ready, scratch.solution.end[graph.predecessors[arc]])
+        end = ready + graph.option_duration[option]
         scratch.solution.end[task] = scratch.machine_free[machine] = end
-        scratch.solution.option[task] = scratch.machine_option[machine] = option
+        scratch.solution.option[task] = option
         makespan = max(makespan, end)
+    return makespan
+
+
+class GeneralDecoding(NamedTuple):
+    instance: Instance
+    partial: PartialSchedule
+    activities: Records
+    spare: Records
+    best: Records
+
+
+def general_decoding(shop: ShopGraph) -> GeneralDecoding | None:
+    """None for a shop that has only the paper's rules."""
+    if shop.graph.rules is None:
+        return None
+    instance, count = instance_of(shop), shop.graph.task_count
+    lists = empty_list(count), empty_list(1), empty_list(count)
+    return GeneralDecoding(instance, empty_schedule(instance), *lists)
+
+
+def decode_with_rules(
+    general: GeneralDecoding, jobs: Jobs, chromosome: Chromosome, scratch: Scratch
+) -> int:
+    """The same as `decode`. The genes choose machines and crews, and the decoder the batches."""
+    instance, activities, makespan = general.instance, general.activities, 0
+    rewind(jobs, scratch)
+    for place in range(len(activities)):
+        task = take_gene(jobs, scratch, chromosome.sequence, place)
+        choice = int(chromosome.selection[jobs.selection_place[task]])
+        assign(instance, activities[place], instance.tasks[task].first_option + choice, task)
+    decode_forming_batches(instance, general.partial, activities, general.spare)
+    for place in range(len(activities)):
+        activity = activities[place]
+        scratch.solution.option[activity.task] = activity.option
+        scratch.solution.end[activity.task] = activity.end
+        makespan = max(makespan, activity.end)
     return makespan

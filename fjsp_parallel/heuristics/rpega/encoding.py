@@ -48,7 +48,6 @@ class Scratch(NamedTuple):
     queue_place: Ints
     stack: Ints
     machine_free: Ints
-    machine_option: Ints
     solution: Solution
     rng: Ints
 
@@ -119,7 +118,6 @@ def new_scratch(shop: ShopGraph, rng: Ints) -> Scratch:
         queue_place=zeros(jobs),
         stack=zeros(tasks + 1),
         machine_free=zeros(machines),
-        machine_option=zeros(machines),
         solution=Solution(zeros(tasks), zeros(tasks)),
         rng=rng,
     )

@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_parallel.graph.tasks import NEVER, DueDates, Indices, Ints, Solution, TaskGraph
-from fjsp_parallel.heuristics.rpega.attending import keep_times
-from fjsp_parallel.heuristics.rpega.batch_decoding import Batcher, decode_in_batches
-from fjsp_parallel.heuristics.rpega.decoding import decode
+from fjsp_parallel.heuristics.rpega.decoding import GeneralDecoding, decode, decode_with_rules
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch
 from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.scheduling.activity_list import copy_activities
 from fjsp_parallel.scheduling.objective import weighted_tardiness
 
 # Each member can have a child by crossover and one by mutation.
@@ -26,10 +25,10 @@ MEMBERS, EVALUATIONS, BEST_VALUE, BEST_MAKESPAN = range(4)
 class EncodedShop(NamedTuple):
     """What is to be solved. Without due dates, the value is the makespan."""
 
-    graph: TaskGraph
+    graph: TaskGraph  # without its rules
     jobs: Jobs
     due_dates: DueDates
-    batcher: Batcher | None  # for which Numba then compiles batches and staff away
+    general: GeneralDecoding | None  # None, for which Numba compiles it away, or else all rules
 
 
 class Population(NamedTuple):
@@ -83,7 +82,7 @@ def mark_members(population: Population) -> None:
 
 
 def evaluate(shop: EncodedShop, population: Population, slot: int, scratch: Scratch) -> None:
-    value = makespan = _decoded(shop, shop.batcher, chromosome_in(population, slot), scratch)
+    value = makespan = _decoded(shop, shop.general, chromosome_in(population, slot), scratch)
     if len(shop.due_dates.task):
         value = weighted_tardiness(shop.due_dates, scratch.solution.end)
     population.value[slot], population.makespan[slot] = value, makespan
@@ -96,21 +95,19 @@ def evaluate(shop: EncodedShop, population: Population, slot: int, scratch: Scra
         for task in range(shop.graph.task_count):
             population.best.option[task] = scratch.solution.option[task]
             population.best.end[task] = scratch.solution.end[task]
-            _keep_batch(shop.batcher, task)
+        _keep_activities(shop.general)
 
 
 @inline
 def _decoded(
-    shop: EncodedShop, batcher: Batcher | None, chromosome: Chromosome, scratch: Scratch
+    shop: EncodedShop, general: GeneralDecoding | None, chromosome: Chromosome, scratch: Scratch
 ) -> int:
-    if batcher is None:
+    if general is None:
         return decode(shop.graph, shop.jobs, chromosome, scratch)
-    return decode_in_batches(shop.graph, shop.jobs, chromosome, scratch, batcher)
+    return decode_with_rules(general, shop.jobs, chromosome, scratch)
 
 
 @inline
-def _keep_batch(batcher: Batcher | None, task: int) -> None:
-    if batcher is not None:
-        batcher.best.label[task] = batcher.batches.label[task]
-        batcher.best.duration[task] = batcher.batches.duration[task]
-        keep_times(batcher.people, task)
+def _keep_activities(general: GeneralDecoding | None) -> None:
+    if general is not None:
+        copy_activities(general.activities, general.best, 0, len(general.best))

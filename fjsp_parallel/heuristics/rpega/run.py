@@ -6,7 +6,7 @@ import numpy as np
 
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.tasks import NEVER
-from fjsp_parallel.heuristics.rpega.batch_decoding import new_batcher
+from fjsp_parallel.heuristics.rpega.decoding import general_decoding
 from fjsp_parallel.heuristics.rpega.encoding import (
     Scratch,
     encode,
@@ -24,6 +24,7 @@ from fjsp_parallel.heuristics.rpega.population import (
     new_population,
 )
 from fjsp_parallel.kernels.random import new_rng
+from fjsp_parallel.scheduling.activity_list import solution_of
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.settings import GeneticSettings
@@ -37,9 +38,7 @@ _MOST_POPULATION_BYTES = 4 * 2**30
 
 def run_genetic(search: Search, variant: Variant) -> None:
     arguments = genetic_arguments(search, variant)
-    batcher, population = arguments[0].batcher, arguments[1]
-    batches = batcher.best if batcher and search.shop.batching else None
-    attendance = batcher.people.best if batcher and batcher.people else None
+    general, population = arguments[0].general, arguments[1]
     step = load_kernel(search, evolve, *arguments, 0, search.halt)
     phase, generation = Phase(search), 0
     while search.running:
@@ -47,7 +46,7 @@ def run_genetic(search: Search, variant: Variant) -> None:
         step(*arguments, min(generation, 1), search.halt)
         search.count(int(population.state[EVALUATIONS]) - search.evaluations)
         if population.state[BEST_VALUE] < NEVER:
-            search.offer(population.best._replace(batches=batches, attendance=attendance))
+            search.offer(solution_of(search.shop, general.best) if general else population.best)
         if phase.through(generation) >= 1:
             return
         generation += 1
@@ -67,7 +66,12 @@ def genetic_arguments(
     if search.warm_start is not None:
         population.sequences[0], population.selections[0] = encode(shop, jobs, search.warm_start)
     return (
-        EncodedShop(shop.graph, jobs, search.evaluator.penalised_dates, new_batcher(shop)),
+        EncodedShop(
+            shop.graph._replace(rules=None),
+            jobs,
+            search.evaluator.penalised_dates,
+            general_decoding(shop),
+        ),
         population,
         _breeding(settings, size, variant, given=int(search.warm_start is not None)),
         new_scratch(shop, new_rng(search.random)),

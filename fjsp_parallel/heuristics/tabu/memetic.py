@@ -10,11 +10,10 @@ from numpy.random import Generator
 from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import Solution, ints, running_order
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
-from fjsp_parallel.heuristics.machine_queues import Manner, most_urgent
+from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND
 from fjsp_parallel.heuristics.tabu.deadlines import deadline_borders
-from fjsp_parallel.heuristics.tabu.effort import fit_effort
 from fjsp_parallel.heuristics.tabu.memory import BEST_MAKESPAN, STEP
 from fjsp_parallel.heuristics.tabu.population import (
     Draft,
@@ -24,6 +23,7 @@ from fjsp_parallel.heuristics.tabu.population import (
     new_member,
     survivors,
 )
+from fjsp_parallel.heuristics.tabu.sizing import fit_sizing
 from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.heuristics.tabu.walker import new_workspace, walk_call
@@ -43,20 +43,20 @@ class Memetic:
     def __init__(self, search: Search, relaxation: Relaxation, phase: Phase) -> None:
         self.search, self.graph, self.balanced = search, search.graph, relaxation.option
         self.first, self.price, self.phase = search.best, relaxation.price, phase
-        self.effort = fit_effort(self.graph.task_count, search.settings, phase.seconds)
+        self.sizing = fit_sizing(self.graph.task_count, search.settings, phase.seconds)
         self.walk = load_kernel(search, tabu_walk, *walk_call(self.graph)[1])
 
     def generations(self, pool: Executor) -> Iterator[None]:
         """Runs until the search ends, pausing after each generation."""
-        search, effort = self.search, self.effort
-        population = self._brood(pool, self._founder, range(effort.children))
-        spread = mean_distance(population) if effort.recombine else 0
+        search, sizing = self.search, self.sizing
+        population = self._brood(pool, self._founder, range(sizing.children))
+        spread = mean_distance(population) if sizing.recombine else 0
         generation = 0
         while (done := self.phase.through(generation)) < 1:
             if search.cost < min(member.cost for member in population):
                 population.append(new_member(self.graph, search.best, search.cost, Style()))
-            population = survivors(population, effort.members, _SPACING * spread * (1 - done))
-            population = self._brood(pool, self._child, [population] * effort.children) + population
+            population = survivors(population, sizing.members, _SPACING * spread * (1 - done))
+            population = self._brood(pool, self._child, [population] * sizing.children) + population
             generation += 1
             yield
 
@@ -71,7 +71,7 @@ class Memetic:
 
     def _founder(self, number: int, random: Generator) -> Member:
         shop, solution = self.search.shop, self.first
-        if number and self.effort.recombine and self.search.running:
+        if number and self.sizing.recombine and self.search.running:
             duration = self.graph.option_duration[self.balanced]
             urgency = urgencies(shop, ints(duration * random.uniform(0, 2, len(duration))))
             if number % 3 == 2:
@@ -79,7 +79,7 @@ class Memetic:
             else:
                 with suppress(HaltedError):  # the other founders are still to be offered
                     solution = most_urgent(
-                        self.search, urgency, self.balanced, Manner(number % 3 == 1)
+                        self.search, urgency, self.balanced, DispatchRule(number % 3 == 1)
                     )
             solution = min(keeping_pins(shop, solution), self.first, key=self._overruns)
         draft = Draft(running_order(self.graph, solution), solution.option)
@@ -91,7 +91,7 @@ class Memetic:
     def _child(self, population: list[Member], random: Generator) -> Member:
         origin = population[0]
         draft = origin.draft
-        if self.effort.recombine:
+        if self.sizing.recombine:
             origin, guide = (
                 population[n] for n in random.choice(len(population), 2, replace=False)
             )
@@ -119,8 +119,8 @@ class Memetic:
         )
         plan.order[:], plan.option[: graph.task_count] = draft
         stretch = max(20, int(_SECONDS_BETWEEN_REPORTS * TASK_STEPS_PER_SECOND / graph.task_count))
-        for taken in range(0, self.effort.steps, stretch):
-            steps = min(stretch, self.effort.steps - taken)
+        for taken in range(0, self.sizing.steps, stretch):
+            steps = min(stretch, self.sizing.steps - taken)
             self.walk(*workspace, steps, search.bound.makespan, search.halt)
             cost = search.cost_of(best)
             if search.settings.generations is None:

@@ -6,8 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from fjsp_parallel.bounds.relaxation import Floats
-from fjsp_parallel.graph.tasks import Ints, TaskGraph, ints
+from fjsp_parallel.graph.tasks import Floats, Ints, TaskGraph, ints
 from fjsp_parallel.heuristics.tabu.memory import SCORE_PER_TICK
 
 # What a change of machine is charged per tick of added duration: a flat rate, and a rate on

@@ -19,7 +19,12 @@ from fjsp_parallel.heuristics.sequences.plan import (
     lay_out,
     makespan_of,
 )
-from fjsp_parallel.heuristics.sequences.retiming import Journal, new_journal, retime, take_back
+from fjsp_parallel.heuristics.sequences.retiming import (
+    RetimingLog,
+    new_retiming_log,
+    retime,
+    take_back,
+)
 from fjsp_parallel.kernels.compiler import Kernel, inline
 from fjsp_parallel.kernels.random import random_below, random_share
 from fjsp_parallel.scheduling.disjunctive.timing import setup_time
@@ -43,7 +48,7 @@ class Heat(NamedTuple):
 class Chain(NamedTuple):
     rng: Ints
     path: Indices
-    journal: Journal
+    log: RetimingLog
     best: Solution
     best_cost: Ints  # tardiness and makespan
 
@@ -55,7 +60,7 @@ def new_chain(graph: TaskGraph, rng: Ints) -> Chain:
     return Chain(
         rng,
         np.zeros(count, np.uint32),
-        new_journal(graph),
+        new_retiming_log(graph),
         Solution(option, end),
         best_cost,
     )
@@ -90,14 +95,14 @@ def anneal(
         if allowance < -_HOPELESS * heat.temperature:
             continue
         move(graph, plan, task, option, before)
-        changes = retime(graph, plan, chain.journal, task, old_after)
+        changes = retime(graph, plan, chain.log, task, old_after)
         new_tardiness, new_makespan = weighted_tardiness(dates, plan.end), makespan_of(graph, plan)
         if new_tardiness - tardiness + heat.makespan_rate * (new_makespan - makespan) <= allowance:
             tardiness, makespan = new_tardiness, new_makespan
             _keep_if_best(graph, plan, chain, tardiness, makespan)
         else:
             move(graph, plan, task, old_option, old_before)
-            take_back(plan, chain.journal, changes)
+            take_back(plan, chain.log, changes)
 
 
 @inline

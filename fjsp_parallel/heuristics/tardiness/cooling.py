@@ -14,7 +14,7 @@ from fjsp_parallel.heuristics.sequences.plan import (
     start_from,
 )
 from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
-from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, best_of, new_ranking, reorder
+from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.scheduling.objective import weighted_tardiness
@@ -28,12 +28,12 @@ _JOB_TEMPERATURES, _TASK_TEMPERATURES = (4.0, 1.0), (1.0, 0.1)
 _MAKESPAN_RATE, _LOAD_RATE = 0.02, 0.3
 _ROUND_SECONDS = 0.1
 # Booking all tasks anew costs about this many steps of the search over single tasks.
-_STEPS_PER_BOOKING, _STAFF_SLOWNESS = 12, 3
+_STEPS_PER_BOOKING = 12
 # How often in a phase the worst chain starts again from the best.
 _CULLS = 10
 
 
-def anneal_call(shop: ShopGraph) -> Call:
+def sequence_annealing_call(shop: ShopGraph) -> Call:
     graph, chain = shop.graph, new_chain(shop.graph, ints([1]))
     heat = Heat(0.0, 0.0, 0.0)
     return anneal, (graph, shop.due_dates, new_plan(graph), chain, heat, 0, ints([0]))
@@ -44,7 +44,7 @@ def reorder_call(shop: ShopGraph) -> Call:
     return reorder, (shop.graph, shop.due_dates, ranking, 0.0, 0, ints([0]))
 
 
-class Cooling:
+class TardinessCooling:
     """Runs one chain per thread. A generation is a round of about a tenth of a second."""
 
     def __init__(self, search: Search) -> None:
@@ -61,7 +61,6 @@ class Cooling:
             return
         # Due dates are the better guide when most can be met, and weights when few can.
         real, steps = search.shop.due_dates, self.steps // _STEPS_PER_BOOKING
-        steps = max(1, steps // _STAFF_SLOWNESS) if search.shop.staffing else steps
         orders = [real.task[np.argsort(key)] for key in (real.due / real.weight, real.due)]
         orders = [np.append(dates.task[len(real.task) :], order) for order in orders]
         rankings = [
@@ -73,7 +72,7 @@ class Cooling:
             rounds = [
                 pool.submit(walk, graph, dates, r, heat, steps, search.halt) for r in rankings
             ]
-            self._collect(rounds, list(map(best_of, rankings)), steps)
+            self._collect(rounds, [ranking.best for ranking in rankings], steps)
             if cull:
                 ranked = sorted(rankings, key=lambda ranking: ranking.state[CURRENT])
                 ranked[-1].order[:], ranked[-1].state[CURRENT] = (
@@ -84,7 +83,7 @@ class Cooling:
 
     def move_tasks(self, pool: Executor, phase: Phase) -> Iterator[None]:
         search, graph, dates = self.search, self.graph, self.dates
-        walk = load_kernel(search, anneal, *anneal_call(search.shop)[1])
+        walk = load_kernel(search, anneal, *sequence_annealing_call(search.shop)[1])
         plans = [new_plan(graph) for _ in self.lanes]
         chains = [new_chain(graph, new_rng(search.random)) for _ in self.lanes]
         for plan in plans:

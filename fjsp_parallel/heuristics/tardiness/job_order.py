@@ -18,16 +18,8 @@ from fjsp_parallel.heuristics.tardiness.bookings import (
     first_gap,
     new_bookings,
 )
-from fjsp_parallel.heuristics.tardiness.staff_bookings import (
-    People,
-    book_with_person,
-    clear_people,
-    keep_times,
-    new_people,
-)
 from fjsp_parallel.kernels.compiler import Kernel, inline
 from fjsp_parallel.kernels.random import random_below, random_share
-from fjsp_parallel.scheduling.disjunctive.staff import option_span
 from fjsp_parallel.scheduling.disjunctive.timing import (
     opening_option,
     opening_time,
@@ -51,7 +43,6 @@ class Ranking(NamedTuple):
     state: Ints
     rng: Ints
     best: Solution
-    people: People | None  # for which Numba then compiles the staff away
 
 
 def new_ranking(shop: ShopGraph, order: Ints, rng: Ints) -> Ranking:
@@ -59,11 +50,7 @@ def new_ranking(shop: ShopGraph, order: Ints, rng: Ints) -> Ranking:
     bookings = new_bookings(np.bincount(graph.option_machine, minlength=graph.machine_count))
     end, option, stack, *kept = np.zeros((5, graph.task_count), np.int64)
     state, best = np.full(2, NEVER), Solution(kept[0], kept[1])
-    return Ranking(order, bookings, end, option, stack, state, rng, best, new_people(shop))
-
-
-def best_of(ranking: Ranking) -> Solution:
-    return ranking.best._replace(attendance=ranking.people.best if ranking.people else None)
+    return Ranking(order, bookings, end, option, stack, state, rng, best)
 
 
 @Kernel
@@ -92,7 +79,6 @@ def reorder(
             for task in range(graph.task_count):
                 ranking.best.option[task] = ranking.option[task]
                 ranking.best.end[task] = ranking.end[task]
-                keep_times(ranking.people, task)
         if halt[0] or tardiness == 0:
             return
 
@@ -109,12 +95,11 @@ def _book_all(graph: TaskGraph, ranking: Ranking) -> None:
     bookings = ranking.bookings
     for machine in range(graph.machine_count):
         clear(bookings, machine, opening_time(graph.rules, machine), opening_option(graph, machine))
-    clear_people(ranking.people)
     for task in range(graph.task_count):
         ranking.end[task] = _UNPLACED
     ranked = len(ranking.order)
-    for turn in range(ranked + graph.task_count):
-        ranking.stack[0] = ranking.order[turn] if turn < ranked else turn - ranked
+    for number in range(ranked + graph.task_count):
+        ranking.stack[0] = ranking.order[number] if number < ranked else number - ranked
         depth = 1 if ranking.end[ranking.stack[0]] == _UNPLACED else 0
         while depth > 0:
             task = ranking.stack[depth - 1]
@@ -127,22 +112,15 @@ def _book_all(graph: TaskGraph, ranking: Ranking) -> None:
                     break
                 ready = max(ready, ranking.end[earlier] + wait_after(graph.rules, earlier))
             else:
-                ranking.option[task], ranking.end[task] = _book(
-                    graph, bookings, ranking.people, task, ready
-                )
+                ranking.option[task], ranking.end[task] = _book(graph, bookings, task, ready)
                 depth -= 1
 
 
 @inline
-def _book(
-    graph: TaskGraph, bookings: Bookings, people: People | None, task: int, ready: int
-) -> tuple[int, int]:
+def _book(graph: TaskGraph, bookings: Bookings, task: int, ready: int) -> tuple[int, int]:
     """Returns the option whose end, plus the machine time that it uses, is least, and that end."""
-    if people is not None:
-        return book_with_person(graph, bookings, people, task, ready)
     least, chosen, best_slot, best_end = NEVER, 0, 0, 0
-    first, stop = option_span(graph, task)
-    for option in range(first, stop):
+    for option in range(np.int64(graph.option_bounds[task]), graph.option_bounds[task + 1]):
         slot, end, taken = first_gap(graph, bookings, option, ready)
         if end + taken < least:
             least, chosen, best_slot, best_end = end + taken, option, slot, end

@@ -12,7 +12,14 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.beam.guides import Guide
 from fjsp_parallel.heuristics.beam.run import beam_call, nominal_width, run_beam
-from fjsp_parallel.heuristics.tardiness.pricing import Outlook, Pricing, pricing_calls, rounds_in
+from fjsp_parallel.heuristics.tardiness.pricing import (
+    STRETCH,
+    Outlook,
+    Pricing,
+    bound_rounds,
+    pricing_calls,
+    rounds_in,
+)
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.phase import Phase
@@ -23,14 +30,12 @@ _OUTLOOKS = (
     Outlook(usable=0.95, blur=0.01, stride=0.025),
     Outlook(usable=0.75, blur=0.035, stride=0.025),
 )
-# Shares of the time that is left: for the bound, and for each outlook's prices and narrow beam.
-_BOUND_SHARE, _GUIDE_SHARE, _TRIAL_SHARE = 0.04, 0.02, 0.025
+# Shares of the time that is left: for each outlook's prices and narrow beam.
+_GUIDE_SHARE, _TRIAL_SHARE = 0.02, 0.025
 _WIDE_SHARE = 0.45
-# A large shop may take this many times as long for them, to get their least effort.
-_STRETCH, _LEAST_ROUNDS = 4, 20
 
 
-class Trial(NamedTuple):
+class BeamResult(NamedTuple):
     cost: Cost
     solution: Solution
     guide: Guide
@@ -48,20 +53,16 @@ def price_and_build(
     Where this search stands in for another, the `prover` proves that one's bound.
     """
     graph, seconds = search.graph, Phase(search).seconds
-    if rounds_in(graph, _STRETCH * _BOUND_SHARE * seconds) < _LEAST_ROUNDS:
+    if not (proof_rounds := bound_rounds(graph, seconds)):
         return
-    pricing = Pricing(search, paths)
-    bound_rounds, guide_rounds = (
-        max(_LEAST_ROUNDS, rounds_in(graph, share * seconds))
-        for share in (_BOUND_SHARE, _GUIDE_SHARE)
-    )
+    pricing, guide_rounds = Pricing(search, paths), rounds_in(graph, _GUIDE_SHARE * seconds)
 
-    def narrow(outlook: Outlook, random: Generator) -> Trial:
+    def narrow(outlook: Outlook, random: Generator) -> BeamResult:
         guide = pricing.guide(outlook, guide_rounds)
         return _beam(search, Phase(search, _TRIAL_SHARE), guide, random)
 
-    bound = pool.submit((prover or pricing).prove_bound, bound_rounds)
-    outlooks = _OUTLOOKS if nominal_width(graph, _STRETCH * _TRIAL_SHARE * seconds) else ()
+    bound = pool.submit((prover or pricing).prove_bound, proof_rounds)
+    outlooks = _OUTLOOKS if nominal_width(graph, STRETCH * _TRIAL_SHARE * seconds) else ()
     trials = _offered(search, pool.map(narrow, outlooks, search.random.spawn(len(outlooks))))
     bound.result()
     yield
@@ -71,12 +72,12 @@ def price_and_build(
         _offered(search, pool.map(wide, guides, search.random.spawn(len(guides))))
 
 
-def _beam(search: Search, phase: Phase, guide: Guide, random: Generator) -> Trial:
+def _beam(search: Search, phase: Phase, guide: Guide, random: Generator) -> BeamResult:
     solution = run_beam(search, phase, guide, random)
-    return Trial(search.cost_of(solution), solution, guide)
+    return BeamResult(search.cost_of(solution), solution, guide)
 
 
-def _offered(search: Search, trials: Iterator[Trial]) -> list[Trial]:
+def _offered(search: Search, trials: Iterator[BeamResult]) -> list[BeamResult]:
     """Best first."""
     ranked = sorted(trials, key=lambda trial: trial.cost)
     for trial in ranked[:1]:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.bounds.shares import in_shares
 from fjsp_parallel.bounds.time_prices.grid import Grid, fill_ends, new_grid
 from fjsp_parallel.bounds.time_prices.queues import queue_prices
@@ -19,19 +18,22 @@ from fjsp_parallel.bounds.time_prices.values import (
     proven_tardiness,
 )
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import TaskGraph
+from fjsp_parallel.graph.tasks import Floats, TaskGraph
 from fjsp_parallel.heuristics.beam.guides import Guide, priced_guide
+from fjsp_parallel.heuristics.opening import prove_backlog
 from fjsp_parallel.heuristics.pinned_part import dates_with_pins
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.kernels.compiler import Call
-from fjsp_parallel.search.loading import load_kernel
+from fjsp_parallel.search.loading import is_compiled, load_kernel
 from fjsp_parallel.search.state import HaltedError, Search
 
 # Prices are found on a rough grid, and then used on a fine one. Entries are options times cells.
 _ROUGH_ENTRIES, _FINE_ENTRIES = 120_000, 1_500_000
 _LEAST_CELLS, _MOST_CELLS, _MOST_SPLIT = 32, 400, 8
 _ENTRIES_PER_SECOND = 90_000_000
-_MOST_ROUNDS = 1000
+_LEAST_ROUNDS, _MOST_ROUNDS = 20, 1000
+# The bound's share of a run. A large shop may take this many times as long, for the least rounds.
+_BOUND_SHARE, STRETCH = 0.04, 4
 # The grid covers this many makespans of the best schedule so far.
 _HORIZON = 1.25
 # In mean weights per tick.
@@ -67,7 +69,28 @@ def pricing_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
     ]
 
 
+def prove_tardiness(search: Search, paths: Paths, seconds: float) -> None:
+    """By the people's load, or if that adds nothing by the machines'. The run has these seconds."""
+    before = search.bound
+    prove_backlog(search, paths)
+    rounds = bound_rounds(search.graph, seconds)
+    is_affordable = rounds and is_compiled(pricing_calls(search.shop, paths))
+    if search.bound.tardiness == before.tardiness and is_affordable:
+        Pricing(search, paths).prove_bound(rounds)
+
+
+def bound_rounds(graph: TaskGraph, seconds: float) -> int:
+    """In a run of these seconds. It is 0 where even the least would take too long."""
+    share = _BOUND_SHARE * seconds
+    is_affordable = _nominal_rounds(graph, STRETCH * share) >= _LEAST_ROUNDS
+    return rounds_in(graph, share) if is_affordable else 0
+
+
 def rounds_in(graph: TaskGraph, seconds: float) -> int:
+    return max(_LEAST_ROUNDS, _nominal_rounds(graph, seconds))
+
+
+def _nominal_rounds(graph: TaskGraph, seconds: float) -> int:
     """By a nominal speed, so that a run can be repeated."""
     entries = len(graph.option_machine) * _rough_cells(graph)
     return int(min(_MOST_ROUNDS, seconds * _ENTRIES_PER_SECOND / entries))
@@ -123,14 +146,14 @@ class Pricing:
         price, averaged = values.price[:, :-1], ceil(_AVERAGED_SHARE * rounds)
         price[:] = self.first_price
         drift, total = np.zeros((2, *price.shape))
-        for turn, stride in enumerate(level * np.geomspace(outlook.stride, _LAST_STRIDE, rounds)):
+        for number, stride in enumerate(level * np.geomspace(outlook.stride, _LAST_STRIDE, rounds)):
             if not self.search.running:
                 raise HaltedError
             self.plan_alone(self.arcs, charges, grid, values, self.haste)
             excess = (values.demand - outlook.usable * grid.capacity)[:, :-1] / grid.step
             drift += (1 - _MOMENTUM) * (excess + _blurred(excess, _REACH) - drift)
             np.maximum(price + stride * drift, 0, out=price)
-            if turn >= rounds - averaged:
+            if number >= rounds - averaged:
                 total += price
         mean: Floats = total / averaged
         return mean

@@ -1,4 +1,4 @@
-"""The tardiness search: a bound and beams, then single moves, then the tie."""
+"""The tardiness search for classic job shops: a bound and beams, single moves, then the tie."""
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -8,7 +8,7 @@ from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.heuristics.tabu.memetic import Memetic
 from fjsp_parallel.heuristics.tabu.walker import walk_call
-from fjsp_parallel.heuristics.tardiness.cooling import Cooling, anneal_call
+from fjsp_parallel.heuristics.tardiness.cooling import TardinessCooling, sequence_annealing_call
 from fjsp_parallel.heuristics.tardiness.priced_beams import beam_calls, price_and_build
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.search.loading import compile_missing, is_compiled
@@ -20,14 +20,15 @@ _JOB_ORDER_SHARE, _ANNEALING_SHARE, _TIE_SHARE = 0.3, 0.92, 0.1
 
 
 def move_calls(shop: ShopGraph) -> list[Call]:
-    return [walk_call(shop.graph), anneal_call(shop)]
+    return [walk_call(shop.graph), sequence_annealing_call(shop)]
 
 
 class Stages:
     def __init__(self, search: Search, paths: Paths, relaxation: Relaxation) -> None:
         self.search, self.paths, self.relaxation = search, paths, relaxation
         for_beams = beam_calls(search.shop, paths)
-        compile_missing(search, move_calls(search.shop) + for_beams)
+        if search.lessens_tardiness:
+            compile_missing(search, move_calls(search.shop) + for_beams)
         # Interpreted, the prices would take longer than CP-SAT needs for a shop so small.
         self.can_price = is_compiled(for_beams)
 
@@ -36,7 +37,7 @@ class Stages:
         if self.can_price and search.lessens_tardiness:
             yield from price_and_build(search, self.paths, pool)
         if search.lessens_tardiness:
-            cooling = Cooling(search)
+            cooling = TardinessCooling(search)
             if search.cost == first:
                 yield from cooling.order_jobs(pool, Phase(search, _JOB_ORDER_SHARE))
             yield from cooling.move_tasks(pool, Phase(search, _ANNEALING_SHARE))

@@ -25,7 +25,7 @@ class Attending:
                 v.model.add(v.stall[task] == 0).only_enforce_if(v.chosen[option])
             if self.staffing.crew[option] == NOBODY:
                 v.model.add(v.freed[task] == v.start[task]).only_enforce_if(v.chosen[option])
-            elif v.shop.staff.post(*v.shop.station(option)).pauses:
+            elif v.shop.staff.joint_hours(*v.shop.station(option)).pauses:
                 self._with_pauses(task, option, self._attended(option))
             else:
                 if isinstance(attended := self._attended(option), int):
@@ -57,18 +57,18 @@ class Attending:
 
     def _with_pauses(self, task: int, option: int, attended: IntVar | int) -> None:
         v, model, leads = self.v, self.v.model, self.v.leads[option]
-        shared, post = self.staffing.hours.time.calendars, self.staffing.post[option]
+        shared, row = self.staffing.hours.time.calendars, self.staffing.shared_hours[option]
         stalls, is_whole = option in v.stalling, self._is_whole(option)
         if is_whole:
             model.add(v.freed[task] == v.end[task]).only_enforce_if(leads)
             if not stalls:
                 return
         if stalls:
-            first = self._tick(task, "first", shared, post, v.start[task], [leads])
+            first = self._tick(task, "first", shared, row, v.start[task], [leads])
         else:
             first = v.ticks[option].first
         is_busy = [leads, *self._unless_instant(task, option, attended)]
-        last = self._tick(task, "last", shared, post, v.freed[task] - 1, is_busy)
+        last = self._tick(task, "last", shared, row, v.freed[task] - 1, is_busy)
         model.add(last.work + 1 - first.work == attended).only_enforce_if(is_busy)
         if stalls and not is_whole:
             taken = self._machine_time(task, option, is_busy)

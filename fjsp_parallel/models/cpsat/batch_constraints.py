@@ -11,7 +11,7 @@ def _leads_or_joins_one(v: Variables) -> None:
 
 
 def _members_run_with_their_leader(v: Variables) -> None:
-    """Equal turns keep apart what waits for each other, even where a batch takes no time."""
+    """Equal ranks keep apart what waits for each other, even where a batch takes no time."""
     task_of = v.batches.task_of
     for option, joins in v.patiently(list(v.batches.by_leader.items())):
         for join in joins:
@@ -19,8 +19,8 @@ def _members_run_with_their_leader(v: Variables) -> None:
             v.model.add_implication(join.holds, v.leads[option])
             for times in (v.start, v.freed, v.end, v.duration):
                 v.model.add(times[member] == times[leader]).only_enforce_if(join.holds)
-            if leader in v.turn and member in v.turn:
-                v.model.add(v.turn[member] == v.turn[leader]).only_enforce_if(join.holds)
+            if leader in v.rank and member in v.rank:
+                v.model.add(v.rank[member] == v.rank[leader]).only_enforce_if(join.holds)
 
 
 def _capacity(v: Variables) -> None:

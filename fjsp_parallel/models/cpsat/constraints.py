@@ -56,8 +56,8 @@ def _precedences(v: Variables) -> None:
     for task in v.patiently(range(v.graph.task_count)):
         for earlier in v.shop.predecessors[task]:
             v.model.add(v.end[earlier] + v.capped(wait_after(v.rules, earlier)) <= v.start[task])
-            if earlier in v.turn and task in v.turn:
-                v.model.add(v.turn[earlier] < v.turn[task])
+            if earlier in v.rank and task in v.rank:
+                v.model.add(v.rank[earlier] < v.rank[task])
 
 
 def _release_times(v: Variables) -> None:
@@ -95,8 +95,8 @@ def _setups(v: Variables) -> None:
                     before = opening_option(v.graph, machine) if task == DEPOT else option
                     setup = v.capped(setup_time(rules, before, next_option))
                     v.model.add(v.work_start[next_option] >= free + setup).only_enforce_if(follows)
-                if task in v.turn and next_task in v.turn:
-                    v.model.add(v.turn[task] < v.turn[next_task]).only_enforce_if(follows)
+                if task in v.rank and next_task in v.rank:
+                    v.model.add(v.rank[task] < v.rank[next_task]).only_enforce_if(follows)
         for _, option in uses:
             v.model.add_implication(v.chosen[option], ~v.follows[machine, DEPOT, DEPOT])
         v.model.add_circuit(arcs)

@@ -54,10 +54,10 @@ def _hint_batches(
 
 def _hint_sequences(v: Variables, solution: Solution, leaders: dict[int, int]) -> None:
     model, runs = v.model, runs_in_order(v.shop, solution)
-    instant = (own for run in runs if (own := [task for task in run if task in v.turn]))
-    for turn, tasks in enumerate(instant):
+    instant = (own for run in runs if (own := [task for task in run if task in v.rank]))
+    for rank, tasks in enumerate(instant):
         for task in tasks:
-            model.add_hint(v.turn[task], turn)
+            model.add_hint(v.rank[task], rank)
     sequences: list[list[int]] = [[DEPOT] for _ in v.on_machine]
     for option in solution.option[[run[0] for run in runs]].tolist():
         sequences[v.graph.option_machine[option]].append(leaders.get(option, option))

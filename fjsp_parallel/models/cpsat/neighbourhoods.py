@@ -6,9 +6,8 @@ import numpy as np
 from numpy.random import Generator
 from ortools.sat.python import cp_model
 
-from fjsp_parallel.bounds.relaxation import Floats
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, Solution, running_order
+from fjsp_parallel.graph.tasks import Floats, Ints, Solution, running_order
 from fjsp_parallel.models.cpsat.constraints import add_tardiness
 from fjsp_parallel.models.cpsat.solver import (
     build_model,
@@ -50,14 +49,14 @@ _KINDS = (_a_window, _a_window, _a_window, _some_jobs, _a_window, _some_machines
 class Neighbourhoods:
     def __init__(self, search: Search) -> None:
         self.search, self.random = search, np.random.default_rng(search.settings.seed)
-        self.share, self.turn = dict.fromkeys(_KINDS, _FIRST_SHARE), 0
+        self.share, self.tried = dict.fromkeys(_KINDS, _FIRST_SHARE), 0
         stretch = _TARDINESS_HORIZON if search.evaluator.has_dates else 1
         self.whole = build_model(search, int(stretch * search.cost.makespan))
         self.tardiness = add_tardiness(self.whole) if search.evaluator.has_dates else None
 
     def try_one(self, seconds: float) -> None:
-        search, kind = self.search, _KINDS[self.turn % len(_KINDS)]
-        solution, self.turn = search.best, self.turn + 1
+        search, kind = self.search, _KINDS[self.tried % len(_KINDS)]
+        solution, self.tried = search.best, self.tried + 1
         distance = kind(search.shop, solution, self.random)
         order = running_order(search.graph, solution)
         v = self._keeping(

@@ -86,7 +86,7 @@ class Variables:
         # Times cannot order tasks of no duration, and setups and batches depend on the order.
         instant = least_per_task(self.graph, self.graph.option_duration) == 0
         tied = np.flatnonzero(instant).tolist() if has_setups(self.graph) or shop.batching else []
-        self.turn = {task: self.model.new_int_var(0, len(tied), "") for task in tied}
+        self.rank = {task: self.model.new_int_var(0, len(tied), "") for task in tied}
 
     def capped(self, time: int) -> int:
         """Beyond the horizon all times mean the same, and large ones would cost the proof."""
@@ -126,8 +126,10 @@ class Variables:
 
     def _stalling_options(self) -> set[int]:
         options = range(len(self.option_duration)) if self.paths and self.shop.staffing else ()
-        posts = ((option, self.shop.staff.post(*self.shop.station(option))) for option in options)
-        return {option for option, post in posts if post.shared is not post.machine}
+        joints = (
+            (option, self.shop.staff.joint_hours(*self.shop.station(option))) for option in options
+        )
+        return {option for option, joint in joints if joint.shared is not joint.machine}
 
     def _add_task(self, task: int) -> None:
         model, options = self.model, options_of(self.graph, task)
@@ -209,7 +211,7 @@ class Variables:
 
     def order(self, values: CpSolver | CpSolverSolutionCallback) -> list[int]:
         def place(task: int) -> tuple[int, ...]:
-            turn = values.value(self.turn[task]) if task in self.turn else 0
-            return *(values.value(own[task]) for own in (self.start, self.freed, self.end)), turn
+            rank = values.value(self.rank[task]) if task in self.rank else 0
+            return *(values.value(own[task]) for own in (self.start, self.freed, self.end)), rank
 
         return sorted(range(self.graph.task_count), key=place)

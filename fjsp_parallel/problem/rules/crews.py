@@ -15,14 +15,14 @@ Crew = tuple[str, ...]
 _ALWAYS = WorkingTime(None, None, ())
 
 
-class Stint(NamedTuple):
+class RunTimes(NamedTuple):
     start: ExactTime
     freed: ExactTime  # when the person may leave
     end: ExactTime
 
 
-class Post(NamedTuple):
-    """A person at a machine: its hours, and those that the two share."""
+class JointHours(NamedTuple):
+    """Of a person at a machine: its own, and those that the two share."""
 
     machine: WorkingTime
     shared: WorkingTime
@@ -31,14 +31,16 @@ class Post(NamedTuple):
     def pauses(self) -> bool:
         return self.shared is not _ALWAYS
 
-    def run_from(self, ready: ExactTime, duration: ExactTime, attended: ExactTime) -> Stint | None:
+    def run_from(
+        self, ready: ExactTime, duration: ExactTime, attended: ExactTime
+    ) -> RunTimes | None:
         """Of work that begins as soon as it can. None if time runs out."""
         if (together := self.shared.run_from(ready, attended)) is None:
             return None
         if duration == attended:
-            return Stint(*together, together[1])
+            return RunTimes(*together, together[1])
         alone = self.machine.run_from(together[1], duration - attended)
-        return alone and Stint(*together, alone[1])
+        return alone and RunTimes(*together, alone[1])
 
     def fits_unbroken(self, duration: ExactTime, attended: ExactTime, for_ever: bool) -> bool:
         """Whether there is a time, or ever again one, at which the work runs without a pause."""
@@ -67,7 +69,7 @@ class Staff:
         for number, crew in enumerate(self.crews):
             for machine in dict.fromkeys(problem.staff[crew[0]]):
                 self.crews_on.setdefault(machine, []).append(number)
-        self._posts: dict[tuple[WorkingTime, WorkingTime], Post] = {}
+        self._joint_hours: dict[tuple[WorkingTime, WorkingTime], JointHours] = {}
 
     @cached_property
     def well_staffed(self) -> set[str]:
@@ -75,7 +77,7 @@ class Staff:
         return {
             machine
             for machine, crews in self.crews_on.items()
-            if all(self.post_of(machine, crew).shared.longest_weekly for crew in crews)
+            if all(self.joint_hours_of(machine, crew).shared.longest_weekly for crew in crews)
         }
 
     def durations(self, work: Work, machine: str) -> dict[int, Time]:
@@ -85,16 +87,16 @@ class Staff:
             return dict.fromkeys(crews, time)
         return {crew: time[person] for crew in crews if (person := self.crews[crew][0]) in time}
 
-    def post(self, machine: str, person: str | None) -> Post:
+    def joint_hours(self, machine: str, person: str | None) -> JointHours:
         own, theirs = key = self.hours.get(machine, _ALWAYS), self.hours.get(person or "", _ALWAYS)
-        if key not in self._posts:
+        if key not in self._joint_hours:
             is_machines = theirs in (own, _ALWAYS)
             shared = own if is_machines else theirs if own is _ALWAYS else own.shared_with(theirs)
-            self._posts[key] = Post(own, shared)
-        return self._posts[key]
+            self._joint_hours[key] = JointHours(own, shared)
+        return self._joint_hours[key]
 
-    def post_of(self, machine: str, crew: int) -> Post:
-        return self.post(machine, self.crews[crew][0])
+    def joint_hours_of(self, machine: str, crew: int) -> JointHours:
+        return self.joint_hours(machine, self.crews[crew][0])
 
 
 def attended_part(work: Work, duration: Time) -> ExactTime:

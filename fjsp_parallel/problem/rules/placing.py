@@ -1,6 +1,7 @@
 """Where unbroken, pinned, bulky and attended work can go."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.jobs import Pin, Step, Work, has_speeds, plain_options
@@ -19,6 +20,10 @@ class Placing:
         self.hours = working_times(problem)
         self.staff = Staff(problem, self.hours, crews)
         self._pins = {step: item.pin for step, item in problem.operations() if item.pin}
+
+    @cached_property
+    def _thinly_staffed(self) -> set[str]:
+        return self.staff.crews_on.keys() - self.staff.well_staffed
 
     def pin_of(self, members: list[Step]) -> Pin | None:
         """The members' pins as one."""
@@ -68,15 +73,12 @@ class Placing:
         if work.unbroken or self._may_batch(work):
             return False
         return not self.staff.crews or not (
-            has_speeds(work)
-            or any(
-                m in self.staff.crews_on and m not in self.staff.well_staffed for m in work.options
-            )
+            has_speeds(work) or not self._thinly_staffed.isdisjoint(work.options)
         )
 
     def _may_batch(self, work: Work) -> bool:
         batching = self.problem.batching
-        return bool(batching) and any(machine in batching for machine in work.options)
+        return bool(batching) and not batching.keys().isdisjoint(work.options)
 
     def run_from(self, machine: str, ready: ExactTime, length: ExactTime) -> Piece | None:
         hours = self.hours.get(machine)
@@ -104,17 +106,17 @@ class Placing:
     def _hindrance(
         self, work: Work, pin: Pin | None, machine: str, crew: int, time: Time
     ) -> str | None:
-        post = self.staff.post_of(machine, crew)
+        joint = self.staff.joint_hours_of(machine, crew)
         duration, attended = exact(time), attended_part(work, time)
-        if post.run_from(0, 0, 0) is None:
+        if joint.run_from(0, 0, 0) is None:
             return "is never on shift with it"
-        if post.run_from(0, duration, attended) is None:
+        if joint.run_from(0, duration, attended) is None:
             return "is on shift with it for too short a time"
-        if work.unbroken and not post.fits_unbroken(duration, attended, for_ever=False):
+        if work.unbroken and not joint.fits_unbroken(duration, attended, for_ever=False):
             return "is never on shift with it for long enough"
         if pin is None or pin.start is None:
             return None
-        run = post.run_from(exact(pin.start), duration, attended)
+        run = joint.run_from(exact(pin.start), duration, attended)
         if run is None or run.start != exact(pin.start):
             return "is not working then"
         if work.unbroken and run.end - run.start > duration:

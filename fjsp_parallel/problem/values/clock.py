@@ -61,8 +61,8 @@ class Clock:
         return exact(time) * UNITS[self.unit]
 
     def from_seconds(self, seconds: ExactTime) -> ExactTime:
-        time = Fraction(seconds, UNITS[self.unit])
-        return time.numerator if time.denominator == 1 else time
+        whole, rest = divmod(seconds, UNITS[self.unit])
+        return Fraction(seconds, UNITS[self.unit]) if rest else whole
 
 
 def dated(clock: Clock | None, time: Time | None, closing: bool = False) -> date | Time | None:

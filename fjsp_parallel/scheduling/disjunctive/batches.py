@@ -13,7 +13,7 @@ from fjsp_parallel.scheduling.disjunctive.real_time import (
 from fjsp_parallel.scheduling.disjunctive.timing import earliest_end, start_for
 
 
-class Fill(NamedTuple):
+class BatchTotals(NamedTuple):
     """The members of a batch, summed up. Two of their options stand for all their rules."""
 
     size: int
@@ -23,8 +23,8 @@ class Fill(NamedTuple):
 
 
 @inline
-def fill_of(batching: BatchRules, option: int, duration: int) -> Fill:
-    return Fill(int(batching.size[option]), int(duration), int(option), int(option))
+def totals_of(batching: BatchRules, option: int, duration: int) -> BatchTotals:
+    return BatchTotals(int(batching.size[option]), int(duration), int(option), int(option))
 
 
 @inline
@@ -35,31 +35,38 @@ def may_share(batching: BatchRules, option: int, other: int) -> bool:
 
 @inline
 def with_member(
-    rules: Rules, batching: BatchRules, machine: int, fill: Fill, option: int, duration: int
-) -> Fill:
+    rules: Rules,
+    batching: BatchRules,
+    machine: int,
+    totals: BatchTotals,
+    option: int,
+    duration: int,
+) -> BatchTotals:
     """The option's duration includes the load, which is spent only once."""
-    added = fill.duration + duration - batching.load[machine]
-    return Fill(
-        fill.size + int(batching.size[option]),
-        int(added if batching.adds_up[machine] else max(fill.duration, duration)),
-        stricter(rules.time, fill.strictest, option),
-        earlier_pinned(rules.time, fill.pinned, option),
+    added = totals.duration + duration - batching.load[machine]
+    return BatchTotals(
+        totals.size + int(batching.size[option]),
+        int(added if batching.adds_up[machine] else max(totals.duration, duration)),
+        stricter(rules.time, totals.strictest, option),
+        earlier_pinned(rules.time, totals.pinned, option),
     )
 
 
 @inline
-def fits(rules: Rules, batching: BatchRules, machine: int, fill: Fill) -> bool:
+def fits(rules: Rules, batching: BatchRules, machine: int, totals: BatchTotals) -> bool:
     """Of several members. It is cautious: an unbroken batch must fit into an ordinary week."""
-    if fill.size > batching.capacity[machine]:
+    if totals.size > batching.capacity[machine]:
         return False
-    return may_pause(rules.time, fill.strictest) or bool(
-        fill.duration <= batching.longest_unbroken[machine]
+    return may_pause(rules.time, totals.strictest) or bool(
+        totals.duration <= batching.longest_unbroken[machine]
     )
 
 
 @inline
-def batch_end(rules: Rules, machine: int, ready: int, fill: Fill) -> int:
-    end = earliest_end(rules, fill.strictest, machine, ready, fill.duration)
-    if fill.pinned == fill.strictest:
+def batch_end(rules: Rules, machine: int, ready: int, totals: BatchTotals) -> int:
+    end = earliest_end(rules, totals.strictest, machine, ready, totals.duration)
+    if totals.pinned == totals.strictest:
         return end
-    return end_with_pin(rules.time, fill.pinned, start_for(rules, machine, end, fill.duration), end)
+    return end_with_pin(
+        rules.time, totals.pinned, start_for(rules, machine, end, totals.duration), end
+    )

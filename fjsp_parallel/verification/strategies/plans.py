@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.rules.crews import Stint, attended_part
+from fjsp_parallel.problem.rules.crews import RunTimes, attended_part
 from fjsp_parallel.problem.rules.placing import Placing
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
@@ -138,11 +138,11 @@ class _Builder:
         pins = {exact(task.pin.start) for task in run if task.pin and task.pin.start is not None}
         ready = max(changeover[1], *(self._ready(state, task) for task in run), *pins)
         ready = max(ready, state.people.get(person, 0)) + run[0].idle
-        stint = self._first_fit([task.work for task in run], machine, person, ready)
-        if stint is None or pins - {stint.start}:
+        times = self._first_fit([task.work for task in run], machine, person, ready)
+        if times is None or pins - {times.start}:
             return None
         batch = f"B{len(state.entries) + 1}" if machine in self.problem.batching else None
-        (start, _, end), steps = map(plain, stint), {s: t.work for t in run for s in t.steps}
+        (start, _, end), steps = map(plain, times), {s: t.work for t in run for s in t.steps}
         entries = [
             ScheduledOperation(
                 *step, machine, start, end, getattr(work, "name", None), batch, person
@@ -152,10 +152,10 @@ class _Builder:
         return _State(
             state.entries + entries,
             state.lets_follow
-            | {step: stint.end + exact(work.wait) for step, work in steps.items()},
+            | {step: times.end + exact(work.wait) for step, work in steps.items()},
             state.machines
-            | ({} if machine in self.problem.unlimited else {machine: (stint.end, family)}),
-            state.people | ({person: stint.freed} if person else {}),
+            | ({} if machine in self.problem.unlimited else {machine: (times.end, family)}),
+            state.people | ({person: times.freed} if person else {}),
         )
 
     def _duration(self, members: list[Work], machine: str, person: str | None) -> ExactTime:
@@ -167,19 +167,19 @@ class _Builder:
 
     def _first_fit(
         self, members: list[Work], machine: str, person: str | None, ready: ExactTime
-    ) -> Stint | None:
-        duration, post = (
+    ) -> RunTimes | None:
+        duration, joint = (
             self._duration(members, machine, person),
-            self.placing.staff.post(machine, person),
+            self.placing.staff.joint_hours(machine, person),
         )
         attended = max(attended_part(work, plain(duration)) for work in members)
         is_unbroken = any(work.unbroken for work in members)
-        gives_up = is_unbroken and not post.fits_unbroken(duration, attended, for_ever=True)
-        while run := post.run_from(ready, duration, attended):
+        gives_up = is_unbroken and not joint.fits_unbroken(duration, attended, for_ever=True)
+        while run := joint.run_from(ready, duration, attended):
             if is_unbroken and run.end - run.start > duration:
-                if gives_up and run.start > max(own.eras[-1][0] for own in post):
+                if gives_up and run.start > max(own.eras[-1][0] for own in joint):
                     return None
-                ready = next(post.shared.pieces(run.start))[1]
+                ready = next(joint.shared.pieces(run.start))[1]
             elif ups := [
                 exact(up)
                 for name, until in ((machine, run.end), (person or "", run.freed))

@@ -57,15 +57,15 @@ def problems(
     # Tasks are drawn in an order in which they could run, so the problem has no cycle.
     routes: dict[int, list[tuple[int, Operation]]] = {}
     groups: list[Parallel] = []
-    for turn in range(max_tasks - draw(st.integers(0, max_tasks - 1))):
+    for rank in range(max_tasks - draw(st.integers(0, max_tasks - 1))):
         is_loose = "batches" in shop_rules and draw(st.integers(0, 3)) < 3
-        members = {turn % max_jobs} if is_loose else draw(job_sets)
+        members = {rank % max_jobs} if is_loose else draw(job_sets)
         operation = Operation(draw(options), family=draw(family))
         if len(members) > 1:
             groups.append(Parallel(f"P{len(groups) + 1}", operation.options, operation.family))
             operation = Operation(parallel=groups[-1].name)
         for member in sorted(members):
-            routes.setdefault(member, []).append((turn, operation))
+            routes.setdefault(member, []).append((rank, operation))
     jobs = []
     for number, route in sorted(routes.items()):
         done = [
@@ -103,5 +103,5 @@ def problems(
     )
     if "batches" in shop_rules:
         problem = with_batches(draw, problem, drawn)
-    turns = {f"J{number + 1}": [turn for turn, _ in route] for number, route in routes.items()}
-    return with_time_rules(draw, problem, shop_rules, drawn, turns)
+    ranks = {f"J{number + 1}": [rank for rank, _ in route] for number, route in routes.items()}
+    return with_time_rules(draw, problem, shop_rules, drawn, ranks)

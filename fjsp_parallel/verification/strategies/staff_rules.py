@@ -48,7 +48,7 @@ def _shift(draw: st.DrawFn, problem: Problem, machines: list[str]) -> str | None
         return None
     trial = replace(problem, staff={"W": ()}, shifts={**problem.shifts, "W": shift})
     staff = Staff(trial, working_times(trial))
-    return shift if all(staff.post(m, "W").shared.longest_weekly for m in machines) else None
+    return shift if all(staff.joint_hours(m, "W").shared.longest_weekly for m in machines) else None
 
 
 def _with_attended_work(draw: st.DrawFn, problem: Problem, times: Times) -> Problem:

@@ -30,9 +30,9 @@ def with_time_rules(
     problem: Problem,
     rules: Collection[str],
     times: Times,
-    turns: Mapping[str, list[int]],
+    ranks: Mapping[str, list[int]],
 ) -> Problem:
-    """`turns` gives each job's operations their places in an order in which all could run."""
+    """`ranks` gives each job's operations their places in an order in which all could run."""
     if "shifts" in rules:
         problem = _with_shifts(draw, problem)
     if "breaks" in rules:
@@ -51,7 +51,7 @@ def with_time_rules(
     if "unbroken" in rules:
         problem = _with_unbroken(draw, problem)
     if "after" in rules:
-        problem = _with_links(draw, problem, turns)
+        problem = _with_links(draw, problem, ranks)
     return _with_pins(draw, problem) if "pins" in rules else problem
 
 
@@ -82,19 +82,19 @@ def _with_unbroken(draw: st.DrawFn, problem: Problem) -> Problem:
 
     def fits(work: Work) -> bool:
         return any(
-            post.fits_unbroken(exact(time), attended_part(work, time), for_ever=True)
+            joint.fits_unbroken(exact(time), attended_part(work, time), for_ever=True)
             for machine, person, time in ways_of(placing, work, None)
-            for post in [placing.staff.post(machine, person)]
+            for joint in [placing.staff.joint_hours(machine, person)]
         )
 
     return changed_work(problem, lambda work: {"unbroken": fits(work) and draw(st.booleans())})
 
 
-def _with_links(draw: st.DrawFn, problem: Problem, turns: Mapping[str, list[int]]) -> Problem:
-    turn_of = {(job, step): turn for job, own in turns.items() for step, turn in enumerate(own, 1)}
+def _with_links(draw: st.DrawFn, problem: Problem, ranks: Mapping[str, list[int]]) -> Problem:
+    rank_of = {(job, step): rank for job, own in ranks.items() for step, rank in enumerate(own, 1)}
 
     def links(step: Step) -> dict[str, Any]:
-        earlier = [other for other, turn in turn_of.items() if turn < turn_of[step]]
+        earlier = [other for other, rank in rank_of.items() if rank < rank_of[step]]
         wanted = bool(earlier) and draw(_SOMETIMES)
         return {"after": draw(st.lists(st.sampled_from(earlier), max_size=2)) if wanted else ()}
 

@@ -1,0 +1,121 @@
+"""Runs annealings from hot to cold, side by side."""
+
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import NEVER, Floats, ints
+from fjsp_parallel.heuristics.annealing.state import Annealing, Energy, new_annealing
+from fjsp_parallel.heuristics.annealing.sweep import Round, anneal_list
+from fjsp_parallel.heuristics.annealing.temperatures import cooling_schedule
+from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.kernels.random import new_rng
+from fjsp_parallel.kernels.records import Records
+from fjsp_parallel.scheduling.activity_list import empty_list, solution_of
+from fjsp_parallel.scheduling.demands import NO_RESOURCE, demands_of
+from fjsp_parallel.scheduling.instance import instance_of
+from fjsp_parallel.scheduling.objective import NO_DATES, by_task
+from fjsp_parallel.scheduling.partial_schedule import empty_schedule
+from fjsp_parallel.search.loading import load_kernel
+from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.state import Search
+
+WORK_PER_SECOND, _INTERPRETED_WORK_PER_SECOND = 10_000_000, 20_000
+_ROUND_SECONDS, _LEAST_ROUNDS = 0.1, 16
+
+
+class Recipe(NamedTuple):
+    """Times are in mean durations, and the tardiness rate is per mean weight."""
+
+    first: float  # temperature
+    last: float
+    tardiness_rate: float
+    excess_rate: float
+    ambition: float  # how far below the best makespan the aim lies
+    load_rate: float
+
+
+def anneal_call(shop: ShopGraph) -> Call:
+    instance, count = instance_of(shop), shop.graph.task_count
+    state = new_annealing(instance, empty_list(count), ints([1]))
+    energy = Energy(by_task(NO_DATES, count), 0.0, 0, 0.0, np.zeros(0))
+    return anneal_list, (instance, state, energy, Round(0.0, 0, False, state.partial), ints([0]))
+
+
+def best_cost(state: Annealing) -> tuple[int, int]:
+    return int(state.progress[0]["best_tardiness"]), int(state.progress[0]["best_makespan"])
+
+
+def _current_cost(state: Annealing) -> tuple[int, int]:
+    return int(state.progress[0]["tardiness"]), int(state.progress[0]["makespan"])
+
+
+class Annealer:
+    """With FJSP_CHECK set, each incremental evaluation is checked against a full one."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, shop = search, search.shop
+        self.instance, self.demands = instance_of(shop), demands_of(shop)
+        self.anneal = load_kernel(search, anneal_list, *anneal_call(shop)[1])
+        is_slow = self.anneal is anneal_list.interpreted
+        self.speed = _INTERPRETED_WORK_PER_SECOND if is_slow else WORK_PER_SECOND
+        self.dates = by_task(search.evaluator.penalised_dates, shop.graph.task_count)
+        self.is_checked = bool(os.getenv("FJSP_CHECK"))
+
+    def begin(self, activities: Records) -> Annealing:
+        return new_annealing(self.instance, activities, new_rng(self.search.random))
+
+    def cool(
+        self,
+        pool: Executor,
+        phase: Phase,
+        states: Sequence[Annealing],
+        recipe: Recipe,
+        price: Floats | None = None,
+        culls: bool = True,
+    ) -> Iterator[None]:
+        """An option's load counts by the `price` of its resources, if they have any."""
+        seconds = min(_ROUND_SECONDS, phase.seconds / _LEAST_ROUNDS)
+        work = int(seconds * self.speed * min(1, self.search.settings.lanes / len(states)))
+        option_cost = recipe.load_rate * self._loads(price)
+        for step in cooling_schedule(phase.rounds(seconds), recipe.first, recipe.last):
+            for state in states if step.forgets else ():
+                state.progress["best_tardiness"] = NEVER
+            self._round(pool, states, self._energy(recipe, option_cost), step.temperature, work)
+            if culls and step.culls:
+                ranked = sorted(states, key=_current_cost)
+                ranked[-1].current[:] = ranked[0].current
+            yield
+
+    def _loads(self, price: Floats | None) -> Floats:
+        demands = self.demands
+        if price is None:
+            return np.array(demands.length[0], float)
+        rate = np.where(demands.resource == NO_RESOURCE, 0, price[demands.resource])
+        loads: Floats = (rate * demands.length).sum(axis=0)
+        return loads
+
+    def _energy(self, recipe: Recipe, option_cost: Floats) -> Energy:
+        search, ambition = self.search, recipe.ambition * self.demands.mean_duration
+        aim = int(min(search.cost.makespan, search.shop.horizon) - ambition)
+        rate = recipe.tardiness_rate / search.evaluator.mean_weight
+        return Energy(self.dates, rate, aim, recipe.excess_rate, option_cost)
+
+    def _round(
+        self, pool: Executor, states: Sequence[Annealing], energy: Energy, heat: float, work: int
+    ) -> None:
+        search, temperature = self.search, heat * self.demands.mean_duration
+
+        def anneal(state: Annealing) -> int:
+            state.progress["moves"] = 0
+            for_checks = empty_schedule(self.instance) if self.is_checked else state.partial
+            round = Round(temperature, work, self.is_checked, for_checks)
+            self.anneal(self.instance, state, energy, round, search.halt)
+            return int(state.progress[0]["moves"])
+
+        search.count(sum(pool.map(anneal, states)))
+        search.offer(solution_of(search.shop, min(states, key=best_cost).best))

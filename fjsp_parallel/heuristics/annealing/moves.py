@@ -1,0 +1,232 @@
+"""The small moves. A task at the cursor goes later or elsewhere, or a later one comes to it.
+
+What waits for a task, or what it waits for, goes along, so every move keeps the arcs.
+"""
+
+from typing import NamedTuple
+
+from fjsp_parallel.graph.tasks import NEVER, Indices, Ints
+from fjsp_parallel.heuristics.annealing.state import Annealing
+from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.random import happens, random_below
+from fjsp_parallel.kernels.records import Record, Records
+from fjsp_parallel.scheduling.activity_list import assign, copy_activities, new_batch, run_stop
+from fjsp_parallel.scheduling.batching import can_batch, may_share
+from fjsp_parallel.scheduling.instance import (
+    Instance,
+    option_numbers,
+    predecessor_arcs,
+    successor_arcs,
+)
+from fjsp_parallel.scheduling.precedence import arrival
+from fjsp_parallel.scheduling.resources import pool_free
+
+NO_MOVE = -1
+# Chances: that only the option changes, that it changes as well, and that a whole batch moves.
+_STAYS, _NEW_OPTION, _WHOLE = 0.22, 0.25, 0.42
+# That the two tasks come to share a batch, that they swap, and else that the later one moves.
+_JOINS, _SWAPS, _PULLS = 0.5, 0.42, 0.55
+# That a rival wants the same pool, and else that it may now be on another machine.
+_BY_POOL, _FROM_ELSEWHERE = 0.45, 0.4
+# That a rival is passed over for a later one: usually, and in a far-reaching move.
+_PASSED, _PASSED_FAR, _FAR = 0.22, 0.68, 0.33
+# A rival is sought this many places ahead at most.
+_REACH = 400
+# At most this share of a task's options is drawn, to take the best of them.
+_DRAWN = 0.4
+
+
+class Pick(NamedTuple):
+    """An activity of the run from `first` to `stop`, and the option that it is to have."""
+
+    first: int
+    stop: int
+    place: int
+    option: int
+    is_whole: bool  # its batch moves as one
+
+
+@inline
+def small_move(instance: Instance, state: Annealing, cursor: int) -> int:
+    """Writes the candidate from the cursor on. Returns the place after that, or NO_MOVE."""
+    current, rng, stop = state.current, state.rng, run_stop(state.current, cursor)
+    place = cursor + random_below(rng, stop - cursor)
+    option, stays = int(current[place].option), happens(rng, _STAYS)
+    if stays or happens(rng, _NEW_OPTION):
+        option = _promising_option(instance, state, int(current[place].task), option)
+    pick = Pick(cursor, stop, place, option, happens(rng, _WHOLE))
+    if stays:
+        return _change_option(instance, state, pick)
+    joins = can_batch(instance.options[option]) and happens(rng, _JOINS)
+    rival = _rival(instance, current, stop, instance.options[option], joins, rng)
+    if rival == NO_MOVE:
+        return NO_MOVE
+    far = run_stop(current, rival)
+    copy_activities(current, state.candidate, cursor, far)
+    if happens(rng, _SWAPS):
+        _swap(instance, state, pick, rival, far)
+    elif happens(rng, _PULLS):
+        _pull(instance, state, pick, rival, far, joins)
+    else:
+        _push(instance, state, pick, rival, far, joins)
+    return far
+
+
+@inline
+def _change_option(instance: Instance, state: Annealing, pick: Pick) -> int:
+    own = state.current[pick.place]
+    if pick.option == own.option:
+        return NO_MOVE
+    copy_activities(state.current, state.candidate, pick.first, pick.stop)
+    _reassign(instance, state, _places(pick), pick.option, new_batch(instance, own.task))
+    _carry(instance, state, pick.first, pick.stop, happens(state.rng, 0.5))
+    return pick.stop
+
+
+@inline
+def _swap(instance: Instance, state: Annealing, pick: Pick, rival: int, far: int) -> None:
+    """Each takes the other's place, machine, pool and batch."""
+    own, other = state.current[pick.place], state.current[rival]
+    _reassign(instance, state, range(pick.place, pick.place + 1), int(other.option), other.batch)
+    state.mark[own.task] = 0
+    _reassign(instance, state, range(rival, rival + 1), int(own.option), own.batch)
+    _carry(instance, state, pick.first, far, True)
+    state.mark[own.task] = 1
+    _carry(instance, state, pick.first, far, False)
+
+
+@inline
+def _pull(
+    instance: Instance, state: Annealing, pick: Pick, rival: int, far: int, joins: bool
+) -> None:
+    """The rival comes before the picked activity, or into its batch."""
+    own, other = state.current[pick.place], state.current[rival]
+    if pick.option != own.option:
+        alone = new_batch(instance, own.task)
+        _reassign(instance, state, range(pick.place, pick.place + 1), pick.option, alone)
+        state.mark[own.task] = 0
+    model, batch, first, stop = pick.option, state.candidate[pick.place].batch, rival, rival + 1
+    if not joins:
+        wanted, batch = instance.options[pick.option], new_batch(instance, other.task)
+        if other.machine == wanted.machine or other.first_unit == wanted.first_unit:
+            model = int(other.option)
+        while pick.is_whole and state.current[first - 1].batch == other.batch:
+            first -= 1
+        stop = far if pick.is_whole else stop
+    _reassign(instance, state, range(first, stop), model, batch)
+    _carry(instance, state, pick.first, far, True)
+
+
+@inline
+def _push(
+    instance: Instance, state: Annealing, pick: Pick, rival: int, far: int, joins: bool
+) -> None:
+    """The picked activity goes behind the rival, or into its batch."""
+    model, batch = pick.option, new_batch(instance, state.current[pick.place].task)
+    if joins:
+        model, batch = int(state.current[rival].option), state.current[rival].batch
+    _reassign(instance, state, _places(pick), model, batch)
+    _carry(instance, state, pick.first, far, False)
+
+
+@inline
+def _places(pick: Pick) -> range:
+    return range(pick.first, pick.stop) if pick.is_whole else range(pick.place, pick.place + 1)
+
+
+@inline
+def _promising_option(instance: Instance, state: Annealing, task: int, own: int) -> int:
+    """Of a few others, the one that could end first."""
+    first, count = instance.tasks[task].first_option, len(option_numbers(instance.tasks[task]))
+    ready, least, best = arrival(instance, state.at_cursor, task), NEVER, own
+    for _ in range(1 + random_below(state.rng, 1 + int(count * _DRAWN))):
+        number = first + (own - first + 1 + random_below(state.rng, count - 1)) % count
+        option = instance.options[number]
+        free = max(state.at_cursor.machine_free[option.machine], pool_free(state.at_cursor, option))
+        if max(ready, free) + 2 * option.duration < least:
+            least, best = max(ready, free) + 2 * option.duration, number
+    return best
+
+
+@inline
+def _option_like(instance: Instance, activity: Record, model: Record) -> int:
+    """On the model's machine and in its pool, or else with one of them, or else as it is."""
+    best, most = int(activity.option), 0
+    for number in option_numbers(instance.tasks[activity.task]):
+        option = instance.options[number]
+        likeness = 4 * (option.machine == model.machine) + (option.machine == activity.machine)
+        likeness = 2 * likeness + 3 * (option.pool == model.pool)
+        likeness += option.first_unit == activity.first_unit
+        if likeness > most:
+            best, most = number, likeness
+    return best
+
+
+@inline
+def _rival(
+    instance: Instance,
+    current: Records,
+    first: int,
+    option: Record,
+    joins: bool,
+    rng: Ints,
+) -> int:
+    """The place of one of the next activities that want the option's machine, or its pool."""
+    by_pool = not joins and option.first_unit < option.stop_unit and happens(rng, _BY_POOL)
+    from_elsewhere = not by_pool and happens(rng, _FROM_ELSEWHERE)
+    further = _PASSED_FAR if happens(rng, _FAR) else _PASSED
+    for place in range(first, min(len(current), first + _REACH)):
+        other = current[place]
+        if by_pool:
+            is_rival = other.first_unit == option.first_unit
+        elif from_elsewhere or other.machine == option.machine:
+            there = instance.options[_option_like(instance, other, option)]
+            is_rival = may_share(option, there) if joins else there.machine == option.machine
+        else:
+            continue
+        if is_rival and not happens(rng, further):
+            return place
+    return NO_MOVE
+
+
+@inline
+def _reassign(instance: Instance, state: Annealing, places: range, model: int, batch: int) -> None:
+    """Gives these activities one label, and options like the model. It marks them as moved."""
+    _assign_like(instance, state.candidate, state.mark, places, model, batch)
+
+
+def _assign_like(
+    instance: Instance, candidate: Records, mark: Ints, places: range, model: int, batch: int
+) -> None:
+    for place in places:
+        activity = candidate[place]
+        assign(instance, activity, _option_like(instance, activity, instance.options[model]), batch)
+        mark[activity.task] = 1
+
+
+@inline
+def _carry(instance: Instance, state: Annealing, first: int, stop: int, to_front: bool) -> None:
+    places = range(stop - 1, first - 1, -1) if to_front else range(first, stop, 1)
+    _sift(instance.tasks, instance.arcs, state.candidate, state.spare, state.mark, places)
+
+
+def _sift(
+    tasks: Records, arcs: Indices, candidate: Records, spare: Records, mark: Ints, places: range
+) -> None:
+    """Moves the marked activities to the far end of these places, with all that hangs on them."""
+    free, count = places.start, 0
+    for place in places:
+        task = candidate[place].task
+        for arc in (
+            predecessor_arcs(tasks[task]) if places.step > 0 else successor_arcs(tasks[task])
+        ):
+            mark[task] |= mark[arcs[arc]]
+        if mark[task]:
+            spare[count] = candidate[place]
+            count += 1
+        else:
+            candidate[free] = candidate[place]
+            free += places.step
+    for entry in range(count):
+        candidate[free], mark[spare[entry].task] = spare[entry], 0
+        free += places.step

@@ -1,0 +1,70 @@
+"""What one annealing run works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_parallel.graph.tasks import NEVER, Floats, Ints
+from fjsp_parallel.kernels.records import Records, record_type, records
+from fjsp_parallel.scheduling.instance import NO_TASK, Instance
+from fjsp_parallel.scheduling.objective import DatesByTask
+from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, empty_schedule
+from fjsp_parallel.scheduling.slack import Slack, new_slack
+
+# A task that a move has taken out of the list, and the time before which it is not put back.
+REMOVED = record_type("task not_before")
+MOST_REMOVED = 24
+PROGRESS = record_type(
+    "cursor removed_count rushed tardiness makespan best_tardiness best_makespan moves"
+)
+
+
+class Energy(NamedTuple):
+    """Tardiness, the time by which last tasks pass `aim`, and a cost for each option in use.
+
+    Unlike the makespan, the time past an aim shows every step towards a shorter plan.
+    """
+
+    dates: DatesByTask
+    tardiness_rate: float
+    aim: int
+    excess_rate: float
+    option_cost: Floats
+
+
+class Annealing(NamedTuple):
+    """A cursor sweeps the current list. A move rewrites it from there on, into the candidate."""
+
+    current: Records
+    candidate: Records
+    best: Records
+    spare: Records
+    place: Ints  # per task, in the current list
+    first_ready: Ints  # per place and one more: nothing from there on is ready sooner
+    at_cursor: PartialSchedule
+    partial: PartialSchedule  # of the candidate; its tasks' times are shared with `at_cursor`
+    slack: Slack
+    mark: Ints  # per task, for the move at hand
+    removed: Records
+    progress: Records  # one record
+    rng: Ints
+
+
+def new_annealing(instance: Instance, activities: Records, rng: Ints) -> Annealing:
+    count, at_cursor = len(activities), empty_schedule(instance)
+    current, candidate, best, spare = (activities.copy() for _ in range(4))
+    return Annealing(
+        current,
+        candidate,
+        best,
+        spare,
+        np.zeros(count, np.int64),
+        np.full(count + 1, NEVER),
+        at_cursor,
+        empty_schedule(instance)._replace(passed_on=at_cursor.passed_on),
+        new_slack(instance),
+        np.zeros(count, np.int64),
+        records(REMOVED, MOST_REMOVED),
+        records(PROGRESS, 1, rushed=NO_TASK, best_tardiness=NEVER, best_makespan=NEVER),
+        rng,
+    )

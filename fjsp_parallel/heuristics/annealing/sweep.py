@@ -1,0 +1,160 @@
+"""The annealing loop. A cursor sweeps the list, and at each run some moves are tried."""
+
+from math import inf, log
+from typing import NamedTuple
+
+from fjsp_parallel.graph.tasks import Ints
+from fjsp_parallel.heuristics.annealing.evaluation import (
+    Move,
+    check_evaluation,
+    evaluate,
+    most_to_save,
+)
+from fjsp_parallel.heuristics.annealing.moves import NO_MOVE, small_move
+from fjsp_parallel.heuristics.annealing.reinsertion import LISTED, defer, forget_removed, rush
+from fjsp_parallel.heuristics.annealing.state import Annealing, Energy
+from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.random import random_share
+from fjsp_parallel.scheduling.activity_list import (
+    copy_activities,
+    note_places,
+    run_stop,
+    sort_by_start,
+)
+from fjsp_parallel.scheduling.decode import book_run, decode, take_back
+from fjsp_parallel.scheduling.instance import NO_TASK, Instance
+from fjsp_parallel.scheduling.objective import tardiness_of
+from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, free_resources
+from fjsp_parallel.scheduling.resources import restore_pools
+from fjsp_parallel.scheduling.slack import UNBOUNDED, find_slack, is_critical
+
+# Work is counted in activities timed. This much more goes to each move, and to each task a sweep.
+_WORK_PER_MOVE, _WORK_PER_TASK = 12, 8
+# How many moves are tried at a run, on average.
+_MOVES_IF_CRITICAL, _MOVES_OTHERWISE = 3.0, 0.3
+# The shares of the moves that rush a task and that defer one.
+_RUSHES, _DEFERRALS = 0.15, 0.06
+# What a tick beyond a task's slack is expected to cost. A large move often makes up for it later.
+_LARGE_MOVE_LOSS, _SMALL_MOVE_LOSS = 0.03, 1.3
+
+
+class Round(NamedTuple):
+    temperature: float
+    work: int
+    is_checked: bool  # each complete evaluation, against a full one
+    for_checks: PartialSchedule
+
+
+@Kernel
+def anneal_list(
+    instance: Instance, state: Annealing, energy: Energy, round: Round, halt: Ints
+) -> None:
+    """Goes on at one temperature until the work is done. The best list is kept after each sweep."""
+    progress, count, work = state.progress[0], len(state.current), round.work
+    decode(instance, state.partial, state.current)
+    while True:
+        sort_by_start(state.current, state.spare)
+        decode(instance, state.partial, state.current)
+        _keep_if_best(state, energy)
+        if work <= 0 or halt[0]:
+            return
+        cursor, work = _begin_sweep(instance, state, energy), work - _WORK_PER_TASK * count
+        while cursor < count:
+            is_worth_moving = is_critical(state.slack, state.current[cursor])
+            moves = _MOVES_IF_CRITICAL if is_worth_moving else _MOVES_OTHERWISE
+            for _ in range(int(moves + random_share(state.rng))):
+                work -= _WORK_PER_MOVE + _try_move(instance, state, energy, round, cursor)
+            cursor = _pass_run(instance, state, cursor)
+            if halt[0] or work <= -_WORK_PER_TASK * count:
+                break
+        progress.cursor = cursor % count
+
+
+@inline
+def _begin_sweep(instance: Instance, state: Annealing, energy: Energy) -> int:
+    """Returns the cursor, which is where the last round stopped."""
+    count, deadline = len(state.current), energy.aim if energy.excess_rate >= 1 else UNBOUNDED
+    find_slack(instance, state.current, state.slack, energy.dates, deadline)
+    _index(state, 0, count)
+    free_resources(instance, state.at_cursor)
+    free_resources(instance, state.partial)
+    cursor = 0
+    while cursor < state.progress[0].cursor:
+        cursor = _pass_run(instance, state, cursor)
+    return cursor
+
+
+@inline
+def _index(state: Annealing, first: int, stop: int) -> None:
+    note_places(state.current, state.place, first, stop)
+    for place in range(stop - 1, first - 1, -1):
+        state.first_ready[place] = min(state.current[place].ready, state.first_ready[place + 1])
+
+
+@inline
+def _pass_run(instance: Instance, state: Annealing, cursor: int) -> int:
+    stop = run_stop(state.current, cursor)
+    book_run(instance, state.at_cursor, state.current, cursor, stop)
+    book_run(instance, state.partial, state.current, cursor, stop)
+    return stop
+
+
+@inline
+def _try_move(
+    instance: Instance, state: Annealing, energy: Energy, round: Round, cursor: int
+) -> int:
+    """Returns how many activities it timed."""
+    rate = max(energy.excess_rate, energy.tardiness_rate * (len(energy.dates.due) > 0))
+    stop, hope, draw = cursor, 0.0, random_share(state.rng)
+    if draw < _RUSHES:
+        rushed = rush(instance, state, cursor)
+        if rushed == NO_TASK:
+            return 0
+        hope, rate = most_to_save(instance, state, energy, rushed), rate * _LARGE_MOVE_LOSS
+    elif draw < _RUSHES + _DEFERRALS:
+        defer(state, cursor)
+        rate *= _LARGE_MOVE_LOSS
+    else:
+        stop, rate = small_move(instance, state, cursor), rate * _SMALL_MOVE_LOSS
+        if stop == NO_MOVE:
+            return 0
+    allowance = -round.temperature * log(random_share(state.rng))
+    rise, stop = evaluate(instance, state, energy, Move(cursor, stop, allowance, rate, hope))
+    if round.is_checked and rise < inf:
+        check_evaluation(instance, state, energy, round.for_checks, cursor, stop, rise)
+    _conclude(instance, state, cursor, stop, rise <= allowance)
+    return stop - cursor
+
+
+@inline
+def _conclude(instance: Instance, state: Annealing, first: int, stop: int, accepted: bool) -> None:
+    """Leaves the candidate's partial schedule as at the cursor."""
+    if accepted:
+        copy_activities(state.candidate, state.current, first, stop)
+        _index(state, first, stop)
+    for place in range(first, stop):
+        placed = state.candidate[place]
+        take_back(
+            instance,
+            state.partial,
+            state.at_cursor,
+            placed,
+            state.current[state.place[placed.task]],
+        )
+        state.mark[placed.task] = LISTED
+    restore_pools(state.partial, state.at_cursor)
+    forget_removed(state)
+    state.progress[0].moves += 1
+
+
+@inline
+def _keep_if_best(state: Annealing, energy: Energy) -> None:
+    progress, tardiness, makespan = state.progress[0], 0, 0
+    for place in range(len(state.current)):
+        activity = state.current[place]
+        tardiness += tardiness_of(energy.dates, activity.task, activity.end)
+        makespan = max(makespan, activity.end)
+    progress.tardiness, progress.makespan = tardiness, makespan
+    if (tardiness, makespan) < (progress.best_tardiness, progress.best_makespan):
+        progress.best_tardiness, progress.best_makespan = tardiness, makespan
+        copy_activities(state.current, state.best, 0, len(state.current))

@@ -1,0 +1,71 @@
+"""Where people matter little, plans the shop without them, and then gives them to that plan."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from fjsp_parallel.bounds.paths import Paths, longest_paths
+from fjsp_parallel.graph.building import unstaffed
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import Solution, running_order
+from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
+from fjsp_parallel.heuristics.opening import first_draft, prove_cheap_bounds
+from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
+from fjsp_parallel.scheduling.activity_list import runs_in_order
+from fjsp_parallel.scheduling.timetable import Timetable
+from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.side import side_search
+from fjsp_parallel.search.state import Search
+
+# People matter little if, without them, the first draft's tasks still take this share of the time.
+_LITTLE = 0.85
+# Of the time that is left. Beyond the second, a plan gains little that people could follow.
+_SHARE, _MOST_SECONDS_PER_TASK = 0.45, 0.03
+
+
+def plan_without_people(
+    search: Search, paths: Paths, engine: Callable[[Search, Paths], Iterator[None]]
+) -> Iterator[None]:
+    """For the makespan. The `engine` searches shops without staff."""
+    plain = unstaffed(search.shop)
+    without, within = first_draft(plain, longest_paths(plain)), first_draft(search.shop, paths)
+    if without.end.mean() < _LITTLE * within.end.mean():
+        return
+    enough = _MOST_SECONDS_PER_TASK * plain.graph.task_count
+    share = min(_SHARE, enough / max(enough, Phase(search).seconds))
+    with side_search(search, plain, Phase(search, share)) as side:
+        own_paths = prove_cheap_bounds(side)
+        side.offer(keeping_pins(plain, without))
+        yield from engine(side, own_paths)
+    search.prove(makespan=side.bound.makespan)
+    for solution in followed(search, plain, side.best) if search.running else ():
+        search.offer(solution)
+
+
+def followed(search: Search, other: ShopGraph, plan: Solution) -> Iterator[Solution]:
+    """On its machines: strictly in its order, and then with that order as a priority."""
+    shop = search.shop
+    own = [shop.task_of_step[task.members[0]] for task in other.tasks]
+    option, rank = np.zeros((2, len(own)), np.int64)
+    for task, (machine, _) in zip(own, map(other.station, plan.option.tolist()), strict=True):
+        crews = shop.tasks[task].crews.get(machine)
+        first = shop.staff.crews[min(crews)][0] if crews else None
+        option[task] = shop.option_on(task, machine, first) or 0
+    table = Timetable(without_pins(shop), option.tolist())
+    for run in runs_in_order(other, plan):
+        _place_with_people(table, [own[task] for task in run])
+    yield keeping_pins(shop, table.solution())
+    rank[own] = running_order(other.graph, plan).argsort()
+    yield keeping_pins(shop, most_urgent(search, -rank, option, DispatchRule(alike=True)))
+
+
+def _place_with_people(table: Timetable, run: list[int]) -> None:
+    """Members that the first one's crew cannot take run after it."""
+    while run:
+        first, *others = run
+        table.option[first] = table.quickest_option(first, table.options_on_its_machine(first))
+        for other in others:
+            table.take_crew_of(other, first)
+        batch = next((own for own in table.split_to_fit(run) if own[0] == first), [first])
+        table.place_run(batch)
+        run = [task for task in others if task not in batch]

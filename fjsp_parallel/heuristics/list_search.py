@@ -1,0 +1,110 @@
+"""The list search, which knows no rule: priced dispatching, and then a race of annealings.
+
+Which jobs give way is decided by the first schedule, and annealing seldom undoes it. So several
+first schedules are annealed briefly, and the better half go on for longer, again and again.
+"""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from math import ceil, log2
+
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import Floats
+from fjsp_parallel.heuristics.annealing.cooling import Annealer, Recipe, anneal_call, best_cost
+from fjsp_parallel.heuristics.annealing.state import Annealing
+from fjsp_parallel.heuristics.priced_dispatch.dispatcher import Budget, dispatch_calls
+from fjsp_parallel.heuristics.priced_dispatch.starts import budget_for, dispatched
+from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.scheduling.activity_list import activities_of
+from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.state import Search
+
+_FOR_TARDINESS = Recipe(0.5, 0.1, 1.0, 0.0, 0.15, 0.3)
+_FOR_TIE = Recipe(0.02, 0.01, 100.0, 1.0, 0.15, 0.1)
+_FOR_MAKESPAN = Recipe(0.15, 0.02, 100.0, 1.0, 0.5, 0.3)
+# Shares of the time: for the makespan among equally late plans, and of the race for its last stage.
+_TIE_SHARE, _LAST_STAGE_SHARE = 0.03, 0.35
+# The schedule that the search came with enters the race unless it is this many times as late.
+_OUTCLASSED = 1.3
+# A cooling needs this much work per pair of tasks, or it is run colder, down to this share.
+_WORK_PER_PAIR, _FULL_HEAT_WORK_PER_PAIR, _COLDEST = 330, 33, 0.4
+_LEAST_SECONDS = 0.25
+# By the number of coolings since the last gain: how many times as hot the next one is.
+_REHEATS = (1, 2, 4, 1, 8)
+
+
+def list_calls(shop: ShopGraph) -> list[Call]:
+    return [anneal_call(shop), *dispatch_calls(shop)]
+
+
+class ListSearch:
+    def __init__(self, search: Search) -> None:
+        self.search, self.annealer = search, Annealer(search)
+        self.lanes = search.settings.genetic.population or search.settings.lanes
+
+    def lessen_tardiness(self, pool: Executor) -> Iterator[None]:
+        """For the rest of the run, or until only the makespan is open."""
+        search, phase = self.search, Phase(self.search, 1 - _TIE_SHARE)
+        budget = budget_for(search.graph, phase.seconds)
+        for _ in (
+            self._race(pool, phase, budget)
+            if budget
+            else self._coolings(pool, phase, _FOR_TARDINESS)
+        ):
+            yield
+            if not search.lessens_tardiness:
+                return
+        if search.running:
+            tie = Phase(search, 1.0 if phase.generations is None else _TIE_SHARE)
+            yield from self.annealer.cool(pool, tie, self._from_best(), _FOR_TIE)
+
+    def shorten(self, pool: Executor, price: Floats) -> Iterator[None]:
+        """For the rest of the run. The resources that have a high price are spared."""
+        return self._coolings(pool, Phase(self.search), _FOR_MAKESPAN, price)
+
+    def _race(self, pool: Executor, phase: Phase, budget: Budget) -> Iterator[None]:
+        search, annealer = self.search, self.annealer
+        first, first_cost, starts = search.best, search.cost, []
+        for start in dispatched(search, pool, phase, budget):
+            starts.append(start)
+            yield
+        if not search.running:
+            return
+        if first_cost.tardiness <= _OUTCLASSED * search.cost.tardiness:
+            starts.append(activities_of(search.shop, first))
+        states = [
+            annealer.begin(starts[n % len(starts)]) for n in range(max(self.lanes, len(starts)))
+        ]
+        halvings, left = ceil(log2(len(states) / self.lanes)), phase.remaining()
+        for _ in range(halvings):
+            stage = phase.part(left * (1 - _LAST_STAGE_SHARE) / halvings)
+            yield from annealer.cool(pool, stage, states, _FOR_TARDINESS, culls=False)
+            states = sorted(states, key=best_cost)[: max(self.lanes, ceil(len(states) / 2))]
+        last = (
+            phase.remaining()
+            if phase.generations is None or not halvings
+            else left * _LAST_STAGE_SHARE
+        )
+        yield from annealer.cool(pool, phase.part(last), states, _FOR_TARDINESS)
+
+    def _coolings(
+        self, pool: Executor, phase: Phase, recipe: Recipe, price: Floats | None = None
+    ) -> Iterator[None]:
+        """Each starts from the best. One that gains nothing is followed by a hotter one."""
+        search, failures = self.search, 0
+        work_per_pair = phase.seconds * self.annealer.speed / search.graph.task_count**2
+        most = phase.seconds / _LEAST_SECONDS if phase.generations is None else 1
+        count = max(1, int(min(most, work_per_pair / _WORK_PER_PAIR)))
+        heat = min(1.0, max(_COLDEST, (work_per_pair / _FULL_HEAT_WORK_PER_PAIR) ** 0.5))
+        for left in range(count, 0, -1):
+            before, first = search.cost, recipe.first * heat * _REHEATS[failures % len(_REHEATS)]
+            own = recipe._replace(first=first, last=min(recipe.last, first / 4))
+            part = phase.part(phase.remaining() / left)
+            yield from self.annealer.cool(pool, part, self._from_best(), own, price)
+            failures = 0 if search.cost < before else failures + 1
+            if not search.running:
+                return
+
+    def _from_best(self) -> list[Annealing]:
+        activities = activities_of(self.search.shop, self.search.best)
+        return [self.annealer.begin(activities) for _ in range(self.lanes)]

@@ -1,0 +1,137 @@
+"""Makes as many first schedules by priced dispatching as a share of the time allows."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from functools import partial
+from math import sqrt
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import Floats, TaskGraph
+from fjsp_parallel.heuristics.pinned_part import dates_with_pins
+from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
+from fjsp_parallel.heuristics.priced_dispatch.dispatcher import (
+    FIRST_WEIGHTS,
+    Allowances,
+    Budget,
+    Dispatcher,
+    dispatch_calls,
+)
+from fjsp_parallel.kernels.compiler import Kernel
+from fjsp_parallel.kernels.records import Records
+from fjsp_parallel.scheduling.activity_list import activities_of, solution_of
+from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
+from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.state import Search
+
+# Nominal speeds, so that a run can be repeated.
+_SECONDS_PER_PRICED_CELL, _SECONDS_PER_SIMULATED_OPTION = 16e-9, 0.65e-6
+# Entries are tasks times cells, and bound the memory.
+_LEAST_CELLS, _MOST_CELLS, _MOST_ENTRIES, _ROUNDS_PER_CELL = 32, 200, 2_000_000, 0.6
+_MOST_SIMULATIONS, _MOST_WAVES = 150, 32
+# Shares of the phase: the most for one start's prices, and for its simulations.
+_PRICING_SHARE, _SIMULATING_SHARE = 0.08, 0.1
+# All starts get the least share up to this many tasks per second of the phase.
+_LEAST_SHARE, _MOST_SHARE, _TASKS_PER_SECOND = 0.35, 0.8, 100
+_FEW_MACHINES = 25
+# The prices reach this far beyond the time by which nearly all of the best schedule is done.
+_HORIZON, _NEARLY_ALL = 1.4, 0.98
+# Each start draws its own allowances, with this deviation of their logarithms.
+_SPREAD, _MOST_ALLOWANCE = 0.3, 0.7
+# After each wave their centre moves this far towards those of the best start.
+_PULL = 0.6
+
+
+def budget_for(graph: TaskGraph, seconds: float) -> Budget | None:
+    """Of one start. None for a shop that is too small to need any, or too large for the time."""
+    tasks, per_simulation = (
+        graph.task_count,
+        len(graph.option_machine) * _SECONDS_PER_SIMULATED_OPTION,
+    )
+    affordable = sqrt(
+        _PRICING_SHARE * seconds / (tasks * _SECONDS_PER_PRICED_CELL * _ROUNDS_PER_CELL)
+    )
+    cells = int(min(_MOST_CELLS, max(_LEAST_CELLS, _MOST_ENTRIES // tasks), affordable))
+    if cells < _LEAST_CELLS or tasks <= SMALL_PROBLEM:
+        return None
+    simulations = int(min(_MOST_SIMULATIONS, _SIMULATING_SHARE * seconds / per_simulation))
+    return Budget(cells, int(_ROUNDS_PER_CELL * cells), simulations)
+
+
+def dispatched(search: Search, pool: Executor, phase: Phase, budget: Budget) -> Iterator[Records]:
+    """In waves of one per lane, each drawn around the best so far. The search gets them all."""
+    shop, lanes, dispatcher = search.shop, search.settings.lanes, _dispatcher(search, budget)
+    seconds = _share_for_starts(shop.graph, phase.seconds) * phase.seconds
+    waves = int(np.clip(round(seconds / _seconds_of(budget, shop.graph)), 1, _MOST_WAVES))
+    centre = np.log(_first_allowances(shop))
+    best, weights, least, last_wave = Allowances(), FIRST_WEIGHTS, None, 0.0
+
+    def has_time() -> bool:
+        return phase.remaining() > (1 - _MOST_SHARE) * phase.seconds
+
+    for wave in range(waves):
+        left = phase.remaining()
+        if not (search.running and search.lessens_tardiness):
+            return
+        if wave and phase.generations is None and left - last_wave / 2 < phase.seconds - seconds:
+            return
+        drawn = _drawn_around(centre, lanes, search.random)
+        dispatch = partial(dispatcher.dispatch, weights=weights, go_on=has_time)
+        for allowances, (found, tuned) in zip(
+            drawn, pool.map(dispatch, drawn, search.random.spawn(lanes)), strict=True
+        ):
+            cost = search.offer(solution := keeping_pins(shop, solution_of(shop, found)))
+            if least is None or cost < least:
+                least, best, weights = cost, allowances, tuned
+            yield activities_of(shop, solution) if shop.at_risk else found
+        centre += _PULL * (np.log(best) - centre)
+        last_wave = left - phase.remaining()
+
+
+def _share_for_starts(graph: TaskGraph, seconds: float) -> float:
+    """Annealing gains little where it has little time per task."""
+    share = _LEAST_SHARE * sqrt(graph.task_count / seconds / _TASKS_PER_SECOND)
+    return min(_MOST_SHARE, max(_LEAST_SHARE, share))
+
+
+def _first_allowances(shop: ShopGraph) -> Allowances:
+    """The machines of a large shop stand in for each other, and so are idle less."""
+    usual = Allowances()
+    return usual._replace(
+        idle=usual.idle * min(1, _FEW_MACHINES / len(shop.problem.machines)) ** 0.5
+    )
+
+
+def _drawn_around(centre: Floats, count: int, random: Generator) -> list[Allowances]:
+    """In pairs on opposite sides of these logarithms."""
+    steps = _SPREAD * random.normal(size=(count, len(centre)))
+    steps[1::2] = -steps[: count - 1 : 2]
+    return [Allowances(*own) for own in np.exp(centre + steps).clip(max=_MOST_ALLOWANCE).tolist()]
+
+
+def _seconds_of(budget: Budget, graph: TaskGraph) -> float:
+    pricing = graph.task_count * budget.cells * budget.rounds * _SECONDS_PER_PRICED_CELL
+    return pricing + budget.simulations * len(graph.option_machine) * _SECONDS_PER_SIMULATED_OPTION
+
+
+def _dispatcher(search: Search, budget: Budget) -> Dispatcher:
+    """It reads pins as release times, and as due dates."""
+    shop = search.shop
+    loaded: dict[Kernel[..., Any], Callable[..., Any]] = {
+        kernel: load_kernel(search, kernel, *arguments)
+        for kernel, arguments in dispatch_calls(shop)
+    }
+    since = int(shop.graph.rules.release.min()) if shop.graph.rules else 0
+    end = search.best.end[search.best.end <= shop.horizon]
+    reach = _HORIZON * (np.quantile(end, _NEARLY_ALL) - since) if len(end) else shop.horizon
+    return Dispatcher(
+        without_pins(shop),
+        dates_with_pins(shop),
+        since + int(reach),
+        budget,
+        lambda kernel, *arguments: loaded[kernel](*arguments),
+        search.halt,
+    )

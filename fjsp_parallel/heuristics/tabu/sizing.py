@@ -1,0 +1,32 @@
+"""Fits the population and the length of a tabu walk to the problem and the time."""
+
+from math import ceil, sqrt
+from typing import NamedTuple
+
+from fjsp_parallel.heuristics.sequences.plan import TASK_STEPS_PER_SECOND
+from fjsp_parallel.search.settings import Settings
+
+_LEAST_EFFORT_TO_RECOMBINE = 30
+_MOST_MEMBERS = 32
+
+
+class Sizing(NamedTuple):
+    members: int
+    children: int
+    steps: int
+    # Without the time to mend what recombination breaks, walks just go on from the best.
+    recombine: bool
+
+
+def fit_sizing(task_count: int, settings: Settings, seconds: float) -> Sizing:
+    """With a generation count, nothing here depends on the machine or on `workers`."""
+    workers, most_per_task = settings.lanes, 4 * task_count**2
+    if settings.generations is not None:
+        seconds, most_per_task = 10.0, 20 * task_count
+    steps_per_thread = min(seconds, 1e6) * TASK_STEPS_PER_SECOND / task_count
+    per_task = min(steps_per_thread * workers / task_count, most_per_task)
+    recombine = per_task >= _LEAST_EFFORT_TO_RECOMBINE
+    members = min(_MOST_MEMBERS, round(per_task**0.36)) if recombine else 2
+    members = settings.genetic.population or members
+    steps = min(task_count * max(2.0, sqrt(per_task) / 8), steps_per_thread / 25)
+    return Sizing(members, workers * ceil(members / workers), max(20, int(steps)), recombine)
