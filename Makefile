@@ -7,7 +7,7 @@ BIOME := npx --yes @biomejs/biome@2.6.11
 
 demo: $(VENV)/.product
 	mkdir -p out
-	$(BIN)/fjsp solve data/metal-shop.xlsx -o out/plan.html -o out/plan.xlsx
+	$(BIN)/fjsp solve data/metal-plant.xlsx -o out/plan.html -o out/plan.xlsx
 
 board: $(VENV)/.product
 	$(BIN)/fjsp board data/metal-shop.xlsx

@@ -1,8 +1,7 @@
-"""Times whole commands on a large shop, beside another checkout: file_speed.py OTHER [ROUNDS]"""
+"""Times whole commands on a large shop: python benchmarks/file_speed.py [ROUNDS]"""
 
 import subprocess
 import sys
-from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
@@ -16,29 +15,21 @@ COMMANDS = (
 )
 
 
-def seconds_for(checkout: Path, command: str) -> float:
+def seconds_for(command: str) -> float:
     began = perf_counter()
     arguments = [sys.executable, "-m", "fjsp_parallel", *command.split()]
-    subprocess.run(arguments, cwd=checkout, check=True, capture_output=True)
+    subprocess.run(arguments, check=True, capture_output=True)
     return perf_counter() - began
 
 
-def main(other: Path, rounds: int) -> None:
-    checkouts = (other, Path(__file__).parent.parent)
+def main(rounds: int) -> None:
     with TemporaryDirectory() as folder:
         for extension in ("json", "csv", "xlsx"):
-            seconds_for(other, f"generate {SHOP} -o {folder}/shop.{extension}")
-        for checkout in checkouts:
-            seconds_for(checkout, "compile")
+            seconds_for(f"generate {SHOP} -o {folder}/shop.{extension}")
         for command in COMMANDS:
-            runs = [
-                [seconds_for(c, command.format(folder)) for c in checkouts] for _ in range(rounds)
-            ]
-            theirs, ours = map(median, zip(*runs, strict=True))
-            print(
-                f"{command.format('.')}: {ours:.1f} s against {theirs:.1f} s, {ours / theirs:.2f}"
-            )
+            seconds = median(seconds_for(command.format(folder)) for _ in range(rounds))
+            print(f"{command.format('.')}: {seconds:.1f} s", flush=True)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 3)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 3)

@@ -1,4 +1,4 @@
-"""Plans a campaign's trials, runs those that are missing, and sums them up."""
+"""Plans a campaign's runs, does those that are missing, and sums them up."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -37,7 +37,7 @@ class Campaign:
         self.ledger = Ledger(output, read_best_known(best_known) if best_known else {})
         own = {path.resolve() for path in (output, self.ledger.schedules, best_known) if path}
         self.files = _named(_problem_files(paths, own))
-        self.trials: list[SingleRun] = []
+        self.runs: list[SingleRun] = []
         self._unreadable: dict[str, InputError] = {}
 
     def plan(
@@ -54,7 +54,7 @@ class Campaign:
         for due_factor in due_factors:
             require_factor(due_factor)
         require_whole("seeds", seeds, 1, 100_000)
-        # A Dask worker takes one trial per thread that it has.
+        # A Dask worker takes one run per thread that it has.
         most = 1 if self.scheduler else usable_cores()
         asked = Settings(
             objective or "makespan",
@@ -77,7 +77,7 @@ class Campaign:
             wanted = objective or ("tardiness" if factors else stated) or "makespan"
             if stated == "tardiness":
                 self.ledger.known_tardiness.add(name)
-            self.trials += [
+            self.runs += [
                 SingleRun(
                     instance,
                     path.name,
@@ -91,33 +91,33 @@ class Campaign:
             ]
 
     def run(self, tell: Callable[[str], None]) -> None:
-        for trial in self.trials:
-            if trial.instance in self._unreadable:
-                self.ledger.record(trial, failed(self._unreadable[trial.instance]))
+        for run in self.runs:
+            if run.instance in self._unreadable:
+                self.ledger.record(run, failed(self._unreadable[run.instance]))
         missing = [
             t
-            for t in self.trials
+            for t in self.runs
             if not self.ledger.is_done(t) and t.instance not in self._unreadable
         ]
-        threads = max(trial.settings.workers for trial in self.trials)
-        tell(f"{len(missing)} of {len(self.trials)} runs to do, with up to {threads} threads each.")
+        threads = max(run.settings.workers for run in self.runs)
+        tell(f"{len(missing)} of {len(self.runs)} runs to do, with up to {threads} threads each.")
         outcomes = (
             run_on_dask(missing, self.scheduler)
             if self.scheduler and missing
             else run_locally(missing, usable_cores())
         )
-        for done, (trial, outcome) in enumerate(outcomes, 1):
-            row = self.ledger.record(trial, outcome)
+        for done, (run, outcome) in enumerate(outcomes, 1):
+            row = self.ledger.record(run, outcome)
             found = (
                 f"{row['value']} ({row['status']}) in {row['seconds']} s"
                 if row["value"]
                 else row["error"] or "no schedule"
             )
-            tell(printable(f"[{done}/{len(missing)}] {trial}: {found}"))
+            tell(printable(f"[{done}/{len(missing)}] {run}: {found}"))
         self.ledger.save()
 
     def summarise(self) -> str:
-        rows = [row for trial in self.trials if (row := self.ledger.row_of(trial))]
+        rows = [row for run in self.runs if (row := self.ledger.row_of(run))]
         write_atomically(self.plot, summary_plot(rows))
         return f"{summary_table(rows)}\n\n" + printable(
             f"Runs: {self.ledger.path}; plot: {self.plot}"
@@ -125,7 +125,7 @@ class Campaign:
 
 
 def _own_objective(data: bytes, path: Path) -> Objective:
-    """A file that cannot be read fails in its trial, which says why."""
+    """A file that cannot be read fails in its run, which says why."""
     with suppress(InputError):
         return parse_problem(data, path).objective or "makespan"
     return "makespan"

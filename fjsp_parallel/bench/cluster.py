@@ -1,4 +1,4 @@
-"""Runs trials on a Dask cluster, which needs this package but none of the campaign's files."""
+"""Runs a campaign on a Dask cluster, which needs this package but none of its files."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -12,8 +12,8 @@ from fjsp_parallel.search.supervision import WAIT_SECONDS
 _CONNECT_SECONDS = 10
 
 
-def run_on_dask(trials: Sequence[SingleRun], address: str) -> Iterator[tuple[SingleRun, Outcome]]:
-    """Dask itself hands a dead worker's trials to the others."""
+def run_on_dask(runs: Sequence[SingleRun], address: str) -> Iterator[tuple[SingleRun, Outcome]]:
+    """Dask itself hands a dead worker's runs to the others."""
     try:
         import distributed
     except ModuleNotFoundError:
@@ -28,7 +28,7 @@ def run_on_dask(trials: Sequence[SingleRun], address: str) -> Iterator[tuple[Sin
     with client:
         if not client.nthreads():
             logging.getLogger("fjsp_parallel").warning("The cluster has no workers yet; waiting.")
-        pending = {client.submit(execute, trial, pure=False): trial for trial in trials}
+        pending = {client.submit(execute, run, pure=False): run for run in runs}
         finished = dask.as_completed(pending, loop=client.loop)
         while not finished.is_empty():
             if not finished.has_ready():

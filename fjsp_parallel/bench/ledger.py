@@ -42,18 +42,18 @@ class Ledger:
             for row in (_read_rows(path) if path.exists() and path.stat().st_size else ())
         }
 
-    def row_of(self, trial: SingleRun) -> Row | None:
-        return self._rows.get(_key(trial.identity()))
+    def row_of(self, run: SingleRun) -> Row | None:
+        return self._rows.get(_key(run.identity()))
 
-    def is_done(self, trial: SingleRun) -> bool:
+    def is_done(self, run: SingleRun) -> bool:
         """A failed run is tried again."""
-        return (row := self.row_of(trial)) is not None and row["status"] != "error"
+        return (row := self.row_of(run)) is not None and row["status"] != "error"
 
-    def record(self, trial: SingleRun, outcome: Outcome) -> Row:
-        row = dict.fromkeys(COLUMNS, "") | trial.identity() | outcome.row
+    def record(self, run: SingleRun, outcome: Outcome) -> Row:
+        row = dict.fromkeys(COLUMNS, "") | run.identity() | outcome.row
         if outcome.schedule_json:
             label = re.sub(
-                r"[^\w.-]", "_", f"{trial.instance[-60:]}-{trial.method}-{trial.settings.seed}"
+                r"[^\w.-]", "_", f"{run.instance[-60:]}-{run.method}-{run.settings.seed}"
             )
             name = f"{label}-{sha256(repr(_key(row)).encode()).hexdigest()[:8]}.json"
             make_folder(self.schedules)

@@ -1,4 +1,4 @@
-"""Runs trials in processes of this machine, with no more solver threads than cores."""
+"""Runs a campaign in processes of this machine, with no more solver threads than cores."""
 
 import multiprocessing
 import os
@@ -15,11 +15,11 @@ from fjsp_parallel.bench.single_run import Outcome, SingleRun, execute, failed
 from fjsp_parallel.search.supervision import WAIT_SECONDS
 
 
-def run_locally(trials: Sequence[SingleRun], cores: int) -> Iterator[tuple[SingleRun, Outcome]]:
-    """Each process has a pool to itself, so that its death fails only its own trial."""
+def run_locally(runs: Sequence[SingleRun], cores: int) -> Iterator[tuple[SingleRun, Outcome]]:
+    """Each process has a pool to itself, so that its death fails only its own run."""
     context = multiprocessing.get_context("spawn")
     lifeline, held_end = context.Pipe(duplex=False)
-    waiting = deque(trials)
+    waiting = deque(runs)
     idle: list[ProcessPoolExecutor] = []
     running: dict[Future[Outcome], tuple[SingleRun, ProcessPoolExecutor]] = {}
     with held_end:
@@ -34,16 +34,16 @@ def run_locally(trials: Sequence[SingleRun], cores: int) -> Iterator[tuple[Singl
                     if idle
                     else ProcessPoolExecutor(1, context, _tie_to_campaign, (lifeline,))
                 )
-                trial = waiting.popleft()
-                running[pool.submit(execute, trial)] = trial, pool
+                run = waiting.popleft()
+                running[pool.submit(execute, run)] = run, pool
             for future in wait(running, WAIT_SECONDS, FIRST_COMPLETED).done:
-                trial, pool = running.pop(future)
+                run, pool = running.pop(future)
                 try:
                     outcome = future.result()
                     idle.append(pool)
                 except BrokenProcessPool:
                     outcome = failed("the solver's process died, perhaps for lack of memory")
-                yield trial, outcome
+                yield run, outcome
         for pool in idle:
             pool.shutdown()
 

@@ -60,13 +60,13 @@ def failed(cause: object) -> Outcome:
     return Outcome({"status": "error", "error": " / ".join(str(cause).splitlines()[:3])})
 
 
-def execute(trial: SingleRun) -> Outcome:
+def execute(run: SingleRun) -> Outcome:
     """Never raises, as one failure must not end a campaign."""
     try:
-        problem = parse_problem(trial.data, Path(trial.file_name))
-        if trial.due_factor is not None:
-            problem = with_due_dates(problem, trial.due_factor)
-        result = _solved(problem, trial.method, trial.settings)
+        problem = parse_problem(run.data, Path(run.file_name))
+        if run.due_factor is not None:
+            problem = with_due_dates(problem, run.due_factor)
+        result = _solved(problem, run.method, run.settings)
     except Exception as error:
         return failed(error if isinstance(error, InputError) else repr(error))
     packages = [
@@ -74,7 +74,7 @@ def execute(trial: SingleRun) -> Outcome:
         "ortools",
         "numba",
         "numpy",
-        *([RIVAL] if trial.method == RIVAL else []),
+        *([RIVAL] if run.method == RIVAL else []),
     ]
     versions = [
         f"python {platform.python_version()}",
@@ -88,7 +88,7 @@ def execute(trial: SingleRun) -> Outcome:
         "makespan": str(result.makespan),
         "lower_bound": str(result.lower_bound),
         "seconds": f"{result.seconds:.3f}",
-        "seconds_to_best": "" if trial.method == RIVAL else f"{result.seconds_to_best:.3f}",
+        "seconds_to_best": "" if run.method == RIVAL else f"{result.seconds_to_best:.3f}",
         "evaluations": str(result.history[-1].evaluations or ""),
         "versions": "; ".join(versions),
     }

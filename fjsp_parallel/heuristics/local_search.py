@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import cache, partial
+from itertools import islice
 
 import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import ALONE
+from fjsp_parallel.graph.tasks import ALONE, time_rules
 from fjsp_parallel.heuristics.annealing.cooling import anneal_call
 from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.batches.stages import BatchStages
@@ -32,6 +33,8 @@ from fjsp_parallel.search.state import Search
 _NARROW_GAP = 0.01
 # From this share of the tasks on, forming batches is most of the problem.
 _MOSTLY_BATCHES = 0.5
+# Up to this size a beam is wide enough to win on a flexible shop that works round the clock.
+_MOST_TASKS_FOR_BEAMS = 500
 
 Balance = Callable[[], Relaxation]
 
@@ -46,12 +49,13 @@ def lazy_balance(search: Search, paths: Paths) -> Balance:
 
 
 def suits_the_list_search(shop: ShopGraph) -> bool:
-    """For the tardiness. Older engines still win on classic job shops and on shops of batches."""
+    """For the tardiness. The beams and the annealing of batches keep the shops that they win on."""
     graph = shop.graph
     if shop.staffing:
         return True
     if not shop.batching:
-        return len(graph.option_machine) > graph.task_count
+        is_flexible = len(graph.option_machine) > graph.task_count
+        return is_flexible and (bool(time_rules(graph)) or graph.task_count > _MOST_TASKS_FOR_BEAMS)
     can_batch = np.logical_or.reduceat(shop.batching.group != ALONE, graph.option_bounds[:-1])
     return bool(can_batch.mean() < _MOSTLY_BATCHES)
 
@@ -114,11 +118,14 @@ def _lessen_tardiness(
     compile_missing(search, [*list_calls(search.shop), *pricing_calls(search.shop, paths)])
     if not budget_for(search.graph, Phase(search).seconds):
         balance()
-    bound = pool.submit(prove_tardiness, search, paths, Phase(search).seconds)
+    seconds, generations = Phase(search).seconds, ListSearch(search).lessen_tardiness(pool)
+    if not search.shop.staffing:  # the machines' prices start from the best schedule's queues
+        yield from islice(generations, 1)
+    bound = pool.submit(prove_tardiness, search, paths, seconds)
     if search.settings.generations is not None:  # the search must not depend on when it ends
         bound.result()
     if search.running and search.lessens_tardiness:
-        yield from ListSearch(search).lessen_tardiness(pool)
+        yield from generations
     bound.result()
 
 

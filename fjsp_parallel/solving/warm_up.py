@@ -72,6 +72,7 @@ def _calls(search: Search) -> list[Call]:
 def _sample(rules: RuleSet, for_list_search: bool = False) -> Problem:
     """It is too large to count as small, which would go without compiling."""
     return generate(
+        jobs=40 if for_list_search else 20,
         flexibility=1 + for_list_search,
         releases=rules == "shop",
         shifts="time" in rules,

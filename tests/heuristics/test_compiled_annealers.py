@@ -15,7 +15,7 @@ LONG = pytest.mark.skipif("FJSP_EXAMPLES" not in os.environ, reason="compiling i
     [
         ("tardiness", {"batching": 2}),
         ("tardiness", {"batching": 4, "staff": 6, "pins": 20}),
-        ("makespan", {"batching": 4, "staff": 3}),
+        ("makespan", {"batching": 4, "staff": 2}),
         pytest.param("makespan", {"batching": 4, "staff": 40, "pins": 20}, marks=LONG),
         pytest.param("makespan", {"batching": 4, "pins": 20}, marks=LONG),
         pytest.param("tardiness", {"batching": 9, "pins": 20}, marks=LONG),

@@ -95,8 +95,8 @@ def batch_lines(
     yield f"A step's size {size}. {alike}."
     nests = [machine for machine, own in plant.batching.items() if own.time == "sum"]
     steps = (step for route in routes for step in route.steps.values())
-    efforts = (step.durations[m][0] for step in steps for m in nests if m in step.durations)
-    if any(isinstance(effort, DurationParts) and effort.setup for effort in efforts):
+    durations = (step.durations[m][0] for step in steps for m in nests if m in step.durations)
+    if any(isinstance(duration, DurationParts) and duration.setup for duration in durations):
         yield "In a sum each member brings its own setup. Time spent once a batch is its 'Load'."
 
 

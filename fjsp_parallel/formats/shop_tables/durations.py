@@ -119,15 +119,15 @@ class Durations:
         ]
 
     def require_run_times(
-        self, named: list[tuple[str, ...] | None], efforts: list[Any], has_lead: Collection[str]
+        self, named: list[tuple[str, ...] | None], durations: list[Any], has_lead: Collection[str]
     ) -> None:
         """A setup alone is more likely an oversight than a step whose pieces take no time."""
         table, columns = self.table, [*self.per_piece, *self.once]
         if not (columns and table.uses("setup")):
             return
-        for row, machines, effort in zip(table.rows, named, efforts, strict=True):
+        for row, machines, duration in zip(table.rows, named, durations, strict=True):
             is_inside = any(machine not in has_lead for machine in machines or ())
-            if effort and is_inside and all(table.is_blank(row, column) for column in columns):
+            if duration and is_inside and all(table.is_blank(row, column) for column in columns):
                 cause = "the time is missing; type 0, or give --zero instant if a blank is no time"
                 table.fault(row, columns[0], cause)
 

@@ -9,7 +9,7 @@ from fjsp_parallel.formats.shop_tables.stated import DurationParts, Order, State
 from fjsp_parallel.formats.shop_tables.timescale import Timescale
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact
 
-_NO_EFFORT = DurationParts(0, 0, 0)
+_NO_TIME = DurationParts(0, 0, 0)
 
 
 class Member(NamedTuple):
@@ -56,36 +56,34 @@ class MachineTimes:
     def _efforts(self, order: Order, step: StatedStep) -> dict[str, DurationParts]:
         """With the quantity worked in. An outside step needs no time of its own."""
         own = step.stated.values if step.stated else {}
-        quantity, efforts = own.get("quantity") or order.stated.values.get("quantity"), {}
-        worked_in: dict[int, DurationParts] = {}  # the machines of a centre share one effort
-        for machine, (effort, row, _) in step.durations.items():
-            if (effort := effort or (_NO_EFFORT if machine in self.plant.lead else None)) is None:
+        quantity, durations = own.get("quantity") or order.stated.values.get("quantity"), {}
+        worked_in: dict[int, DurationParts] = {}  # the machines of a centre share one duration
+        for machine, (parts, row, _) in step.durations.items():
+            if (parts := parts or (_NO_TIME if machine in self.plant.lead else None)) is None:
                 continue
-            if effort.per_piece and quantity is None:
+            if parts.per_piece and quantity is None:
                 table, at = (
                     (self.table, row) if self.table.has("quantity") else (order.table, order.row)
                 )
                 table.fault(at, table.column.get("quantity"), f"{order.owner} has no quantity")
-            if id(effort) not in worked_in:
-                run = effort.fixed + effort.per_piece * exact(quantity or 0)
-                worked_in[id(effort)] = DurationParts(effort.setup, run, 0)
-            efforts[machine] = worked_in[id(effort)]
-        return efforts
+            if id(parts) not in worked_in:
+                run = parts.fixed + parts.per_piece * exact(quantity or 0)
+                worked_in[id(parts)] = DurationParts(parts.setup, run, 0)
+            durations[machine] = worked_in[id(parts)]
+        return durations
 
     def _added_up(
-        self, members: list[tuple[Order, StatedStep]], efforts: dict[str, DurationParts]
+        self, members: list[tuple[Order, StatedStep]], durations: dict[str, DurationParts]
     ) -> dict[str, Any]:
         order, step = members[0]
         options: dict[str, Time | None] = dict.fromkeys(step.durations if len(members) < 2 else ())
         totals: dict[tuple[int, ExactTime], Time] = {}
-        for machine, effort in efforts.items():
+        for machine, parts in durations.items():
             lead = self.plant.lead.get(machine, 0)
             try:
-                if (id(effort), lead) not in totals:
-                    totals[id(effort), lead] = self.scale.settled(
-                        effort.fixed + (effort.setup + lead)
-                    )
-                options[machine] = totals[id(effort), lead]
+                if (id(parts), lead) not in totals:
+                    totals[id(parts), lead] = self.scale.settled(parts.fixed + (parts.setup + lead))
+                options[machine] = totals[id(parts), lead]
             except ValueError as error:
                 options[machine] = 0
                 order.table.fault(order.row, order.table.column.get("quantity"), str(error))
@@ -106,10 +104,10 @@ class MachineTimes:
     def _nested(self, members: list[Member], what: str) -> dict[str, Any]:
         """The longest setup, once, and then the time of each member."""
         own = [(member, self._efforts(member.order, member.step)) for member in members]
-        timed = [(member, efforts) for member, efforts in own if efforts]
+        timed = [(member, durations) for member, durations in own if durations]
         common = list(timed[0][1]) if timed else []
-        for member, efforts in timed:
-            if not (common := [machine for machine in common if machine in efforts]):
+        for member, durations in timed:
+            if not (common := [machine for machine in common if machine in durations]):
                 hint = "; name the step that they share in a column 'Nest step'" * (
                     member.role == "nest"
                 )

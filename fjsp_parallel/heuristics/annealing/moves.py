@@ -22,7 +22,7 @@ from fjsp_parallel.scheduling.precedence import arrival
 from fjsp_parallel.scheduling.resources import pool_free
 
 NO_MOVE = -1
-# Chances: that only the option changes, that it changes as well, and that a whole batch moves.
+# Probabilities: that only the option changes, that it changes too, and that a whole batch moves.
 _STAYS, _NEW_OPTION, _WHOLE = 0.22, 0.25, 0.42
 # That the two tasks come to share a batch, that they swap, and else that the later one moves.
 _JOINS, _SWAPS, _PULLS = 0.5, 0.42, 0.55

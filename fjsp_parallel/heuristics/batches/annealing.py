@@ -36,22 +36,22 @@ def anneal_batches(
     best: Best,
     energy: BatchEnergy,
     temperature: float,
-    effort: int,
+    work: int,
     halt: Ints,
 ) -> int:
-    """Walks on at one temperature until it has touched `effort` runs. Returns the moves timed."""
+    """Walks on at one temperature until it has touched `work` runs. Returns the moves timed."""
     shop, plan, undo_log = mover.shop, mover.plan, mover.undo_log
     tardiness, timed, pause = _lay_out(shop, plan, energy), 0, 0
     cover(queue, _makespan(shop.graph, plan))
     _keep_if_best(shop.graph, plan, best, tardiness)
-    while effort > 0 and not halt[0]:
+    while work > 0 and not halt[0]:
         added = REFUSED
         task = next_task(shop, plan, choice, energy, mover.rng)
         if try_move(mover, task) and close_emptied(shop, plan, undo_log):
             allowance = -temperature * log(random_share(mover.rng))
             added = retime(shop, plan, undo_log, queue, energy, allowance)
             timed += 1
-        effort, pause = effort - 2 - undo_log.length[RUNS], pause - 1
+        work, pause = work - 2 - undo_log.length[RUNS], pause - 1
         if added == REFUSED:
             clear(queue)
             take_back(plan, undo_log)

@@ -1,4 +1,4 @@
-"""The diaries of machines and people, into whose gaps tasks are booked."""
+"""The tasks booked on each machine, into whose gaps more are put."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from fjsp_parallel.scheduling.disjunctive.timing import after_setup, earliest_en
 
 
 class Bookings(NamedTuple):
-    """Each one's tasks by time, in slots from `first` up to `last`, after its opening."""
+    """Each machine's tasks by time, in slots from `first` up to `last`, after its opening."""
 
     first: Ints
     last: Ints
@@ -26,27 +26,27 @@ def new_bookings(most: Ints) -> Bookings:
 
 
 @inline
-def clear(bookings: Bookings, owner: int, opens: int, option: int) -> None:
-    first = bookings.last[owner] = bookings.first[owner]
+def clear(bookings: Bookings, machine: int, opens: int, option: int) -> None:
+    first = bookings.last[machine] = bookings.first[machine]
     bookings.end[first - 1], bookings.option[first - 1] = opens, option
 
 
 @inline
-def enter(bookings: Bookings, owner: int, slot: int, start: int, end: int, option: int) -> None:
-    for later in range(bookings.last[owner], slot, -1):
+def enter(bookings: Bookings, machine: int, slot: int, start: int, end: int, option: int) -> None:
+    for later in range(bookings.last[machine], slot, -1):
         bookings.start[later], bookings.end[later] = (
             bookings.start[later - 1],
             bookings.end[later - 1],
         )
         bookings.option[later] = bookings.option[later - 1]
-    bookings.last[owner] += 1
+    bookings.last[machine] += 1
     bookings.start[slot], bookings.end[slot], bookings.option[slot] = start, end, option
 
 
 @inline
-def first_room(bookings: Bookings, owner: int, slot: int, ready: int, length: int) -> int:
+def first_room(bookings: Bookings, machine: int, slot: int, ready: int, length: int) -> int:
     """From this slot on, the first whose gap has this much elapsed time from `ready`."""
-    last = bookings.last[owner]
+    last = bookings.last[machine]
     # A task of no duration must not slip in ahead of one that it waits for.
     while length == 0 and slot < last and bookings.end[slot] <= ready:
         slot += 1

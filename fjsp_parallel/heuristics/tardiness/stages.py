@@ -1,4 +1,4 @@
-"""The tardiness search for classic job shops: a bound and beams, single moves, then the tie."""
+"""The tardiness search on machine sequences: a bound and beams, single moves, then the tie."""
 
 from collections.abc import Iterator
 from concurrent.futures import Executor

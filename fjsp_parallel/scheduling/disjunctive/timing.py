@@ -1,4 +1,4 @@
-"""When a task can run. Every heuristic takes the shop's rules from here."""
+"""When a task can run on its machine, given the task before it."""
 
 from typing import Any
 
