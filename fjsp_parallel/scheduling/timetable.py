@@ -1,6 +1,7 @@
 """The decoder for plain Python, a run at a time, so that a first plan needs no compiler."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Attendance, Batches, Ints, Solution, ints, waits
@@ -10,7 +11,9 @@ from fjsp_parallel.scheduling.batching import Batch, alone, fits, may_share, wit
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance, option_numbers
 from fjsp_parallel.scheduling.partial_schedule import Timing, empty_schedule
 from fjsp_parallel.scheduling.resources import hold, pool_free, resources_ready
-from fjsp_parallel.scheduling.timing import earliest_timing, timing_key
+from fjsp_parallel.scheduling.timing import TIMING_FIELDS, earliest_timing
+
+_timing_key = attrgetter(*TIMING_FIELDS)
 
 
 class Timetable:
@@ -60,10 +63,12 @@ class Timetable:
         Only those that can still win are timed. Of equals, it is the crew that would wait least.
         """
         hopes, ready, partial = [], self.ready[task], self.partial
+        unit_free, machine_free = partial.unit_free, partial.machine_free
         for option in self.options_of(task) if options is None else options:
             own = self.options[option]
-            free = pool_free(partial, own)
-            start = max(ready, free, partial.machine_free[own.machine])
+            free, start = unit_free[own.first_unit], machine_free[own.machine]
+            start = start if start > free else free  # `max` is slow, and this loop is hot
+            start = start if start > ready else ready
             hopes.append((start + 2 * own.duration, -free, option))
         hopes.sort()
         least, best, timed = 2 * NEVER, hopes[0][2], set()
@@ -72,7 +77,7 @@ class Timetable:
                 break
             own = self.options[option]
             start = max(ready, resources_ready(self.instance, partial, own))
-            if (kind := timing_key(own, start)) not in timed:
+            if (kind := (start, _timing_key(own))) not in timed:
                 timed.add(kind)
                 score = earliest_timing(self.instance, own, start, alone(own)).end + own.duration
                 if score < least:

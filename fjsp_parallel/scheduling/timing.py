@@ -14,6 +14,9 @@ from fjsp_parallel.scheduling.batching import Batch
 from fjsp_parallel.scheduling.instance import PAUSABLE, Instance
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing
 
+# Options of one task that agree in these get the same timing from the same ready time.
+TIMING_FIELDS = ("attended", "hours", "shared_hours", "duration")
+
 
 @inline
 def earliest_timing(instance: Instance, option: Record, ready: int, batch: Batch) -> Timing:
@@ -36,11 +39,6 @@ def earliest_timing(instance: Instance, option: Record, ready: int, batch: Batch
             ready = instance.overrun if is_hopeless else later
         if ready == start:
             return Timing(start, freed, _end_with_pin(instance.overrun, batch.pin, start, end))
-
-
-def timing_key(option: Record, ready: int) -> tuple[int, ...]:
-    """Options of one task that have the same key get the same timing, so one will do."""
-    return ready, option.duration, option.attended, option.hours, option.shared_hours
 
 
 @inline
