@@ -1,5 +1,6 @@
 """Runs the `python` and `console` examples of the manual, and opens its example files."""
 
+import inspect
 import re
 import shlex
 import shutil
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import fjsp_parallel
 from fjsp_parallel import read, read_schedule
 from tests.helpers import DATA, ROOT
 
@@ -49,3 +51,11 @@ def test_links_between_pages_lead_somewhere():
     ]
     assert links
     assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("name", fjsp_parallel.__all__)
+def test_the_reference_has_every_public_name_with_all_its_arguments(name):
+    sections = re.split(r"(?m)^#+ ", (ROOT / "docs" / "api.md").read_text())
+    [section] = [own for own in sections if own.startswith(f"{name}\n")]
+    arguments = inspect.signature(getattr(fjsp_parallel, name)).parameters
+    assert set(arguments) <= set(re.findall(r"\w+", section))
