@@ -31,9 +31,9 @@ from fjsp_parallel.search.state import Search
 
 # This near to the bound the machines' total loads decide, and no window can see them.
 _NARROW_GAP = 0.01
-# From this share of the tasks on, forming batches is most of the problem.
-_MOSTLY_BATCHES = 0.5
-# Up to this size a beam is wide enough to win on a flexible shop that works round the clock.
+# The other engines win from this share of tasks that can be batched: under rules of time, and else.
+_MOSTLY_BATCHES, _MANY_BATCHES = 0.5, 0.2
+# Up to this size a beam is wide enough to win on a shop that works round the clock.
 _MOST_TASKS_FOR_BEAMS = 500
 
 Balance = Callable[[], Relaxation]
@@ -50,14 +50,17 @@ def lazy_balance(search: Search, paths: Paths) -> Balance:
 
 def suits_the_list_search(shop: ShopGraph) -> bool:
     """For the tardiness. The beams and the annealing of batches keep the shops that they win on."""
-    graph = shop.graph
+    graph, batched = shop.graph, 0.0
     if shop.staffing:
         return True
-    if not shop.batching:
-        is_flexible = len(graph.option_machine) > graph.task_count
-        return is_flexible and (bool(time_rules(graph)) or graph.task_count > _MOST_TASKS_FOR_BEAMS)
-    can_batch = np.logical_or.reduceat(shop.batching.group != ALONE, graph.option_bounds[:-1])
-    return bool(can_batch.mean() < _MOSTLY_BATCHES)
+    if shop.batching:
+        can_batch = np.logical_or.reduceat(shop.batching.group != ALONE, graph.option_bounds[:-1])
+        batched = float(can_batch.mean())
+    elif len(graph.option_machine) == graph.task_count:
+        return False
+    if time_rules(graph):
+        return batched < _MOSTLY_BATCHES
+    return batched < _MANY_BATCHES and graph.task_count > _MOST_TASKS_FOR_BEAMS
 
 
 def _uses_list_search(search: Search) -> bool:

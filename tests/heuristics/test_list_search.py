@@ -7,13 +7,14 @@ from hypothesis import strategies as st
 
 from fjsp_parallel import generate, solve
 from fjsp_parallel.bounds.paths import longest_paths
-from fjsp_parallel.graph.building import unstaffed
+from fjsp_parallel.graph.building import build_shop, unstaffed
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, best_cost
 from fjsp_parallel.heuristics.annealing.state import Energy
 from fjsp_parallel.heuristics.annealing.sweep import Round, anneal_list
 from fjsp_parallel.heuristics.following import followed
 from fjsp_parallel.heuristics.list_search import list_calls
+from fjsp_parallel.heuristics.local_search import suits_the_list_search
 from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import Budget
@@ -105,3 +106,20 @@ def test_following_a_plan_without_people_keeps_every_rule(problem):
     plan = most_urgent(Search(plain, Settings()), -draft.end, draft.option, DispatchRule())
     for solution in followed(search, plain, plan) if search.shop.staffing else ():
         assert keeps_the_rules(search.shop, solution)
+
+
+@pytest.mark.parametrize(
+    ("options", "suits"),
+    [
+        ({"staff": 3}, True),
+        ({"shifts": True}, True),
+        ({"shifts": True, "batching": 2}, True),
+        ({"jobs": 40}, True),
+        ({}, False),
+        ({"jobs": 40, "batching": 3}, False),
+        ({"shifts": True, "batching": 10}, False),
+        ({"shifts": True, "flexibility": 1}, False),
+    ],
+)
+def test_each_kind_of_shop_gets_the_engine_that_the_manual_names(options, suits):
+    assert suits_the_list_search(build_shop(generate(due_dates=True, **options))) == suits
