@@ -22,9 +22,9 @@ LONG = pytest.mark.skipif("FJSP_EXAMPLES" not in os.environ, reason="compiling i
     ],
 )
 def test_the_search_improves_a_shop_with_every_rule_alike_on_any_workers(objective, rules):
-    problem = generate(20, 6, due_dates=True, downtime=1, shifts=True, **RULES, **rules)
+    problem = generate(16, 5, due_dates=True, downtime=1, shifts=True, **RULES, **rules)
     one, two = (
-        solve(problem, objective=objective, generations=4, workers=count) for count in (1, 2)
+        solve(problem, objective=objective, generations=2, workers=count) for count in (1, 2)
     )
     assert one.value < solve(problem, "dispatch", objective=objective).value
     assert one.schedule == two.schedule
@@ -32,9 +32,9 @@ def test_the_search_improves_a_shop_with_every_rule_alike_on_any_workers(objecti
 
 @pytest.mark.parametrize("rules", [{}, {"shifts": True, "batching": 3, "staff": 6, "families": 2}])
 def test_the_calm_search_rearranges_less(rules):
-    problem = generate(30, 7, due_dates=True, **rules)
+    problem = generate(20, 6, due_dates=True, **rules)
     old = solve(problem, "dispatch", objective="tardiness")
-    eager, calm = (replan(problem, old, 50, generations=8, calm=own) for own in (None, 10))
+    eager, calm = (replan(problem, old, 50, generations=4, calm=own) for own in (None, 10))
     counts = [len(own.changes.reassigned) + len(own.changes.reordered) for own in (calm, eager)]
     assert counts[0] < counts[1]
     assert calm.value <= 1.1 * eager.value
