@@ -31,6 +31,8 @@ from fjsp_parallel.kernels.records import Record, Records, listed, record_type, 
 from fjsp_parallel.scheduling.availability import Availability
 from fjsp_parallel.scheduling.availability_tables import lay_out_availability
 
+_MOST_OPTIONS_KEPT_LISTED = 150_000
+
 TASK = record_type("release wait first_option stop_option first_arc first_successor stop_arc")
 OPTION = record_type(
     # `attended` is how long it holds a unit of its pool. `unbroken_until` is PAUSABLE, or a time
@@ -107,9 +109,14 @@ def instance_of(shop: ShopGraph) -> Instance:
     )
 
 
-@once_per_shop
 def listed_instance(shop: ShopGraph) -> Any:
-    """For plain Python."""
+    """For plain Python. It takes 400 bytes an option, so a very large shop does not keep it."""
+    is_kept = len(shop.graph.option_machine) <= _MOST_OPTIONS_KEPT_LISTED
+    return _kept_listed(shop) if is_kept else listed(instance_of(shop))
+
+
+@once_per_shop
+def _kept_listed(shop: ShopGraph) -> Any:
     return listed(instance_of(shop))
 
 
