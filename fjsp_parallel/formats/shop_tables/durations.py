@@ -98,7 +98,7 @@ class Durations:
         return " + ".join(parts)
 
     def read(self, scale: Timescale, machine_column: int | None = None) -> list[Any]:
-        """For each row a time or an `DurationParts`, or None if there is none."""
+        """For each row a time or `DurationParts`, or None if there is none."""
         table = self.table
 
         def own(columns: list[int]) -> list[int]:

@@ -54,7 +54,7 @@ class Mover(NamedTuple):
 
 @inline
 def try_move(mover: Mover, task: int) -> bool:
-    """False if it came to nothing, though the undo_log may then hold changes."""
+    """False if it came to nothing, though the undo log may then hold changes."""
     shop, plan, rng = mover.shop, mover.plan, mover.rng
     source, count = plan.members[task].run, 1
     if random_share(rng) < _WHOLE_RUN:
