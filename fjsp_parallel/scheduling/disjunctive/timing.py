@@ -95,15 +95,6 @@ def earliest_run(
 
 
 @inline
-def after_downtime(rules: Rules, machine: int, start: int, end: int) -> int:
-    """The end of the first window that a run overlaps, or else its own start."""
-    window = _first_window_ending_after(rules, machine, start)
-    if window < rules.downtime_bounds[machine + 1] and rules.downtime_start[window] < end:
-        return int(rules.downtime_end[window])
-    return start
-
-
-@inline
 def start_for(rules: Rules | None, machine: int, end: int, duration: int) -> int:
     """The start of a task that `earliest_end` gave this end."""
     if rules is None:
