@@ -1,6 +1,4 @@
-"""Forms a batch from the queue at its machine, for dispatching."""
-
-from heapq import heappop, heappush
+"""Forms a batch from the sorted queue at its machine, for dispatching."""
 
 from fjsp_parallel.scheduling.batching import (
     alone,
@@ -22,7 +20,7 @@ def batch_from_queue(
     run, option, instance = [task], table.options[table.option[task]], table.instance
     if not can_batch(option):
         return run
-    waiting = [heappop(queue) for _ in range(min(len(queue), LOOKAHEAD))]
+    waiting = queue[:LOOKAHEAD]
     for _, other in waiting if table.shop.staffing else ():  # a batch has one crew
         table.take_crew_of(other, task)
     others = [table.options[table.option[other]] for _, other in waiting]
@@ -34,7 +32,5 @@ def batch_from_queue(
         if batch.size + other.size <= machine.capacity and is_worth_adding(instance, batch, other):
             run.append(other.task)
             batch = with_member(instance, batch, other)
-    for item in waiting:
-        if item[1] not in run:
-            heappush(queue, item)
+    queue[:LOOKAHEAD] = [item for item in waiting if item[1] not in run]
     return run

@@ -1,5 +1,6 @@
 """Dispatching with the machines given: each, when free, picks from the tasks queued at it."""
 
+from bisect import insort
 from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import NamedTuple
@@ -52,20 +53,16 @@ def most_urgent(search: Search, urgency: Ints, option: Ints, rule: DispatchRule)
             score += setup_weight * setup_time(table.instance, row, table.options[chosen[task]])
         if not feed:
             return score
-        return (
-            score
-            + 3 * min(ample, backlog[next_machine[task]])
-            + 1.5 * min(ample, backlog[one_further[task]])
-        )
+        near, far = backlog[next_machine[task]], backlog[one_further[task]]
+        # `min` is slow, and this runs millions of times in a large shop.
+        return score + 3 * (near if near < ample else ample) + 1.5 * (far if far < ample else ample)
 
     def pick(queue: list[tuple[int, int]]) -> int:
-        compared = min(len(queue), _LOOKAHEAD if feed or setup_weight else 1)
-        best, *others = sorted([heappop(queue) for _ in range(compared)], key=preference)
-        for item in others:
-            heappush(queue, item)
+        best = min(queue[:_LOOKAHEAD], key=preference) if feed or setup_weight else queue[0]
+        queue.remove(best)
         return best[1]
 
-    queues: list[list[tuple[int, int]]] = [[] for _ in machine_free]
+    queues: list[list[tuple[int, int]]] = [[] for _ in machine_free]  # sorted by rank
     called = [False] * len(queues)
     events = [(table.ready[task], _ARRIVAL, 0, task) for task in table.sources()]
     heapify(events)
@@ -79,7 +76,7 @@ def most_urgent(search: Search, urgency: Ints, option: Ints, rule: DispatchRule)
         now, kind, _, subject = heappop(events)
         if kind == _ARRIVAL:
             machine = machine_of[subject]
-            heappush(queues[machine], (rank[subject], subject))
+            insort(queues[machine], (rank[subject], subject))
         elif shop.staffing and (start := table.first_start(queues[subject][0][1], now)) > now:
             # Of the machines that wait for one person, that with the most urgent work gets them.
             heappush(events, (start, _CALL, queues[subject][0][0], subject))

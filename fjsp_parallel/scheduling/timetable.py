@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Attendance, Batches, Ints, Solution, ints, waits
-from fjsp_parallel.kernels.records import listed
+from fjsp_parallel.kernels.records import Record, listed
 from fjsp_parallel.scheduling.activity_list import Run, runs_in_order
 from fjsp_parallel.scheduling.batching import Batch, alone, fits, may_share, with_member
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance, option_numbers
@@ -20,6 +20,7 @@ class Timetable:
     """A partial schedule that knows which tasks may come next.
 
     `option` has each task's, which the methods on runs read. Raising `ready` holds a task back.
+    An option has a `Batch`'s fields, and stands for a batch of one, which is slow to make.
     """
 
     def __init__(self, shop: ShopGraph, option: Iterable[int] | None = None) -> None:
@@ -50,7 +51,7 @@ class Timetable:
     def timing_from(self, ready: int, option: int) -> Timing:
         """Whatever is booked."""
         own = self.options[option]
-        return earliest_timing(self.instance, own, ready, alone(own))
+        return earliest_timing(self.instance, own, ready, own)
 
     def timing_with(self, task: int, option: int) -> Timing:
         """If the task came next, and alone."""
@@ -79,7 +80,7 @@ class Timetable:
             start = max(ready, resources_ready(self.instance, partial, own))
             if (kind := (start, _timing_key(own))) not in timed:
                 timed.add(kind)
-                score = earliest_timing(self.instance, own, start, alone(own)).end + own.duration
+                score = earliest_timing(self.instance, own, start, own).end + own.duration
                 if score < least:
                     least, best = score, option
         return best
@@ -124,13 +125,14 @@ class Timetable:
 
     def timing_of(self, run: Run, not_before: int = 0) -> Timing:
         """If the run came next."""
-        return self._timing(run, self.batch_of(run), not_before)
+        return self._timing(run, self.options[self.option[run[0]]], self.batch_of(run), not_before)
 
-    def _timing(self, run: Run, batch: Batch, not_before: int) -> Timing:
-        option = self.options[self.option[run[0]]]
-        ready = max(not_before, resources_ready(self.instance, self.partial, option))
+    def _timing(self, run: Run, option: Record, batch: Batch, not_before: int) -> Timing:
+        ready = resources_ready(self.instance, self.partial, option)
         for task in run:
-            ready = max(ready, self.ready[task])
+            if self.ready[task] > ready:
+                ready = self.ready[task]
+        ready = ready if ready > not_before else not_before
         return earliest_timing(self.instance, option, ready, batch)
 
     def place(self, task: int, option: int) -> list[int]:
@@ -140,14 +142,17 @@ class Timetable:
 
     def place_run(self, run: Run, not_before: int = 0) -> list[int]:
         """Returns the tasks that were waiting only for it."""
-        batch, released = self.batch_of(run), []
-        timing = self._timing(run, batch, not_before)
-        hold(self.partial, self.options[self.option[run[0]]], timing)
+        option, ready, released = self.options[self.option[run[0]]], self.ready, []
+        batch = self.batch_of(run) if len(run) > 1 else option
+        timing = self._timing(run, option, batch, not_before)
+        hold(self.partial, option, timing)
         for task in run:
             self.start[task], self.freed[task], self.end[task] = timing
             self._label[task], self._duration[task] = run[0], batch.duration
+            passed_on = timing.end + self.wait[task]
             for later in self.successors[task]:
-                self.ready[later] = max(self.ready[later], timing.end + self.wait[task])
+                if passed_on > ready[later]:
+                    ready[later] = passed_on
                 self.waiting_for[later] -= 1
                 if not self.waiting_for[later]:
                     released.append(later)
