@@ -5,9 +5,9 @@ from operator import attrgetter
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Attendance, Batches, Ints, Solution, ints, waits
-from fjsp_parallel.kernels.records import Record, listed
+from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.activity_list import Run, runs_in_order
-from fjsp_parallel.scheduling.batching import Batch, alone, fits, may_share, with_member
+from fjsp_parallel.scheduling.batching import Batch, fits, may_share, with_member
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance, option_numbers
 from fjsp_parallel.scheduling.partial_schedule import Timing, empty_schedule
 from fjsp_parallel.scheduling.resources import hold, pool_free, resources_ready
@@ -103,7 +103,7 @@ class Timetable:
         self.option[task] = next(same, self.option[task])
 
     def batch_of(self, run: Run) -> Batch:
-        batch = alone(self.options[self.option[run[0]]])
+        batch: Batch = self.options[self.option[run[0]]]
         for task in run[1:]:
             batch = with_member(self.instance, batch, self.options[self.option[task]])
         return batch
@@ -120,14 +120,15 @@ class Timetable:
                     runs[place] = [*members, task], fuller
                     break
             else:
-                runs.append(([task], alone(option)))
+                runs.append(([task], option))
         return [members for members, _ in runs if len(members) > 1]
 
     def timing_of(self, run: Run, not_before: int = 0) -> Timing:
         """If the run came next."""
-        return self._timing(run, self.options[self.option[run[0]]], self.batch_of(run), not_before)
+        return self._timing(run, self.batch_of(run), not_before)
 
-    def _timing(self, run: Run, option: Record, batch: Batch, not_before: int) -> Timing:
+    def _timing(self, run: Run, batch: Batch, not_before: int) -> Timing:
+        option = self.options[self.option[run[0]]]
         ready = resources_ready(self.instance, self.partial, option)
         for task in run:
             if self.ready[task] > ready:
@@ -142,10 +143,9 @@ class Timetable:
 
     def place_run(self, run: Run, not_before: int = 0) -> list[int]:
         """Returns the tasks that were waiting only for it."""
-        option, ready, released = self.options[self.option[run[0]]], self.ready, []
-        batch = self.batch_of(run) if len(run) > 1 else option
-        timing = self._timing(run, option, batch, not_before)
-        hold(self.partial, option, timing)
+        batch, ready, released = self.batch_of(run), self.ready, []
+        timing = self._timing(run, batch, not_before)
+        hold(self.partial, self.options[self.option[run[0]]], timing)
         for task in run:
             self.start[task], self.freed[task], self.end[task] = timing
             self._label[task], self._duration[task] = run[0], batch.duration
