@@ -7,7 +7,6 @@ import secrets
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
@@ -16,53 +15,42 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-_SETTINGS = ("NUMBA_BOUNDSCHECK", "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX")
+_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT")
+_CHECKSUM_BYTES = 32
 
 
 class Entry:
     """One kernel, compiled for one kind of arguments on one kind of processor.
 
-    Numba trusts its files, and a damaged one can crash it. So they count only while a seal holds
-    their checksum.
+    Damaged machine code can crash the process, so the file begins with a checksum of the rest.
     """
 
-    def __init__(self, name: str, sources: Iterable[str], signature: object) -> None:
-        # Named after every file that goes into the kernel, as Numba itself watches only one.
-        stamps = [(f, os.stat(f).st_mtime_ns, os.stat(f).st_size) for f in sorted(sources)]
-        self._for_any_processor = (
-            cache_root() / f"{name}-{_digest((stamps, signature, _setting()))}"
-        )
+    def __init__(self, name: str, contents: object) -> None:
+        self._for_any_processor = cache_root() / f"{name}-{_digest((contents, _setting()))}"
 
     @property
-    def folder(self) -> Path:
+    def file(self) -> Path:
         return self._for_any_processor / _processor()
 
-    def is_intact(self) -> bool:
-        try:
-            # The first test spares a small problem the time to ask for the processor.
-            return self._for_any_processor.exists() and self._seal.read_bytes() == self._checksum()
-        except OSError:
-            return False
-
-    def clear(self) -> None:
-        for file in self._files():
-            with suppress(OSError):
-                file.unlink()
-
-    def seal(self) -> None:
+    def read(self) -> bytes | None:
+        """None unless it is there and whole."""
         with suppress(OSError):
-            if self._files():
-                self._seal.write_bytes(self._checksum())
+            # The first test spares a small problem the time to ask for the processor.
+            data = self._for_any_processor.exists() and self.file.read_bytes()
+            if data and sha256(code := data[_CHECKSUM_BYTES:]).digest() == data[:_CHECKSUM_BYTES]:
+                return code
+        return None
 
-    @property
-    def _seal(self) -> Path:
-        return self.folder / "seal"
-
-    def _files(self) -> list[Path]:
-        return sorted(self.folder.glob("*/*.nb[ic]"))
-
-    def _checksum(self) -> bytes:
-        return sha256(b"".join(file.read_bytes() for file in self._files())).digest()
+    def write(self, code: bytes) -> None:
+        """A cache that is full or read-only is done without."""
+        draft = self.file.with_suffix(f".{secrets.token_hex(6)}")
+        with suppress(OSError):
+            draft.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                draft.write_bytes(sha256(code).digest() + code)
+                draft.replace(self.file)
+            finally:
+                draft.unlink(missing_ok=True)
 
 
 def _digest(value: object) -> str:
@@ -71,7 +59,9 @@ def _digest(value: object) -> str:
 
 @cache
 def _setting() -> object:
-    return version("numba"), sys.version, platform.machine(), list(map(os.getenv, _SETTINGS))
+    versions = [version(package) for package in ("numba", "llvmlite", "numpy")]
+    settings = [os.getenv(f"NUMBA_{name}") for name in _SETTINGS]
+    return versions, sys.implementation.cache_tag, sys.platform, platform.machine(), settings
 
 
 @cache

@@ -1,8 +1,7 @@
 """Runs one piece of source either as plain Python or compiled by Numba.
 
 A `Kernel` is a function that Python calls. Whatever functions of this package it reaches are
-compiled with it. They allocate nothing, so Numba's reference counting is switched off, which
-is what makes passing tuples of arrays free.
+compiled with it. They must allocate nothing.
 """
 
 import os
@@ -12,19 +11,19 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from functools import cached_property
+from importlib.resources import files
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 from fjsp_parallel.kernels.cache import Entry, cache_root
+from fjsp_parallel.kernels.contents import contents_of, reached_from, type_contents
 from fjsp_parallel.kernels.records import as_objects
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _inlined: set[Callable[..., Any]] = set()
-_registered: set[Callable[..., Any]] = set()
 _lock = threading.RLock()
 
 
@@ -49,48 +48,44 @@ class Kernel(Generic[Arguments, Returned]):
 
     def is_cached(self, arguments: tuple[Any, ...]) -> bool:
         signature = _signature(arguments)
-        return signature in self._loaded or self._entry(signature).is_intact()
+        return signature in self._loaded or self._entry(signature).read() is not None
 
     def load(self, arguments: tuple[Any, ...]) -> Callable[Arguments, Returned]:
         """The compiled function for arguments like these, compiling it here if need be."""
-        import numba
+        from fjsp_parallel.kernels import linking
 
-        if numba.config.DISABLE_JIT:
+        if linking.is_switched_off():
             return self.interpreted
         signature = _signature(arguments)
         with _lock:
-            if signature not in self._loaded:
-                entry, types = self._entry(signature), tuple(map(numba.typeof, arguments))
-                if not (was_intact := entry.is_intact()):
-                    entry.clear()
-                try:
-                    self._loaded[signature] = self._dispatcher(entry.folder).compile(types)
-                    if not was_intact:
-                        entry.seal()
-                except (OSError, EOFError, RuntimeError, pickle.UnpicklingError):
-                    # The cache is full, read-only, or damaged and not ours to clear.
-                    self._loaded[signature] = self._dispatcher(None).compile(types)
-            return self._loaded[signature]
+            if signature in self._loaded:
+                return self._loaded[signature]
+            if code := (entry := self._entry(signature)).read():
+                compiled = linking.load_compiled(code)
+            else:
+                for helper in self._reached[1:]:
+                    linking.register_helper(helper, helper in _inlined)
+                compiled, code = linking.compile_kernel(self.function, arguments)
+                entry.write(code)
+            self._loaded[signature] = compiled
+            return compiled
 
-    def _dispatcher(self, folder: Path | None) -> Any:
-        import numba
-        from numba.extending import register_jitable
+    @cached_property
+    def size(self) -> int:
+        """Of its bytecode and its helpers', which says roughly how long compiling takes."""
+        return sum(len(function.__code__.co_code) for function in self._reached)
 
-        for helper in _reached_from(self.function)[1:]:
-            if helper not in _registered:
-                _registered.add(helper)
-                register_jitable(forceinline=helper in _inlined, **_OPTIONS)(helper)
-        users_setting = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder or "")
-        try:
-            jit = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-            return jit(self.function)
-        finally:
-            numba.config.CACHE_DIR = users_setting
+    @cached_property
+    def _reached(self) -> list[FunctionType]:
+        return reached_from(self.function)
+
+    @cached_property
+    def _contents(self) -> object:
+        helpers = [(contents_of(function), function in _inlined) for function in self._reached]
+        return helpers, files(__package__).joinpath("linking.py").read_text("utf-8")
 
     def _entry(self, signature: str) -> Entry:
-        sources = {__file__, *(f.__code__.co_filename for f in _reached_from(self.function))}
-        return Entry(self.function.__name__, sources, signature)
+        return Entry(self.function.__name__, (self._contents, signature))
 
 
 # A kernel, and arguments like those that it will get.
@@ -114,8 +109,13 @@ def start_compiling(calls: Sequence[Call]) -> subprocess.Popen[bytes]:
         )
 
 
-def _signature(arguments: tuple[Any, ...]) -> str:
-    return repr(_emptied(arguments))
+def _signature(value: Any) -> str:
+    """All that Numba's type of a value depends on."""
+    if isinstance(value, tuple):
+        return f"{type_contents(type(value))}({', '.join(map(_signature, value))})"
+    if getattr(value, "ndim", 0):
+        return f"{value.dtype} in {value.ndim}"
+    return type(value).__name__
 
 
 def _emptied(value: Any) -> Any:
@@ -126,13 +126,3 @@ def _emptied(value: Any) -> Any:
     if getattr(value, "ndim", 0):
         return value[(slice(0, 0),) * value.ndim].copy()
     return None if value is None else type(value)()
-
-
-def _reached_from(entry: Any) -> list[Any]:
-    reached = [entry]
-    for function in reached:
-        for name in function.__code__.co_names:
-            callee = function.__globals__.get(name)
-            if isinstance(callee, FunctionType) and callee not in reached:
-                reached.append(callee)
-    return reached

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 from hypothesis import given
@@ -75,8 +76,8 @@ def test_compiling_is_announced_once_untimed_and_repeated_only_for_a_bad_cache(t
     first, second = python(code, tmp_path), python(code, tmp_path)
     assert (first.stderr.count("Compiling"), second.stderr) == (1, "")
     assert first.stdout == "True True\n"
-    for file in tmp_path.rglob("*.nb?"):
-        file.write_bytes(file.read_bytes()[: 0 if file.suffix == ".nbi" else 1000])
+    for file in tmp_path.glob("fill_ends*/*"):
+        file.write_bytes(file.read_bytes()[:1000])
     rebuilt = python(code, tmp_path)
     assert (rebuilt.stderr.count("Compiling"), rebuilt.stdout) == (1, first.stdout)
 
@@ -84,16 +85,65 @@ def test_compiling_is_announced_once_untimed_and_repeated_only_for_a_bad_cache(t
 @pytest.mark.parametrize("damage", ["emptied", "cut short", "deleted", "other processor"])
 def test_a_cache_entry_counts_only_while_it_is_whole(tmp_path, monkeypatch, damage):
     monkeypatch.setattr(cache, "cache_root", lambda: tmp_path)
-    entry = cache.Entry("kernel", [__file__], "arguments")
-    (entry.folder / "numba").mkdir(parents=True)
-    for name in ("code.nbi", "code.1.nbc"):
-        (file := entry.folder / "numba" / name).write_bytes(b"compiled")
-    entry.seal()
-    assert entry.is_intact()
+    entry = cache.Entry("kernel", "contents")
+    entry.write(b"compiled")
+    file = entry.file
+    assert entry.read() == b"compiled"
     {
         "emptied": lambda: file.write_bytes(b""),
-        "cut short": lambda: file.write_bytes(b"comp"),
+        "cut short": lambda: file.write_bytes(file.read_bytes()[:-1]),
         "deleted": file.unlink,
         "other processor": lambda: monkeypatch.setattr(cache, "_processor", lambda: "other"),
     }[damage]()
-    assert not entry.is_intact()
+    assert entry.read() is None
+
+
+SOURCE = """
+from typing import NamedTuple
+import numpy as np
+from fjsp_parallel.kernels.compiler import Kernel, inline
+from constants import RATE
+
+class Pair(NamedTuple):
+    first: int
+    second: int
+
+def helper(pair):
+    return RATE * pair.first - pair.second + 1
+
+@Kernel
+def kernel(values):
+    return helper(Pair(values[0], values[1]))
+
+arguments = (np.array([5, 2]),)
+"""
+
+
+def installed(folder, monkeypatch, source=SOURCE, constants="RATE = 3"):
+    folder.mkdir()
+    (folder / "planted.py").write_text(source)
+    (folder / "constants.py").write_text(constants)
+    monkeypatch.syspath_prepend(folder)
+    for name in ("planted", "constants"):
+        sys.modules.pop(name, None)
+    return import_module("planted")
+
+
+def test_the_cache_follows_what_a_kernel_computes_and_not_its_files(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_root", lambda: tmp_path / "cache")
+    first = installed(tmp_path / "first", monkeypatch)
+    assert first.kernel.load(first.arguments)(*first.arguments) == 14
+    again = installed(tmp_path / "again", monkeypatch, f"# A new comment.\n{SOURCE}")
+    assert again.kernel.is_cached(again.arguments)
+    assert again.kernel.load(again.arguments)(*again.arguments) == 14
+    changes = [
+        {"constants": "RATE = 4"},
+        {"constants": "RATE = 3.0"},
+        {"source": SOURCE.replace("+ 1", "+ 2")},
+        {"source": SOURCE.replace("def helper", "@inline\ndef helper")},
+        {"source": SOURCE.replace("first: int\n    second: int", "second: int\n    first: int")},
+        {"source": SOURCE.replace("[5, 2]", "[5.0, 2.0]")},
+    ]
+    for number, change in enumerate(changes):
+        changed = installed(tmp_path / str(number), monkeypatch, **change)
+        assert not changed.kernel.is_cached(changed.arguments), change
