@@ -12,7 +12,7 @@ from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import PAPER_GENERATIONS, genetic_arguments
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
-from fjsp_parallel.solving.warm_up import rule_set, warm_up
+from fjsp_parallel.solving.warm_up import warm_up
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -29,14 +29,14 @@ def rpega_seconds(problem: Problem, compiled: bool) -> float:
 
 
 def tabu_steps_per_second(problem: Problem) -> float:
-    warm_up("rpega-tabu", rules=rule_set(build_shop(problem)))
+    warm_up(problem, "rpega-tabu", Settings())
     end = solve(problem, "rpega-tabu", generations=40, workers=1).history[-1]
     return end.evaluations / end.seconds
 
 
 def main(large_file: str, small_file: str) -> None:
     large, small = read(large_file), read(small_file)
-    warm_up("rpega")
+    warm_up(large, "rpega", Settings())
     compiled = median(rpega_seconds(large, True) for _ in range(9))
     interpreted = rpega_seconds(large, False)
     print(f"RPEGA, 100 x 50 on {large.name}: {1000 * compiled:.1f} ms compiled,", end=" ")

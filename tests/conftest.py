@@ -30,7 +30,7 @@ def pytest_configure(config):
     if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
         from fjsp_parallel.solving.warm_up import compile_all
 
-        compile_all(["none", "shop", "time", "staff"])
+        compile_all()
 
 
 @pytest.fixture

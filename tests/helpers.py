@@ -14,7 +14,6 @@ from fjsp_parallel.models.cpsat.run import run_cpsat
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
-from fjsp_parallel.solving.warm_up import rule_set, warm_up
 from fjsp_parallel.verification.strategies import (
     SHOP_RULES,
     TIME_RULES,
@@ -113,18 +112,6 @@ def bare_search(problem, objective="makespan", past=None, **settings):
     paths = longest_paths(search.shop)
     search.offer(first_schedule(search.shop, paths, search.evaluator.dates))
     return search, paths
-
-
-def compiled_for(search):
-    """A small problem would otherwise run its kernels interpreted."""
-    warm_up("rpega-tabu", "tardiness", rule_set(search.shop))
-    return search
-
-
-class InTurn:
-    """Stands in for a pool of threads."""
-
-    map = staticmethod(map)
 
 
 def cpsat(search, paths):

@@ -50,6 +50,7 @@ class Campaign:
         workers: int | None,
         population: int | None,
         due_factors: Sequence[float] = (),
+        effort: float | None = None,
     ) -> None:
         for due_factor in due_factors:
             require_factor(due_factor)
@@ -63,6 +64,7 @@ class Campaign:
             most if workers is None else workers,
             0,
             GeneticSettings(population),
+            effort,
         )
         settings = {method: _for_method(method, asked, most) for method in methods}
         factors: list[float | None] = [*dict.fromkeys(due_factors)]
@@ -141,7 +143,10 @@ def _for_method(name: str, asked: Settings, most_workers: int) -> Settings:
         generations=asked.generations if method.counts_generations else None,
         workers=min(asked.workers, most_workers) if method.threaded else 1,
     )
-    return method.with_defaults(settings)
+    settings = method.with_defaults(settings)
+    if name == RIVAL and settings.time_limit is None:  # it counts no work
+        settings = replace(settings, time_limit=settings.effort)
+    return replace(settings, effort=None) if name == RIVAL else settings
 
 
 def _problem_files(paths: Sequence[Path], own: set[Path]) -> list[Path]:

@@ -21,10 +21,10 @@ from fjsp_parallel.problem.values.times import Time
 COLUMNS = (
     "instance method seed status value makespan lower_bound best_known gap_percent seconds "
     "seconds_to_best evaluations objective time_limit generations population workers versions "
-    "file_sha256 schedule error"
+    "file_sha256 schedule error effort"
 ).split()
 _IDENTITY = (
-    "instance method seed objective time_limit generations population workers file_sha256"
+    "instance method seed objective effort time_limit generations population workers file_sha256"
 ).split()
 
 
@@ -98,14 +98,14 @@ def _sheet(path: Path) -> Sheet:
 
 def _read_rows(path: Path) -> list[Row]:
     header, *lines = _sheet(path).rows
-    if header != COLUMNS:
+    if header not in (COLUMNS, COLUMNS[:-1]):  # earlier releases wrote no effort
         raise refuse(str(path), "this is not a campaign's results, and would be overwritten")
     rows = []
     for number, cells in enumerate(lines, 2):
-        row = dict(zip(COLUMNS, map(str, cells), strict=False))
+        row = {"effort": ""} | dict(zip(map(str, header), map(str, cells), strict=False))
         numbers = (row.get(name) for name in ("value", "lower_bound", "gap_percent", "seconds"))
         if cells and (
-            len(cells) != len(COLUMNS) or any(text and not _is_float(text) for text in numbers)
+            len(cells) != len(header) or any(text and not _is_float(text) for text in numbers)
         ):
             raise refuse(f"{path}, row {number}", "this row is damaged; delete it to run it again")
         rows += [row] if cells else []

@@ -11,12 +11,11 @@ from fjsp_parallel.bench.due_dates import with_due_dates
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.json_schedules import schedule_to_json
 from fjsp_parallel.formats.reading import parse_problem
-from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.solve import solve
-from fjsp_parallel.solving.warm_up import rule_set, warm_up
+from fjsp_parallel.solving.warm_up import warm_up
 
 RIVAL = "pyjobshop"
 Row = dict[str, str]
@@ -42,6 +41,7 @@ class SingleRun:
             "method": self.method,
             "seed": settings.seed,
             "objective": settings.objective,
+            "effort": settings.effort,
             "time_limit": settings.time_limit,
             "generations": settings.generations,
             "population": settings.genetic.population,
@@ -100,5 +100,5 @@ def _solved(problem: Problem, method: str, settings: Settings) -> Result | None:
         from fjsp_parallel.bench.rival import solve_with_pyjobshop
 
         return solve_with_pyjobshop(problem, settings)
-    warm_up(method, settings.objective, rule_set(build_shop(problem)))
+    warm_up(problem, method, settings)
     return solve(problem, method, **vars(settings))

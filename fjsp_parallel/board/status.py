@@ -50,9 +50,7 @@ def _search(adjusting: Adjusting) -> dict[str, Any]:
     search, length = adjusting.search, Wording(adjusting.problem.clock).rough_length
     last = search.history[-1] if search and search.history else None
     return {
-        "share": round(min(1.0, search.watch.elapsed() / (adjusting.seconds or 1)), 2)
-        if search
-        else 0,
+        "share": round(search.budget.share_used(), 2) if search else 0,
         "isCompiling": bool(search and search.watch.is_paused),
         "value": last and length(last.value),
         "bound": last and length(last.lower_bound),

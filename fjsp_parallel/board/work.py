@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,10 +11,8 @@ from fjsp_parallel.board.edits import edited
 from fjsp_parallel.board.history import History, Version
 from fjsp_parallel.board.journal import Journal
 from fjsp_parallel.errors import InputError, NoScheduleError, printable
-from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.replanning.adjusting import Adjusting, Calm
-from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.replanning.adjusting import Adjusting, Calm, SearchLimits
 from fjsp_parallel.solving.result import Result
 
 _SECONDS_FOR_A_CHANGE = 3.0
@@ -22,20 +20,6 @@ _SECONDS_FOR_A_CHANGE = 3.0
 CALM_PERCENT = 1
 _IMPROVED = "Improve the plan"
 _log = logging.getLogger("fjsp_parallel")
-
-
-@dataclass(frozen=True)
-class SearchLimits:
-    """`seconds` are for a whole plan."""
-
-    seconds: float = 10.0
-    workers: int | None = None
-
-    def on(self, problem: Problem, old: Schedule | None, now: Time | None) -> Adjusting:
-        return Adjusting(problem, old, now, self.seconds, self.workers)
-
-    def for_a_change(self) -> "SearchLimits":
-        return replace(self, seconds=min(self.seconds, _SECONDS_FOR_A_CHANGE))
 
 
 class Work:
@@ -58,7 +42,7 @@ class Work:
             if _cost(result) <= _cost(self.history.kept.result):
                 self.history.kept = Version(result)
 
-        adjusting = self.limits.on(self.history.kept.result.problem, None, None)
+        adjusting = Adjusting(self.history.kept.result.problem, None, None, self.limits)
         self._start(adjusting, adjusting.eagerly, take, self.save)
 
     def improve(self) -> None:
@@ -66,7 +50,8 @@ class Work:
         old, changes = history.shown.result, (*history.shown.changes, _IMPROVED)
 
         def take(result: Result) -> None:
-            if _cost(result) < _cost(history.shown.result):
+            # The search's last word counts, whichever of its plans happened to be shown before.
+            if _cost(result) < _cost(old) and _cost(result) <= _cost(history.shown.result):
                 history.propose(Version(result, changes))
             else:
                 history.reshow(_with_claims(history.shown.result, result))
@@ -74,7 +59,7 @@ class Work:
         def conclude() -> None:
             self.notice = "No better plan was found." * (history.shown.changes != changes)
 
-        adjusting = self.limits.on(old.problem, old.schedule, old.schedule.now)
+        adjusting = Adjusting(old.problem, old.schedule, old.schedule.now, self.limits)
         self._start(adjusting, adjusting.eagerly, take, conclude)
 
     def change(self, kind: str, fields: Any) -> None:
@@ -84,8 +69,8 @@ class Work:
         old = shown.result.schedule
         edit = edited(shown.result.problem, old, kind, fields)
         calm = Calm(CALM_PERCENT, shown.result.value if edit.restricts else 0)
-        self.trying = adjusting = self.limits.for_a_change().on(
-            edit.problem, old, edit.now or old.now
+        self.trying = adjusting = Adjusting(
+            edit.problem, old, edit.now or old.now, self.limits.at_most(_SECONDS_FOR_A_CHANGE)
         )
         try:
             first = adjusting.at_once(calm)

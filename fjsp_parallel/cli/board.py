@@ -25,9 +25,11 @@ def board(
     ] = None,
     port: Annotated[int, Option(help="By default, any that is free.", show_default=False)] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
-    time_limit: Annotated[
-        float, Option(help="Seconds to plan or improve. A change gets at most 3.")
-    ] = 10,
+    effort: Annotated[
+        float | None,
+        Option(help="Work to plan or improve, by default 10. A change gets at most 3."),
+    ] = None,
+    time_limit: Annotated[float | None, Option(help="The same in seconds.")] = None,
     workers: Annotated[int | None, Option(help="Threads. By default, one per core.")] = None,
     *,
     reading: o.Reading,
@@ -36,12 +38,13 @@ def board(
     from fjsp_parallel.board.questions import can_be_answered
     from fjsp_parallel.board.server import Server, listening_socket
     from fjsp_parallel.board.source import Source
-    from fjsp_parallel.board.work import SearchLimits
     from fjsp_parallel.board.workspace import Workspace
+    from fjsp_parallel.replanning.adjusting import SearchLimits
 
     require_whole("--port", port, 0, 65_535)
-    Settings(time_limit=time_limit, workers=1 if workers is None else workers)  # refuses bad ones
-    workspace = Workspace(SearchLimits(time_limit, workers))
+    # This refuses bad ones.
+    Settings(time_limit=time_limit, workers=1 if workers is None else workers, effort=effort)
+    workspace = Workspace(SearchLimits(time_limit, workers, effort))
     with listening_socket(port) as listener, compiling_beyond_searches(), closing(workspace):
         if problem_file:
             plan = reading.plan_file(plan_file) if plan_file else None

@@ -55,12 +55,16 @@ Outputs = Annotated[
         help=f"A file to write; repeat for more: {' '.join(RESULT_EXTENSIONS)}",
     ),
 ]
-TimeLimit = Annotated[
+Effort = Annotated[
     float | None,
     Option(
-        help="Seconds. By default 10, or 60 for the exact methods; "
-        "rpega, ga and gsa run 50 generations."
+        help="Work, of which 1 takes about a second. It gives the same plan every time. "
+        "By default 10, or 60 for the exact methods; rpega, ga and gsa run 50 generations."
     ),
+]
+TimeLimit = Annotated[
+    float | None,
+    Option(help="Seconds, in place of an effort. The plan then differs from run to run."),
 ]
 ObjectiveName = Annotated[
     Objective | None,
@@ -196,19 +200,16 @@ class Searching:
     """The options of both `solve` and `replan`."""
 
     method: Annotated[str, Option(help=f"One of {', '.join(METHODS)}.")] = "auto"
+    effort: Effort = None
     time_limit: TimeLimit = None
     workers: Annotated[int | None, Option(help="Threads. By default, one per core.")] = None
-    seed: Annotated[
-        int, Option(help="With --generations, the same seed gives the same schedule.")
-    ] = 0
+    seed: Annotated[int, Option(help="Another seed gives another search.")] = 0
     generations: Generations = None
     genetic: Genetic
 
     def keywords(self, seconds_used: float) -> dict[str, Any]:
-        """Reading counts against the limit. A bad limit or method is left for `solve` to name."""
+        """Reading counts against the limit. A bad limit is left for `solve` to name."""
         limit = self.time_limit
-        if limit is None and self.generations is None and self.method in METHODS:
-            limit = METHODS[self.method].default_seconds
         if limit and limit > 0:
             limit = max(0.0, limit - seconds_used)
         return vars(self) | {"time_limit": limit, "genetic": self.genetic.settings()}

@@ -23,6 +23,7 @@ def bench(
             "--method", help="Any method of solve, or pyjobshop; repeat for more. By default auto."
         ),
     ] = None,
+    effort: o.Effort = None,
     time_limit: o.TimeLimit = None,
     seeds: Annotated[int, Option(help="Runs per instance and method, with seeds from 0.")] = 1,
     workers: Annotated[
@@ -58,6 +59,7 @@ def bench(
         workers,
         population,
         due_factors or (),
+        effort,
     )
     campaign.run(tell)
     print(campaign.summarise())

@@ -12,7 +12,7 @@ from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.opening import first_draft, prove_cheap_bounds
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.scheduling.activity_list import runs_in_order
-from fjsp_parallel.scheduling.timetable import Timetable
+from fjsp_parallel.scheduling.timetable import Timetable, seconds_to_dispatch
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.side import side_search
 from fjsp_parallel.search.state import Search
@@ -29,10 +29,11 @@ def plan_without_people(
     """For the makespan. The `engine` searches shops without staff."""
     plain = unstaffed(search.shop)
     without, within = first_draft(plain, longest_paths(plain)), first_draft(search.shop, paths)
+    search.spend(2 * seconds_to_dispatch(search.shop))
     if without.end.mean() < _LITTLE * within.end.mean():
         return
     enough = _MOST_SECONDS_PER_TASK * plain.graph.task_count
-    share = min(_SHARE, enough / max(enough, Phase(search).seconds))
+    share = min(_SHARE, enough / max(enough, search.budget.remaining()))
     with side_search(search, plain, Phase(search, share)) as side:
         own_paths = prove_cheap_bounds(side)
         side.offer(keeping_pins(plain, without))

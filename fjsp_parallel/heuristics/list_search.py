@@ -5,19 +5,19 @@ first schedules are annealed briefly, and the better half go on for longer, agai
 """
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from math import ceil, log2
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Floats
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, Recipe, anneal_call, best_cost
 from fjsp_parallel.heuristics.annealing.state import Annealing
-from fjsp_parallel.heuristics.priced_dispatch.dispatcher import Budget, dispatch_calls
-from fjsp_parallel.heuristics.priced_dispatch.starts import budget_for, dispatched
+from fjsp_parallel.heuristics.priced_dispatch.dispatcher import StartSize, dispatch_calls
+from fjsp_parallel.heuristics.priced_dispatch.starts import dispatched, start_size
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.scheduling.activity_list import activities_of
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
 _FOR_TARDINESS = Recipe(0.5, 0.1, 1.0, 0.0, 0.15, 0.3)
 _FOR_TIE = Recipe(0.02, 0.01, 100.0, 1.0, 0.15, 0.1)
@@ -42,30 +42,27 @@ class ListSearch:
         self.search, self.annealer = search, Annealer(search)
         self.lanes = search.settings.genetic.population or search.settings.lanes
 
-    def lessen_tardiness(self, pool: Executor) -> Iterator[None]:
+    def lessen_tardiness(self, pool: Workers) -> Iterator[None]:
         """For the rest of the run, or until only the makespan is open."""
         search, phase = self.search, Phase(self.search, 1 - _TIE_SHARE)
-        budget = budget_for(search.graph, phase.seconds)
+        size = start_size(search.graph, phase.limit)
         for _ in (
-            self._race(pool, phase, budget)
-            if budget
-            else self._coolings(pool, phase, _FOR_TARDINESS)
+            self._race(pool, phase, size) if size else self._coolings(pool, phase, _FOR_TARDINESS)
         ):
             yield
             if not search.lessens_tardiness:
                 return
         if search.running:
-            tie = Phase(search, 1.0 if phase.generations is None else _TIE_SHARE)
-            yield from self.annealer.cool(pool, tie, self._from_best(), _FOR_TIE)
+            yield from self.annealer.cool(pool, Phase(search), self._from_best(), _FOR_TIE)
 
-    def shorten(self, pool: Executor, price: Floats) -> Iterator[None]:
+    def shorten(self, pool: Workers, price: Floats) -> Iterator[None]:
         """For the rest of the run. The resources that have a high price are spared."""
         return self._coolings(pool, Phase(self.search), _FOR_MAKESPAN, price)
 
-    def _race(self, pool: Executor, phase: Phase, budget: Budget) -> Iterator[None]:
+    def _race(self, pool: Workers, phase: Phase, size: StartSize) -> Iterator[None]:
         search, annealer = self.search, self.annealer
         first, first_cost, starts = search.best, search.cost, []
-        for start in dispatched(search, pool, phase, budget):
+        for start in dispatched(search, pool, phase, size):
             starts.append(start)
             yield
         if not search.running:
@@ -80,21 +77,15 @@ class ListSearch:
             stage = phase.part(left * (1 - _LAST_STAGE_SHARE) / halvings)
             yield from annealer.cool(pool, stage, states, _FOR_TARDINESS, culls=False)
             states = sorted(states, key=best_cost)[: max(self.lanes, ceil(len(states) / 2))]
-        last = (
-            phase.remaining()
-            if phase.generations is None or not halvings
-            else left * _LAST_STAGE_SHARE
-        )
-        yield from annealer.cool(pool, phase.part(last), states, _FOR_TARDINESS)
+        yield from annealer.cool(pool, phase.part(phase.remaining()), states, _FOR_TARDINESS)
 
     def _coolings(
-        self, pool: Executor, phase: Phase, recipe: Recipe, price: Floats | None = None
+        self, pool: Workers, phase: Phase, recipe: Recipe, price: Floats | None = None
     ) -> Iterator[None]:
         """Each starts from the best. One that gains nothing is followed by a hotter one."""
         search, failures = self.search, 0
-        work_per_pair = phase.seconds * self.annealer.speed / search.graph.task_count**2
-        most = phase.seconds / _LEAST_SECONDS if phase.generations is None else 1
-        count = max(1, int(min(most, work_per_pair / _WORK_PER_PAIR)))
+        work_per_pair = phase.limit * self.annealer.speed / search.graph.task_count**2
+        count = max(1, int(min(phase.limit / _LEAST_SECONDS, work_per_pair / _WORK_PER_PAIR)))
         heat = min(1.0, max(_COLDEST, (work_per_pair / _FULL_HEAT_WORK_PER_PAIR) ** 0.5))
         for left in range(count, 0, -1):
             before, first = search.cost, recipe.first * heat * _REHEATS[failures % len(_REHEATS)]

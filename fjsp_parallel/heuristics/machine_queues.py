@@ -9,7 +9,7 @@ from fjsp_parallel.graph.tasks import Ints, Solution
 from fjsp_parallel.heuristics.batch_forming import batch_from_queue
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.scheduling.resources import setup_time
-from fjsp_parallel.scheduling.timetable import Timetable
+from fjsp_parallel.scheduling.timetable import Timetable, seconds_to_dispatch
 from fjsp_parallel.search.state import HaltedError, Search
 
 # How many of a queue's most urgent tasks are compared by setup, or by whom they feed.
@@ -96,4 +96,5 @@ def most_urgent(search: Search, urgency: Ints, option: Ints, rule: DispatchRule)
             called[machine] = True
             priority = queues[machine][0][0] if shop.staffing else 0
             heappush(events, (max(now, machine_free[machine]), _CALL, priority, machine))
+    search.spend(seconds_to_dispatch(shop))
     return table.solution()

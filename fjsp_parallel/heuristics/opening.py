@@ -17,11 +17,14 @@ from fjsp_parallel.heuristics.dispatch import first_come, urgencies
 from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.scheduling.objective import NO_DATES, Cost
+from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.state import Search
 
-# The share of the time limit after which the relaxation settles for the prices it has.
+# The share of the budget after which the relaxation settles for the prices it has.
 _RELAXATION_SHARE = 0.4
 _REBALANCINGS, _DAMPING = 3, 0.5
+_SECONDS_PER_STEP, _SECONDS_PER_OPTION = 1.7e-4, 3e-8  # of the relaxation
+BACKLOG_SECONDS = 0.05
 
 
 def first_draft(shop: ShopGraph, paths: Paths, dates: DueDates = NO_DATES) -> Solution:
@@ -40,6 +43,7 @@ def prove_cheap_bounds(search: Search) -> Paths:
     shop, shared = in_shares(search.shop, paths)
     for bound in (one_machine_bound, machine_set_bound):
         search.prove(makespan=bound(shop.graph, shared))
+    search.spend(seconds_to_dispatch(shop) / 2)
     return paths
 
 
@@ -49,6 +53,7 @@ def prove_backlog(search: Search, paths: Paths) -> None:
         assert shares.staffing
         until = min(search.cost.makespan, shares.horizon)
         search.prove(backlog_bound(shares, shares.staffing, paths, until))
+        search.spend(BACKLOG_SECONDS)
 
 
 def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
@@ -70,13 +75,15 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
 
 
 def _has_time(search: Search) -> bool:
-    by_the_clock = search.settings.generations is None
-    return search.running and not (by_the_clock and search.watch.share_used() > _RELAXATION_SHARE)
+    return search.running and search.budget.share_used() <= _RELAXATION_SHARE
 
 
 def balanced(search: Search, shop: ShopGraph, paths: Paths) -> Relaxation:
-    least, go_on = search.bound.makespan, partial(_has_time, search)
-    resources = Resources(shop.graph, shop.staffing)
+    def go_on() -> bool:
+        search.spend(_SECONDS_PER_STEP + _SECONDS_PER_OPTION * len(shop.graph.option_machine))
+        return _has_time(search)
+
+    least, resources = search.bound.makespan, Resources(shop.graph, shop.staffing)
     if shop.staff.hours:
         return relax_with_calendars(resources, paths, least, search.shop.horizon, go_on)
     return relax(resources, resources.idle(paths, least), go_on)

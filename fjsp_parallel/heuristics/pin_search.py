@@ -15,8 +15,13 @@ from fjsp_parallel.graph.tasks import (
 from fjsp_parallel.heuristics.pinned_part import around, ends_as_pinned, pins_as_dates
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.heuristics.sequences.plan import new_plan, start_from
-from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
-from fjsp_parallel.heuristics.tardiness.job_order import CURRENT, new_ranking, reorder
+from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain, seconds_to_anneal
+from fjsp_parallel.heuristics.tardiness.job_order import (
+    CURRENT,
+    new_ranking,
+    reorder,
+    seconds_to_book,
+)
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.state import Search
@@ -25,13 +30,14 @@ from fjsp_parallel.search.state import Search
 _PATIENCE = 500
 # The temperature is in mean durations.
 _STEPS_PER_ROUND, _TEMPERATURE, _LOAD_RATE = 200, 0.3, 0.3
+_SECONDS_PER_ROUND = 1e-4  # besides its kernel
 
 
 class PinSearch:
     """Works on the pinned part of the search's shop, for at most these seconds."""
 
     def __init__(self, search: Search, part: ShopGraph, seconds: float) -> None:
-        self.search, self.part, self.until = search, part, search.watch.elapsed() + seconds
+        self.search, self.part, self.until = search, part, search.budget.used() + seconds
         self.graph = graph = without_pins(part).graph
         # Not the search's own, whose later draws must not depend on how long this took.
         self.random = np.random.default_rng(search.settings.seed)
@@ -59,6 +65,7 @@ class PinSearch:
             # Without a current value, a step books the order as it is.
             ranking.order[:], ranking.state[CURRENT] = dates.task[np.argsort(rank)], NEVER
             book(graph, dates, ranking, 0.0, 1, halt)
+            self.search.spend(_SECONDS_PER_ROUND + seconds_to_book(graph))
             misses, in_vain = self._misses(booked), in_vain + 1
             if misses.sum() < least:
                 best = Solution(booked.option.copy(), booked.end.copy())
@@ -77,7 +84,10 @@ class PinSearch:
         while (missed := self._misses(solution) > 0).any() and self._has_time():
             dates.weight[missed] += 1
             dates.due[:] = self.due_with[solution.option[dates.task]]
-            walk(graph, dates, plan, chain, heat, _STEPS_PER_ROUND, halt)
+            timed = walk(graph, dates, plan, chain, heat, _STEPS_PER_ROUND, halt)
+            self.search.spend(
+                _SECONDS_PER_ROUND + seconds_to_anneal(graph, timed, _STEPS_PER_ROUND)
+            )
             solution = Solution(ints(plan.option[: graph.task_count]), plan.end[: graph.task_count])
         return solution
 
@@ -86,4 +96,4 @@ class PinSearch:
         return ints(np.maximum(0, solution.end[pinned] - self.due_with[solution.option[pinned]]))
 
     def _has_time(self) -> bool:
-        return self.search.running and self.search.watch.elapsed() < self.until
+        return self.search.running and self.search.budget.used() < self.until

@@ -36,8 +36,8 @@ def inline(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
 class Kernel(Generic[Arguments, Returned]):
     """A function that can be compiled once per machine and then runs without the GIL."""
 
-    def __init__(self, function: Callable[Arguments, Returned]) -> None:
-        self.function = function
+    def __init__(self, function: Callable[Arguments, Returned], title: str) -> None:
+        self.function, self.title = function, title
 
         def interpreted(*arguments: Any) -> Any:
             with as_objects(arguments) as plain:
@@ -45,6 +45,9 @@ class Kernel(Generic[Arguments, Returned]):
 
         self.interpreted = cast(Callable[Arguments, Returned], interpreted)
         self._loaded: dict[str, Callable[Arguments, Returned]] = {}  # by signature
+
+    def is_loaded(self, arguments: tuple[Any, ...]) -> bool:
+        return _signature(arguments) in self._loaded
 
     def is_cached(self, arguments: tuple[Any, ...]) -> bool:
         signature = _signature(arguments)
@@ -82,14 +85,28 @@ class Kernel(Generic[Arguments, Returned]):
     @cached_property
     def _contents(self) -> object:
         helpers = [(contents_of(function), function in _inlined) for function in self._reached]
-        return helpers, files(__package__).joinpath("linking.py").read_text("utf-8")
+        # Of the files that steer Numba, the text counts.
+        folder = files(__package__)
+        return helpers, [(folder / name).read_text("utf-8") for name in ("linking.py", "tuples.py")]
 
     def _entry(self, signature: str) -> Entry:
         return Entry(self.function.__name__, (self._contents, signature))
 
 
+def kernel_of(
+    title: str,
+) -> Callable[[Callable[Arguments, Returned]], Kernel[Arguments, Returned]]:
+    """The title names its engine to a user who waits for the compiler."""
+    return lambda function: Kernel(function, title)
+
+
 # A kernel, and arguments like those that it will get.
 Call = tuple[Kernel[..., Any], tuple[Any, ...]]
+
+
+def distinct(calls: Sequence[Call]) -> list[Call]:
+    """One for each compiled version."""
+    return list({(call[0], _signature(call[1])): call for call in calls}.values())
 
 
 def start_compiling(calls: Sequence[Call]) -> subprocess.Popen[bytes]:

@@ -1,7 +1,7 @@
-"""Makes machine code of a kernel and its helpers as one program. Only this file knows Numba.
+"""Makes machine code of a kernel and its helpers as one program.
 
 Left to itself, Numba optimises each helper twice and makes machine code of it, together with all
-that the helper calls, and anew for each constant argument. That takes over twice as long.
+that the helper calls, and anew for each constant argument. That takes three times as long.
 """
 
 import pickle
@@ -17,6 +17,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.imputils import lower_builtin
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+
+from fjsp_parallel.kernels.tuples import Pipeline, passing_tuples_whole
 
 Function = Callable[..., Any]
 
@@ -92,7 +94,7 @@ def register_helper(function: Function, is_inlined: bool) -> None:
     def call(context: Any, builder: Any, typed: Any, values: Any) -> Any:
         helper = translated(typed.args)
         context.add_linking_libs([helper.library])
-        return context.call_internal(builder, helper.fndesc, typed, values)
+        return helper.target_context.call_internal(builder, helper.fndesc, typed, values)
 
     infer_global(function, numba.types.Function(Typing))
     lower_builtin(function, numba.types.VarArg(numba.types.Any))(call)
@@ -106,5 +108,9 @@ def _flags() -> Any:
 
 
 def _translated(function: Function, types: tuple[Any, ...], flags: Any, library: Any) -> Any:
-    contexts = cpu_target.typing_context, cpu_target.target_context
-    return compiler.compile_extra(*contexts, function, types, None, flags, {}, library)
+    target = cpu_target.target_context
+    contexts = (
+        cpu_target.typing_context,
+        passing_tuples_whole(target) if flags.forceinline else target,
+    )
+    return compiler.compile_extra(*contexts, function, types, None, flags, {}, library, Pipeline)

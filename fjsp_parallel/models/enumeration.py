@@ -14,6 +14,8 @@ from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.scheduling.timetable import Timetable
 from fjsp_parallel.search.state import Search
 
+_SECONDS_PER_READY_TASK = 6e-6  # in each step
+
 
 class _Placed(NamedTuple):
     """A task on the current branch, with what it takes to lift it off again."""
@@ -100,10 +102,11 @@ class _Traversal:
 
 
 def run_enumeration(search: Search, paths: Paths, seconds: float = inf) -> None:
-    until = search.watch.elapsed() + seconds
+    until = search.budget.used() + seconds
     traversal = _Traversal(search, paths)
     untried = [traversal.choices()]
-    while search.running and search.watch.elapsed() < until:
+    while search.running and search.budget.used() < until:
+        search.spend(_SECONDS_PER_READY_TASK * (1 + len(traversal.ready)))
         if untried[-1]:
             if traversal.place(untried[-1].pop()):
                 if not traversal.ready:

@@ -26,6 +26,8 @@ from fjsp_parallel.search.state import HaltedError, Search
 
 Operation = tuple[int, int]  # the paper's (i, j), counted from 1
 _BOUND_TOLERANCE = 0.1
+_SECONDS_TO_ADD, _SECONDS_PER_NODE_AND_ROW = 6e-5, 5e-6
+_ROOT_NODES = 300  # the first node takes as long as so many others
 
 
 class BigMModel:
@@ -158,17 +160,30 @@ class BigMModel:
 def run_mip(search: Search, _: Paths) -> None:
     shop, coarseness = coarsened(search.shop, search.cost.makespan, LONGEST_FOR_SCIP)
     horizon = search.cost.makespan // coarseness
-    model = BigMModel(shop, longest_paths(shop), horizon, lambda: search.running)
+
+    def go_on() -> bool:
+        search.spend(_SECONDS_TO_ADD)
+        return search.running
+
+    model = BigMModel(shop, longest_paths(shop), horizon, go_on)
     solver = model.solver
-    solver.SetSolverSpecificParametersAsString(
-        f"misc/catchctrlc = FALSE\nrandomization/randomseedshift = {search.settings.seed % 2**31}"
-    )
+    settings = ["misc/catchctrlc = FALSE"]
+    settings.append(f"randomization/randomseedshift = {search.settings.seed % 2**31}")
+    # SCIP has no count of its work but the nodes.
+    seconds_per_node = _SECONDS_PER_NODE_AND_ROW * solver.NumConstraints()
+    if search.is_counted:
+        nodes = min(search.work.remaining() / seconds_per_node, 1e15) - _ROOT_NODES
+        settings.append(f"limits/totalnodes = {max(0, int(nodes))}")
+    solver.SetSolverSpecificParametersAsString("\n".join(settings))
     # It reports only at its end, so it must end a little before the time limit does.
     solver.SetTimeLimit(max(1, int(1000 * min(search.watch.remaining() - 0.05, 1e9))))
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
     search.stoppers.append(solver.InterruptSolve)
-    if solver.Solve(parameters) in (solver.OPTIMAL, solver.FEASIBLE):
+    with search.in_a_library():
+        status = solver.Solve(parameters)
+    search.spend((_ROOT_NODES + solver.nodes()) * seconds_per_node)
+    if status in (solver.OPTIMAL, solver.FEASIBLE):
         search.offer(in_order(search.shop, *model.order_and_options()))
         bound = ceil(max(0.0, solver.Objective().BestBound()) - _BOUND_TOLERANCE)
         search.prove(makespan=coarseness * bound, by="SCIP")

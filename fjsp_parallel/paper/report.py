@@ -17,7 +17,7 @@ from fjsp_parallel.paper.experiments import EVALUATIONS, EXACT_METHODS, GENETIC_
 from fjsp_parallel.paper.instances import FATTAHI_SOURCE, POJPM, pojpm_problems, table_1
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.report.gantt import figure_bytes
-from fjsp_parallel.search.settings import require_seconds, usable_cores
+from fjsp_parallel.search.settings import Settings, require_seconds, usable_cores
 from fjsp_parallel.solving.warm_up import warm_up
 
 Samples = NDArray[np.float64]
@@ -36,7 +36,7 @@ def write_report(
     make_folder(folder)
     check_output(folder / "report.md", [".md"])
     for method in (*EXACT_METHODS, *GENETIC_METHODS, "rpega-tabu"):
-        warm_up(method)
+        warm_up(table_1(), method, Settings())
     machine = f"{usable_cores()} cores ({platform.machine()})"
     lines = [
         "# The paper's experiments, rerun",

@@ -42,6 +42,21 @@ class Calm:
     enough: Time = 0
 
 
+@dataclass(frozen=True)
+class SearchLimits:
+    """Without `seconds` or `effort`, a search has the default effort."""
+
+    seconds: float | None = None
+    workers: int | None = None
+    effort: float | None = None
+
+    def at_most(self, most: float) -> "SearchLimits":
+        if self.seconds is None and self.effort is None:
+            return replace(self, effort=most)
+        seconds, effort = (own and min(own, most) for own in (self.seconds, self.effort))
+        return SearchLimits(seconds, self.workers, effort)
+
+
 class Adjusting:
     """`search` is the one that runs, for a look at its figures. `stop` ends it."""
 
@@ -50,13 +65,14 @@ class Adjusting:
         problem: Problem,
         old: Schedule | None,
         now: Time | None,
-        seconds: float,
-        workers: int | None,
+        limits: SearchLimits,
     ) -> None:
-        self.problem, self.seconds, self.stop = problem, seconds, threading.Event()
+        self.problem, self.stop = problem, threading.Event()
         self.search: Search | None = None
         objective = objective_after(problem, old) if old else None
-        self._settings = settle(problem, "auto", seconds, workers, 0, objective, None, None)
+        self._settings = settle(
+            problem, "auto", limits.seconds, limits.workers, 0, objective, None, None, limits.effort
+        )
         self._past = planned_past(problem, old, now)[0] if old and now is not None else None
         self._draft = old and _onto_pins(problem, old)
 
@@ -80,10 +96,10 @@ class Adjusting:
     def calmly(self, calm: Calm, mended: Schedule) -> Result:
         """From what `at_once` gave, so that this is no worse."""
         run = self._run("auto")
-        limit = keep_time_back(run, calm.percent)
+        kept = keep_time_back(run, calm.percent)
         run.search_from(mended, None, self.stop)
         run.planned = as_planned(run.search.shop, self._draft or mended)
-        return run.result(steadied(run, limit, self.stop, calm.percent, calm.enough)[0])
+        return run.result(steadied(run, kept, self.stop, calm.percent, calm.enough)[0])
 
     def eagerly(self, on_plan: Callable[[Result], object]) -> Result:
         """The best that it finds, however much that moves."""

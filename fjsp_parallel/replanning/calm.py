@@ -13,6 +13,7 @@ from fjsp_parallel.problem.values.times import Time, exact
 from fjsp_parallel.replanning.fewest_moves import FewestMoves
 from fjsp_parallel.scheduling.activity_list import activities_of
 from fjsp_parallel.scheduling.objective import Cost
+from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.state import Search
 
 
@@ -63,6 +64,7 @@ class Calmer:
             old = min(starts, key=lambda own: (own.solution.end[is_new].sum(), own.cost)).solution
             for solution in Calming(self.search, self.planned, self.limit).solutions([old, best]):
                 self.consider(solution)
+                self.search.spend(seconds_to_dispatch(self.search.shop) / 4)
                 if not self.found[-1].rearranged:
                     break
 

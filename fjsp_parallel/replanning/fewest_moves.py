@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from fjsp_parallel.graph.tasks import Solution, ints
 from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
 from fjsp_parallel.kernels.records import listed
-from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.scheduling.activity_list import activities_of, runs_in_order
 from fjsp_parallel.scheduling.disjunctive.timing import (
     starts_of,
@@ -16,8 +15,9 @@ from fjsp_parallel.scheduling.disjunctive.timing import (
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance
 from fjsp_parallel.scheduling.objective import by_task
 from fjsp_parallel.scheduling.slack import find_slack, new_slack
-from fjsp_parallel.scheduling.timetable import Timetable
+from fjsp_parallel.scheduling.timetable import Timetable, seconds_to_dispatch
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.solving.cpsat_beside import has_cpsat
 
 _MOST_TASKS_FOR_CPSAT = 3000
 
@@ -53,10 +53,11 @@ class FewestMoves:
             if not self.search.running:
                 return
             self.consider(solution)
+            self.search.spend(2 * seconds_to_dispatch(self.search.shop))
         if (
             self.change(self.solution)[0]
             and len(self.weight) <= _MOST_TASKS_FOR_CPSAT
-            and has_ortools()
+            and has_cpsat(self.search)
         ):
             self._least_change_by_cpsat()
 
@@ -102,6 +103,12 @@ class FewestMoves:
                 int(self.weight[task]) * ((int(self.weight.sum()) + 1) * stays + same_machine)
             )
         v.model.maximize(sum(gains))
-        solver = solver_for(search, v, search.settings.workers, search.watch.remaining() - 0.1)
-        if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        solver, seconds = (
+            solver_for(search, v, search.settings.lanes),
+            search.budget.remaining() - 0.1,
+        )
+        if solve_model(search, solver, v, "whole", seconds) in (
+            cp_model.OPTIMAL,
+            cp_model.FEASIBLE,
+        ):
             self.consider(v.solution(solver))

@@ -35,6 +35,7 @@ def replan(
     now: Moment,
     method: str = "auto",
     *,
+    effort: float | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
@@ -60,7 +61,9 @@ def replan(
     frozen_for = amount_of(freeze, problem.clock, "freeze")
     calm = None if calm is None else amount_of(calm, None, "calm")
     objective = objective or objective_after(problem, schedule)
-    settings = settle(problem, method, time_limit, workers, seed, objective, generations, genetic)
+    settings = settle(
+        problem, method, time_limit, workers, seed, objective, generations, genetic, effort
+    )
     if method == "mip":
         require_papers_rules(problem, replanning=True)
     began, remarks, cut_short = perf_counter(), list[str](), set[Step]()
@@ -73,7 +76,7 @@ def replan(
         until = plain(exact(now) + exact(frozen_for))
         past, draft = with_frozen(build_shop(problem, past, moments), schedule, until, cut_short)
     run = MethodRun(problem, method, settings, past, moments, began)
-    limit = keep_time_back(run, calm)
+    kept = keep_time_back(run, calm)
     try:
         run.search_from(draft, on_progress, stop)
     except NoScheduleError as error:
@@ -81,7 +84,7 @@ def replan(
         raise NoScheduleError([*error.faults, *hint * bool(past.frozen)]) from None
     if past.frozen:
         run.planned = as_planned(run.search.shop, schedule)
-    solution, best = steadied(run, limit, stop, calm)
+    solution, best = steadied(run, kept, stop, calm)
     result = run.result(solution)
     changes = compare(problem, schedule, result.schedule, now, cut_short)
     remarks += _terms(result, len(past.frozen), calm, best)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph, once_per_shop
 from fjsp_parallel.graph.tasks import ALONE, NOBODY, Floats, Ints, ints
-from fjsp_parallel.kernels.compiler import Kernel
+from fjsp_parallel.kernels.compiler import kernel_of
 from fjsp_parallel.scheduling.availability import Availability, work_until
 from fjsp_parallel.scheduling.instance import Instance, instance_of
 
@@ -76,7 +76,7 @@ def _mean_setups(instance: Instance) -> Floats:
     return total / _SETUPS_SAMPLED
 
 
-@Kernel
+@kernel_of("priced dispatching")
 def count_open_time(availability: Availability, times: Ints, open_time: Floats) -> None:
     """For each entry of `hours`, its working time until each of the times, less its downtime."""
     for hours in range(len(availability.hours)):

@@ -4,7 +4,17 @@ from collections.abc import Iterable
 from operator import attrgetter
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import NEVER, Attendance, Batches, Ints, Solution, ints, waits
+from fjsp_parallel.graph.tasks import (
+    NEVER,
+    Attendance,
+    Batches,
+    Ints,
+    Solution,
+    has_setups,
+    ints,
+    time_rules,
+    waits,
+)
 from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.activity_list import Run, runs_in_order
 from fjsp_parallel.scheduling.batching import Batch, fits, may_share, with_member
@@ -14,6 +24,8 @@ from fjsp_parallel.scheduling.resources import hold, pool_free, resources_ready
 from fjsp_parallel.scheduling.timing import TIMING_FIELDS, earliest_timing
 
 _timing_key = attrgetter(*TIMING_FIELDS)
+
+_SECONDS_PER_TASK, _SECONDS_PER_TASK_AND_RULE = 1.6e-5, 0.6e-5
 
 
 class Timetable:
@@ -162,6 +174,14 @@ class Timetable:
         batches = Batches(ints(self._label), ints(self._duration)) if self.shop.batching else None
         attendance = Attendance(ints(self.start), ints(self.freed)) if self.shop.staffing else None
         return Solution(ints(self.option), ints(self.end), batches, attendance)
+
+
+def seconds_to_dispatch(shop: ShopGraph) -> float:
+    """About how long a list schedule takes on a slow core."""
+    graph = shop.graph
+    rules = (time_rules(graph) is not None) + (shop.batching is not None) + 2 * has_setups(graph)
+    rules += 2 * (shop.staffing is not None)
+    return graph.task_count * (_SECONDS_PER_TASK + _SECONDS_PER_TASK_AND_RULE * rules)
 
 
 def in_order(shop: ShopGraph, order: Iterable[int], option: Ints) -> Solution:

@@ -1,1 +1,1 @@
-"""What the threads of one run share, its settings, and its supervision."""
+"""What the threads of one run share, its budget of time or work, and its supervision."""

@@ -22,6 +22,9 @@ class Claims:
             self._by_source[source] = _strongest(claim, self._by_source.get(source, _NOTHING))
             self.bound = _strongest(claim, self.bound)
 
+    def items(self) -> list[tuple[str, Cost]]:
+        return list(self._by_source.items())
+
     def withdraw_against(self, cost: Cost) -> bool:
         """True if a schedule of this cost refutes the bound.
 

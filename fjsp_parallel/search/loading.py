@@ -4,17 +4,23 @@ import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
 from subprocess import Popen
 from typing import Any
 
-from fjsp_parallel.kernels.compiler import Arguments, Call, Kernel, Returned, start_compiling
+from fjsp_parallel.kernels.compiler import (
+    Arguments,
+    Call,
+    Kernel,
+    Returned,
+    distinct,
+    start_compiling,
+)
 from fjsp_parallel.search.state import HaltedError, Search
 
-# Up to this many tasks, a kernel that is not compiled yet runs as plain Python instead.
+# Up to this many tasks, plain Python and CP-SAT go first, as they often spare the compiler.
 SMALL_PROBLEM = 60
-# Where no exact method will do its work, an annealer is worth the wait for the compiler sooner.
-SMALL_TO_ANNEAL, _LEAST_SECONDS_TO_COMPILE = 20, 2.0
+# Under a time limit, a small shop waits for it only beyond these tasks and from these seconds.
+TINY_PROBLEM, _LEAST_SECONDS_TO_COMPILE = 20, 2.0
 _log = logging.getLogger("fjsp_parallel")
 _left_running: list[list[Popen[bytes]]] = []  # for each `compiling_beyond_searches` that is open
 
@@ -23,33 +29,40 @@ def load_kernel(
     search: Search, kernel: Kernel[Arguments, Returned], *arguments: Any
 ) -> Callable[Arguments, Returned]:
     """A kernel, ready for arguments like these. The clock stands while it is compiled."""
+    if search.interprets:
+        return kernel.interpreted
     compile_missing(search, [(kernel, arguments)])
-    return kernel.load(arguments) if kernel.is_cached(arguments) else kernel.interpreted
+    with search.in_a_library():
+        return kernel.load(arguments)
 
 
 def is_compiled(calls: Sequence[Call]) -> bool:
     return all(kernel.is_cached(arguments) for kernel, arguments in calls)
 
 
-def is_worth_compiling(seconds: float) -> bool:
-    """For a small shop, whose search has this much time. Many short searches add up."""
-    return seconds >= _LEAST_SECONDS_TO_COMPILE or bool(_left_running)
+def can_run_compiled(search: Search, calls: Sequence[Call]) -> bool:
+    """Where work is counted it always can, as the cache must not choose what runs."""
+    tasks = search.graph.task_count
+    # Many short searches add up.
+    is_long = search.watch.limit >= _LEAST_SECONDS_TO_COMPILE or bool(_left_running)
+    is_worth_it = tasks > (TINY_PROBLEM if is_long else SMALL_PROBLEM)
+    return search.is_counted or is_worth_it or is_compiled(calls)
 
 
-def compile_missing(search: Search, calls: Sequence[Call], small: int = SMALL_PROBLEM) -> None:
-    """On as many cores as the search may use. Kernels of one process share their parts."""
-    if search.graph.task_count <= small or is_compiled(calls):
+def compile_missing(search: Search, calls: Sequence[Call]) -> None:
+    """On as many cores as the search may use."""
+    if search.interprets or is_compiled(calls):
         return
-    _announce_compiling()
     with search.watch.paused():
-        _wait_for(search, [compiler for own in _left_running for compiler in own])
-        missing = [call for call in calls if not is_compiled([call])]
-        cores = min(search.settings.workers, len(missing))
-        compilers = [start_compiling(missing[n::cores]) for n in range(cores)]
+        _wait_for(search, [compiler for own in _left_running for compiler in own], calls)
+        if not (missing := _missing(calls)):
+            return
+        _log.warning(f"Compiling {_titles(missing)}. This happens once, and the limit waits.")
+        compilers = list(map(start_compiling, _shared_out(missing, search.settings.workers)))
         if _left_running:
             _left_running[-1] += compilers
         try:
-            _wait_for(search, compilers)
+            _wait_for(search, compilers, missing)
         finally:
             _end([] if _left_running else compilers)
         for kernel, arguments in missing:
@@ -66,20 +79,36 @@ def compiling_beyond_searches() -> Iterator[None]:
         _end(_left_running.pop())
 
 
-def _wait_for(search: Search, compilers: Sequence[Popen[bytes]]) -> None:
-    while search.running and any(compiler.poll() is None for compiler in compilers):
+def _shared_out(calls: Sequence[Call], cores: int) -> list[list[Call]]:
+    """The time to compile a kernel grows faster than its size."""
+    shares: list[list[Call]] = [[] for _ in range(min(cores, len(calls)))]
+    for call in sorted(calls, key=lambda call: -call[0].size):
+        min(shares, key=lambda own: sum(kernel.size**2 for kernel, _ in own)).append(call)
+    return shares
+
+
+def _wait_for(search: Search, compilers: Sequence[Popen[bytes]], calls: Sequence[Call]) -> None:
+    """Says what is left whenever one of them ends."""
+    waiting = [compiler for compiler in compilers if compiler.poll() is None]
+    while waiting and not search.halt[0]:
         time.sleep(0.02)
-    if not search.running:
+        before, waiting = waiting, [compiler for compiler in waiting if compiler.poll() is None]
+        if waiting and waiting != before and (left := _missing(calls)):
+            _log.info(f"Still waiting for {_titles(left)}.")
+    if search.halt[0]:
         raise HaltedError
+
+
+def _missing(calls: Sequence[Call]) -> list[Call]:
+    return distinct([call for call in calls if not is_compiled([call])])
+
+
+def _titles(calls: Sequence[Call]) -> str:
+    titles = list(dict.fromkeys(kernel.title for kernel, _ in calls))
+    return " and ".join(filter(None, [", ".join(titles[:-1]), *titles[-1:]]))
 
 
 def _end(compilers: Sequence[Popen[bytes]]) -> None:
     for compiler in compilers:
         compiler.kill()
         compiler.wait()
-
-
-@cache
-def _announce_compiling() -> None:
-    """Once in a process, however many kernels follow."""
-    _log.warning("Compiling the search. This happens once, and the time limit waits.")

@@ -59,14 +59,21 @@ class Settings:
     workers: int = 1
     seed: int = 0
     genetic: GeneticSettings = field(default_factory=GeneticSettings)
+    effort: float | None = None
 
     def __post_init__(self) -> None:
         require_choice("objective", self.objective, get_args(Objective))
         require_seconds(self.time_limit)
+        _require_amount("effort", self.effort, "a number")
         if self.generations is not None:
             require_whole("generations", self.generations, 0, 10**12)
         require_whole("workers", self.workers, 1, MOST_WORKERS)
         require_whole("seed", self.seed, 0, 2**64)
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether counted work steers the run. A time limit then only cuts it short."""
+        return self.time_limit is None or (self.effort, self.generations) != (None, None)
 
     @property
     def lanes(self) -> int:
@@ -75,10 +82,14 @@ class Settings:
 
 
 def require_seconds(limit: Any) -> None:
-    if limit is not None and not (
-        isinstance(limit, Real) and isfinite(limit) and float(limit) >= 0
+    _require_amount("time limit", limit, "a number of seconds")
+
+
+def _require_amount(name: str, value: Any, kind: str) -> None:
+    if value is not None and not (
+        isinstance(value, Real) and isfinite(value) and float(value) >= 0
     ):
-        raise refuse("time limit", f"must be a number of seconds from 0 up, not {quote(limit)}")
+        raise refuse(name, f"must be {kind} from 0 up, not {quote(value)}")
 
 
 def _require_share(name: str, value: Any) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.search.phase import Phase
@@ -12,10 +11,8 @@ from fjsp_parallel.search.state import Search
 @contextmanager
 def side_search(search: Search, shop: ShopGraph, phase: Phase) -> Iterator[Search]:
     """It has the rest of the phase, and is stopped with the search."""
-    seconds = phase.remaining() if phase.generations is None else None
-    side = Search(shop, replace(search.settings, time_limit=seconds, generations=phase.generations))
-    side.random, side.halt[0] = search.random, search.halt[0]
-    side.watch.within = search.watch
+    side = search.sharing_its_budget(shop)
+    side.budget, side.halt[0] = phase.part(phase.remaining()), search.halt[0]
     search.stoppers.append(stopper := lambda: side.halt.fill(1))
     try:
         yield side

@@ -1,7 +1,8 @@
 """What the threads of one run share: the best solution and the best bound so far."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +11,14 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Solution
 from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.scheduling.objective import Cost, CostEvaluator
+from fjsp_parallel.search.budget import WORK_PER_EFFORT, Budget, Stopwatch, WorkCount
 from fjsp_parallel.search.claims import OWN_BOUNDS, Claims
 from fjsp_parallel.search.settings import Settings
-from fjsp_parallel.search.stopwatch import Stopwatch
 
 # Who offers a solution or claims a bound.
 HEURISTICS, CPSAT = "the heuristics", "CP-SAT"
+# How many times slower a kernel is as plain Python.
+_INTERPRETED_SLOWDOWN = 400
 
 
 class HaltedError(Exception):
@@ -29,19 +32,59 @@ class Search:
         self.shop, self.graph, self.settings = shop, shop.graph, settings
         self.evaluator = CostEvaluator(shop, settings.objective)
         self.watch = Stopwatch(settings.time_limit, started)
+        self.work = WorkCount(settings.effort and WORK_PER_EFFORT * settings.effort)
+        self.is_counted = settings.is_counted
+        # Engines read only this, and so need not know which of the two it is.
+        self.budget: Budget = self.work if self.is_counted else self.watch
+        self.interprets = False  # whether its kernels run as plain Python
         self.random = np.random.default_rng(settings.seed)
         self.warm_start: Solution | None = None
         self.solution: Solution | None = None
         self.cost = Cost(NEVER, NEVER)
+        self.announced: Solution | None = None
         self._claims = Claims()
         self.history: list[Progress] = []
-        self.last_gain = {HEURISTICS: 0.0, CPSAT: 0.0}  # in seconds
+        self.last_gain = {HEURISTICS: 0.0, CPSAT: 0.0}  # in seconds of the budget
         self.evaluations = 0
         self.is_impossible = False
         # An array, so that compiled code sees it change.
         self.halt = np.zeros(1, np.int64)
         self.stoppers: list[Callable[[], object]] = []
+        self.failures: list[BaseException] = []
+        self.library_calls: list[None] = []  # an entry for each that is under way
+        # By the kind of model, the seconds that a unit of CP-SAT's own count of work has stood for.
+        self.cpsat_rates: dict[str, float] = {}
         self._lock = threading.RLock()
+
+    def sharing_its_budget(self, shop: ShopGraph) -> "Search":
+        """A new search within the same run."""
+        other = Search(shop, self.settings)
+        other.watch, other.work, other.budget = self.watch, self.work, self.budget
+        other.random, other.interprets = self.random, self.interprets
+        other.failures, other.library_calls = self.failures, self.library_calls
+        return other
+
+    def copy(self) -> "Search":
+        """For a thread that must see no change until the next exchange. It counts its own work."""
+        copy = self.sharing_its_budget(self.shop)
+        copy.budget = copy.work = WorkCount(self.work.limit)
+        copy.random, copy.stoppers = np.random.default_rng(self.settings.seed), self.stoppers
+        self.stoppers.append(lambda: copy.halt.fill(1))
+        self.exchange_with(copy)
+        return copy
+
+    def exchange_with(self, copy: "Search") -> None:
+        """Both then have the better solution, this one's if they tie, and all the bounds."""
+        if self.proven:
+            return
+        for giver, taker, by in ((copy, self, CPSAT), (self, copy, HEURISTICS)):
+            if giver.solution is not None:
+                taker.offer(giver.solution, by)
+            for source, claim in giver._claims.items():
+                taker.prove(*claim, by=source)
+        if copy.is_impossible:
+            self.prove_impossible()
+        copy.last_gain = dict(self.last_gain)
 
     @property
     def best(self) -> Solution:
@@ -72,7 +115,28 @@ class Search:
 
     @property
     def running(self) -> bool:
-        return not self.halt[0]
+        return not self.halt[0] and bool(self.work.remaining() or not self.is_counted)
+
+    def speed(self, compiled: float) -> float:
+        """Of a kernel that does this much in a second when it is compiled."""
+        return compiled / _INTERPRETED_SLOWDOWN if self.interprets else compiled
+
+    def spend(self, seconds: float) -> None:
+        """Counts work that takes so long on a slow core."""
+        self.work.add(seconds)
+
+    @contextmanager
+    def in_a_library(self) -> Iterator[None]:
+        """For a call that may be slow to hear a halt, and that a run need not wait for."""
+        self.library_calls.append(None)
+        try:
+            yield
+        finally:
+            self.library_calls.pop()
+
+    def fail(self, failure: BaseException) -> None:
+        self.failures.append(failure)
+        self.halt[0] = 1
 
     def cost_of(self, solution: Solution) -> Cost:
         return self.evaluator.cost(solution.end)
@@ -82,9 +146,20 @@ class Search:
         with self._lock:
             if cost < self.cost:
                 self.solution = solution.copy()
-                self.cost, self.last_gain[by] = cost, self.watch.elapsed()
+                self.cost, self.last_gain[by] = cost, self.budget.used()
                 self._record()
         return cost
+
+    def announce(self, solution: Solution) -> None:
+        """Reports progress that steers nothing: one as good will be offered, given the time."""
+        with self._lock:
+            if self.cost_of(solution) < self._reported_cost():
+                self.announced = solution
+                self._record()
+
+    def _reported_cost(self) -> Cost:
+        announced = self.announced
+        return self.cost if announced is None else min(self.cost, self.cost_of(announced))
 
     def prove(self, tardiness: int = 0, makespan: int = 0, by: str = OWN_BOUNDS) -> None:
         """Records that no schedule is better than this."""
@@ -113,14 +188,14 @@ class Search:
         scale, evaluator = self.shop.scale, self.evaluator
         value, bound = (evaluator.value_scale.time(evaluator.value(c)) for c in (cost, self.bound))
         return Progress(
-            self.watch.elapsed(), value, bound, scale.time(cost.makespan), self.evaluations
+            self.watch.used(), value, bound, scale.time(cost.makespan), self.evaluations
         )
 
     def _record(self) -> None:
         if not self.cost.is_feasible:
             return
         refuted = self._claims.withdraw_against(self.cost)
-        now = self._progress(self.cost)
+        now = self._progress(self._reported_cost())
         if refuted:
             self.history[:] = [
                 replace(point, lower_bound=min(point.lower_bound, now.lower_bound))

@@ -1,5 +1,6 @@
 """Runs a method in its own thread, so that the caller's can keep time and hear Ctrl-C."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable
@@ -13,8 +14,9 @@ Callback = Callable[[Progress], object]
 _POLL_SECONDS = 0.01
 # On Windows, Ctrl-C cannot break a wait, so the main thread waits only this long at a time.
 WAIT_SECONDS = 0.1
-# How long a method may take to stop before its best solution is taken without it.
+# How long a library may take to stop before the best solution is taken without it.
 _GRACE_SECONDS = 0.25
+_log = logging.getLogger("fjsp_parallel")
 
 
 def supervise(
@@ -24,9 +26,11 @@ def supervise(
     stop: threading.Event | None = None,
     can_leave: Callable[[], bool] = lambda: True,
 ) -> bool:
-    """True if the run was interrupted. Until `can_leave`, the method is waited for."""
-    failures: list[BaseException] = []
-    finished = threading.Event()
+    """True if the run was interrupted. It raises what any of the run's threads has raised.
+
+    The method is waited for, unless it is held up in a library and `can_leave`.
+    """
+    finished, was_left = threading.Event(), threading.Event()
 
     def work() -> None:
         try:
@@ -34,9 +38,11 @@ def supervise(
         except HaltedError:
             pass
         except BaseException as failure:
-            failures.append(failure)
+            search.fail(failure)
         finally:
             finished.set()
+        if was_left.is_set() and search.failures:
+            _log.error("The search failed after its run had ended: %r", search.failures[0])
 
     reported = 0
 
@@ -51,24 +57,28 @@ def supervise(
     interrupted = False
     try:
         threading.Thread(target=work, name="fjsp-search").start()
-        while not finished.wait(_POLL_SECONDS) and search.running and search.watch.remaining():
+        while not (finished.wait(_POLL_SECONDS) or search.halt[0]) and search.watch.remaining():
             if report() or (stop and stop.is_set()):
                 interrupted = True
                 break
     except KeyboardInterrupt:
         interrupted = True
     finally:
-        _wind_down(search, finished, can_leave)
-    if failures:
-        raise failures[0]
+        if not _wind_down(search, finished, can_leave) and not search.failures:
+            was_left.set()
+    if search.failures:
+        raise search.failures[0]
     report()
     return interrupted
 
 
-def _wind_down(search: Search, finished: threading.Event, can_leave: Callable[[], bool]) -> None:
+def _wind_down(search: Search, finished: threading.Event, can_leave: Callable[[], bool]) -> bool:
+    """True if the method has ended. A further Ctrl-C gives up on it."""
     search.halt[0] = 1
     give_up = time.perf_counter() + _GRACE_SECONDS
-    while not finished.is_set() and (not can_leave() or time.perf_counter() < give_up):
+    while not finished.is_set():
+        if search.library_calls and time.perf_counter() > give_up and can_leave():
+            return False
         try:
             # Over and over, since CP-SAT ignores a request made before its search has begun.
             for stopper in list(search.stoppers):
@@ -77,3 +87,5 @@ def _wind_down(search: Search, finished: threading.Event, can_leave: Callable[[]
         except KeyboardInterrupt:
             if not can_leave():
                 raise
+            return False
+    return True

@@ -53,7 +53,7 @@ def rescue(search: Search) -> None:
         from fjsp_parallel.models.cpsat.pins import find_any_schedule
 
         seconds = _seconds(search, _SHARE_FOR_PINS if part else _SHARE_FOR_HOURS)
-        find_any_schedule(search, part, search.settings.workers, seconds)
+        find_any_schedule(search, part, search.settings.lanes, seconds)
 
 
 def _anneal_where_cpsat_is_slow(search: Search, part: ShopGraph) -> None:
@@ -64,7 +64,7 @@ def _anneal_where_cpsat_is_slow(search: Search, part: ShopGraph) -> None:
 
 
 def _seconds(search: Search, share: float) -> float:
-    return min(_MOST_RESCUE_SECONDS, share * search.watch.remaining())
+    return min(_MOST_RESCUE_SECONDS, share * search.budget.remaining())
 
 
 def no_schedule(search: Search) -> NoScheduleError:

@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.coarse import LONGEST_FOR_SCIP
-from fjsp_parallel.heuristics.local_search import run_rpega_tabu
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.heuristics.rpega.run import PAPER_GENERATIONS, Variant, run_genetic
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
-from fjsp_parallel.solving.auto import can_enumerate, run_auto
+from fjsp_parallel.solving.portfolio import can_enumerate, run_auto, run_rpega_tabu
 
 _ENDED_EARLY, _ENUMERATION_SECONDS = 0.5, 1.0
 _log = logging.getLogger("fjsp_parallel")
@@ -23,8 +22,8 @@ _log = logging.getLogger("fjsp_parallel")
 @dataclass(frozen=True)
 class Method:
     run: Callable[[Search, Paths], object]
-    # What ends a run when the user gives neither a time limit nor a generation count.
-    default_seconds: float | None = None
+    # What ends a run when the user gives no effort, time limit or generation count.
+    default_effort: float | None = None
     default_generations: int | None = None
     counts_generations: bool = False
     threaded: bool = False
@@ -33,9 +32,9 @@ class Method:
     needs_ortools: bool = False
 
     def with_defaults(self, settings: Settings) -> Settings:
-        if settings.time_limit is None and settings.generations is None:
+        if (settings.effort, settings.time_limit, settings.generations) == (None, None, None):
             return replace(
-                settings, time_limit=self.default_seconds, generations=self.default_generations
+                settings, effort=self.default_effort, generations=self.default_generations
             )
         return settings
 
@@ -59,7 +58,7 @@ def _mip(search: Search, paths: Paths) -> None:
 def _prove_where_the_engine_cannot(search: Search, paths: Paths) -> None:
     """An engine that ends early without a proof met times too large for it to be trusted."""
     is_fine = search.shop.horizon > LONGEST_FOR_SCIP  # the lower of the two limits
-    if not (is_fine and search.running and search.watch.share_used() < _ENDED_EARLY):
+    if not (is_fine and search.running and search.budget.share_used() < _ENDED_EARLY):
         return
     if can_enumerate(search):
         run_enumeration(search, paths, _ENUMERATION_SECONDS)

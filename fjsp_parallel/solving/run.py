@@ -16,6 +16,7 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
+from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.collector import collector_paused
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
@@ -48,10 +49,11 @@ class MethodRun:
         self._fallback: Solution | None = None
         self.search = Search(build_shop(problem, past, moments), settings, since or started)
         # Reading the schedule back and validating it take about as long as translating did.
-        watch = self.search.watch
+        search, watch = self.search, self.search.watch
         watch.limit = max(0.0, watch.limit - 1.5 * (perf_counter() - started))
-        if can_merge(self.search):
-            watch.limit = max(watch.limit / 2, watch.limit - MERGING_SECONDS)
+        search.spend(2 * seconds_to_dispatch(search.shop))
+        for budget in (watch, search.work) if can_merge(search) else ():
+            budget.limit = max(budget.limit / 2, budget.limit - MERGING_SECONDS)
 
     def search_from(
         self,
@@ -70,6 +72,8 @@ class MethodRun:
             stop,
             lambda: self._fallback is not None,
         )
+        if (announced := search.announced) is not None:  # CP-SAT was slow to stop
+            search.offer(announced)
         if not search.cost.is_feasible and search.solution is not None:
             search.offer(keeping_pins(search.shop, search.solution))
         if not search.cost.is_feasible and self._fallback is not None:
@@ -95,8 +99,10 @@ class MethodRun:
             self.repaired = list(repairs(search.shop, self.planned))
             self._fallback = search.warm_start = min(self.repaired, key=search.cost_of)
             search.offer(search.warm_start)
+            search.spend(len(self.repaired) * seconds_to_dispatch(search.shop))
         if not search.proven:
             first = first_schedule(search.shop, paths, search.evaluator.dates)
+            search.spend(seconds_to_dispatch(search.shop))
             if not method.from_scratch:
                 search.offer(first)
             self._fallback = min(first, self._fallback or first, key=search.cost_of)
@@ -130,6 +136,6 @@ class MethodRun:
             shop.problem,
             schedule,
             (*search.history, progress),
-            search.watch.elapsed(),
+            search.watch.used(),
             self.interrupted,
         )

@@ -18,6 +18,7 @@ def solve(
     problem: Problem,
     method: str = "auto",
     *,
+    effort: float | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
@@ -31,12 +32,16 @@ def solve(
     """Schedules a problem. The result has passed the validator.
 
     The objective is the problem's unless given, and else the makespan.
-    The run ends at the time limit, after the generations, or with a proof. It also ends, with
+    `effort` counts work, of which 1 takes about a second. The same problem, options, seed and
+    workers give the same schedule, unless a time limit steers the run or cuts it short.
+    The run ends with its effort, time limit or generations, or with a proof. It also ends, with
     the best schedule so far, on Ctrl-C, when `stop` is set, or when `on_progress` returns True.
     `on_progress` is called in the caller's thread with each better schedule or bound.
     `warm_start` may be a schedule or a result for an earlier state of the problem; it is repaired.
     """
-    settings = settle(problem, method, time_limit, workers, seed, objective, generations, genetic)
+    settings = settle(
+        problem, method, time_limit, workers, seed, objective, generations, genetic, effort
+    )
     run = MethodRun(problem, method, settings)
     run.search_from(
         None if warm_start is None else as_schedule(warm_start, problem), on_progress, stop
@@ -53,16 +58,19 @@ def settle(
     objective: Objective | None,
     generations: int | None,
     genetic: GeneticSettings | None,
+    effort: float | None = None,
 ) -> Settings:
     """Fills in the method's defaults, and refuses what it cannot honour."""
     require_problem(problem)
     require_choice("method", method, tuple(METHODS))
     chosen, objective = METHODS[method], objective or problem.objective or "makespan"
     if generations is not None and not chosen.counts_generations:
-        raise refuse("generations", f"the method {method} has none; give it a time limit")
+        raise refuse(
+            "generations", f"the method {method} has none; give it an effort or a time limit"
+        )
     workers = usable_cores() if workers is None else workers
     settings = Settings(
-        objective, time_limit, generations, workers, seed, genetic or GeneticSettings()
+        objective, time_limit, generations, workers, seed, genetic or GeneticSettings(), effort
     )
     if chosen.needs_ortools:
         require_ortools(f"the method {method}, but not for auto or the heuristics")

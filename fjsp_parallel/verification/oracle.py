@@ -24,7 +24,7 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.models.cpsat.constraints import add_constraints
 from fjsp_parallel.models.cpsat.hint import add_hint
-from fjsp_parallel.models.cpsat.solver import is_trusted, new_solver, solve_model
+from fjsp_parallel.models.cpsat.solver import is_trusted, known_status, new_solver
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, ScheduledOperation, as_schedule
@@ -126,7 +126,7 @@ def _ask(
     require_seconds(time_limit)
     until = perf_counter() + time_limit
     try:
-        v = Variables(shop, horizon, lambda: perf_counter() < until)
+        v = Variables(shop, horizon, lambda _: perf_counter() < until)
         stand_ins.add_to(v)
         add_constraints(v)
         if not _fix(v, fixed):
@@ -135,7 +135,8 @@ def _ask(
             add_hint(v, first_schedule(shop, longest_paths(shop)))
     except HaltedError:
         return Verdict("unknown")
-    solver = new_solver(v, usable_cores(), 0, until - perf_counter())
+    solver = new_solver(v, usable_cores(), 0)
+    solver.parameters.max_time_in_seconds = max(0.0, until - perf_counter())
     status = _solve_interruptibly(solver, v)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         # With every time given, CP-SAT only compares numbers, which it can at any size.
@@ -193,11 +194,11 @@ def _fix_batches(v: Variables, entries: list[ScheduledOperation]) -> bool:
 
 def _solve_interruptibly(solver: cp_model.CpSolver, v: Variables) -> cp_model.CpSolverStatus:
     with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(solve_model, solver, v)
+        solving = pool.submit(solver.solve, v.model)
         try:
             while not wait([solving], WAIT_SECONDS).done:
                 pass
-            return solving.result()
+            return known_status(solving.result(), v)
         finally:
             while not solving.done():
                 solver.stop_search()

@@ -70,6 +70,17 @@ def test_a_campaign_records_each_run_and_goes_on_past_a_bad_file(fjsp, shops, tm
         assert float(row["gap_percent"]) == pytest.approx(schedule.makespan / 10 - 100)
 
 
+def test_an_effort_is_a_run_of_its_own_beside_results_without_that_column(fjsp, shops, tmp_path):
+    command = ["bench", shops / "shop0.json", "--seeds", 1, "-o", results := tmp_path / "runs.csv"]
+    fjsp(*command, "--time-limit", 0.1)
+    lines = results.read_text().splitlines()
+    results.write_text("".join(line.rpartition(",")[0] + "\n" for line in lines))
+    assert "0 of 1 runs to do" in fjsp(*command, "--time-limit", 0.1)[2]
+    assert "1 of 1 runs to do" in fjsp(*command, "--effort", 0.1)[2]
+    limits = [(row["time_limit"], row["effort"]) for row in rows_of(results)]
+    assert limits == [("0.1", ""), ("", "0.1")]
+
+
 def test_a_killed_campaign_resumes_with_only_what_is_missing(fjsp, shops, tmp_path):
     command = [
         "bench",

@@ -7,8 +7,7 @@ from datetime import datetime
 import pytest
 
 from fjsp_parallel import Pin, read, read_schedule, write
-from fjsp_parallel.board.work import SearchLimits
-from fjsp_parallel.replanning.adjusting import Adjusting
+from fjsp_parallel.replanning.adjusting import Adjusting, SearchLimits
 from tests.helpers import CASES, DATA, HOSTILE, hostile_problem, in_chart
 
 DEMO = DATA / "metal-shop.xlsx"

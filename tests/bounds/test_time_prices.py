@@ -12,7 +12,7 @@ from fjsp_parallel.heuristics.tardiness import pricing
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.scheduling.calendars import work_before
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
-from tests.helpers import any_rules, any_time_rules, any_times, bare_search, compiled_for
+from tests.helpers import any_rules, any_time_rules, any_times, bare_search
 
 DATED = (
     any_rules(always=["due"], max_jobs=6)
@@ -25,7 +25,6 @@ def best_schedule(problem):
     search, paths = bare_search(problem, "tardiness")
     run_enumeration(search, paths)
     assume(search.cost.is_feasible and len(search.shop.due_dates.task))
-    compiled_for(search)
     return search, paths
 
 
@@ -39,7 +38,7 @@ def test_the_bound_never_exceeds_the_optimum(problem, cells, split):
         patch.multiple(pricing, _MOST_CELLS=cells, _MOST_SPLIT=split),
         patch.object(search, "prove") as prove,
     ):
-        pricing.Pricing(search, paths).prove_bound(40)
+        search.prove(pricing.Pricing(search, paths).bound(40))
     assert max(call.args[0] for call in prove.call_args_list) <= optimum
 
 
@@ -72,7 +71,7 @@ def test_at_any_prices_a_schedule_costs_at_least_the_jobs_alone(problem, cells, 
 
 def priced_bound(problem):
     search, paths = bare_search(problem, "tardiness")
-    pricing.Pricing(compiled_for(search), paths).prove_bound(400)
+    search.prove(pricing.Pricing(search, paths).bound(400))
     return search.shop.scale.time(search.bound.tardiness)
 
 

@@ -11,24 +11,17 @@ from fjsp_parallel.heuristics.beam.run import run_beam
 from fjsp_parallel.heuristics.opening import prove_cheap_bounds
 from fjsp_parallel.heuristics.tardiness.pricing import Outlook, Pricing
 from fjsp_parallel.search.phase import Phase
-from tests.helpers import (
-    InTurn,
-    any_rules,
-    any_time_rules,
-    bare_search,
-    compiled_for,
-    schedule_of,
-)
+from fjsp_parallel.search.workers import Workers
+from tests.helpers import any_rules, any_time_rules, bare_search, schedule_of
 
 SIZE = {"max_jobs": 7, "max_tasks": 22, "always": ["due"]}
 
 
-@given(any_rules(**SIZE) | any_time_rules(**SIZE), st.sampled_from([1e-5, 1e-3]))
-def test_a_beam_keeps_every_rule_under_either_guide(problem, share):
-    search, paths = bare_search(problem, "tardiness", generations=1)
+@given(any_rules(**SIZE) | any_time_rules(**SIZE), st.sampled_from([1e-6, 1e-4]))
+def test_a_beam_keeps_every_rule_under_either_guide(problem, seconds):
+    search, paths = bare_search(problem, "tardiness")
     assume(search.running and len(search.shop.due_dates.task))
-    graph, phase = compiled_for(search).graph, Phase(search)
-    phase.seconds *= share
+    graph, phase = search.graph, Phase(search).part(seconds)
     guides = [
         Pricing(search, paths).guide(Outlook(0.9, 0.01, 0.02), 5),
         makespan_guide(graph, paths.tail, np.ones(graph.machine_count), int(paths.end.max()), 3.0),
@@ -56,17 +49,17 @@ def test_a_shortlist_keeps_the_best_of_each_key_and_the_best_keys(proposals, wid
 
 def test_prices_lead_a_beam_well_below_dispatching():
     shop = generate(30, 6, 6, parallel=0, precedences=0, due_dates=True)
-    search, paths = bare_search(shop, "tardiness", generations=1)
-    guide = Pricing(compiled_for(search), paths).guide(Outlook(0.85, 0.02, 0.025), 100)
-    found = search.cost_of(run_beam(search, Phase(search), guide, search.random)).tardiness
-    assert found < 0.7 * solve(shop, "dispatch", objective="tardiness").value
+    search, paths = bare_search(shop, "tardiness")
+    guide = Pricing(search, paths).guide(Outlook(0.85, 0.02, 0.025), 100)
+    found = search.cost_of(run_beam(search, Phase(search).part(0.1), guide, search.random))
+    assert found.tardiness < 0.7 * solve(shop, "dispatch", objective="tardiness").value
 
 
 def test_beams_keep_long_jobs_from_waiting():
     shop = generate(12, 150, 60, flexibility=1, parallel=0, precedences=0)
-    search, paths = bare_search(shop, generations=10)
-    prove_cheap_bounds(compiled_for(search))
+    search, paths = bare_search(shop, effort=1)
+    prove_cheap_bounds(search)
     relaxation = relax(Resources(search.graph), np.zeros(60, np.int64), lambda: True)
-    open_with_beams(search, paths, relaxation, InTurn())
+    open_with_beams(search, paths, relaxation, Workers(search))
     dispatched = solve(shop, "dispatch").makespan
     assert search.cost.makespan < (dispatched + search.bound.makespan) / 2

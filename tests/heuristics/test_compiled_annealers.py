@@ -1,13 +1,10 @@
 """The compiled searches on shops too large to run interpreted."""
 
-import os
-
 import pytest
 
 from fjsp_parallel import generate, replan, solve
 
 RULES = {"breaks": 2, "unbroken": 20, "waits": 20, "unlimited": 1, "links": 10, "families": 2}
-LONG = pytest.mark.skipif("FJSP_EXAMPLES" not in os.environ, reason="compiling it takes a minute")
 
 
 @pytest.mark.parametrize(
@@ -16,9 +13,9 @@ LONG = pytest.mark.skipif("FJSP_EXAMPLES" not in os.environ, reason="compiling i
         ("tardiness", {"batching": 2}),
         ("tardiness", {"batching": 4, "staff": 6, "pins": 20}),
         ("makespan", {"batching": 4, "staff": 2}),
-        pytest.param("makespan", {"batching": 4, "staff": 40, "pins": 20}, marks=LONG),
-        pytest.param("makespan", {"batching": 4, "pins": 20}, marks=LONG),
-        pytest.param("tardiness", {"batching": 9, "pins": 20}, marks=LONG),
+        ("makespan", {"batching": 4, "staff": 40, "pins": 20}),
+        ("makespan", {"batching": 4, "pins": 20}),
+        ("tardiness", {"batching": 9, "pins": 20}),
     ],
 )
 def test_the_search_improves_a_shop_with_every_rule_alike_on_any_workers(objective, rules):

@@ -17,7 +17,7 @@ from fjsp_parallel.heuristics.list_search import list_calls
 from fjsp_parallel.heuristics.local_search import suits_the_list_search
 from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.opening import first_schedule
-from fjsp_parallel.heuristics.priced_dispatch.dispatcher import Budget
+from fjsp_parallel.heuristics.priced_dispatch.dispatcher import StartSize
 from fjsp_parallel.heuristics.priced_dispatch.starts import dispatched
 from fjsp_parallel.scheduling.activity_list import activities_of, solution_of
 from fjsp_parallel.scheduling.partial_schedule import empty_schedule
@@ -25,7 +25,8 @@ from fjsp_parallel.search.loading import compile_missing
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
-from tests.helpers import InTurn, bare_search, every_rule, keeps_the_rules
+from fjsp_parallel.search.workers import Workers
+from tests.helpers import bare_search, every_rule, keeps_the_rules
 
 SHOPS = every_rule(["due"], never=["pins"], max_tasks=14)
 SEEDS = st.integers(0, 999)
@@ -85,8 +86,8 @@ def test_the_checking_mode_catches_an_evaluation_that_stops_too_soon(monkeypatch
 
 @given(every_rule(["due"], never=["pins"], max_tasks=14), SEEDS)
 def test_priced_dispatching_keeps_every_rule(problem, seed):
-    search, _ = bare_search(problem, "tardiness", seed=seed, generations=1)
-    for start in dispatched(search, InTurn, Phase(search, 0.01), Budget(32, 20, 12)):
+    search, _ = bare_search(problem, "tardiness", seed=seed, effort=0.1)
+    for start in dispatched(search, Workers(search), Phase(search, 0.01), StartSize(32, 20, 12)):
         assert keeps_the_rules(search.shop, solution_of(search.shop, start))
     assert keeps_the_rules(search.shop, search.best)
 

@@ -15,7 +15,6 @@ from fjsp_parallel.heuristics.tardiness.annealing import Heat, anneal, new_chain
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.scheduling.timetable import in_order
-from fjsp_parallel.solving.warm_up import rule_set, warm_up
 from fjsp_parallel.verification.strategies import schedules
 from tests.helpers import any_rules, any_time_rules, bare_search, schedule_of, solution_of
 
@@ -53,7 +52,6 @@ def assert_sound(shop, plan):
 def test_moves_make_no_cycle_and_keep_heads_and_tails_right(problem, seed):
     search = bare_search(problem)[0]
     graph, best = search.graph, search.best.copy()
-    warm_up("rpega-tabu", rules=rule_set(search.shop))
     plan = plan_of(graph, running_order(graph, best), best.option)
     memory = new_memory(graph, graph.option_duration, 0.5, new_rng(np.random.default_rng(seed)))
     walk = tabu_walk.load((graph, plan, memory, best, 0, 0, search.halt))
@@ -78,9 +76,16 @@ def test_annealing_makes_no_cycle_and_takes_moves_back_whole(problem, seed):
     plan = plan_of(graph, running_order(graph, search.best), search.best.option)
     chain = new_chain(graph, new_rng(np.random.default_rng(seed)))
     for steps in (1, 2, 5, 100):
-        anneal.interpreted(
-            graph, search.shop.due_dates, plan, chain, Heat(5.0, 0.1, 0.1), steps, search.halt
+        arguments = (
+            graph,
+            search.shop.due_dates,
+            plan,
+            chain,
+            Heat(5.0, 0.1, 0.1),
+            steps,
+            search.halt,
         )
+        anneal.load(arguments)(*arguments)
         assert_sound(search.shop, plan)
     assert search.cost_of(chain.best) == tuple(chain.best_cost)
     assert validate(problem, schedule_of(search.shop, chain.best)) == []

@@ -1,3 +1,4 @@
+from itertools import islice
 from unittest.mock import patch
 
 import numpy as np
@@ -16,7 +17,8 @@ from fjsp_parallel.heuristics.tabu.sweep import Sweep
 from fjsp_parallel.heuristics.tabu.walk import tabu_walk
 from fjsp_parallel.heuristics.tabu.walker import new_workspace
 from fjsp_parallel.search.phase import Phase
-from tests.helpers import InTurn, any_rules, any_time_rules, bare_search, compiled_for, schedule_of
+from fjsp_parallel.search.workers import Workers
+from tests.helpers import any_rules, any_time_rules, bare_search, schedule_of
 
 SIZE = {"max_jobs": 7, "max_tasks": 22}
 
@@ -32,7 +34,7 @@ def walked(search, graph, borders, start, steps):
 
 @given(any_rules(**SIZE) | any_time_rules(**SIZE), st.data())
 def test_a_window_is_timed_as_in_the_whole_shop(problem, data):
-    search = compiled_for(bare_search(problem)[0])
+    search = bare_search(problem)[0]
     graph, count = search.graph, search.graph.task_count
     plan, whole, makespan = walked(
         search, graph, None, lambda p: start_from(graph, p, search.best), 0
@@ -54,7 +56,7 @@ def test_a_window_is_timed_as_in_the_whole_shop(problem, data):
 
 @given(any_rules(**SIZE) | any_time_rules(**SIZE), st.integers(2, 9))
 def test_sweeps_keep_every_rule(problem, size):
-    search = compiled_for(bare_search(problem, generations=4)[0])
+    search = bare_search(problem, effort=0.4)[0]
     assume(search.running)
     relaxation = relax(
         Resources(search.graph), np.zeros(search.graph.machine_count, np.int64), lambda: False
@@ -63,7 +65,8 @@ def test_sweeps_keep_every_rule(problem, size):
         patch.object(windows, "_FIRST_SIZE", size),
         patch.object(search, "offer", wraps=search.offer) as offer,
     ):
-        list(windows.Windows(search, relaxation, Phase(search)).generations(InTurn()))
+        sweeps = windows.Windows(search, relaxation, Phase(search)).generations(Workers(search))
+        list(islice(sweeps, 4))
     assert offer.call_count == 4
     for (solution,), _ in offer.call_args_list:
         if search.cost_of(solution).is_feasible:
@@ -83,7 +86,7 @@ def test_windows_improve_on_dispatching_and_repeat_with_any_number_of_threads():
 
 @given(any_rules(always=["due"], **SIZE) | any_time_rules(always=["due"], **SIZE))
 def test_a_walk_that_beats_its_deadlines_is_no_tardier(problem):
-    search = compiled_for(bare_search(problem, "tardiness")[0])
+    search = bare_search(problem, "tardiness")[0]
     assume(search.cost.is_feasible)
     graph, before = search.graph, search.cost
     borders = deadline_borders(search.graph, search.evaluator, search.best)

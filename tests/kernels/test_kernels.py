@@ -67,7 +67,7 @@ arguments = shop.graph, longest_paths(shop).head, new_grid(shop.graph, 10, 9)
 search, began = Search(shop, Settings()), time.perf_counter()
 for _ in range(2):
     (fill := load_kernel(search, fill_ends, *arguments))(*arguments)
-print(fill is not fill_ends.interpreted, search.watch.elapsed() < (time.perf_counter() - began) / 2)
+print(fill is not fill_ends.interpreted, search.watch.used() < (time.perf_counter() - began) / 2)
 """
 
 
@@ -101,7 +101,7 @@ def test_a_cache_entry_counts_only_while_it_is_whole(tmp_path, monkeypatch, dama
 SOURCE = """
 from typing import NamedTuple
 import numpy as np
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import kernel_of, inline
 from constants import RATE
 
 class Pair(NamedTuple):
@@ -111,7 +111,7 @@ class Pair(NamedTuple):
 def helper(pair):
     return RATE * pair.first - pair.second + 1
 
-@Kernel
+@kernel_of("a test")
 def kernel(values):
     return helper(Pair(values[0], values[1]))
 

@@ -36,7 +36,7 @@ def test_neighbourhoods_keep_every_rule(problem, objective):
     assume(search.cost.is_feasible and search.running)
     neighbourhoods = Neighbourhoods(search)
     for _ in range(6):
-        neighbourhoods.try_one(10)
+        neighbourhoods.try_one(search, 10)
     assert validate(problem, schedule_of(search.shop, search.best)) == []
 
 
@@ -45,7 +45,7 @@ def test_neighbourhoods_improve_a_list_schedule(objective):
     search = bare_search(generate(8, 5, 4, due_dates=True), objective)[0]
     first, neighbourhoods = search.cost, Neighbourhoods(search)
     for _ in range(6):
-        neighbourhoods.try_one(2)
+        neighbourhoods.try_one(search, 2)
     assert search.cost < first
 
 
@@ -60,13 +60,18 @@ def packed(machines, rounds):
     return Problem([Job(name, route) for name, route in routes.items()])
 
 
+def meet_the_bound(search):
+    for step in slices.Slices(search).steps():
+        step.run()
+
+
 def test_slices_meet_a_bound_that_leaves_no_room():
     problem = packed(4, 60)
     search = bare_search(problem)[0]
     prove_cheap_bounds(search)
     assert not search.proven
     with patch.object(slices, "_SLICE_TASKS", 100):
-        slices.Slices(search).run()
+        meet_the_bound(search)
     assert search.proven
     assert validate(problem, schedule_of(search.shop, search.best)) == []
 
@@ -76,7 +81,7 @@ def test_slices_offer_only_valid_schedules_that_meet_the_bound(problem, size):
     search = bare_search(problem)[0]
     prove_cheap_bounds(search)
     with patch.object(slices, "_SLICE_TASKS", size), patch.object(search, "offer") as offer:
-        slices.Slices(search).run()
+        meet_the_bound(search)
     for (solution,), _ in offer.call_args_list:
         assert search.cost_of(solution) == search.bound
         assert validate(problem, schedule_of(search.shop, solution)) == []
@@ -85,10 +90,10 @@ def test_slices_offer_only_valid_schedules_that_meet_the_bound(problem, size):
 def test_cpsat_stays_while_it_leads():
     search, paths = bare_search(generate(40, 3, 3))
     team = CpSatBeside(search, paths)
-    with patch.object(search.watch, "elapsed", return_value=10.0):
+    with patch.object(search.budget, "used", return_value=10.0):
         for own, others, stays in ((9.0, 5.0, True), (9.0, 9.5, False), (2.0, 1.0, False)):
             search.last_gain = {CPSAT: own, HEURISTICS: others}
-            assert team.does_well() == stays
+            assert team.does_well(search) == stays
 
 
 def test_auto_proves_a_tightly_coupled_shop():

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fjsp_parallel import GeneticSettings, Job, Problem, generate, solve, validate
+from fjsp_parallel import GeneticSettings, Job, Problem, generate, read, solve, validate
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.solving.methods import METHODS, Method
 from fjsp_parallel.verification.strategies import problems
-from tests.helpers import any_rules, error_of
+from tests.helpers import CASES, any_rules, error_of, every_rule
 
 HEURISTICS = ["rpega", "ga", "gsa", "rpega-tabu"]
 BRIEFLY = {"generations": 2, "genetic": GeneticSettings(4), "workers": 1}
@@ -109,6 +109,17 @@ def test_a_warm_start_is_never_lost(method):
     assert solve(shop, method, time_limit=0.05, warm_start=best.schedule).makespan == best.makespan
 
 
+def test_six_steps_with_staff_and_setups_are_proven_with_little_effort():
+    result = solve(read(CASES / "six-steps.json"), effort=2, workers=2)
+    assert (result.value, result.status) == (591, "optimal")
+
+
+@given(every_rule(max_tasks=6), st.sampled_from(["makespan", "tardiness"]))
+def test_any_six_steps_are_proven_with_little_effort(problem, objective):
+    if any(job.due is not None for job in problem.jobs) or objective == "makespan":
+        assert solve(problem, objective=objective, effort=2, workers=2).status == "optimal"
+
+
 def test_an_invalid_schedule_never_leaves_solve(monkeypatch):
     def overlap(search, _):
         end = search.best.end.copy()
@@ -126,6 +137,8 @@ def test_an_invalid_schedule_never_leaves_solve(monkeypatch):
         ({"method": "rpeg"}, "did you mean 'rpega'"),
         ({"time_limit": -1}, "time limit"),
         ({"time_limit": float("nan")}, "time limit"),
+        ({"effort": -1}, "effort: must be a number from 0 up"),
+        ({"effort": "much"}, "effort: must be a number from 0 up"),
         ({"workers": 0}, "workers"),
         ({"objective": "tardiness"}, "needs due dates"),
         ({"method": "cpsat", "generations": 3}, "has none"),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import Ints, TaskGraph, ints, paused_machines, time_rules
-from fjsp_parallel.kernels.compiler import Kernel
+from fjsp_parallel.kernels.compiler import kernel_of
 from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.calendars import work_before
 from fjsp_parallel.scheduling.disjunctive.timing import earliest_end, opening_time, start_for
@@ -59,7 +59,7 @@ def _closures(graph: TaskGraph) -> list[tuple[int, int, list[list[int]]]]:
     ]
 
 
-@Kernel
+@kernel_of("the tardiness bound")
 def fill_ends(graph: TaskGraph, head: Ints, grid: Grid) -> None:
     last = grid.end.shape[1] - 1
     for task in range(graph.task_count):

@@ -20,7 +20,7 @@ from fjsp_parallel.graph.tasks import (
     ints,
     waits,
 )
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 
 # Of the largest sum, a share that is far more than floats can have lost.
 _ROUNDING = 1e-9
@@ -87,7 +87,7 @@ def between_cells(table: Floats, row: int, place: float) -> float:
     return float(table[row, cell] + (place - cell) * (table[row, cell + 1] - table[row, cell]))
 
 
-@Kernel
+@kernel_of("the tardiness bound")
 def plan_alone(
     graph: TaskGraph, charges: Charges, grid: Grid, values: Values, haste: float
 ) -> None:

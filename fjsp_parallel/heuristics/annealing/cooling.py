@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +22,15 @@ from fjsp_parallel.scheduling.partial_schedule import empty_schedule
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
-WORK_PER_SECOND, _INTERPRETED_WORK_PER_SECOND = 10_000_000, 20_000
+WORK_PER_SECOND = 10_000_000
 _ROUND_SECONDS, _LEAST_ROUNDS = 0.1, 16
+# Rounds are sized by that speed, but their work takes this many times as long. Beyond these tasks
+# that grows, as less of the shop stays in the processor's cache.
+_COST, _COST_WITH_STAFF, _CACHED_TASKS, _COST_GROWTH = 0.9, 1.4, 300, 0.2
+# What any round takes besides: work for each task, and seconds to pass on its best.
+_WORK_PER_TASK, _SECONDS_TO_OFFER = 12, 1.2e-3
 
 
 class Recipe(NamedTuple):
@@ -61,8 +66,7 @@ class Annealer:
         self.search, shop = search, search.shop
         self.instance, self.demands = instance_of(shop), demands_of(shop)
         self.anneal = load_kernel(search, anneal_list, *anneal_call(shop)[1])
-        is_slow = self.anneal is anneal_list.interpreted
-        self.speed = _INTERPRETED_WORK_PER_SECOND if is_slow else WORK_PER_SECOND
+        self.speed = search.speed(WORK_PER_SECOND)
         self.dates = by_task(search.evaluator.penalised_dates, shop.graph.task_count)
         self.is_checked = bool(os.getenv("FJSP_CHECK"))
 
@@ -71,7 +75,7 @@ class Annealer:
 
     def cool(
         self,
-        pool: Executor,
+        pool: Workers,
         phase: Phase,
         states: Sequence[Annealing],
         recipe: Recipe,
@@ -79,10 +83,10 @@ class Annealer:
         culls: bool = True,
     ) -> Iterator[None]:
         """An option's load counts by the `price` of its resources, if they have any."""
-        seconds = min(_ROUND_SECONDS, phase.seconds / _LEAST_ROUNDS)
+        seconds = min(_ROUND_SECONDS, phase.limit / _LEAST_ROUNDS)
         work = int(seconds * self.speed * min(1, self.search.settings.lanes / len(states)))
         option_cost = recipe.load_rate * self._loads(price)
-        for step in cooling_schedule(phase.rounds(seconds), recipe.first, recipe.last):
+        for step in cooling_schedule(phase.rounds(), recipe.first, recipe.last):
             for state in states if step.forgets else ():
                 state.progress["best_tardiness"] = NEVER
             self._round(pool, states, self._energy(recipe, option_cost), step.temperature, work)
@@ -106,16 +110,20 @@ class Annealer:
         return Energy(self.dates, rate, aim, recipe.excess_rate, option_cost)
 
     def _round(
-        self, pool: Executor, states: Sequence[Annealing], energy: Energy, heat: float, work: int
+        self, pool: Workers, states: Sequence[Annealing], energy: Energy, heat: float, work: int
     ) -> None:
         search, temperature = self.search, heat * self.demands.mean_duration
+        cost = _COST_WITH_STAFF if search.shop.staffing else _COST
+        cost *= max(1, search.graph.task_count / _CACHED_TASKS) ** _COST_GROWTH
 
         def anneal(state: Annealing) -> int:
             state.progress["moves"] = 0
             for_checks = empty_schedule(self.instance) if self.is_checked else state.partial
             round = Round(temperature, work, self.is_checked, for_checks)
             self.anneal(self.instance, state, energy, round, search.halt)
+            search.spend(cost * (work + _WORK_PER_TASK * len(state.current)) / self.speed)
             return int(state.progress[0]["moves"])
 
         search.count(sum(pool.map(anneal, states)))
         search.offer(solution_of(search.shop, min(states, key=best_cost).best))
+        search.spend(_SECONDS_TO_OFFER)

@@ -13,7 +13,7 @@ from fjsp_parallel.heuristics.annealing.evaluation import (
 from fjsp_parallel.heuristics.annealing.moves import NO_MOVE, small_move
 from fjsp_parallel.heuristics.annealing.reinsertion import LISTED, defer, forget_removed, rush
 from fjsp_parallel.heuristics.annealing.state import Annealing, Energy
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import random_share
 from fjsp_parallel.scheduling.activity_list import (
     copy_activities,
@@ -45,7 +45,7 @@ class Round(NamedTuple):
     for_checks: PartialSchedule
 
 
-@Kernel
+@kernel_of("the list search")
 def anneal_list(
     instance: Instance, state: Annealing, energy: Energy, round: Round, halt: Ints
 ) -> None:

@@ -20,7 +20,7 @@ from fjsp_parallel.heuristics.batches.runs import (
     run_count,
 )
 from fjsp_parallel.heuristics.batches.task_choice import TaskChoice, next_task
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import random_share
 from fjsp_parallel.scheduling.objective import tardiness_of
 
@@ -28,7 +28,7 @@ from fjsp_parallel.scheduling.objective import tardiness_of
 _TASKS_PER_STEP_BETWEEN_COPIES = 100
 
 
-@Kernel
+@kernel_of("the annealing of batches")
 def anneal_batches(
     mover: Mover,
     choice: TaskChoice,

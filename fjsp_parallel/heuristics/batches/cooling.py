@@ -1,13 +1,12 @@
 """Runs the annealing of batches from hot to cold, once on each thread."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import NEVER, Floats, Ints, Solution, ints, mean_duration
+from fjsp_parallel.graph.tasks import NEVER, Floats, Ints, Solution, ints, mean_duration, time_rules
 from fjsp_parallel.heuristics.annealing.temperatures import cooling_schedule
 from fjsp_parallel.heuristics.batches.annealing import anneal_batches
 from fjsp_parallel.heuristics.batches.edits import new_undo_log
@@ -25,9 +24,11 @@ from fjsp_parallel.heuristics.batches.task_choice import TaskChoice, new_task_ch
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.scheduling.objective import NO_DATES, by_task
+from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
 
 class BatchRecipe(NamedTuple):
@@ -44,9 +45,12 @@ class BatchRecipe(NamedTuple):
     critical_share: float  # of the moves
 
 
-# Work is counted in runs touched. A round has this much, or less in a short cooling.
-_WORK, _INTERPRETED_WORK, _SECONDS_FOR_FULL_ROUNDS = 2_000_000, 200, 3.0
-_WORK_PER_SECOND, _LEAST_SECONDS = 30e6, 0.25
+# Work is counted in runs touched.
+_WORK_PER_SECOND = 30e6
+# Coolings are sized by that speed, but their work takes this many times as long.
+_COST, _COST_WITH_TIME_RULES = 4.0, 6.5
+_SECONDS_TO_OFFER = 5e-4
+_ROUND_SECONDS, _LEAST_ROUNDS, _LEAST_SECONDS = 0.067, 45, 0.25
 _WORK_PER_PAIR_AND_COOLING = 20_000
 _FOR_TARDINESS = BatchRecipe(0.1, (0.2, 4.0), 0.1, 0.15, 1.0, 0.02, 0.05, 0.0, 0.3)
 # For the makespan, a bold cooling finds other batches, and a fine one the last percent.
@@ -87,11 +91,12 @@ class BatchCooling:
     def __init__(self, search: Search, price: Floats) -> None:
         self.search, self.price, self.latest, shop = search, price, search.best, search.shop
         self.anneal = load_kernel(search, anneal_batches, *batch_call(shop)[1])
-        self.work = _INTERPRETED_WORK if self.anneal is anneal_batches.interpreted else _WORK
+        self.speed = search.speed(_WORK_PER_SECOND)
+        self.cost = _COST_WITH_TIME_RULES if time_rules(shop.graph) else _COST
         self.dates = by_task(search.evaluator.penalised_dates, shop.graph.task_count)
         self.unit = mean_duration(shop.graph)
 
-    def lessen_tardiness(self, pool: Executor) -> Iterator[None]:
+    def lessen_tardiness(self, pool: Workers) -> Iterator[None]:
         """For the rest of the run, or until only the tie is open. Small shops cool many times."""
         search = self.search
         for left in range(self.affordable(_WORK_PER_PAIR_AND_COOLING), 0, -1):
@@ -100,7 +105,7 @@ class BatchCooling:
                 if not (search.lessens_tardiness and search.running):
                     return
 
-    def for_makespan(self, pool: Executor, phase: Phase, cycle: int) -> Iterator[None]:
+    def for_makespan(self, pool: Workers, phase: Phase, cycle: int) -> Iterator[None]:
         is_bold = cycle == 1 or cycle % _CYCLES_PER_BOLD_ONE == 0
         # Later fine cycles follow up the last bold one, or all would be spent on one basin.
         start = self.search.best if is_bold or cycle < _FIRST_FREE_CYCLE else self.latest
@@ -109,25 +114,26 @@ class BatchCooling:
     def affordable(self, work_per_pair: float) -> int:
         """How many such coolings the time allows. None is shorter than a few rounds."""
         rest = Phase(self.search)
-        most = rest.seconds / _LEAST_SECONDS if rest.generations is None else 1
+        most = rest.limit / _LEAST_SECONDS
         return max(1, int(min(most, self._work_per_pair(rest) / work_per_pair)))
 
     def _work_per_pair(self, phase: Phase) -> float:
-        return phase.seconds * _WORK_PER_SECOND / self.search.graph.task_count**2
+        return phase.limit * self.speed / self.search.graph.task_count**2
 
     def _cool(
-        self, pool: Executor, phase: Phase, recipe: BatchRecipe, start: Solution
+        self, pool: Workers, phase: Phase, recipe: BatchRecipe, start: Solution
     ) -> Iterator[None]:
         """Heat must be paid for with time, so a short cooling starts colder."""
         search = self.search
-        if phase.through(0) >= 1:
+        if phase.is_over:
             return
         plan = plan_of(search.shop, start)
         states = [
             new_batch_annealing(search.shop, plan, recipe.critical_share, new_rng(search.random))
             for _ in range(search.settings.genetic.population or search.settings.lanes)
         ]
-        work = int(self.work * np.clip(phase.seconds / _SECONDS_FOR_FULL_ROUNDS, 0.05, 1))
+        search.spend(seconds_to_dispatch(search.shop))
+        work = max(200, int(self.speed * min(_ROUND_SECONDS, phase.limit / _LEAST_ROUNDS)))
         first = np.clip(recipe.heat * self._work_per_pair(phase) ** 0.5, *recipe.first)
         for step in cooling_schedule(phase.rounds(), first, min(recipe.last, first / 4)):
             for state in states if step.forgets else ():
@@ -148,18 +154,21 @@ class BatchCooling:
 
     def _round(
         self,
-        pool: Executor,
+        pool: Workers,
         states: list[BatchAnnealing],
         energy: BatchEnergy,
         temperature: float,
         work: int,
     ) -> None:
         search = self.search
-        rounds = [
-            pool.submit(self.anneal, *state, energy, temperature, work, search.halt)
-            for state in states
-        ]
-        search.count(sum(own.result() for own in rounds))
+
+        def anneal(state: BatchAnnealing) -> int:
+            moves = self.anneal(*state, energy, temperature, work, search.halt)
+            search.spend(self.cost * work / self.speed)
+            return moves
+
+        search.count(sum(pool.map(anneal, states)))
         best = min((state.best for state in states), key=lambda best: best.cost.tolist())
         self.latest = Solution(best.option, best.end, best.batches)
         search.offer(self.latest)
+        search.spend(_SECONDS_TO_OFFER)

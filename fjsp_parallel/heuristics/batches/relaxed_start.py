@@ -5,7 +5,6 @@ It plans the shop in shares. That plan's machines and order are then followed wi
 
 from collections import defaultdict
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from dataclasses import replace
 from heapq import heapify, heappop, heappush, nsmallest
 
@@ -17,24 +16,20 @@ from fjsp_parallel.heuristics.batch_forming import LOOKAHEAD, batch_from_queue
 from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.heuristics.pins import keeping_pins
-from fjsp_parallel.heuristics.tardiness.cooling import TardinessCooling, reorder_call
-from fjsp_parallel.heuristics.tardiness.priced_beams import beam_calls, price_and_build
+from fjsp_parallel.heuristics.tardiness.cooling import TardinessCooling
+from fjsp_parallel.heuristics.tardiness.priced_beams import price_and_build
 from fjsp_parallel.heuristics.tardiness.pricing import Pricing
-from fjsp_parallel.kernels.compiler import Call
-from fjsp_parallel.scheduling.timetable import Timetable
+from fjsp_parallel.scheduling.timetable import Timetable, seconds_to_dispatch
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.side import side_search
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
 # Of the phase, where the beams found nothing.
 _JOB_ORDER_SHARE = 0.5
 
 
-def relaxed_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
-    return [*beam_calls(shop, paths), reorder_call(shop)]
-
-
-def start_from_shares(search: Search, paths: Paths, pool: Executor, phase: Phase) -> Iterator[None]:
+def start_from_shares(search: Search, paths: Paths, pool: Workers, phase: Phase) -> Iterator[None]:
     """It also proves the bound on the tardiness."""
     shop = in_shares(search.shop, paths)[0]
     growth = time_per_share(shop.graph, search.best)
@@ -42,6 +37,7 @@ def start_from_shares(search: Search, paths: Paths, pool: Executor, phase: Phase
     with side_search(search, shop, phase) as side:
         own_paths = longest_paths(shop)
         first = side.offer(first_schedule(shop, own_paths, side.evaluator.dates))
+        search.spend(2 * seconds_to_dispatch(search.shop))
         yield from price_and_build(side, own_paths, pool, Pricing(search, paths))
         if side.cost == first:
             yield from TardinessCooling(side).order_jobs(pool, Phase(side, _JOB_ORDER_SHARE))

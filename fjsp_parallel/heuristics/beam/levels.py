@@ -29,7 +29,7 @@ from fjsp_parallel.heuristics.beam.shortlist import (
     propose,
     reset,
 )
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.scheduling.disjunctive.timing import after_setup, earliest_end, start_for
 
 # The entries of `Beam.state`.
@@ -63,7 +63,7 @@ def new_beam(graph: TaskGraph, width: int, random: Generator) -> Beam:
     )
 
 
-@Kernel
+@kernel_of("the beam search")
 def advance(
     graph: TaskGraph, guide: Guide, beam: Beam, width: int, levels: int, halt: Ints
 ) -> None:

@@ -1,6 +1,5 @@
 """A first schedule for a large shop, which looks further ahead than dispatching does."""
 
-from concurrent.futures import Executor
 from functools import partial
 from math import sqrt
 
@@ -16,6 +15,7 @@ from fjsp_parallel.heuristics.tabu.walker import walk_call
 from fjsp_parallel.search.loading import compile_missing
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
 # Shares of the time that is left: what the beams aim to take, and the most that they may.
 _SHARE, _MOST_SHARE = 0.05, 0.5
@@ -27,8 +27,8 @@ _SOFTNESS = (0.25, 0.5)
 _LOAD_POWER = 4
 
 
-def open_with_beams(search: Search, paths: Paths, relaxation: Relaxation, pool: Executor) -> None:
-    graph, bound, seconds = search.graph, search.bound.makespan, Phase(search).seconds
+def open_with_beams(search: Search, paths: Paths, relaxation: Relaxation, pool: Workers) -> None:
+    graph, bound, seconds = search.graph, search.bound.makespan, search.budget.remaining()
     if search.shop.at_risk or not nominal_width(graph, _MOST_SHARE * seconds):
         return
     compile_missing(search, [beam_call(graph), walk_call(graph)])

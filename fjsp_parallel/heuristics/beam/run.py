@@ -8,14 +8,16 @@ from fjsp_parallel.graph.tasks import Ints, Solution, TaskGraph, ints, task_of_o
 from fjsp_parallel.heuristics.beam.drafts import widest_front
 from fjsp_parallel.heuristics.beam.guides import Guide, makespan_guide
 from fjsp_parallel.heuristics.beam.levels import LEVEL, SIZE, Beam, advance, new_beam
+from fjsp_parallel.heuristics.sequences.plan import rule_cost
 from fjsp_parallel.kernels.compiler import Call
-from fjsp_parallel.scheduling.timetable import in_order
+from fjsp_parallel.scheduling.timetable import in_order, seconds_to_dispatch
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import HaltedError, Search
 
 # Of a draft's front and machines, the places that one core looks at in a second.
 _PLACES_PER_SECOND = 30_000_000
+_SECONDS_PER_DRAFT = 0.5e-6  # besides that
 # These keep a beam within about 100 MB.
 _MOST_DRAFTS_IN_ALL, _MOST_PLACES = 8_000_000, 1_500_000
 _STAGES = 40
@@ -31,29 +33,36 @@ def beam_call(graph: TaskGraph) -> Call:
 
 
 def nominal_width(graph: TaskGraph, seconds: float) -> int:
-    places = (
-        widest_front(graph) * len(graph.option_machine) + graph.machine_count * graph.task_count
-    )
-    return int(seconds * _PLACES_PER_SECOND / places)
+    return int(seconds * _PLACES_PER_SECOND / _places(graph))
+
+
+def _places(graph: TaskGraph) -> int:
+    """For each draft of the width, over all levels."""
+    return widest_front(graph) * len(graph.option_machine) + graph.machine_count * graph.task_count
 
 
 def run_beam(search: Search, phase: Phase, guide: Guide, random: Generator) -> Solution:
-    """It ends with the phase. Where generations count, its width is fixed instead."""
-    graph, watch = search.graph, search.watch
+    """It ends with the phase."""
+    graph = search.graph
     width = max(1, nominal_width(graph, phase.remaining()))
     step = load_kernel(search, advance, *beam_call(graph)[1])
     room = _MOST_PLACES // (widest_front(graph) + graph.machine_count)
     most = max(1, min(3 * width, room, _MOST_DRAFTS_IN_ALL // graph.task_count))
     beam, levels = new_beam(graph, most, random), graph.task_count // _STAGES + 1
+    looking = _places(graph) / graph.task_count / _PLACES_PER_SECOND
+    per_draft = (looking + _SECONDS_PER_DRAFT) * rule_cost(graph)
     while (left := graph.task_count - beam.state[LEVEL]) > 0:
-        width, begun = min(width, most), watch.elapsed()
+        width, begun = min(width, most), phase.used()
         step(graph, guide, beam, width, levels, search.halt)
+        drafts = levels * int(beam.state[SIZE])
+        search.count(drafts)
+        search.spend(drafts * per_draft)
         if not search.running:
             raise HaltedError
-        search.count(levels * int(beam.state[SIZE]))
-        if search.settings.generations is None and 2 * beam.state[SIZE] > width:
-            needed = _LATER_COST * (watch.elapsed() - begun) * left / levels
+        if 2 * beam.state[SIZE] > width:
+            needed = _LATER_COST * (phase.used() - begun) * left / levels
             width = max(1, int(width * min(2.0, phase.remaining() / needed)))
+    search.spend(seconds_to_dispatch(search.shop) / 2)
     return in_order(search.shop, *_traced(graph, beam))
 
 

@@ -8,7 +8,7 @@ from fjsp_parallel.heuristics.calm.keys import KeyedList, sort_by_key
 from fjsp_parallel.heuristics.calm.moves import reroute, send_back, shift
 from fjsp_parallel.heuristics.calm.old_order import count_rearranged, mark_kept
 from fjsp_parallel.heuristics.warm_start import UNPLANNED
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import happens, random_below, random_share
 from fjsp_parallel.kernels.records import Records
 from fjsp_parallel.scheduling.activity_list import copy_activities, sort_by_start
@@ -52,7 +52,7 @@ class CalmState(NamedTuple):
     current_cost: Ints
 
 
-@Kernel
+@kernel_of("the calm search")
 def anneal_calmly(
     state: CalmState, terms: Terms, temperature: float, moves: int, halt: Ints
 ) -> None:

@@ -1,9 +1,8 @@
 """Runs the calm annealing, with a walk from the old plan and one from the best."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import count, cycle, islice
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -27,18 +26,16 @@ from fjsp_parallel.scheduling.instance import instance_of
 from fjsp_parallel.scheduling.objective import NO_DATES, by_task
 from fjsp_parallel.scheduling.partial_schedule import empty_schedule
 from fjsp_parallel.scheduling.slack import UNBOUNDED, new_slack
-from fjsp_parallel.search.loading import (
-    SMALL_TO_ANNEAL,
-    compile_missing,
-    is_worth_compiling,
-    load_kernel,
-)
+from fjsp_parallel.search.loading import can_run_compiled, load_kernel
+from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
-# A round times this many tasks, compiled or not.
-_EFFORT, _INTERPRETED_EFFORT = 600_000, 500
+# In tasks timed.
+_WORK_PER_SECOND, _WORK_PER_ROUND = 10_000_000, 600_000
 # A small shop is done after this many moves per pair of tasks.
 _MOVES_PER_PAIR, _INTERPRETED_MOVES_PER_PAIR = 100, 8
+_LEAST_ROUNDS = 40
 _CULLS = 4  # how often the last walk follows the first
 _HOT, _COLD = 1.5, 0.25  # in rearranged tasks
 # The charge rises after a round that ends beyond the limit, and falls after one within it.
@@ -83,19 +80,20 @@ class Calming:
     def __init__(self, search: Search, planned: Planned, limit: Callable[[], int]) -> None:
         self.search, self.planned, self.limit, shop = search, planned, limit, search.shop
         kernel, arguments = calm_call(shop)
-        if is_worth_compiling(search.watch.remaining()):
-            compile_missing(search, [(kernel, arguments)], SMALL_TO_ANNEAL)
+        search.interprets = not can_run_compiled(search, [(kernel, arguments)])
         self.walk, tasks = load_kernel(search, kernel, *arguments), shop.graph.task_count
-        is_slow = self.walk is kernel.interpreted
-        self.moves = max(4, (_INTERPRETED_EFFORT if is_slow else _EFFORT) // tasks)
-        per_pair = _INTERPRETED_MOVES_PER_PAIR if is_slow else _MOVES_PER_PAIR
-        self.rounds = search.settings.generations or max(8, per_pair * tasks**2 // self.moves)
+        per_pair = _INTERPRETED_MOVES_PER_PAIR if search.interprets else _MOVES_PER_PAIR
+        moves = per_pair * tasks**2
+        self.moves = max(
+            4, min(moves // _LEAST_ROUNDS, int(search.speed(_WORK_PER_ROUND)) // tasks)
+        )
+        self.rounds = max(_LEAST_ROUNDS, moves // self.moves)
         self.dates = by_task(search.evaluator.dates, tasks)
         self.first_rate = 1 / mean_duration(shop.graph) / search.evaluator.mean_weight
 
     def solutions(self, starts: Sequence[Solution]) -> Iterator[Solution]:
         """After each round, the best of the walks that have a new one."""
-        search, shop, watch = self.search, self.search.shop, self.search.watch
+        search, shop = self.search, self.search.shop
         walks = [
             _Walk(
                 _new_state(shop, self.planned, activities_of(shop, start), new_rng(search.random)),
@@ -103,20 +101,15 @@ class Calming:
             )
             for start in islice(cycle(starts), max(len(starts), search.settings.lanes))
         ]
-        begun, seconds, culled = watch.elapsed(), watch.remaining(), 0
-        with ThreadPoolExecutor(search.settings.workers) as pool:
-            for number in count():
-                by_the_clock = (watch.elapsed() - begun) / max(seconds, 1e-9)
-                through = max(
-                    number / self.rounds, by_the_clock * (not search.settings.generations)
-                )
-                if through >= 1 or not search.running:
-                    return
+        culled = 0
+        with Workers(search) as pool:
+            for number, used in zip(range(self.rounds), Phase(search).rounds(), strict=False):
+                through = max(number / self.rounds, used)
                 if int(through * _CULLS) > culled:
                     culled += 1
                     _follow_the_leader(walks)
                 heats = [_HOT * (_COLD / _HOT) ** through] * len(walks)
-                yield from filter(None, list(pool.map(self._round, walks, heats)))
+                yield from filter(None, pool.map(self._round, walks, heats))
 
     def _round(self, walk: _Walk, temperature: float) -> Solution | None:
         search, state, evaluator = self.search, walk.state, self.search.evaluator
@@ -127,6 +120,7 @@ class Calming:
         self.walk(
             state, Terms(self.dates, aim, limit, walk.rate), temperature, self.moves, search.halt
         )
+        search.spend(self.moves * search.graph.task_count / search.speed(_WORK_PER_SECOND))
         walk.strayed = walk.strayed + 1 if state.current_cost[1] > limit else 0
         factor = _RISE ** min(walk.strayed, _MOST_RISES) if walk.strayed else _FALL
         walk.rate = min(_DEAREST * self.first_rate, walk.rate * factor)

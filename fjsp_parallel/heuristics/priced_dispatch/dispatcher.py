@@ -44,7 +44,7 @@ class Allowances(NamedTuple):
     haste: float = 5.5e-4  # what any delay of a task costs, in mean weights
 
 
-class Budget(NamedTuple):
+class StartSize(NamedTuple):
     cells: int
     rounds: int  # of the prices
     simulations: int
@@ -56,7 +56,7 @@ def dispatch_calls(shop: ShopGraph) -> list[Call]:
     def noted(kernel: Kernel[..., Any], *arguments: Any) -> None:
         calls[kernel] = arguments
 
-    dispatcher = Dispatcher(shop, shop.due_dates, 0, Budget(2, 0, 0), noted, ints([0]))
+    dispatcher = Dispatcher(shop, shop.due_dates, 0, StartSize(2, 0, 0), noted, ints([0]))
     dispatcher.dispatch(Allowances(), np.random.default_rng(0), FIRST_WEIGHTS, lambda: False)
     return list(calls.items())
 
@@ -69,18 +69,18 @@ class Dispatcher:
         shop: ShopGraph,
         dates: DueDates,
         horizon: int,
-        budget: Budget,
+        size: StartSize,
         run: Callable[..., object],
         halt: Ints,
     ) -> None:
         self.instance, self.demands = instance_of(shop), demands_of(shop)
-        self.dates, self.budget, self.run, self.halt = dates, budget, run, halt
+        self.dates, self.size, self.run, self.halt = dates, size, run, halt
         since = self.instance.availability.written_from
         self.grid = cut_into_cells(
             self.instance,
             self.demands,
-            (since, max(horizon, since + budget.cells)),
-            budget.cells,
+            (since, max(horizon, since + size.cells)),
+            size.cells,
             lambda *arguments: run(count_open_time, *arguments),
         )
         own = shop.due_dates.weight
@@ -114,7 +114,7 @@ class Dispatcher:
             return value
 
         tardiness(mean := np.log(weights))
-        generations = self.budget.simulations // _OFFSPRING
+        generations = self.size.simulations // _OFFSPRING
         for spread in np.geomspace(_FIRST_SPREAD, _LAST_SPREAD, generations):
             drawn = mean + spread * random.normal(size=(_OFFSPRING, len(mean)))
             values = [tardiness(own) for own in drawn if least and not self.halt[0] and go_on()]
@@ -147,7 +147,7 @@ class Dispatcher:
         )
         load = np.bincount(self.demands.resource[0] - NO_RESOURCE, relaxed.load[0])[1:]
         level = len(self.dates.task) * float(load.max() / load.sum() if len(load) else 1)
-        steps = Steps(self.budget.rounds, _FIRST_STEP * level, _LAST_STEP * level)
+        steps = Steps(self.size.rounds, _FIRST_STEP * level, _LAST_STEP * level)
         self.run(find_prices, relaxed, grid, prices, steps, self.halt)
         rule = Rule(relaxed, grid, prices, self.cell_work, self.shortest, urgency, regret)
         self.run(derive_priorities, rule)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, Estimates, Floats, Ints, ints
-from fjsp_parallel.kernels.compiler import Kernel
+from fjsp_parallel.kernels.compiler import kernel_of
 from fjsp_parallel.scheduling.availability import Availability
 from fjsp_parallel.scheduling.batching import alone
 from fjsp_parallel.scheduling.demands import NO_RESOURCE, Demands
@@ -61,7 +61,7 @@ def cut_into_cells(
     return Grid(start, unit, work / unit, capacity / unit, *tables)
 
 
-@Kernel
+@kernel_of("priced dispatching")
 def time_tasks(
     instance: Instance, dates: DatesByTask, weight: float, grid: Grid, halt: Ints
 ) -> None:

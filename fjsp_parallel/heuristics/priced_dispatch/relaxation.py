@@ -11,7 +11,7 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import Estimates, Floats, Indices, Ints
 from fjsp_parallel.heuristics.priced_dispatch.grid import CLOSED, Grid
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import random_share
 from fjsp_parallel.kernels.records import Records, record_type
 from fjsp_parallel.scheduling.instance import option_numbers, predecessor_arcs, successor_arcs
@@ -61,7 +61,7 @@ class Steps(NamedTuple):
     last: float
 
 
-@Kernel
+@kernel_of("priced dispatching")
 def find_prices(relaxed: RelaxedShop, grid: Grid, prices: Prices, steps: Steps, halt: Ints) -> None:
     """Goes on from `price`. In the end the tables hold for the `mean` prices."""
     averaged = steps.rounds - steps.rounds // 2

@@ -11,7 +11,7 @@ from fjsp_parallel.heuristics.priced_dispatch.relaxation import (
     option_price,
     start_cost,
 )
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.records import Record
 
 # The cost of a delay is averaged over about this many mean durations ahead.
@@ -47,7 +47,7 @@ class Rule(NamedTuple):
     regret: Estimates  # what starting there costs more than starting later, per cost of running
 
 
-@Kernel
+@kernel_of("priced dispatching")
 def derive_priorities(rule: Rule) -> None:
     grid, prices, last = rule.grid, rule.prices, len(rule.grid.start) - 1
     fading = exp(-rule.cell_work / _FORESIGHT)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import Ints
 from fjsp_parallel.heuristics.priced_dispatch.rule import Rule, Weights, penalty_of, priority_of
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.heaps import KEYED, pop, push
 from fjsp_parallel.kernels.records import Record, Records, record_type, records
 from fjsp_parallel.scheduling.activity_list import assign, empty_list, new_batch
@@ -67,7 +67,7 @@ def new_simulation(instance: Instance) -> Simulation:
     )
 
 
-@Kernel
+@kernel_of("priced dispatching")
 def simulate(instance: Instance, rule: Rule, weights: Weights, run: Simulation) -> None:
     """Writes the activities, timed."""
     machines, placed, events, cell = len(instance.machines), 0, 0, 0

@@ -1,7 +1,6 @@
 """Makes as many first schedules by priced dispatching as a share of the time allows."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
 from functools import partial
 from math import sqrt
 from typing import Any
@@ -16,19 +15,23 @@ from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import (
     FIRST_WEIGHTS,
     Allowances,
-    Budget,
     Dispatcher,
+    StartSize,
     dispatch_calls,
 )
+from fjsp_parallel.heuristics.priced_dispatch.relaxation import find_prices
+from fjsp_parallel.heuristics.priced_dispatch.simulation import simulate
 from fjsp_parallel.kernels.compiler import Kernel
 from fjsp_parallel.kernels.records import Records
 from fjsp_parallel.scheduling.activity_list import activities_of, solution_of
 from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
-# Nominal speeds, so that a run can be repeated.
+# Starts are sized by these.
 _SECONDS_PER_PRICED_CELL, _SECONDS_PER_SIMULATED_OPTION = 16e-9, 0.65e-6
+_SIMULATING_SECONDS = 1.6e-6, 0.4e-6  # as they are counted: per task, and per option
 # Entries are tasks times cells, and bound the memory.
 _LEAST_CELLS, _MOST_CELLS, _MOST_ENTRIES, _ROUNDS_PER_CELL = 32, 200, 2_000_000, 0.6
 _MOST_SIMULATIONS, _MOST_WAVES = 150, 32
@@ -45,7 +48,7 @@ _SPREAD, _MOST_ALLOWANCE = 0.3, 0.7
 _PULL = 0.6
 
 
-def budget_for(graph: TaskGraph, seconds: float) -> Budget | None:
+def start_size(graph: TaskGraph, seconds: float) -> StartSize | None:
     """Of one start. None for a shop that is too small to need any, or too large for the time."""
     tasks, per_simulation = (
         graph.task_count,
@@ -58,25 +61,25 @@ def budget_for(graph: TaskGraph, seconds: float) -> Budget | None:
     if cells < _LEAST_CELLS or tasks <= SMALL_PROBLEM:
         return None
     simulations = int(min(_MOST_SIMULATIONS, _SIMULATING_SHARE * seconds / per_simulation))
-    return Budget(cells, int(_ROUNDS_PER_CELL * cells), simulations)
+    return StartSize(cells, int(_ROUNDS_PER_CELL * cells), simulations)
 
 
-def dispatched(search: Search, pool: Executor, phase: Phase, budget: Budget) -> Iterator[Records]:
+def dispatched(search: Search, pool: Workers, phase: Phase, size: StartSize) -> Iterator[Records]:
     """In waves of one per lane, each drawn around the best so far. The search gets them all."""
-    shop, lanes, dispatcher = search.shop, search.settings.lanes, _dispatcher(search, budget)
-    seconds = _share_for_starts(shop.graph, phase.seconds) * phase.seconds
-    waves = int(np.clip(round(seconds / _seconds_of(budget, shop.graph)), 1, _MOST_WAVES))
+    shop, lanes, dispatcher = search.shop, search.settings.lanes, _dispatcher(search, size)
+    seconds = _share_for_starts(shop.graph, phase.limit) * phase.limit
+    waves = int(np.clip(round(seconds / _seconds_of(size, shop.graph)), 1, _MOST_WAVES))
     centre = np.log(_first_allowances(shop))
     best, weights, least, last_wave = Allowances(), FIRST_WEIGHTS, None, 0.0
 
     def has_time() -> bool:
-        return phase.remaining() > (1 - _MOST_SHARE) * phase.seconds
+        return phase.remaining() > (1 - _MOST_SHARE) * phase.limit
 
     for wave in range(waves):
         left = phase.remaining()
         if not (search.running and search.lessens_tardiness):
             return
-        if wave and phase.generations is None and left - last_wave / 2 < phase.seconds - seconds:
+        if wave and left - last_wave / 2 < phase.limit - seconds:
             return
         drawn = _drawn_around(centre, lanes, search.random)
         dispatch = partial(dispatcher.dispatch, weights=weights, go_on=has_time)
@@ -112,18 +115,29 @@ def _drawn_around(centre: Floats, count: int, random: Generator) -> list[Allowan
     return [Allowances(*own) for own in np.exp(centre + steps).clip(max=_MOST_ALLOWANCE).tolist()]
 
 
-def _seconds_of(budget: Budget, graph: TaskGraph) -> float:
-    pricing = graph.task_count * budget.cells * budget.rounds * _SECONDS_PER_PRICED_CELL
-    return pricing + budget.simulations * len(graph.option_machine) * _SECONDS_PER_SIMULATED_OPTION
+def _seconds_of(size: StartSize, graph: TaskGraph) -> float:
+    pricing = graph.task_count * size.cells * size.rounds * _SECONDS_PER_PRICED_CELL
+    return pricing + size.simulations * len(graph.option_machine) * _SECONDS_PER_SIMULATED_OPTION
 
 
-def _dispatcher(search: Search, budget: Budget) -> Dispatcher:
+def _dispatcher(search: Search, size: StartSize) -> Dispatcher:
     """It reads pins as release times, and as due dates."""
     shop = search.shop
     loaded: dict[Kernel[..., Any], Callable[..., Any]] = {
         kernel: load_kernel(search, kernel, *arguments)
         for kernel, arguments in dispatch_calls(shop)
     }
+    seconds: dict[Kernel[..., Any], float] = {
+        find_prices: _seconds_of(size._replace(simulations=0), shop.graph),
+        simulate: float(
+            np.dot(_SIMULATING_SECONDS, (len(shop.tasks), len(shop.graph.option_machine)))
+        ),
+    }
+
+    def run(kernel: Kernel[..., Any], *arguments: Any) -> None:
+        loaded[kernel](*arguments)
+        search.spend(seconds.get(kernel, 0.0))
+
     since = int(shop.graph.rules.release.min()) if shop.graph.rules else 0
     end = search.best.end[search.best.end <= shop.horizon]
     reach = _HORIZON * (np.quantile(end, _NEARLY_ALL) - since) if len(end) else shop.horizon
@@ -131,7 +145,7 @@ def _dispatcher(search: Search, budget: Budget) -> Dispatcher:
         without_pins(shop),
         dates_with_pins(shop),
         since + int(reach),
-        budget,
-        lambda kernel, *arguments: loaded[kernel](*arguments),
+        size,
+        run,
         search.halt,
     )

@@ -21,7 +21,7 @@ from fjsp_parallel.heuristics.rpega.population import (
     next_free_slot,
 )
 from fjsp_parallel.heuristics.rpega.selection import select, sort_by_fitness
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import random_below, random_share
 
 
@@ -37,7 +37,7 @@ class Breeding(NamedTuple):
     given: int  # how many of the first members are there already
 
 
-@Kernel
+@kernel_of("the genetic algorithm")
 def evolve(
     shop: EncodedShop,
     population: Population,

@@ -1,6 +1,9 @@
 """Runs `rpega`, `ga` or `gsa` within a search."""
 
-from typing import Literal
+from collections.abc import Callable, Iterator
+from itertools import repeat
+from math import inf
+from typing import Any, Literal
 
 import numpy as np
 
@@ -25,8 +28,7 @@ from fjsp_parallel.heuristics.rpega.population import (
 )
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.scheduling.activity_list import solution_of
-from fjsp_parallel.search.loading import load_kernel
-from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.state import Search
 
@@ -34,22 +36,40 @@ Variant = Literal["rpega", "ga", "gsa"]
 PAPER_POPULATION = 100
 PAPER_GENERATIONS = 50
 _MOST_POPULATION_BYTES = 4 * 2**30
+# For each task of an individual, by its decoder; and besides those.
+_PAPER_SECONDS, _GENERAL_SECONDS, _SECONDS_PER_GENERATION = 3.5e-8, 1.5e-7, 1e-4
+# A small shop is bred in plain Python for these seconds, as loading the compiler takes as long.
+# For up to these generations, that is also quicker than compiling.
+_PLAIN_SECONDS, _MOST_PLAIN_GENERATIONS = 0.5, 200
 
 
 def run_genetic(search: Search, variant: Variant) -> None:
+    """A call per generation, the first for the founders, which gives the convergence curve."""
     arguments = genetic_arguments(search, variant)
-    general, population = arguments[0].general, arguments[1]
-    step = load_kernel(search, evolve, *arguments, 0, search.halt)
-    phase, generation = Phase(search), 0
-    while search.running:
-        # A call per generation, the first for the founders, which gives the convergence curve.
+    general, state, best = arguments[0].general, arguments[1].state, arguments[1].best
+    seconds = search.graph.task_count * (_GENERAL_SECONDS if general else _PAPER_SECONDS)
+    last = search.settings.generations
+    for generation, step in enumerate(_kernels(search, (*arguments, 0, search.halt))):
         step(*arguments, min(generation, 1), search.halt)
-        search.count(int(population.state[EVALUATIONS]) - search.evaluations)
-        if population.state[BEST_VALUE] < NEVER:
-            search.offer(solution_of(search.shop, general.best) if general else population.best)
-        if phase.through(generation) >= 1:
+        evaluations = int(state[EVALUATIONS]) - search.evaluations
+        search.count(evaluations)
+        search.spend(_SECONDS_PER_GENERATION + evaluations * seconds)
+        if state[BEST_VALUE] < NEVER:
+            search.offer(solution_of(search.shop, general.best) if general else best)
+        if generation == last or not search.running:
             return
-        generation += 1
+
+
+def _kernels(search: Search, arguments: tuple[Any, ...]) -> Iterator[Callable[..., None]]:
+    """One for each generation. Compiled or not it breeds alike, so the clock may choose."""
+    if search.graph.task_count <= SMALL_PROBLEM and not evolve.is_loaded(arguments):
+        until = search.watch.used() + min(_PLAIN_SECONDS, search.watch.remaining() / 2)
+        while search.watch.used() < until:
+            yield evolve.interpreted
+        is_short = (search.settings.generations or inf) <= _MOST_PLAIN_GENERATIONS
+        if (is_short or not search.is_counted) and not evolve.is_cached(arguments):
+            yield from repeat(evolve.interpreted)
+    yield from repeat(load_kernel(search, evolve, *arguments))
 
 
 def genetic_arguments(

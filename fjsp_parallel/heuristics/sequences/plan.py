@@ -27,8 +27,19 @@ from fjsp_parallel.scheduling.disjunctive.timing import (
     wait_after,
 )
 
-# A step costs about the same per task at any size. This is a rough rate of one core.
+# A step costs about the same per task at any size. Searches are sized by this rough rate.
 TASK_STEPS_PER_SECOND = 40_000_000
+_SECONDS_PER_TIMING = 1e-8
+
+
+def rule_cost(graph: TaskGraph) -> float:
+    """How many times as long timing takes as in a plain shop."""
+    return 1.0 if graph.rules is None else 1.6 if graph.rules.time is None else 3.7
+
+
+def seconds_per_timing(graph: TaskGraph) -> float:
+    """Of one task's head or tail."""
+    return _SECONDS_PER_TIMING * rule_cost(graph)
 
 
 class Borders(NamedTuple):

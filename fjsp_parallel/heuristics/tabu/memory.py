@@ -12,8 +12,9 @@ from fjsp_parallel.kernels.random import random_below
 SCORE_PER_TICK = 64
 _PAIR_SLOTS = 1 << 13
 
-# The entries of `Memory.state`.
-STEP, BEST_MAKESPAN, SCORE, TIES, TASK, OPTION, BEFORE, TABU_TIES = range(8)
+# The entries of `Memory.state`. The last three count work: tasks timed, tasks of critical paths,
+# and moves.
+STEP, BEST_MAKESPAN, SCORE, TIES, TASK, OPTION, BEFORE, TABU_TIES, TIMED, TRACED, SCORED = range(11)
 
 
 class Memory(NamedTuple):
@@ -29,7 +30,7 @@ class Memory(NamedTuple):
 
 def new_memory(graph: TaskGraph, option_charge: Ints, tenure: float, rng: Ints) -> Memory:
     return Memory(
-        state=np.zeros(8, np.int64),
+        state=np.zeros(11, np.int64),
         rng=rng,
         path=np.zeros(graph.task_count, np.uint32),
         option_charge=option_charge,
@@ -61,6 +62,7 @@ def consider(
 ) -> None:
     """Keeps the best allowed move, or a random tabu one while there is no other."""
     state = memory.state
+    state[SCORED] += 1
     score = length * SCORE_PER_TICK + charge
     if score > state[SCORE]:
         return

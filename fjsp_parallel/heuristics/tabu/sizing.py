@@ -19,10 +19,7 @@ class Sizing(NamedTuple):
 
 
 def fit_sizing(task_count: int, settings: Settings, seconds: float) -> Sizing:
-    """With a generation count, nothing here depends on the machine or on `workers`."""
     workers, most_per_task = settings.lanes, 4 * task_count**2
-    if settings.generations is not None:
-        seconds, most_per_task = 10.0, 20 * task_count
     steps_per_thread = min(seconds, 1e6) * TASK_STEPS_PER_SECOND / task_count
     per_task = min(steps_per_thread * workers / task_count, most_per_task)
     recombine = per_task >= _LEAST_EFFORT_TO_RECOMBINE

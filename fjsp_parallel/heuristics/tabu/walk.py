@@ -19,18 +19,20 @@ from fjsp_parallel.heuristics.tabu.memory import (
     TABU_TIES,
     TASK,
     TIES,
+    TIMED,
+    TRACED,
     Memory,
     forget_choice,
     pair_slot,
 )
 from fjsp_parallel.heuristics.tabu.neighbourhood import score_moves
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import random_below
 
 _LEAST_TENURE = 2
 
 
-@Kernel
+@kernel_of("the tabu search")
 def tabu_walk(
     graph: TaskGraph, plan: Plan, memory: Memory, best: Solution, steps: int, goal: int, halt: Ints
 ) -> None:
@@ -50,6 +52,7 @@ def tabu_walk(
         path_length = trace_path(graph, plan, last_task, memory.path, memory.rng)
         forget_choice(memory)
         score_moves(graph, plan, memory, path_length, state[BEST_MAKESPAN] - 1)
+        state[TRACED] += path_length
         if state[TIES] + state[TABU_TIES] == 0:
             continue
         _forbid_undoing(graph, plan, memory, path_length)
@@ -63,6 +66,7 @@ def tabu_walk(
             state[BEST_MAKESPAN] = makespan
             last_rank = graph.task_count - 1
         update_tails(graph, plan, last_rank, state[BEST_MAKESPAN] - 1)
+        state[TIMED] += graph.task_count - first_rank + last_rank
 
 
 @inline

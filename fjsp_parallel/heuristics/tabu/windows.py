@@ -1,9 +1,8 @@
 """The tabu search for large shops. It walks in a window, so a step costs the same at any size."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from functools import partial
-from itertools import count, pairwise
+from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
@@ -11,15 +10,13 @@ from numpy.random import Generator
 from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import Ints, Solution, ints, running_order
 from fjsp_parallel.heuristics.sequences.plan import Plan
-from fjsp_parallel.heuristics.tabu.memory import STEP
 from fjsp_parallel.heuristics.tabu.population import Draft
 from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.heuristics.tabu.sweep import Sweep
-from fjsp_parallel.heuristics.tabu.walk import tabu_walk
-from fjsp_parallel.heuristics.tabu.walker import new_workspace, walk_call
-from fjsp_parallel.search.loading import load_kernel
+from fjsp_parallel.heuristics.tabu.walker import Walker, new_workspace
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
 # In tasks. Windows grow with each generation that gains nothing.
 _FIRST_SIZE, _LARGEST_SIZE, _GROWTH = 800, 2400, 1.1
@@ -29,6 +26,7 @@ _STYLE = Style(tenure=0.4)
 _WIDE_GAP = 0.15
 # A lane's border moves by up to this share of its stretch.
 _BORDER_PLAY = 0.15
+_SECONDS_PER_TASK = 1.5e-6  # to cut out and put back
 
 
 class Windows:
@@ -42,15 +40,13 @@ class Windows:
     def __init__(self, search: Search, relaxation: Relaxation, phase: Phase) -> None:
         self.search, self.graph, self.phase = search, search.graph, phase
         self.price, self.drift = relaxation.price, 0.0
-        self.walk = load_kernel(search, tabu_walk, *walk_call(self.graph)[1])
+        self.walker = Walker(search)
 
-    def generations(self, pool: Executor) -> Iterator[None]:
+    def generations(self, pool: Workers) -> Iterator[None]:
         search, size = self.search, float(_FIRST_SIZE)
         own = search.cost
         plan = self._timed(Draft(running_order(self.graph, search.best), search.best.option))[0]
-        for generation in count():
-            if (through := self.phase.through(generation)) >= 1:
-                return
+        for through in self.phase.rounds():
             self.drift = (1 - through) * min(1.0, search.makespan_gap / _WIDE_GAP) ** 2
             plan, solution = self._timed(self._swept(pool, plan, int(size)))
             if (cost := search.offer(solution)) >= own:
@@ -67,10 +63,11 @@ class Windows:
         workspace = new_workspace(graph, None, graph.option_duration, 0.0, self.search.random)
         _, plan, _, solution = workspace
         plan.order[:], plan.option[: graph.task_count] = draft
-        self.walk(*workspace, 0, 0, self.search.halt)
+        self.walker.walk(workspace, 0)
+        self.search.spend(_SECONDS_PER_TASK * graph.task_count)
         return plan, solution
 
-    def _swept(self, pool: Executor, plan: Plan, size: int) -> Draft:
+    def _swept(self, pool: Workers, plan: Plan, size: int) -> Draft:
         random, tasks = self.search.random, self.graph.task_count
         lanes = max(1, min(self.search.settings.lanes, tasks // _FIRST_SIZE))
         cuts = np.linspace(0, tasks, lanes + 1)
@@ -96,13 +93,13 @@ class Windows:
             part, borders, option = sweep.window(max(first, span[0]), min(first + size, span[1]))
             charges = _STYLE.option_charges(part.graph, self.price[part.machines])
             workspace = new_workspace(part.graph, borders, charges, _STYLE.tenure, random)
-            _, own, memory, best = workspace
+            _, own, _, best = workspace
             own.order[:], own.option[: len(option)] = np.arange(len(option)), option
-            self.walk(*workspace, size, 0, search.halt)
+            self.walker.walk(workspace, size)
             if random.random() < self.drift:
                 best = Solution(ints(own.option[: len(option)]), own.end[: len(option)])
             sweep.put_back(part, best)
-            search.count(int(memory.state[STEP]))
+            search.spend(_SECONDS_PER_TASK * size)
         return sweep
 
 

@@ -18,6 +18,7 @@ from fjsp_parallel.heuristics.sequences.plan import (
     keep_copy,
     lay_out,
     makespan_of,
+    seconds_per_timing,
 )
 from fjsp_parallel.heuristics.sequences.retiming import (
     RetimingLog,
@@ -25,7 +26,7 @@ from fjsp_parallel.heuristics.sequences.retiming import (
     retime,
     take_back,
 )
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import random_below, random_share
 from fjsp_parallel.scheduling.disjunctive.timing import setup_time
 from fjsp_parallel.scheduling.objective import weighted_tardiness
@@ -66,18 +67,26 @@ def new_chain(graph: TaskGraph, rng: Ints) -> Chain:
     )
 
 
-@Kernel
+def seconds_to_anneal(graph: TaskGraph, timed: int, steps: int) -> float:
+    """For a call of `anneal`, which also lays out the plan."""
+    return (3 * timed + 5 * steps + 12 * graph.task_count) * seconds_per_timing(graph)
+
+
+@kernel_of("the annealing of sequences")
 def anneal(
     graph: TaskGraph, dates: DueDates, plan: Plan, chain: Chain, heat: Heat, steps: int, halt: Ints
-) -> None:
-    """Walks on from `plan` at one temperature, and keeps the best solution in `chain`."""
+) -> int:
+    """Walks on from `plan` at one temperature, and keeps the best solution in `chain`.
+
+    Returns how many tasks it timed.
+    """
     lay_out(graph, plan)
     tardiness, makespan = weighted_tardiness(dates, plan.end), makespan_of(graph, plan)
     _keep_if_best(graph, plan, chain, tardiness, makespan)
-    path_length = 0
+    path_length = timed = 0
     for step in range(steps):
         if halt[0]:
-            return
+            break
         if step % 4 == 0:
             last = _random_late_task(graph, dates, plan, chain.rng, tardiness, makespan)
             path_length = trace_path(graph, plan, last, chain.path, chain.rng)
@@ -96,6 +105,7 @@ def anneal(
             continue
         move(graph, plan, task, option, before)
         changes = retime(graph, plan, chain.log, task, old_after)
+        timed += changes
         new_tardiness, new_makespan = weighted_tardiness(dates, plan.end), makespan_of(graph, plan)
         if new_tardiness - tardiness + heat.makespan_rate * (new_makespan - makespan) <= allowance:
             tardiness, makespan = new_tardiness, new_makespan
@@ -103,6 +113,7 @@ def anneal(
         else:
             move(graph, plan, task, old_option, old_before)
             take_back(plan, chain.log, changes)
+    return timed
 
 
 @inline

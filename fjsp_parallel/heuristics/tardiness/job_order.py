@@ -11,6 +11,7 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, DueDates, Ints, Solution, TaskGraph
+from fjsp_parallel.heuristics.sequences.plan import seconds_per_timing
 from fjsp_parallel.heuristics.tardiness.bookings import (
     Bookings,
     clear,
@@ -18,7 +19,7 @@ from fjsp_parallel.heuristics.tardiness.bookings import (
     first_gap,
     new_bookings,
 )
-from fjsp_parallel.kernels.compiler import Kernel, inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import random_below, random_share
 from fjsp_parallel.scheduling.disjunctive.timing import (
     opening_option,
@@ -53,7 +54,12 @@ def new_ranking(shop: ShopGraph, order: Ints, rng: Ints) -> Ranking:
     return Ranking(order, bookings, end, option, stack, state, rng, best)
 
 
-@Kernel
+def seconds_to_book(graph: TaskGraph) -> float:
+    """For a step of `reorder`, which looks for a gap for every option."""
+    return 5 * len(graph.option_machine) * seconds_per_timing(graph)
+
+
+@kernel_of("the annealing of job orders")
 def reorder(
     graph: TaskGraph, dates: DueDates, ranking: Ranking, temperature: float, steps: int, halt: Ints
 ) -> None:

@@ -1,9 +1,9 @@
 """Prices the machines' time, and builds schedules with beams that the prices guide."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from operator import call
+from typing import Any, NamedTuple
 
 from numpy.random import Generator
 
@@ -24,6 +24,7 @@ from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
 _OUTLOOKS = (
     Outlook(usable=0.85, blur=0.02, stride=0.025),
@@ -46,14 +47,14 @@ def beam_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
 
 
 def price_and_build(
-    search: Search, paths: Paths, pool: Executor, prover: Pricing | None = None
+    search: Search, paths: Paths, pool: Workers, prover: Pricing | None = None
 ) -> Iterator[None]:
     """Narrow beams try each outlook, and wide ones follow under those that did best.
 
     Where this search stands in for another, the `prover` proves that one's bound.
     """
-    graph, seconds = search.graph, Phase(search).seconds
-    if not (proof_rounds := bound_rounds(graph, seconds)):
+    graph, seconds = search.graph, search.budget.remaining()
+    if search.interprets or not (proof_rounds := bound_rounds(graph, seconds)):
         return
     pricing, guide_rounds = Pricing(search, paths), rounds_in(graph, _GUIDE_SHARE * seconds)
 
@@ -61,10 +62,13 @@ def price_and_build(
         guide = pricing.guide(outlook, guide_rounds)
         return _beam(search, Phase(search, _TRIAL_SHARE), guide, random)
 
-    bound = pool.submit((prover or pricing).prove_bound, proof_rounds)
+    prover = prover or pricing
     outlooks = _OUTLOOKS if nominal_width(graph, STRETCH * _TRIAL_SHARE * seconds) else ()
-    trials = _offered(search, pool.map(narrow, outlooks, search.random.spawn(len(outlooks))))
-    bound.result()
+    pieces: list[Callable[[], Any]] = [partial(prover.bound, proof_rounds)]
+    pieces += map(partial(partial, narrow), outlooks, search.random.spawn(len(outlooks)))
+    bound, *found = pool.map(call, pieces)
+    prover.search.prove(bound)
+    trials = _offered(search, found)
     yield
     if trials and trials[0].cost == search.cost and search.lessens_tardiness:
         guides = [trial.guide for trial in trials[: search.settings.lanes]]
@@ -77,7 +81,7 @@ def _beam(search: Search, phase: Phase, guide: Guide, random: Generator) -> Beam
     return BeamResult(search.cost_of(solution), solution, guide)
 
 
-def _offered(search: Search, trials: Iterator[BeamResult]) -> list[BeamResult]:
+def _offered(search: Search, trials: list[BeamResult]) -> list[BeamResult]:
     """Best first."""
     ranked = sorted(trials, key=lambda trial: trial.cost)
     for trial in ranked[:1]:

@@ -1,5 +1,7 @@
 """Finds prices for the machines' time, which prove a bound and guide the beam search."""
 
+from collections.abc import Iterator
+from functools import partial
 from math import ceil
 from typing import NamedTuple
 
@@ -20,17 +22,20 @@ from fjsp_parallel.bounds.time_prices.values import (
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Floats, TaskGraph
 from fjsp_parallel.heuristics.beam.guides import Guide, priced_guide
-from fjsp_parallel.heuristics.opening import prove_backlog
+from fjsp_parallel.heuristics.opening import BACKLOG_SECONDS, prove_backlog
 from fjsp_parallel.heuristics.pinned_part import dates_with_pins
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.kernels.compiler import Call
-from fjsp_parallel.search.loading import is_compiled, load_kernel
+from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.state import HaltedError, Search
+from fjsp_parallel.search.workers import Step
 
 # Prices are found on a rough grid, and then used on a fine one. Entries are options times cells.
 _ROUGH_ENTRIES, _FINE_ENTRIES = 120_000, 1_500_000
 _LEAST_CELLS, _MOST_CELLS, _MOST_SPLIT = 32, 400, 8
 _ENTRIES_PER_SECOND = 90_000_000
+# Rounds are sized by that speed, but take this many times as long on either grid.
+_COST, _FINE_COST = 2.0, 3.5
 _LEAST_ROUNDS, _MOST_ROUNDS = 20, 1000
 # The bound's share of a run. A large shop may take this many times as long, for the least rounds.
 _BOUND_SHARE, STRETCH = 0.04, 4
@@ -69,14 +74,16 @@ def pricing_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
     ]
 
 
-def prove_tardiness(search: Search, paths: Paths, seconds: float) -> None:
-    """By the people's load, or if that adds nothing by the machines'. The run has these seconds."""
-    before = search.bound
-    prove_backlog(search, paths)
-    rounds = bound_rounds(search.graph, seconds)
-    is_affordable = rounds and is_compiled(pricing_calls(search.shop, paths))
-    if search.bound.tardiness == before.tardiness and is_affordable:
-        Pricing(search, paths).prove_bound(rounds)
+def proving_tardiness(paths: Paths, search: Search) -> Iterator[Step]:
+    """By the people's load, or if that adds nothing by the machines'."""
+    before, rounds = search.bound, bound_rounds(search.graph, search.budget.remaining())
+    if search.shop.staffing:
+        yield Step(partial(prove_backlog, search, paths), BACKLOG_SECONDS)
+    if rounds and search.bound.tardiness == before.tardiness:
+        seconds = (
+            _COST * rounds + _FINE_COST * _MOST_SPLIT * (2 + len(_DAMPINGS))
+        ) * _seconds_per_round(search.graph)
+        yield Step(lambda: search.prove(Pricing(search, paths).bound(rounds)), seconds)
 
 
 def bound_rounds(graph: TaskGraph, seconds: float) -> int:
@@ -91,9 +98,11 @@ def rounds_in(graph: TaskGraph, seconds: float) -> int:
 
 
 def _nominal_rounds(graph: TaskGraph, seconds: float) -> int:
-    """By a nominal speed, so that a run can be repeated."""
-    entries = len(graph.option_machine) * _rough_cells(graph)
-    return int(min(_MOST_ROUNDS, seconds * _ENTRIES_PER_SECOND / entries))
+    return int(min(_MOST_ROUNDS, seconds / _seconds_per_round(graph)))
+
+
+def _seconds_per_round(graph: TaskGraph) -> float:
+    return len(graph.option_machine) * _rough_cells(graph) / _ENTRIES_PER_SECOND
 
 
 def _rough_cells(graph: TaskGraph) -> int:
@@ -122,14 +131,17 @@ class Pricing:
         for grid in (self.rough, self.fine):
             fill(graph, paths.head, grid)
         self.first_price = _FIRST_PRICE_SHARE * queue_prices(search.shop, search.best, self.rough)
+        search.spend(_FINE_COST * self.split * _seconds_per_round(graph))
 
-    def prove_bound(self, rounds: int) -> None:
+    def bound(self, rounds: int) -> int:
+        """On the tardiness."""
         charges = new_charges(self.graph, self.dates)
         price = self._prices(charges, _EXACT, rounds)
-        for blur, scale in _DAMPINGS:
-            values = self._refined(scale * _blurred(price, blur), charges, 0.0)
-            least = proven_tardiness(self.graph, self.fine, values)
-            self.search.prove(self.search.shop.past_tardiness + least)
+        damped = (
+            self._refined(scale * _blurred(price, blur), charges, 0.0) for blur, scale in _DAMPINGS
+        )
+        least = max(proven_tardiness(self.graph, self.fine, values) for values in damped)
+        return self.search.shop.past_tardiness + least
 
     def guide(self, outlook: Outlook, rounds: int) -> Guide:
         charges = new_charges(self.graph, dates_with_pins(self.search.shop))
@@ -150,6 +162,7 @@ class Pricing:
             if not self.search.running:
                 raise HaltedError
             self.plan_alone(self.arcs, charges, grid, values, self.haste)
+            self.search.spend(_COST * _seconds_per_round(self.graph))
             excess = (values.demand - outlook.usable * grid.capacity)[:, :-1] / grid.step
             drift += (1 - _MOMENTUM) * (excess + _blurred(excess, _REACH) - drift)
             np.maximum(price + stride * drift, 0, out=price)
@@ -162,6 +175,7 @@ class Pricing:
         values = new_values(self.graph, self.fine)
         values.price[:, :-1] = price.repeat(self.split, axis=1)
         self.plan_alone(self.arcs, charges, self.fine, values, haste)
+        self.search.spend(_FINE_COST * self.split * _seconds_per_round(self.graph))
         return values
 
 

@@ -13,11 +13,11 @@ from fjsp_parallel.bounds.shares import in_shares
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, one_machine_each
 from fjsp_parallel.models.cpsat.solver import (
     is_trusted,
+    new_variables,
     solve_model,
     solver_for,
     whole_bound,
 )
-from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.search.state import CPSAT, Search
 
 
@@ -26,13 +26,16 @@ def prove_assignment_bound(search: Search, paths: Paths, seconds: float) -> None
     # The rules count here only through the idle times, so they need no variables.
     shop = in_shares(search.shop, paths)[0]
     plain = replace(shop, graph=shop.graph._replace(rules=None))
-    v = Variables(plain, search.cost.makespan, lambda: search.running)
+    v = new_variables(search, plain, search.cost.makespan)
     if not is_trusted(v):
         return
     one_machine_each(v)
     add_load_bounds(v, Resources(search.graph, search.shop.staffing).idle(paths, least))
     v.model.add(v.makespan >= least)
     v.model.minimize(v.makespan)
-    solver = solver_for(search, v, 1, seconds)
-    if solve_model(solver, v) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    solver = solver_for(search, v, 1)
+    if solve_model(search, solver, v, "assignment", seconds) in (
+        cp_model.OPTIMAL,
+        cp_model.FEASIBLE,
+    ):
         search.prove(makespan=whole_bound(solver.best_objective_bound), by=CPSAT)

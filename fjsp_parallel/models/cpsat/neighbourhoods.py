@@ -16,6 +16,7 @@ from fjsp_parallel.models.cpsat.solver import (
     solver_for,
 )
 from fjsp_parallel.models.cpsat.variables import Variables
+from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.state import CPSAT, Search
 
 # Each kind of neighbourhood frees a share of the tasks, which grows while CP-SAT can finish it.
@@ -48,26 +49,27 @@ _KINDS = (_a_window, _a_window, _a_window, _some_jobs, _a_window, _some_machines
 
 class Neighbourhoods:
     def __init__(self, search: Search) -> None:
-        self.search, self.random = search, np.random.default_rng(search.settings.seed)
+        self.random = np.random.default_rng(search.settings.seed)
         self.share, self.tried = dict.fromkeys(_KINDS, _FIRST_SHARE), 0
         stretch = _TARDINESS_HORIZON if search.evaluator.has_dates else 1
         self.whole = build_model(search, int(stretch * search.cost.makespan))
         self.tardiness = add_tardiness(self.whole) if search.evaluator.has_dates else None
 
-    def try_one(self, seconds: float) -> None:
-        search, kind = self.search, _KINDS[self.tried % len(_KINDS)]
+    def try_one(self, search: Search, seconds: float) -> None:
+        kind = _KINDS[self.tried % len(_KINDS)]
         solution, self.tried = search.best, self.tried + 1
         distance = kind(search.shop, solution, self.random)
         order = running_order(search.graph, solution)
         v = self._keeping(
             solution, order[distance[order] > np.quantile(distance, self.share[kind])]
         )
-        self._ask_for_better(v, solution)
-        solver = solver_for(search, v, 1, seconds)
+        self._ask_for_better(search, v, solution)
+        solver = solver_for(search, v, 1)
         favour_propagation(solver)
         solver.parameters.random_seed = int(self.random.integers(2**31))
         solver.parameters.max_presolve_iterations = 1
-        status = solve_model(solver, v)
+        status = solve_model(search, solver, v, "neighbourhood", seconds)
+        search.spend(seconds_to_dispatch(search.shop))
         is_finished = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
         share = self.share[kind] * (_GROWTH if is_finished else 1 / _GROWTH)
         self.share[kind] = min(1.0, max(_LEAST_SHARE, share))
@@ -92,11 +94,11 @@ class Neighbourhoods:
             last_on[machine] = task
         return v
 
-    def _ask_for_better(self, v: Variables, solution: Solution) -> None:
-        cost = self.search.cost_of(solution)
+    def _ask_for_better(self, search: Search, v: Variables, solution: Solution) -> None:
+        cost = search.cost_of(solution)
         objective: cp_model.LinearExprT = v.makespan
         most = cost.makespan - 1
-        if self.tardiness is not None and cost.tardiness > self.search.bound.tardiness:
+        if self.tardiness is not None and cost.tardiness > search.bound.tardiness:
             objective, most = self.tardiness, cost.tardiness - 1
         elif self.tardiness is not None:
             v.model.add(self.tardiness <= cost.tardiness)

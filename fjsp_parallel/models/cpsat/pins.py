@@ -19,7 +19,7 @@ _MOST_TASKS = 2000
 
 def find_any_schedule(search: Search, part: ShopGraph | None, workers: int, seconds: float) -> None:
     """First for the shop's pinned part, if it has one, and then for the whole."""
-    shop, until = search.shop, search.watch.elapsed() + seconds
+    shop, until = search.shop, search.budget.used() + seconds
     if part:
         # A pinned task ends later in a batch than alone.
         last_end = part.horizon if part.batching else int(ends_as_pinned(part).max())
@@ -39,11 +39,11 @@ def _placed(
     search: Search, part: ShopGraph, horizon: int, workers: int, until: float, is_decisive: bool
 ) -> tuple[list[int], Solution] | None:
     """The part's tasks in order, and their solution."""
-    if part.graph.task_count > _MOST_TASKS or search.watch.elapsed() >= until:
+    if part.graph.task_count > _MOST_TASKS or search.budget.used() >= until:
         return None
     v = build_model(search, horizon, part)
-    solver = solver_for(search, v, workers, until - search.watch.elapsed())
-    status = solve_model(solver, v)
+    solver = solver_for(search, v, workers)
+    status = solve_model(search, solver, v, "whole", until - search.budget.used())
     if (
         status == cp_model.INFEASIBLE
         and is_decisive

@@ -1,5 +1,6 @@
 """Runs CP-SAT within a search: it starts from the best solution, and reports what it finds."""
 
+from collections.abc import Callable
 from math import inf
 from typing import Literal
 
@@ -13,6 +14,7 @@ from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.pinned_part import pinned_part
 from fjsp_parallel.models.cpsat.constraints import add_load_bounds, add_tardiness
 from fjsp_parallel.models.cpsat.hint import add_hint
+from fjsp_parallel.models.cpsat.limits import Kind
 from fjsp_parallel.models.cpsat.pins import find_any_schedule
 from fjsp_parallel.models.cpsat.solver import (
     LARGEST_TRUSTED,
@@ -30,26 +32,38 @@ from fjsp_parallel.search.state import CPSAT, Search
 # complete search proves the optimum several times sooner.
 _MOST_TASKS_FOR_TWO_PROVERS = 150
 _COARSE_TICKS = 10**7
+_LONGEST_UNMEASURED, _FIRST_SHARE = 3.0, 0.3
 
 
 def run_cpsat(
     search: Search, paths: Paths, workers: int, seconds: float = inf, attempt: int = 0
 ) -> None:
+    """Further attempts are for tightly coupled shops, and each has a seed of its own."""
+    rest = search.budget.part(min(seconds, search.budget.remaining()))
+    # A short run on one thread settles what is easy, and shows what CP-SAT's count is worth.
+    has_first = search.is_counted and (workers > 1 or rest.limit > _LONGEST_UNMEASURED)
+    first = min(_LONGEST_UNMEASURED, _FIRST_SHARE * rest.limit)
+    if has_first and _run(search, paths, 1, first, attempt):
+        return
+    _run(search, paths, workers, rest.remaining(), attempt)
+
+
+def _run(search: Search, paths: Paths, workers: int, seconds: float, attempt: int) -> bool:
     """For tardiness there are two rounds: the least tardiness, then the least makespan with it.
 
-    Further attempts are for tightly coupled shops, and each has a seed of its own.
+    True if there is nothing left to try.
     """
-    until = search.watch.elapsed() + seconds
+    until = search.budget.used() + seconds
     if (
         search.cost.makespan > LARGEST_TRUSTED
         and search.graph.rules is None
         and not search.evaluator.has_dates
     ):
-        _bound_coarsely(search, workers, min(seconds, search.watch.remaining()) / 2)
+        _bound_coarsely(search, workers, seconds / 2)
     if not search.cost.is_feasible:
         find_any_schedule(search, pinned_part(search.shop), workers, seconds)
     if not (search.running and search.cost.is_feasible):
-        return
+        return not search.running
     least_tardiness_found = not search.lessens_tardiness
     if not least_tardiness_found:
         v = build_model(search, latest_useful_end(search.shop, search.cost.tardiness))
@@ -66,7 +80,8 @@ def run_cpsat(
         least = min(search.bound.makespan, horizon)
         v.model.add(v.makespan >= least)
         add_load_bounds(v, Resources(search.graph, search.shop.staffing).idle(paths, least))
-        _minimise(search, v, v.makespan, "makespan", workers, until, attempt)
+        return _minimise(search, v, v.makespan, "makespan", workers, until, attempt)
+    return not search.running
 
 
 def latest_useful_end(shop: ShopGraph, tardiness: int) -> int:
@@ -84,18 +99,39 @@ def _bound_coarsely(search: Search, workers: int, seconds: float) -> None:
     shop, factor = coarsened(search.shop, makespan, _COARSE_TICKS)
     v = build_model(search, makespan // factor, shop)
     v.model.minimize(v.makespan)
-    solver = solver_for(search, v, workers, seconds)
-    if solve_model(solver, v, _Reporter(search, v)) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    solver = solver_for(search, v, workers)
+    status = _solve_and_offer(search, solver, v, "whole", seconds)
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         search.prove(makespan=factor * whole_bound(solver.best_objective_bound), by=CPSAT)
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
-    def __init__(self, search: Search, variables: Variables) -> None:
+    def __init__(self, report: Callable[[cp_model.CpSolverSolutionCallback], object]) -> None:
         super().__init__()
-        self._search, self._variables = search, variables
+        self._report = report
 
     def on_solution_callback(self) -> None:
-        self._search.offer(self._variables.early_solution(self, self._search.shop), CPSAT)
+        self._report(self)
+
+
+def _solve_and_offer(
+    search: Search, solver: cp_model.CpSolver, v: Variables, kind: Kind, seconds: float
+) -> cp_model.CpSolverStatus:
+    """CP-SAT's last solution repeats, but its threads race to report those on the way."""
+
+    def offer(values: cp_model.CpSolver | cp_model.CpSolverSolutionCallback) -> None:
+        search.offer(v.early_solution(values, search.shop), CPSAT)
+
+    def announce(values: cp_model.CpSolverSolutionCallback) -> None:
+        if v.shop is search.shop:
+            search.announce(v.solution(values))
+
+    races = search.is_counted and solver.parameters.num_workers > 1
+    status = solve_model(search, solver, v, kind, seconds, _Reporter(announce if races else offer))
+    if races and status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        offer(solver)
+    search.announced = None
+    return status
 
 
 def _minimise(
@@ -115,7 +151,7 @@ def _minimise(
 
     v.model.minimize(objective)
     add_hint(v, search.best)
-    solver = solver_for(search, v, workers, until - search.watch.elapsed())
+    solver = solver_for(search, v, workers)
     if (
         solver.parameters.num_workers == 2
         and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS
@@ -126,7 +162,9 @@ def _minimise(
         favour_propagation(solver)
         solver.parameters.random_seed ^= attempt
     solver.best_bound_callback = lambda bound: prove(whole_bound(bound))
-    status = solve_model(solver, v, _Reporter(search, v))
+    kind: Kind = "propagating" if attempt else "whole"
+    seconds = until - search.budget.used()
+    status = _solve_and_offer(search, solver, v, kind, seconds)
     if status == cp_model.OPTIMAL:
         prove(solver.value(objective))
     elif status == cp_model.FEASIBLE:

@@ -5,6 +5,8 @@ too long. A slice has the tasks that could start before some time, its *cut*. Th
 solver starts before the cut keep every rule. The others need only fit on their machines.
 """
 
+from collections.abc import Iterator
+from functools import partial
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
@@ -13,13 +15,15 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel.bounds.paths import longest_tails
 from fjsp_parallel.graph.tasks import ints
-from fjsp_parallel.models.cpsat.solver import LARGEST_TRUSTED, propagating_solver, stopping_with
+from fjsp_parallel.models.cpsat.limits import solve_within
+from fjsp_parallel.models.cpsat.solver import LARGEST_TRUSTED, propagating_solver
 from fjsp_parallel.scheduling.timetable import in_order
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Step
 
 _SLICE_TASKS, _MOST_TASKS = 3000, 24_000
 _KEPT_SHARE, _POSTPONED = 0.5, 20
-_SECONDS_PER_TASK = 0.0004
+_SECONDS_PER_TASK, _BUILDING_SECONDS_PER_TASK = 4e-4, 5e-5
 
 
 class Settled(NamedTuple):
@@ -42,7 +46,7 @@ class Slices:
         self.machine: list[int] = graph.option_machine[self.option].tolist()
         self.duration: list[int] = graph.option_duration[self.option].tolist()
 
-    def run(self) -> None:
+    def steps(self) -> Iterator[Step]:
         """Where a slice has no solution, it goes back and looks further ahead."""
         count, machines = len(self.machine), self.search.graph.machine_count
         sources = np.flatnonzero(np.diff(self.search.graph.predecessor_bounds) == 0).tolist()
@@ -51,20 +55,28 @@ class Slices:
             return
         self.tail = longest_tails(self.shop, self.duration, [0] * count).tolist()
         nothing = dict.fromkeys(sources, 0)
-        steps, size = [Settled(0, [], nothing, nothing, [0] * machines, load)], _SLICE_TASKS
+        path, size = [Settled(0, [], nothing, nothing, [0] * machines, load)], _SLICE_TASKS
         failed_at = 0  # how many tasks were settled at the furthest failure
-        while steps[-1].ready:
-            if further := self._after(steps[-1], size):
-                steps.append(further)
+        found: list[Settled | None] = []
+        while path[-1].ready:
+            seconds = max(min(size, count), _SLICE_TASKS) * (
+                _SECONDS_PER_TASK + _BUILDING_SECONDS_PER_TASK
+            )
+            yield Step(partial(self._note_after, path[-1], size, found), seconds)
+            if further := found.pop():
+                path.append(further)
                 size = _SLICE_TASKS if further.task_count > failed_at + size // 2 else size
-            elif len(steps) == 1 or size >= _MOST_TASKS or not self.search.running:
+            elif len(path) == 1 or size >= _MOST_TASKS or not self.search.running:
                 return
             else:
-                failed_at, size = max(failed_at, steps[-1].task_count), 2 * size
-                while len(steps) > 1 and steps[-1].task_count > failed_at - size // 3:
-                    steps.pop()
-        order = [task for step in steps for task in step.order]
-        self.search.offer(in_order(self.shop, order, self.option))
+                failed_at, size = max(failed_at, path[-1].task_count), 2 * size
+                while len(path) > 1 and path[-1].task_count > failed_at - size // 3:
+                    path.pop()
+        order = [task for settled in path for task in settled.order]
+        yield Step(lambda: self.search.offer(in_order(self.shop, order, self.option)), 0.0)
+
+    def _note_after(self, settled: Settled, size: int, found: list[Settled | None]) -> None:
+        found.append(self._after(settled, size))
 
     def _after(self, settled: Settled, size: int) -> Settled | None:
         head, cut = self._slice(settled, size)
@@ -145,11 +157,13 @@ class Slices:
             cp_model.CHOOSE_FIRST,
             cp_model.SELECT_UPPER_HALF,
         )
-        solver = propagating_solver(max(len(head), _SLICE_TASKS) * _SECONDS_PER_TASK)
+        solver = propagating_solver()
         solver.parameters.search_branching = cp_model.PARTIAL_FIXED_SEARCH
+        seconds = max(len(head), _SLICE_TASKS) * _SECONDS_PER_TASK
+        self.search.spend(_BUILDING_SECONDS_PER_TASK * len(head))
         if (
             not self.search.running
-            or stopping_with(self.search, solver).solve(model) != cp_model.OPTIMAL
+            or solve_within(self.search, solver, model, "slice", seconds) != cp_model.OPTIMAL
         ):
             return None
         return {task: solver.value(variable) for task, variable in start.items()}

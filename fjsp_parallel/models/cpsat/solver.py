@@ -1,18 +1,19 @@
 """CP-SAT itself: its settings, and the sizes of numbers at which it can be trusted."""
 
-import weakref
 from math import ceil
 
 from ortools.sat.python import cp_model
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.models.cpsat.constraints import add_constraints
+from fjsp_parallel.models.cpsat.limits import Kind, solve_within
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.search.state import Search
 
 # Up to here the product of two numbers fits in 64 bits. From about 1e10, presolve gives false
 # proofs or aborts the process (OR-Tools issue 5293).
 LARGEST_TRUSTED = 2**31
+_SECONDS_TO_ADD = 1.8e-5  # a variable or a constraint
 
 
 def is_trusted(v: Variables) -> bool:
@@ -20,10 +21,9 @@ def is_trusted(v: Variables) -> bool:
     return v.largest <= LARGEST_TRUSTED
 
 
-def _limited_solver(workers: int, seconds: float) -> cp_model.CpSolver:
+def _solver(workers: int) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers
-    solver.parameters.max_time_in_seconds = max(seconds, 0.0)
     solver.parameters.catch_sigint_signal = False
     return solver
 
@@ -35,9 +35,9 @@ def _drop_extras(solver: cp_model.CpSolver) -> None:
     solver.parameters.max_size_to_create_precedence_literals_in_disjunctive = 0
 
 
-def propagating_solver(seconds: float) -> cp_model.CpSolver:
+def propagating_solver() -> cp_model.CpSolver:
     """For a large model that takes almost no search."""
-    solver = _limited_solver(1, seconds)
+    solver = _solver(1)
     solver.parameters.cp_model_presolve = False
     _drop_extras(solver)
     return solver
@@ -50,8 +50,8 @@ def favour_propagation(solver: cp_model.CpSolver) -> None:
     solver.parameters.use_strong_propagation_in_disjunctive = True
 
 
-def new_solver(v: Variables, workers: int, seed: int, seconds: float) -> cp_model.CpSolver:
-    solver = _limited_solver(workers, seconds)
+def new_solver(v: Variables, workers: int, seed: int) -> cp_model.CpSolver:
+    solver = _solver(workers)
     solver.parameters.random_seed = seed % 2**31
     # The default of 1e-4 compares floats, which for large objectives ends the search too early.
     solver.parameters.absolute_gap_limit = 0
@@ -65,38 +65,42 @@ def new_solver(v: Variables, workers: int, seed: int, seconds: float) -> cp_mode
     return solver
 
 
+def new_variables(search: Search, shop: ShopGraph, horizon: int) -> Variables:
+    """Building on them counts as work, and gives up when the search ends."""
+    size = 0
+
+    def go_on(now: int) -> bool:
+        nonlocal size
+        search.spend((now - size) * _SECONDS_TO_ADD)
+        size = now
+        return search.running
+
+    return Variables(shop, horizon, go_on)
+
+
 def build_model(search: Search, horizon: int, shop: ShopGraph | None = None) -> Variables:
     """Of the search's own shop, unless a part or a coarser copy of it is given."""
-    v = Variables(shop or search.shop, horizon, lambda: search.running)
-    add_constraints(v)
+    add_constraints(v := new_variables(search, shop or search.shop, horizon))
     return v
 
 
-def solver_for(search: Search, v: Variables, workers: int, seconds: float) -> cp_model.CpSolver:
-    """One that keeps to the search's time limit, and stops with it."""
-    solver = new_solver(v, workers, search.settings.seed, min(seconds, search.watch.remaining()))
-    return stopping_with(search, solver)
-
-
-def stopping_with(search: Search, solver: cp_model.CpSolver) -> cp_model.CpSolver:
-    # Weakly, as a long run makes thousands, and each holds its last solution.
-    held = weakref.ref(solver)
-
-    def stop() -> None:
-        if alive := held():
-            alive.stop_search()
-
-    search.stoppers.append(stop)
-    return solver
+def solver_for(search: Search, v: Variables, workers: int) -> cp_model.CpSolver:
+    return new_solver(v, workers, search.settings.seed)
 
 
 def solve_model(
+    search: Search,
     solver: cp_model.CpSolver,
     v: Variables,
+    kind: Kind,
+    seconds: float,
     callback: cp_model.CpSolverSolutionCallback | None = None,
 ) -> cp_model.CpSolverStatus:
+    return known_status(solve_within(search, solver, v.model, kind, seconds, callback), v)
+
+
+def known_status(status: cp_model.CpSolverStatus, v: Variables) -> cp_model.CpSolverStatus:
     """A model whose numbers are too large for CP-SAT to take ends as unknown."""
-    status = solver.solve(v.model, callback)
     if status == cp_model.MODEL_INVALID:
         assert not is_trusted(v), v.model.validate()
         return cp_model.UNKNOWN

@@ -52,7 +52,7 @@ class Variables:
     """One start and end per task, so a parallel operation's members share theirs."""
 
     def __init__(
-        self, shop: ShopGraph, horizon: int, go_on: Callable[[], bool] = lambda: True
+        self, shop: ShopGraph, horizon: int, go_on: Callable[[int], bool] = lambda _: True
     ) -> None:
         self.shop, self.graph, self.horizon, self._go_on = shop, shop.graph, horizon, go_on
         self.model = CpModel()
@@ -118,9 +118,10 @@ class Variables:
         return (ticks for option, ticks in self.ticks.items() if option == ticks.options[0])
 
     def patiently(self, items: Sequence[Item]) -> Iterator[Item]:
-        """Building a large model takes long, so it gives up when the search is halted."""
+        """Building a large model takes long, so it asks whether to go on, and tells its size."""
+        proto = self.model.proto
         for item in items:
-            if not self._go_on():
+            if not self._go_on(len(proto.variables) + len(proto.constraints)):
                 raise HaltedError
             yield item
 

@@ -1,0 +1,134 @@
+"""Who runs in `auto` and `rpega-tabu`: plain Python, the compiled engines, and CP-SAT beside them.
+
+It reads the shop, the settings and the budget, which may be time or counted work.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.graph.tasks import has_setups
+from fjsp_parallel.heuristics.beam.drafts import widest_front
+from fjsp_parallel.heuristics.local_search import (
+    Balance,
+    engine_calls,
+    lazy_balance,
+    search_locally,
+)
+from fjsp_parallel.models.enumeration import run_enumeration
+from fjsp_parallel.search.budget import WORK_PER_EFFORT
+from fjsp_parallel.search.loading import SMALL_PROBLEM, TINY_PROBLEM, can_run_compiled
+from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Step, Workers
+from fjsp_parallel.solving.cpsat_beside import Companion, CpSatBeside, has_cpsat
+
+# Beyond these sizes CP-SAT does not get to a proof in the time that the tabu search can spare.
+_MOST_TASKS_TO_PROVE = 600
+_MOST_TASKS_TO_PROVE_WITH_SETUPS = 100
+_MOST_JOBS_TO_SLICE = 500
+# Enumeration settles most tiny problems in less time than OR-Tools takes to load.
+_MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
+# CP-SAT has a small shop to itself for this share, and a tiny one for at least these seconds.
+_CPSAT_SHARE, _TINY_SECONDS = 0.25, 2.0
+# Plain Python often meets the bound of a small shop in less time than the compiler takes to load.
+_PLAIN_SHARE, _MOST_PLAIN_SECONDS = 0.2, 0.3
+_WORK_PER_GENERATION = 0.1 * WORK_PER_EFFORT
+
+
+def run_auto(search: Search, paths: Paths) -> None:
+    balance, tasks = lazy_balance(search, paths), search.graph.task_count
+    most_to_prove = (
+        _MOST_TASKS_TO_PROVE_WITH_SETUPS if has_setups(search.graph) else _MOST_TASKS_TO_PROVE
+    )
+    if search.settings.generations is not None:
+        run_rpega_tabu(search, paths)
+    elif tasks > most_to_prove:
+        _improve(search, paths, balance, Companion(search, _meeting_bound))
+    elif tasks > SMALL_PROBLEM:
+        _improve(search, paths, balance, CpSatBeside(search, paths))
+    else:
+        _run_small(search, paths, balance)
+
+
+def run_rpega_tabu(search: Search, paths: Paths) -> None:
+    balance, work = lazy_balance(search, paths), search.work
+    if (generations := search.settings.generations) is not None:
+        balance()
+        work.limit = min(work.limit, work.used() + generations * _WORK_PER_GENERATION)
+    if search.graph.task_count <= SMALL_PROBLEM:
+        balance()
+        seconds = min(_MOST_PLAIN_SECONDS, _PLAIN_SHARE * search.budget.remaining())
+        _improve_briefly(search, paths, balance, seconds)
+    _improve(search, paths, balance)
+
+
+def can_enumerate(search: Search) -> bool:
+    shop = search.shop
+    return shop.graph.task_count <= _MOST_TASKS_TO_ENUMERATE and not (
+        shop.batching or shop.staffing
+    )
+
+
+def _run_small(search: Search, paths: Paths, balance: Balance) -> None:
+    """CP-SAT proves most at once. For the rest the local search joins in."""
+    workers, budget = search.settings.workers, search.budget
+    balance()
+    if can_enumerate(search):
+        run_enumeration(search, paths, _ENUMERATION_SECONDS)
+    least = _TINY_SECONDS * (search.graph.task_count <= TINY_PROBLEM)
+    _cpsat(search, paths, workers, max(least, _CPSAT_SHARE * budget.limit))
+    if not search.running:
+        return
+    if not can_run_compiled(search, engine_calls(search, paths)) and has_cpsat(search):
+        _cpsat(search, paths, workers, budget.remaining())
+        return
+    # With batches it seldom proves later what it has not proven by now.
+    share = 0.25 if search.shop.batching else 0.9 if workers > 1 else 0.5
+    seconds = share * budget.remaining()
+
+    def again(own: Search) -> Iterator[Step]:
+        # A choice of people makes its linear relaxation large and weak, and later attempts drop it.
+        attempt = int(bool(own.shop.staffing))
+        yield Step(partial(_cpsat, own, paths, 1, seconds, attempt), seconds)
+
+    _improve(search, paths, balance, Companion(search, again))
+
+
+def _improve(
+    search: Search, paths: Paths, balance: Balance, companion: Companion | None = None
+) -> None:
+    if not search.running:
+        return
+    if search.graph.task_count <= SMALL_PROBLEM and not search.interprets:
+        search.interprets = not can_run_compiled(search, engine_calls(search, paths))
+    with Workers(search) as pool:
+        for _ in search_locally(search, paths, balance, pool):
+            if companion:
+                companion.between_rounds(pool)
+
+
+def _improve_briefly(search: Search, paths: Paths, balance: Balance, seconds: float) -> None:
+    """In plain Python."""
+    whole = search.budget
+    search.budget, search.interprets = whole.part(seconds), True
+    try:
+        _improve(search, paths, balance)
+    finally:
+        search.budget, search.interprets = whole, False
+
+
+def _meeting_bound(search: Search) -> Iterator[Step]:
+    """It is for the makespan of plain shops with long routes, where propagation reaches far."""
+    graph = search.graph
+    is_plain = graph.rules is None and not search.evaluator.has_dates
+    if is_plain and widest_front(graph) <= _MOST_JOBS_TO_SLICE and has_cpsat(search):
+        from fjsp_parallel.models.cpsat.slices import Slices
+
+        yield from Slices(search).steps()
+
+
+def _cpsat(search: Search, paths: Paths, workers: int, seconds: float, attempt: int = 0) -> None:
+    if search.running and has_cpsat(search):
+        from fjsp_parallel.models.cpsat.run import run_cpsat
+
+        run_cpsat(search, paths, workers, seconds, attempt)
