@@ -15,6 +15,8 @@ from fjsp_parallel.search.state import Search
 Workspace = tuple[TaskGraph, Plan, Memory, Solution]
 # Work, in timings: to lay out a task, to trace one on the critical path, and to score a move.
 _PER_TASK, _PER_TRACED, _PER_SCORED = 12, 5, 10
+# A walk's timing is cheaper than others, but twice as dear once so many tasks outgrow the caches.
+_TIMING_SHARE, _UNCACHED_TASKS = 0.8, 10_000
 
 
 def new_workspace(
@@ -41,7 +43,7 @@ class Walker:
     def __init__(self, search: Search) -> None:
         self.search, graph = search, search.graph
         self._walk = load_kernel(search, tabu_walk, *walk_call(graph)[1])
-        self._seconds = seconds_per_timing(graph) / search.speed(1)
+        self._seconds = _TIMING_SHARE * seconds_per_timing(graph) / search.speed(1)
 
     def walk(self, workspace: Workspace, steps: int, goal: int = 0) -> None:
         graph, state, search = workspace[0], workspace[2].state, self.search
@@ -50,4 +52,5 @@ class Walker:
         done = (state - before).tolist()
         timings = done[TIMED] + _PER_TRACED * done[TRACED] + _PER_SCORED * done[SCORED]
         search.count(done[STEP])
-        search.spend((timings + _PER_TASK * graph.task_count) * self._seconds)
+        seconds = self._seconds * (1 + min(1, graph.task_count / _UNCACHED_TASKS))
+        search.spend((timings + _PER_TASK * graph.task_count) * seconds)

@@ -16,8 +16,11 @@ Kind = Literal["whole", "propagating", "neighbourhood", "assignment", "slice"]
 
 # In seconds. A branch costs more where many options compete for a machine, and probing and the
 # linear relaxation cost more where there are many in all.
-_PER_UNIT, _PER_VARIABLE, _PER_CONSTRAINT, _PER_BRANCH_AND_RIVAL = 6.5, 1.5e-5, 1.5e-5, 2.8e-6
+_PER_UNIT, _PER_VARIABLE, _PER_CONSTRAINT, _PER_BRANCH_AND_RIVAL = 8.0, 1.5e-5, 1.5e-5, 2.8e-6
 _PROBING_PER_OPTION, _PROBING_PER_UNIT_AND_OPTION = 1.8e-4, 0.012
+_LEAST_PER_PROPAGATION = 5.5e-6
+# For the models whose branches and options add nothing.
+_PER_UNIT_OF: dict[Kind, float] = {"assignment": 3.0, "slice": 30.0}
 # The first guess.
 _BRANCHES_PER_UNIT = 150_000
 
@@ -46,7 +49,10 @@ def solve_within(
     status = _solved(search, solver, model, search.watch.remaining(), callback)
     units = solver.deterministic_time
     if workers == 1 and units:
-        rate = search.cpsat_rates[kind] = per_unit + solver.num_branches * per_branch / units
+        rate = search.cpsat_rates[kind] = max(
+            per_unit + solver.num_branches * per_branch / units,
+            _LEAST_PER_PROPAGATION * solver.response_proto.num_integer_propagations / units,
+        )
     search.spend(fixed + units * rate / workers)
     return status
 
@@ -55,8 +61,8 @@ def _costs(search: Search, model: cp_model.CpModel, kind: Kind) -> tuple[float, 
     """The seconds to begin, for each unit of deterministic time, and for each branch."""
     proto, options = model.proto, len(search.graph.option_machine)
     fixed = _PER_VARIABLE * len(proto.variables) + _PER_CONSTRAINT * len(proto.constraints)
-    if kind in ("assignment", "slice"):
-        return fixed, _PER_UNIT, 0.0
+    if kind in _PER_UNIT_OF:
+        return fixed, _PER_UNIT_OF[kind], 0.0
     probed = options * (kind == "whole")
     return (
         fixed + _PROBING_PER_OPTION * probed,

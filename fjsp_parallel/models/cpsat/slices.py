@@ -6,7 +6,6 @@ solver starts before the cut keep every rule. The others need only fit on their 
 """
 
 from collections.abc import Iterator
-from functools import partial
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
@@ -24,6 +23,7 @@ from fjsp_parallel.search.workers import Step
 _SLICE_TASKS, _MOST_TASKS = 3000, 24_000
 _KEPT_SHARE, _POSTPONED = 0.5, 20
 _SECONDS_PER_TASK, _BUILDING_SECONDS_PER_TASK = 4e-4, 5e-5
+_SLICES_PER_STEP = 4  # if each took all its time
 
 
 class Settled(NamedTuple):
@@ -47,7 +47,20 @@ class Slices:
         self.duration: list[int] = graph.option_duration[self.option].tolist()
 
     def steps(self) -> Iterator[Step]:
-        """Where a slice has no solution, it goes back and looks further ahead."""
+        """Most slices need little of their time, so a step takes as many as it has room for."""
+        slices, budget = self._slices(), self.search.budget
+        seconds = next(slices, 0.0)
+
+        def take_some() -> None:
+            nonlocal seconds
+            while 0 < (seconds := next(slices, 0.0)) <= budget.remaining():
+                pass
+
+        while seconds:
+            yield Step(take_some, _SLICES_PER_STEP * seconds)
+
+    def _slices(self) -> Iterator[float]:
+        """Before each, the seconds that it may take. If it fails, an earlier one looks further."""
         count, machines = len(self.machine), self.search.graph.machine_count
         sources = np.flatnonzero(np.diff(self.search.graph.predecessor_bounds) == 0).tolist()
         load = ints(np.bincount(self.machine, self.duration, machines)).tolist()
@@ -57,13 +70,11 @@ class Slices:
         nothing = dict.fromkeys(sources, 0)
         path, size = [Settled(0, [], nothing, nothing, [0] * machines, load)], _SLICE_TASKS
         failed_at = 0  # how many tasks were settled at the furthest failure
-        found: list[Settled | None] = []
         while path[-1].ready:
-            seconds = max(min(size, count), _SLICE_TASKS) * (
+            yield max(min(size, count), _SLICE_TASKS) * (
                 _SECONDS_PER_TASK + _BUILDING_SECONDS_PER_TASK
             )
-            yield Step(partial(self._note_after, path[-1], size, found), seconds)
-            if further := found.pop():
+            if further := self._after(path[-1], size):
                 path.append(further)
                 size = _SLICE_TASKS if further.task_count > failed_at + size // 2 else size
             elif len(path) == 1 or size >= _MOST_TASKS or not self.search.running:
@@ -73,10 +84,7 @@ class Slices:
                 while len(path) > 1 and path[-1].task_count > failed_at - size // 3:
                     path.pop()
         order = [task for settled in path for task in settled.order]
-        yield Step(lambda: self.search.offer(in_order(self.shop, order, self.option)), 0.0)
-
-    def _note_after(self, settled: Settled, size: int, found: list[Settled | None]) -> None:
-        found.append(self._after(settled, size))
+        self.search.offer(in_order(self.shop, order, self.option))
 
     def _after(self, settled: Settled, size: int) -> Settled | None:
         head, cut = self._slice(settled, size)
