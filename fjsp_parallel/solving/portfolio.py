@@ -32,7 +32,8 @@ _MOST_TASKS_TO_ENUMERATE, _ENUMERATION_SECONDS = 16, 0.1
 _CPSAT_SHARE, _TINY_SECONDS = 0.25, 2.0
 # Plain Python often meets the bound of a small shop in less time than the compiler takes to load.
 _PLAIN_SHARE, _MOST_PLAIN_SECONDS = 0.2, 0.3
-_WORK_PER_GENERATION = 0.1 * WORK_PER_EFFORT
+# A generation's effort, for each task and at most.
+_GENERATION_PER_TASK, _LONGEST_GENERATION = 0.001, 0.15
 
 
 def run_auto(search: Search, paths: Paths) -> None:
@@ -54,7 +55,8 @@ def run_rpega_tabu(search: Search, paths: Paths) -> None:
     balance, work = lazy_balance(search, paths), search.work
     if (generations := search.settings.generations) is not None:
         balance()
-        work.limit = min(work.limit, work.used() + generations * _WORK_PER_GENERATION)
+        effort = min(_LONGEST_GENERATION, _GENERATION_PER_TASK * search.graph.task_count)
+        work.limit = min(work.limit, work.used() + generations * effort * WORK_PER_EFFORT)
     if search.graph.task_count <= SMALL_PROBLEM:
         balance()
         seconds = min(_MOST_PLAIN_SECONDS, _PLAIN_SHARE * search.budget.remaining())

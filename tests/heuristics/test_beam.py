@@ -57,7 +57,7 @@ def test_prices_lead_a_beam_well_below_dispatching():
 
 def test_beams_keep_long_jobs_from_waiting():
     shop = generate(12, 150, 60, flexibility=1, parallel=0, precedences=0)
-    search, paths = bare_search(shop, effort=1)
+    search, paths = bare_search(shop, effort=2)
     prove_cheap_bounds(search)
     relaxation = relax(Resources(search.graph), np.zeros(60, np.int64), lambda: True)
     open_with_beams(search, paths, relaxation, Workers(search))

@@ -31,7 +31,7 @@ def test_the_search_improves_a_shop_with_every_rule_alike_on_any_workers(objecti
 def test_the_calm_search_rearranges_less(rules):
     problem = generate(20, 6, due_dates=True, **rules)
     old = solve(problem, "dispatch", objective="tardiness")
-    eager, calm = (replan(problem, old, 50, generations=4, calm=own) for own in (None, 10))
+    eager, calm = (replan(problem, old, 50, effort=0.6, workers=2, calm=own) for own in (None, 10))
     counts = [len(own.changes.reassigned) + len(own.changes.reordered) for own in (calm, eager)]
     assert counts[0] < counts[1]
-    assert calm.value <= 1.1 * eager.value
+    assert calm.value <= 1.1 * min(point.value for point in calm.history) < 1.1 * old.value

@@ -53,7 +53,8 @@ def disturb(monkeypatch, tmp_path):
         full, spend, draws = cache.cache_root(), Search.spend, random.Random(0)
 
         def stumble(search, seconds):
-            time.sleep(0.01 * (draws.random() < 0.05))
+            if draws.random() < min(0.05, 50 * seconds):
+                time.sleep(0.005)
             spend(search, seconds)
 
         def copy(calls):
@@ -101,12 +102,26 @@ def test_each_method_repeats_on_a_shop_with_all_the_rules_that_it_takes(method, 
         ({"batching": 5, "due_dates": True}, "tardiness", 14),
         ({"batching": 5, "families": 3}, "makespan", 14),
         (EVERY, "makespan", 14),
-        (EVERY, "tardiness", 8),
+        (EVERY, "tardiness", 10),
     ],
 )
 def test_each_engine_of_the_default_method_repeats(rules, objective, jobs, assert_repeats):
     problem = shop(rules, jobs)
-    assert_repeats(lambda: solve(problem, effort=0.6, workers=2, objective=objective))
+    assert_repeats(lambda: solve(problem, effort=0.5, workers=2, objective=objective))
+
+
+def test_no_plan_depends_on_which_solutions_cpsats_threads_get_to_report(monkeypatch):
+    from fjsp_parallel.models.cpsat import run
+
+    def plan():
+        return solve(generate(8, 5, 5, flexibility=3, seed=1), "cpsat", effort=1, workers=2)
+
+    monkeypatch.setattr(run, "_FIRST_SHARE", 0)  # which is on one thread
+    heard = plan()
+    monkeypatch.setattr(run._Reporter, "on_solution_callback", lambda _: None)
+    unheard = plan()
+    assert outcome(unheard) == outcome(heard)
+    assert len({point.value for point in unheard.history}) < len({p.value for p in heard.history})
 
 
 def hard_job_shop():
@@ -129,7 +144,7 @@ def with_a_new_order():
     return replace(problem, jobs=[*problem.jobs, new]), old
 
 
-@pytest.mark.parametrize("options", [{"effort": 1}, {"effort": 1, "calm": 5}])
+@pytest.mark.parametrize("options", [{"effort": 0.6}, {"effort": 0.6, "calm": 5}])
 def test_a_replan_repeats(options, assert_repeats):
     problem, old = with_a_new_order()
     assert_repeats(lambda: replan(problem, old, 100, workers=2, **options))

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fjsp_parallel import GeneticSettings, Job, Problem, generate, read, solve, validate
+from fjsp_parallel import GeneticSettings, Job, Operation, Problem, generate, read, solve, validate
+from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.solving.methods import METHODS, Method
 from fjsp_parallel.verification.strategies import problems
@@ -118,6 +119,16 @@ def test_six_steps_with_staff_and_setups_are_proven_with_little_effort():
 def test_any_six_steps_are_proven_with_little_effort(problem, objective):
     if any(job.due is not None for job in problem.jobs) or objective == "makespan":
         assert solve(problem, objective=objective, effort=2, workers=2).status == "optimal"
+
+
+def test_rpega_improves_a_tiny_shop_before_it_waits_for_any_compiled_code(monkeypatch):
+    operations = [[Operation({"M": 4}, family=own)] for own in "abc"]
+    setups = {"a": {"b": 9, "c": 9}, "b": {"a": 1, "c": 9}, "c": {"a": 9, "b": 1}}
+    problem = Problem(list(map(Job, "ABC", operations)), setups={"M": setups})
+    monkeypatch.setattr(evolve, "_loaded", {})
+    monkeypatch.setattr(evolve, "load", lambda _: pytest.fail("it waited"))
+    result = solve(problem, "rpega", time_limit=LONG, on_progress=lambda now: now.value == 14)
+    assert (solve(problem, "dispatch", time_limit=0).value, result.value) == (30, 14)
 
 
 def test_an_invalid_schedule_never_leaves_solve(monkeypatch):

@@ -34,7 +34,7 @@ from fjsp_parallel.search.workers import Workers
 # The distance kept between members at first, as a share of that between the founders.
 _SPACING = 0.5
 _SECONDS_BETWEEN_REPORTS = 0.25
-_SECONDS_PER_MEMBER, _SECONDS_PER_TASK = 1e-4, 0.5e-6  # to breed and rank
+_SECONDS_PER_MEMBER, _SECONDS_PER_TASK = 7e-4, 0.5e-6  # to breed and rank
 
 
 class Memetic:
