@@ -7,6 +7,7 @@ from fjsp_parallel.graph.tasks import Solution, has_setups
 from fjsp_parallel.heuristics.pinned_part import around, ends_as_pinned
 from fjsp_parallel.models.cpsat.solver import (
     build_model,
+    favour_propagation,
     is_trusted,
     solve_model,
     solver_for,
@@ -42,8 +43,11 @@ def _placed(
     if part.graph.task_count > _MOST_TASKS or search.budget.used() >= until:
         return None
     v = build_model(search, horizon, part)
-    solver = solver_for(search, v, workers)
-    status = solve_model(search, solver, v, "whole", until - search.budget.used())
+    # Threads that take turns find a first schedule later than one that only propagates.
+    solver = solver_for(search, v, 1 if search.is_counted else workers)
+    if search.is_counted:
+        favour_propagation(solver)
+    status = solve_model(search, solver, v, "propagating", until - search.budget.used())
     if (
         status == cp_model.INFEASIBLE
         and is_decisive
