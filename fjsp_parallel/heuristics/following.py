@@ -36,7 +36,7 @@ def plan_without_people(
     share = min(_SHARE, enough / max(enough, search.budget.remaining()))
     with side_search(search, plain, Phase(search, share)) as side:
         own_paths = prove_cheap_bounds(side)
-        side.offer(keeping_pins(plain, without))
+        side.offer(keeping_pins(plain, without, side.spend))
         yield from engine(side, own_paths)
     search.prove(makespan=side.bound.makespan)
     for solution in followed(search, plain, side.best) if search.running else ():
@@ -55,9 +55,10 @@ def followed(search: Search, other: ShopGraph, plan: Solution) -> Iterator[Solut
     table = Timetable(without_pins(shop), option.tolist())
     for run in runs_in_order(other, plan):
         _place_with_people(table, [own[task] for task in run])
-    yield keeping_pins(shop, table.solution())
+    yield keeping_pins(shop, table.solution(), search.spend)
     rank[own] = running_order(other.graph, plan).argsort()
-    yield keeping_pins(shop, most_urgent(search, -rank, option, DispatchRule(alike=True)))
+    draft = most_urgent(search, -rank, option, DispatchRule(alike=True))
+    yield keeping_pins(shop, draft, search.spend)
 
 
 def _place_with_people(table: Timetable, run: list[int]) -> None:

@@ -19,6 +19,7 @@ from fjsp_parallel.scheduling.timetable import Timetable, in_order
 
 # Without filling recent gaps, each pin would delay all that follows it in the draft.
 _LOOK_BACK = 20
+_SECONDS_PER_BOOKING, _SECONDS_PER_TIMING = 2e-5, 1.2e-5
 
 
 class _Booking(NamedTuple):
@@ -45,6 +46,7 @@ class GapFiller:
         self.machines = [[_Booking(free, free, -1, row, -1)] for free, row in openings]
         self.frontier = [1] * len(self.machines)  # the slot behind the latest task booked
         self.people = [[(free, free)] for free in opening.unit_free]  # starts and ends
+        self.seconds = 0.0  # of counted work
 
     def book_pins(self, pinned: Iterable[int], urgent: Iterable[int]) -> dict[int, int]:
         """Then the urgent tasks in order. Returns by how much each missed pin is missed."""
@@ -84,6 +86,7 @@ class GapFiller:
         table.option[task] = option
         table.start[task], table.freed[task], table.end[task] = timing
         self.frontier[machine] = max(slot, self.frontier[machine]) + 1
+        self.seconds += _SECONDS_PER_BOOKING
 
     def release_successors(self, task: int) -> None:
         table = self.table
@@ -126,13 +129,17 @@ class GapFiller:
     def _first_timing(self, option: int, ready: int) -> tuple[Timing, int]:
         own = self.table.options[option]
         if own.pool == NOBODY:
-            return self.table.timing_from(ready, option), NOBODY
+            return self._timing_from(ready, option), NOBODY
         people = range(own.first_unit, own.stop_unit)
         while True:
-            timing = self.table.timing_from(ready, option)
+            timing = self._timing_from(ready, option)
             ready, person = min((self._free_from(one, timing), one) for one in people)
             if ready == timing.start:
                 return timing, person
+
+    def _timing_from(self, ready: int, option: int) -> Timing:
+        self.seconds += _SECONDS_PER_TIMING
+        return self.table.timing_from(ready, option)
 
     def _free_from(self, person: int, timing: Timing) -> int:
         """Its start if the person has time for it, or else the end of what is in its way."""

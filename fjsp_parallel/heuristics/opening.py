@@ -18,6 +18,7 @@ from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.scheduling.objective import NO_DATES, Cost
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
+from fjsp_parallel.search.budget import Spend, uncounted
 from fjsp_parallel.search.state import Search
 
 # The share of the budget after which the relaxation settles for the prices it has.
@@ -32,8 +33,10 @@ def first_draft(shop: ShopGraph, paths: Paths, dates: DueDates = NO_DATES) -> So
     return first_come(without_pins(shop), urgencies(shop, paths.shortest, dates))
 
 
-def first_schedule(shop: ShopGraph, paths: Paths, dates: DueDates = NO_DATES) -> Solution:
-    return keeping_pins(shop, first_draft(shop, paths, dates))
+def first_schedule(
+    shop: ShopGraph, paths: Paths, dates: DueDates = NO_DATES, spend: Spend = uncounted
+) -> Solution:
+    return keeping_pins(shop, first_draft(shop, paths, dates), spend)
 
 
 def prove_cheap_bounds(search: Search) -> Paths:
@@ -97,7 +100,7 @@ def _urgencies(search: Search, relaxation: Relaxation) -> Ints:
 def _dispatched(
     search: Search, option: Ints, urgency: Ints, rule: DispatchRule
 ) -> tuple[Cost, Solution]:
-    solution = keeping_pins(search.shop, most_urgent(search, urgency, option, rule))
+    solution = keeping_pins(search.shop, most_urgent(search, urgency, option, rule), search.spend)
     return search.offer(solution), solution
 
 

@@ -22,6 +22,7 @@ from fjsp_parallel.heuristics.fixed_batches import FixedBatches, duration_on
 from fjsp_parallel.heuristics.gap_filling import GapFiller
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.timetable import Timetable, in_order
+from fjsp_parallel.search.budget import Spend, uncounted
 
 # Each further try gives a head start to what came too late for its pin.
 _MOST_TRIES, _TASKS_TO_BOOK = 30, 30_000
@@ -37,7 +38,7 @@ def without_pins(shop: ShopGraph) -> ShopGraph:
     return replace(shop, graph=shop.graph._replace(rules=rules._replace(time=time)))
 
 
-def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
+def keeping_pins(shop: ShopGraph, draft: Solution, spend: Spend = uncounted) -> Solution:
     """The draft if it keeps the pins, or else a like solution that is laid around them.
 
     The pins are booked first, then whatever they wait for, then the rest in the draft's order.
@@ -52,12 +53,14 @@ def keeping_pins(shop: ShopGraph, draft: Solution) -> Solution:
     if shop.batching and (batches := _batches_around_pins(shop, draft)):
         fixed = FixedBatches(shop, batches)
         gathered = in_order(without_pins(fixed.shop), *fixed.order_and_options(draft))
-        return fixed.spread(keeping_pins(fixed.shop, gathered))
+        return fixed.spread(keeping_pins(fixed.shop, gathered, spend))
     for _ in range(max(1, min(_MOST_TRIES, _TASKS_TO_BOOK // graph.task_count))):
         filler = GapFiller(shop)
         misses = filler.book_pins(head_start, urgent_tasks(shop, head_start))
-        if not misses:
-            return filler.completed(draft)
+        kept = None if misses else filler.completed(draft)
+        spend(filler.seconds)
+        if kept is not None:
+            return kept
         for task, by in misses.items():
             head_start[task] += by
     return in_order(shop, running_order(graph, draft).tolist(), draft.option)

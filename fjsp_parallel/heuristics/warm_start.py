@@ -12,6 +12,7 @@ from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority
 from fjsp_parallel.scheduling.timetable import Timetable
+from fjsp_parallel.search.budget import Spend, uncounted
 
 UNPLANNED = -1
 
@@ -46,14 +47,15 @@ def as_planned(shop: ShopGraph, schedule: Schedule) -> Planned:
     return Planned(option, start, list(batches.values()), person)
 
 
-def repairs(shop: ShopGraph, planned: Planned) -> Iterator[Solution]:
+def repairs(shop: ShopGraph, planned: Planned, spend: Spend = uncounted) -> Iterator[Solution]:
     """The old order, machines and batches; new tasks last or first; old starts kept or not."""
     for new_first in (False, True) if (planned.start == UNPLANNED).any() else (False,):
         for keep_starts in (True, False):
-            yield keeping_pins(shop, _repair(without_pins(shop), planned, new_first, keep_starts))
+            draft = _repair(without_pins(shop), planned, new_first, keep_starts)
+            yield keeping_pins(shop, draft, spend)
     if (planned.start == UNPLANNED).any() and not planned.batches:
         for new_first in (False, True):
-            yield keeping_pins(shop, _into_gaps(without_pins(shop), planned, new_first))
+            yield keeping_pins(shop, _into_gaps(without_pins(shop), planned, new_first), spend)
 
 
 def _into_gaps(shop: ShopGraph, planned: Planned, new_first: bool) -> Solution:

@@ -2,13 +2,20 @@
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 from time import perf_counter
 
 # What an ordinary core does in a second. Cores differ by nearly a factor of two around it.
 WORK_PER_EFFORT = 1.7
+
+# Is told of work, in seconds on a slow core.
+Spend = Callable[[float], None]
+
+
+def uncounted(_: float) -> None:
+    """For work outside a search."""
 
 
 class Budget(ABC):

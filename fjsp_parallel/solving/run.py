@@ -96,12 +96,12 @@ class MethodRun:
         require_reachable(search.shop, paths)
         if warm_start is not None:
             self.planned = as_planned(search.shop, warm_start)
-            self.repaired = list(repairs(search.shop, self.planned))
+            self.repaired = list(repairs(search.shop, self.planned, search.spend))
             self._fallback = search.warm_start = min(self.repaired, key=search.cost_of)
             search.offer(search.warm_start)
             search.spend(len(self.repaired) * seconds_to_dispatch(search.shop))
         if not search.proven:
-            first = first_schedule(search.shop, paths, search.evaluator.dates)
+            first = first_schedule(search.shop, paths, search.evaluator.dates, search.spend)
             search.spend(seconds_to_dispatch(search.shop))
             if not method.from_scratch:
                 search.offer(first)

@@ -36,17 +36,17 @@ def start_from_shares(search: Search, paths: Paths, pool: Workers, phase: Phase)
     shop = replace(shop, graph=grown(shop.graph, growth, search.graph))
     with side_search(search, shop, phase) as side:
         own_paths = longest_paths(shop)
-        first = side.offer(first_schedule(shop, own_paths, side.evaluator.dates))
+        first = side.offer(first_schedule(shop, own_paths, side.evaluator.dates, side.spend))
         search.spend(2 * seconds_to_dispatch(search.shop))
         yield from price_and_build(side, own_paths, pool, Pricing(search, paths))
         if side.cost == first:
             yield from TardinessCooling(side).order_jobs(pool, Phase(side, _JOB_ORDER_SHARE))
     option, rank = side.best.option, running_order(shop.graph, side.best).argsort()
-    search.offer(
-        keeping_pins(search.shop, most_urgent(search, -rank, option, DispatchRule(alike=True)))
-    )
+    draft = most_urgent(search, -rank, option, DispatchRule(alike=True))
+    search.offer(keeping_pins(search.shop, draft, search.spend))
     if search.running:
-        search.offer(keeping_pins(search.shop, _strictly(search.shop, rank.tolist(), option)))
+        draft = _strictly(search.shop, rank.tolist(), option)
+        search.offer(keeping_pins(search.shop, draft, search.spend))
 
 
 def _strictly(shop: ShopGraph, rank: list[int], option: Ints) -> Solution:

@@ -86,7 +86,8 @@ def dispatched(search: Search, pool: Workers, phase: Phase, size: StartSize) -> 
         for allowances, (found, tuned) in zip(
             drawn, pool.map(dispatch, drawn, search.random.spawn(lanes)), strict=True
         ):
-            cost = search.offer(solution := keeping_pins(shop, solution_of(shop, found)))
+            solution = keeping_pins(shop, solution_of(shop, found), search.spend)
+            cost = search.offer(solution)
             if least is None or cost < least:
                 least, best, weights = cost, allowances, tuned
             yield activities_of(shop, solution) if shop.at_risk else found

@@ -96,7 +96,8 @@ class Memetic:
                     solution = most_urgent(
                         self.search, urgency, self.balanced, DispatchRule(number % 3 == 1)
                     )
-            solution = min(keeping_pins(shop, solution), self.first, key=self._overruns)
+            solution = keeping_pins(shop, solution, self.search.spend)
+            solution = min(solution, self.first, key=self._overruns)
         draft = Draft(running_order(self.graph, solution), solution.option)
         return self._improved(draft, Style.of_founder(number), random)
 
