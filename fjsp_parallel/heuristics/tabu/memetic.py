@@ -96,10 +96,14 @@ class Memetic:
                     solution = most_urgent(
                         self.search, urgency, self.balanced, DispatchRule(number % 3 == 1)
                     )
-            solution = keeping_pins(shop, solution, self.search.spend)
+            solution = keeping_pins(shop, solution, self._spend_in_python)
             solution = min(solution, self.first, key=self._overruns)
         draft = Draft(running_order(self.graph, solution), solution.option)
         return self._improved(draft, Style.of_founder(number), random)
+
+    def _spend_in_python(self, seconds: float) -> None:
+        """It holds up the other threads."""
+        self.search.spend(seconds * self.search.settings.lanes)
 
     def _overruns(self, solution: Solution) -> bool:
         return not self.search.cost_of(solution).is_feasible
