@@ -26,8 +26,8 @@ from fjsp_parallel.search.state import HaltedError, Search
 
 Operation = tuple[int, int]  # the paper's (i, j), counted from 1
 _BOUND_TOLERANCE = 0.1
-_SECONDS_TO_ADD, _SECONDS_PER_NODE_AND_ROW = 6e-5, 5e-6
-_ROOT_NODES = 300  # the first node takes as long as so many others
+_SECONDS_TO_ADD, _ROOT_SECONDS_PER_ROW = 6e-5, 2e-3
+_NODE_SECONDS_PER_ROW, _MOST_NODE_SECONDS = 2e-5, 0.05
 
 
 class BigMModel:
@@ -170,9 +170,10 @@ def run_mip(search: Search, _: Paths) -> None:
     settings = ["misc/catchctrlc = FALSE"]
     settings.append(f"randomization/randomseedshift = {search.settings.seed % 2**31}")
     # SCIP has no count of its work but the nodes.
-    seconds_per_node = _SECONDS_PER_NODE_AND_ROW * solver.NumConstraints()
+    root = _ROOT_SECONDS_PER_ROW * solver.NumConstraints()
+    per_node = min(_MOST_NODE_SECONDS, _NODE_SECONDS_PER_ROW * solver.NumConstraints())
     if search.is_counted:
-        nodes = min(search.work.remaining() / seconds_per_node, 1e15) - _ROOT_NODES
+        nodes = min((search.work.remaining() - root) / per_node, 1e15)
         settings.append(f"limits/totalnodes = {max(0, int(nodes))}")
     solver.SetSolverSpecificParametersAsString("\n".join(settings))
     # It reports only at its end, so it must end a little before the time limit does.
@@ -182,7 +183,7 @@ def run_mip(search: Search, _: Paths) -> None:
     search.stoppers.append(solver.InterruptSolve)
     with search.in_a_library():
         status = solver.Solve(parameters)
-    search.spend((_ROOT_NODES + solver.nodes()) * seconds_per_node)
+    search.spend(root + solver.nodes() * per_node)
     if status in (solver.OPTIMAL, solver.FEASIBLE):
         search.offer(in_order(search.shop, *model.order_and_options()))
         bound = ceil(max(0.0, solver.Objective().BestBound()) - _BOUND_TOLERANCE)
