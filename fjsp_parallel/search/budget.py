@@ -8,7 +8,7 @@ from math import inf
 from time import perf_counter
 
 # What an ordinary core does in a second. Cores differ by nearly a factor of two around it.
-WORK_PER_EFFORT = 1.7
+WORK_PER_EFFORT = 2.0
 
 # Is told of work, in seconds on a slow core.
 Spend = Callable[[float], None]
