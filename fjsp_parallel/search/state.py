@@ -52,8 +52,8 @@ class Search:
         self.stoppers: list[Callable[[], object]] = []
         self.failures: list[BaseException] = []
         self.library_calls: list[None] = []  # an entry for each that is under way
-        # By the kind of model, the seconds that a unit of CP-SAT's own count of work has stood for.
-        self.cpsat_rates: dict[str, float] = {}
+        # By the kind of model, the seconds charged so far, and CP-SAT's own count of that work.
+        self.cpsat_work: dict[str, tuple[float, float]] = {}
         self._lock = threading.RLock()
 
     def sharing_its_budget(self, shop: ShopGraph) -> "Search":

@@ -1,8 +1,8 @@
 """Runs CP-SAT on a share of a search's budget, be that time or counted work.
 
 CP-SAT counts its own work, in "deterministic time". But on these models a unit of that takes from
-5 to 90 seconds. So a run is charged by an estimate from more of its counts, and what a unit stood
-for then sets the limit of the next run of its kind.
+5 to 90 seconds. So a run is charged by an estimate from more of its counts, and what a unit has
+stood for in all runs of a kind sets the limit of the next. One brief run alone would mislead.
 """
 
 import weakref
@@ -40,7 +40,8 @@ def solve_within(
     fixed, per_unit, per_branch = _costs(search, model, kind)
     if fixed >= seconds:  # its presolve would not even count what it does
         return cp_model.UNKNOWN
-    rate = search.cpsat_rates.get(kind, per_unit + _BRANCHES_PER_UNIT * per_branch)
+    charged, counted = search.cpsat_work.get(kind, (0.0, 0.0))
+    rate = charged / counted if counted else per_unit + _BRANCHES_PER_UNIT * per_branch
     workers = parameters.num_workers
     each = (seconds - fixed) / rate
     # The limit is on the workers' sum, but it is looked at only after each has had a whole unit.
@@ -49,10 +50,11 @@ def solve_within(
     status = _solved(search, solver, model, search.watch.remaining(), callback)
     units = solver.deterministic_time
     if workers == 1 and units:
-        rate = search.cpsat_rates[kind] = max(
+        rate = max(
             per_unit + solver.num_branches * per_branch / units,
             _LEAST_PER_PROPAGATION * solver.response_proto.num_integer_propagations / units,
         )
+        search.cpsat_work[kind] = charged + units * rate, counted + units
     search.spend(fixed + units * rate / workers)
     return status
 
