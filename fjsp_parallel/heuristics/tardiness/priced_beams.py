@@ -65,7 +65,8 @@ def price_and_build(
     prover = prover or pricing
     outlooks = _OUTLOOKS if nominal_width(graph, STRETCH * _TRIAL_SHARE * seconds) else ()
     pieces: list[Callable[[], Any]] = [partial(prover.bound, proof_rounds)]
-    pieces += map(partial(partial, narrow), outlooks, search.random.spawn(len(outlooks)))
+    for outlook, random in zip(outlooks, search.random.spawn(len(outlooks)), strict=True):
+        pieces.append(partial(narrow, outlook, random))
     bound, *found = pool.map(call, pieces)
     prover.search.prove(bound)
     trials = _offered(search, found)
