@@ -8,9 +8,10 @@ from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.graph.building import unstaffed
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, running_order
+from fjsp_parallel.heuristics.fitting import around_pins
 from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.opening import first_draft, prove_cheap_bounds
-from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
+from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.scheduling.activity_list import runs_in_order
 from fjsp_parallel.scheduling.timetable import Timetable, seconds_to_dispatch
 from fjsp_parallel.search.phase import Phase
@@ -36,7 +37,7 @@ def plan_without_people(
     share = min(_SHARE, enough / max(enough, search.budget.remaining()))
     with side_search(search, plain, Phase(search, share)) as side:
         own_paths = prove_cheap_bounds(side)
-        side.offer(keeping_pins(plain, without, side.spend))
+        side.offer(around_pins(plain, without, side.spend))
         yield from engine(side, own_paths)
     search.prove(makespan=side.bound.makespan)
     for solution in followed(search, plain, side.best) if search.running else ():
@@ -55,10 +56,10 @@ def followed(search: Search, other: ShopGraph, plan: Solution) -> Iterator[Solut
     table = Timetable(without_pins(shop), option.tolist())
     for run in runs_in_order(other, plan):
         _place_with_people(table, [own[task] for task in run])
-    yield keeping_pins(shop, table.solution(), search.spend)
+    yield around_pins(shop, table.solution(), search.spend)
     rank[own] = running_order(other.graph, plan).argsort()
     draft = most_urgent(search, -rank, option, DispatchRule(alike=True))
-    yield keeping_pins(shop, draft, search.spend)
+    yield around_pins(shop, draft, search.spend)
 
 
 def _place_with_people(table: Timetable, run: list[int]) -> None:

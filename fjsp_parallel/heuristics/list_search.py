@@ -4,22 +4,32 @@ Which jobs give way is decided by the first schedule, and annealing seldom undoe
 first schedules are annealed briefly, and the better half go on for longer, again and again.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from math import ceil, log2
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Floats
-from fjsp_parallel.heuristics.annealing.cooling import Annealer, Recipe, anneal_call, best_cost
+from fjsp_parallel.heuristics.annealing.cooling import Annealer, Recipe, anneal_call
 from fjsp_parallel.heuristics.annealing.state import Annealing
+from fjsp_parallel.heuristics.ejection.ejector import (
+    LATENESS_RATE,
+    Ejector,
+    ejection_calls,
+    is_complete,
+)
+from fjsp_parallel.heuristics.pins import share_held_by_pins
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import StartSize, dispatch_calls
 from fjsp_parallel.heuristics.priced_dispatch.starts import dispatched, start_size
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.kernels.records import Records
 from fjsp_parallel.scheduling.activity_list import activities_of
+from fjsp_parallel.search.loading import SMALL_PROBLEM
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.workers import Workers
 
 _FOR_TARDINESS = Recipe(0.5, 0.1, 1.0, 0.0, 0.15, 0.3)
+_FOR_POLISH = _FOR_TARDINESS._replace(first=0.2)
 _FOR_TIE = Recipe(0.02, 0.01, 100.0, 1.0, 0.15, 0.1)
 _FOR_MAKESPAN = Recipe(0.15, 0.02, 100.0, 1.0, 0.5, 0.3)
 # Shares of the time: for the makespan among equally late plans, and of the race for its last stage.
@@ -31,10 +41,23 @@ _WORK_PER_PAIR, _FULL_HEAT_WORK_PER_PAIR, _COLDEST = 330, 33, 0.4
 _LEAST_SECONDS = 0.25
 # By the number of coolings since the last gain: how many times as hot the next one is.
 _REHEATS = (1, 2, 4, 1, 8)
+# The share of the time for ejections grows with the share of the tasks that pins wait for.
+_EJECTING_PER_HELD, _LEAST_EJECTING, _MOST_EJECTING, _POLISH_SHARE = 4.0, 0.1, 0.65, 0.15
 
 
 def list_calls(shop: ShopGraph) -> list[Call]:
-    return [anneal_call(shop), *dispatch_calls(shop)]
+    dispatching = dispatch_calls(shop) if shop.graph.task_count > SMALL_PROBLEM else []
+    ejecting = ejection_calls(shop) if _share_for_ejections(shop) else []
+    return [anneal_call(shop), *dispatching, *ejecting]
+
+
+def _share_for_ejections(shop: ShopGraph) -> float:
+    share = min(_MOST_EJECTING, _EJECTING_PER_HELD * share_held_by_pins(shop))
+    return share if share >= _LEAST_EJECTING and shop.graph.task_count > SMALL_PROBLEM else 0.0
+
+
+def _misses(activities: Records) -> bool:
+    return bool(activities["missed"].any())
 
 
 class ListSearch:
@@ -45,10 +68,7 @@ class ListSearch:
     def lessen_tardiness(self, pool: Workers) -> Iterator[None]:
         """For the rest of the run, or until only the makespan is open."""
         search, phase = self.search, Phase(self.search, 1 - _TIE_SHARE)
-        size = start_size(search.graph, phase.limit)
-        for _ in (
-            self._race(pool, phase, size) if size else self._coolings(pool, phase, _FOR_TARDINESS)
-        ):
+        for _ in self._for_tardiness(pool, phase):
             yield
             if not search.lessens_tardiness:
                 return
@@ -59,16 +79,46 @@ class ListSearch:
         """For the rest of the run. The resources that have a high price are spared."""
         return self._coolings(pool, Phase(self.search), _FOR_MAKESPAN, price)
 
-    def _race(self, pool: Workers, phase: Phase, size: StartSize) -> Iterator[None]:
+    def _for_tardiness(self, pool: Workers, phase: Phase) -> Iterator[None]:
+        share = _share_for_ejections(self.search.shop)
+        first, lists = phase.part((1 - share) * phase.limit), []
+        if size := start_size(self.search.graph, first.limit):
+            lists = yield from self._race(pool, first, size)
+        else:
+            yield from self._coolings(pool, first, _FOR_TARDINESS)
+        if self.search.running and (share or any(map(_misses, lists))):
+            yield from self._between_pins(pool, phase, lists)
+
+    def _between_pins(self, pool: Workers, phase: Phase, lists: list[Records]) -> Iterator[None]:
+        """An annealing seldom gets past a pin without a miss. A chain of ejections does."""
+        ejector, left = Ejector(self.search), max(phase.remaining(), _TIE_SHARE * phase.limit)
+        states = [ejector.begin(own, LATENESS_RATE) for own in lists]
+        ejector.complete(pool, phase.part(left / 2), states, every=True)
+        states = list(filter(is_complete, states))
+        for state in states:
+            ejector.offer(state)
+        while self.search.cost.is_feasible and len(states) < self.lanes:
+            states.append(ejector.begin(self._best_list(), LATENESS_RATE))
+        if states := list(filter(is_complete, states)):
+            part = phase.part((1 - _POLISH_SHARE) * phase.remaining())
+            yield from ejector.improve(pool, part, states)
+        if not phase.is_over:
+            part = phase.part(phase.remaining())
+            yield from self.annealer.cool(pool, part, self._from_best(), _FOR_POLISH)
+
+    def _race(
+        self, pool: Workers, phase: Phase, size: StartSize
+    ) -> Generator[None, None, list[Records]]:
+        """Returns the best lists of those that came through."""
         search, annealer = self.search, self.annealer
-        first, first_cost, starts = search.best, search.cost, []
-        for start in dispatched(search, pool, phase, size):
+        first, first_cost, starts = self._best_list(), search.cost, []
+        for start in dispatched(search, pool, phase, size, first):
             starts.append(start)
             yield
         if not search.running:
-            return
-        if first_cost.tardiness <= _OUTCLASSED * search.cost.tardiness:
-            starts.append(activities_of(search.shop, first))
+            return []
+        if not starts or first_cost.tardiness <= _OUTCLASSED * search.cost.tardiness:
+            starts.append(first)
         states = [
             annealer.begin(starts[n % len(starts)]) for n in range(max(self.lanes, len(starts)))
         ]
@@ -76,8 +126,9 @@ class ListSearch:
         for _ in range(halvings):
             stage = phase.part(left * (1 - _LAST_STAGE_SHARE) / halvings)
             yield from annealer.cool(pool, stage, states, _FOR_TARDINESS, culls=False)
-            states = sorted(states, key=best_cost)[: max(self.lanes, ceil(len(states) / 2))]
+            states = sorted(states, key=annealer.standing)[: max(self.lanes, ceil(len(states) / 2))]
         yield from annealer.cool(pool, phase.part(phase.remaining()), states, _FOR_TARDINESS)
+        return [state.best for state in states]
 
     def _coolings(
         self, pool: Workers, phase: Phase, recipe: Recipe, price: Floats | None = None
@@ -97,5 +148,8 @@ class ListSearch:
                 return
 
     def _from_best(self) -> list[Annealing]:
-        activities = activities_of(self.search.shop, self.search.best)
+        activities = self._best_list()
         return [self.annealer.begin(activities) for _ in range(self.lanes)]
+
+    def _best_list(self) -> Records:
+        return activities_of(self.search.shop, self.search.best)

@@ -17,6 +17,7 @@ from fjsp_parallel.heuristics.beam.opening import open_with_beams
 from fjsp_parallel.heuristics.following import plan_without_people
 from fjsp_parallel.heuristics.list_search import ListSearch, list_calls
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
+from fjsp_parallel.heuristics.pins import share_held_by_pins
 from fjsp_parallel.heuristics.priced_dispatch.starts import start_size
 from fjsp_parallel.heuristics.tabu.memetic import Memetic
 from fjsp_parallel.heuristics.tabu.walker import walk_call
@@ -37,6 +38,8 @@ _NARROW_GAP = 0.01
 _MOSTLY_BATCHES, _MANY_BATCHES = 0.5, 0.2
 # Up to this size a beam is wide enough to win on a shop that works round the clock.
 _MOST_TASKS_FOR_BEAMS = 500
+# From this share of tasks that pins wait for, the other engines find few moves that miss none.
+_MANY_HELD = 0.05
 
 Balance = Callable[[], Relaxation]
 
@@ -49,7 +52,7 @@ def lazy_balance(search: Search, paths: Paths) -> Balance:
 def suits_the_list_search(shop: ShopGraph) -> bool:
     """For the tardiness. The beams and the annealing of batches keep the shops that they win on."""
     graph, batched = shop.graph, 0.0
-    if shop.staffing:
+    if shop.staffing or share_held_by_pins(shop) >= _MANY_HELD:
         return True
     if shop.batching:
         can_batch = np.logical_or.reduceat(shop.batching.group != ALONE, graph.option_bounds[:-1])
@@ -69,11 +72,7 @@ def engine_calls(search: Search, paths: Paths) -> list[Call]:
     """The kernels that `search_locally` is sure to need. Any other is compiled when it is."""
     shop, walk = search.shop, walk_call(search.graph)
     if _uses_list_search(search):
-        has_starts = search.graph.task_count > SMALL_PROBLEM
-        return [
-            *(list_calls(shop) if has_starts else [anneal_call(shop)]),
-            *pricing_calls(shop, paths),
-        ]
+        return [*list_calls(shop), *pricing_calls(shop, paths)]
     if shop.staffing:
         return [anneal_call(shop)]
     if shop.batching:

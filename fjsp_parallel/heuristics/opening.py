@@ -14,8 +14,9 @@ from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import DueDates, Ints, Solution, has_setups
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
+from fjsp_parallel.heuristics.fitting import around_pins
 from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
-from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
+from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.scheduling.objective import NO_DATES, Cost
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.budget import Spend, uncounted
@@ -36,7 +37,7 @@ def first_draft(shop: ShopGraph, paths: Paths, dates: DueDates = NO_DATES) -> So
 def first_schedule(
     shop: ShopGraph, paths: Paths, dates: DueDates = NO_DATES, spend: Spend = uncounted
 ) -> Solution:
-    return keeping_pins(shop, first_draft(shop, paths, dates), spend)
+    return around_pins(shop, first_draft(shop, paths, dates), spend)
 
 
 def prove_cheap_bounds(search: Search) -> Paths:
@@ -100,7 +101,7 @@ def _urgencies(search: Search, relaxation: Relaxation) -> Ints:
 def _dispatched(
     search: Search, option: Ints, urgency: Ints, rule: DispatchRule
 ) -> tuple[Cost, Solution]:
-    solution = keeping_pins(search.shop, most_urgent(search, urgency, option, rule), search.spend)
+    solution = around_pins(search.shop, most_urgent(search, urgency, option, rule), search.spend)
     return search.offer(solution), solution
 
 

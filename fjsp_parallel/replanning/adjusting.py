@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from time import perf_counter
 
 from fjsp_parallel.graph.tasks import Solution
-from fjsp_parallel.heuristics.making_room import with_room_made
+from fjsp_parallel.heuristics.fitting import as_planned
 from fjsp_parallel.heuristics.opening import prove_cheap_bounds
-from fjsp_parallel.heuristics.warm_start import as_planned, repairs
+from fjsp_parallel.heuristics.warm_start import repairs
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.replanning.calm import Calmer
@@ -28,7 +28,6 @@ from fjsp_parallel.solving.run import MethodRun
 from fjsp_parallel.solving.solve import settle
 from fjsp_parallel.verification.validator import require_valid
 
-_MOST_TASKS_TO_MEND_TWICE = 2000
 _SECONDS_BETWEEN_PLANS = 0.4
 # Checking a plan takes time from the search, so it waits this many times as long after each.
 _SEARCHING_PER_CHECKING = 10
@@ -123,10 +122,7 @@ class Adjusting:
         def valid(solutions: Iterable[Solution]) -> list[Solution]:
             return [own for own in solutions if search.cost_of(own).is_feasible]
 
-        mended = valid(with_room_made(shop, draft))
-        if shop.graph.task_count <= _MOST_TASKS_TO_MEND_TWICE or not mended:
-            mended += valid(repairs(shop, run.planned))
-        return mended
+        return valid(repairs(shop, run.planned))
 
     def _run(self, method: str) -> MethodRun:
         moments = starts_in(self.problem, self._draft) if self._draft else ()

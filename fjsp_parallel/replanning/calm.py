@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.calm.calming import Calming
 from fjsp_parallel.heuristics.calm.old_order import count_rearranged, old_order_of
-from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
+from fjsp_parallel.heuristics.fitting import UNPLANNED, Planned
 from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.problem.values.times import Time, exact
 from fjsp_parallel.replanning.fewest_moves import FewestMoves

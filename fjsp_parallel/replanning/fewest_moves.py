@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_parallel.graph.tasks import Solution, ints
-from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
+from fjsp_parallel.heuristics.fitting import UNPLANNED, Planned
 from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.activity_list import activities_of, runs_in_order
 from fjsp_parallel.scheduling.disjunctive.timing import (

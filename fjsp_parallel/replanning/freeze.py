@@ -7,8 +7,9 @@ from heapq import heappop, heappush
 from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, NOBODY, options_of, overrun_of
+from fjsp_parallel.heuristics.fitting import UNPLANNED, as_planned
 from fjsp_parallel.heuristics.pins import pinned_tasks, without_pins
-from fjsp_parallel.heuristics.warm_start import UNPLANNED, as_planned, old_rank
+from fjsp_parallel.heuristics.warm_start import old_rank
 from fjsp_parallel.problem.jobs import Pin, Step
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule

@@ -7,7 +7,7 @@ from time import perf_counter
 
 from fjsp_parallel.errors import Fault, NoScheduleError, refuse
 from fjsp_parallel.graph.building import build_shop
-from fjsp_parallel.heuristics.warm_start import as_planned
+from fjsp_parallel.heuristics.fitting import as_planned
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective

@@ -26,8 +26,11 @@ from fjsp_parallel.scheduling.instance import Instance, instance_of
 
 Run = Sequence[int]  # a batch, or one task alone
 
-# Once timed, a run's label is its first task. `ready` is when its parts and resources were there.
-ACTIVITY = record_type("ready start freed end duration batch", "task option machine first_unit")
+# Once timed, a run's label is its first task. `ready` is when its parts and resources were there,
+# and `missed` is by how much it is not ready on its pin, or ends after its deadline.
+ACTIVITY = record_type(
+    "ready start freed end duration batch missed", "task option machine first_unit"
+)
 UNTIMED = -1
 
 
@@ -52,6 +55,8 @@ def activities_of(shop: ShopGraph, solution: Solution) -> Records:
 
 
 def solution_of(shop: ShopGraph, activities: Records) -> Solution:
+    """Of a timed list in which nothing is missed."""
+    assert not activities["missed"].any()
     by_task = np.empty_like(activities)
     by_task[activities["task"]] = activities
     option, end, label, duration, start, freed = (
@@ -101,7 +106,7 @@ def note_places(activities: Records, place_of: Ints, first: int, stop: int) -> N
 
 
 def sort_by_start(activities: Records, spare: Records) -> None:
-    """Timed again, no run then starts later. They are nearly in order already."""
+    """Unless a pin is missed, no run then starts later. They are nearly in order already."""
     for place in range(1, len(activities)):
         spare[0], goal = activities[place], place
         while goal and _starts_sooner(spare[0], activities[goal - 1]):

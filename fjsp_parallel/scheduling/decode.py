@@ -1,6 +1,6 @@
 """The decoder: each run of an activity list in turn, as early as every rule lets it.
 
-A run goes behind what its machine and its pool already have.
+A run goes behind what its machine and its pool already have. `gaps` puts it in between.
 """
 
 from fjsp_parallel.kernels.compiler import inline
@@ -17,6 +17,7 @@ from fjsp_parallel.scheduling.batching import (
 )
 from fjsp_parallel.scheduling.instance import Instance
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing, clear
+from fjsp_parallel.scheduling.pins import held_past, is_pinned, past_deadline
 from fjsp_parallel.scheduling.precedence import arrival, pass_on, waits_for
 from fjsp_parallel.scheduling.resources import hold, resources_ready, restore_machine
 from fjsp_parallel.scheduling.timing import earliest_timing
@@ -84,15 +85,18 @@ def place_run(
     option, stop = instance.options[leader.option], first + 1
     ready = ready_time(instance, partial, option)
     # A task that runs alone, and is ready when it was before, keeps its times.
-    if ready != leader.ready or can_batch(option):
+    if ready != leader.ready or can_batch(option) or is_pinned(option):
         batch = alone(option)
         if can_batch(option):
             stop, ready, batch = _members(instance, partial, activities, first, limit, ready)
-        timing = earliest_timing(instance, option, ready, batch)
+        timing = earliest_timing(instance, option, min(ready, batch.pin), batch)
         for place in range(first, stop):
             member = activities[place]
             member.start, member.freed, member.end = timing
             member.ready, member.duration, member.batch = ready, batch.duration, leader.task
+            member.missed = past_deadline(instance, instance.options[member.option], timing.end)
+        if ready > batch.pin:
+            leader.missed += held_past(instance, partial, option, batch.pin)
     book_run(instance, partial, activities, first, stop)
     return stop
 
@@ -108,16 +112,18 @@ def _members(
 ) -> tuple[int, int, Batch]:
     """The batch ends before the first activity with its label that cannot be in it."""
     option, stop = instance.options[activities[first].option], first + 1
-    batch = alone(option)
+    batch, arrived = alone(option), arrival(instance, partial, option.task)
     while stop < limit and activities[stop].batch == activities[first].batch:
         other = instance.options[activities[stop].option]
         fuller = with_member(instance, batch, other)
+        arrived = max(arrived, arrival(instance, partial, other.task))
         can_join = may_share(option, other) and fits(instance, fuller, other)
+        can_join = can_join and arrived <= fuller.pin
         for place in range(first, stop):
             can_join = can_join and not waits_for(instance, other.task, activities[place].task)
         if not can_join:
             break
-        stop, ready, batch = stop + 1, max(ready, arrival(instance, partial, other.task)), fuller
+        stop, ready, batch = stop + 1, max(ready, arrived), fuller
     return stop, ready, batch
 
 
@@ -148,7 +154,7 @@ def take_back(
 @inline
 def reach_of(instance: Instance, activity: Record) -> int:
     """A run that is ready only after this time does not wait for the activity."""
-    hours, end = instance.options[activity.option].hours, activity.end
+    hours, end = instance.options[activity.option].hours, max(activity.end, activity.ready)
     longest_setup = instance.machines[activity.machine].longest_setup
     set_up = after_work(instance.availability, hours, end, longest_setup)
     return int(max(set_up, end + instance.tasks[activity.task].wait))

@@ -33,7 +33,10 @@ from fjsp_parallel.scheduling.availability_tables import lay_out_availability
 
 _MOST_OPTIONS_KEPT_LISTED = 150_000
 
-TASK = record_type("release wait first_option stop_option first_arc first_successor stop_arc")
+TASK = record_type(
+    # No arc leads to a pinned task. What it waits for has a `deadline` instead; others have NEVER.
+    "release deadline wait first_option stop_option first_arc first_successor stop_arc"
+)
 OPTION = record_type(
     # `attended` is how long it holds a unit of its pool. `unbroken_until` is PAUSABLE, or a time
     # from which every week is the same, so that what does not fit one fits none.
@@ -121,22 +124,31 @@ def _kept_listed(shop: ShopGraph) -> Any:
 
 
 def _tasks_and_arcs(graph: TaskGraph, rules: Rules) -> tuple[Records, Indices]:
-    before, after = ints(graph.predecessor_bounds), ints(graph.successor_bounds)
+    count, wait = graph.task_count, ints(waits(graph))
+    pin = rules.time.pin[graph.option_bounds[:-1]] if rules.time else np.full(count, NEVER)
+    later, earlier = (
+        np.arange(count).repeat(np.diff(ints(bounds)))
+        for bounds in (graph.predecessor_bounds, graph.successor_bounds)
+    )
+    is_in, is_out = pin[later] == NEVER, pin[graph.successors] == NEVER
+    deadline = np.full(count, NEVER)
+    np.minimum.at(deadline, earlier[~is_out], (pin[graph.successors] - wait[earlier])[~is_out])
+    before, after = (np.bincount(own, minlength=count) for own in (later[is_in], earlier[is_out]))
+    stop = (before + after).cumsum()
     tasks = records(
         TASK,
-        graph.task_count,
+        count,
         release=rules.release,
-        wait=waits(graph),
+        deadline=deadline,
+        wait=wait,
         first_option=graph.option_bounds[:-1],
         stop_option=graph.option_bounds[1:],
-        first_arc=before[:-1] + after[:-1],
-        first_successor=before[1:] + after[:-1],
-        stop_arc=before[1:] + after[1:],
+        first_arc=stop - after - before,
+        first_successor=stop - after,
+        stop_arc=stop,
     )
-    owner = np.tile(np.arange(graph.task_count), 2).repeat(
-        np.append(np.diff(before), np.diff(after))
-    )
-    return tasks, np.append(graph.predecessors, graph.successors)[owner.argsort(kind="stable")]
+    order = np.append(later[is_in], earlier[is_out]).argsort(kind="stable")
+    return tasks, np.append(graph.predecessors[is_in], graph.successors[is_out])[order]
 
 
 def _options(graph: TaskGraph, rules: Rules, batching: BatchRules, staffing: Staffing) -> Records:
@@ -189,3 +201,9 @@ def _machines(graph: TaskGraph, rules: Rules, batching: BatchRules) -> Records:
         adds_up=batching.adds_up,
         longest_unbroken=batching.longest_unbroken,
     )
+
+
+@inline
+def signed(index: int) -> int:
+    """Compiled, `int` leaves an index unsigned, and its sum with a signed number is a float."""
+    return int(np.int64(index))

@@ -13,8 +13,13 @@ from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing
 @inline
 def resources_ready(instance: Instance, partial: PartialSchedule, option: Record) -> int:
     """When the option's machine is set up for it, and a unit of its pool is free."""
+    return max(machine_ready(instance, partial, option), pool_free(partial, option))
+
+
+@inline
+def machine_ready(instance: Instance, partial: PartialSchedule, option: Record) -> int:
     free, row = partial.machine_free[option.machine], partial.setup_row[option.machine]
-    return max(after_setup(instance, free, row, option), pool_free(partial, option))
+    return after_setup(instance, free, row, option)
 
 
 @inline

@@ -8,10 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, Ints
-from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.records import Record, Records
 from fjsp_parallel.scheduling.availability import before_work
-from fjsp_parallel.scheduling.instance import Instance, successor_arcs
+from fjsp_parallel.scheduling.instance import (
+    Instance,
+    option_numbers,
+    predecessor_arcs,
+    successor_arcs,
+)
 from fjsp_parallel.scheduling.objective import DatesByTask
 from fjsp_parallel.scheduling.partial_schedule import Timing
 from fjsp_parallel.scheduling.timing import latest_timing
@@ -59,7 +64,8 @@ def find_slack(
 
 @inline
 def _needed_by(instance: Instance, slack: Slack, dates: DatesByTask, task: int) -> int:
-    own, latest = instance.tasks[task], UNBOUNDED
+    own = instance.tasks[task]
+    latest: int = min(own.deadline, UNBOUNDED)
     for arc in successor_arcs(own):
         latest = min(latest, slack.latest_start[instance.arcs[arc]] - own.wait)
     for date in range(dates.bounds[task], dates.bounds[task + 1]):
@@ -96,3 +102,25 @@ def _unit_for(needed: Ints, option: Record, until: int) -> int:
         if until <= needed[unit] < needed[best] or needed[best] < min(until, needed[unit]):
             best = unit
     return best
+
+
+@kernel_of("the ejection search")
+def find_latest_ends(instance: Instance, option: Ints, latest_end: Ints) -> None:
+    """In an empty shop. Each task's own, which may be NEVER, is lowered to leave time for others.
+
+    An `option` of -1 stands for any.
+    """
+    for task in range(len(instance.tasks) - 1, -1, -1):
+        own, end, start = instance.tasks[task], latest_end[task], 0
+        if end == NEVER or not len(predecessor_arcs(own)):
+            continue
+        for number in option_numbers(own):
+            if option[task] < 0 or option[task] == number:
+                one = instance.options[number]
+                start = max(
+                    start,
+                    latest_timing(instance, one, Timing(0, 0, 0), one.duration, end, end).start,
+                )
+        for arc in predecessor_arcs(own):
+            earlier = instance.arcs[arc]
+            latest_end[earlier] = min(latest_end[earlier], start - instance.tasks[earlier].wait)

@@ -1,7 +1,8 @@
 """The decoder for plain Python, a run at a time, so that a first plan needs no compiler."""
 
 from collections.abc import Iterable
-from operator import attrgetter
+from itertools import groupby
+from operator import attrgetter, itemgetter
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
@@ -15,8 +16,8 @@ from fjsp_parallel.graph.tasks import (
     time_rules,
     waits,
 )
-from fjsp_parallel.kernels.records import listed
-from fjsp_parallel.scheduling.activity_list import Run, runs_in_order
+from fjsp_parallel.kernels.records import Records, listed
+from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority, runs_in_order
 from fjsp_parallel.scheduling.batching import Batch, fits, may_share, with_member
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance, option_numbers
 from fjsp_parallel.scheduling.partial_schedule import Timing, empty_schedule
@@ -197,4 +198,19 @@ def as_early_as_possible(shop: ShopGraph, solution: Solution, order: Run | None 
     table = Timetable(shop, solution.option.tolist())
     for run in runs_in_order(shop, solution, order):
         table.place_run(run)
+    return table.solution()
+
+
+def retimed(shop: ShopGraph, activities: Records, keeps_starts: bool = False) -> Solution:
+    """In the list's order as far as the arcs allow. A missed pin is put beyond the overrun."""
+    place = activities["task"].argsort()
+    table, start = (
+        Timetable(shop, activities["option"][place].tolist()),
+        activities["start"][place].tolist(),
+    )
+    labelled = groupby(activities[["batch", "task"]].tolist(), itemgetter(0))
+    runs = ([task for _, task in members] for _, members in labelled)
+    batches = [batch for run in runs if len(run) > 1 for batch in table.split_to_fit(run)]
+    for run in runs_by_priority(shop, batches, place.tolist().__getitem__):
+        table.place_run(run, start[run[0]] if keeps_starts else 0)
     return table.solution()

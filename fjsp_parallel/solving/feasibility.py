@@ -5,21 +5,23 @@ from collections.abc import Iterator
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.errors import Fault, InputError, NoScheduleError
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, has_setups, overrun_of
-from fjsp_parallel.heuristics.pin_search import PinSearch
+from fjsp_parallel.graph.tasks import Ints, overrun_of
+from fjsp_parallel.heuristics.ejection.ejector import Ejector
 from fjsp_parallel.heuristics.pinned_part import pinned_part
 from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.values.wording import Wording
+from fjsp_parallel.scheduling.activity_list import empty_list
 from fjsp_parallel.search.loading import SMALL_PROBLEM
+from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
 
 # Of the time left. Pins get most of it, as the searches that follow seldom regain one.
-_ANNEALING_SHARE, _SHARE_FOR_PINS, _SHARE_FOR_HOURS = 0.25, 0.85, 0.5
-_MOST_RESCUE_SECONDS, _ANNEALING_SECONDS_PER_TASK = 30.0, 0.005
-# Up to here, and without setups, CP-SAT keeps pins sooner than the annealing does.
-_MOST_TASKS_FOR_CPSAT = 1000
+_SHARE_FOR_PINS, _SHARE_FOR_HOURS, _MOST_RESCUE_SECONDS = 0.85, 0.5, 30.0
+# On a large shop, CP-SAT only has a turn between two of the ejection search, mainly for a proof.
+_FIRST_TURN, _SHARE_FOR_A_PROOF = 0.5, 0.25
 
 
 def require_reachable(shop: ShopGraph, paths: Paths) -> None:
@@ -45,22 +47,39 @@ def require_reachable(shop: ShopGraph, paths: Paths) -> None:
 
 def rescue(search: Search) -> None:
     """Looks for any schedule, or for a proof that there is none."""
-    if not search.running:
+    is_pinned = bool(pinned_tasks(search.shop))
+    is_large = is_pinned and search.graph.task_count > SMALL_PROBLEM
+    if not is_large:
+        _ask_cpsat(search, _SHARE_FOR_PINS if is_pinned else _SHARE_FOR_HOURS)
+    if not (is_pinned and _is_open(search)):
         return
-    if (part := pinned_part(search.shop)) and not search.shop.staffing:
-        _anneal_where_cpsat_is_slow(search, part)
-    if search.running and not search.cost.is_feasible and has_ortools():
+    ejector = Ejector(search)
+    states = [ejector.begin(empty_list(0), 0.0) for _ in range(search.settings.lanes)]
+
+    def eject(share: float) -> None:
+        with Workers(search) as pool:
+            phase = Phase(search).part(_seconds(search, share))
+            ejector.complete(pool, phase, states, every=False)
+        for state in states:
+            ejector.offer(state)
+
+    if is_large:
+        eject(_FIRST_TURN)
+        _ask_cpsat(search, _SHARE_FOR_A_PROOF)
+    if _is_open(search):
+        eject(_SHARE_FOR_PINS)
+
+
+def _is_open(search: Search) -> bool:
+    return search.running and not search.cost.is_feasible
+
+
+def _ask_cpsat(search: Search, share: float) -> None:
+    if _is_open(search) and has_ortools():
         from fjsp_parallel.models.cpsat.pins import find_any_schedule
 
-        seconds = _seconds(search, _SHARE_FOR_PINS if part else _SHARE_FOR_HOURS)
-        find_any_schedule(search, part, search.settings.lanes, seconds)
-
-
-def _anneal_where_cpsat_is_slow(search: Search, part: ShopGraph) -> None:
-    cpsat_is_quick, tasks = has_ortools() and not has_setups(part.graph), part.graph.task_count
-    if tasks > (_MOST_TASKS_FOR_CPSAT if cpsat_is_quick else SMALL_PROBLEM):
-        seconds = min(_ANNEALING_SECONDS_PER_TASK * tasks, _seconds(search, _ANNEALING_SHARE))
-        PinSearch(search, part, seconds).run()
+        part = pinned_part(search.shop)
+        find_any_schedule(search, part, search.settings.lanes, _seconds(search, share))
 
 
 def _seconds(search: Search, share: float) -> float:

@@ -8,10 +8,10 @@ from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.graph.tasks import Solution, ints
+from fjsp_parallel.heuristics.fitting import Planned, as_planned
 from fjsp_parallel.heuristics.merging import MERGING_SECONDS, can_merge, with_fewer_runs
 from fjsp_parallel.heuristics.opening import first_schedule, prove_cheap_bounds
-from fjsp_parallel.heuristics.pins import keeping_pins
-from fjsp_parallel.heuristics.warm_start import Planned, as_planned, repairs
+from fjsp_parallel.heuristics.warm_start import repairs
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
@@ -74,8 +74,6 @@ class MethodRun:
         )
         if (announced := search.announced) is not None:  # CP-SAT was slow to stop
             search.offer(announced)
-        if not search.cost.is_feasible and search.solution is not None:
-            search.offer(keeping_pins(search.shop, search.solution))
         if not search.cost.is_feasible and self._fallback is not None:
             search.offer(self._fallback)
         if not search.cost.is_feasible:
@@ -99,7 +97,6 @@ class MethodRun:
             self.repaired = list(repairs(search.shop, self.planned, search.spend))
             self._fallback = search.warm_start = min(self.repaired, key=search.cost_of)
             search.offer(search.warm_start)
-            search.spend(len(self.repaired) * seconds_to_dispatch(search.shop))
         if not search.proven:
             first = first_schedule(search.shop, paths, search.evaluator.dates, search.spend)
             search.spend(seconds_to_dispatch(search.shop))

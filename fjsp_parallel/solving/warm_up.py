@@ -7,10 +7,12 @@ from typing import Literal, get_args
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.generating.shops import generate
 from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.heuristics.annealing.cooling import anneal_call
 from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.calm.calming import calm_call
-from fjsp_parallel.heuristics.list_search import list_calls
+from fjsp_parallel.heuristics.ejection.ejector import ejection_calls
 from fjsp_parallel.heuristics.local_search import engine_calls
+from fjsp_parallel.heuristics.priced_dispatch.dispatcher import dispatch_calls
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.tabu.walker import walk_call
@@ -65,7 +67,13 @@ def _genetic_call(search: Search) -> Call:
 def _calls(search: Search) -> list[Call]:
     shop = search.shop
     if shop.staffing:
-        return [*list_calls(shop), calm_call(shop), _genetic_call(search)]
+        return [
+            anneal_call(shop),
+            *dispatch_calls(shop),
+            *ejection_calls(shop),
+            calm_call(shop),
+            _genetic_call(search),
+        ]
     if shop.batching:  # the other kernels are those of simpler shops
         return [batch_call(shop)]
     moves = [walk_call(shop.graph), sequence_annealing_call(shop), reorder_call(shop)]

@@ -10,6 +10,7 @@ from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop, unstaffed
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, best_cost
+from fjsp_parallel.heuristics.annealing.misses import Penalty
 from fjsp_parallel.heuristics.annealing.state import Energy
 from fjsp_parallel.heuristics.annealing.sweep import Round, anneal_list
 from fjsp_parallel.heuristics.following import followed
@@ -28,23 +29,29 @@ from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.workers import Workers
 from tests.helpers import bare_search, every_rule, keeps_the_rules
 
-SHOPS = every_rule(["due"], never=["pins"], max_tasks=14)
+SHOPS = every_rule(["due"], max_tasks=14)
 SEEDS = st.integers(0, 999)
 
 
 @pytest.fixture(scope="module", autouse=True)
 def compiled():
     """One compiled code serves every shop."""
-    search, _ = bare_search(generate(due_dates=True), "tardiness", workers=2)
+    search, _ = bare_search(generate(20, due_dates=True), "tardiness", workers=2)
     compile_missing(search, list_calls(search.shop))
 
 
 def hot_round(annealer, state, temperature, work):
     search, instance = annealer.search, annealer.instance
-    energy = Energy(annealer.dates, 1.0, 0, 1.0, np.ones(len(instance.options)))
-    state.progress["best_tardiness"] = NEVER
+    energy = Energy(
+        annealer.dates, 1.0, 0, 1.0, np.ones(len(instance.options)), Penalty(1.0, 1.0, 1.1, 0.9)
+    )
+    state.progress["best_missed"] = NEVER
     round = Round(temperature, work, True, empty_schedule(instance))
     annealer.anneal(instance, state, energy, round, search.halt)
+
+
+def misses_or_keeps_the_rules(shop, activities):
+    return activities["missed"].any() or keeps_the_rules(shop, solution_of(shop, activities))
 
 
 def begun(search):
@@ -61,9 +68,11 @@ def test_every_move_is_judged_rightly_and_keeps_every_rule(problem, seed):
     annealer, state = begun(search)
     for temperature in (1e6, 30.0, 1.0):
         hot_round(annealer, state, temperature, 30_000)
-        assert keeps_the_rules(search.shop, solution_of(search.shop, state.current))
-        cost = search.cost_of(solution_of(search.shop, state.best))
-        assert not cost.is_feasible or cost == best_cost(state)
+        assert misses_or_keeps_the_rules(search.shop, state.current)
+        missed, *claimed = best_cost(state)
+        if not missed:
+            cost = search.cost_of(solution_of(search.shop, state.best))
+            assert not cost.is_feasible or cost == tuple(claimed)
 
 
 @pytest.mark.parametrize("plant", ["shifts", "batches", "full"])
@@ -84,11 +93,12 @@ def test_the_checking_mode_catches_an_evaluation_that_stops_too_soon(monkeypatch
         hot_round(annealer, state, 100.0, 5000)
 
 
-@given(every_rule(["due"], never=["pins"], max_tasks=14), SEEDS)
+@given(SHOPS, SEEDS)
 def test_priced_dispatching_keeps_every_rule(problem, seed):
     search, _ = bare_search(problem, "tardiness", seed=seed, effort=0.1)
-    for start in dispatched(search, Workers(search), Phase(search, 0.01), StartSize(32, 20, 12)):
-        assert keeps_the_rules(search.shop, solution_of(search.shop, start))
+    model, size = activities_of(search.shop, search.best), StartSize(32, 20, 12)
+    for start in dispatched(search, Workers(search), Phase(search, 0.01), size, model):
+        assert misses_or_keeps_the_rules(search.shop, start)
     assert keeps_the_rules(search.shop, search.best)
 
 

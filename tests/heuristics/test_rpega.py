@@ -58,7 +58,9 @@ class Bench:
                 done[member] += 1
         assert done == [len(job.operations) for job in jobs]
         if general := general_decoding(self.shop):
-            with as_objects((general, self.jobs, chromosome, self.scratch)) as arguments:
+            with as_objects(
+                (general, self.shop.graph, self.jobs, chromosome, self.scratch)
+            ) as arguments:
                 decode_with_rules(*arguments)
         else:
             decode(self.shop.graph, self.jobs, chromosome, self.scratch)

@@ -8,6 +8,7 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Floats, ints
+from fjsp_parallel.heuristics.annealing.misses import Penalty
 from fjsp_parallel.heuristics.annealing.state import Annealing, Energy, new_annealing
 from fjsp_parallel.heuristics.annealing.sweep import Round, anneal_list
 from fjsp_parallel.heuristics.annealing.temperatures import cooling_schedule
@@ -31,6 +32,9 @@ _ROUND_SECONDS, _LEAST_ROUNDS = 0.1, 16
 _COST, _COST_WITH_STAFF, _CACHED_TASKS, _COST_GROWTH = 0.9, 1.4, 300, 0.2
 # What any round takes besides: work for each task, and seconds to pass on its best.
 _WORK_PER_TASK, _SECONDS_TO_OFFER = 12, 1.2e-3
+# A tick of a miss costs at least so many of tardiness, and any miss this share of a duration more.
+_FIRST_MISS_RATE, _LAST_MISS_RATE, _MISS_STEP = 30.0, 100.0, 0.1
+_GROWTH, _DECAY, _DECAYS_UNTIL = 1.05, 0.98, 0.85
 
 
 class Recipe(NamedTuple):
@@ -47,16 +51,16 @@ class Recipe(NamedTuple):
 def anneal_call(shop: ShopGraph) -> Call:
     instance, count = instance_of(shop), shop.graph.task_count
     state = new_annealing(instance, empty_list(count), ints([1]))
-    energy = Energy(by_task(NO_DATES, count), 0.0, 0, 0.0, np.zeros(0))
+    energy = Energy(by_task(NO_DATES, count), 0.0, 0, 0.0, np.zeros(0), Penalty(0.0, 0.0, 0.0, 0.0))
     return anneal_list, (instance, state, energy, Round(0.0, 0, False, state.partial), ints([0]))
 
 
-def best_cost(state: Annealing) -> tuple[int, int]:
-    return int(state.progress[0]["best_tardiness"]), int(state.progress[0]["best_makespan"])
+def best_cost(state: Annealing) -> tuple[int, ...]:
+    return tuple(state.progress[["best_missed", "best_tardiness", "best_makespan"]][0].tolist())
 
 
-def _current_cost(state: Annealing) -> tuple[int, int]:
-    return int(state.progress[0]["tardiness"]), int(state.progress[0]["makespan"])
+def _current_cost(state: Annealing) -> tuple[int, ...]:
+    return tuple(state.progress[["missed", "tardiness", "makespan"]][0].tolist())
 
 
 class Annealer:
@@ -73,6 +77,12 @@ class Annealer:
     def begin(self, activities: Records) -> Annealing:
         return new_annealing(self.instance, activities, new_rng(self.search.random))
 
+    def standing(self, state: Annealing) -> tuple[float, int]:
+        """Of its best list. Misses count as tardiness, since they may yet be mended."""
+        _, tardiness, makespan = best_cost(state)
+        rate = _FIRST_MISS_RATE * self.search.evaluator.mean_weight
+        return tardiness + rate * int(state.best["missed"].sum()), makespan
+
     def cool(
         self,
         pool: Workers,
@@ -88,8 +98,14 @@ class Annealer:
         option_cost = recipe.load_rate * self._loads(price)
         for step in cooling_schedule(phase.rounds(), recipe.first, recipe.last):
             for state in states if step.forgets else ():
-                state.progress["best_tardiness"] = NEVER
-            self._round(pool, states, self._energy(recipe, option_cost), step.temperature, work)
+                state.progress["best_missed"] = NEVER
+            self._round(
+                pool,
+                states,
+                self._energy(recipe, option_cost, phase.share_used()),
+                step.temperature,
+                work,
+            )
             if culls and step.culls:
                 ranked = sorted(states, key=_current_cost)
                 ranked[-1].current[:] = ranked[0].current
@@ -103,11 +119,19 @@ class Annealer:
         loads: Floats = (rate * demands.length).sum(axis=0)
         return loads
 
-    def _energy(self, recipe: Recipe, option_cost: Floats) -> Energy:
+    def _energy(self, recipe: Recipe, option_cost: Floats, through: float) -> Energy:
         search, ambition = self.search, recipe.ambition * self.demands.mean_duration
         aim = int(min(search.cost.makespan, search.shop.horizon) - ambition)
         rate = recipe.tardiness_rate / search.evaluator.mean_weight
-        return Energy(self.dates, rate, aim, recipe.excess_rate, option_cost)
+        penalty = Penalty(
+            recipe.tardiness_rate
+            * _FIRST_MISS_RATE
+            * (_LAST_MISS_RATE / _FIRST_MISS_RATE) ** through,
+            _MISS_STEP * self.demands.mean_duration,
+            _GROWTH,
+            _DECAY if through < _DECAYS_UNTIL else 1.0,
+        )
+        return Energy(self.dates, rate, aim, recipe.excess_rate, option_cost, penalty)
 
     def _round(
         self, pool: Workers, states: Sequence[Annealing], energy: Energy, heat: float, work: int
@@ -125,5 +149,6 @@ class Annealer:
             return int(state.progress[0]["moves"])
 
         search.count(sum(pool.map(anneal, states)))
-        search.offer(solution_of(search.shop, min(states, key=best_cost).best))
+        if not best_cost(best := min(states, key=best_cost))[0]:
+            search.offer(solution_of(search.shop, best.best))
         search.spend(_SECONDS_TO_OFFER)

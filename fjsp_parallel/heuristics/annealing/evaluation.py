@@ -3,6 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
+from fjsp_parallel.heuristics.annealing.misses import is_overtaken, miss_cost
 from fjsp_parallel.heuristics.annealing.reinsertion import extend_candidate
 from fjsp_parallel.heuristics.annealing.state import Annealing, Energy
 from fjsp_parallel.kernels.compiler import inline
@@ -17,6 +18,7 @@ from fjsp_parallel.scheduling.resources import pool_free
 
 # A tick that a critical task has gained may make up for this many that another loses.
 _HOPE_PER_GAIN = 2
+_OVERTAKING_REACH = 300  # places before a move
 
 
 class Move(NamedTuple):
@@ -39,6 +41,7 @@ def evaluate(instance: Instance, state: Annealing, energy: Energy, move: Move) -
     current, candidate, progress = state.current, state.candidate, state.progress[0]
     place, written, read = move.first, move.stop, move.stop
     rise, reach, gain, loss = 0.0, -1, 0, 0
+    missing = relief = 0.0  # the misses' share of the rise, and how far it may yet fall
     while (
         place < written
         or written != read
@@ -54,6 +57,8 @@ def evaluate(instance: Instance, state: Annealing, energy: Energy, move: Move) -
         _replace_busy_pool(instance, state.partial, candidate[place])
         is_moved = candidate[place].ready == UNTIMED
         stop = place_run(instance, state.partial, candidate, place, written)
+        if _hides_miss(instance, state, move.first, place, is_moved):
+            return inf, written
         for member in range(place, stop):
             new = candidate[member]
             old = current[state.place[new.task]]
@@ -66,9 +71,17 @@ def evaluate(instance: Instance, state: Annealing, energy: Energy, move: Move) -
                 or new.freed != old.freed
                 or new.start != old.start
                 or new.option != old.option
+                or new.missed != old.missed
+                or (new.missed and new.ready != old.ready)
             ):
-                rise += energy_of(instance, energy, new) - energy_of(instance, energy, old)
+                rise += energy_of(instance, state, energy, new) - energy_of(
+                    instance, state, energy, old
+                )
                 reach = max(reach, reach_of(instance, old), reach_of(instance, new))
+                missing += miss_cost(state.misses, energy.penalty, new)
+                missing -= miss_cost(state.misses, energy.penalty, old)
+                if is_moved or new.end < old.end:
+                    relief = max(relief, state.misses.blame[new.task].cost)
                 latest = state.slack.latest_end[new.task]
                 if latest <= old.end:
                     gain = max(gain, old.end - new.end)
@@ -78,13 +91,26 @@ def evaluate(instance: Instance, state: Annealing, energy: Energy, move: Move) -
         hope = move.hope if progress.rushed != NO_TASK else 0.0
         counted = rise if move.first == move.stop else min(rise, 0.0)
         expected = move.loss_rate * (loss - _HOPE_PER_GAIN * gain) + counted - hope
-        if loss and expected > move.allowance:
+        if loss and expected - relief > move.allowance:
+            return inf, written
+        if missing > 0 and rise - relief - hope - _HOPE_PER_GAIN * gain > move.allowance:
             return inf, written
     return rise, place
 
 
 @inline
-def energy_of(instance: Instance, energy: Energy, activity: Record) -> float:
+def _hides_miss(
+    instance: Instance, state: Annealing, first: int, place: int, is_moved: bool
+) -> bool:
+    own, before = state.candidate[place], range(max(0, first - _OVERTAKING_REACH), first)
+    return bool(own.ready > own.start) and (
+        is_overtaken(instance, state.candidate, range(first, place), own)
+        or (is_moved and is_overtaken(instance, state.current, before, own))
+    )
+
+
+@inline
+def energy_of(instance: Instance, state: Annealing, energy: Energy, activity: Record) -> float:
     task = instance.tasks[activity.task]
     excess = max(0, activity.end - energy.aim) if task.first_successor == task.stop_arc else 0
     tardiness = tardiness_of(energy.dates, activity.task, activity.end)
@@ -92,6 +118,7 @@ def energy_of(instance: Instance, energy: Energy, activity: Record) -> float:
         energy.tardiness_rate * tardiness
         + energy.excess_rate * excess
         + energy.option_cost[activity.option]
+        + miss_cost(state.misses, energy.penalty, activity)
     )
 
 
@@ -101,7 +128,7 @@ def most_to_save(instance: Instance, state: Annealing, energy: Energy, task: int
     saving = 0.0
     while task != NO_TASK:
         activity = state.current[state.place[task]]
-        saving += energy_of(instance, energy, activity) - energy.option_cost[activity.option]
+        saving += energy_of(instance, state, energy, activity) - energy.option_cost[activity.option]
         task = first_successor(instance, task)
     return saving
 
@@ -146,14 +173,18 @@ def check_evaluation(
             full[place],
             state.candidate[place] if first <= place < stop else current[place],
         )
-        if (own.start, own.freed, own.end, own.batch) != (
+        if (own.start, own.freed, own.end, own.missed, own.batch) != (
             known.start,
             known.freed,
             known.end,
+            known.missed,
             known.batch,
         ):
             raise AssertionError("an incremental evaluation gave other times than a full one")
-        new, old = energy_of(instance, energy, own), energy_of(instance, energy, current[place])
+        new, old = (
+            energy_of(instance, state, energy, own),
+            energy_of(instance, state, energy, current[place]),
+        )
         rise, size = rise - (new - old), size + new + old
     if abs(rise) > 1e-9 * size:
         raise AssertionError("an incremental evaluation gave another energy than a full one")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, Floats, Ints
+from fjsp_parallel.heuristics.annealing.misses import Misses, Penalty, new_misses
 from fjsp_parallel.kernels.records import Records, record_type, records
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance
 from fjsp_parallel.scheduling.objective import DatesByTask
@@ -15,12 +16,13 @@ from fjsp_parallel.scheduling.slack import Slack, new_slack
 REMOVED = record_type("task not_before")
 MOST_REMOVED = 24
 PROGRESS = record_type(
-    "cursor removed_count rushed tardiness makespan best_tardiness best_makespan moves"
+    "cursor removed_count rushed moves"
+    " missed tardiness makespan best_missed best_tardiness best_makespan"
 )
 
 
 class Energy(NamedTuple):
-    """Tardiness, the time by which last tasks pass `aim`, and a cost for each option in use.
+    """Tardiness, the time by which last tasks pass `aim`, the options in use, and missed pins.
 
     Unlike the makespan, the time past an aim shows every step towards a shorter plan.
     """
@@ -30,6 +32,7 @@ class Energy(NamedTuple):
     aim: int
     excess_rate: float
     option_cost: Floats
+    penalty: Penalty
 
 
 class Annealing(NamedTuple):
@@ -44,6 +47,7 @@ class Annealing(NamedTuple):
     at_cursor: PartialSchedule
     partial: PartialSchedule  # of the candidate; its tasks' times are shared with `at_cursor`
     slack: Slack
+    misses: Misses
     mark: Ints  # per task, for the move at hand
     removed: Records
     progress: Records  # one record
@@ -63,8 +67,9 @@ def new_annealing(instance: Instance, activities: Records, rng: Ints) -> Anneali
         at_cursor,
         empty_schedule(instance)._replace(passed_on=at_cursor.passed_on),
         new_slack(instance),
+        new_misses(instance),
         np.zeros(count, np.int64),
         records(REMOVED, MOST_REMOVED),
-        records(PROGRESS, 1, rushed=NO_TASK, best_tardiness=NEVER, best_makespan=NEVER),
+        records(PROGRESS, 1, rushed=NO_TASK, best_missed=NEVER),
         rng,
     )

@@ -10,11 +10,13 @@ from fjsp_parallel.heuristics.annealing.evaluation import (
     evaluate,
     most_to_save,
 )
+from fjsp_parallel.heuristics.annealing.misses import update_misses
 from fjsp_parallel.heuristics.annealing.moves import NO_MOVE, small_move
 from fjsp_parallel.heuristics.annealing.reinsertion import LISTED, defer, forget_removed, rush
 from fjsp_parallel.heuristics.annealing.state import Annealing, Energy
 from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import random_share
+from fjsp_parallel.kernels.records import Record
 from fjsp_parallel.scheduling.activity_list import (
     copy_activities,
     note_places,
@@ -25,13 +27,14 @@ from fjsp_parallel.scheduling.decode import book_run, decode, take_back
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance
 from fjsp_parallel.scheduling.objective import tardiness_of
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, free_resources
+from fjsp_parallel.scheduling.pins import is_pinned
 from fjsp_parallel.scheduling.resources import restore_pools
 from fjsp_parallel.scheduling.slack import UNBOUNDED, find_slack, is_critical
 
 # Work is counted in activities timed. This much more goes to each move, and to each task a sweep.
 _WORK_PER_MOVE, _WORK_PER_TASK = 12, 8
 # How many moves are tried at a run, on average.
-_MOVES_IF_CRITICAL, _MOVES_OTHERWISE = 3.0, 0.3
+_MOVES_IF_TO_BLAME, _MOVES_IF_PINNED, _MOVES_IF_CRITICAL, _MOVES_OTHERWISE = 10.0, 0.5, 3.0, 0.3
 # The shares of the moves that rush a task and that defer one.
 _RUSHES, _DEFERRALS = 0.15, 0.06
 # What a tick beyond a task's slack is expected to cost. A large move often makes up for it later.
@@ -60,8 +63,7 @@ def anneal_list(
             return
         cursor, work = _begin_sweep(instance, state, energy), work - _WORK_PER_TASK * count
         while cursor < count:
-            is_worth_moving = is_critical(state.slack, state.current[cursor])
-            moves = _MOVES_IF_CRITICAL if is_worth_moving else _MOVES_OTHERWISE
+            moves = _move_count(instance, state, state.current[cursor])
             for _ in range(int(moves + random_share(state.rng))):
                 work -= _WORK_PER_MOVE + _try_move(instance, state, energy, round, cursor)
             cursor = _pass_run(instance, state, cursor)
@@ -71,10 +73,20 @@ def anneal_list(
 
 
 @inline
+def _move_count(instance: Instance, state: Annealing, activity: Record) -> float:
+    if state.misses.blame[activity.task].cost:
+        return _MOVES_IF_TO_BLAME
+    if is_pinned(instance.options[activity.option]):
+        return _MOVES_IF_PINNED
+    return _MOVES_IF_CRITICAL if is_critical(state.slack, activity) else _MOVES_OTHERWISE
+
+
+@inline
 def _begin_sweep(instance: Instance, state: Annealing, energy: Energy) -> int:
     """Returns the cursor, which is where the last round stopped."""
     count, deadline = len(state.current), energy.aim if energy.excess_rate >= 1 else UNBOUNDED
     find_slack(instance, state.current, state.slack, energy.dates, deadline)
+    update_misses(instance, state.current, state.misses, energy.penalty)
     _index(state, 0, count)
     free_resources(instance, state.at_cursor)
     free_resources(instance, state.partial)
@@ -88,7 +100,8 @@ def _begin_sweep(instance: Instance, state: Annealing, energy: Energy) -> int:
 def _index(state: Annealing, first: int, stop: int) -> None:
     note_places(state.current, state.place, first, stop)
     for place in range(stop - 1, first - 1, -1):
-        state.first_ready[place] = min(state.current[place].ready, state.first_ready[place + 1])
+        own = state.current[place]
+        state.first_ready[place] = min(own.ready, own.start, state.first_ready[place + 1])
 
 
 @inline
@@ -149,12 +162,12 @@ def _conclude(instance: Instance, state: Annealing, first: int, stop: int, accep
 
 @inline
 def _keep_if_best(state: Annealing, energy: Energy) -> None:
-    progress, tardiness, makespan = state.progress[0], 0, 0
+    progress, missed, tardiness, makespan = state.progress[0], 0, 0, 0
     for place in range(len(state.current)):
         activity = state.current[place]
         tardiness += tardiness_of(energy.dates, activity.task, activity.end)
-        makespan = max(makespan, activity.end)
-    progress.tardiness, progress.makespan = tardiness, makespan
-    if (tardiness, makespan) < (progress.best_tardiness, progress.best_makespan):
-        progress.best_tardiness, progress.best_makespan = tardiness, makespan
+        missed, makespan = missed + (activity.missed > 0), max(makespan, activity.end)
+    progress.missed, progress.tardiness, progress.makespan = cost = missed, tardiness, makespan
+    if cost < (progress.best_missed, progress.best_tardiness, progress.best_makespan):
+        progress.best_missed, progress.best_tardiness, progress.best_makespan = cost
         copy_activities(state.current, state.best, 0, len(state.current))

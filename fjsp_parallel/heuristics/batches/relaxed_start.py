@@ -13,9 +13,9 @@ from fjsp_parallel.bounds.shares import grown, in_shares, time_per_share
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import ALONE, Ints, Solution, running_order
 from fjsp_parallel.heuristics.batch_forming import LOOKAHEAD, batch_from_queue
+from fjsp_parallel.heuristics.fitting import around_pins
 from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.opening import first_schedule
-from fjsp_parallel.heuristics.pins import keeping_pins
 from fjsp_parallel.heuristics.tardiness.cooling import TardinessCooling
 from fjsp_parallel.heuristics.tardiness.priced_beams import price_and_build
 from fjsp_parallel.heuristics.tardiness.pricing import Pricing
@@ -43,10 +43,10 @@ def start_from_shares(search: Search, paths: Paths, pool: Workers, phase: Phase)
             yield from TardinessCooling(side).order_jobs(pool, Phase(side, _JOB_ORDER_SHARE))
     option, rank = side.best.option, running_order(shop.graph, side.best).argsort()
     draft = most_urgent(search, -rank, option, DispatchRule(alike=True))
-    search.offer(keeping_pins(search.shop, draft, search.spend))
+    search.offer(around_pins(search.shop, draft, search.spend))
     if search.running:
         draft = _strictly(search.shop, rank.tolist(), option)
-        search.offer(keeping_pins(search.shop, draft, search.spend))
+        search.offer(around_pins(search.shop, draft, search.spend))
 
 
 def _strictly(shop: ShopGraph, rank: list[int], option: Ints) -> Solution:

@@ -7,7 +7,7 @@ from fjsp_parallel.graph.tasks import Ints
 from fjsp_parallel.heuristics.calm.keys import KeyedList, sort_by_key
 from fjsp_parallel.heuristics.calm.moves import reroute, send_back, shift
 from fjsp_parallel.heuristics.calm.old_order import count_rearranged, mark_kept
-from fjsp_parallel.heuristics.warm_start import UNPLANNED
+from fjsp_parallel.heuristics.fitting import UNPLANNED
 from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import happens, random_below, random_share
 from fjsp_parallel.kernels.records import Records

@@ -17,7 +17,7 @@ from fjsp_parallel.graph.tasks import (
 from fjsp_parallel.heuristics.calm.annealing import CalmState, Picks, Terms, anneal_calmly
 from fjsp_parallel.heuristics.calm.keys import KeyedList
 from fjsp_parallel.heuristics.calm.old_order import old_order_of
-from fjsp_parallel.heuristics.warm_start import Planned
+from fjsp_parallel.heuristics.fitting import Planned
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.kernels.records import Records

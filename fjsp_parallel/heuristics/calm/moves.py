@@ -4,7 +4,7 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.calm.keys import KeyedList, put
-from fjsp_parallel.heuristics.warm_start import UNPLANNED
+from fjsp_parallel.heuristics.fitting import UNPLANNED
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.random import happens, random_below, random_share
 from fjsp_parallel.kernels.records import Record

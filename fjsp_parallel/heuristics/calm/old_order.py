@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import Ints, TaskGraph, ints
-from fjsp_parallel.heuristics.warm_start import UNPLANNED, Planned
+from fjsp_parallel.heuristics.fitting import UNPLANNED, Planned
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Records
 from fjsp_parallel.scheduling.instance import NO_TASK

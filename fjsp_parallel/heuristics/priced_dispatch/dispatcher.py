@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import DueDates, Floats, Ints, ints, least_per_task
+from fjsp_parallel.graph.tasks import NEVER, DueDates, Floats, Ints, indices, ints, least_per_task
 from fjsp_parallel.heuristics.priced_dispatch.grid import cut_into_cells, time_tasks
 from fjsp_parallel.heuristics.priced_dispatch.relaxation import (
     TARIFF,
@@ -22,6 +22,7 @@ from fjsp_parallel.heuristics.priced_dispatch.simulation import new_simulation, 
 from fjsp_parallel.kernels.compiler import Call, Kernel
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.kernels.records import Records, records
+from fjsp_parallel.scheduling.activity_list import empty_list
 from fjsp_parallel.scheduling.demands import NO_RESOURCE, count_open_time, demands_of
 from fjsp_parallel.scheduling.instance import instance_of
 from fjsp_parallel.scheduling.objective import by_task
@@ -32,6 +33,7 @@ FIRST_WEIGHTS = Weights(0.1, 2.1, 0.09, 0.03, 0.15, 0.28, 0.7, 0.13, 0.42, 1.4)
 # The evolution strategy draws so many weights at a time, and goes on from the mean of the best.
 _OFFSPRING, _PARENTS = 12, 4
 _FIRST_SPREAD, _LAST_SPREAD = 0.5, 0.2
+_DEADLINE_WEIGHT = 20  # of what a pin waits for, in mean weights
 
 
 class Allowances(NamedTuple):
@@ -56,25 +58,33 @@ def dispatch_calls(shop: ShopGraph) -> list[Call]:
     def noted(kernel: Kernel[..., Any], *arguments: Any) -> None:
         calls[kernel] = arguments
 
-    dispatcher = Dispatcher(shop, shop.due_dates, 0, StartSize(2, 0, 0), noted, ints([0]))
+    dispatcher = Dispatcher(shop, empty_list(0), 0, StartSize(2, 0, 0), noted, ints([0]))
     dispatcher.dispatch(Allowances(), np.random.default_rng(0), FIRST_WEIGHTS, lambda: False)
     return list(calls.items())
 
 
+def _with_deadlines(shop: ShopGraph) -> DueDates:
+    dates, deadline = shop.due_dates, instance_of(shop).tasks["deadline"]
+    tasks = np.flatnonzero(deadline != NEVER)
+    weight = int(_DEADLINE_WEIGHT * dates.weight.mean()) if len(dates.weight) else 1
+    return dates.joined(DueDates(indices(tasks), deadline[tasks], np.full(len(tasks), weight)))
+
+
 class Dispatcher:
-    """The prices reach until `horizon`. `run` runs a kernel."""
+    """The prices reach until `horizon`. Pinned tasks run as in the `model`. `run` runs a kernel."""
 
     def __init__(
         self,
         shop: ShopGraph,
-        dates: DueDates,
+        model: Records,
         horizon: int,
         size: StartSize,
         run: Callable[..., object],
         halt: Ints,
     ) -> None:
         self.instance, self.demands = instance_of(shop), demands_of(shop)
-        self.dates, self.size, self.run, self.halt = dates, size, run, halt
+        self.model, self.size, self.run, self.halt = model, size, run, halt
+        self.dates = dates = _with_deadlines(shop)
         since = self.instance.availability.written_from
         self.grid = cut_into_cells(
             self.instance,
@@ -84,6 +94,7 @@ class Dispatcher:
             lambda *arguments: run(count_open_time, *arguments),
         )
         own = shop.due_dates.weight
+        self.jobs = len(own)
         self.weight = float(own.mean()) if len(own) else 1.0
         run(
             time_tasks, self.instance, by_task(dates, len(shop.tasks)), self.weight, self.grid, halt
@@ -98,8 +109,8 @@ class Dispatcher:
         self, allowances: Allowances, random: Generator, weights: Weights, go_on: Callable[[], bool]
     ) -> tuple[Records, Weights]:
         """The best activity list that tuning from these weights comes upon, and where it ends."""
-        rule, simulation = self._rule(allowances, random), new_simulation(self.instance)
-        activities, end = simulation.activities, np.zeros(len(self.shortest), np.int64)
+        rule, simulation = self._rule(allowances, random), new_simulation(self.instance, self.model)
+        activities = simulation.activities
         best, least = activities, np.inf
 
         def tardiness(logarithms: Floats) -> float:
@@ -107,8 +118,7 @@ class Dispatcher:
             self.run(
                 simulate, self.instance, rule, Weights(*np.exp(logarithms).tolist()), simulation
             )
-            end[activities["task"]] = activities["end"]
-            value = float(self.dates.weight @ (end[self.dates.task] - self.dates.due).clip(0.0))
+            value = self.tardiness_of(activities)
             if value < least:
                 best, least = activities.copy(), value
             return value
@@ -122,6 +132,12 @@ class Dispatcher:
                 break
             mean = drawn[np.argsort(values)[:_PARENTS]].mean(axis=0)
         return best, Weights(*np.exp(mean).tolist())
+
+    def tardiness_of(self, activities: Records) -> float:
+        """Deadlines count too."""
+        end = np.zeros(len(self.shortest), np.int64)
+        end[activities["task"]] = activities["end"]
+        return float(self.dates.weight @ (end[self.dates.task] - self.dates.due).clip(0.0))
 
     def _rule(self, allowances: Allowances, random: Generator) -> Rule:
         grid, relaxed = self.grid, self._relaxed(allowances)
@@ -146,7 +162,7 @@ class Dispatcher:
             new_rng(random),
         )
         load = np.bincount(self.demands.resource[0] - NO_RESOURCE, relaxed.load[0])[1:]
-        level = len(self.dates.task) * float(load.max() / load.sum() if len(load) else 1)
+        level = self.jobs * float(load.max() / load.sum() if len(load) else 1)
         steps = Steps(self.size.rounds, _FIRST_STEP * level, _LAST_STEP * level)
         self.run(find_prices, relaxed, grid, prices, steps, self.halt)
         rule = Rule(relaxed, grid, prices, self.cell_work, self.shortest, urgency, regret)

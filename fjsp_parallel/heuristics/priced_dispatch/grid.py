@@ -69,8 +69,9 @@ def time_tasks(
     last = len(grid.start) - 1
     for task in range(len(instance.tasks)):
         own, reached = instance.tasks[task], 0
+        pin = instance.options[own.first_option].pin
         for cell in range(0 if halt[0] else last + 1):
-            ready, start, end = max(grid.start[cell], own.release), NEVER, NEVER
+            ready, start, end = min(max(grid.start[cell], own.release), pin), NEVER, NEVER
             for number in option_numbers(own):
                 option = instance.options[number]
                 if ready + option.duration < end:
@@ -82,4 +83,5 @@ def time_tasks(
             length = grid.start[reached + 1] - grid.start[reached]
             grid.passed_on[task, cell] = reached + (end + own.wait - grid.start[reached]) / length
             grid.tardiness[task, cell] = tardiness_of(dates, task, end) / weight / grid.unit
-            grid.closed[task, cell] = CLOSED * (cell < last and start >= grid.start[cell + 1])
+            is_later = cell < last and start >= grid.start[cell + 1]
+            grid.closed[task, cell] = CLOSED * (is_later or pin < grid.start[cell])

@@ -5,14 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.graph.tasks import Ints
+from fjsp_parallel.graph.tasks import NEVER, Ints
+from fjsp_parallel.heuristics.priced_dispatch.reservations import (
+    Reservations,
+    new_reservations,
+    next_pin,
+    pin_in_the_way,
+    reserve_all,
+    take_up,
+)
 from fjsp_parallel.heuristics.priced_dispatch.rule import Rule, Weights, penalty_of, priority_of
 from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.heaps import KEYED, pop, push
 from fjsp_parallel.kernels.records import Record, Records, record_type, records
-from fjsp_parallel.scheduling.activity_list import assign, empty_list, new_batch
+from fjsp_parallel.scheduling.activity_list import assign, empty_list, new_batch, run_stop
 from fjsp_parallel.scheduling.availability import after_work
 from fjsp_parallel.scheduling.batching import (
+    Batch,
     alone,
     can_batch,
     is_worth_adding,
@@ -32,9 +41,10 @@ from fjsp_parallel.scheduling.partial_schedule import (
     clear,
     empty_schedule,
 )
+from fjsp_parallel.scheduling.pins import is_pinned
 from fjsp_parallel.scheduling.precedence import arrival
 from fjsp_parallel.scheduling.resources import setup_time
-from fjsp_parallel.scheduling.timing import machine_time_lost
+from fjsp_parallel.scheduling.timing import earliest_timing, machine_time_lost
 
 # A queue is a heap of options, one for each task, whose keys hold for one cell.
 _QUEUE = record_type("first size cell", reals="next_call")
@@ -49,11 +59,13 @@ class Simulation(NamedTuple):
     waiting_for: Ints
     queues: Records  # per machine
     queued: Records
-    events: Records  # a machine's call, or after the machines a task's arrival
+    events: Records  # numbered in turn: machines' calls, tasks' arrivals and reservations
     shortlist: Records
+    reserved: Reservations
 
 
-def new_simulation(instance: Instance) -> Simulation:
+def new_simulation(instance: Instance, model: Records) -> Simulation:
+    """Pinned tasks run as in the `model`, which is a timed list."""
     tasks, machines, options = map(len, (instance.tasks, instance.machines, instance.options))
     room = np.bincount(instance.options["machine"], minlength=machines)
     return Simulation(
@@ -62,8 +74,9 @@ def new_simulation(instance: Instance) -> Simulation:
         np.zeros(tasks, np.int64),
         records(_QUEUE, machines, first=room.cumsum() - room),
         records(KEYED, options),
-        records(KEYED, options + tasks + machines),
+        records(KEYED, options + 2 * tasks + machines),
         records(KEYED, _COMPARED + _BATCHED),
+        new_reservations(instance, model),
     )
 
 
@@ -76,35 +89,84 @@ def simulate(instance: Instance, rule: Rule, weights: Weights, run: Simulation) 
         run.queues[machine].size, run.queues[machine].next_call = 0, inf
     for task in range(len(instance.tasks)):
         run.waiting_for[task] = 1 + len(predecessor_arcs(instance.tasks[task]))
-        events = _count_off(instance, rule, weights, run, task, events)
+        if not is_pinned(instance.options[instance.tasks[task].first_option]):
+            events = _count_off(instance, rule, weights, run, task, events)
+    reserve_all(instance, run.reserved)
+    events = _await_reservation(instance, run, 0, events)
     while events:
         (now, subject), events = pop(run.events, 0, events), events - 1
         while cell + 1 < len(rule.grid.start) and rule.grid.start[cell + 1] <= now:
             cell += 1
-        if subject >= machines:
+        first = written = placed
+        if subject >= machines + len(instance.tasks):
+            written, events = _take_reservation(instance, run, subject, placed, events)
+        elif subject >= machines:
             events = _enqueue(instance, rule, weights, run, subject - machines, cell, events)
-            continue
-        queue = run.queues[subject]
-        if now != queue.next_call:
-            continue
-        if queue.cell != cell:
-            _sort_queue(instance, rule, weights, run, queue, cell)
-        option, start, queue.next_call = _choose(instance, rule, weights, run, queue, cell)
-        if option == _NONE:
-            continue
-        if queue.next_call <= (max(now, run.events[0].key) if events else inf):
-            written = _form_run(instance, rule, weights, run, queue, option, start, placed)
-            first, placed = (
-                placed,
-                place_run(instance, run.partial, run.activities, placed, written),
+        elif now == run.queues[subject].next_call:
+            written, events = _answer_call(
+                instance, rule, weights, run, subject, cell, placed, events
             )
-            queue.next_call = run.activities[first].end
-            for place in range(first, placed):
-                for arc in successor_arcs(instance.tasks[run.activities[place].task]):
-                    events = _count_off(instance, rule, weights, run, instance.arcs[arc], events)
-        push(run.events, 0, events, queue.next_call, subject)
-        events += 1
+        while placed < written:
+            placed = place_run(instance, run.partial, run.activities, placed, written)
+        for place in range(first, placed):
+            for arc in successor_arcs(instance.tasks[run.activities[place].task]):
+                events = _count_off(instance, rule, weights, run, instance.arcs[arc], events)
+        if subject < machines and first < placed:
+            events = _call_at(run, subject, run.activities[first].end, events)
     assert placed == len(instance.tasks)
+
+
+@inline
+def _answer_call(
+    instance: Instance,
+    rule: Rule,
+    weights: Weights,
+    run: Simulation,
+    machine: int,
+    cell: int,
+    placed: int,
+    events: int,
+) -> tuple[int, int]:
+    """Writes the machine's next run, or calls it again. Returns the places and the events."""
+    queue, now = run.queues[machine], run.queues[machine].next_call
+    if queue.cell != cell:
+        _sort_queue(instance, rule, weights, run, queue, cell)
+    option, start, call = _choose(instance, rule, weights, run, queue, cell)
+    if option != _NONE and call <= (max(now, run.events[0].key) if events else inf):
+        queue.next_call = -inf
+        return _form_run(instance, rule, weights, run, queue, option, start, placed), events
+    return placed, _call_at(run, machine, call, events)
+
+
+@inline
+def _call_at(run: Simulation, machine: int, time: float, events: int) -> int:
+    run.queues[machine].next_call = time
+    if time == inf:
+        return events
+    push(run.events, 0, events, time, machine)
+    return events + 1
+
+
+@inline
+def _await_reservation(instance: Instance, run: Simulation, number: int, events: int) -> int:
+    if number == len(run.reserved.activities):
+        return events
+    subject = len(instance.machines) + len(instance.tasks) + number
+    push(run.events, 0, events, run.reserved.activities[number].start, subject)
+    return events + 1
+
+
+@inline
+def _take_reservation(
+    instance: Instance, run: Simulation, subject: int, placed: int, events: int
+) -> tuple[int, int]:
+    """Writes its run. Returns the places written, and the events."""
+    first, pinned = subject - len(instance.machines) - len(instance.tasks), run.reserved.activities
+    stop, label = run_stop(pinned, first), new_batch(instance, pinned[first].task)
+    take_up(run.reserved, first)
+    for number in range(first, stop):
+        assign(instance, run.activities[placed + number - first], pinned[number].option, label)
+    return placed + stop - first, _await_reservation(instance, run, stop, events)
 
 
 @inline
@@ -191,7 +253,11 @@ def _requeue(run: Simulation, queue: Record, count: int) -> None:
 def _choose(
     instance: Instance, rule: Rule, weights: Weights, run: Simulation, queue: Record, cell: int
 ) -> tuple[int, int, float]:
-    """The best option, its start, and until when other machines may still take its task or pool."""
+    """The best option, its start, and until when other machines may still take its task or pool.
+
+    Without one, that is when a pin is out of the way.
+    """
+    blocked_until = NEVER
     least, best, start, wait, count = inf, _NONE, 0, 0.0, 0
     while count < _COMPARED and queue.size and run.queued[queue.first].key < least:
         if not _shortlist_next(instance, run, queue, count):
@@ -203,6 +269,10 @@ def _choose(
             if option.machine != instance.options[first].machine:
                 break
             timing = next_timing(instance, run.partial, option)
+            pin = pin_in_the_way(instance, run.partial, run.reserved, option, timing)
+            if pin != NEVER:
+                blocked_until = min(blocked_until, pin)
+                continue
             setup = setup_time(instance, run.partial.setup_row[option.machine], option)
             score = priority + machine_time_lost(instance, run.partial, option, timing)
             penalty = penalty_of(rule, weights, option, number, cell, timing.start)
@@ -212,10 +282,17 @@ def _choose(
                 wait = penalty + weights.patience * priority
     _requeue(run, queue, count)
     if best == _NONE:
-        return _NONE, 0, inf
+        return _NONE, 0, inf if blocked_until == NEVER else _just_after(blocked_until)
     whole = int(min(wait, rule.grid.start[-1] - rule.grid.start[0]))
-    hours = instance.options[best].shared_hours
-    return best, start, after_work(instance.availability, hours, start, whole) + wait % 1
+    chosen = instance.options[best]
+    call = after_work(instance.availability, chosen.shared_hours, start, whole) + wait % 1
+    return best, start, min(call, next_pin(run.reserved, chosen) - 0.5)
+
+
+@inline
+def _just_after(time: int) -> float:
+    """Also where a float cannot tell ticks apart."""
+    return (time + 0.5) * (1 + 1e-15)
 
 
 @inline
@@ -243,7 +320,20 @@ def _form_run(
         for other in option_numbers(instance.tasks[task]):
             own = instance.options[other]
             if may_share(option, own) and is_worth_adding(instance, batch, own):
-                batch, place = with_member(instance, batch, own), place + 1
-                assign(instance, run.activities[place], other, label)
+                fuller = with_member(instance, batch, own)
+                if not _misses_pin(instance, run, own, start, fuller):
+                    batch, place = fuller, place + 1
+                    assign(instance, run.activities[place], other, label)
     _requeue(run, queue, count)
     return place + 1
+
+
+@inline
+def _misses_pin(
+    instance: Instance, run: Simulation, option: Record, start: int, batch: Batch
+) -> bool:
+    if next_pin(run.reserved, option) == NEVER:
+        return False
+    ready = max(start, arrival(instance, run.partial, option.task))
+    timing = earliest_timing(instance, option, ready, batch)
+    return pin_in_the_way(instance, run.partial, run.reserved, option, timing) != NEVER

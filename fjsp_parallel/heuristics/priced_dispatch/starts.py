@@ -10,8 +10,6 @@ from numpy.random import Generator
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Floats, TaskGraph
-from fjsp_parallel.heuristics.pinned_part import dates_with_pins
-from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import (
     FIRST_WEIGHTS,
     Allowances,
@@ -23,7 +21,7 @@ from fjsp_parallel.heuristics.priced_dispatch.relaxation import find_prices
 from fjsp_parallel.heuristics.priced_dispatch.simulation import simulate
 from fjsp_parallel.kernels.compiler import Kernel
 from fjsp_parallel.kernels.records import Records
-from fjsp_parallel.scheduling.activity_list import activities_of, solution_of
+from fjsp_parallel.scheduling.activity_list import solution_of
 from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -64,9 +62,11 @@ def start_size(graph: TaskGraph, seconds: float) -> StartSize | None:
     return StartSize(cells, int(_ROUNDS_PER_CELL * cells), simulations)
 
 
-def dispatched(search: Search, pool: Workers, phase: Phase, size: StartSize) -> Iterator[Records]:
+def dispatched(
+    search: Search, pool: Workers, phase: Phase, size: StartSize, model: Records
+) -> Iterator[Records]:
     """In waves of one per lane, each drawn around the best so far. The search gets them all."""
-    shop, lanes, dispatcher = search.shop, search.settings.lanes, _dispatcher(search, size)
+    shop, lanes, dispatcher = search.shop, search.settings.lanes, _dispatcher(search, size, model)
     seconds = _share_for_starts(shop.graph, phase.limit) * phase.limit
     waves = int(np.clip(round(seconds / _seconds_of(size, shop.graph)), 1, _MOST_WAVES))
     centre = np.log(_first_allowances(shop))
@@ -86,11 +86,12 @@ def dispatched(search: Search, pool: Workers, phase: Phase, size: StartSize) -> 
         for allowances, (found, tuned) in zip(
             drawn, pool.map(dispatch, drawn, search.random.spawn(lanes)), strict=True
         ):
-            solution = keeping_pins(shop, solution_of(shop, found), search.spend)
-            cost = search.offer(solution)
+            if not found["missed"].any():
+                search.offer(solution_of(shop, found))
+            cost = dispatcher.tardiness_of(found), found["end"].max()
             if least is None or cost < least:
                 least, best, weights = cost, allowances, tuned
-            yield activities_of(shop, solution) if shop.at_risk else found
+            yield found
         centre += _PULL * (np.log(best) - centre)
         last_wave = left - phase.remaining()
 
@@ -121,8 +122,7 @@ def _seconds_of(size: StartSize, graph: TaskGraph) -> float:
     return pricing + size.simulations * len(graph.option_machine) * _SECONDS_PER_SIMULATED_OPTION
 
 
-def _dispatcher(search: Search, size: StartSize) -> Dispatcher:
-    """It reads pins as release times, and as due dates."""
+def _dispatcher(search: Search, size: StartSize, model: Records) -> Dispatcher:
     shop = search.shop
     loaded: dict[Kernel[..., Any], Callable[..., Any]] = {
         kernel: load_kernel(search, kernel, *arguments)
@@ -140,11 +140,11 @@ def _dispatcher(search: Search, size: StartSize) -> Dispatcher:
         search.spend(seconds.get(kernel, 0.0))
 
     since = int(shop.graph.rules.release.min()) if shop.graph.rules else 0
-    end = search.best.end[search.best.end <= shop.horizon]
+    end = model["end"][model["end"] <= shop.horizon]
     reach = _HORIZON * (np.quantile(end, _NEARLY_ALL) - since) if len(end) else shop.horizon
     return Dispatcher(
-        without_pins(shop),
-        dates_with_pins(shop),
+        shop,
+        model,
         since + int(reach),
         size,
         run,

@@ -8,11 +8,13 @@ from typing import NamedTuple
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import TaskGraph
 from fjsp_parallel.heuristics.rpega.encoding import Chromosome, Jobs, Scratch, rewind, take_gene
-from fjsp_parallel.kernels.records import Records
+from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.records import Record, Records
 from fjsp_parallel.scheduling.activity_list import assign, empty_list
 from fjsp_parallel.scheduling.decode import decode_forming_batches
 from fjsp_parallel.scheduling.instance import Instance, instance_of
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, empty_schedule
+from fjsp_parallel.scheduling.pins import is_pinned
 
 
 def decode(graph: TaskGraph, jobs: Jobs, chromosome: Chromosome, scratch: Scratch) -> int:
@@ -53,7 +55,7 @@ def general_decoding(shop: ShopGraph) -> GeneralDecoding | None:
 
 
 def decode_with_rules(
-    general: GeneralDecoding, jobs: Jobs, chromosome: Chromosome, scratch: Scratch
+    general: GeneralDecoding, graph: TaskGraph, jobs: Jobs, chromosome: Chromosome, scratch: Scratch
 ) -> int:
     """The same as `decode`. The genes choose machines and crews, and the decoder the batches."""
     instance, activities, makespan = general.instance, general.activities, 0
@@ -65,7 +67,21 @@ def decode_with_rules(
     decode_forming_batches(instance, general.partial, activities, general.spare)
     for place in range(len(activities)):
         activity = activities[place]
+        end, late = activity.end, _late_for_pin(general, graph, activity)
+        if late > 0:
+            end = max(end, instance.overrun + min(late, instance.overrun))
         scratch.solution.option[activity.task] = activity.option
-        scratch.solution.end[activity.task] = activity.end
-        makespan = max(makespan, activity.end)
+        scratch.solution.end[activity.task] = end
+        makespan = max(makespan, end)
     return makespan
+
+
+@inline
+def _late_for_pin(general: GeneralDecoding, graph: TaskGraph, activity: Record) -> int:
+    """The fitness reads only ends, so such a task is put beyond the overrun."""
+    ready, task, option = activity.ready, activity.task, general.instance.options[activity.option]
+    if not is_pinned(option):
+        return 0
+    for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
+        ready = max(ready, general.partial.passed_on[graph.predecessors[arc]])
+    return int(ready - option.pin)

@@ -104,7 +104,7 @@ def _decoded(
 ) -> int:
     if general is None:
         return decode(shop.graph, shop.jobs, chromosome, scratch)
-    return decode_with_rules(general, shop.jobs, chromosome, scratch)
+    return decode_with_rules(general, shop.graph, shop.jobs, chromosome, scratch)
 
 
 @inline

@@ -54,7 +54,7 @@ def run_genetic(search: Search, variant: Variant) -> None:
         evaluations = int(state[EVALUATIONS]) - search.evaluations
         search.count(evaluations)
         search.spend(_SECONDS_PER_GENERATION + evaluations * seconds)
-        if state[BEST_VALUE] < NEVER:
+        if state[BEST_VALUE] < NEVER and not (general and general.best["missed"].any()):
             search.offer(solution_of(search.shop, general.best) if general else best)
         if generation == last or not search.running:
             return

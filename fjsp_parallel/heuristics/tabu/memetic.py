@@ -9,8 +9,9 @@ from numpy.random import Generator
 from fjsp_parallel.bounds.relaxation import Relaxation
 from fjsp_parallel.graph.tasks import Solution, ints, running_order
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
+from fjsp_parallel.heuristics.fitting import around_pins
 from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
-from fjsp_parallel.heuristics.pins import keeping_pins, without_pins
+from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.heuristics.sequences.plan import seconds_per_timing
 from fjsp_parallel.heuristics.tabu.deadlines import deadline_borders
 from fjsp_parallel.heuristics.tabu.memory import BEST_MAKESPAN
@@ -96,7 +97,7 @@ class Memetic:
                     solution = most_urgent(
                         self.search, urgency, self.balanced, DispatchRule(number % 3 == 1)
                     )
-            solution = keeping_pins(shop, solution, self._spend_in_python)
+            solution = around_pins(shop, solution, self._spend_in_python)
             solution = min(solution, self.first, key=self._overruns)
         draft = Draft(running_order(self.graph, solution), solution.option)
         return self._improved(draft, Style.of_founder(number), random)

@@ -4,7 +4,8 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, has_setups
-from fjsp_parallel.heuristics.pinned_part import around, ends_as_pinned
+from fjsp_parallel.heuristics.fitting import Fitting, as_planned
+from fjsp_parallel.heuristics.pinned_part import ends_as_pinned
 from fjsp_parallel.models.cpsat.solver import (
     build_model,
     favour_propagation,
@@ -12,7 +13,9 @@ from fjsp_parallel.models.cpsat.solver import (
     solve_model,
     solver_for,
 )
-from fjsp_parallel.scheduling.timetable import as_early_as_possible
+from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.scheduling.disjunctive.timing import starts_of
+from fjsp_parallel.scheduling.timetable import as_early_as_possible, retimed
 from fjsp_parallel.search.state import Search
 
 _MOST_TASKS = 2000
@@ -28,7 +31,11 @@ def find_any_schedule(search: Search, part: ShopGraph | None, workers: int, seco
         # Another task might shorten a setup by standing in between.
         is_decisive = not has_setups(shop.graph)
         if placed := _placed(search, part, horizon, workers, until, is_decisive):
-            search.offer(around(shop, part, *placed))
+            found = as_early_as_possible(part, placed[1], placed[0])
+            plan = Schedule(part.entries(found, starts_of(part.graph, found)))
+            search.offer(
+                retimed(shop, Fitting(shop, as_planned(shop, plan)).plan(False, search.spend))
+            )
     if search.cost.is_feasible or not search.running:
         return
     if placed := _placed(search, shop, shop.horizon, workers, until, True):

@@ -1,0 +1,1 @@
+"""The ejection search, which finds room between pins by moving other work out of the way."""
