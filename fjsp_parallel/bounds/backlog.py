@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.bounds.time_prices.grid import new_grid
+from fjsp_parallel.bounds.time_prices.grid import crew_time
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
     NEVER,
@@ -77,14 +77,8 @@ def _latest_ends(shop: ShopGraph, due: Ints, paths: Paths) -> tuple[Ints, Ints]:
 
 def _hours_worked(shop: ShopGraph, staffing: Staffing, first: int, step: int, cells: int) -> Floats:
     """Per crew, by the last tick of each cell. What is not done by then is overdue in all of it."""
-    rules = staffing.hours._replace(machine_opens=staffing.hours.machine_opens.clip(first))
-    crews = shop.graph._replace(
-        rules=rules,
-        machine_count=len(rules.machine_opens),
-        option_machine=shop.graph.option_machine[:0],
-    )
     size = np.diff(staffing.crew_bounds)[:, None]
-    open_time = new_grid(crews, step, cells).capacity[: len(size), :-1]
+    open_time = crew_time(shop.graph, staffing, first, step, cells)[1][:, :-1]
     worked = open_time.cumsum(axis=1) - (open_time == step)
     hours: Floats = worked.astype(float) * size
     return hours

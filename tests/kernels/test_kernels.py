@@ -54,20 +54,22 @@ def test_without_a_writable_cache_a_private_folder_serves(tmp_path, monkeypatch)
 
 LOAD_THE_SMALLEST_KERNEL = """
 import time
+import numpy as np
 from fjsp_parallel import generate
-from fjsp_parallel.bounds.paths import longest_paths
-from fjsp_parallel.bounds.time_prices.grid import fill_ends, new_grid
 from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.scheduling.demands import count_open_time as kernel
+from fjsp_parallel.scheduling.instance import instance_of
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 
 shop = build_shop(generate())
-arguments = shop.graph, longest_paths(shop).head, new_grid(shop.graph, 10, 9)
+availability = instance_of(shop).availability
+arguments = availability, np.arange(3), np.zeros((len(availability.hours), 3))
 search, began = Search(shop, Settings()), time.perf_counter()
 for _ in range(2):
-    (fill := load_kernel(search, fill_ends, *arguments))(*arguments)
-print(fill is not fill_ends.interpreted, search.watch.used() < (time.perf_counter() - began) / 2)
+    (loaded := load_kernel(search, kernel, *arguments))(*arguments)
+print(loaded is not kernel.interpreted, search.watch.used() < (time.perf_counter() - began) / 2)
 """
 
 
@@ -76,7 +78,7 @@ def test_compiling_is_announced_once_untimed_and_repeated_only_for_a_bad_cache(t
     first, second = python(code, tmp_path), python(code, tmp_path)
     assert (first.stderr.count("Compiling"), second.stderr) == (1, "")
     assert first.stdout == "True True\n"
-    for file in tmp_path.glob("fill_ends*/*"):
+    for file in tmp_path.glob("count_open_time*/*"):
         file.write_bytes(file.read_bytes()[:1000])
     rebuilt = python(code, tmp_path)
     assert (rebuilt.stderr.count("Compiling"), rebuilt.stdout) == (1, first.stdout)

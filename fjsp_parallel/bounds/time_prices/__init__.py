@@ -1,5 +1,5 @@
-"""A tardiness bound that sees competition: Lagrangian relaxation of the machines' capacity.
+"""A tardiness bound that sees competition: Lagrangian relaxation of the resources' capacity.
 
-Each machine's time has a price, and each job is planned alone against the prices. What the jobs
-then cost, less the price of all the time there is, is a bound whatever the prices are.
+The time of each machine and crew has a price, and each job is planned alone against the prices.
+What the jobs then cost, less the price of all the time there is, is a bound whatever they are.
 """

@@ -4,26 +4,84 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.graph.tasks import Ints, TaskGraph, ints, paused_machines, time_rules
+from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.tasks import (
+    ALONE,
+    NEVER,
+    NOBODY,
+    Ints,
+    Staffing,
+    TaskGraph,
+    ints,
+    paused_machines,
+    time_rules,
+)
 from fjsp_parallel.kernels.compiler import kernel_of
 from fjsp_parallel.kernels.records import listed
+from fjsp_parallel.scheduling.batching import alone
 from fjsp_parallel.scheduling.calendars import work_before
-from fjsp_parallel.scheduling.disjunctive.timing import earliest_end, opening_time, start_for
+from fjsp_parallel.scheduling.instance import Instance, instance_of
+from fjsp_parallel.scheduling.timing import earliest_timing
 
 NO_START = -1
 
 
 class Grid(NamedTuple):
-    """Tables have a column for the start of each cell. The last cell has no end."""
+    """Resources are the machines, and then the crews.
+
+    Tables have a column for the start of each cell. The last cell has no end.
+    """
 
     step: int  # ticks per cell
-    work: Ints  # per machine, its working time until then
-    capacity: Ints  # per machine, the working time in the cell that is open to tasks
+    work: Ints  # per resource, the working time of one unit until then
+    capacity: Ints  # per resource, the working time of all units in the cell that is open to tasks
+    # Per option, in a row for its machine and one for its crew: which it holds, and for how long.
+    resource: Ints
+    length: Ints
     end: Ints  # per option, its earliest end if it starts in the cell, or NO_START
 
 
-def new_grid(graph: TaskGraph, step: int, cells: int) -> Grid:
-    """`fill_ends` completes it."""
+def relaxed_instance(shop: ShopGraph, shares: TaskGraph) -> Instance:
+    """Without pins, and with each task's share of a batch for its duration.
+
+    Such a share needs nobody, as it may lie in the part of its batch that runs alone.
+    """
+    instance = instance_of(shop)
+    options = instance.options.copy()
+    options["duration"], options["pin"] = shares.option_duration, NEVER
+    is_share = options["batch_group"] != ALONE
+    options["pool"][is_share], options["attended"][is_share] = NOBODY, NEVER
+    options["shared_hours"][is_share] = options["hours"][is_share]
+    return instance._replace(options=options)
+
+
+def new_grid(shop: ShopGraph, instance: Instance, first: int, step: int, cells: int) -> Grid:
+    """Of a relaxed instance, in which no task starts before `first`. `fill_ends` completes it."""
+    options, (work, capacity) = instance.options, _working_time(shop.graph, step, cells)
+    resource, length = ints(options["machine"])[None], ints(options["duration"])[None]
+    if shop.staffing:
+        of_crews = crew_time(shop.graph, shop.staffing, first, step, cells)
+        is_attended = options["pool"] != NOBODY
+        resource = np.vstack([resource, is_attended * (len(work) + options["pool"])])
+        length = np.vstack([length, is_attended * np.minimum(options["attended"], length)])
+        size = np.diff(shop.staffing.crew_bounds)[:, None]
+        work, capacity = np.vstack([work, of_crews[0]]), np.vstack([capacity, size * of_crews[1]])
+    return Grid(
+        step, work, capacity, resource, length, np.zeros((len(options), cells + 1), np.int64)
+    )
+
+
+def crew_time(
+    graph: TaskGraph, staffing: Staffing, first: int, step: int, cells: int
+) -> tuple[Ints, Ints]:
+    """The `work` and the `capacity` of one person of each crew, from `first` on."""
+    rules = staffing.hours._replace(machine_opens=staffing.hours.machine_opens.clip(first))
+    crews = graph._replace(rules=rules, machine_count=len(rules.machine_opens))
+    work, capacity = _working_time(crews, step, cells)
+    return work[: len(staffing.crew_bounds) - 1], capacity[: len(staffing.crew_bounds) - 1]
+
+
+def _working_time(graph: TaskGraph, step: int, cells: int) -> tuple[Ints, Ints]:
     times = step * np.arange(cells + 1)
     work = np.tile(times, (graph.machine_count, 1))
     time, by_calendar = time_rules(graph), dict[int, Ints]()
@@ -43,8 +101,7 @@ def new_grid(graph: TaskGraph, step: int, cells: int) -> Grid:
         for window in [[0, opens], *windows]:
             start, end = worked(machine, window)
             open_work[machine] -= work[machine].clip(start, end) - start
-    capacity = np.diff(open_work, append=open_work[:, -1:])
-    return Grid(step, work, capacity, np.zeros((len(graph.option_machine), cells + 1), np.int64))
+    return work, np.diff(open_work, append=open_work[:, -1:])
 
 
 def _closures(graph: TaskGraph) -> list[tuple[int, int, list[list[int]]]]:
@@ -60,14 +117,15 @@ def _closures(graph: TaskGraph) -> list[tuple[int, int, list[list[int]]]]:
 
 
 @kernel_of("the tardiness bound")
-def fill_ends(graph: TaskGraph, head: Ints, grid: Grid) -> None:
+def fill_ends(instance: Instance, head: Ints, grid: Grid) -> None:
     last = grid.end.shape[1] - 1
-    for task in range(graph.task_count):
-        for option in range(graph.option_bounds[task], graph.option_bounds[task + 1]):
-            machine, duration = graph.option_machine[option], graph.option_duration[option]
-            ready = max(head[task], opening_time(graph.rules, machine))
-            for cell in range(last + 1):
+    for number in range(len(instance.options)):
+        option = instance.options[number]
+        ready = max(head[option.task], instance.machines[option.machine].opens)
+        start, end = -1, 0
+        for cell in range(last + 1):
+            if start < cell * grid.step:
                 ready = max(ready, cell * grid.step)
-                end = earliest_end(graph.rules, option, machine, ready, duration)
-                is_later = start_for(graph.rules, machine, end, duration) >= (cell + 1) * grid.step
-                grid.end[option, cell] = NO_START if is_later and cell < last else end
+                start, _, end = earliest_timing(instance, option, ready, alone(option))
+            is_later = start >= (cell + 1) * grid.step and cell < last
+            grid.end[number, cell] = NO_START if is_later else end

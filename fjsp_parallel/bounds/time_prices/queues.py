@@ -23,7 +23,7 @@ def queue_prices(shop: ShopGraph, solution: Solution, grid: Grid) -> Floats:
     waited = (start - ready).clip(0)[tasks] + 1.0
     share = late[last] * waited / np.bincount(last, waited)[last]
     cells = grid.work.shape[1] - 1
-    leaving = np.zeros((graph.machine_count, cells))
+    leaving = np.zeros((len(grid.work), cells))
     machine = graph.option_machine[solution.option[tasks]]
     np.add.at(leaving, (machine, (start[tasks] // grid.step).clip(max=cells - 1)), share)
     return leaving[:, ::-1].cumsum(axis=1)[:, ::-1]

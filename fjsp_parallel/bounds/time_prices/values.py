@@ -1,4 +1,4 @@
-"""What it costs to finish from each task and time on, in tardiness and priced machine time.
+"""What it costs to finish from each task and time on, in tardiness and the resources' priced time.
 
 A task with several predecessors passes an equal share of its value to each. It starts after them
 all and values only rise with time, so the shares never add up to more than the truth.
@@ -44,12 +44,12 @@ def new_charges(graph: TaskGraph, dates: DueDates) -> Charges:
 class Values(NamedTuple):
     """Each table has the columns of the grid."""
 
-    price: Floats  # per machine, of a tick of work
-    spent: Floats  # per machine, the price of all its work until then
+    price: Floats  # per resource, of a tick of work
+    spent: Floats  # per resource, the price of all its work until then
     option: Floats  # the cost from here on, if the task is ready then and takes this option
     task: Floats  # ... or its best
     onward: Floats  # one row, for the successors of the task at hand
-    demand: Floats  # per machine, the work that jobs planned alone put into the cell
+    demand: Floats  # per resource, the work that jobs planned alone put into the cell
     arrived: Floats  # per task, the share of it that is ready then in those plans
 
 
@@ -96,15 +96,16 @@ def plan_alone(
     `haste` is a small charge on every task's end, which makes early plans win ties. With it the
     values are estimates. Without it, whatever a cell leaves open is taken at its cheapest.
     """
-    for machine in range(graph.machine_count):
+    for resource in range(len(grid.work)):
         for cell in range(grid.work.shape[1] - 1):
-            length = grid.work[machine, cell + 1] - grid.work[machine, cell]
-            cost = values.price[machine, cell] * length
-            values.spent[machine, cell + 1] = values.spent[machine, cell] + cost
+            length = grid.work[resource, cell + 1] - grid.work[resource, cell]
+            cost = values.price[resource, cell] * length
+            values.spent[resource, cell + 1] = values.spent[resource, cell] + cost
     for task in range(graph.task_count - 1, -1, -1):
         _gather_successors(graph, values, task)
         for option in range(graph.option_bounds[task], graph.option_bounds[task + 1]):
-            _value_option(graph, charges, grid, values, task, option, haste)
+            _price_option(grid, values, option, not haste)
+            _value_option(charges, grid, values, task, option, haste)
     _count_demand(graph, charges, grid, values)
 
 
@@ -118,30 +119,36 @@ def _gather_successors(graph: TaskGraph, values: Values, task: int) -> None:
             values.onward[0, cell] += share * values.task[later, cell]
 
 
-def _value_option(
-    graph: TaskGraph,
-    charges: Charges,
-    grid: Grid,
-    values: Values,
-    task: int,
-    option: int,
-    haste: float,
-) -> None:
-    machine, duration = graph.option_machine[option], graph.option_duration[option]
+def _price_option(grid: Grid, values: Values, option: int, is_exact: bool) -> None:
+    """Writes what it pays for its resources if it starts in each cell."""
     last = grid.work.shape[1] - 1
-    least, end_cell, per_tick = inf, last, 1 / grid.step
+    for cell in range(last + 1):
+        values.option[option, cell] = 0.0
+    for kind in range(len(grid.length)):
+        resource, length, end_cell = grid.resource[kind, option], grid.length[kind, option], last
+        for cell in range(last if length else -1, -1, -1):
+            if grid.end[option, cell] == NO_START:
+                continue
+            done = grid.work[resource, cell] + length
+            while grid.work[resource, end_cell] > done:
+                end_cell -= 1
+            cost = _spent_by(grid, values, resource, end_cell, done) - values.spent[resource, cell]
+            if is_exact:
+                cost = min(cost, _cheapest_later(grid, values, resource, cell, end_cell, length))
+            values.option[option, cell] += cost
+
+
+def _value_option(
+    charges: Charges, grid: Grid, values: Values, task: int, option: int, haste: float
+) -> None:
+    least, last, per_tick = inf, grid.work.shape[1] - 1, 1 / grid.step
     for cell in range(last, -1, -1):
         end = grid.end[option, cell]
         if end != NO_START:
-            done = grid.work[machine, cell] + duration
-            while grid.work[machine, end_cell] > done:
-                end_cell -= 1
-            cost = _spent_by(grid, values, machine, end_cell, done) - values.spent[machine, cell]
-            free = end + charges.wait[task]
+            cost, free = values.option[option, cell], end + charges.wait[task]
             if haste:
                 cost += haste * end + between_cells(values.onward, 0, free * per_tick)
             else:
-                cost = min(cost, _cheapest_later(grid, values, machine, cell, end_cell, duration))
                 cost += values.onward[0, min(free // grid.step, last)]
             least = min(least, cost + tardiness_at(charges, task, end))
         values.option[option, cell] = least
@@ -149,24 +156,24 @@ def _value_option(
 
 
 @inline
-def _spent_by(grid: Grid, values: Values, machine: int, cell: int, work: int) -> float:
-    rest = work - grid.work[machine, cell]
-    return float(values.spent[machine, cell] + values.price[machine, cell] * rest)
+def _spent_by(grid: Grid, values: Values, resource: int, cell: int, work: int) -> float:
+    rest = work - grid.work[resource, cell]
+    return float(values.spent[resource, cell] + values.price[resource, cell] * rest)
 
 
 @inline
 def _cheapest_later(
-    grid: Grid, values: Values, machine: int, cell: int, end_cell: int, duration: int
+    grid: Grid, values: Values, resource: int, cell: int, end_cell: int, length: int
 ) -> float:
     """Of the other starts in the cell. The price only bends where the end enters another cell."""
     last, least = grid.work.shape[1] - 1, inf
-    if cell == last or grid.work[machine, cell] == grid.work[machine, cell + 1]:
+    if cell == last or grid.work[resource, cell] == grid.work[resource, cell + 1]:
         return least
-    latest = grid.work[machine, cell + 1] - 1 + duration
+    latest = grid.work[resource, cell + 1] - 1 + length
     while True:
-        done = min(grid.work[machine, end_cell + 1], latest) if end_cell < last else latest
-        before = _spent_by(grid, values, machine, cell, done - duration)
-        least = min(least, _spent_by(grid, values, machine, end_cell, done) - before)
+        done = min(grid.work[resource, end_cell + 1], latest) if end_cell < last else latest
+        before = _spent_by(grid, values, resource, cell, done - length)
+        least = min(least, _spent_by(grid, values, resource, end_cell, done) - before)
         if done == latest:
             return least
         end_cell += 1
@@ -175,9 +182,9 @@ def _cheapest_later(
 def _count_demand(graph: TaskGraph, charges: Charges, grid: Grid, values: Values) -> None:
     """Follows the cheapest plans. Each predecessor brings its share of a task at its own time."""
     last = grid.work.shape[1] - 1
-    for machine in range(graph.machine_count):
+    for resource in range(len(grid.work)):
         for cell in range(last + 1):
-            values.demand[machine, cell] = 0.0
+            values.demand[resource, cell] = 0.0
     for task in range(graph.task_count):
         if predecessor_count(graph, task) == 0:
             values.arrived[task, 0] = 1.0
@@ -199,8 +206,9 @@ def _start_share(
     for arc in range(graph.successor_bounds[task], graph.successor_bounds[task + 1]):
         later = graph.successors[arc]
         values.arrived[later, free] += share / predecessor_count(graph, later)
-    machine, left = graph.option_machine[option], graph.option_duration[option]
-    while left > 0 and cell < last:
-        taken = min(left, grid.work[machine, cell + 1] - grid.work[machine, cell])
-        values.demand[machine, cell] += share * taken
-        left, cell = left - taken, cell + 1
+    for kind in range(len(grid.length)):
+        resource, left, reached = grid.resource[kind, option], grid.length[kind, option], cell
+        while left > 0 and reached < last:
+            taken = min(left, grid.work[resource, reached + 1] - grid.work[resource, reached])
+            values.demand[resource, reached] += share * taken
+            left, reached = left - taken, reached + 1

@@ -1,4 +1,4 @@
-"""Finds prices for the machines' time, which prove a bound and guide the beam search."""
+"""Finds prices for the resources' time, which prove a bound and guide the beam search."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -9,7 +9,7 @@ import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.shares import in_shares
-from fjsp_parallel.bounds.time_prices.grid import Grid, fill_ends, new_grid
+from fjsp_parallel.bounds.time_prices.grid import Grid, fill_ends, new_grid, relaxed_instance
 from fjsp_parallel.bounds.time_prices.queues import queue_prices
 from fjsp_parallel.bounds.time_prices.values import (
     Charges,
@@ -24,8 +24,8 @@ from fjsp_parallel.graph.tasks import Floats, TaskGraph
 from fjsp_parallel.heuristics.beam.guides import Guide, priced_guide
 from fjsp_parallel.heuristics.opening import BACKLOG_SECONDS, prove_backlog
 from fjsp_parallel.heuristics.pinned_part import dates_with_pins
-from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.kernels.compiler import Call
+from fjsp_parallel.scheduling.instance import instance_of
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.state import HaltedError, Search
 from fjsp_parallel.search.workers import Step
@@ -33,6 +33,8 @@ from fjsp_parallel.search.workers import Step
 # Prices are found on a rough grid, and then used on a fine one. Entries are options times cells.
 _ROUGH_ENTRIES, _FINE_ENTRIES = 120_000, 1_500_000
 _LEAST_CELLS, _MOST_CELLS, _MOST_SPLIT = 32, 400, 8
+# A proof loses half a cell at each task, so its grid is this many times as fine again.
+_FINER_FOR_PROOF = 3
 _ENTRIES_PER_SECOND = 90_000_000
 # Rounds are sized by that speed, but take this many times as long on either grid.
 _COST, _FINE_COST = 2.0, 3.5
@@ -61,29 +63,31 @@ class Outlook(NamedTuple):
 _EXACT = Outlook(usable=1.0, blur=0.0, stride=0.05)
 _LAST_STRIDE = 0.002
 # The bound is the best over these blurs and scales, which damp what the prices have of noise.
-_DAMPINGS = ((0.0, 1.0), (0.005, 0.9), (0.02, 0.5))
+_DAMPINGS = ((0.0, 1.0), (0.01, 0.7), (0.02, 0.35))
 
 
 def pricing_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
-    """The grid holds all that the rules decide, so one compiled `plan_alone` serves every shop."""
-    graph, grid = shop.graph, new_grid(shop.graph, 1, 1)
+    """The grid holds all that the rules decide, so one compiled code serves every shop."""
+    graph, instance = shop.graph, instance_of(shop)
+    grid = new_grid(shop, instance, 0, 1, 1)
     charges, values = new_charges(graph, shop.due_dates), new_values(graph, grid)
     return [
-        (fill_ends, (graph, paths.head, grid)),
+        (fill_ends, (instance, paths.head, grid)),
         (plan_alone, (graph._replace(rules=None), charges, grid, values, 0.0)),
     ]
 
 
 def proving_tardiness(paths: Paths, search: Search) -> Iterator[Step]:
-    """By the people's load, or if that adds nothing by the machines'."""
-    before, rounds = search.bound, bound_rounds(search.graph, search.budget.remaining())
+    """By the people's load, which is quick, and then by prices."""
+    rounds = bound_rounds(search.graph, search.budget.remaining())
     if search.shop.staffing:
         yield Step(partial(prove_backlog, search, paths), BACKLOG_SECONDS)
-    if rounds and search.bound.tardiness == before.tardiness:
-        seconds = (
-            _COST * rounds + _FINE_COST * _MOST_SPLIT * (2 + len(_DAMPINGS))
-        ) * _seconds_per_round(search.graph)
-        yield Step(lambda: search.prove(Pricing(search, paths).bound(rounds)), seconds)
+    if rounds:
+        refining = _FINE_COST * _split(search.graph, _FINER_FOR_PROOF) * (1 + len(_DAMPINGS))
+        yield Step(
+            lambda: search.prove(Pricing(search, paths, _FINER_FOR_PROOF).bound(rounds)),
+            (_COST * rounds + refining) * _seconds_per_round(search.graph),
+        )
 
 
 def bound_rounds(graph: TaskGraph, seconds: float) -> int:
@@ -109,27 +113,34 @@ def _rough_cells(graph: TaskGraph) -> int:
     return min(_MOST_CELLS, max(_LEAST_CELLS, _ROUGH_ENTRIES // len(graph.option_machine)))
 
 
+def _split(graph: TaskGraph, finer: int) -> int:
+    """The fine cells in a rough one."""
+    affordable = finer * _FINE_ENTRIES // len(graph.option_machine) // _rough_cells(graph)
+    return min(finer * _MOST_SPLIT, max(1, affordable))
+
+
 class Pricing:
     """It reads pins as release times. The guides also take them for due dates."""
 
-    def __init__(self, search: Search, paths: Paths) -> None:
+    def __init__(self, search: Search, paths: Paths, finer: int = 1) -> None:
         self.search, self.dates = search, search.shop.due_dates
-        self.graph = graph = without_pins(in_shares(search.shop, paths)[0]).graph
+        self.graph = graph = in_shares(search.shop, paths)[0].graph
         self.arcs, self.haste = graph._replace(rules=None), _HASTE * self.dates.weight.mean()
         fill, self.plan_alone = (
             load_kernel(search, kernel, *arguments)
             for kernel, arguments in pricing_calls(search.shop, paths)
         )
         horizon = _HORIZON * max(1, min(search.cost.makespan, search.shop.horizon))
-        cells = _rough_cells(graph)
-        split = min(_MOST_SPLIT, max(1, _FINE_ENTRIES // len(graph.option_machine) // cells))
+        cells, split = _rough_cells(graph), _split(graph, finer)
         step = ceil(horizon / cells / split)
         self.split = ceil(horizon / cells / step)
         cells = max(2, ceil(horizon / self.split / step))
-        self.rough: Grid = new_grid(graph, step * self.split, cells)
-        self.fine: Grid = new_grid(graph, step, cells * self.split)
+        instance = relaxed_instance(search.shop, graph)
+        grid_of = partial(new_grid, search.shop, instance, int(paths.head.min()))
+        self.rough: Grid = grid_of(step * self.split, cells)
+        self.fine: Grid = grid_of(step, cells * self.split)
         for grid in (self.rough, self.fine):
-            fill(graph, paths.head, grid)
+            fill(instance, paths.head, grid)
         self.first_price = _FIRST_PRICE_SHARE * queue_prices(search.shop, search.best, self.rough)
         search.spend(_FINE_COST * self.split * _seconds_per_round(graph))
 
@@ -157,13 +168,14 @@ class Pricing:
         level = float(self.dates.weight.sum()) * load.max() / load.sum()
         price, averaged = values.price[:, :-1], ceil(_AVERAGED_SHARE * rounds)
         price[:] = self.first_price
+        usual = np.maximum(grid.step, grid.capacity.max(axis=1, keepdims=True))
         drift, total = np.zeros((2, *price.shape))
         for number, stride in enumerate(level * np.geomspace(outlook.stride, _LAST_STRIDE, rounds)):
             if not self.search.running:
                 raise HaltedError
             self.plan_alone(self.arcs, charges, grid, values, self.haste)
             self.search.spend(_COST * _seconds_per_round(self.graph))
-            excess = (values.demand - outlook.usable * grid.capacity)[:, :-1] / grid.step
+            excess = (values.demand - outlook.usable * grid.capacity)[:, :-1] / usual
             drift += (1 - _MOMENTUM) * (excess + _blurred(excess, _REACH) - drift)
             np.maximum(price + stride * drift, 0, out=price)
             if number >= rounds - averaged:
