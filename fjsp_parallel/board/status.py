@@ -5,7 +5,7 @@ from typing import Any
 from fjsp_parallel.board.journal import Saved
 from fjsp_parallel.board.workspace import Opened, Workspace
 from fjsp_parallel.problem.values.wording import Wording
-from fjsp_parallel.replanning.adjusting import Adjusting
+from fjsp_parallel.replanning.pipeline import Replanning
 
 
 def status(workspace: Workspace) -> dict[str, Any]:
@@ -46,14 +46,13 @@ def _work(opened: Opened) -> dict[str, Any]:
         }
 
 
-def _search(adjusting: Adjusting) -> dict[str, Any]:
-    search, length = adjusting.search, Wording(adjusting.problem.clock).rough_length
-    last = search.history[-1] if search and search.history else None
+def _search(replanning: Replanning) -> dict[str, Any]:
+    now, length = replanning.status(), Wording(replanning.problem.clock).rough_length
     return {
-        "share": round(search.budget.share_used(), 2) if search else 0,
-        "isCompiling": bool(search and search.watch.is_paused),
-        "value": last and length(last.value),
-        "bound": last and length(last.lower_bound),
+        "share": round(now.share_used, 2),
+        "isCompiling": now.is_compiling,
+        "value": now.progress and length(now.progress.value),
+        "bound": now.progress and length(now.progress.lower_bound),
     }
 
 

@@ -10,9 +10,11 @@ from typing import Any
 from fjsp_parallel.board.edits import edited
 from fjsp_parallel.board.history import History, Version
 from fjsp_parallel.board.journal import Journal
+from fjsp_parallel.board.planning import SearchLimits, replanning_of
 from fjsp_parallel.errors import InputError, NoScheduleError, printable
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.replanning.adjusting import Adjusting, Calm, SearchLimits
+from fjsp_parallel.replanning.calm import Calm
+from fjsp_parallel.replanning.pipeline import Replanning
 from fjsp_parallel.solving.result import Result
 
 _SECONDS_FOR_A_CHANGE = 3.0
@@ -28,8 +30,8 @@ class Work:
     def __init__(self, first: Version, journal: Journal, limits: SearchLimits) -> None:
         self.history, self.journal, self.limits = History(first), journal, limits
         self.lock = threading.RLock()
-        self.running: Adjusting | None = None
-        self.trying: Adjusting | None = None  # a change that has no valid plan yet
+        self.running: Replanning | None = None
+        self.trying: Replanning | None = None  # a change that has no valid plan yet
         self.notice = self.unsaved = ""
         # While an earlier state is on offer, an untouched plan must not take its place.
         self.saves_untouched = True
@@ -42,8 +44,8 @@ class Work:
             if _cost(result) <= _cost(self.history.kept.result):
                 self.history.kept = Version(result)
 
-        adjusting = Adjusting(self.history.kept.result.problem, None, None, self.limits)
-        self._start(adjusting, adjusting.eagerly, take, self.save)
+        replanning = replanning_of(self.history.kept.result.problem, None, None, self.limits)
+        self._start(replanning, take, self.save)
 
     def improve(self) -> None:
         history = self.history
@@ -59,8 +61,8 @@ class Work:
         def conclude() -> None:
             self.notice = "No better plan was found." * (history.shown.changes != changes)
 
-        adjusting = Adjusting(old.problem, old.schedule, old.schedule.now, self.limits)
-        self._start(adjusting, adjusting.eagerly, take, conclude)
+        replanning = replanning_of(old.problem, old.schedule, old.schedule.now, self.limits)
+        self._start(replanning, take, conclude)
 
     def change(self, kind: str, fields: Any) -> None:
         """Returns with a valid plan on trial, or raises and leaves all as it was."""
@@ -69,11 +71,11 @@ class Work:
         old = shown.result.schedule
         edit = edited(shown.result.problem, old, kind, fields)
         calm = Calm(CALM_PERCENT, shown.result.value if edit.restricts else 0)
-        self.trying = adjusting = Adjusting(
-            edit.problem, old, edit.now or old.now, self.limits.at_most(_SECONDS_FOR_A_CHANGE)
+        self.trying = replanning = replanning_of(
+            edit.problem, old, edit.now or old.now, self.limits.at_most(_SECONDS_FOR_A_CHANGE), calm
         )
         try:
-            first = adjusting.at_once(calm)
+            first = replanning.mended()
         finally:
             self.trying = None
         changes = (*shown.changes, edit.words)
@@ -86,7 +88,7 @@ class Work:
             self.history.kept = kept  # the effect is against this, whatever was found meanwhile
             self.save()
             take(first)
-            self._start(adjusting, lambda _: adjusting.calmly(calm, first.schedule), take)
+            self._start(replanning, take)
 
     def keep(self, number: int) -> None:
         self._step(partial(self.history.keep, number))
@@ -102,8 +104,8 @@ class Work:
         self._step(self.history.redo)
 
     def stop(self) -> None:
-        for adjusting in filter(None, (self.running, self.trying)):
-            adjusting.stop.set()
+        for replanning in filter(None, (self.running, self.trying)):
+            replanning.stop.set()
 
     def close(self) -> None:
         """A plan that nobody has touched is not worth offering again."""
@@ -140,33 +142,33 @@ class Work:
 
     def _start(
         self,
-        adjusting: Adjusting,
-        search: Callable[[Callable[[Result], None]], Result],
+        replanning: Replanning,
         take: Callable[[Result], None],
         conclude: Callable[[], None] = lambda: None,
     ) -> None:
         def bring_in(result: Result) -> None:
             with self.lock:
-                if self.running is adjusting:
+                if self.running is replanning:
                     take(result)
 
         def run() -> None:
             failure = ""
             try:
-                bring_in(search(bring_in))
+                # The plans on the way to a calm one move more than it will.
+                bring_in(replanning.searched(on_plan=None if replanning.calm else bring_in))
             except NoScheduleError:
                 pass  # the plan that is shown keeps the pins, and so it stays
             except Exception as error:
                 failure = f"The search failed, and the plan stays as it is shown: {error}"
                 _log.error(printable(failure))
             with self.lock:
-                if self.running is adjusting:
+                if self.running is replanning:
                     conclude()
                     self.running, self.notice = None, failure or self.notice
 
         with self.lock:
             self._cancel()
-            self.running = adjusting
+            self.running = replanning
         threading.Thread(target=run, name="fjsp-search").start()
 
 

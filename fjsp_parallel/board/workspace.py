@@ -5,13 +5,14 @@ from typing import Any
 
 from fjsp_parallel.board.history import Version
 from fjsp_parallel.board.journal import Journal, Saved, last_saved
+from fjsp_parallel.board.planning import SearchLimits, as_it_stands, replanning_of
 from fjsp_parallel.board.questions import Asker, Part
 from fjsp_parallel.board.source import Source
 from fjsp_parallel.board.work import CALM_PERCENT, Work
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.wording import counted
-from fjsp_parallel.replanning.adjusting import Adjusting, Calm, SearchLimits, as_it_stands
+from fjsp_parallel.replanning.calm import Calm
 from fjsp_parallel.replanning.past import known_until
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.validator import validate
@@ -118,7 +119,9 @@ class Workspace:
         if given and not violations:
             return Version(as_it_stands(problem, given)), ""
         now = (known_until(given) or None) if given else None
-        first = Version(Adjusting(problem, given, now, self.limits).at_once(Calm(CALM_PERCENT)))
+        first = Version(
+            replanning_of(problem, given, now, self.limits, Calm(CALM_PERCENT)).mended()
+        )
         if not violations:
             return first, ""
         faults = f"{counted(len(violations), 'violation')}, such as {violations[0].message}"

@@ -35,11 +35,11 @@ def board(
     reading: o.Reading,
 ) -> None:
     """Look at the plan in your browser, and change it by dragging."""
+    from fjsp_parallel.board.planning import SearchLimits
     from fjsp_parallel.board.questions import can_be_answered
     from fjsp_parallel.board.server import Server, listening_socket
     from fjsp_parallel.board.source import Source
     from fjsp_parallel.board.workspace import Workspace
-    from fjsp_parallel.replanning.adjusting import SearchLimits
 
     require_whole("--port", port, 0, 65_535)
     # This refuses bad ones.

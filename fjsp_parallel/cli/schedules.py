@@ -21,12 +21,14 @@ from fjsp_parallel.report.summary import figures, work_list_lines
 BREAKS_A_RULE = 1
 _MOST_OPERATIONS_PRINTED = 60
 
+WarmStart = Annotated[Path | None, typer.Option(help="A schedule to start from.")]
+
 
 def solve(
     problem_file: o.ProblemFile,
     outputs: o.Outputs = None,
     objective: o.ObjectiveName = None,
-    warm_start: Annotated[Path | None, typer.Option(help="A schedule to start from.")] = None,
+    warm_start: WarmStart = None,
     *,
     searching: o.Searching,
     reading: o.Reading,
@@ -84,14 +86,16 @@ def replan(
             help="Of the plans this near to the best, take the one that moves least.",
         ),
     ] = None,
+    warm_start: WarmStart = None,
     *,
     searching: o.Searching,
     reading: o.Reading,
 ) -> None:
     """Plan again from what has happened, with the problem as it is now."""
     began = perf_counter()
-    o.check_outputs(outputs, [problem_file, schedule_file, *filter(None, [progress])])
+    o.check_outputs(outputs, [problem_file, schedule_file, *filter(None, [progress, warm_start])])
     problem, schedule, reports = read_week(reading, problem_file, schedule_file, progress)
+    start = reading.schedule(warm_start, problem) if warm_start else None
     with live_progress(
         objective or problem.objective or schedule.objective, problem.clock
     ) as on_progress:
@@ -100,6 +104,7 @@ def replan(
             schedule,
             o.number_or_text(now),
             objective=objective,
+            warm_start=start,
             progress=reports,
             freeze=_length(freeze, problem),
             calm=None if calm is None else _percentage(calm),

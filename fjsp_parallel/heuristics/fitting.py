@@ -11,9 +11,9 @@ import numpy as np
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Ints, Solution, ints, options_of, overrun_of
 from fjsp_parallel.heuristics.pins import latest_ends, pinned_tasks
-from fjsp_parallel.kernels.records import Records, listed
+from fjsp_parallel.kernels.records import Records, listed, records
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.scheduling.activity_list import runs_by_priority
+from fjsp_parallel.scheduling.activity_list import ACTIVITY, runs_by_priority
 from fjsp_parallel.scheduling.batching import alone
 from fjsp_parallel.scheduling.bookings import book, booked_list, no_bookings
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
@@ -45,6 +45,12 @@ class Planned(NamedTuple):
     start: Ints
     batches: list[list[int]]
     person: dict[int, str]
+
+    def activities(self) -> Records:
+        """Of the planned tasks, by start. They have only that and their option."""
+        tasks = np.flatnonzero(self.option != UNPLANNED)
+        tasks = tasks[self.start[tasks].argsort(kind="stable")]
+        return records(ACTIVITY, len(tasks), option=self.option[tasks], start=self.start[tasks])
 
 
 def as_planned(shop: ShopGraph, schedule: Schedule) -> Planned:

@@ -1,20 +1,44 @@
 """Among plans within a percentage of the best, looks for the one that rearranges least."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import cycle, islice
 from typing import NamedTuple
 
-from fjsp_parallel.graph.tasks import Solution
-from fjsp_parallel.heuristics.calm.calming import Calming
-from fjsp_parallel.heuristics.calm.old_order import count_rearranged, old_order_of
+from fjsp_parallel.graph.tasks import NEVER, Solution
+from fjsp_parallel.heuristics.annealing.cooling import (
+    Annealer,
+    CalmTerms,
+    Recipe,
+    anneal_call,
+    best_cost,
+)
+from fjsp_parallel.heuristics.annealing.old_order import count_rearranged, old_order_of
 from fjsp_parallel.heuristics.fitting import UNPLANNED, Planned
 from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.problem.values.times import Time, exact
 from fjsp_parallel.replanning.fewest_moves import FewestMoves
-from fjsp_parallel.scheduling.activity_list import activities_of
+from fjsp_parallel.scheduling.activity_list import activities_of, solution_of
 from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
+from fjsp_parallel.search.loading import can_run_compiled
+from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.search.workers import Workers
+
+_FOR_TARDINESS = Recipe(0.8, 0.3, 1.0, 0.0, 0.0, 0.0)
+_FOR_MAKESPAN = _FOR_TARDINESS._replace(excess_rate=1.0)
+# A small shop is done after this much work for each task cubed, compiled and as plain Python.
+_WORK_PER_CUBE, _INTERPRETED_WORK_PER_CUBE = 100, 8
+
+
+@dataclass(frozen=True)
+class Calm:
+    """A plan will do if it is within `percent` of the best, or its value is `enough`."""
+
+    percent: Time
+    enough: Time = 0
 
 
 class _Found(NamedTuple):
@@ -24,18 +48,13 @@ class _Found(NamedTuple):
 
 
 class Calmer:
-    """Works in a search of its own, as `FewestMoves` does. `best` is the least value seen.
+    """Works in a search of its own, as `FewestMoves` does. `best` is the least value seen."""
 
-    A value up to `enough` will do, however far it is from the best.
-    """
-
-    def __init__(
-        self, search: Search, best: Solution, planned: Planned, percent: Time, enough: Time = 0
-    ) -> None:
+    def __init__(self, search: Search, best: Solution, planned: Planned, calm: Calm) -> None:
         self.search, self.planned = search, planned
-        self.enough = search.evaluator.value_scale.ticks(enough)
+        self.enough = search.evaluator.value_scale.ticks(calm.enough)
         self.allowance, self.old_order = (
-            1 + Fraction(exact(percent), 100),
+            1 + Fraction(exact(calm.percent), 100),
             old_order_of(search.graph, planned),
         )
         self.found: list[_Found] = []
@@ -47,9 +66,8 @@ class Calmer:
 
     def consider(self, solution: Solution) -> None:
         if (cost := self.search.cost_of(solution)).is_feasible:
-            rearranged = count_rearranged(
-                listed(activities_of(self.search.shop, solution)), self.old_order
-            )
+            activities = listed(activities_of(self.search.shop, solution))
+            rearranged = count_rearranged(activities, activities, range(0), self.old_order)
             self.found.append(_Found(rearranged, cost, solution))
             self.best = min(self.best, self.search.evaluator.value(cost))
 
@@ -62,11 +80,35 @@ class Calmer:
             is_new = self.planned.option == UNPLANNED
             starts = self.found[1:] or self.found
             old = min(starts, key=lambda own: (own.solution.end[is_new].sum(), own.cost)).solution
-            for solution in Calming(self.search, self.planned, self.limit).solutions([old, best]):
+            for solution in self._annealed([old, best]):
                 self.consider(solution)
                 self.search.spend(seconds_to_dispatch(self.search.shop) / 4)
                 if not self.found[-1].rearranged:
                     break
+
+    def _annealed(self, starts: list[Solution]) -> Iterator[Solution]:
+        """After each round, the best of the annealings if it is new."""
+        search, shop = self.search, self.search.shop
+        search.interprets = not can_run_compiled(search, [anneal_call(shop)])
+        annealer = Annealer(search, CalmTerms(self.planned, self._highest_cost))
+        starts = list(islice(cycle(starts), max(len(starts), search.settings.lanes)))
+        states = [annealer.begin(activities_of(shop, start)) for start in starts]
+        work = _INTERPRETED_WORK_PER_CUBE if search.interprets else _WORK_PER_CUBE
+        seconds = min(search.budget.remaining(), work * len(shop.tasks) ** 3 / annealer.speed)
+        recipe = _FOR_TARDINESS if search.settings.objective == "tardiness" else _FOR_MAKESPAN
+        seen = None
+        with Workers(search) as pool:
+            for _ in annealer.cool(pool, Phase(search).part(seconds), states, recipe):
+                best = min(states, key=best_cost)
+                if best_cost(best) != seen and not (seen := best_cost(best))[0]:
+                    yield solution_of(shop, best.best)
+
+    def _highest_cost(self) -> Cost:
+        """In the terms of the annealing, which does not count the past."""
+        evaluator = self.search.evaluator
+        if self.search.settings.objective == "tardiness":
+            return Cost(self.limit() - evaluator.past.tardiness, self.search.shop.horizon)
+        return Cost(NEVER, self.limit())
 
     def _calmest(self) -> list[_Found]:
         value = self.search.evaluator.value

@@ -4,8 +4,9 @@ import threading
 from math import isinf
 
 from fjsp_parallel.graph.tasks import Solution
+from fjsp_parallel.heuristics.fitting import Planned
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.replanning.calm import Calmer
+from fjsp_parallel.replanning.calm import Calm, Calmer
 from fjsp_parallel.replanning.fewest_moves import FewestMoves
 from fjsp_parallel.search.supervision import supervise
 from fjsp_parallel.solving.run import MethodRun
@@ -15,7 +16,7 @@ _STEADYING_SHARE, _CALMING_SHARE = 0.25, 0.35
 _WORK_WITHOUT_LIMIT = 10.0  # of which they are taken
 
 
-def keep_time_back(run: MethodRun, calm: Time | None) -> tuple[float, float]:
+def keep_time_back(run: MethodRun, calm: Calm | None) -> tuple[float, float]:
     """Shortens the run, and gives the time and the work that were kept back."""
     share, watch, work = (
         _STEADYING_SHARE if calm is None else _CALMING_SHARE,
@@ -29,15 +30,13 @@ def keep_time_back(run: MethodRun, calm: Time | None) -> tuple[float, float]:
 
 def steadied(
     run: MethodRun,
+    planned: Planned,
     kept: tuple[float, float],
     stop: threading.Event | None,
-    calm: Time | None,
-    enough: Time = 0,
+    calm: Calm | None,
 ) -> tuple[Solution, Time]:
     """Also gives the best value that was found."""
     search, value_of = run.search, run.search.evaluator.value_scale.time
-    if run.planned is None:
-        return search.best, value_of(search.value)
     watch, work = search.watch, search.work
     watch.limit += kept[0]
     work.limit = max(work.used(), 0 if isinf(work.limit) else work.limit) + kept[1]
@@ -45,9 +44,9 @@ def steadied(
     second.interprets = False
     worker: FewestMoves | Calmer
     if calm is None:
-        worker = FewestMoves(second, search.best, run.planned)
+        worker = FewestMoves(second, search.best, planned)
     else:
-        worker = Calmer(second, search.best, run.planned, calm, enough)
+        worker = Calmer(second, search.best, planned, calm)
     if not run.interrupted:
         run.interrupted = supervise(second, lambda: worker.run(run.repaired), stop=stop)
     best = worker.best if isinstance(worker, Calmer) else search.value

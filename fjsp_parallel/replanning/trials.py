@@ -15,8 +15,9 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.replanning.past import known_until, planned_past
+from fjsp_parallel.replanning.pipeline import starts_in
 from fjsp_parallel.replanning.remedies import Offer, Remedies
-from fjsp_parallel.replanning.replan import checked_now, starts_in
+from fjsp_parallel.replanning.replan import checked_now
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import MethodRun

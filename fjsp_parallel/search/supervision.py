@@ -21,7 +21,7 @@ _log = logging.getLogger("fjsp_parallel")
 
 def supervise(
     search: Search,
-    method: Callable[[], None],
+    method: Callable[[], object],
     on_progress: Callback | None = None,
     stop: threading.Event | None = None,
     can_leave: Callable[[], bool] = lambda: True,

@@ -7,6 +7,7 @@ from fjsp_parallel.errors import Fault, InputError, NoScheduleError
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, overrun_of
 from fjsp_parallel.heuristics.ejection.ejector import Ejector
+from fjsp_parallel.heuristics.fitting import Planned
 from fjsp_parallel.heuristics.pinned_part import pinned_part
 from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.models.availability import has_ortools
@@ -45,8 +46,8 @@ def require_reachable(shop: ShopGraph, paths: Paths) -> None:
         raise InputError(faults)
 
 
-def rescue(search: Search) -> None:
-    """Looks for any schedule, or for a proof that there is none."""
+def rescue(search: Search, planned: Planned | None = None) -> None:
+    """Looks for any schedule, near the planned one, or for a proof that there is none."""
     is_pinned = bool(pinned_tasks(search.shop))
     is_large = is_pinned and search.graph.task_count > SMALL_PROBLEM
     if not is_large:
@@ -54,7 +55,8 @@ def rescue(search: Search) -> None:
     if not (is_pinned and _is_open(search)):
         return
     ejector = Ejector(search)
-    states = [ejector.begin(empty_list(0), 0.0) for _ in range(search.settings.lanes)]
+    wanted = planned.activities() if planned else empty_list(0)
+    states = [ejector.begin(wanted, 0.0) for _ in range(search.settings.lanes)]
 
     def eject(share: float) -> None:
         with Workers(search) as pool:

@@ -1,7 +1,7 @@
 """One method at work on one problem."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from time import perf_counter
 
 from fjsp_parallel.bounds.paths import Paths
@@ -57,20 +57,33 @@ class MethodRun:
 
     def search_from(
         self,
-        warm_start: Schedule | None,
+        old: Schedule | None,
         on_progress: Callback | None,
         stop: threading.Event | None,
+        other: Schedule | None = None,
+    ) -> None:
+        """It starts from both schedules. People keep their work as in the `old` one."""
+
+        def work() -> None:
+            paths = self._open(old, other, at_once=False)
+            if self.search.running:
+                METHODS[self.method].run(self.search, paths)
+
+        self._supervise(work, on_progress, stop)
+
+    def open_from(self, old: Schedule | None, stop: threading.Event | None) -> None:
+        """Only as far as a first schedule, which is the old one mended if it can be."""
+        self._supervise(lambda: self._open(old, None, at_once=True), None, stop)
+
+    def _supervise(
+        self, work: Callable[[], object], on_progress: Callback | None, stop: threading.Event | None
     ) -> None:
         search = self.search
         if not search.graph.task_count:
             search.prove(*search.offer(Solution(ints([]), ints([]))))
             return
         self.interrupted = supervise(
-            search,
-            lambda: self._work(warm_start),
-            on_progress,
-            stop,
-            lambda: self._fallback is not None,
+            search, work, on_progress, stop, lambda: self._fallback is not None
         )
         if (announced := search.announced) is not None:  # CP-SAT was slow to stop
             search.offer(announced)
@@ -79,31 +92,35 @@ class MethodRun:
         if not search.cost.is_feasible:
             raise no_schedule(search)
 
-    def _work(self, warm_start: Schedule | None) -> None:
-        search, paths = self.search, self._open(warm_start)
+    def _open(self, old: Schedule | None, other: Schedule | None, at_once: bool) -> Paths:
+        """The cheap bounds, and a first schedule."""
+        search = self.search
+        with collector_paused():
+            paths = prove_cheap_bounds(search)
+            require_reachable(search.shop, paths)
+            self._repair(old, other)
+            if not (search.proven or (at_once and search.cost.is_feasible)):
+                self._dispatch(paths)
         if self._fallback is not None and not search.cost_of(self._fallback).is_feasible:
-            rescue(search)
-        if search.running:
-            METHODS[self.method].run(search, paths)
+            rescue(search, self.planned)
+        return paths
 
-    @collector_paused()
-    def _open(self, warm_start: Schedule | None) -> Paths:
-        """The cheap bounds, and a first solution."""
-        search, method = self.search, METHODS[self.method]
-        paths = prove_cheap_bounds(search)
-        require_reachable(search.shop, paths)
-        if warm_start is not None:
-            self.planned = as_planned(search.shop, warm_start)
-            self.repaired = list(repairs(search.shop, self.planned, search.spend))
+    def _repair(self, *schedules: Schedule | None) -> None:
+        search = self.search
+        for schedule in filter(None, schedules):
+            planned = as_planned(search.shop, schedule)
+            self.planned = self.planned or planned
+            self.repaired += repairs(search.shop, planned, search.spend)
             self._fallback = search.warm_start = min(self.repaired, key=search.cost_of)
             search.offer(search.warm_start)
-        if not search.proven:
-            first = first_schedule(search.shop, paths, search.evaluator.dates, search.spend)
-            search.spend(seconds_to_dispatch(search.shop))
-            if not method.from_scratch:
-                search.offer(first)
-            self._fallback = min(first, self._fallback or first, key=search.cost_of)
-        return paths
+
+    def _dispatch(self, paths: Paths) -> None:
+        search = self.search
+        first = first_schedule(search.shop, paths, search.evaluator.dates, search.spend)
+        search.spend(seconds_to_dispatch(search.shop))
+        if not METHODS[self.method].from_scratch:
+            search.offer(first)
+        self._fallback = min(first, self._fallback or first, key=search.cost_of)
 
     def tidied(self) -> Solution:
         """The best solution. The paper's methods keep theirs as they found it."""

@@ -9,7 +9,6 @@ from fjsp_parallel.generating.shops import generate
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.annealing.cooling import anneal_call
 from fjsp_parallel.heuristics.batches.cooling import batch_call
-from fjsp_parallel.heuristics.calm.calming import calm_call
 from fjsp_parallel.heuristics.ejection.ejector import ejection_calls
 from fjsp_parallel.heuristics.local_search import engine_calls
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import dispatch_calls
@@ -71,7 +70,6 @@ def _calls(search: Search) -> list[Call]:
             anneal_call(shop),
             *dispatch_calls(shop),
             *ejection_calls(shop),
-            calm_call(shop),
             _genetic_call(search),
         ]
     if shop.batching:  # the other kernels are those of simpler shops

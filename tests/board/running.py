@@ -8,12 +8,12 @@ from http.client import HTTPConnection
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+from fjsp_parallel.board.planning import SearchLimits
 from fjsp_parallel.board.server import Server, listening_socket
 from fjsp_parallel.board.source import Source
 from fjsp_parallel.board.workspace import Workspace
 from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.reading import PlanFile
-from fjsp_parallel.replanning.adjusting import SearchLimits
 
 
 class Answer(NamedTuple):

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from fjsp_parallel import InputError, Schedule, validate
 from fjsp_parallel.board.edits import edited
-from fjsp_parallel.replanning.adjusting import Adjusting, Calm, SearchLimits, as_it_stands
+from fjsp_parallel.board.planning import SearchLimits, as_it_stands, replanning_of
+from fjsp_parallel.replanning.calm import Calm
 from fjsp_parallel.verification.oracle import can_complete
 from fjsp_parallel.verification.strategies import schedules
 from tests.board.running import steps
@@ -49,7 +50,7 @@ def test_a_change_gives_a_valid_plan_and_is_refused_only_if_there_is_none(rules,
             continue
         now = edit.now or plan.now
         try:
-            result = Adjusting(edit.problem, plan, now, SearchLimits(5, 1)).at_once(Calm(1))
+            result = replanning_of(edit.problem, plan, now, SearchLimits(5, 1), Calm(1)).mended()
         except InputError:
             assert now or can_complete(edit.problem, Schedule([])).answer == "no"
             continue

@@ -7,7 +7,8 @@ from datetime import datetime
 import pytest
 
 from fjsp_parallel import Pin, read, read_schedule, write
-from fjsp_parallel.replanning.adjusting import Adjusting, SearchLimits
+from fjsp_parallel.board.planning import SearchLimits
+from fjsp_parallel.replanning.pipeline import Replanning
 from tests.helpers import CASES, DATA, HOSTILE, hostile_problem, in_chart
 
 DEMO = DATA / "metal-shop.xlsx"
@@ -81,8 +82,10 @@ def test_a_planner_loads_watches_drags_is_refused_undoes_reloads_and_downloads(
     boards, visit, fjsp, tmp_path, monkeypatch
 ):
     # The search waits until the first plan has been seen, however slow the browser is.
-    seen, eagerly = threading.Event(), Adjusting.eagerly
-    monkeypatch.setattr(Adjusting, "eagerly", lambda *given: seen.wait(60) and eagerly(*given))
+    seen, searched = threading.Event(), Replanning.searched
+    monkeypatch.setattr(
+        Replanning, "searched", lambda own, **given: seen.wait(60) and searched(own, **given)
+    )
     page = visit(board := boards(seconds=600))
     drop_file(page, DEMO)
     finishes = page.locator("#figures div:has-text('Finishes') dd")
@@ -141,11 +144,11 @@ def test_a_planner_loads_watches_drags_is_refused_undoes_reloads_and_downloads(
 def test_stop_ends_the_search_and_the_views_show_people_reasons_and_load(
     boards, visit, monkeypatch
 ):
-    def until_stopped(adjusting, _):
-        adjusting.stop.wait(60)
+    def until_stopped(replanning, **_):
+        replanning.stop.wait(60)
         return board.shown
 
-    monkeypatch.setattr(Adjusting, "eagerly", until_stopped)
+    monkeypatch.setattr(Replanning, "searched", until_stopped)
     page = visit(board := boards(DATA / "metal-shop-staff.xlsx"))
     page.click("#stop:text-is('Stop')")
     settled(page)

@@ -80,7 +80,7 @@ def test_at_any_prices_a_schedule_costs_at_least_the_jobs_alone(problem, cells, 
 @given(every_rule(["due", "staff"], max_jobs=5), st.data(), st.integers(2, 60), st.integers(0, 999))
 def test_no_prices_for_people_make_the_bound_exceed_a_schedule(problem, data, cells, seed):
     search, paths = bare_search(problem, "tardiness")
-    assume(len(search.shop.due_dates.task))
+    assume(search.running and len(search.shop.due_dates.task))
     value = search.cost_of(solution_of(search.shop, data.draw(schedules(problem)))).tardiness
     with patch.multiple(pricing, _MOST_CELLS=cells, _LEAST_CELLS=2):
         priced = pricing.Pricing(search, paths)

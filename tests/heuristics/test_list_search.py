@@ -9,10 +9,12 @@ from fjsp_parallel import generate, solve
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop, unstaffed
 from fjsp_parallel.graph.tasks import NEVER
-from fjsp_parallel.heuristics.annealing.cooling import Annealer, best_cost
+from fjsp_parallel.heuristics.annealing.cooling import Annealer, CalmTerms, best_cost
 from fjsp_parallel.heuristics.annealing.misses import Penalty
+from fjsp_parallel.heuristics.annealing.old_order import count_rearranged, old_order_of
 from fjsp_parallel.heuristics.annealing.state import Energy
 from fjsp_parallel.heuristics.annealing.sweep import Round, anneal_list
+from fjsp_parallel.heuristics.fitting import as_planned
 from fjsp_parallel.heuristics.following import followed
 from fjsp_parallel.heuristics.list_search import list_calls
 from fjsp_parallel.heuristics.local_search import suits_the_list_search
@@ -21,12 +23,14 @@ from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import StartSize
 from fjsp_parallel.heuristics.priced_dispatch.starts import dispatched
 from fjsp_parallel.scheduling.activity_list import activities_of, solution_of
+from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.scheduling.partial_schedule import empty_schedule
 from fjsp_parallel.search.loading import compile_missing
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.workers import Workers
+from fjsp_parallel.verification.strategies import schedules
 from tests.helpers import bare_search, every_rule, keeps_the_rules
 
 SHOPS = every_rule(["due"], max_tasks=14)
@@ -40,11 +44,12 @@ def compiled():
     compile_missing(search, list_calls(search.shop))
 
 
-def hot_round(annealer, state, temperature, work):
+def hot_round(annealer, state, temperature, work, calm_rate=0.0):
     search, instance = annealer.search, annealer.instance
     energy = Energy(
         annealer.dates, 1.0, 0, 1.0, np.ones(len(instance.options)), Penalty(1.0, 1.0, 1.1, 0.9)
     )
+    energy = energy._replace(calm_rate=calm_rate)
     state.progress["best_missed"] = NEVER
     round = Round(temperature, work, True, empty_schedule(instance))
     annealer.anneal(instance, state, energy, round, search.halt)
@@ -69,7 +74,7 @@ def test_every_move_is_judged_rightly_and_keeps_every_rule(problem, seed):
     for temperature in (1e6, 30.0, 1.0):
         hot_round(annealer, state, temperature, 30_000)
         assert misses_or_keeps_the_rules(search.shop, state.current)
-        missed, *claimed = best_cost(state)
+        missed, _, *claimed = best_cost(state)
         if not missed:
             cost = search.cost_of(solution_of(search.shop, state.best))
             assert not cost.is_feasible or cost == tuple(claimed)
@@ -100,6 +105,18 @@ def test_priced_dispatching_keeps_every_rule(problem, seed):
     for start in dispatched(search, Workers(search), Phase(search, 0.01), size, model):
         assert misses_or_keeps_the_rules(search.shop, start)
     assert keeps_the_rules(search.shop, search.best)
+
+
+@given(SHOPS, st.data(), SEEDS)
+def test_with_calm_every_move_is_judged_and_counted_rightly(problem, data, seed):
+    search, _ = bare_search(problem, "tardiness", seed=seed)
+    planned = as_planned(search.shop, data.draw(schedules(problem)))
+    annealer = Annealer(search, CalmTerms(planned, lambda: Cost(NEVER, NEVER)))
+    state = annealer.begin(activities_of(search.shop, search.best))
+    hot_round(annealer, state, 30.0, 30_000, calm_rate=10.0)
+    assert misses_or_keeps_the_rules(search.shop, state.current)
+    old = old_order_of(search.graph, planned)
+    assert best_cost(state)[1] == count_rearranged(state.best, state.best, range(0), old)
 
 
 def test_a_plant_is_planned_far_better_than_by_dispatching():

@@ -12,12 +12,16 @@ from fjsp_parallel import (
     Schedule,
     ScheduledOperation,
     StepReport,
+    generate,
+    read,
+    read_schedule,
     replan,
     solve,
     validate,
+    write,
 )
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import error_of
+from tests.helpers import CASES, error_of
 from tests.replanning.weeks import BRIEFLY, by_step, days, shops
 
 METHODS = st.sampled_from(list(BRIEFLY))
@@ -147,3 +151,31 @@ def test_bad_amounts():
     shop, old = Problem([Job("a", [{"M": 2}])]), plan(("a", 1, "M", 0, 2))
     assert "freeze: must not be negative" in error_of(replan, shop, old, 0, freeze=-1)
     assert "calm: must be a number" in error_of(replan, shop, old, 0, calm="much")
+
+
+def test_a_new_order_ends_no_worse_than_in_the_gaps_of_the_old_plan():
+    problem, old = read(CASES / "new-order.json"), read_schedule(CASES / "new-order-plan.json")
+    assert replan(problem, old, 1500, "dispatch", effort=0.1).value <= 31440
+
+
+def test_dispatching_with_calm_has_a_budget_of_its_own(monkeypatch):
+    monkeypatch.setattr("fjsp_parallel.replanning.settling._WORK_WITHOUT_LIMIT", 1.0)
+    shop = generate(20, 5, 4, due_dates=True, seed=4)
+    old = solve(shop, "ga", objective="tardiness", generations=0)
+    eager, calm = (replan(shop, old, 0, "dispatch", calm=calm, workers=2) for calm in (None, 20))
+    assert calm.value <= 1.2 * eager.value < old.value
+    assert 0 < len(calm.changes.reassigned) < len(eager.changes.reassigned)
+
+
+def test_a_replan_starts_from_a_warm_start_too(fjsp, tmp_path):
+    shop = generate(8, 4, 3, seed=1)
+    old, good = solve(shop, "ga", generations=0), solve(shop, "rpega-tabu", generations=5)
+    assert replan(shop, old, 0, "dispatch", effort=0.01).value > good.value
+    assert replan(shop, old, 0, "dispatch", effort=0.01, warm_start=good).value <= good.value
+    write(shop, tmp_path / "shop.json")
+    old.save(tmp_path / "old.json")
+    good.save(tmp_path / "good.json")
+    files = tmp_path / "shop.json", tmp_path / "old.json", "--warm-start", tmp_path / "good.json"
+    options = "--now", 0, "--method", "dispatch", "--effort", 0.01, "-o", tmp_path / "new.json"
+    assert fjsp("replan", *files, *options)[0] == 0
+    assert read_schedule(tmp_path / "new.json").makespan <= good.value

@@ -13,9 +13,10 @@ from itertools import count
 import pytest
 
 from fjsp_parallel import Job, generate, read_schedule, replan, solve, write
+from fjsp_parallel.board.planning import SearchLimits, replanning_of
 from fjsp_parallel.kernels import cache
 from fjsp_parallel.kernels.compiler import Kernel
-from fjsp_parallel.replanning.adjusting import Adjusting, Calm, SearchLimits
+from fjsp_parallel.replanning.calm import Calm
 from fjsp_parallel.search import budget, loading
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.solving.methods import METHODS
@@ -154,8 +155,9 @@ def test_a_change_on_the_board_repeats(assert_repeats):
     problem, old = with_a_new_order()
 
     def change():
-        adjusting = Adjusting(problem, old, None, SearchLimits(workers=2, effort=0.5))
-        return adjusting.calmly(Calm(5), adjusting.at_once(Calm(5)).schedule)
+        replanning = replanning_of(problem, old, None, SearchLimits(workers=2, effort=0.5), Calm(5))
+        replanning.mended()
+        return replanning.searched()
 
     assert_repeats(change)
 

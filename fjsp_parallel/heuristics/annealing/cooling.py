@@ -1,7 +1,7 @@
 """Runs annealings from hot to cold, side by side."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +9,18 @@ import numpy as np
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Floats, ints
 from fjsp_parallel.heuristics.annealing.misses import Penalty
+from fjsp_parallel.heuristics.annealing.old_order import old_order_of
 from fjsp_parallel.heuristics.annealing.state import Annealing, Energy, new_annealing
 from fjsp_parallel.heuristics.annealing.sweep import Round, anneal_list
 from fjsp_parallel.heuristics.annealing.temperatures import cooling_schedule
+from fjsp_parallel.heuristics.fitting import Planned
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.kernels.records import Records
 from fjsp_parallel.scheduling.activity_list import empty_list, solution_of
 from fjsp_parallel.scheduling.demands import NO_RESOURCE, demands_of
 from fjsp_parallel.scheduling.instance import instance_of
-from fjsp_parallel.scheduling.objective import NO_DATES, by_task
+from fjsp_parallel.scheduling.objective import NO_DATES, Cost, by_task
 from fjsp_parallel.scheduling.partial_schedule import empty_schedule
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
@@ -48,26 +50,37 @@ class Recipe(NamedTuple):
     load_rate: float
 
 
+class CalmTerms(NamedTuple):
+    """A rearranged task costs a mean duration at first."""
+
+    planned: Planned
+    limit: Callable[[], Cost]  # that a schedule must keep to. It may fall on the way.
+
+
 def anneal_call(shop: ShopGraph) -> Call:
     instance, count = instance_of(shop), shop.graph.task_count
-    state = new_annealing(instance, empty_list(count), ints([1]))
+    state = new_annealing(instance, empty_list(count), old_order_of(shop.graph, None), ints([1]))
     energy = Energy(by_task(NO_DATES, count), 0.0, 0, 0.0, np.zeros(0), Penalty(0.0, 0.0, 0.0, 0.0))
     return anneal_list, (instance, state, energy, Round(0.0, 0, False, state.partial), ints([0]))
 
 
 def best_cost(state: Annealing) -> tuple[int, ...]:
-    return tuple(state.progress[["best_missed", "best_tardiness", "best_makespan"]][0].tolist())
+    return tuple(
+        state.progress[["best_missed", "best_unsettled", "best_tardiness", "best_makespan"]][
+            0
+        ].tolist()
+    )
 
 
 def _current_cost(state: Annealing) -> tuple[int, ...]:
-    return tuple(state.progress[["missed", "tardiness", "makespan"]][0].tolist())
+    return tuple(state.progress[["missed", "unsettled", "tardiness", "makespan"]][0].tolist())
 
 
 class Annealer:
     """With FJSP_CHECK set, each incremental evaluation is checked against a full one."""
 
-    def __init__(self, search: Search) -> None:
-        self.search, shop = search, search.shop
+    def __init__(self, search: Search, calm: CalmTerms | None = None) -> None:
+        self.search, self.calm, shop = search, calm, search.shop
         self.instance, self.demands = instance_of(shop), demands_of(shop)
         self.anneal = load_kernel(search, anneal_list, *anneal_call(shop)[1])
         self.speed = search.speed(WORK_PER_SECOND)
@@ -75,11 +88,12 @@ class Annealer:
         self.is_checked = bool(os.getenv("FJSP_CHECK"))
 
     def begin(self, activities: Records) -> Annealing:
-        return new_annealing(self.instance, activities, new_rng(self.search.random))
+        old = old_order_of(self.search.graph, self.calm.planned if self.calm else None)
+        return new_annealing(self.instance, activities, old, new_rng(self.search.random))
 
     def standing(self, state: Annealing) -> tuple[float, int]:
         """Of its best list. Misses count as tardiness, since they may yet be mended."""
-        _, tardiness, makespan = best_cost(state)
+        *_, tardiness, makespan = best_cost(state)
         rate = _FIRST_MISS_RATE * self.search.evaluator.mean_weight
         return tardiness + rate * int(state.best["missed"].sum()), makespan
 
@@ -131,7 +145,12 @@ class Annealer:
             _GROWTH,
             _DECAY if through < _DECAYS_UNTIL else 1.0,
         )
-        return Energy(self.dates, rate, aim, recipe.excess_rate, option_cost, penalty)
+        energy = Energy(self.dates, rate, aim, recipe.excess_rate, option_cost, penalty)
+        if self.calm is None:
+            return energy
+        limit = self.calm.limit()
+        aim = min(limit.makespan, search.shop.horizon)
+        return energy._replace(aim=aim, calm_rate=self.demands.mean_duration, limit=limit)
 
     def _round(
         self, pool: Workers, states: Sequence[Annealing], energy: Energy, heat: float, work: int

@@ -54,7 +54,8 @@ def evaluate(instance: Instance, state: Annealing, energy: Energy, move: Move) -
                 return inf, written
             if place == written:
                 continue
-        _replace_busy_pool(instance, state.partial, candidate[place])
+        if not energy.calm_rate:
+            _replace_busy_pool(instance, state.partial, candidate[place])
         is_moved = candidate[place].ready == UNTIMED
         stop = place_run(instance, state.partial, candidate, place, written)
         if _hides_miss(instance, state, move.first, place, is_moved):

@@ -6,7 +6,9 @@ What waits for a task, or what it waits for, goes along, so every move keeps the
 from typing import NamedTuple
 
 from fjsp_parallel.graph.tasks import NEVER, Indices, Ints
+from fjsp_parallel.heuristics.annealing.old_order import OldOrder, is_rearranged
 from fjsp_parallel.heuristics.annealing.state import Annealing
+from fjsp_parallel.heuristics.fitting import UNPLANNED
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.random import happens, random_below
 from fjsp_parallel.kernels.records import Record, Records
@@ -16,12 +18,14 @@ from fjsp_parallel.scheduling.instance import (
     Instance,
     option_numbers,
     predecessor_arcs,
+    signed,
     successor_arcs,
 )
 from fjsp_parallel.scheduling.precedence import arrival
 from fjsp_parallel.scheduling.resources import pool_free
 
-NO_MOVE = -1
+NO_MOVE = _ANY = -1
+_STAY, _SWAP, _PULL, _PUSH = range(4)
 # Probabilities: that only the option changes, that it changes too, and that a whole batch moves.
 _STAYS, _NEW_OPTION, _WHOLE = 0.22, 0.25, 0.42
 # That the two tasks come to share a batch, that they swap, and else that the later one moves.
@@ -46,30 +50,80 @@ class Pick(NamedTuple):
     is_whole: bool  # its batch moves as one
 
 
+class Way(NamedTuple):
+    kind: int
+    rival: int  # its place
+    joins: bool  # the two come to share a batch
+    option: int  # that the rival is to have if it is pulled, or any
+
+
 @inline
-def small_move(instance: Instance, state: Annealing, cursor: int) -> int:
+def small_move(instance: Instance, state: Annealing, cursor: int, sends_back: bool) -> int:
     """Writes the candidate from the cursor on. Returns the place after that, or NO_MOVE."""
-    current, rng, stop = state.current, state.rng, run_stop(state.current, cursor)
-    place = cursor + random_below(rng, stop - cursor)
-    option, stays = int(current[place].option), happens(rng, _STAYS)
-    if stays or happens(rng, _NEW_OPTION):
-        option = _promising_option(instance, state, int(current[place].task), option)
-    pick = Pick(cursor, stop, place, option, happens(rng, _WHOLE))
-    if stays:
+    current, stop = state.current, run_stop(state.current, cursor)
+    place = cursor + random_below(state.rng, stop - cursor)
+    pick = Pick(cursor, stop, place, signed(current[place].option), False)
+    pick, way = _way_back(instance, state, pick) if sends_back else _any_way(instance, state, pick)
+    if way.kind == _STAY:
         return _change_option(instance, state, pick)
-    joins = can_batch(instance.options[option]) and happens(rng, _JOINS)
-    rival = _rival(instance, current, stop, instance.options[option], joins, rng)
-    if rival == NO_MOVE:
+    if way.rival == NO_MOVE:
         return NO_MOVE
-    far = run_stop(current, rival)
+    far = run_stop(current, way.rival)
     copy_activities(current, state.candidate, cursor, far)
-    if happens(rng, _SWAPS):
-        _swap(instance, state, pick, rival, far)
-    elif happens(rng, _PULLS):
-        _pull(instance, state, pick, rival, far, joins)
+    if way.kind == _SWAP:
+        _swap(instance, state, pick, way.rival, far)
+    elif way.kind == _PULL:
+        _pull(instance, state, pick, way, far)
     else:
-        _push(instance, state, pick, rival, far, joins)
+        _push(instance, state, pick, way.rival, far, way.joins)
     return far
+
+
+@inline
+def _any_way(instance: Instance, state: Annealing, own: Pick) -> tuple[Pick, Way]:
+    rng, option = state.rng, own.option
+    stays = happens(rng, _STAYS)
+    if stays or happens(rng, _NEW_OPTION):
+        option = _promising_option(instance, state, signed(state.current[own.place].task), option)
+    pick = Pick(own.first, own.stop, own.place, option, happens(rng, _WHOLE))
+    if stays:
+        return pick, Way(_STAY, NO_MOVE, False, _ANY)
+    joins = can_batch(instance.options[option]) and happens(rng, _JOINS)
+    rival = _rival(instance, state.current, own.stop, instance.options[option], joins, rng)
+    kind = _PUSH
+    if rival != NO_MOVE:
+        kind = _SWAP if happens(rng, _SWAPS) else _PULL if happens(rng, _PULLS) else _PUSH
+    return pick, Way(kind, rival, joins, _ANY)
+
+
+@inline
+def _way_back(instance: Instance, state: Annealing, own: Pick) -> tuple[Pick, Way]:
+    """To the old option and order: of the picked task, or of one that was before it."""
+    old, task = state.old, signed(state.current[own.place].task)
+    if old.option[task] == UNPLANNED:
+        return own, Way(_PUSH, NO_MOVE, False, _ANY)
+    is_away = is_rearranged(old, task)
+    rival = _old_neighbour(instance, state.current, old, own.stop, task, is_away)
+    pick = Pick(own.first, own.stop, own.place, old.option[task], False)
+    if rival == NO_MOVE:
+        return pick, Way(_STAY, NO_MOVE, False, _ANY)
+    other = state.current[rival].task
+    joins = old.start[other] == old.start[task]
+    return pick, Way(_PUSH if is_away else _PULL, rival, joins, old.option[other])
+
+
+@inline
+def _old_neighbour(
+    instance: Instance, current: Records, old: OldOrder, first: int, task: int, is_kept: bool
+) -> int:
+    """The last place of a task that was no later on the same machine, and is kept or is not."""
+    machine, found = instance.options[old.option[task]].machine, NO_MOVE
+    for place in range(first, min(len(current), first + _REACH)):
+        other = current[place].task
+        was_before = old.option[other] != UNPLANNED and old.start[other] <= old.start[task]
+        if was_before and old.is_kept[other] == is_kept:
+            found = place if instance.options[old.option[other]].machine == machine else found
+    return found
 
 
 @inline
@@ -96,24 +150,25 @@ def _swap(instance: Instance, state: Annealing, pick: Pick, rival: int, far: int
 
 
 @inline
-def _pull(
-    instance: Instance, state: Annealing, pick: Pick, rival: int, far: int, joins: bool
-) -> None:
+def _pull(instance: Instance, state: Annealing, pick: Pick, way: Way, far: int) -> None:
     """The rival comes before the picked activity, or into its batch."""
+    rival = way.rival
     own, other = state.current[pick.place], state.current[rival]
     if pick.option != own.option:
         alone = new_batch(instance, own.task)
         _reassign(instance, state, range(pick.place, pick.place + 1), pick.option, alone)
         state.mark[own.task] = 0
     model, batch, first, stop = pick.option, state.candidate[pick.place].batch, rival, rival + 1
-    if not joins:
+    if not way.joins:
         wanted, batch = instance.options[pick.option], new_batch(instance, other.task)
         if other.machine == wanted.machine or other.first_unit == wanted.first_unit:
             model = int(other.option)
         while pick.is_whole and state.current[first - 1].batch == other.batch:
             first -= 1
         stop = far if pick.is_whole else stop
-    _reassign(instance, state, range(first, stop), model, batch)
+    _reassign(
+        instance, state, range(first, stop), model if way.option == _ANY else way.option, batch
+    )
     _carry(instance, state, pick.first, far, True)
 
 

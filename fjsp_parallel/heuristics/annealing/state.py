@@ -6,18 +6,21 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, Floats, Ints
 from fjsp_parallel.heuristics.annealing.misses import Misses, Penalty, new_misses
+from fjsp_parallel.heuristics.annealing.old_order import OldOrder
 from fjsp_parallel.kernels.records import Records, record_type, records
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance
-from fjsp_parallel.scheduling.objective import DatesByTask
+from fjsp_parallel.scheduling.objective import Cost, DatesByTask
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, empty_schedule
 from fjsp_parallel.scheduling.slack import Slack, new_slack
 
 # A task that a move has taken out of the list, and the time before which it is not put back.
 REMOVED = record_type("task not_before")
 MOST_REMOVED = 24
+# `unsettled` is the count of rearranged tasks, or NEVER beyond the limit. `scale` is of their cost.
 PROGRESS = record_type(
-    "cursor removed_count rushed moves"
-    " missed tardiness makespan best_missed best_tardiness best_makespan"
+    "cursor removed_count rushed moves rearranged missed unsettled tardiness makespan"
+    " best_missed best_unsettled best_tardiness best_makespan",
+    reals="scale",
 )
 
 
@@ -33,6 +36,8 @@ class Energy(NamedTuple):
     excess_rate: float
     option_cost: Floats
     penalty: Penalty
+    calm_rate: float = 0.0  # for a rearranged task
+    limit: Cost = Cost(NEVER, NEVER)  # up to which the calmest list is the best
 
 
 class Annealing(NamedTuple):
@@ -48,13 +53,14 @@ class Annealing(NamedTuple):
     partial: PartialSchedule  # of the candidate; its tasks' times are shared with `at_cursor`
     slack: Slack
     misses: Misses
+    old: OldOrder
     mark: Ints  # per task, for the move at hand
     removed: Records
     progress: Records  # one record
     rng: Ints
 
 
-def new_annealing(instance: Instance, activities: Records, rng: Ints) -> Annealing:
+def new_annealing(instance: Instance, activities: Records, old: OldOrder, rng: Ints) -> Annealing:
     count, at_cursor = len(activities), empty_schedule(instance)
     current, candidate, best, spare = (activities.copy() for _ in range(4))
     return Annealing(
@@ -68,8 +74,9 @@ def new_annealing(instance: Instance, activities: Records, rng: Ints) -> Anneali
         empty_schedule(instance)._replace(passed_on=at_cursor.passed_on),
         new_slack(instance),
         new_misses(instance),
+        old,
         np.zeros(count, np.int64),
         records(REMOVED, MOST_REMOVED),
-        records(PROGRESS, 1, rushed=NO_TASK, best_missed=NEVER),
+        records(PROGRESS, 1, rushed=NO_TASK, best_missed=NEVER, scale=1.0),
         rng,
     )

@@ -3,7 +3,8 @@
 from math import inf, log
 from typing import NamedTuple
 
-from fjsp_parallel.graph.tasks import Ints
+from fjsp_parallel.graph.tasks import NEVER, Ints
+from fjsp_parallel.heuristics.annealing.calm import calm_rise, rescale
 from fjsp_parallel.heuristics.annealing.evaluation import (
     Move,
     check_evaluation,
@@ -12,10 +13,11 @@ from fjsp_parallel.heuristics.annealing.evaluation import (
 )
 from fjsp_parallel.heuristics.annealing.misses import update_misses
 from fjsp_parallel.heuristics.annealing.moves import NO_MOVE, small_move
+from fjsp_parallel.heuristics.annealing.old_order import count_rearranged, mark_kept
 from fjsp_parallel.heuristics.annealing.reinsertion import LISTED, defer, forget_removed, rush
 from fjsp_parallel.heuristics.annealing.state import Annealing, Energy
 from fjsp_parallel.kernels.compiler import inline, kernel_of
-from fjsp_parallel.kernels.random import random_share
+from fjsp_parallel.kernels.random import happens, random_share
 from fjsp_parallel.kernels.records import Record
 from fjsp_parallel.scheduling.activity_list import (
     copy_activities,
@@ -37,6 +39,8 @@ _WORK_PER_MOVE, _WORK_PER_TASK = 12, 8
 _MOVES_IF_TO_BLAME, _MOVES_IF_PINNED, _MOVES_IF_CRITICAL, _MOVES_OTHERWISE = 10.0, 0.5, 3.0, 0.3
 # The shares of the moves that rush a task and that defer one.
 _RUSHES, _DEFERRALS = 0.15, 0.06
+# With calm: of the others, those that send a task back. A recount is a unit of work per so many.
+_SEND_BACKS, _TASKS_COUNTED_PER_WORK = 0.3, 16
 # What a tick beyond a task's slack is expected to cost. A large move often makes up for it later.
 _LARGE_MOVE_LOSS, _SMALL_MOVE_LOSS = 0.03, 1.3
 
@@ -128,15 +132,26 @@ def _try_move(
         defer(state, cursor)
         rate *= _LARGE_MOVE_LOSS
     else:
-        stop, rate = small_move(instance, state, cursor), rate * _SMALL_MOVE_LOSS
+        sends_back = energy.calm_rate > 0 and happens(state.rng, _SEND_BACKS)
+        stop, rate = small_move(instance, state, cursor, sends_back), rate * _SMALL_MOVE_LOSS
         if stop == NO_MOVE:
             return 0
-    allowance = -round.temperature * log(random_share(state.rng))
-    rise, stop = evaluate(instance, state, energy, Move(cursor, stop, allowance, rate, hope))
+    allowance = -round.temperature * state.progress[0].scale * log(random_share(state.rng))
+    is_small, calm, count = stop > cursor, 0.0, 0
+    if energy.calm_rate and is_small:  # a large move is written only as it is timed
+        calm, count = calm_rise(state, energy, cursor, stop)
+    move = Move(cursor, stop, allowance - calm, rate, hope)
+    rise, stop = evaluate(instance, state, energy, move)
     if round.is_checked and rise < inf:
         check_evaluation(instance, state, energy, round.for_checks, cursor, stop, rise)
-    _conclude(instance, state, cursor, stop, rise <= allowance)
-    return stop - cursor
+    if energy.calm_rate and not is_small and rise < inf:
+        calm, count = calm_rise(state, energy, cursor, stop)
+    is_accepted = rise + calm <= allowance
+    _conclude(instance, state, cursor, stop, is_accepted)
+    if is_accepted and energy.calm_rate:
+        state.progress[0].rearranged = count
+        mark_kept(state.old)
+    return stop - cursor + (energy.calm_rate > 0) * len(state.current) // _TASKS_COUNTED_PER_WORK
 
 
 @inline
@@ -167,7 +182,31 @@ def _keep_if_best(state: Annealing, energy: Energy) -> None:
         activity = state.current[place]
         tardiness += tardiness_of(energy.dates, activity.task, activity.end)
         missed, makespan = missed + (activity.missed > 0), max(makespan, activity.end)
-    progress.missed, progress.tardiness, progress.makespan = cost = missed, tardiness, makespan
-    if cost < (progress.best_missed, progress.best_tardiness, progress.best_makespan):
-        progress.best_missed, progress.best_tardiness, progress.best_makespan = cost
+    unsettled = 0
+    if energy.calm_rate:
+        progress.rearranged = count_rearranged(state.current, state.current, range(0), state.old)
+        mark_kept(state.old)
+        unsettled = progress.rearranged if _is_within(energy, tardiness, makespan) else NEVER
+        rescale(state, unsettled != NEVER)
+        if not _is_within(energy, progress.best_tardiness, progress.best_makespan):
+            progress.best_unsettled = NEVER
+    cost = missed, unsettled, tardiness, makespan
+    progress.missed, progress.unsettled, progress.tardiness, progress.makespan = cost
+    if cost < (
+        progress.best_missed,
+        progress.best_unsettled,
+        progress.best_tardiness,
+        progress.best_makespan,
+    ):
+        (
+            progress.best_missed,
+            progress.best_unsettled,
+            progress.best_tardiness,
+            progress.best_makespan,
+        ) = cost
         copy_activities(state.current, state.best, 0, len(state.current))
+
+
+@inline
+def _is_within(energy: Energy, tardiness: int, makespan: int) -> bool:
+    return tardiness <= energy.limit.tardiness and makespan <= energy.limit.makespan

@@ -164,20 +164,19 @@ class Pricing:
     def _prices(self, charges: Charges, outlook: Outlook, rounds: int) -> Floats:
         """Subgradient steps: time that is in more demand than there is of it gets dearer."""
         grid, values = self.rough, new_values(self.graph, self.rough)
-        load = np.bincount(self.graph.option_machine, self.graph.option_duration + 1)
-        level = float(self.dates.weight.sum()) * load.max() / load.sum()
+        level = float(self.dates.weight.sum()) * _busiest_share(grid, self.graph.machine_count)
         price, averaged = values.price[:, :-1], ceil(_AVERAGED_SHARE * rounds)
         price[:] = self.first_price
         usual = np.maximum(grid.step, grid.capacity.max(axis=1, keepdims=True))
         drift, total = np.zeros((2, *price.shape))
-        for number, stride in enumerate(level * np.geomspace(outlook.stride, _LAST_STRIDE, rounds)):
+        for number, stride in enumerate(np.geomspace(outlook.stride, _LAST_STRIDE, rounds)):
             if not self.search.running:
                 raise HaltedError
             self.plan_alone(self.arcs, charges, grid, values, self.haste)
             self.search.spend(_COST * _seconds_per_round(self.graph))
             excess = (values.demand - outlook.usable * grid.capacity)[:, :-1] / usual
             drift += (1 - _MOMENTUM) * (excess + _blurred(excess, _REACH) - drift)
-            np.maximum(price + stride * drift, 0, out=price)
+            np.maximum(price + level * stride * drift, 0, out=price)
             if number >= rounds - averaged:
                 total += price
         mean: Floats = total / averaged
@@ -189,6 +188,16 @@ class Pricing:
         self.plan_alone(self.arcs, charges, self.fine, values, haste)
         self.search.spend(_FINE_COST * self.split * _seconds_per_round(self.graph))
         return values
+
+
+def _busiest_share(grid: Grid, machines: int) -> Floats:
+    """A row per resource: the share of its kind's load that the busiest of them has."""
+    load = np.bincount(grid.resource[0], grid.length[0] + 1)
+    share = np.full((len(grid.work), 1), load.max() / load.sum())
+    if len(grid.length) > 1:
+        load = np.bincount(grid.resource[1], grid.length[1])
+        share[machines:] = load.max() / max(1, load.sum())
+    return share
 
 
 def _blurred(table: Floats, share: float) -> Floats:

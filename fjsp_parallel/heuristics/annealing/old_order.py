@@ -26,7 +26,9 @@ class OldOrder(NamedTuple):
     is_kept: Ints
 
 
-def old_order_of(graph: TaskGraph, planned: Planned) -> OldOrder:
+def old_order_of(graph: TaskGraph, planned: Planned | None) -> OldOrder:
+    if planned is None:
+        return OldOrder(*(ints([]) for _ in OldOrder._fields))
     machines = graph.option_machine[planned.option[planned.option != UNPLANNED]]
     counts = np.bincount(machines, minlength=graph.machine_count)
     row_end, before, is_kept = np.zeros((3, graph.task_count), np.int64)
@@ -34,12 +36,13 @@ def old_order_of(graph: TaskGraph, planned: Planned) -> OldOrder:
     return OldOrder(planned.option, planned.start, first, 0 * first, row_end, before, is_kept)
 
 
-def count_rearranged(activities: Records, old: OldOrder) -> int:
+def count_rearranged(activities: Records, changed: Records, places: range, old: OldOrder) -> int:
+    """In these places, the list is as `changed`."""
     for machine in range(len(old.length)):
         old.length[machine] = 0
     count = 0
     for place in range(len(activities)):
-        activity = activities[place]
+        activity = changed[place] if places.start <= place < places.stop else activities[place]
         if activity.option == old.option[activity.task]:
             count += not _lengthens_row(old, activity.machine, activity.task)
         elif old.option[activity.task] != UNPLANNED:
@@ -68,3 +71,9 @@ def mark_kept(old: OldOrder) -> None:
             task = old.row_end[old.first[machine] + old.length[machine] - 1]
             while task != NO_TASK:
                 old.is_kept[task], task = 1, old.before[task]
+
+
+@inline
+def is_rearranged(old: OldOrder, task: int) -> bool:
+    """As last marked."""
+    return bool(not old.is_kept[task] and old.option[task] != UNPLANNED)

@@ -1,0 +1,61 @@
+"""How the board asks for plans."""
+
+from dataclasses import dataclass, replace
+
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.times import Time
+from fjsp_parallel.replanning.calm import Calm
+from fjsp_parallel.replanning.past import known_until
+from fjsp_parallel.replanning.pipeline import Replanning
+from fjsp_parallel.replanning.replan import objective_after
+from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.solving.result import Result
+from fjsp_parallel.solving.solve import settle
+from fjsp_parallel.verification.validator import require_valid
+
+
+@dataclass(frozen=True)
+class SearchLimits:
+    """Without `seconds` or `effort`, a search has the default effort."""
+
+    seconds: float | None = None
+    workers: int | None = None
+    effort: float | None = None
+
+    def at_most(self, most: float) -> "SearchLimits":
+        if self.seconds is None and self.effort is None:
+            return replace(self, effort=most)
+        seconds, effort = (own and min(own, most) for own in (self.seconds, self.effort))
+        return SearchLimits(seconds, self.workers, effort)
+
+
+def replanning_of(
+    problem: Problem,
+    old: Schedule | None,
+    now: Time | None,
+    limits: SearchLimits,
+    calm: Calm | None = None,
+) -> Replanning:
+    objective = objective_after(problem, old) if old else None
+    settings = settle(
+        problem, "auto", limits.seconds, limits.workers, 0, objective, None, None, limits.effort
+    )
+    return Replanning(problem, old, now, settings, calm=calm)
+
+
+def as_it_stands(problem: Problem, schedule: Schedule) -> Result:
+    """Of a valid plan from a file, without the claims that nobody has proven here."""
+    objective = objective_after(problem, schedule)
+    value = schedule.makespan if objective == "makespan" else schedule.tardiness(problem)
+    schedule = replace(
+        schedule,
+        status="feasible",
+        objective=objective,
+        value=value,
+        lower_bound=None,
+        clock=problem.clock,
+        now=known_until(schedule) or None,
+    )
+    require_valid(problem, schedule)
+    return Result(problem, schedule, (Progress(0, value, 0, schedule.makespan),), 0)

@@ -1,0 +1,174 @@
+"""The one way to plan again: mend the old plan, search from it, and go back towards it."""
+
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+from fjsp_parallel.errors import Fault, NoScheduleError
+from fjsp_parallel.graph.building import build_shop
+from fjsp_parallel.graph.layout import Past
+from fjsp_parallel.graph.tasks import Solution
+from fjsp_parallel.heuristics.fitting import as_planned
+from fjsp_parallel.problem.jobs import Step
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.times import Time, exact, plain, time_fault
+from fjsp_parallel.replanning.calm import Calm, Calmer
+from fjsp_parallel.replanning.freeze import with_frozen
+from fjsp_parallel.replanning.past import planned_past, reported_past
+from fjsp_parallel.replanning.settling import keep_time_back, steadied
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.schedule.reports import StepReport
+from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.search.supervision import Callback
+from fjsp_parallel.solving.result import Result
+from fjsp_parallel.solving.run import MethodRun
+
+_SECONDS_BETWEEN_PLANS = 0.4
+# Checking a plan takes time from the search, so it waits this many times as long after each.
+_SEARCHING_PER_CHECKING = 10
+
+
+@dataclass(frozen=True)
+class Status:
+    share_used: float = 0.0
+    is_compiling: bool = False
+    progress: Progress | None = None
+
+
+class Replanning:
+    """What started before `now` stays. Without `now` all is ahead, and without `old` all is new."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        old: Schedule | None,
+        now: Time | None,
+        settings: Settings,
+        *,
+        progress: Iterable[StepReport] | None = None,
+        freeze: Time = 0,
+        calm: Calm | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.problem, self.settings, self.calm = problem, settings, calm
+        self.stop = stop or threading.Event()
+        self.remarks: list[str] = []
+        self.cut_short: set[Step] = set()
+        self._past: Past | None = None
+        self.best_value: Time = 0  # that the search has found, which calm may give up
+        self._since: float | None = perf_counter()
+        self._run: MethodRun | None = None
+        self._old = self._draft = old and _onto_pins(problem, old)
+        self._moments = starts_in(problem, self._old) if self._old else []
+        if old is None or now is None:
+            return
+        if progress is None:
+            self._past, self.cut_short = planned_past(problem, old, now)
+        else:
+            self._past, self.remarks = reported_past(problem, old, now, progress)
+        if freeze:
+            shop, until = build_shop(problem, self._past, self._moments), exact(now) + exact(freeze)
+            self._past, draft = with_frozen(shop, old, plain(until), self.cut_short)
+            self._draft = _onto_pins(problem, draft)
+
+    @property
+    def frozen_count(self) -> int:
+        return len(self._past.frozen) if self._past else 0
+
+    def status(self) -> Status:
+        """Any thread may ask."""
+        if self._run is None:
+            return Status()
+        search = self._run.search
+        last = search.history[-1] if search.history else None
+        return Status(search.budget.share_used(), search.watch.is_paused, last)
+
+    def mended(self) -> Result:
+        """A valid plan at once. A later search starts from it, and so ends no worse."""
+        run = self._begin("dispatch")
+        run.open_from(self._draft, self.stop)
+        search, solution = run.search, run.search.best
+        if any(search.cost_of(own).is_feasible for own in run.repaired):
+            run.method = "repair"
+        if self.calm and run.planned:
+            calmer = Calmer(search, solution, run.planned, self.calm)
+            for other in run.repaired:
+                calmer.consider(other)
+            solution = calmer.solution
+        result = run.result(solution)
+        self._draft = self._draft and result.schedule
+        return result
+
+    def searched(
+        self,
+        method: str = "auto",
+        warm_start: Schedule | None = None,
+        on_progress: Callback | None = None,
+        on_plan: Callable[[Result], object] | None = None,
+    ) -> Result:
+        """`on_plan` is given better plans as they are found, however much they move."""
+        run = self._begin(method)
+        kept = keep_time_back(run, self.calm) if self._old else None
+
+        def search() -> None:
+            run.search_from(self._draft, on_progress, self.stop, warm_start)
+
+        try:
+            _watched(run, search, on_plan) if on_plan else search()
+        except NoScheduleError as error:
+            hint = [Fault("", "frozen work counts as pinned; a shorter freeze may leave room")]
+            raise NoScheduleError([*error.faults, *hint * bool(self.frozen_count)]) from None
+        return run.result(self._settled(run, kept))
+
+    def _settled(self, run: MethodRun, kept: tuple[float, float] | None) -> Solution:
+        if self._old is None or kept is None or not run.search.graph.task_count:
+            self.best_value = run.search.judge(run.search.best)[0].value
+            return run.tidied()
+        run.planned = as_planned(run.search.shop, self._old)
+        solution, self.best_value = steadied(run, run.planned, kept, self.stop, self.calm)
+        return solution
+
+    def _begin(self, method: str) -> MethodRun:
+        since, self._since = self._since, None
+        self._run = MethodRun(self.problem, method, self.settings, self._past, self._moments, since)
+        return self._run
+
+
+def _watched(
+    run: MethodRun, search: Callable[[], None], on_plan: Callable[[Result], object]
+) -> None:
+    shown, pause = None, _SECONDS_BETWEEN_PLANS
+    with ThreadPoolExecutor(1) as pool:
+        searching = pool.submit(search)
+        while wait([searching], pause).not_done:
+            if run.search.cost.is_feasible and run.search.solution is not shown:
+                began, shown = perf_counter(), run.search.best
+                on_plan(run.result(shown))
+                taken = perf_counter() - began
+                pause = max(_SECONDS_BETWEEN_PLANS, _SEARCHING_PER_CHECKING * taken)
+    searching.result()
+
+
+def starts_in(problem: Problem, schedule: Schedule) -> list[Time]:
+    """Those that a new plan could keep."""
+    planned = (entry.start for entry in schedule.operations if not entry.actual)
+    return [start for start in planned if not time_fault(start, bool(problem.clock))]
+
+
+def _onto_pins(problem: Problem, schedule: Schedule) -> Schedule:
+    """Work takes its place in the order where it is pinned. The result is only a draft."""
+    pins = {step: item.pin for step, item in problem.operations() if item.pin}
+
+    def moved(entry: ScheduledOperation) -> ScheduledOperation:
+        if entry.actual or not (pin := pins.get((entry.job, entry.step))):
+            return entry
+        start = entry.start if pin.start is None else pin.start
+        if (machine := pin.machine or entry.machine) == entry.machine and start == entry.start:
+            return entry
+        batch = f"pinned to {machine} at {start}" if machine in problem.batching else None
+        return replace(entry, machine=machine, start=start, batch=batch)
+
+    return replace(schedule, operations=list(map(moved, schedule.operations)))
