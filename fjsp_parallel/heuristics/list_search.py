@@ -2,6 +2,7 @@
 
 Which jobs give way is decided by the first schedule, and annealing seldom undoes it. So several
 first schedules are annealed briefly, and the better half go on for longer, again and again.
+Where pins hold much of the work, the ejection search follows.
 """
 
 from collections.abc import Generator, Iterator
@@ -12,10 +13,8 @@ from fjsp_parallel.graph.tasks import Floats
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, Recipe, anneal_call
 from fjsp_parallel.heuristics.annealing.state import Annealing
 from fjsp_parallel.heuristics.ejection.ejector import (
-    LATENESS_RATE,
     Ejector,
     ejection_calls,
-    is_complete,
 )
 from fjsp_parallel.heuristics.pins import share_held_by_pins
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import StartSize, dispatch_calls
@@ -42,7 +41,8 @@ _LEAST_SECONDS = 0.25
 # By the number of coolings since the last gain: how many times as hot the next one is.
 _REHEATS = (1, 2, 4, 1, 8)
 # The share of the time for ejections grows with the share of the tasks that pins wait for.
-_EJECTING_PER_HELD, _LEAST_EJECTING, _MOST_EJECTING, _POLISH_SHARE = 4.0, 0.1, 0.65, 0.15
+_EJECTING_PER_HELD, _LEAST_EJECTING, _MOST_EJECTING = 4.0, 0.1, 0.65
+_MENDING_SHARE, _POLISH_SHARE = 0.5, 0.35  # of that time
 
 
 def list_calls(shop: ShopGraph) -> list[Call]:
@@ -91,15 +91,15 @@ class ListSearch:
 
     def _between_pins(self, pool: Workers, phase: Phase, lists: list[Records]) -> Iterator[None]:
         """An annealing seldom gets past a pin without a miss. A chain of ejections does."""
-        ejector, left = Ejector(self.search), max(phase.remaining(), _TIE_SHARE * phase.limit)
-        states = [ejector.begin(own, LATENESS_RATE) for own in lists]
-        ejector.complete(pool, phase.part(left / 2), states, every=True)
-        states = list(filter(is_complete, states))
+        search, ejector = self.search, Ejector(self.search)
+        left = max(phase.remaining(), _TIE_SHARE * phase.limit)
+        states = ejector.mended(pool, phase.part(_MENDING_SHARE * left), lists)
         for state in states:
             ejector.offer(state)
-        while self.search.cost.is_feasible and len(states) < self.lanes:
-            states.append(ejector.begin(self._best_list(), LATENESS_RATE))
-        if states := list(filter(is_complete, states)):
+        if not phase.is_over:
+            states += ejector.mended(pool, phase, [self._best_list()] * self.lanes)
+            states = sorted(states, key=ejector.cost)[: self.lanes]
+        if states and search.cost.is_feasible:
             part = phase.part((1 - _POLISH_SHARE) * phase.remaining())
             yield from ejector.improve(pool, part, states)
         if not phase.is_over:
@@ -117,8 +117,10 @@ class ListSearch:
             yield
         if not search.running:
             return []
-        if not starts or first_cost.tardiness <= _OUTCLASSED * search.cost.tardiness:
+        least = min(map(self._tardiness, starts), default=first_cost.tardiness)
+        if first_cost.tardiness <= _OUTCLASSED * min(least, search.cost.tardiness):
             starts.append(first)
+        starts = starts or [first]
         states = [
             annealer.begin(starts[n % len(starts)]) for n in range(max(self.lanes, len(starts)))
         ]
@@ -150,6 +152,11 @@ class ListSearch:
     def _from_best(self) -> list[Annealing]:
         activities = self._best_list()
         return [self.annealer.begin(activities) for _ in range(self.lanes)]
+
+    def _tardiness(self, activities: Records) -> int:
+        """As if it missed no pin."""
+        end = activities["end"][activities["task"].argsort()]
+        return self.search.evaluator.cost(end).tardiness
 
     def _best_list(self) -> Records:
         return activities_of(self.search.shop, self.search.best)

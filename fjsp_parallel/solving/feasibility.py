@@ -56,12 +56,12 @@ def rescue(search: Search, planned: Planned | None = None) -> None:
         return
     ejector = Ejector(search)
     wanted = planned.activities() if planned else empty_list(0)
-    states = [ejector.begin(wanted, 0.0) for _ in range(search.settings.lanes)]
+    states = [ejector.begin(wanted, 0.0) for _ in range(max(2, search.settings.lanes))]
 
     def eject(share: float) -> None:
         with Workers(search) as pool:
             phase = Phase(search).part(_seconds(search, share))
-            ejector.complete(pool, phase, states, every=False)
+            ejector.complete_any(pool, phase, states, wanted)
         for state in states:
             ejector.offer(state)
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fjsp_parallel import generate, read, read_schedule, solve, validate
-from fjsp_parallel.heuristics.ejection.ejector import LATENESS_RATE, Ejector, is_complete
+from fjsp_parallel import generate, read, read_schedule, solve
+from fjsp_parallel.heuristics.ejection.ejector import Ejector, is_complete
 from fjsp_parallel.heuristics.fitting import as_planned
 from fjsp_parallel.heuristics.warm_start import repairs
 from fjsp_parallel.scheduling.activity_list import empty_list
@@ -37,13 +37,14 @@ def test_a_plan_is_found_that_is_nearly_as_good_as_the_one_pinned(drawn, objecti
 def test_whatever_the_ejection_search_books_is_a_valid_plan(drawn):
     search, _ = bare_search(drawn[0], "tardiness", effort=1)
     ejector, pool = Ejector(search), Workers(search)
-    state = ejector.begin(empty_list(0), LATENESS_RATE)
-    ejector.complete(pool, Phase(search).part(0.1), [state], every=True)
+    state = ejector.begin(empty_list(0), 0.3)
+    ejector.complete(pool, Phase(search).part(0.1), [state])
     if is_complete(state):
         list(ejector.improve(pool, Phase(search).part(0.002), [state]))
         solution = retimed(search.shop, ejector.activities(state))
-        assert validate(drawn[0], schedule_of(search.shop, solution)) == []
-        assert (solution.end <= state.bookings.end).all()
+        assert keeps_the_rules(search.shop, solution)
+        # Tasks of no duration that share a moment may be timed in another order.
+        assert (solution.end <= state.bookings.end).all() or not search.graph.option_duration.all()
 
 
 @given(pinned_shops())

@@ -22,7 +22,7 @@ from fjsp_parallel.scheduling.bookings import UNBOOKED, booked_list, no_bookings
 from fjsp_parallel.scheduling.demands import demands_of
 from fjsp_parallel.scheduling.gaps import TRIALS, Terms, new_trial
 from fjsp_parallel.scheduling.instance import Instance, instance_of
-from fjsp_parallel.scheduling.objective import NO_DATES, by_task
+from fjsp_parallel.scheduling.objective import NO_DATES, Cost, by_task
 from fjsp_parallel.scheduling.slack import find_latest_ends
 from fjsp_parallel.scheduling.timetable import retimed, seconds_to_dispatch
 from fjsp_parallel.search.loading import load_kernel
@@ -32,9 +32,13 @@ from fjsp_parallel.search.workers import Workers
 
 _TRIALS_PER_SECOND, _ROUND_SECONDS, _LEAST_ROUNDS = 4_000_000, 0.025, 16
 # Both are for a mean duration of a mean weight: its price in ejections, and the temperatures.
-LATENESS_RATE, _HOT, _COLD = 0.3, 20.0, 2.0
+_LATENESS_RATE, _HOT, _COLD = 0.3, 20.0, 2.0
+# At the full rate the ejections spread through the whole plan, which pays only after many misses.
+_LOW_RATES, _FEW_MISSES = (0.003, 0.0003, 0.003, 0.01) * 4, 8
 # After each round prices fall to this share, or less far if over so many tasks have shared it.
 _DECAY, _FEW_PENDING = 0.7, 4
+_TURNS_OF_A_TRY, _RATE_KEPT = 4, 0.3
+_PRICE_OF_A_STALL = 600.0  # a few tasks then only eject each other
 
 
 def ejection_calls(shop: ShopGraph) -> list[Call]:
@@ -112,44 +116,72 @@ class Ejector:
         self._round(state, Round(wanted[np.argsort(~is_pinned, kind="stable")], 0, self.dates, 0.0))
         return state
 
-    def complete(
-        self, pool: Workers, phase: Phase, states: Sequence[Ejection], every: bool
-    ) -> None:
-        """Until one has booked all tasks, or `every` one has."""
-        trials = int(self.speed * _ROUND_SECONDS)
-        round = Round(empty_list(0), trials, self.dates, 0.0)
+    def complete(self, pool: Workers, phase: Phase, states: Sequence[Ejection]) -> None:
+        """Until each has booked all tasks, or is stuck."""
         for _ in phase.rounds():
-            if not (going := list(filter(_is_open, states))):
+            if not self._go_on(pool, states):
                 return
-            pool.map(partial(self._round, round=round), going)
-            if not every and any(map(is_complete, going)):
+
+    def mended(self, pool: Workers, phase: Phase, lists: Sequence[Records]) -> list[Ejection]:
+        """The best complete states of several tries at these lists, which may miss pins."""
+        found: list[Ejection] = []
+        misses = min((np.count_nonzero(own["missed"]) for own in lists), default=0)
+        for rate in (_LATENESS_RATE,) * int(misses > _FEW_MISSES) + _LOW_RATES:
+            states = [self.begin(own, rate) for own in lists]
+            for _ in range(_TURNS_OF_A_TRY):  # ever less heed of lateness ends the spreading
+                self.complete(pool, phase.part(phase.remaining() / 2), states)
+                for state in states:
+                    state.terms.tick_cost[:] *= _RATE_KEPT
+            found = sorted([*found, *filter(is_complete, states)], key=self.cost)[: len(lists)]
+            if phase.is_over or not any(own["missed"].any() for own in lists):
+                break
+        return found
+
+    def cost(self, state: Ejection) -> Cost:
+        return self.search.evaluator.cost(state.bookings.end)
+
+    def complete_any(
+        self, pool: Workers, phase: Phase, states: list[Ejection], wanted: Records
+    ) -> None:
+        """Some shops take one long try, and others many short ones. The first state has those."""
+        for _ in phase.rounds():
+            if any(map(is_complete, states)) or not self._go_on(pool, states):
                 return
-            for state in going:
-                waiting = int((self.is_urgent & (state.bookings.option == UNBOOKED)).sum())
-                kept = _DECAY ** (_FEW_PENDING / max(_FEW_PENDING, waiting))
-                state.terms.price[:] = LEAST_PRICE + kept * (state.terms.price - LEAST_PRICE)
+            if _is_open(states[0]) and states[0].terms.price.max() > _PRICE_OF_A_STALL:
+                states[0] = self.begin(wanted, 0.0)
 
     def improve(self, pool: Workers, phase: Phase, states: Sequence[Ejection]) -> Iterator[None]:
         """The tardiness, of states that are complete."""
         trials = int(self.speed * min(_ROUND_SECONDS, phase.limit / _LEAST_ROUNDS))
         for step in cooling_schedule(phase.rounds(), _HOT, _COLD):
             for state in states:
-                rate = LATENESS_RATE * np.exp(self.search.random.normal())
+                rate = _LATENESS_RATE * np.exp(self.search.random.normal())
                 state.terms.tick_cost[:] = rate * self.terms.tick_cost
             round = Round(empty_list(0), trials, self.dates, step.temperature * self.unit)
             pool.map(partial(self._round, round=round), states)
-            self.offer(min(states, key=lambda own: self.search.evaluator.cost(own.bookings.end)))
+            self.offer(min(states, key=self.cost))
             yield
 
     def offer(self, state: Ejection) -> None:
         """If it is complete, and better."""
         search = self.search
-        if is_complete(state) and search.evaluator.cost(state.bookings.end) < search.cost:
+        if is_complete(state) and self.cost(state) < search.cost:
             search.offer(retimed(search.shop, self.activities(state)))
             search.spend(seconds_to_dispatch(search.shop))
 
     def activities(self, state: Ejection) -> Records:
         return booked_list(self.search.shop, state.bookings)
+
+    def _go_on(self, pool: Workers, states: Sequence[Ejection]) -> bool:
+        """A round for those that are open, if there are any."""
+        going = list(filter(_is_open, states))
+        round = Round(empty_list(0), int(self.speed * _ROUND_SECONDS), self.dates, 0.0)
+        pool.map(partial(self._round, round=round), going)
+        for state in going:
+            waiting = int((self.is_urgent & (state.bookings.option == UNBOOKED)).sum())
+            kept = _DECAY ** (_FEW_PENDING / max(_FEW_PENDING, waiting))
+            state.terms.price[:] = LEAST_PRICE + kept * (state.terms.price - LEAST_PRICE)
+        return bool(going)
 
     def _round(self, state: Ejection, round: Round) -> None:
         before = int(state.trial.counts[TRIALS])
