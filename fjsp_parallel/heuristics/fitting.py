@@ -10,7 +10,7 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Ints, Solution, ints, options_of, overrun_of
-from fjsp_parallel.heuristics.pins import latest_ends, pinned_tasks
+from fjsp_parallel.heuristics.pins import held_by_pins, latest_ends, pinned_tasks
 from fjsp_parallel.kernels.records import Records, listed, records
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.scheduling.activity_list import ACTIVITY, runs_by_priority
@@ -28,13 +28,15 @@ from fjsp_parallel.scheduling.gaps import (
 )
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance
 from fjsp_parallel.scheduling.partial_schedule import Timing
-from fjsp_parallel.scheduling.timetable import retimed, seconds_to_dispatch
+from fjsp_parallel.scheduling.timetable import as_early_as_possible, retimed, seconds_to_dispatch
 from fjsp_parallel.scheduling.timing import earliest_timing, latest_timing
 from fjsp_parallel.search.budget import Spend, uncounted
 
 # Where it is no matter which, a task looks for a gap behind its machine's last so many bookings.
 _LOOK_BACK = 20
 _SECONDS_PER_TRIAL = 3e-5
+# Beyond so many tasks that pins wait for, plain Python is slow to find gaps, and seldom finds all.
+_MOST_HELD = 400
 UNPLANNED = -1
 
 
@@ -74,6 +76,10 @@ def as_planned(shop: ShopGraph, schedule: Schedule) -> Planned:
     return Planned(option, start, list(batches.values()), person)
 
 
+def can_fit_drafts(shop: ShopGraph) -> bool:
+    return held_by_pins(shop) <= _MOST_HELD
+
+
 def around_pins(shop: ShopGraph, draft: Solution, spend: Spend = uncounted) -> Solution:
     """The draft if it keeps the pins, or else its order fitted around them. That may miss some."""
     if not (pinned := pinned_tasks(shop)):
@@ -83,6 +89,8 @@ def around_pins(shop: ShopGraph, draft: Solution, spend: Spend = uncounted) -> S
     if all(is_kept) and draft.end.max() < overrun_of(shop.graph):
         return draft
     spend(seconds_to_dispatch(shop))
+    if not can_fit_drafts(shop):
+        return as_early_as_possible(shop, draft)
     return retimed(shop, Fitting(shop, Planned(draft.option, ints(start), [], {})).draft(spend))
 
 

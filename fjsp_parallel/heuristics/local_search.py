@@ -14,6 +14,7 @@ from fjsp_parallel.heuristics.annealing.cooling import anneal_call
 from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.batches.stages import BatchStages
 from fjsp_parallel.heuristics.beam.opening import open_with_beams
+from fjsp_parallel.heuristics.fitting import can_fit_drafts
 from fjsp_parallel.heuristics.following import plan_without_people
 from fjsp_parallel.heuristics.list_search import ListSearch, list_calls
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
@@ -129,7 +130,8 @@ def _shorten_with_staff(
     def without_staff(side: Search, own: Paths) -> Iterator[None]:
         return search_locally(side, own, lazy_balance(side, own), pool)
 
-    if search.graph.task_count > SMALL_PROBLEM and not search.evaluator.has_dates:
+    is_large = search.graph.task_count > SMALL_PROBLEM
+    if is_large and not search.evaluator.has_dates and can_fit_drafts(search.shop):
         yield from plan_without_people(search, paths, without_staff)
     yield from ListSearch(search).shorten(pool, relaxation.price)
 

@@ -14,7 +14,7 @@ from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import DueDates, Ints, Solution, has_setups
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
-from fjsp_parallel.heuristics.fitting import around_pins
+from fjsp_parallel.heuristics.fitting import around_pins, can_fit_drafts
 from fjsp_parallel.heuristics.machine_queues import DispatchRule, most_urgent
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.scheduling.objective import NO_DATES, Cost
@@ -69,7 +69,8 @@ def balance_and_dispatch(search: Search, paths: Paths) -> Relaxation:
     weights = (16, 64, 4) if has_setups(search.graph) else (0,)
     rules = [DispatchRule(feed, weight) for weight in weights for feed in (True, False)]
     dispatch = partial(_dispatched, search, relaxation.option, _urgencies(search, relaxation))
-    tried = [(*dispatch(rule), rule) for rule in rules if search.running]
+    is_worth_it = can_fit_drafts(search.shop)
+    tried = [(*dispatch(rule), rule) for rule in rules if search.running and is_worth_it]
     if search.shop.batching and tried:
         cost, solution, rule = min(tried, key=lambda trial: trial[0])
         if (trial := dispatch(rule._replace(alike=True)))[0] < cost:

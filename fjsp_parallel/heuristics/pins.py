@@ -35,11 +35,15 @@ def latest_ends(shop: ShopGraph, option: Sequence[int]) -> list[int]:
 
 
 @once_per_shop
+def held_by_pins(shop: ShopGraph) -> int:
+    """How many tasks a pin waits for that have none themselves. Frozen work holds none."""
+    pinned = pinned_tasks(shop)
+    return len(pins_and_predecessors(shop)) - len(pinned) if pinned else 0
+
+
 def share_held_by_pins(shop: ShopGraph) -> float:
-    """Of the tasks that are not pinned, those that a pin waits for. Frozen work has none."""
-    if not (pinned := set(pinned_tasks(shop))):
-        return 0.0
-    return len(pins_and_predecessors(shop) - pinned) / max(1, len(shop.tasks) - len(pinned))
+    """Of the tasks that are not pinned."""
+    return held_by_pins(shop) / max(1, len(shop.tasks) - len(pinned_tasks(shop)))
 
 
 def pins_and_predecessors(shop: ShopGraph) -> set[int]:

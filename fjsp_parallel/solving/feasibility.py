@@ -1,15 +1,16 @@
 """What a run does about pins that are hard or impossible to keep, and hours that run out."""
 
 from collections.abc import Iterator
+from math import isfinite
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.errors import Fault, InputError, NoScheduleError
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, overrun_of
+from fjsp_parallel.graph.tasks import Ints, has_setups, overrun_of
 from fjsp_parallel.heuristics.ejection.ejector import Ejector
 from fjsp_parallel.heuristics.fitting import Planned
 from fjsp_parallel.heuristics.pinned_part import pinned_part
-from fjsp_parallel.heuristics.pins import pinned_tasks
+from fjsp_parallel.heuristics.pins import pinned_tasks, pins_and_predecessors
 from fjsp_parallel.models.availability import has_ortools
 from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.values.wording import Wording
@@ -22,7 +23,8 @@ from fjsp_parallel.search.workers import Workers
 # Of the time left. Pins get most of it, as the searches that follow seldom regain one.
 _SHARE_FOR_PINS, _SHARE_FOR_HOURS, _MOST_RESCUE_SECONDS = 0.85, 0.5, 30.0
 # On a large shop, CP-SAT only has a turn between two of the ejection search, mainly for a proof.
-_FIRST_TURN, _SHARE_FOR_A_PROOF = 0.5, 0.25
+_FIRST_TURN, _SHARE_FOR_A_PROOF = 0.25, 0.5
+_MOST_FOR_A_PROOF, _MOST_FOR_A_PROOF_WITH_SETUPS = 1000, 200  # pins and what they wait for
 
 
 def require_reachable(shop: ShopGraph, paths: Paths) -> None:
@@ -58,18 +60,19 @@ def rescue(search: Search, planned: Planned | None = None) -> None:
     wanted = planned.activities() if planned else empty_list(0)
     states = [ejector.begin(wanted, 0.0) for _ in range(max(2, search.settings.lanes))]
 
-    def eject(share: float) -> None:
+    def eject(seconds: float) -> None:
         with Workers(search) as pool:
-            phase = Phase(search).part(_seconds(search, share))
-            ejector.complete_any(pool, phase, states, wanted)
+            ejector.complete_any(pool, Phase(search).part(seconds), states, wanted)
         for state in states:
             ejector.offer(state)
 
-    if is_large:
-        eject(_FIRST_TURN)
+    most = _MOST_FOR_A_PROOF_WITH_SETUPS if has_setups(search.graph) else _MOST_FOR_A_PROOF
+    if is_large and len(pins_and_predecessors(search.shop)) <= most:
+        eject(_seconds(search, _FIRST_TURN))
         _ask_cpsat(search, _SHARE_FOR_A_PROOF)
     if _is_open(search):
-        eject(_SHARE_FOR_PINS)
+        left = search.budget.remaining()
+        eject(left if isfinite(left) else _MOST_RESCUE_SECONDS)
 
 
 def _is_open(search: Search) -> bool:
