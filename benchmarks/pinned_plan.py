@@ -1,8 +1,8 @@
-"""Pins steps as they are in a good plan, and plans from scratch around them.
+"""Pins steps as they are in a plan, and plans from scratch around them.
 
-python benchmarks/pinned_plan.py FILE [SEEDS] [EFFORT]
+python benchmarks/pinned_plan.py FILE [SEEDS] [METHOD]
 
-The plan that the pins come from is made with this effort.
+The plan that the pins come from is made by this method.
 """
 
 import sys
@@ -26,10 +26,10 @@ def pinned_as_in(
     return with_pins(problem, pins)
 
 
-def main(file: str, seeds: str = "4", effort: str = "10") -> None:
+def main(file: str, seeds: str = "4", method: str = "auto") -> None:
     """Even seeds pin the machine too."""
     problem = read(file)
-    plan = solve(problem, effort=float(effort), workers=2, seed=100)
+    plan = solve(problem, method, workers=2, seed=100)
     for share in SHARES:
         figures = []
         for seed in range(int(seeds)):

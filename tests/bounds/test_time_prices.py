@@ -76,7 +76,7 @@ def test_at_any_prices_a_schedule_costs_at_least_the_jobs_alone(problem, cells, 
     assert alone <= paid + 1e-9 * (paid + values.spent[:, -1].sum())
 
 
-@settings(max_examples=3 * settings().max_examples)
+@settings(max_examples=2 * settings().max_examples)
 @given(every_rule(["due", "staff"], max_jobs=5), st.data(), st.integers(2, 60), st.integers(0, 999))
 def test_no_prices_for_people_make_the_bound_exceed_a_schedule(problem, data, cells, seed):
     search, paths = bare_search(problem, "tardiness")

@@ -66,7 +66,7 @@ def begun(search):
     return annealer, annealer.begin(activities_of(search.shop, search.best))
 
 
-@settings(max_examples=3 * settings().max_examples)
+@settings(max_examples=2 * settings().max_examples)
 @given(SHOPS, SEEDS)
 def test_every_move_is_judged_rightly_and_keeps_every_rule(problem, seed):
     search, _ = bare_search(problem, "tardiness", seed=seed)

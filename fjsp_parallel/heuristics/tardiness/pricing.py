@@ -63,7 +63,7 @@ class Outlook(NamedTuple):
 _EXACT = Outlook(usable=1.0, blur=0.0, stride=0.05)
 _LAST_STRIDE = 0.002
 # The bound is the best over these blurs and scales, which damp what the prices have of noise.
-_DAMPINGS = ((0.0, 1.0), (0.01, 0.7), (0.02, 0.35))
+_DAMPINGS = ((0.02, 0.35), (0.01, 0.7), (0.0, 1.0))
 
 
 def pricing_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
@@ -125,6 +125,9 @@ class Pricing:
     def __init__(self, search: Search, paths: Paths, finer: int = 1) -> None:
         self.search, self.dates = search, search.shop.due_dates
         self.graph = graph = in_shares(search.shop, paths)[0].graph
+        self.unpriced = int(
+            self.dates.weight @ (paths.end[self.dates.task] - self.dates.due).clip(0)
+        )
         self.arcs, self.haste = graph._replace(rules=None), _HASTE * self.dates.weight.mean()
         fill, self.plan_alone = (
             load_kernel(search, kernel, *arguments)
@@ -148,10 +151,12 @@ class Pricing:
         """On the tardiness."""
         charges = new_charges(self.graph, self.dates)
         price = self._prices(charges, _EXACT, rounds)
-        damped = (
-            self._refined(scale * _blurred(price, blur), charges, 0.0) for blur, scale in _DAMPINGS
-        )
-        least = max(proven_tardiness(self.graph, self.fine, values) for values in damped)
+        least = self.unpriced
+        for blur, scale in _DAMPINGS:
+            values = self._refined(scale * _blurred(price, blur), charges, 0.0)
+            if (proven := proven_tardiness(self.graph, self.fine, values)) < least:
+                break  # the bound is concave in the scale
+            least = proven
         return self.search.shop.past_tardiness + least
 
     def guide(self, outlook: Outlook, rounds: int) -> Guide:
