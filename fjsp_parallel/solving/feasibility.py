@@ -94,7 +94,10 @@ def _seconds(search: Search, share: float) -> float:
 def no_schedule(search: Search) -> NoScheduleError:
     shop, words = search.shop, Wording(search.shop.problem.clock)
     verdict = "no schedule exists" if search.is_impossible else "no schedule was found"
-    hint = "" if search.is_impossible else "; a longer search may find one"
+    means = "a longer search" + ", or a warm start from a plan that keeps them," * bool(
+        pinned_tasks(shop)
+    )
+    hint = "" if search.is_impossible else f"; {means} may find one"
     wanted = "keeps all the pins" if pinned_tasks(shop) else "fits in the working time"
     faults = [Fault("", f"{verdict} that {wanted}{hint}")]
     for task in _first_to_overrun(shop, search.best.end):

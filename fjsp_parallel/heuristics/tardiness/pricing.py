@@ -64,6 +64,7 @@ _EXACT = Outlook(usable=1.0, blur=0.0, stride=0.05)
 _LAST_STRIDE = 0.002
 # The bound is the best over these blurs and scales, which damp what the prices have of noise.
 _DAMPINGS = ((0.02, 0.35), (0.01, 0.7), (0.0, 1.0))
+_HOPELESS = 0.9  # it is concave in the scale, so none is tried after one this far below the best
 
 
 def pricing_calls(shop: ShopGraph, paths: Paths) -> list[Call]:
@@ -154,9 +155,9 @@ class Pricing:
         least = self.unpriced
         for blur, scale in _DAMPINGS:
             values = self._refined(scale * _blurred(price, blur), charges, 0.0)
-            if (proven := proven_tardiness(self.graph, self.fine, values)) < least:
-                break  # the bound is concave in the scale
-            least = proven
+            if (proven := proven_tardiness(self.graph, self.fine, values)) < _HOPELESS * least:
+                break
+            least = max(least, proven)
         return self.search.shop.past_tardiness + least
 
     def guide(self, outlook: Outlook, rounds: int) -> Guide:
