@@ -14,12 +14,11 @@ from fjsp_parallel.problem.changing import with_pins
 SHARES = 0.05, 0.3, 0.8
 
 
-def pinned_as_in(
-    problem: Problem, plan: Schedule, share: float, seed: int, with_machine: bool
-) -> Problem:
+def pinned_as_in(problem: Problem, plan: Schedule, share: float, seed: int) -> Problem:
+    """Even seeds pin the machine too."""
     random = Random(seed)
     pins = {
-        (entry.job, entry.step): Pin(entry.machine if with_machine else None, entry.start)
+        (entry.job, entry.step): Pin(None if seed % 2 else entry.machine, entry.start)
         for entry in plan.operations
         if random.random() < share
     }
@@ -27,13 +26,12 @@ def pinned_as_in(
 
 
 def main(file: str, seeds: str = "4", method: str = "auto") -> None:
-    """Even seeds pin the machine too."""
     problem = read(file)
     plan = solve(problem, method, workers=2, seed=100)
     for share in SHARES:
         figures = []
         for seed in range(int(seeds)):
-            shop = pinned_as_in(problem, plan.schedule, share, seed, seed % 2 == 0)
+            shop = pinned_as_in(problem, plan.schedule, share, seed)
             try:
                 result = solve(shop, time_limit=10, workers=2, seed=seed)
             except NoScheduleError:

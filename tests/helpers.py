@@ -1,18 +1,16 @@
 from pathlib import Path
-from random import Random
 
 import openpyxl
 import pytest
 from hypothesis import strategies as st
 
-from fjsp_parallel import InputError, Job, Operation, Parallel, Pin, Problem, Schedule, validate
+from fjsp_parallel import InputError, Job, Operation, Parallel, Problem, Schedule, validate
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.fitting import as_planned
 from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.models.cpsat.run import run_cpsat
-from fjsp_parallel.problem.changing import with_pins
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
@@ -77,17 +75,6 @@ def replans(draw, problem):
         return draw(breakdowns(problem))
     old = draw(schedules(problem))
     return problem, old, draw(st.sampled_from(old.operations)).start + draw(st.integers(0, 2))
-
-
-def pinned_as_in(problem, plan, share, seed):
-    """Even seeds pin the machine too."""
-    random = Random(seed)
-    pins = {
-        (entry.job, entry.step): Pin(None if seed % 2 else entry.machine, entry.start)
-        for entry in plan.operations
-        if random.random() < share
-    }
-    return with_pins(problem, pins)
 
 
 def solution_of(shop, schedule):

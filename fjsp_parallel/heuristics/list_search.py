@@ -12,16 +12,13 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Floats
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, Recipe, anneal_call
 from fjsp_parallel.heuristics.annealing.state import Annealing
-from fjsp_parallel.heuristics.ejection.ejector import (
-    Ejector,
-    ejection_calls,
-)
+from fjsp_parallel.heuristics.ejection.ejector import Ejector, ejection_calls
 from fjsp_parallel.heuristics.pins import share_held_by_pins
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import StartSize, dispatch_calls
 from fjsp_parallel.heuristics.priced_dispatch.starts import dispatched, start_size
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.records import Records
-from fjsp_parallel.scheduling.activity_list import activities_of
+from fjsp_parallel.scheduling.activity_list import activities_of, misses_a_pin
 from fjsp_parallel.search.loading import SMALL_PROBLEM
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -56,10 +53,6 @@ def _share_for_ejections(shop: ShopGraph) -> float:
     return share if share >= _LEAST_EJECTING and shop.graph.task_count > SMALL_PROBLEM else 0.0
 
 
-def _misses(activities: Records) -> bool:
-    return bool(activities["missed"].any())
-
-
 class ListSearch:
     def __init__(self, search: Search) -> None:
         self.search, self.annealer = search, Annealer(search)
@@ -86,7 +79,7 @@ class ListSearch:
             lists = yield from self._race(pool, first, size)
         else:
             yield from self._coolings(pool, first, _FOR_TARDINESS)
-        if self.search.running and (share or any(map(_misses, lists))):
+        if self.search.running and (share or any(map(misses_a_pin, lists))):
             yield from self._between_pins(pool, phase, lists)
 
     def _between_pins(self, pool: Workers, phase: Phase, lists: list[Records]) -> Iterator[None]:

@@ -54,9 +54,13 @@ def activities_of(shop: ShopGraph, solution: Solution) -> Records:
     return activities
 
 
+def misses_a_pin(activities: Records) -> bool:
+    return bool(activities["missed"].any())
+
+
 def solution_of(shop: ShopGraph, activities: Records) -> Solution:
     """Of a timed list in which nothing is missed."""
-    assert not activities["missed"].any()
+    assert not misses_a_pin(activities)
     by_task = np.empty_like(activities)
     by_task[activities["task"]] = activities
     option, end, label, duration, start, freed = (

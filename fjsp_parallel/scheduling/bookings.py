@@ -9,6 +9,7 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import ALONE, NOBODY, Ints, ints
+from fjsp_parallel.kernels.bisection import first_above
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record, Records, records
 from fjsp_parallel.scheduling.activity_list import ACTIVITY, UNTIMED
@@ -79,13 +80,7 @@ def pool_resource(instance: Instance, option: Record) -> int:
 def slot_after(bookings: Bookings, resource: int, time: int) -> int:
     """The first whose task holds the resource beyond this time."""
     low, high = bookings.first_slot[resource], bookings.stop_slot[resource]
-    while low < high:
-        middle = (low + high) >> 1
-        if bookings.held_until[middle] > time:
-            high = middle
-        else:
-            low = middle + 1
-    return int(low)
+    return first_above(bookings.held_until, low, high, time)
 
 
 def book(instance: Instance, bookings: Bookings, option: int, timing: Timing) -> None:

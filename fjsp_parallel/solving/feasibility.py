@@ -94,11 +94,11 @@ def _seconds(search: Search, share: float) -> float:
 def no_schedule(search: Search) -> NoScheduleError:
     shop, words = search.shop, Wording(search.shop.problem.clock)
     verdict = "no schedule exists" if search.is_impossible else "no schedule was found"
-    means = "a longer search" + ", or a warm start from a plan that keeps them," * bool(
-        pinned_tasks(shop)
-    )
+    wanted, means = "fits in the working time", "a longer search"
+    if pinned_tasks(shop):
+        wanted = "keeps all the pins"
+        means += ", or a warm start from a plan that keeps them,"
     hint = "" if search.is_impossible else f"; {means} may find one"
-    wanted = "keeps all the pins" if pinned_tasks(shop) else "fits in the working time"
     faults = [Fault("", f"{verdict} that {wanted}{hint}")]
     for task in _first_to_overrun(shop, search.best.end):
         if (pin := shop.tasks[task].pinned_start) is None:

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.pinned_plan import pinned_as_in
 from fjsp_parallel import generate, read, read_schedule, solve
 from fjsp_parallel.heuristics.ejection.ejector import Ejector, is_complete
 from fjsp_parallel.heuristics.fitting import as_planned
@@ -13,7 +14,7 @@ from fjsp_parallel.scheduling.timetable import retimed
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.workers import Workers
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import CASES, bare_search, every_rule, keeps_the_rules, pinned_as_in, schedule_of
+from tests.helpers import CASES, bare_search, every_rule, keeps_the_rules, schedule_of
 
 SHARES = 0.05, 0.3, 0.8
 

@@ -65,15 +65,12 @@ def anneal_call(shop: ShopGraph) -> Call:
 
 
 def best_cost(state: Annealing) -> tuple[int, ...]:
-    return tuple(
-        state.progress[["best_missed", "best_unsettled", "best_tardiness", "best_makespan"]][
-            0
-        ].tolist()
-    )
+    return _cost(state, "best_")
 
 
-def _current_cost(state: Annealing) -> tuple[int, ...]:
-    return tuple(state.progress[["missed", "unsettled", "tardiness", "makespan"]][0].tolist())
+def _cost(state: Annealing, prefix: str = "") -> tuple[int, ...]:
+    terms = "missed", "unsettled", "tardiness", "makespan"
+    return tuple(int(state.progress[0][prefix + term]) for term in terms)
 
 
 class Annealer:
@@ -121,7 +118,7 @@ class Annealer:
                 work,
             )
             if culls and step.culls:
-                ranked = sorted(states, key=_current_cost)
+                ranked = sorted(states, key=_cost)
                 ranked[-1].current[:] = ranked[0].current
             yield
 

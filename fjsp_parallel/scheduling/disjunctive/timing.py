@@ -10,6 +10,7 @@ from fjsp_parallel.graph.tasks import (
     paused_machines,
     unpaused_starts,
 )
+from fjsp_parallel.kernels.bisection import first_above
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.disjunctive.real_time import (
@@ -125,13 +126,7 @@ def shortest_tail(
 @inline
 def _first_window_ending_after(rules: Rules, machine: int, time: int) -> int:
     low, high = rules.downtime_bounds[machine], rules.downtime_bounds[machine + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if rules.downtime_end[middle] > time:
-            high = middle
-        else:
-            low = middle + 1
-    return int(low)
+    return first_above(rules.downtime_end, low, high, time)
 
 
 def listed_rules(graph: TaskGraph) -> Any:
