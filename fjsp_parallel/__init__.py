@@ -2,7 +2,7 @@
 
 from fjsp_parallel.errors import InputError, NoScheduleError
 from fjsp_parallel.explaining.why import why
-from fjsp_parallel.formats.progress_files import read_progress
+from fjsp_parallel.formats.progress.files import read_progress
 from fjsp_parallel.formats.reading import read, read_schedule
 from fjsp_parallel.formats.writing import write
 from fjsp_parallel.generating.shops import generate

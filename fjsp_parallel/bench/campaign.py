@@ -15,10 +15,10 @@ from fjsp_parallel.bench.local import run_locally
 from fjsp_parallel.bench.single_run import RIVAL, SingleRun, failed
 from fjsp_parallel.bench.summary import summary_plot, summary_table
 from fjsp_parallel.errors import InputError, printable, refuse, require_choice, require_whole
-from fjsp_parallel.formats.decoding import read_bytes
-from fjsp_parallel.formats.output import check_output, write_atomically
+from fjsp_parallel.formats.files.decoding import read_bytes
+from fjsp_parallel.formats.files.output import check_output, write_atomically
 from fjsp_parallel.formats.reading import parse_problem
-from fjsp_parallel.formats.shop_tables.spellings import natural_order
+from fjsp_parallel.formats.tables.spellings import natural_order
 from fjsp_parallel.formats.writing import PROBLEM_EXTENSIONS
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores

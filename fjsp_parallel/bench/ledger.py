@@ -9,13 +9,13 @@ from pathlib import Path
 from fjsp_parallel.bench.due_dates import has_factor, with_factor
 from fjsp_parallel.bench.single_run import Outcome, Row, SingleRun
 from fjsp_parallel.errors import InputError, refuse
-from fjsp_parallel.formats.decoding import decode, read_bytes
-from fjsp_parallel.formats.output import make_folder, write_atomically
+from fjsp_parallel.formats.files.decoding import decode, read_bytes
+from fjsp_parallel.formats.files.output import make_folder, write_atomically
+from fjsp_parallel.formats.sheets.delimited import sheet_from_text, sheet_to_bytes
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.formats.tables.cell_values import Numbers
-from fjsp_parallel.formats.tables.delimited import sheet_from_text, sheet_to_bytes
-from fjsp_parallel.formats.tables.headers import BEST_KNOWN, BEST_KNOWN_BY_FACTOR
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet
 from fjsp_parallel.formats.tables.table import Table, raise_faults
+from fjsp_parallel.formats.wording.headers import BEST_KNOWN, BEST_KNOWN_BY_FACTOR
 from fjsp_parallel.problem.values.times import Time
 
 COLUMNS = (

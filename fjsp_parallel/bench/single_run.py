@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fjsp_parallel.bench.due_dates import with_due_dates
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.formats.json_schedules import schedule_to_json
+from fjsp_parallel.formats.json_files.schedules import schedule_to_json
 from fjsp_parallel.formats.reading import parse_problem
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.search.settings import Settings

@@ -7,7 +7,7 @@ from typing import Any
 from fjsp_parallel.board.source import OPTIONS, Source
 from fjsp_parallel.board.workspace import Workspace
 from fjsp_parallel.errors import InputError, refuse
-from fjsp_parallel.formats.json_shape import Choice, Record, load, shape_faults
+from fjsp_parallel.formats.files.json_shape import Choice, Record, load, shape_faults
 
 MOST_UPLOAD_BYTES = 32 * 2**20
 _MOST_FILES = 100

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from fjsp_parallel.errors import InputError, quote, refuse, require_choice
-from fjsp_parallel.formats.json_shape import MOMENT, Choice, Record, shape_faults
+from fjsp_parallel.formats.files.json_shape import MOMENT, Choice, Record, shape_faults
 from fjsp_parallel.problem.changing import with_pins
 from fjsp_parallel.problem.jobs import Job, Pin, Step
 from fjsp_parallel.problem.model import Problem

@@ -14,10 +14,10 @@ from platformdirs import user_state_path
 from fjsp_parallel.board.history import Version
 from fjsp_parallel.board.planning import as_it_stands
 from fjsp_parallel.errors import refuse
-from fjsp_parallel.formats.json_problems import problem_from_json, problem_to_json
-from fjsp_parallel.formats.json_schedules import schedule_from_json, schedule_to_json
-from fjsp_parallel.formats.json_shape import Choice, Record, load, shape_faults
-from fjsp_parallel.formats.output import write_atomically
+from fjsp_parallel.formats.files.json_shape import Choice, Record, load, shape_faults
+from fjsp_parallel.formats.files.output import write_atomically
+from fjsp_parallel.formats.json_files.problems import problem_from_json, problem_to_json
+from fjsp_parallel.formats.json_files.schedules import schedule_from_json, schedule_to_json
 from fjsp_parallel.problem.statement import Provenance
 from fjsp_parallel.verification.validator import validate
 

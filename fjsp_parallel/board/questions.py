@@ -12,8 +12,8 @@ from typing import Any
 
 from fjsp_parallel.board.source import Source
 from fjsp_parallel.errors import MOST_FAULTS_SHOWN, InputError, printable, quote
-from fjsp_parallel.formats.tables.headers import EVERY_ROLE
 from fjsp_parallel.formats.tables.heading import Heading
+from fjsp_parallel.formats.wording.headers import EVERY_ROLE
 
 # Text, or {"option", "label"} with a "value" to click, "values" to pick from, or a "field" to fill.
 Part = str | dict[str, Any]

@@ -10,9 +10,9 @@ from hashlib import sha256
 from pathlib import Path
 
 from fjsp_parallel.errors import InputError, printable, quote, refuse
-from fjsp_parallel.formats.decoding import read_bytes
-from fjsp_parallel.formats.progress_files import reports_in, unheeded_progress
-from fjsp_parallel.formats.read_options import ReadOptions, header_and_meaning, listed_names
+from fjsp_parallel.formats.answers.read_options import ReadOptions, header_and_meaning, listed_names
+from fjsp_parallel.formats.files.decoding import read_bytes
+from fjsp_parallel.formats.progress.files import reports_in, unheeded_progress
 from fjsp_parallel.formats.reading import (
     PlanFile,
     faults_within,
@@ -21,10 +21,10 @@ from fjsp_parallel.formats.reading import (
     sheets_in,
     sheets_in_files,
 )
+from fjsp_parallel.formats.sheets.delimited import DELIMITERS
+from fjsp_parallel.formats.sheets.sheet import Sheet
+from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import is_progress
 from fjsp_parallel.formats.shop_tables.reader import problem_from_sheets
-from fjsp_parallel.formats.shop_tables.sheet_kinds import is_progress
-from fjsp_parallel.formats.tables.delimited import DELIMITERS
-from fjsp_parallel.formats.tables.sheet import Sheet
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import is_name
 from fjsp_parallel.schedule.plan import Schedule

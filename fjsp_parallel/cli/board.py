@@ -11,7 +11,7 @@ from typer import Argument, Option
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.terminal import tell
 from fjsp_parallel.errors import require_whole
-from fjsp_parallel.formats.read_options import ReadOptions
+from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.search.loading import compiling_beyond_searches
 from fjsp_parallel.search.settings import Settings
 

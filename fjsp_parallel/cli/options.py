@@ -8,8 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.formats.output import check_output
-from fjsp_parallel.formats.read_options import (
+from fjsp_parallel.formats.answers.read_options import (
     DateOrder,
     DecimalMark,
     PriorityOrder,
@@ -19,6 +18,7 @@ from fjsp_parallel.formats.read_options import (
     header_and_meaning,
     listed_names,
 )
+from fjsp_parallel.formats.files.output import check_output
 from fjsp_parallel.formats.reading import PlanFile, read, read_schedule, sheet_files
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective

@@ -8,8 +8,8 @@ from typer import Argument, Option
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.errors import printable
-from fjsp_parallel.formats.json_problems import problem_to_json
-from fjsp_parallel.formats.tables.problem_writer import Layout
+from fjsp_parallel.formats.json_files.problems import problem_to_json
+from fjsp_parallel.formats.shop_tables.writer import Layout
 from fjsp_parallel.formats.writing import PROBLEM_EXTENSIONS, write_template
 from fjsp_parallel.generating.plants import PlantKind
 from fjsp_parallel.report.summary import size_in_words

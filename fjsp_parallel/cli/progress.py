@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_parallel.cli.options import Reading
-from fjsp_parallel.formats.progress_files import read_progress, reports_in, unheeded_progress
-from fjsp_parallel.formats.progress_reader import FOR_PROGRESS
-from fjsp_parallel.formats.read_options import ReadOptions, header_and_meaning
-from fjsp_parallel.formats.shop_tables.sheet_kinds import is_progress
+from fjsp_parallel.formats.answers.read_options import ReadOptions, header_and_meaning
+from fjsp_parallel.formats.progress.files import read_progress, reports_in, unheeded_progress
+from fjsp_parallel.formats.progress.reader import FOR_PROGRESS
+from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import is_progress
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.schedule.reports import StepReport

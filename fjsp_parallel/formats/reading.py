@@ -9,11 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_parallel.errors import InputError, printable, refuse
-from fjsp_parallel.formats.benchmark_text import problem_from_text
-from fjsp_parallel.formats.decoding import decode, read_bytes
-from fjsp_parallel.formats.json_problems import problem_from_json
-from fjsp_parallel.formats.json_schedules import schedule_from_json
-from fjsp_parallel.formats.read_options import (
+from fjsp_parallel.formats.answers.read_options import (
     DateOrder,
     DecimalMark,
     PriorityOrder,
@@ -21,13 +17,17 @@ from fjsp_parallel.formats.read_options import (
     RowMeaning,
     ZeroMeaning,
 )
+from fjsp_parallel.formats.benchmarks.text import problem_from_text
+from fjsp_parallel.formats.files.decoding import decode, read_bytes
+from fjsp_parallel.formats.json_files.problems import problem_from_json
+from fjsp_parallel.formats.json_files.schedules import schedule_from_json
+from fjsp_parallel.formats.plan_sheets.reader import recorded_clock, schedule_from_sheets
+from fjsp_parallel.formats.sheets.delimited import DELIMITERS, sheet_from_text
+from fjsp_parallel.formats.sheets.frames import sheet_from_frame
+from fjsp_parallel.formats.sheets.sheet import Sheet
 from fjsp_parallel.formats.shop_tables.reader import problem_from_sheets
-from fjsp_parallel.formats.tables import workbook
-from fjsp_parallel.formats.tables.delimited import DELIMITERS, sheet_from_text
-from fjsp_parallel.formats.tables.frames import sheet_from_frame
-from fjsp_parallel.formats.tables.headers import known_headers
-from fjsp_parallel.formats.tables.schedule_reader import recorded_clock, schedule_from_sheets
-from fjsp_parallel.formats.tables.sheet import Sheet
+from fjsp_parallel.formats.wording.headers import known_headers
+from fjsp_parallel.formats.workbooks import reader as workbook
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.freezing import NOTHING, items_of

@@ -6,23 +6,23 @@ from pathlib import Path
 from typing import get_args
 
 from fjsp_parallel.errors import InputError, printable, refuse, require_choice
-from fjsp_parallel.formats.benchmark_writer import problem_to_text
-from fjsp_parallel.formats.json_problems import problem_to_json
-from fjsp_parallel.formats.json_schedules import schedule_to_json
+from fjsp_parallel.formats.answers.read_options import ReadOptions
+from fjsp_parallel.formats.benchmarks.writer import problem_to_text
+from fjsp_parallel.formats.files.output import check_output, write_atomically
+from fjsp_parallel.formats.json_files.problems import problem_to_json
+from fjsp_parallel.formats.json_files.schedules import schedule_to_json
 from fjsp_parallel.formats.losses import losses
-from fjsp_parallel.formats.output import check_output, write_atomically
 from fjsp_parallel.formats.plan_sheets.operations import operations_sheet
 from fjsp_parallel.formats.plan_sheets.plan_book import schedule_to_sheets
-from fjsp_parallel.formats.read_options import ReadOptions
 from fjsp_parallel.formats.reading import FileName, faults_within, parse_problem
-from fjsp_parallel.formats.tables.delimited import DELIMITERS, sheet_to_bytes
-from fjsp_parallel.formats.tables.problem_writer import (
+from fjsp_parallel.formats.sheets.delimited import DELIMITERS, sheet_to_bytes
+from fjsp_parallel.formats.shop_tables.template import template_sheets
+from fjsp_parallel.formats.shop_tables.writer import (
     Layout,
     operations_to_sheet,
     problem_to_sheets,
 )
-from fjsp_parallel.formats.tables.workbook_writer import workbook_to_bytes
-from fjsp_parallel.formats.template import template_sheets
+from fjsp_parallel.formats.workbooks.writer import workbook_to_bytes
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.plan import Schedule

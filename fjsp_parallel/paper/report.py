@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from fjsp_parallel.errors import printable, require_whole
-from fjsp_parallel.formats.output import check_output, make_folder, write_atomically
+from fjsp_parallel.formats.files.output import check_output, make_folder, write_atomically
 from fjsp_parallel.generating.shops import generate
 from fjsp_parallel.paper import experiments
 from fjsp_parallel.paper.experiments import EVALUATIONS, EXACT_METHODS, GENETIC_METHODS, measured

@@ -8,8 +8,8 @@ from typing import Any
 
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.errors import refuse
+from fjsp_parallel.formats.files.output import check_output, write_atomically
 from fjsp_parallel.formats.linear_models import Column, Row, lp_text, mps_text
-from fjsp_parallel.formats.output import check_output, write_atomically
 from fjsp_parallel.formats.reading import FileName
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.ticks import Scale

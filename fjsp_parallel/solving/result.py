@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from fjsp_parallel.errors import require_choice
-from fjsp_parallel.formats.output import check_output, write_atomically
+from fjsp_parallel.formats.files.output import check_output, write_atomically
 from fjsp_parallel.formats.plan_sheets.operations import operations_with_details
 from fjsp_parallel.formats.reading import FileName
-from fjsp_parallel.formats.tables.frames import frame_from_rows
+from fjsp_parallel.formats.sheets.frames import frame_from_rows
 from fjsp_parallel.formats.writing import SCHEDULE_EXTENSIONS, schedule_bytes
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time

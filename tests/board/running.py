@@ -12,7 +12,7 @@ from fjsp_parallel.board.planning import SearchLimits
 from fjsp_parallel.board.server import Server, listening_socket
 from fjsp_parallel.board.source import Source
 from fjsp_parallel.board.workspace import Workspace
-from fjsp_parallel.formats.read_options import ReadOptions
+from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.reading import PlanFile
 
 

@@ -22,7 +22,7 @@ from fjsp_parallel import (
     validate,
     write,
 )
-from fjsp_parallel.formats.output import write_atomically
+from fjsp_parallel.formats.files.output import write_atomically
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.verification.strategies import problems
 from tests.helpers import DATA, HOSTILE, ROOT, any_rules, error_of, hostile_problem

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from fjsp_parallel import Job, Operation, Parallel, Problem, read
-from fjsp_parallel.formats.tables import delimited
+from fjsp_parallel.formats.sheets import delimited
 from tests.helpers import error_of, public_instances
 
 LONG = """job,step,machine,duration,parallel,after

@@ -10,7 +10,7 @@ import polars
 import pytest
 
 from fjsp_parallel import read, solve
-from fjsp_parallel.formats.tables.archives import checked_and_trimmed
+from fjsp_parallel.formats.workbooks.archives import checked_and_trimmed
 from tests.helpers import CASES, error_of, workbook
 
 TABLE = [["job", "step", "machine", "duration", "due"], ["a", 1, "M", 5, 9]]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from fjsp_parallel.formats.plan_sheets.orders import gap, shown
-from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.schedule.changes import Change, Changes
 from fjsp_parallel.schedule.moves import Finish

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from fjsp_parallel.formats.tables.printed_sheet import Look, PrintedSheet
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.formats.sheets.printed_sheet import Look, PrintedSheet
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.report.load import MOST_DAYS, DayLoad, Load
 
 

@@ -1,7 +1,7 @@
 """A row for each operation, which is the schedule itself."""
 
-from fjsp_parallel.formats.tables.headers import role_of
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
+from fjsp_parallel.formats.wording.headers import role_of
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import to_the_second
 from fjsp_parallel.report.orders import detail_names

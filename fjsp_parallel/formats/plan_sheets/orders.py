@@ -2,8 +2,8 @@
 
 from datetime import date, datetime
 
-from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import Clock, dated, to_the_second

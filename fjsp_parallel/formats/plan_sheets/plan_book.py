@@ -7,8 +7,8 @@ from fjsp_parallel.formats.plan_sheets.orders import jobs_sheet, orders_sheet, s
 from fjsp_parallel.formats.plan_sheets.people import people_sheets
 from fjsp_parallel.formats.plan_sheets.progress import progress_sheet
 from fjsp_parallel.formats.plan_sheets.work_lists import daily_work_lists, work_lists
-from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.report.load import daily_load
 from fjsp_parallel.report.people import Roster

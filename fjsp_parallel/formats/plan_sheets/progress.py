@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from fjsp_parallel.formats.plan_sheets.orders import shown
-from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation

@@ -5,8 +5,8 @@ from functools import cache
 from itertools import pairwise
 
 from fjsp_parallel.formats.plan_sheets.orders import shown
-from fjsp_parallel.formats.tables.printed_sheet import PrintedSheet
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet
+from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import dated

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import starmap
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.formats.shop_tables.batch_columns import capacity_measure
-from fjsp_parallel.formats.shop_tables.book import Book
-from fjsp_parallel.formats.shop_tables.durations import Durations
-from fjsp_parallel.formats.shop_tables.plant import Plant
-from fjsp_parallel.formats.shop_tables.spellings import Spellings, alike
-from fjsp_parallel.formats.shop_tables.stated import DurationParts, Route
-from fjsp_parallel.formats.shop_tables.timescale import Timescale
-from fjsp_parallel.formats.tables.headers import SIZES
+from fjsp_parallel.formats.shop_tables.columns.batch_columns import capacity_measure
+from fjsp_parallel.formats.shop_tables.layout.book import Book
+from fjsp_parallel.formats.shop_tables.resources.plant import Plant
+from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
+from fjsp_parallel.formats.shop_tables.work.durations import Durations
+from fjsp_parallel.formats.shop_tables.work.stated import DurationParts, Route
+from fjsp_parallel.formats.tables.spellings import Spellings, alike
 from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.formats.wording.headers import SIZES
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.values.times import plain
 from fjsp_parallel.problem.values.wording import Wording, some

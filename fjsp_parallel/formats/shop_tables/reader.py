@@ -5,37 +5,40 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from fjsp_parallel.errors import Fault, InputError, printable, quote
-from fjsp_parallel.formats.read_options import ReadOptions
+from fjsp_parallel.formats.answers.read_options import ReadOptions
+from fjsp_parallel.formats.sheets.sheet import Sheet
 from fjsp_parallel.formats.shop_tables import account
-from fjsp_parallel.formats.shop_tables.assembly import Assembly
-from fjsp_parallel.formats.shop_tables.batch_columns import find_batch_columns
-from fjsp_parallel.formats.shop_tables.batch_families import find_batch_family
-from fjsp_parallel.formats.shop_tables.book import Book, open_book
-from fjsp_parallel.formats.shop_tables.date_columns import join_date_columns
-from fjsp_parallel.formats.shop_tables.durations import Durations
-from fjsp_parallel.formats.shop_tables.hours import Hours
-from fjsp_parallel.formats.shop_tables.machine_columns import find_machine_columns
-from fjsp_parallel.formats.shop_tables.matrices import with_grids_joined
-from fjsp_parallel.formats.shop_tables.nests import place_nests
-from fjsp_parallel.formats.shop_tables.orders import Orders
-from fjsp_parallel.formats.shop_tables.other_columns import give_up_misnamed, settle_other_columns
-from fjsp_parallel.formats.shop_tables.plant import Plant
-from fjsp_parallel.formats.shop_tables.routings import Routings
-from fjsp_parallel.formats.shop_tables.setups import (
+from fjsp_parallel.formats.shop_tables.columns.batch_columns import find_batch_columns
+from fjsp_parallel.formats.shop_tables.columns.batch_families import find_batch_family
+from fjsp_parallel.formats.shop_tables.columns.date_columns import join_date_columns
+from fjsp_parallel.formats.shop_tables.columns.machine_columns import find_machine_columns
+from fjsp_parallel.formats.shop_tables.columns.other_columns import (
+    give_up_misnamed,
+    settle_other_columns,
+)
+from fjsp_parallel.formats.shop_tables.columns.staff_columns import find_staff_columns
+from fjsp_parallel.formats.shop_tables.layout.book import Book, open_book
+from fjsp_parallel.formats.shop_tables.layout.route_grids import with_grids_joined
+from fjsp_parallel.formats.shop_tables.resources.hours import Hours
+from fjsp_parallel.formats.shop_tables.resources.plant import Plant
+from fjsp_parallel.formats.shop_tables.resources.setups import (
     Setups,
     find_family_column,
     read_setups,
     unused_families,
     without_wildcards,
 )
-from fjsp_parallel.formats.shop_tables.staff import People
-from fjsp_parallel.formats.shop_tables.staff_columns import find_staff_columns
-from fjsp_parallel.formats.shop_tables.timescale import Timescale
-from fjsp_parallel.formats.shop_tables.units import has_dates, settle_timescale
-from fjsp_parallel.formats.shop_tables.windows import read_windows
-from fjsp_parallel.formats.tables.headers import WORK_TIMES
-from fjsp_parallel.formats.tables.sheet import Sheet
+from fjsp_parallel.formats.shop_tables.resources.staff import People
+from fjsp_parallel.formats.shop_tables.resources.windows import read_windows
+from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
+from fjsp_parallel.formats.shop_tables.times.units import has_dates, settle_timescale
+from fjsp_parallel.formats.shop_tables.work.assembly import Assembly
+from fjsp_parallel.formats.shop_tables.work.durations import Durations
+from fjsp_parallel.formats.shop_tables.work.nests import place_nests
+from fjsp_parallel.formats.shop_tables.work.orders import Orders
+from fjsp_parallel.formats.shop_tables.work.routings import Routings
 from fjsp_parallel.formats.tables.table import raise_faults
+from fjsp_parallel.formats.wording.headers import WORK_TIMES
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective, Provenance
@@ -63,7 +66,7 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
         side["downtime"] + side["breaks"] * (not has_breaks), plant, people, scale
     )
     breaks = read_windows(side["breaks"] * has_breaks, plant, people, scale)
-    setups = read_setups(book, plant, routings, scale)
+    setups = read_setups(book, plant, routings.families, scale)
     nest_notes = place_nests(orders.all, plant)
     raise_faults(book.tables)
 

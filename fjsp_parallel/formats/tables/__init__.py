@@ -1,1 +1,1 @@
-"""Sheets, headers and cells of workbooks, CSV files and data frames, and the writers of these."""
+"""A sheet as a table: its header, its records and the values in its cells."""

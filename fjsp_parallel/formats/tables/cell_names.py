@@ -5,14 +5,14 @@ from contextlib import suppress
 from datetime import date, time, timedelta
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.formats.tables.numbers import parse_number
-from fjsp_parallel.formats.tables.sheet import (
+from fjsp_parallel.formats.sheets.numbers import parse_number
+from fjsp_parallel.formats.sheets.sheet import (
     DASHES,
     Cell,
     Unusable,
     cell_text,
 )
-from fjsp_parallel.formats.tables.vocabulary import WORDS
+from fjsp_parallel.formats.wording.vocabulary import WORDS
 
 _STEP_LABEL = re.compile(r"^[A-Za-z]{1,9}[ .\-]{0,2}(?=[0-9])")  # as in "Op 10"
 

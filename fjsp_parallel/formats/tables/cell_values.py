@@ -7,10 +7,10 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.formats.tables.numbers import evident_mark, marks_that_fit, parse_number
-from fjsp_parallel.formats.tables.sheet import Cell, Unusable, cell_text, is_blank
+from fjsp_parallel.formats.sheets.numbers import evident_mark, marks_that_fit, parse_number
+from fjsp_parallel.formats.sheets.sheet import Cell, Unusable, cell_text, is_blank
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.tables.vocabulary import SECONDS_IN, UNIT_OF
+from fjsp_parallel.formats.wording.vocabulary import SECONDS_IN, UNIT_OF
 from fjsp_parallel.problem.values.dates import (
     EXCEL_EPOCH,
     as_length,

@@ -4,21 +4,21 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Self
 
 from fjsp_parallel.errors import InputError, quote
+from fjsp_parallel.formats.sheets.sheet import (
+    Cell,
+    Sheet,
+    cell_text,
+    column_letters,
+)
 from fjsp_parallel.formats.tables.faults import TableFaults
-from fjsp_parallel.formats.tables.headers import (
+from fjsp_parallel.formats.wording.headers import (
     HEADER_SEARCH_ROWS,
     Header,
     Roles,
     parse_header,
     role_of,
 )
-from fjsp_parallel.formats.tables.sheet import (
-    Cell,
-    Sheet,
-    cell_text,
-    column_letters,
-)
-from fjsp_parallel.formats.tables.vocabulary import UNIT_OF, WORDS, words_of
+from fjsp_parallel.formats.wording.vocabulary import UNIT_OF, WORDS, words_of
 from fjsp_parallel.problem.values.freezing import NOTHING
 
 _MOST_HEADER_CELLS = 16_384

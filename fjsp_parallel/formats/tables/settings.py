@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import Any, get_args
 
 from fjsp_parallel.errors import quote, refuse
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.tables.cell_values import date_in, is_date, is_number
-from fjsp_parallel.formats.tables.headers import parse_header
-from fjsp_parallel.formats.tables.sheet import Cell, Sheet, cell_text, is_blank
-from fjsp_parallel.formats.tables.vocabulary import SETTING_OF, UNIT_OF, key_of
+from fjsp_parallel.formats.wording.headers import parse_header
+from fjsp_parallel.formats.wording.vocabulary import SETTING_OF, UNIT_OF, key_of
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.clock import UNITS
 from fjsp_parallel.problem.values.dates import shows_day_first

@@ -5,18 +5,18 @@ from functools import cached_property
 from typing import TypeVar
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.formats.tables.cell_names import flag_in, name_in
-from fjsp_parallel.formats.tables.headers import (
-    Roles,
-)
-from fjsp_parallel.formats.tables.heading import Heading
-from fjsp_parallel.formats.tables.sheet import (
+from fjsp_parallel.formats.sheets.sheet import (
     Cell,
     Sheet,
     cell_text,
     is_blank,
 )
-from fjsp_parallel.formats.tables.vocabulary import WORDS, key_of
+from fjsp_parallel.formats.tables.cell_names import flag_in, name_in
+from fjsp_parallel.formats.tables.heading import Heading
+from fjsp_parallel.formats.wording.headers import (
+    Roles,
+)
+from fjsp_parallel.formats.wording.vocabulary import WORDS, key_of
 from fjsp_parallel.problem.values.freezing import NOTHING
 
 Value = TypeVar("Value")

@@ -1,0 +1,1 @@
+"""The text and JSON formats of public benchmarks."""

@@ -1,0 +1,1 @@
+"""Problems and schedules as JSON."""

@@ -1,0 +1,164 @@
+"""The JSON format of problems."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, get_args
+
+from fjsp_parallel.formats.benchmarks.operation_graphs import graph_from_json, is_graph_json
+from fjsp_parallel.formats.files.json_shape import (
+    MOMENT,
+    NUMBER,
+    ByName,
+    Choice,
+    OneOrByName,
+    Record,
+    load,
+)
+from fjsp_parallel.formats.json_files.documents import (
+    CLOCK,
+    FORMATS,
+    clock_fields,
+    dump,
+    given,
+    read_document,
+)
+from fjsp_parallel.problem.batching import BatchTime
+from fjsp_parallel.problem.calendars import Calendar
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Work
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.clock import Clock, dated
+from fjsp_parallel.problem.values.times import Span
+
+_TIMES, _WINDOWS, _HOURS = ByName(NUMBER), ByName([[MOMENT]]), ByName([[str]])
+_OPTIONS = ByName(OneOrByName(NUMBER))
+_WORK = {"family": str, "unbroken": bool, "wait": NUMBER, "size": NUMBER, "attended": NUMBER}
+_OPERATION = Record(
+    {},
+    {
+        "options": _OPTIONS,
+        "parallel": str,
+        "step": int,
+        "after": [Record({"job": str, "step": int}, {})],
+        "pin": Record({}, {"machine": str, "start": MOMENT}),
+        "details": ByName(object),
+        **_WORK,
+    },
+)
+_JOB = Record(
+    {"name": str, "operations": [_OPERATION]},
+    {"after": [str], "release": MOMENT, "due": MOMENT, "weight": NUMBER, "details": ByName(object)},
+)
+_PROBLEM = Record(
+    {"jobs": [_JOB]},
+    {
+        "format": str,
+        "name": str,
+        "objective": Choice(get_args(Objective)),
+        "clock": CLOCK,
+        "calendars": ByName(Record({}, {"week": _HOURS, "except": _HOURS})),
+        "machines": [str],
+        "centres": ByName([str]),
+        "shifts": ByName(str),
+        "unlimited": [str],
+        "batching": ByName(
+            Record({"capacity": NUMBER}, {"time": Choice(get_args(BatchTime)), "load": NUMBER})
+        ),
+        "staff": ByName([str]),
+        "parallel": [Record({"name": str, "options": _OPTIONS}, _WORK)],
+        "downtime": _WINDOWS,
+        "breaks": _WINDOWS,
+        "setups": ByName(ByName(_TIMES)),
+    },
+)
+
+
+def problem_from_json(text: str, name: str = "") -> Problem:
+    if is_graph_json(data := load(text)):
+        return graph_from_json(data, name)
+    data = read_document(data, "a problem", _PROBLEM)
+    jobs = [
+        Job(**job | {"operations": [Operation(**item) for item in job["operations"]]})
+        for job in data.pop("jobs")
+    ]
+    parallel = [Parallel(**group) for group in data.pop("parallel", ())]
+    data.setdefault("name", name)
+    return Problem(jobs, parallel, **data)
+
+
+def problem_to_json(problem: Problem, with_labels: bool = False) -> str:
+    """Version 1 has no room for centres and details, so only `with_labels` keeps them for sure."""
+    clock, is_version_2 = problem.clock, with_labels or problem.needs_version_2()
+    return dump(
+        format=FORMATS["a problem"][is_version_2],
+        name=problem.name,
+        objective=problem.objective,
+        clock=clock_fields(clock),
+        calendars={name: _calendar_fields(it) for name, it in problem.calendars.items()} or None,
+        machines=problem.machines,
+        centres=(is_version_2 and problem.centres) or None,
+        shifts=problem.shifts or None,
+        unlimited=problem.unlimited or None,
+        batching={machine: asdict(own) for machine, own in problem.batching.items()} or None,
+        staff=problem.staff or None,
+        jobs=[_job_fields(job, clock, is_version_2) for job in problem.jobs],
+        parallel=[
+            given(name=group.name, options=group.options, **_work_fields(group))
+            for group in problem.parallel
+        ],
+        downtime=_windows(problem.downtime, clock),
+        breaks=_windows(problem.breaks, clock),
+        setups=problem.setups or None,
+    )
+
+
+def _calendar_fields(calendar: Calendar) -> dict[str, Any]:
+    exceptions = {day.isoformat(): hours for day, hours in calendar.exceptions.items()}
+    return given(**{"week": calendar.week, "except": exceptions or None})
+
+
+def _windows(by_machine: Mapping[str, tuple[Span, ...]], clock: Clock | None) -> object:
+    return {
+        machine: [(dated(clock, start), dated(clock, end)) for start, end in windows]
+        for machine, windows in by_machine.items()
+    } or None
+
+
+def _job_fields(job: Job, clock: Clock | None, with_details: bool) -> dict[str, Any]:
+    return given(
+        name=job.name,
+        after=job.after or None,
+        release=dated(clock, job.release or None),
+        due=dated(clock, job.due, closing=True),
+        weight=None if job.weight == 1 else job.weight,
+        details=(with_details and job.details) or None,
+        operations=[_operation_fields(item, clock, with_details) for item in job.operations],
+    )
+
+
+def _operation_fields(item: Operation, clock: Clock | None, with_details: bool) -> dict[str, Any]:
+    """Built key by key, as most operations have only their options."""
+    fields: dict[str, Any] = {} if item.step is None else {"step": item.step}
+    if item.parallel is None:
+        fields["options"] = dict(item.options.items())
+    else:
+        fields["parallel"] = item.parallel
+    if item.family or item.unbroken or item.wait or item.size != 1 or item.attended is not None:
+        fields |= _work_fields(item)
+    if item.after:
+        fields["after"] = [{"job": name, "step": step} for name, step in item.after]
+    if item.pin:
+        fields["pin"] = given(machine=item.pin.machine, start=dated(clock, item.pin.start))
+    if with_details and item.details:
+        fields["details"] = item.details
+    return fields
+
+
+def _work_fields(work: Work) -> dict[str, Any]:
+    return given(
+        family=work.family,
+        unbroken=work.unbroken or None,
+        wait=work.wait or None,
+        size=None if work.size == 1 else work.size,
+        attended=work.attended,
+    )

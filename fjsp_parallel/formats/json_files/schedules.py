@@ -1,0 +1,98 @@
+"""The JSON format of schedules."""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from fjsp_parallel.errors import Fault, InputError
+from fjsp_parallel.formats.files.json_shape import NUMBER, Choice, Record, load
+from fjsp_parallel.formats.json_files.documents import (
+    CLOCK,
+    FORMATS,
+    clock_fields,
+    dump,
+    given,
+    read_document,
+)
+from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.clock import Clock, is_same_second, to_the_second
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, Status
+
+# Other programs' schedules carry keys of their own, and no rule can hide in a misspelt one.
+_ENTRY = Record(
+    {"job": str, "step": int, "machine": str, "start": NUMBER, "end": NUMBER},
+    {"parallel": str, "batch": str, "person": str, "actual": bool, "remaining": NUMBER}
+    | {"starts_at": object, "ends_at": object},
+    ignores_others=True,
+)
+_CLAIMS: dict[str, Any] = {
+    "status": Choice(get_args(Status)),
+    "method": str,
+    "objective": Choice(get_args(Objective)),
+    "value": NUMBER,
+    "lower_bound": NUMBER,
+}
+_SCHEDULE = Record(
+    {"operations": [_ENTRY]},
+    _CLAIMS | {"clock": CLOCK, "now": NUMBER, "cut_short": [_ENTRY]},
+    ignores_others=True,
+)
+
+
+def schedule_from_json(text: str) -> Schedule:
+    data = read_document(load(text), "a schedule", _SCHEDULE)
+    clock = data["clock"] = Clock(**data["clock"]) if "clock" in data else None
+    faults: list[Fault] = []
+    for key in ("operations", "cut_short"):
+        entries = []
+        for number, fields in enumerate(data.get(key, ())):
+            dates = fields.pop("starts_at", None), fields.pop("ends_at", None)
+            entries.append(ScheduledOperation(**fields))
+            if clock:
+                faults += (
+                    Fault(f"{key}[{number}]", c) for c in _mismatches(entries[-1], dates, clock)
+                )
+        data[key] = entries
+    if faults:
+        raise InputError(faults)
+    return Schedule(**data)
+
+
+def _mismatches(entry: ScheduledOperation, dates: tuple[Any, Any], clock: Clock) -> Iterator[str]:
+    """After an edit by hand, nobody can tell which of the two was meant."""
+    for key, time, text in zip(("start", "end"), (entry.start, entry.end), dates, strict=True):
+        try:
+            if text is not None and not is_same_second(clock, time, text):
+                yield f"'{key}' and '{key}s_at' disagree; change both, or remove '{key}s_at'"
+        except ValueError as error:
+            yield f"'{key}s_at' {error}"
+
+
+def schedule_to_json(schedule: Schedule) -> str:
+    clock = schedule.clock
+    is_version_2 = clock or schedule.has_batches or schedule.has_people or schedule.has_facts
+    return dump(
+        format=FORMATS["a schedule"][bool(is_version_2)],
+        **{key: getattr(schedule, key) for key in _CLAIMS},
+        makespan=schedule.makespan,
+        clock=clock_fields(clock),
+        now=schedule.now,
+        operations=[_entry_fields(entry, clock) for entry in schedule.operations],
+        cut_short=[_entry_fields(entry, clock) for entry in schedule.cut_short] or None,
+    )
+
+
+def _entry_fields(entry: ScheduledOperation, clock: Clock | None) -> dict[str, Any]:
+    return given(
+        job=entry.job,
+        step=entry.step,
+        machine=entry.machine,
+        person=entry.person,
+        start=entry.start,
+        end=entry.end,
+        starts_at=clock and to_the_second(clock, entry.start),
+        ends_at=clock and to_the_second(clock, entry.end),
+        parallel=entry.parallel,
+        batch=entry.batch,
+        actual=entry.actual or None,
+        remaining=entry.remaining,
+    )

@@ -1,0 +1,52 @@
+"""Finds the table of progress in a file, a folder or a data frame."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from fjsp_parallel.errors import InputError, quote, refuse
+from fjsp_parallel.formats.answers.read_options import DateOrder, DecimalMark, ReadOptions
+from fjsp_parallel.formats.progress.reader import progress_table, reports_from
+from fjsp_parallel.formats.reading import FileName, faults_within, sheets_of
+from fjsp_parallel.formats.sheets.frames import sheet_from_frame
+from fjsp_parallel.formats.sheets.sheet import Sheet
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.freezing import NOTHING
+from fjsp_parallel.schedule.reports import StepReport
+
+
+def read_progress(
+    path: FileName | Any,
+    problem: Problem,
+    *,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    dates: DateOrder | None = None,
+    columns: Mapping[str, str] = NOTHING,
+) -> list[StepReport]:
+    """Reads reports for `replan` from a table, a workbook's sheet `Progress`, or a data frame."""
+    options = ReadOptions(encoding=encoding, decimal=decimal, dates=dates, columns=columns)
+    if not isinstance(path, str | os.PathLike):
+        path, sheets = "progress", [sheet_from_frame("", path)]
+    else:
+        with faults_within(path):
+            sheets = sheets_of(Path(path), encoding)
+    if (reports := reports_in(sheets, path, problem, options)) is None:
+        needed = "'job', 'step', 'started' and 'finished'"
+        raise refuse(str(path), f"no table of progress was found; it needs the columns {needed}")
+    return reports
+
+
+def reports_in(
+    sheets: Sequence[Sheet], path: FileName, problem: Problem, options: ReadOptions
+) -> list[StepReport] | None:
+    with faults_within(path):
+        table = progress_table(sheets, options)
+        return reports_from(table, problem, options, str(path)) if table else None
+
+
+def unheeded_progress(sheet: str) -> InputError:
+    """For whatever plans from time 0, as it would plan work that is done."""
+    advice = f'give it to fjsp replan, or plan without it by --skip-sheet "{sheet}"'
+    return refuse(f"sheet {quote(sheet)}", f"this reports progress; {advice}")

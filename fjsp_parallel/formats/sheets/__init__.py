@@ -1,0 +1,1 @@
+"""Grids of cells, to and from CSV text and data frames."""

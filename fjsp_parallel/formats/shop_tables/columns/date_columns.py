@@ -1,0 +1,49 @@
+"""A column of dates beside weekdays or times of day is read together with them."""
+
+from contextlib import suppress
+from datetime import timedelta
+
+from fjsp_parallel.formats.sheets.sheet import Cell, is_blank
+from fjsp_parallel.formats.shop_tables.layout.book import Book
+from fjsp_parallel.formats.tables.cell_values import date_in, is_date
+from fjsp_parallel.formats.tables.days import time_of_day_in
+from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.problem.values.dates import midnight, seconds_of_day
+
+
+def join_date_columns(book: Book, day_first: bool | None) -> None:
+    for table in book.side["calendar"]:
+        for column, role in list(table.outranked.items()):
+            if role == "day" and any(map(is_date, table.distinct(column))):
+                pairs = zip(table.cells(table.column["day"]), table.cells(column), strict=True)
+                table.replace(table.column["day"], [d if is_blank(on) else on for d, on in pairs])
+                del table.outranked[column]
+    for table in (*book.side["downtime"], *book.side["breaks"]):
+        if table.has("date") and not table.has_any("start", "end"):
+            table.column["start"] = table.column["end"] = table.column["date"]
+        elif table.has("date", "start", "end"):
+            _put_times_on_their_dates(table, day_first)
+
+
+def _put_times_on_their_dates(table: Table, day_first: bool | None) -> None:
+    """Without times it is the whole day. Other cells are left for their own checks."""
+    days, starts, ends = (list(table.cells(table.column[r])) for r in ("date", "start", "end"))
+    for row in range(table.header_row + 1, len(days)):
+        if is_blank(days[row]):
+            continue
+        if is_blank(starts[row]) and is_blank(ends[row]):
+            starts[row] = ends[row] = days[row]
+        with suppress(ValueError, OverflowError):
+            first, last = _since_midnight(starts[row]), _since_midnight(ends[row])
+            try:
+                day = midnight(date_in(days[row], day_first))
+            except ValueError as error:
+                table.fault(row, table.column["date"], f"the date {error}")
+                continue
+            starts[row], ends[row] = day + first, day + last + timedelta(days=last <= first)
+    table.replace(table.column["start"], starts)
+    table.replace(table.column["end"], ends)
+
+
+def _since_midnight(cell: Cell) -> timedelta:
+    return timedelta(seconds=seconds_of_day(time_of_day_in(cell, "time")))

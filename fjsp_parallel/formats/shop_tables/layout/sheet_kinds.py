@@ -1,0 +1,159 @@
+"""Tells what a sheet holds, by its headers and its name."""
+
+from fjsp_parallel.errors import Fault, InputError
+from fjsp_parallel.formats.sheets.sheet import Sheet, cell_text
+from fjsp_parallel.formats.tables.cell_values import is_date, is_number
+from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.formats.wording import headers
+from fjsp_parallel.formats.wording.headers import JOB_FIELDS, WORK_TIMES, role_of
+from fjsp_parallel.formats.wording.vocabulary import SHEETS, key_of
+
+SIDE_ROLES = {
+    "orders": headers.ORDERS,
+    "centres": headers.CENTRES,
+    "staff": headers.STAFF,
+    "calendar": headers.CALENDAR,
+    "holidays": headers.HOLIDAYS,
+    "downtime": headers.WINDOWS,
+    "breaks": headers.WINDOWS,
+    "setups": headers.SETUPS,
+}
+# A sheet with its kind, and its header as one of operations would be read.
+Found = tuple[str, Sheet, Table | None]
+
+
+def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
+    """By the sheet's name where that is telling, so that a faulty header is not passed over."""
+    table, named = Table.find(sheet, headers.OPERATIONS, 1, meanings), kind_by_name(sheet)
+    if not any(cell_text(cell) for cells in sheet.rows for cell in cells):
+        return "other", sheet, None
+    if is_progress(sheet):
+        return "progress", sheet, None
+    if table and table.has_any("job", "part"):
+        is_timed = table.has("machine") and table.has_any(*WORK_TIMES)
+        plan = None if table.has_any(*WORK_TIMES) else Table.find(sheet, headers.SCHEDULE)
+        if plan and plan.has("machine", "start", "end"):
+            is_downtime = named in ("downtime", "breaks")
+            return (named if is_downtime else "plan"), sheet, table
+        if is_timed and (table.has("step") or named not in ("setups", "downtime")):
+            return "operations", sheet, table
+        if table.has("step"):
+            return "wide operations", sheet, table
+    if named == "holidays" and _lists_absences(sheet, meanings):
+        return "downtime", sheet, table
+    if named:
+        return named, sheet, table
+    return _kind_by_headers(sheet, table, meanings), sheet, table
+
+
+def is_progress(sheet: Sheet) -> bool:
+    if (table := Table.find(sheet, headers.PROGRESS, 2)) is None or not table.has("step"):
+        return False
+    if key_of(sheet.name) in SHEETS["progress"]:
+        return True
+    own = [table.column[role] for role in ("started", "finished", "remaining") if table.has(role)]
+    is_told = sum(not role_of(table.headers[column], headers.WINDOWS) for column in own) > 1
+    work = Table.find(sheet, headers.OPERATIONS) if is_told else None
+    return bool(work and not work.has_any(*WORK_TIMES) and not kind_by_name(sheet))
+
+
+def kind_by_name(sheet: Sheet) -> str:
+    title = key_of(sheet.name)
+    for kind in (*SIDE_ROLES, "routings", "settings"):
+        is_prefix_enough = kind in ("setups", "downtime") and title.startswith(tuple(SHEETS[kind]))
+        if title in SHEETS[kind] or is_prefix_enough:
+            return kind
+    return ""
+
+
+def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str, str]) -> str:
+    def found(kind: str) -> Table:
+        return Table.find(sheet, SIDE_ROLES[kind], 0, meanings) or Table(sheet, 0, {})
+
+    orders, centres = found("orders"), found("centres")
+    says_more = orders.has_any(*JOB_FIELDS, "nest")
+    if (orders.has("job") and says_more) or orders.has("part", "due"):
+        return "orders"
+    if found("setups").has(*headers.SETUPS):
+        return "setups"
+    if _lists_absences(sheet, meanings):  # or a rota, which says when people do work
+        return "unclear"
+    if _is_staff(found("staff"), centres):
+        return "staff"
+    if (calendar := found("calendar")).has("day", "start", "end"):
+        return "calendar"
+    if (windows := found("downtime")).has("machine", "start", "end"):
+        return "downtime"
+    if centres.has_any("centre", "machine") and len(centres.column) > 1:
+        is_about_work = operations and operations.has_any("job", "part", *WORK_TIMES)
+        return "unclear" if is_about_work else "centres"
+    if any(map(_speaks_of_people, (orders, centres, windows))):
+        return "unclear"
+    dates = found("holidays")
+    if _lists_dates(dates):
+        is_told = any(key_of(header) in SHEETS["holidays"] for header in dates.headers)
+        return "holidays" if is_told else "unclear"
+    if calendar.has("start", "end"):
+        return "unclear"
+    keyed = operations and operations.has_any("job", "part", "machine", "priority")
+    bears = operations and any(_may_bear(operations, c) for c in range(len(operations.headers)))
+    return "unclear" if keyed and bears else "other"
+
+
+def _may_bear(table: Table, column: int) -> bool:
+    header, cells = table.header(column), table.distinct(column)
+    is_key = column in map(table.column.get, ("job", "part", "machine"))
+    if (
+        is_key
+        or not cells
+        or not 0 < len(header.words) < 5
+        or header.is_remark
+        or header.sounds_like_remark
+    ):
+        return False
+    return header.says("bearing") or any(is_number(cell) or is_date(cell) for cell in cells[:200])
+
+
+def _lists_absences(sheet: Sheet, meanings: dict[str, str]) -> bool:
+    """A person's holidays are not the shop's."""
+    table = Table.find(sheet, headers.WINDOWS, 2, meanings)
+    if table is None or not table.has("person") or table.has("machine"):
+        return False
+    return table.has("start", "end") or table.has("date")
+
+
+def _is_staff(table: Table, centres: Table) -> bool:
+    is_of_machines = centres.has_any("count", "lead time", "capacity")
+    says_so = table.has("person", "machine") and table.header(table.column["person"]).says("staff")
+    return says_so and not is_of_machines
+
+
+def _speaks_of_people(table: Table) -> bool:
+    says_staff = table.has("person") or any(table.header(c).says("staff") for c in table.unknown)
+    return says_staff and table.has_any("centre", "machine")
+
+
+def _lists_dates(table: Table) -> bool:
+    """With at most a name beside each."""
+    cells = table.distinct(table.column["date"]) if table.has("date") else []
+    is_narrow = sum(map(bool, table.headers)) < 3
+    return is_narrow and any(is_date(cell) or is_number(cell) for cell in cells[:200])
+
+
+def refuse_unread(hidden: list[Sheet], found: list[Found]) -> None:
+    def skip(sheet: Sheet, cause: str) -> Fault:
+        return Fault(
+            sheet.place(), f'{cause}; to plan without it, give --skip-sheet "{sheet.name}"'
+        )
+
+    faults = [
+        skip(sheet, "it is hidden, but seems to bear on the plan; unhide it to have it read")
+        for sheet in hidden
+        if kind_by_name(sheet) and all(kind_by_name(sheet) != kind_by_name(s) for _, s, _ in found)
+    ]
+    has_operations = any(kind.endswith("operations") for kind, _, _ in found)
+    for kind, sheet, _ in found:
+        if kind in ("unclear", "routings") and has_operations:
+            faults.append(skip(sheet, "it may bear on the plan, but its layout is not understood"))
+    if faults:
+        raise InputError(faults)

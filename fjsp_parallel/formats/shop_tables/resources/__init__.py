@@ -1,0 +1,1 @@
+"""Machines, people, their hours and their setups."""

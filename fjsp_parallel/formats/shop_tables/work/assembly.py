@@ -1,0 +1,178 @@
+"""Puts jobs and parallel operations together from what the rows stated."""
+
+from collections.abc import Container, Mapping
+from typing import Any
+
+from fjsp_parallel.errors import quote, suggestion
+from fjsp_parallel.formats.shop_tables.columns.batch_columns import capacity_measure
+from fjsp_parallel.formats.shop_tables.resources.plant import Plant
+from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
+from fjsp_parallel.formats.shop_tables.work.durations import Durations
+from fjsp_parallel.formats.shop_tables.work.machine_times import MachineTimes, Member
+from fjsp_parallel.formats.shop_tables.work.sizes import Sizes
+from fjsp_parallel.formats.shop_tables.work.stated import Order, Stated, StatedStep
+from fjsp_parallel.formats.tables.job_lists import split_jobs, step_label
+from fjsp_parallel.formats.tables.spellings import natural_order
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin, Step
+from fjsp_parallel.problem.names import step_in_words
+from fjsp_parallel.problem.values.freezing import NOTHING
+from fjsp_parallel.problem.values.times import Time, exact, plain
+
+_WORK_ROLES = ("family", "unbroken", "wait", "attended")
+
+
+class Assembly:
+    """Faults go to the tables. `places` has the cell that stated each subject of the problem."""
+
+    def __init__(
+        self,
+        orders: list[Order],
+        durations: Durations,
+        plant: Plant,
+        scale: Timescale,
+        staff: Mapping[str, list[str]],
+    ) -> None:
+        self.table, self._times = durations.table, MachineTimes(durations, plant, scale)
+        self._sizes = Sizes(self.table, plant.batching, capacity_measure(durations.book))
+        self._has_batches, self._add_up = bool(plant.batching), durations.are_own_times
+        # In a workbook that we wrote, a step's first row speaks for the others.
+        is_ours = durations.book.is_ours
+        self._staffed = set() if is_ours else {m for own in staff.values() for m in own}
+        self._has_staff = bool(staff)
+        self.places: dict[tuple[object, ...], str] = {}
+        self._members: dict[str, list[Member]] = {}
+        linkable = orders if self.table.uses("after step") else ()
+        self._labels = {
+            step_label((o.name, n)): (o.name, n) for o in linkable for n in o.route.steps
+        }
+        self.jobs = list(map(self._job, orders))
+        self.parallel = [self._parallel(name) for name in natural_order(self._members)]
+
+    def _job(self, order: Order) -> Job:
+        steps, values = sorted(order.route.steps.items()), order.stated.values
+        if not steps:
+            self.table.fault(order.route.row, None, f"{order.route.owner} has no operations")
+        operations = [
+            self._operation(order, step, None if number == position else number)
+            for position, (number, step) in enumerate(steps, 1)
+        ]
+        for role in values.keys() & {"after", "release", "due", "weight"}:
+            self.places[role, order.name] = order.stated.place(role)
+        # An order's last part may wait for its own order: that is, for the other parts.
+        after = list(values.get("after", ()))
+        after = [name for name in after if name != order.name] or after
+        fields = {role: values[role] for role in ("release", "due", "weight") if role in values}
+        details = {"order": order.number} if order.number != order.name else {}
+        return Job(
+            order.name,
+            operations,
+            after,
+            **fields,
+            details=details | order.stated.details or NOTHING,
+        )
+
+    def _operation(self, order: Order, step: StatedStep, own: int | None) -> Operation:
+        number, stated, is_nested = step.number, step.stated, step.number == order.nest_step
+        if not (
+            stated
+            or is_nested
+            or self._has_batches
+            or self._has_staff
+            or "family" in order.stated.values
+        ):
+            return Operation(self._times.of_step(order, step), step=own)
+        stated = stated or Stated()
+        place = f"{self.table.sheet.place(step.row)} ({step_in_words((order.name, number))})"
+        self.places["step", order.name, number] = place
+        self._require_one_attended_time(step)
+        shown = {"step": own, "details": stated.details or NOTHING, **self._links(stated)}
+        if not (is_nested or "parallel" in stated.values):
+            if (size := self._sizes.of(order, step)) is not None:
+                shown["size"] = size
+            return Operation(self._times.of_step(order, step), **_of_work(order, stated), **shown)
+        source, role = (order.stated, "nest") if is_nested else (stated, "parallel")
+        if stated.values.get("parallel", name := source.values[role]) != name:
+            stated.fault("parallel", f"{order.owner} is in the nest {quote(name)} at this step")
+        self._members.setdefault(name, []).append(Member(order, step, source, role))
+        return Operation(parallel=name, **shown)
+
+    def _parallel(self, name: str) -> Parallel:
+        members = self._members[name]
+        kind = "nest" if members[0].role == "nest" else "parallel operation"
+        what = f"{kind} {quote(name)}"
+        self.places["parallel", name] = members[0].source.place(members[0].role)
+        _require_different_jobs(members, what)
+        options, size = self._times.of_parallel(members, what), self._size(members, what)
+        rules = _shared_rules(members, what, but=("attended",) * self._add_up)
+        if self._add_up and self.table.uses("attended"):  # as in a batch, the longest counts
+            stated = [(m.step.stated or Stated()).values.get("attended") for m in members]
+            rules["attended"] = None if None in stated else max(time or 0 for time in stated)
+        return Parallel(name, options, size=size, **rules)
+
+    def _require_one_attended_time(self, step: StatedStep) -> None:
+        """A blank is the whole step, so it must not borrow the time of an alternative."""
+        if not (step.stated and "attended" in step.stated.values):
+            return
+        column = self.table.column["attended"]
+        for machine, (_, row, _) in step.durations.items():
+            if machine in self._staffed and self.table.is_blank(row, column):
+                cause = "a step has one attended time on all its machines; give it in each row"
+                self.table.fault(row, column, cause)
+
+    def _size(self, members: list[Member], what: str) -> Time:
+        """Like their times, the members' sizes add up or else must agree."""
+        sizes = [
+            (m, size) for m in members if (size := self._sizes.of(m.order, m.step)) is not None
+        ]
+        if sizes and self._add_up:
+            total: Time = plain(sum(exact(size) for _, size in sizes))
+            return total
+        for member, size in sizes:
+            if size != sizes[0][1]:
+                cause = f"{what} has the size {size} here, but {sizes[0][1]} elsewhere"
+                member.source.fault(member.role, cause)
+        return sizes[0][1] if sizes else 1
+
+    def _links(self, stated: Stated) -> dict[str, Any]:
+        links: dict[str, Any] = {}
+        if stated.values.keys() & {"pin machine", "pin start"}:
+            links["pin"] = Pin(stated.values.get("pin machine"), stated.values.get("pin start"))
+        if cell := stated.values.get("after step"):
+            try:
+                links["after"] = _steps_named(cell, self._labels)
+            except ValueError as error:
+                stated.fault("after step", str(error))
+        return links
+
+
+def _steps_named(cell: str, labels: dict[str, Step]) -> list[Step]:
+    named = split_jobs(cell, labels)
+    if unknown := next((label for label in named if label not in labels), None):
+        hint = suggestion(unknown, labels) or f"; write it as in {quote(next(iter(labels)))}"
+        raise ValueError(f"there is no {quote(unknown)}{hint}")
+    return [labels[label] for label in named]
+
+
+def _of_work(order: Order, stated: Stated) -> dict[str, Any]:
+    """A family on the order holds for the steps that have none."""
+    of_order = {"family": family} if (family := order.stated.values.get("family")) else {}
+    return of_order | {role: stated.values[role] for role in _WORK_ROLES if role in stated.values}
+
+
+def _require_different_jobs(members: list[Member], what: str) -> None:
+    first_row: dict[str, int] = {}
+    for order, step, source, role in members:
+        if len(members) < 2:
+            source.fault(role, f"{what} must join two or more jobs, but has only this")
+        if (row := first_row.setdefault(order.name, step.row)) != step.row:
+            source.fault(role, f"{order.owner} also joins {what} in row {row + 1}")
+
+
+def _shared_rules(members: list[Member], what: str, but: Container[str]) -> dict[str, Any]:
+    shared: dict[str, Any] = {}
+    for order, step, source, named_in in members:
+        for role, value in _of_work(order, step.stated or Stated()).items():
+            if role not in but and (earlier := shared.setdefault(role, value)) != value:
+                cause = f"{what} has the {role} {quote(value)} here, but {quote(earlier)} elsewhere"
+                source.fault(named_in, cause)
+    return shared

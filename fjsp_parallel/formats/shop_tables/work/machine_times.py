@@ -1,0 +1,147 @@
+"""How long a step or a parallel operation takes on each of its machines."""
+
+from typing import Any, NamedTuple
+
+from fjsp_parallel.errors import quote
+from fjsp_parallel.formats.shop_tables.resources.plant import Plant
+from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
+from fjsp_parallel.formats.shop_tables.work.durations import Durations
+from fjsp_parallel.formats.shop_tables.work.stated import DurationParts, Order, Stated, StatedStep
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact
+
+_NO_TIME = DurationParts(0, 0, 0)
+
+
+class Member(NamedTuple):
+    order: Order
+    step: StatedStep
+    # What named the parallel operation: the step, or the order.
+    source: Stated
+    role: str
+
+
+class MachineTimes:
+    """Faults go to the tables."""
+
+    def __init__(self, durations: Durations, plant: Plant, scale: Timescale) -> None:
+        self.table, self.durations = durations.table, durations
+        self.plant, self.scale = plant, scale
+        self._rank = {name: place for place, name in enumerate(plant.machines)}
+
+    def of_parallel(self, members: list[Member], what: str) -> dict[str, Time]:
+        if not self.durations.are_own_times:
+            self._require_durations([member.step for member in members], what)
+            return self._in_order(self._agreed(members, what))
+        for member in members:
+            self._require_durations([member.step], f"{member.order.owner} in {what}")
+        return self._in_order(self._nested(members, what))
+
+    def of_step(self, order: Order, step: StatedStep) -> dict[str, Time]:
+        if self.durations.are_sums:
+            options = self._added_up([(order, step)], self._efforts(order, step))
+        else:
+            options = {machine: cell[0] for machine, cell in step.durations.items()}
+        if not options or None in options.values():
+            what = f"{order.route.owner}, step {step.number}"
+            self._require_durations([step], what)
+        return self._in_order(options)
+
+    def _in_order(self, options: dict[str, Any]) -> dict[str, Time]:
+        if len(options) < 2:
+            return options
+        return {
+            machine: options[machine] for machine in sorted(options, key=self._rank.__getitem__)
+        }
+
+    def _efforts(self, order: Order, step: StatedStep) -> dict[str, DurationParts]:
+        """With the quantity worked in. An outside step needs no time of its own."""
+        own = step.stated.values if step.stated else {}
+        quantity, durations = own.get("quantity") or order.stated.values.get("quantity"), {}
+        worked_in: dict[int, DurationParts] = {}  # the machines of a centre share one duration
+        for machine, (parts, row, _) in step.durations.items():
+            if (parts := parts or (_NO_TIME if machine in self.plant.lead else None)) is None:
+                continue
+            if parts.per_piece and quantity is None:
+                table, at = (
+                    (self.table, row) if self.table.has("quantity") else (order.table, order.row)
+                )
+                table.fault(at, table.column.get("quantity"), f"{order.owner} has no quantity")
+            if id(parts) not in worked_in:
+                run = parts.fixed + parts.per_piece * exact(quantity or 0)
+                worked_in[id(parts)] = DurationParts(parts.setup, run, 0)
+            durations[machine] = worked_in[id(parts)]
+        return durations
+
+    def _added_up(
+        self, members: list[tuple[Order, StatedStep]], durations: dict[str, DurationParts]
+    ) -> dict[str, Any]:
+        order, step = members[0]
+        options: dict[str, Time | None] = dict.fromkeys(step.durations if len(members) < 2 else ())
+        totals: dict[tuple[int, ExactTime], Time] = {}
+        for machine, parts in durations.items():
+            lead = self.plant.lead.get(machine, 0)
+            try:
+                if (id(parts), lead) not in totals:
+                    totals[id(parts), lead] = self.scale.settled(parts.fixed + (parts.setup + lead))
+                options[machine] = totals[id(parts), lead]
+            except ValueError as error:
+                options[machine] = 0
+                order.table.fault(order.row, order.table.column.get("quantity"), str(error))
+        return options
+
+    def _require_durations(self, steps: list[StatedStep], what: str) -> None:
+        timed = {m for step in steps for m, cell in step.durations.items() if cell[0] is not None}
+        for step in steps:
+            for machine, (_, row, column) in step.durations.items():
+                if machine not in timed and machine not in self.plant.lead:
+                    cause = f"the duration of {what} on {quote(machine)} is missing"
+                    self.table.fault(row, column, cause)
+        if not any(step.durations for step in steps):
+            self.table.fault(
+                steps[0].row, self.table.column.get("machine"), f"no machine can run {what}"
+            )
+
+    def _nested(self, members: list[Member], what: str) -> dict[str, Any]:
+        """The longest setup, once, and then the time of each member."""
+        own = [(member, self._efforts(member.order, member.step)) for member in members]
+        timed = [(member, durations) for member, durations in own if durations]
+        common = list(timed[0][1]) if timed else []
+        for member, durations in timed:
+            if not (common := [machine for machine in common if machine in durations]):
+                hint = "; name the step that they share in a column 'Nest step'" * (
+                    member.role == "nest"
+                )
+                cause = (
+                    f"no machine can run both {timed[0][0].order.owner} and {member.order.owner}"
+                )
+                member.source.fault(member.role, f"in {what}, {cause}{hint}")
+                break
+        joined = {
+            m: DurationParts(
+                max(e[m].setup for _, e in timed), sum(e[m].fixed for _, e in timed), 0
+            )
+            for m in common
+        }
+        return self._added_up([(member.order, member.step) for member in members], joined)
+
+    def _agreed(self, members: list[Member], what: str) -> dict[str, Any]:
+        """The first member that gives durations. Any other that gives them must agree."""
+
+        def given(member: Member) -> dict[str, Any]:
+            return {m: cell[0] for m, cell in member.step.durations.items() if cell[0] is not None}
+
+        first = next(filter(given, members), members[0])
+        agreed = given(first)
+        for member in members:
+            if given(member) not in ({}, agreed):
+                durations = member.step.durations.items()
+                cells = [at for m, (time, *at) in durations if agreed.get(m) != time]
+                row, column = (
+                    cells[0] if cells else (member.step.row, self.table.column["parallel"])
+                )
+                cause = f"{what} has other machines or durations in row {first.step.row + 1}"
+                self.table.fault(row, column, cause)
+        if not self.durations.are_sums:
+            return agreed
+        steps = [(member.order, member.step) for member in members]
+        return self._added_up(steps, self._efforts(first.order, first.step))

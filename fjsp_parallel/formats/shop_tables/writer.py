@@ -1,0 +1,153 @@
+"""Lays a problem out as sheets that the reader takes back."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
+from fjsp_parallel.formats.tables.job_lists import join_jobs, step_label
+from fjsp_parallel.formats.wording.headers import DETAILS, TIME_FIELDS
+from fjsp_parallel.problem.calendars import Hours
+from fjsp_parallel.problem.jobs import Operation, Pin, Work, plain_options
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.clock import Clock, dated
+from fjsp_parallel.problem.values.times import Span, Time
+
+Layout = Literal["long", "wide"]
+_Rows = list[list[Cell]]
+
+
+def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
+    """Every column and sheet of the problem's version is there, so it serves as a template."""
+    setups: _Rows = [
+        [machine, old, new, time]
+        for machine, table in problem.setups.items()
+        for old, row in table.items()
+        for new, time in row.items()
+    ]
+    sheets = [
+        operations_to_sheet(problem, layout, problem.clock),
+        _machines(problem),
+        _windows("Downtime", problem.downtime, problem.clock),
+        Sheet("Setups", [["machine", "from", "to", "duration"], *setups]),
+    ]
+    if problem.needs_version_2():
+        sheets += [
+            _windows("Breaks", problem.breaks, problem.clock),
+            _calendars(problem),
+            *[_staff(problem)] * bool(problem.staff),
+            _settings(problem),
+        ]
+    return sheets
+
+
+def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -> Sheet:
+    """Without the clock, as in a CSV file, dates are numbers and none lies before 0."""
+    timed, sized = problem.needs_version_2(), problem.speaks_of_batches()
+    attended = problem.speaks_of_staff()
+    header = [*(problem.machines if layout == "wide" else ("machine", "duration")), *DETAILS]
+    rows: _Rows = [["job", "step", *header, *(TIME_FIELDS if timed else ())]]
+    rows[0] += ["attended"] * attended + ["size"] * sized
+    work, names = problem.work_by_step(), {job.name for job in problem.jobs}
+    labels = set(map(step_label, work)) if timed else set()
+    used = {machine for item in work.values() for machine in item.options}
+    # In the long layout, a machine that runs nothing is kept as a row with a dash.
+    idle: _Rows = [[machine, "-"] for machine in problem.machines if machine not in used]
+
+    def date_of(time: Time | None, closing: bool = False) -> Cell:
+        return dated(clock, time, closing) if clock else time and max(0, time)
+
+    for job in problem.jobs:
+        after = join_jobs(job.after, names) if job.after else None
+        dates = [
+            date_of(job.release or None),
+            date_of(job.due, True),
+            None if job.weight == 1 else job.weight,
+        ]
+        for step, operation in zip(job.steps, job.operations, strict=True):
+            item = work[job.name, step]
+            options = plain_options(item)
+            timings: _Rows = [[machine, time] for machine, time in options.items()]
+            wide: list[Cell] = (
+                [options.get(m) for m in problem.machines] if layout == "wide" else []
+            )
+            rules = _time_cells(operation, item, labels, clock) if timed else []
+            rules += [item.attended] * attended
+            rules += [None if item.size == 1 else item.size] * sized
+            for timing in [wide] if wide else timings + idle:
+                rows.append(
+                    [
+                        job.name,
+                        step,
+                        *timing,
+                        operation.parallel,
+                        after,
+                        item.family,
+                        *dates,
+                        *rules,
+                    ]
+                )
+                after, dates, idle, rules = None, [None] * 3, [], [None] * len(rules)
+    return Sheet("Operations", rows)
+
+
+def _time_cells(
+    operation: Operation, work: Work, labels: set[str], clock: Clock | None
+) -> list[Cell]:
+    pin = operation.pin or Pin()
+    after = join_jobs(list(map(step_label, operation.after)), labels) if operation.after else None
+    return [
+        "yes" if work.unbroken else None,
+        work.wait or None,
+        after,
+        pin.machine,
+        dated(clock, pin.start),
+    ]
+
+
+def _machines(problem: Problem) -> Sheet:
+    rows: _Rows = [["machine", "calendar", "unlimited"]]
+    rows += [
+        [m, problem.shifts.get(m), "yes" if m in problem.unlimited else None]
+        for m in problem.machines
+    ]
+    if problem.batching:
+        rows[0] += ["batch capacity", "batch time", "load"]
+        for row, own in zip(rows[1:], map(problem.batching.get, problem.machines), strict=True):
+            row += [own.capacity, own.time, own.load or None] if own else [None] * 3
+    return Sheet("Machines", rows if problem.needs_version_2() else [row[:1] for row in rows])
+
+
+def _staff(problem: Problem) -> Sheet:
+    rows: _Rows = [
+        [person, machine, problem.shifts.get(person)]
+        for person, machines in problem.staff.items()
+        for machine in machines or ["-"]
+    ]
+    return Sheet("Staff", [["person", "machine", "calendar"], *rows])
+
+
+def _windows(name: str, by_machine: Mapping[str, tuple[Span, ...]], clock: Clock | None) -> Sheet:
+    rows: _Rows = [
+        [machine, dated(clock, start), dated(clock, end)]
+        for machine, windows in by_machine.items()
+        for start, end in windows
+    ]
+    return Sheet(name, [["machine", "start", "end"], *rows])
+
+
+def _calendars(problem: Problem) -> Sheet:
+    rows: _Rows = [["calendar", "day", "start", "end"]]
+    for name, calendar in problem.calendars.items():
+        days: list[tuple[Cell, Hours]] = [(day.title(), it) for day, it in calendar.week.items()]
+        days += calendar.exceptions.items()
+        for day, hours in days:
+            rows += [[name, day, *span] for span in hours] or [[name, day, None, None]]
+    return Sheet("Calendar", rows)
+
+
+def _settings(problem: Problem) -> Sheet:
+    start, unit = (problem.clock.start, problem.clock.unit) if problem.clock else (None, None)
+    return Sheet(
+        "Settings",
+        [["setting", "value"], ["start", start], ["unit", unit], ["objective", problem.objective]],
+    )
