@@ -11,8 +11,10 @@ from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 def sheet_from_frame(name: str, frame: Any) -> Sheet:
     import narwhals
 
-    if any(getattr(getattr(frame, "index", None), "names", ())):
-        frame = frame.reset_index()  # a named index of pandas is a column to its owner
+    levels = getattr(getattr(frame, "index", None), "names", ())
+    # A named index of pandas is a column to its owner.
+    if named := [level for level in levels if level and level not in frame.columns]:
+        frame = frame.reset_index(named)
     try:
         table = narwhals.from_native(frame)
         table = table.collect() if isinstance(table, narwhals.LazyFrame) else table
@@ -28,13 +30,16 @@ def sheet_from_frame(name: str, frame: Any) -> Sheet:
         ]
         for c in table.iter_columns()
     ]
+    moments = (cell for column in columns for cell in column if isinstance(cell, datetime))
+    if all(moment.timetz() == time() for moment in moments):
+        # A frame has no other way to hold dates. Beside other times, a midnight is one too.
+        columns = [[c.date() if isinstance(c, datetime) else c for c in own] for own in columns]
     return Sheet(name, [list(map(_cell, table.columns)), *map(list, zip(*columns, strict=True))])
 
 
 def _cell(value: Any) -> Cell:
-    if isinstance(value, datetime):  # a frame has no way to show a date without its time
-        moment = datetime.combine(value.date(), value.timetz())
-        return moment.date() if moment.timetz() == time() else moment
+    if isinstance(value, datetime):
+        return datetime.combine(value.date(), value.timetz())
     if isinstance(value, float | Decimal):
         return None if value != value else float(value)
     if isinstance(value, list | tuple) or getattr(value, "ndim", False):

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
-from fjsp_parallel.problem.values.times import number_fault, plain, written
+from fjsp_parallel.problem.values.dates import EXCEL_EPOCH
+from fjsp_parallel.problem.values.times import Time, number_fault, plain, written
 
 _PADDING = " \t\r\n\xa0\u3000\u200b\ufeff\u202f"
 DASHES = frozenset(["-", "--", "---", "–", "—", "——", "−", "－", "n/a", "N/A", "n.a."])
@@ -19,9 +20,23 @@ class Unusable:
     why: str
 
 
+class Shown(str):
+    """A number that its format shows with text, as WO-0017, or with a unit of time, as 2.5 h."""
+
+    number: Time
+    unit: str | None
+
+    def __new__(cls, text: str, number: Time, unit: str | None = None) -> "Shown":
+        shown = super().__new__(cls, text)
+        shown.number, shown.unit = number, unit
+        return shown
+
+
 FAILED = "its formula failed"
 NEVER_CALCULATED = Unusable(
-    "=...", "its formula was never calculated; open and save the file in a spreadsheet program"
+    "=...",
+    "its formula was never calculated; open and save the file in Excel, or in LibreOffice press "
+    "Ctrl+Shift+F9 (Data, Calculate, Recalculate Hard) and then save",
 )
 
 Cell = str | int | float | date | time | timedelta | Unusable | None
@@ -35,6 +50,7 @@ class Sheet:
     decimal: str | None = None
     is_delimited: bool = False
     is_hidden: bool = False
+    epoch: datetime = EXCEL_EPOCH  # the day that has the number 0
 
     def column(self, number: int) -> Sequence[Cell]:
         if number < len(self._whole_columns):

@@ -12,11 +12,9 @@ from fjsp_parallel.formats.sheets.sheet import Cell, Unusable, cell_text, is_bla
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.vocabulary import SECONDS_IN, UNIT_OF
 from fjsp_parallel.problem.values.dates import (
-    EXCEL_EPOCH,
     as_length,
     either_way,
     has_day_and_month_in_doubt,
-    midnight,
     parse_moment,
     year_first,
 )
@@ -62,10 +60,6 @@ class Numbers:
 
     def seconds(self, cell: Cell) -> ExactTime | None:
         """Of a cell that has a unit of its own: 1:30, or "1 h 30 min". Else None."""
-        if isinstance(cell, date) and cell.year == 1900:
-            # A day or more, in a cell that is formatted as a time of day.
-            moment = cell if isinstance(cell, datetime) else midnight(cell)
-            cell = moment - EXCEL_EPOCH - timedelta(days=cell.month < 3)
         if isinstance(cell, time | timedelta):
             return Fraction(round(as_length(cell).total_seconds() * 1000), 1000)
         text = cell_text(cell).casefold() if isinstance(cell, str) else ""

@@ -1,7 +1,7 @@
 """The days and times of day in a calendar's cells. Each reader raises ValueError with the cause."""
 
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.sheets.sheet import Cell, cell_text, is_blank
@@ -47,8 +47,7 @@ def _weekdays(text: str, cell: str) -> list[str]:
 def time_of_day_in(cell: Cell, role: str) -> str | None:
     if is_blank(cell) or key_of(cell_text(cell)) in WORDS["day_off"]:
         return None
-    # Excel keeps 24:00 as one day, which comes as a length or as its first date.
-    if cell in (timedelta(days=1), datetime(1900, 1, 1), date(1900, 1, 1)):
+    if cell == timedelta(days=1):
         return time_of_day(DAY)
     if isinstance(cell, time):
         seconds = 3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6

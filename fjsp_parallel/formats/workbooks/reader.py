@@ -1,9 +1,12 @@
 """Reads workbooks into sheets: XLSX, XLSB, XLS and ODS."""
 
 import io
+import zlib
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
-from zipfile import ZipFile
+from xml.etree.ElementTree import ParseError
+from zipfile import BadZipFile, ZipFile
 
 from fjsp_parallel.errors import InputError, quote, refuse
 from fjsp_parallel.formats.sheets.sheet import Sheet
@@ -11,30 +14,45 @@ from fjsp_parallel.formats.workbooks.archives import checked_and_trimmed
 from fjsp_parallel.formats.workbooks.look_binary import XlsbLook, XlsLook
 from fjsp_parallel.formats.workbooks.look_ods import OdsLook
 from fjsp_parallel.formats.workbooks.look_xlsx import XlsxLook
-from fjsp_parallel.formats.workbooks.second_look import SecondLook
+from fjsp_parallel.formats.workbooks.second_look import DamagedError, SecondLook
 from fjsp_parallel.problem.values.limits import MOST_TABLE_CELLS
 
 OURS = "fjsp-parallel"
 EXTENSIONS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_EPOCH_OF_1904 = datetime(1904, 1, 1)
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def sheets_from_workbook(data: bytes) -> tuple[list[Sheet], str | None]:
     """The sheets, and the problem's name if we wrote the workbook."""
-    from python_calamine import PasswordError
+    from python_calamine import CalamineError, PasswordError
 
     try:
         if data.startswith(SIGNATURES[1]):
             return _read(data, None)
-        with ZipFile(io.BytesIO(data := checked_and_trimmed(data))) as archive:
+        with ZipFile(io.BytesIO(data := _unpacked(data))) as archive:
             return _read(data, archive)
     except (InputError, MemoryError, KeyboardInterrupt):
         raise
     except PasswordError:
         raise InputError("this workbook has a password; save it without one") from None
     except BaseException as error:
-        # A damaged file can fail anywhere, and a panic in Rust is not even an Exception.
-        raise InputError(f"not a workbook, or a damaged one ({quote(error)})") from None
+        is_panic = not isinstance(error, Exception)  # in Rust
+        if is_panic or isinstance(error, DamagedError | CalamineError | ParseError | OSError):
+            raise InputError(f"not a workbook, or a damaged one ({quote(error)})") from None
+        raise InputError(
+            f"fjsp-parallel failed on this workbook, which may be sound ({quote(repr(error))}). "
+            "Please report that; until then, save its sheets as CSV files in one folder"
+        ) from None
+
+
+def _unpacked(data: bytes) -> bytes:
+    try:
+        return checked_and_trimmed(data)
+    except InputError:
+        raise
+    except (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+        raise DamagedError(error) from None
 
 
 def _read(data: bytes, archive: ZipFile | None) -> tuple[list[Sheet], str | None]:
@@ -49,6 +67,7 @@ def _read(data: bytes, archive: ZipFile | None) -> tuple[list[Sheet], str | None
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
         sheet = Sheet(about.name, [], is_hidden=about.visible != SheetVisibleEnum.Visible)
+        sheet.epoch = _EPOCH_OF_1904 if look.counts_from_1904 else sheet.epoch
         _require_room(sheet, room - look.extent(sheet.name))
         source = book.get_sheet_by_name(about.name, load_merged_cells=asks_merged)
         last_row, last_column = source.end or (0, 0)

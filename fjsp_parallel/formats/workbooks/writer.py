@@ -20,6 +20,13 @@ _LETTERS_ACROSS_UPRIGHT_PAGE = 125
 _ROWS_WITH_CHOICES = 2000
 _SPACED = {"align": "left", "indent": 1}
 _TO_FILL_IN = {"bg_color": "#FFF9E0", "border": 1, "border_color": "#D5DAE0"}
+_NOT_READ_BACK = {
+    "validate": "custom",
+    "value": "=1=0",
+    "ignore_blank": False,
+    "error_title": "Not read back",
+    "error_message": "This sheet only shows the plan. Change it on the sheet Operations.",
+}
 _LOOKS: dict[str | None, dict[str, Any]] = {
     None: {},
     "heading": {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"},
@@ -143,8 +150,9 @@ class _SheetWriter:
         if sheet.is_opened_first:
             target.activate()
         if sheet.is_derived:
-            # Without a password: it only warns that an edit here would not be read back.
-            target.protect("", {"autofilter": True, "format_columns": True})
+            # Protection would forbid sorting, so typing is refused cell by cell.
+            corner = len(sheet.rows) - 1, len(self.widths) - 1
+            target.data_validation(0, 0, *corner, _NOT_READ_BACK)
 
 
 def _date_format(cell: date | time) -> str:
