@@ -1,7 +1,9 @@
 """The errors a user can cause, each with its place and its cause."""
 
+import re
+import shlex
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import islice
 from numbers import Integral
@@ -13,16 +15,76 @@ _MOST_NAMES_COMPARED = 1000
 
 
 @dataclass(frozen=True)
+class Choice:
+    """One answer to a question, and the option of the command that gives it."""
+
+    label: str
+    option: str
+    value: str
+    cells: tuple[str, ...] = ()  # a few of a column that this choice picks
+
+    @property
+    def answer(self) -> tuple[str, str]:
+        return self.option, self.value
+
+    @property
+    def arguments(self) -> list[str]:
+        return [f"--{self.option}", self.value]
+
+    @property
+    def typed(self) -> str:
+        """As a shell takes it, without running any of the user's text."""
+        if re.fullmatch(r"[\w.-]+", self.value):
+            return " ".join(self.arguments)
+        is_plain = not re.search(r'["$`\\!]', self.value)
+        return f"--{self.option} " + (f'"{self.value}"' if is_plain else shlex.quote(self.value))
+
+    def __str__(self) -> str:
+        return printable(self.label + _such_as(self.cells))
+
+
+@dataclass(frozen=True)
 class Fault:
-    """One thing wrong with an input."""
+    """One thing wrong with an input. With `choices`, the likeliest first, it is a question."""
 
     place: str
     cause: str
     # What in the problem is at fault, so that a reader can point to the cell that stated it.
     subject: tuple[object, ...] = ()
+    choices: tuple[Choice, ...] = ()
+    cells: tuple[str, ...] = ()  # a few of those that it asks about
+
+    @property
+    def heading(self) -> str:
+        text = self.cause + _such_as(self.cells)
+        return printable(f"{self.place}: {text}" if self.place else text)
 
     def __str__(self) -> str:
-        return printable(f"{self.place}: {self.cause}" if self.place else self.cause)
+        typed = [printable(choice.typed) for choice in self.choices]
+        width = min(max(map(len, typed), default=0), _LONGEST_QUOTE // 2 + 8)
+        lines = (f"    {t:<{width}}  {c}" for t, c in zip(typed, self.choices, strict=True))
+        return "\n".join([self.heading, *lines])
+
+
+def _such_as(cells: tuple[str, ...]) -> str:
+    return f" [{', '.join(cells)}]" if cells else ""
+
+
+class DoubtError(ValueError):
+    """A value that can be read in several ways. Whoever knows its place asks the question."""
+
+    def __init__(self, cause: str, choices: Iterable[Choice] = ()) -> None:
+        super().__init__(cause)
+        self.choices = tuple(choices)
+
+
+def choices_of(error: ValueError) -> tuple[Choice, ...]:
+    return error.choices if isinstance(error, DoubtError) else ()
+
+
+def said_of(what: str, error: ValueError) -> ValueError:
+    """The same cause, in a sentence about `what`."""
+    return DoubtError(f"the {what} {error}", choices_of(error))
 
 
 class InputError(ValueError):
@@ -41,7 +103,7 @@ class InputError(ValueError):
     def within(self, source: object) -> "InputError":
         """The same faults, placed inside a file."""
         return InputError(
-            Fault(f"{source}, {fault.place}" if fault.place else str(source), fault.cause)
+            replace(fault, place=f"{source}, {fault.place}" if fault.place else str(source))
             for fault in self.faults
         )
 
@@ -54,8 +116,8 @@ class InvalidScheduleError(InputError):
     """A schedule that must be valid to be of use breaks a rule."""
 
 
-def refuse(place: str, cause: str) -> InputError:
-    return InputError([Fault(place, cause)])
+def refuse(place: str, cause: str, choices: Iterable[Choice] = ()) -> InputError:
+    return InputError([Fault(place, cause, choices=tuple(choices))])
 
 
 def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

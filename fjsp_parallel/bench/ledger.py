@@ -13,7 +13,6 @@ from fjsp_parallel.formats.files.decoding import decode, read_bytes
 from fjsp_parallel.formats.files.output import make_folder, write_atomically
 from fjsp_parallel.formats.sheets.delimited import sheet_from_text, sheet_to_bytes
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
-from fjsp_parallel.formats.tables.cell_values import Numbers
 from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.formats.wording.headers import BEST_KNOWN, BEST_KNOWN_BY_FACTOR
 from fjsp_parallel.problem.values.times import Time
@@ -125,7 +124,7 @@ def read_best_known(path: Path) -> dict[str, Time]:
         table.require(*BEST_KNOWN)
         table.ask_about_rivals()
         table.select()
-        numbers = Numbers.of(table, [c for r, c in table.column.items() if r != "instance"], None)
+        numbers = table.numbers([c for r, c in table.column.items() if r != "instance"], None)
         values, factors = (
             table.read(table.column.get(role), partial(numbers.number, what=role.replace("_", " ")))
             for role in ("upper_bound", "due factor")

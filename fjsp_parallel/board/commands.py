@@ -4,9 +4,9 @@ from base64 import b64decode
 from collections.abc import Callable
 from typing import Any
 
-from fjsp_parallel.board.source import OPTIONS, Source
 from fjsp_parallel.board.workspace import Workspace
 from fjsp_parallel.errors import InputError, refuse
+from fjsp_parallel.formats.answers.read_options import OPTIONS
 from fjsp_parallel.formats.files.json_shape import Choice, Record, load, shape_faults
 
 MOST_UPLOAD_BYTES = 32 * 2**20
@@ -44,7 +44,7 @@ def _open(workspace: Workspace, fields: dict[str, Any]) -> None:
         raise refuse("files", "two have the same name")
     if sum(map(len, files.values())) > MOST_UPLOAD_BYTES:
         raise InputError(too_large("open"))
-    workspace.open(Source.dropped(files))
+    workspace.drop(files)
 
 
 COMMANDS: dict[str, tuple[Record, Callable[[Workspace, dict[str, Any]], None]]] = {

@@ -26,7 +26,7 @@ _FORMAT = "fjsp-parallel-board/1"
 _SAVED = Record(
     {"format": Choice((_FORMAT,)), "name": str, "digest": str, "changes": [str], "reading": [str]}
     | {"problem": str, "schedule": str},
-    {},
+    {"cautions": [str]},
 )
 
 
@@ -54,6 +54,7 @@ class Journal:
             "digest": self.digest,
             "changes": version.changes,
             "reading": problem.provenance.lines,
+            "cautions": problem.provenance.cautions,
             "problem": problem_to_json(problem, with_labels=True),
             "schedule": schedule_to_json(version.result.schedule),
         }
@@ -72,12 +73,12 @@ class Saved:
     journal: Journal
     at: datetime
     changes: tuple[str, ...]
-    _reading: tuple[str, ...]
+    _provenance: Provenance
     _problem: str
     _schedule: str
 
     def version(self) -> Version:
-        problem = replace(problem_from_json(self._problem), provenance=Provenance(self._reading))
+        problem = replace(problem_from_json(self._problem), provenance=self._provenance)
         schedule = schedule_from_json(self._schedule)
         if violations := validate(problem, schedule):
             raise refuse(str(self.journal.path), f"the saved plan breaks a rule: {violations[0]}")
@@ -93,7 +94,9 @@ def last_saved(name: str | None) -> Saved | None:
                     Journal(fields["name"], fields["digest"], path),
                     datetime.fromtimestamp(path.stat().st_mtime),
                     tuple(fields["changes"]),
-                    tuple(fields["reading"]),
+                    Provenance(
+                        tuple(fields["reading"]), cautions=tuple(fields.get("cautions", ()))
+                    ),
                     fields["problem"],
                     fields["schedule"],
                 )

@@ -9,8 +9,8 @@ from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 
-from fjsp_parallel.errors import InputError, printable, quote, refuse
-from fjsp_parallel.formats.answers.read_options import ReadOptions, header_and_meaning, listed_names
+from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse
+from fjsp_parallel.formats.answers.read_options import Answer, ReadOptions, subject_of
 from fjsp_parallel.formats.files.decoding import read_bytes
 from fjsp_parallel.formats.progress.files import reports_in, unheeded_progress
 from fjsp_parallel.formats.reading import (
@@ -29,11 +29,10 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import is_name
 from fjsp_parallel.schedule.plan import Schedule
 
-# What the page can answer, by the command's names for them.
-OPTIONS = (
-    *"column machines priority dates zero row-is encoding decimal".split(),
-    *"sheet skip-sheet instance start".split(),
-)
+_START_IN_THE_PAGES_WORDS = {
+    "as given by --start": "as you gave it",
+    "now, as no --start was given": "now, as none was given",
+}
 _LONGEST_NAME = 255
 _log = logging.getLogger("fjsp_parallel")
 
@@ -47,7 +46,7 @@ class Source:
     is_folder: bool
     given: ReadOptions
     plan: PlanFile | None = None
-    answers: tuple[tuple[str, str], ...] = ()
+    answers: tuple[Answer, ...] = ()
 
     @classmethod
     def on_disk(cls, path: Path, given: ReadOptions, plan: PlanFile | None) -> "Source":
@@ -77,13 +76,12 @@ class Source:
         return sha256(b"".join(sha256(data).digest() for data in self.files.values())).hexdigest()
 
     def answered(self, option: str, value: str) -> "Source":
-        is_repeated = option in ("column", "skip-sheet")
-        others = (own for own in self.answers if is_repeated or own[0] != option)
+        others = (own for own in self.answers if subject_of(own) != subject_of((option, value)))
         return replace(self, answers=(*others, (option, value)))
 
-    def read(self) -> tuple[Problem, list[str]]:
-        """Also says how it was read."""
-        options = self._options()
+    def read(self) -> tuple[Problem, list[Fault]]:
+        """Also says how it was read, in lines that may offer another reading."""
+        options = self.options()
         with faults_within(self.name), _warnings() as warnings:
             if self.is_folder:
                 problem = problem_from_sheets(self.sheets(), self.name, options)
@@ -92,46 +90,44 @@ class Source:
             sheet = problem.provenance.progress_sheet
             if sheet and reports_in(self.sheets(), "its progress", problem, options):
                 raise unheeded_progress(sheet)
-        return problem, list(dict.fromkeys([*warnings, *problem.provenance.lines]))
+        how = problem.provenance
+        others, start = (
+            dict(how.other_readings),
+            _START_IN_THE_PAGES_WORDS.get(how.start, how.start),
+        )
+        lines = (
+            Fault("", own.replace(how.start, start), (), others.get(own, ())) for own in how.lines
+        )
+        return problem, list(dict.fromkeys([*warnings, *lines]))
 
     def given_plan(self, problem: Problem) -> Schedule | None:
         if self.plan is None:
             return None
         progress = list(filter(is_progress, self.plan.sheets))
-        if reports_in(progress, "the plan", problem, self._options()):
+        if reports_in(progress, "the plan", problem, self.options()):
             raise InputError(
                 "the plan reports progress; give it to fjsp replan, and open the result"
             )
         return self.plan.schedule(problem).on_clock(problem.clock)
 
     def sheets(self) -> list[Sheet]:
-        encoding = self._options().encoding
+        encoding = self.options().encoding
         if self.is_folder:
             return sheets_in_files(self.files, encoding)
         return sheets_in(self.files[self.name], Path(self.name), encoding)
 
-    def _options(self) -> ReadOptions:
-        fields = dict(vars(self.given))
-        for option, value in self.answers:
-            if option == "column":
-                fields["columns"] = dict([*fields["columns"].items(), header_and_meaning(value)])
-            elif option == "skip-sheet":
-                fields["skip_sheets"] += (value,)
-            elif option == "machines":
-                fields["machines"] = listed_names(value)
-            else:
-                fields[option.replace("-", "_")] = value
-        return ReadOptions(**fields)
+    def options(self) -> ReadOptions:
+        return self.given.answered(self.answers)
 
 
 @contextmanager
-def _warnings() -> Iterator[list[str]]:
+def _warnings() -> Iterator[list[Fault]]:
     """Those of this thread. The terminal has them too, but nobody is looking at it."""
-    said: list[str] = []
+    said: list[Fault] = []
 
     def note(record: logging.LogRecord) -> bool:
         if record.levelno >= logging.WARNING and record.thread == thread:
-            said.append(record.getMessage())
+            said.append(Fault("", record.getMessage(), (), tuple(getattr(record, "choices", ()))))
         return True
 
     thread = threading.get_ident()

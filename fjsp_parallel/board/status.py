@@ -4,6 +4,8 @@ from typing import Any
 
 from fjsp_parallel.board.journal import Saved
 from fjsp_parallel.board.workspace import Opened, Workspace
+from fjsp_parallel.errors import MOST_FAULTS_SHOWN
+from fjsp_parallel.formats.answers.asking import as_data
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.replanning.pipeline import Replanning
 
@@ -14,7 +16,7 @@ def status(workspace: Workspace) -> dict[str, Any]:
         "asking": asking
         and {
             "name": asking.source.name,
-            "questions": asking.questions,
+            "questions": list(map(as_data, asking.error.faults[:MOST_FAULTS_SHOWN])),
             "answers": asking.source.answers,
         },
         "offer": offer and _offer(offer, opened),
@@ -30,7 +32,7 @@ def _work(opened: Opened) -> dict[str, Any]:
             "file": work.journal.path.stem,
             "reading": {
                 "name": work.journal.name,
-                "lines": opened.reading,
+                "lines": list(map(as_data, opened.reading)),
                 "answers": source.answers if source else [],
                 "takesStart": bool(
                     source and not source.plan and history.kept.result.problem.provenance.start

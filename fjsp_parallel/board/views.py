@@ -33,7 +33,10 @@ def plan_view(shown: Version, kept: Version) -> dict[str, Any]:
         "size": size_in_words(problem),
         "figures": figures(problem, schedule),
         "verdict": gap_in_words(schedule) + " That is with the pins." * has_pins,
-        "limits": chart.roster.limit_lines() if problem.staff else [],
+        "limits": [
+            *problem.provenance.cautions,
+            *(chart.roster.limit_lines() if problem.staff else ()),
+        ],
         "objective": schedule.objective,
         "chart": chart_data(chart, schedule.now),
         "machinesFor": list(map(machines_for, chart.bars)),

@@ -1,15 +1,17 @@
 """What lies on the board: the work, a file that is being asked about, a saved state on offer."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from pathlib import Path
 
 from fjsp_parallel.board.history import Version
 from fjsp_parallel.board.journal import Journal, Saved, last_saved
 from fjsp_parallel.board.planning import SearchLimits, as_it_stands, replanning_of
-from fjsp_parallel.board.questions import Asker, Part
 from fjsp_parallel.board.source import Source
 from fjsp_parallel.board.work import CALM_PERCENT, Work
-from fjsp_parallel.errors import InputError
+from fjsp_parallel.errors import Fault, InputError
+from fjsp_parallel.formats.answers.profile import read_profile, save_profile
+from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.wording import counted
 from fjsp_parallel.replanning.calm import Calm
@@ -22,7 +24,6 @@ from fjsp_parallel.verification.validator import validate
 class Asking:
     source: Source
     error: InputError
-    questions: list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,12 @@ class Opened:
 
     work: Work
     source: Source | None
-    reading: list[list[Part]]
+    reading: list[Fault]
 
 
 class Workspace:
-    def __init__(self, limits: SearchLimits) -> None:
-        self.limits = limits
+    def __init__(self, limits: SearchLimits, profile: Path | None = None) -> None:
+        self.limits, self._profile = limits, profile
         self.opened: Opened | None = None
         self.asking: Asking | None = None
         self.offer: Saved | None = last_saved(None)
@@ -49,24 +50,29 @@ class Workspace:
 
     def open(self, source: Source) -> None:
         """The work at hand stays until the new file has a plan."""
-        asker = Asker(source)
         try:
             problem, lines = source.read()
             given = source.given_plan(problem)
+            if self._profile:
+                save_profile(self._profile, source.options().answers())
             first, remark = self._first_plan(problem, given)
         except InputError as error:
-            self.asking = Asking(source, error, asker.questions(error))
+            self.asking = Asking(source, error)
             if self.opened is None:
                 self.offer = last_saved(source.name)
             return
         work = Work(first, Journal.begin(source.name, source.digest), self.limits)
-        self._put(Opened(work, source, [asker.parts(line) for line in lines]))
+        self._put(Opened(work, source, lines))
         self.offer = last_saved(source.name)
         work.saves_untouched = self.offer is None
         work.save()
         work.notice = remark
         if given is None and first.result.status != "optimal":
             work.plan()
+
+    def drop(self, files: Mapping[str, bytes]) -> None:
+        profile = read_profile(self._profile) if self._profile else ()
+        self.open(replace(Source.dropped(files), given=ReadOptions().over(profile)))
 
     def answer(self, option: str, value: str) -> None:
         self.open(self._source().answered(option, value))
@@ -80,7 +86,7 @@ class Workspace:
     def restore(self) -> None:
         saved = self._offer()
         version = saved.version()
-        reading: list[list[Part]] = [[line] for line in version.result.problem.provenance.lines]
+        reading = [Fault("", line) for line in version.result.problem.provenance.lines]
         self._put(Opened(Work(version, saved.journal, self.limits), None, reading))
         self.offer = None
 

@@ -8,10 +8,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fjsp_parallel.cli import options as o
+from fjsp_parallel.cli.reading import Reading
 from fjsp_parallel.cli.terminal import tell
 from fjsp_parallel.errors import require_whole
-from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.search.loading import compiling_beyond_searches
 from fjsp_parallel.search.settings import Settings
 
@@ -32,11 +31,10 @@ def board(
     time_limit: Annotated[float | None, Option(help="The same in seconds.")] = None,
     workers: Annotated[int | None, Option(help="Threads. By default, one per core.")] = None,
     *,
-    reading: o.Reading,
+    reading: Reading,
 ) -> None:
     """Look at the plan in your browser, and change it by dragging."""
     from fjsp_parallel.board.planning import SearchLimits
-    from fjsp_parallel.board.questions import can_be_answered
     from fjsp_parallel.board.server import Server, listening_socket
     from fjsp_parallel.board.source import Source
     from fjsp_parallel.board.workspace import Workspace
@@ -44,13 +42,13 @@ def board(
     require_whole("--port", port, 0, 65_535)
     # This refuses bad ones.
     Settings(time_limit=time_limit, workers=1 if workers is None else workers, effort=effort)
-    workspace = Workspace(SearchLimits(time_limit, workers, effort))
+    workspace = Workspace(SearchLimits(time_limit, workers, effort), reading.profile)
     with listening_socket(port) as listener, compiling_beyond_searches(), closing(workspace):
         if problem_file:
             plan = reading.plan_file(plan_file) if plan_file else None
-            options = ReadOptions(**reading.keywords(plan.clock() if plan else None))
+            options = reading.options(plan.clock() if plan else None)
             workspace.open(Source.on_disk(problem_file, options, plan))
-        if workspace.asking and not can_be_answered(workspace.asking.questions):
+        if workspace.asking and not any(fault.choices for fault in workspace.asking.error.faults):
             raise workspace.asking.error
         server = Server(workspace, listener)
         print(server.address, flush=True)

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from fjsp_parallel.cli import board, problems, research, schedules, why
+from fjsp_parallel.cli import board, inspecting, problems, research, schedules, why
 from fjsp_parallel.cli.groups import with_groups
 from fjsp_parallel.cli.terminal import complain, show_notices
 from fjsp_parallel.errors import InputError, InvalidScheduleError, NoScheduleError
@@ -19,6 +19,7 @@ BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(with_groups(schedules.solve))
+app.command()(with_groups(inspecting.inspect))
 app.command()(with_groups(schedules.check))
 app.command()(with_groups(schedules.replan))
 app.command()(with_groups(why.why))

@@ -8,31 +8,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.formats.answers.read_options import (
-    DateOrder,
-    DecimalMark,
-    PriorityOrder,
-    ReadOptions,
-    RowMeaning,
-    ZeroMeaning,
-    header_and_meaning,
-    listed_names,
-)
 from fjsp_parallel.formats.files.output import check_output
-from fjsp_parallel.formats.reading import PlanFile, read, read_schedule, sheet_files
-from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.formats.reading import sheet_files
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.problem.values.clock import Clock
-from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import RESULT_EXTENSIONS
 
 _PAPER = GeneticSettings()
-
-
-def _reading(text: str, metavar: str | None = None) -> Any:
-    return Option(help=text, metavar=metavar, rich_help_panel="For a file that is ambiguous")
 
 
 def _genetic(text: str, metavar: str | None = None) -> Any:
@@ -78,76 +61,6 @@ Generations = Annotated[int | None, _genetic("Stop after this many generations."
 PopulationSize = Annotated[
     int | None, _genetic("Individuals: 100, or fitted to the time by rpega-tabu.")
 ]
-
-
-@dataclass(frozen=True)
-class Reading:
-    start: Annotated[
-        str | None,
-        Option(
-            metavar="TIME",
-            help="When a table's plan starts: 2027-01-04T06:00. "
-            "By default as the earlier plan or the workbook says, or else now.",
-        ),
-    ] = None
-    column: Annotated[
-        list[str] | None,
-        _reading(
-            "What a column means, as in 'Tk=time per piece (s)' or 'Tk=ignore'. Repeat for more.",
-            metavar="HEADER=MEANING",
-        ),
-    ] = None
-    machines: Annotated[
-        str | None, _reading("All the machines, or the columns that are machines.", metavar="A,B")
-    ] = None
-    priority: Annotated[
-        PriorityOrder | None, _reading("Whether a low or a high number is more urgent.")
-    ] = None
-    dates: Annotated[DateOrder | None, _reading("For dates such as 8/1/2027.")] = None
-    zero: Annotated[
-        ZeroMeaning | None,
-        _reading("A time of 0: work that takes no time, or not on this machine."),
-    ] = None
-    row_is: Annotated[
-        RowMeaning | None, _reading("Without step numbers: a row is one step, or a whole route.")
-    ] = None
-    encoding: Annotated[
-        str | None, _reading("The code page of text that is not Unicode, such as cp1252 or gbk.")
-    ] = None
-    decimal: Annotated[
-        DecimalMark | None, _reading("The decimal mark, for numbers such as 1.234.")
-    ] = None
-    sheet: Annotated[str | None, _reading("The sheet that holds the operations.")] = None
-    skip_sheet: Annotated[
-        list[str] | None, _reading("A sheet to leave out. Repeat for more.", metavar="NAME")
-    ] = None
-    instance: Annotated[
-        str | None, _reading("Which of a benchmark file's instances.", metavar="NAME")
-    ] = None
-
-    def problem(self, path: Path, clock: Clock | None = None) -> Problem:
-        return read(path, **self.keywords(clock))
-
-    def keywords(self, clock: Clock | None) -> dict[str, Any]:
-        given: dict[str, Any] = vars(self) | {
-            "start": self.start or clock,
-            "machines": listed_names(self.machines or ""),
-        }
-        given["columns"] = dict(map(header_and_meaning, given.pop("column") or ()))
-        given["skip_sheets"] = given.pop("skip_sheet") or ()
-        return given
-
-    def problem_and_plan(self, problem_file: Path, plan_file: Path) -> tuple[Problem, Schedule]:
-        """A table starts when its plan does."""
-        plan = self.plan_file(plan_file)
-        problem = self.problem(problem_file, plan.clock())
-        return problem, plan.schedule(problem)
-
-    def plan_file(self, path: Path) -> PlanFile:
-        return PlanFile(path, ReadOptions(encoding=self.encoding, decimal=self.decimal))
-
-    def schedule(self, path: Path, problem: Problem) -> Schedule:
-        return read_schedule(path, problem, encoding=self.encoding, decimal=self.decimal)
 
 
 def number_or_text(text: str) -> float | str:

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
+from fjsp_parallel.cli.reading import Reading
 from fjsp_parallel.errors import printable
 from fjsp_parallel.formats.json_files.problems import problem_to_json
 from fjsp_parallel.formats.shop_tables.writer import Layout
@@ -42,7 +43,7 @@ def convert(
         bool, Option("--lossy", help="Write even if the format cannot hold everything.")
     ] = False,
     *,
-    reading: o.Reading,
+    reading: Reading,
 ) -> None:
     """Write a problem in another format."""
     o.check_outputs([target], [source], PROBLEM_EXTENSIONS + MODEL_EXTENSIONS)

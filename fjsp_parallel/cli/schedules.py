@@ -2,15 +2,17 @@
 
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
-from time import perf_counter
 from typing import Annotated
 
 import typer
 
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
-from fjsp_parallel.cli.progress import read_week, refuse_progress
+from fjsp_parallel.cli.menu import working_seconds
+from fjsp_parallel.cli.progress import problem_without_progress, read_week
+from fjsp_parallel.cli.reading import Reading
 from fjsp_parallel.cli.terminal import live_progress, tell
 from fjsp_parallel.errors import Fault, printable, quote, refuse
 from fjsp_parallel.formats.tables.cell_values import Numbers
@@ -31,21 +33,20 @@ def solve(
     warm_start: WarmStart = None,
     *,
     searching: o.Searching,
-    reading: o.Reading,
+    reading: Reading,
 ) -> None:
     """Schedule a problem: fjsp solve orders.xlsx -o plan.html -o plan.xlsx"""
-    began = perf_counter()
+    began = working_seconds()
     o.check_outputs(outputs, [problem_file, *filter(None, [warm_start])])
-    problem = reading.problem(problem_file)
-    refuse_progress(reading, problem_file, problem)
-    start = reading.schedule(warm_start, problem) if warm_start else None
+    problem = reading.asking(partial(problem_without_progress, problem_file))
+    start = reading.plan_file(warm_start).schedule(problem) if warm_start else None
     with live_progress(objective or problem.objective or "makespan", problem.clock) as on_progress:
         result = fjsp.solve(
             problem,
             objective=objective,
             warm_start=start,
             on_progress=on_progress,
-            **searching.keywords(perf_counter() - began),
+            **searching.keywords(working_seconds() - began),
         )
     _deliver(result, outputs)
 
@@ -89,13 +90,13 @@ def replan(
     warm_start: WarmStart = None,
     *,
     searching: o.Searching,
-    reading: o.Reading,
+    reading: Reading,
 ) -> None:
     """Plan again from what has happened, with the problem as it is now."""
-    began = perf_counter()
+    began = working_seconds()
     o.check_outputs(outputs, [problem_file, schedule_file, *filter(None, [progress, warm_start])])
     problem, schedule, reports = read_week(reading, problem_file, schedule_file, progress)
-    start = reading.schedule(warm_start, problem) if warm_start else None
+    start = reading.plan_file(warm_start).schedule(problem) if warm_start else None
     with live_progress(
         objective or problem.objective or schedule.objective, problem.clock
     ) as on_progress:
@@ -109,12 +110,12 @@ def replan(
             freeze=_length(freeze, problem),
             calm=None if calm is None else _percentage(calm),
             on_progress=on_progress,
-            **searching.keywords(perf_counter() - began),
+            **searching.keywords(working_seconds() - began),
         )
     _deliver(result, outputs)
 
 
-def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: o.Reading) -> None:
+def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: Reading) -> None:
     """List every rule that a schedule breaks, for instance after editing it by hand."""
     problem, schedule = reading.problem_and_plan(problem_file, schedule_file)
     schedule = schedule.on_clock(problem.clock)

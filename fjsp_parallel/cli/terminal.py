@@ -21,7 +21,7 @@ def tell(message: str) -> None:
 
 def complain(error: InputError) -> None:
     for line in str(error).splitlines():
-        tell(f"error: {line}")
+        tell(line if line.startswith("    --") else f"error: {line}")
 
 
 class _Notices(logging.Handler):

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
+from fjsp_parallel.cli.reading import Reading
 from fjsp_parallel.cli.terminal import tell
 from fjsp_parallel.errors import printable
 from fjsp_parallel.explaining.explanation import Explanation
@@ -43,7 +44,7 @@ def why(
     workers: Annotated[int | None, Option(help="Threads.", rich_help_panel=_TRYING)] = None,
     seed: Annotated[int, Option(rich_help_panel=_TRYING)] = 0,
     *,
-    reading: o.Reading,
+    reading: Reading,
 ) -> None:
     """Say why an order ends when it does, and what would help."""
     problem, schedule = reading.problem_and_plan(problem_file, schedule_file)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_parallel.errors import InputError, printable, refuse
+from fjsp_parallel.formats.answers.profile import read_profile
 from fjsp_parallel.formats.answers.read_options import (
     DateOrder,
     DecimalMark,
@@ -54,13 +55,18 @@ def read(
     skip_sheets: Sequence[str] = (),
     instance: str | None = None,
     frames: Mapping[str, Any] = NOTHING,
+    statuses: Mapping[str, str] = NOTHING,
+    sheet_kinds: Mapping[str, str] = NOTHING,
+    days: str | None = None,
+    profile: FileName | None = None,
 ) -> Problem:
     """Reads a problem from a workbook, CSV, JSON or benchmark text. Raises `InputError`.
 
     `path` may also be a folder of CSV files, a data frame, or frames by the name of their sheet.
     `frames` take the place of a workbook's sheets of those names, or are added to them.
     `start` is time 0 of a table with dates: a date and time, or the clock of an earlier plan.
-    The other options are needed only where an error asks for them.
+    The other options are needed only where an error asks for them. `profile` is a file of such
+    answers, as the command saves them.
     """
     options = ReadOptions(
         encoding=encoding,
@@ -75,14 +81,23 @@ def read(
         row_is=row_is,
         skip_sheets=skip_sheets,
         instance=instance,
+        statuses=statuses,
+        sheet_kinds=sheet_kinds,
+        days=days,
     )
+    return read_with(path, options.over(read_profile(Path(profile)) if profile else ()), frames)
+
+
+def read_with(
+    path: FileName | Any, options: ReadOptions, frames: Mapping[str, Any] = NOTHING
+) -> Problem:
     if not isinstance(path, str | os.PathLike):
         own = path if isinstance(path, Mapping) else {"": path}
         return problem_from_sheets(_with_frames(_with_frames([], own), frames), "", options)
     with faults_within(path):
         if Path(path).is_dir():
             name = printable(Path(path).resolve().name).strip()
-            sheets = sheets_in_files(files_in(Path(path)), encoding)
+            sheets = sheets_in_files(files_in(Path(path)), options.encoding)
             return problem_from_sheets(_with_frames(sheets, frames), name, options)
         return parse_problem(read_bytes(Path(path)), Path(path), options, frames)
 
@@ -144,16 +159,17 @@ def _with_frames(sheets: list[Sheet], frames: Mapping[str, Any]) -> list[Sheet]:
 
 
 def _refuse_table_options(options: ReadOptions, frames: Mapping[str, Any]) -> None:
-    for name, value in (vars(options) | {"frames": frames}).items():
-        if value and name not in _FOR_ANY_FILE and not isinstance(value, Clock):
-            raise refuse(name.replace("_", " "), "this option is for tables, and the file is none")
+    given = [option for option, _ in options.answers() if option not in _FOR_ANY_FILE]
+    given += ["start"] * isinstance(options.start, date) + ["frames"] * bool(frames)
+    if given:
+        raise refuse(given[0].replace("-", " "), "this option is for tables, and the file is none")
 
 
 class PlanFile:
     """Opened before the problem is read, since a table takes its start from the plan's clock."""
 
     def __init__(self, path: FileName, options: ReadOptions) -> None:
-        self._path, self._decimal = path, options.decimal_mark
+        self.path, self._decimal = path, options.decimal_mark
         self._content: Schedule | list[Sheet]
         with faults_within(path):
             data = read_bytes(Path(path))
@@ -165,13 +181,13 @@ class PlanFile:
                 self._content = [sheet_from_text(text)]
 
     def clock(self) -> Clock | None:
-        with faults_within(self._path):
+        with faults_within(self.path):
             if isinstance(self._content, Schedule):
                 return self._content.clock
             return recorded_clock(self._content, self._decimal)
 
     def schedule(self, problem: Problem | None) -> Schedule:
-        with faults_within(self._path):
+        with faults_within(self.path):
             if isinstance(self._content, Schedule):
                 return self._content
             return schedule_from_sheets(self._content, self._decimal, problem)

@@ -99,7 +99,7 @@ def _read_back(problem: Problem, data: bytes, path: Path) -> Problem:
     try:
         return parse_problem(data, path)
     except InputError as error:
-        if "--machines" not in str(error):
+        if all(choice.option != "machines" for f in error.faults for choice in f.choices):
             raise
     # A machine with a name such as "Cleaning" is asked about, but not lost.
     return parse_problem(data, path, ReadOptions(machines=problem.machines))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from fjsp_parallel.errors import Choice
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step, Work
@@ -20,6 +21,9 @@ class Provenance:
     lines: tuple[str, ...] = ()
     start: str = ""
     progress_sheet: str | None = None  # which was left unread
+    cautions: tuple[str, ...] = ()  # what a plan does not keep, though the file may ask for it
+    # Lines that state an assumption, with the answers that would change it.
+    other_readings: tuple[tuple[str, tuple[Choice, ...]], ...] = ()
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)

@@ -3,10 +3,12 @@
 from math import ceil
 
 from fjsp_parallel.errors import printable
+from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.problem.values.wording import Wording, counted
 from fjsp_parallel.report.batches import batch_figures, fullness
+from fjsp_parallel.report.orders import start_quantities
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Run, Sequences
@@ -46,7 +48,7 @@ def gap_in_words(schedule: Schedule) -> str:
 
 
 def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
-    lines = [gap_in_words(schedule)]
+    lines = [gap_in_words(schedule), *problem.provenance.cautions]
     if schedule.objective == "makespan" and any(job.due is not None for job in problem.jobs):
         lines.append(
             "The due dates were ignored, as the objective is the makespan. "
@@ -110,15 +112,18 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
     )
     sequences = Sequences(problem, schedule)
 
+    pieces = start_quantities(problem)
+
+    def step(own: Step) -> str:
+        return f"{own[0]} step {own[1]}" + (f" (start with {pieces[own]})" if own in pieces else "")
+
     def line(run: Run, end: Time) -> str:
         times = (
             words.span(run.start, end)
             if problem.clock
             else f"{run.start:>{width}} to {end:>{width}}"
         )
-        return f"  {times}  " + " + ".join(
-            f"{entry.job} step {entry.step}" for entry in run.entries
-        )
+        return f"  {times}  " + " + ".join(step((e.job, e.step)) for e in run.entries)
 
     for machine in problem.machines:
         lines.append(machine)

@@ -17,36 +17,40 @@ function mayReadAnew() {
 
 const answer = (option, value) => mayReadAnew() && command("answer", { option, value });
 
-function choice(part) {
-  if (typeof part === "string") return part;
-  const { option, label, value, values, field } = part;
-  if (value !== undefined)
-    return element("button", { className: "choice", onclick: () => answer(option, value) }, label);
-  const options = values && [new Option(label, ""), ...values.map(([text, own]) => new Option(text, own))];
-  const input = values
-    ? element("select", { className: "choice", ariaLabel: label, required: true }, ...options)
-    : element("input", {
-        className: "choice",
-        ariaLabel: label,
-        placeholder: label,
-        value: field,
-        required: true,
-        size: 36,
-      });
+const suchAs = (cells) => (cells.length ? ` [${cells.join(", ")}]` : "");
+const give = ([option, value]) => answer(option.slice(2), value);
+const MOST_BUTTONS = 4;
+
+// A choice shows its cells if they are not the question's own.
+function offered({ cells, choices }) {
+  const labelled = choices.map((own) => [own.label + suchAs(cells.length ? [] : own.cells), own.options]);
+  const button = ([label, options]) =>
+    element("button", { className: "choice", onclick: () => give(options) }, label);
+  if (labelled.length <= MOST_BUTTONS) return labelled.map(button);
+  const others = labelled.splice(MOST_BUTTONS - 1);
+  const list = element(
+    "select",
+    { className: "choice", ariaLabel: "Other answers", required: true },
+    new Option("Other answers …", ""),
+    ...others.map(([label], place) => new Option(label, place)),
+  );
   const onsubmit = (event) => {
     event.preventDefault();
-    answer(option, input.value);
+    give(others[list.value][1]);
   };
-  return element(
-    "form",
-    { className: "group", onsubmit },
-    input,
-    element("button", { className: "choice" }, "OK"),
-  );
+  const confirming = element("button", { className: "choice" }, "OK");
+  return [...labelled.map(button), element("form", { className: "group", onsubmit }, list, confirming)];
 }
 
-function sentence([first, ...rest]) {
-  return [typeof first === "string" ? capitalised(first) : first, ...rest].map(choice);
+function said(question) {
+  const { place, text, cells, choices } = question;
+  return element(
+    "li",
+    {},
+    ...(place ? [element("b", {}, place)] : []),
+    capitalised(text) + suchAs(cells),
+    ...(choices.length ? [element("div", { className: "choices" }, ...offered(question))] : []),
+  );
 }
 
 function answersGiven(answers) {
@@ -68,12 +72,11 @@ function answersGiven(answers) {
 
 function showQuestions(asking) {
   if (!asking) return byId("asking").close();
-  const canAnswer = asking.questions.some(({ parts }) => parts.some((part) => typeof part !== "string"));
+  const canAnswer = asking.questions.some(({ choices }) => choices.length);
   byId("asking-title").textContent = canAnswer
     ? `${asking.name} leaves room for doubt`
     : `${asking.name} cannot be planned as it is`;
-  const question = ({ place, parts }) => element("li", {}, element("b", {}, place), ...sentence(parts));
-  byId("questions").replaceChildren(...asking.questions.map(question));
+  byId("questions").replaceChildren(...asking.questions.map(said));
   byId("answers-so-far").replaceChildren(...answersGiven(asking.answers));
   if (!byId("asking").open) byId("asking").showModal();
   byId("asking-title").focus(); // on a choice, a stray Enter would answer
@@ -88,7 +91,7 @@ on("status", ({ asking, work }, before) => {
   const { name, lines, answers, takesStart } = work.reading;
   byId("reading").hidden = !lines.length && !answers.length;
   byId("file-name").textContent = name;
-  byId("reading-lines").replaceChildren(...lines.map((parts) => element("li", {}, ...parts.map(choice))));
+  byId("reading-lines").replaceChildren(...lines.map(said));
   byId("answers").replaceChildren(...answersGiven(answers));
   byId("start-form").hidden = !takesStart;
   if (takesStart && plan.clock) fillStart(true, ({ start }) => setMoment(start, 0));

@@ -1,12 +1,14 @@
 """What a user can say about a file that leaves room for doubt."""
 
 import csv
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from fjsp_parallel.errors import quote, refuse, require_choice
+from fjsp_parallel.formats.wording.vocabulary import label_key
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.dates import parse_moment
 from fjsp_parallel.problem.values.freezing import NOTHING, as_tuple, assign, items_of
@@ -16,6 +18,7 @@ DateOrder = Literal["day-first", "month-first"]
 PriorityOrder = Literal["low-first", "high-first"]
 ZeroMeaning = Literal["instant", "cannot"]
 RowMeaning = Literal["step", "route"]
+STATUS_MEANINGS = ("open", "done", "cancelled")
 _CHOICES = {
     "decimal": DecimalMark,
     "dates": DateOrder,
@@ -23,6 +26,15 @@ _CHOICES = {
     "zero": ZeroMeaning,
     "row_is": RowMeaning,
 }
+# An option of the command, without its dashes, and its value.
+Answer = tuple[str, str]
+# The options of the form NAME=MEANING, with their fields.
+BY_NAME = {"column": "columns", "status": "statuses", "sheet-is": "sheet_kinds"}
+OPTIONS = (
+    *BY_NAME,
+    *"machines priority dates days zero row-is encoding decimal".split(),
+    *"sheet skip-sheet instance start".split(),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +53,11 @@ class ReadOptions:
     row_is: RowMeaning | None = None
     skip_sheets: Sequence[str] = ()
     instance: str | None = None
+    statuses: Mapping[str, str] = NOTHING
+    sheet_kinds: Mapping[str, str] = NOTHING
+    days: str | None = None
+    # The subjects of a profile's answers, which today's file need not have.
+    remembered: frozenset[Answer] = frozenset()
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -48,14 +65,57 @@ class ReadOptions:
                 require_choice(name, value, get_args(choices))
         for name in ("machines", "skip_sheets"):
             assign(self, **{name: as_tuple(getattr(self, name), name, str)})
-        for header, meaning in items_of(self.columns, "columns"):
-            if not (isinstance(header, str) and isinstance(meaning, str) and meaning.strip()):
-                raise refuse("columns", f"{quote(header)} needs a meaning, as text")
+        for field in BY_NAME.values():
+            for name, meaning in items_of(getattr(self, field), field):
+                if not (isinstance(name, str) and isinstance(meaning, str) and meaning.strip()):
+                    raise refuse(field, f"{quote(name)} needs a meaning, as text")
+        for meaning in self.statuses.values():
+            require_choice("status", meaning, STATUS_MEANINGS)
         if not (self.start is None or isinstance(self.start, Clock)):
             try:
                 assign(self, start=parse_moment(self.start))
             except ValueError as error:
                 raise refuse("start", str(error)) from None
+
+    def answered(self, answers: Iterable[Answer]) -> "ReadOptions":
+        """They go over what is there."""
+        fields: dict[str, Any] = dict(vars(self))
+        for option, value in answers:
+            fields["remembered"] -= {subject := subject_of((option, value))}
+            if field := BY_NAME.get(option):
+                name, meaning = name_and_meaning(option, value)
+                others = (p for p in fields[field].items() if label_key(p[0]) != subject[1])
+                fields[field] = dict([*others, (name, meaning)])
+                if option == "sheet-is":
+                    fields["skip_sheets"] = [s for s in fields["skip_sheets"] if s != name]
+            elif option == "skip-sheet":
+                fields["skip_sheets"] = (*fields["skip_sheets"], value)
+            else:
+                is_list = option == "machines"
+                fields[option.replace("-", "_")] = listed_names(value) if is_list else value
+        return ReadOptions(**fields)
+
+    def over(self, profile: Sequence[Answer]) -> "ReadOptions":
+        """A profile fills in what these options leave open."""
+        given = set(map(subject_of, self.answers()))
+        added = [answer for answer in profile if subject_of(answer) not in given]
+        return replace(self.answered(added), remembered=frozenset(map(subject_of, added)))
+
+    def answers(self) -> list[Answer]:
+        """All but the start, and those of a profile."""
+        found = [("skip-sheet", name) for name in self.skip_sheets]
+        for option in (own for own in OPTIONS if own not in ("skip-sheet", "start")):
+            if field := BY_NAME.get(option):
+                found += [(option, f"{name}={own}") for name, own in getattr(self, field).items()]
+            elif value := getattr(self, option.replace("-", "_")):
+                found.append((option, joined_names(value) if option == "machines" else value))
+        return [answer for answer in found if subject_of(answer) not in self.remembered]
+
+    def insists_on(self, option: str, name: str = "") -> bool:
+        """Whether it is a fault if the file lacks what the answer is about."""
+        return (
+            subject_of((option, f"{name}=_" if option in BY_NAME else name)) not in self.remembered
+        )
 
     @property
     def decimal_mark(self) -> str | None:
@@ -66,11 +126,24 @@ class ReadOptions:
         return None if self.dates is None else self.dates == "day-first"
 
 
-def header_and_meaning(text: str) -> tuple[str, str]:
-    header, _, meaning = text.rpartition("=")
-    if not (header.strip() and meaning.strip()):
-        raise refuse("--column", f"must be HEADER=MEANING, not {quote(text)}")
-    return header, meaning
+def name_and_meaning(option: str, text: str) -> tuple[str, str]:
+    name, _, meaning = text.rpartition("=")
+    if not (name.strip() and meaning.strip()):
+        form = "HEADER=MEANING" if option == "column" else "NAME=MEANING"
+        raise refuse(f"--{option}", f"must be {form}, not {quote(text)}")
+    return name, meaning.strip()
+
+
+def subject_of(answer: Answer) -> Answer:
+    """Two answers with one subject rule each other out."""
+    option, value = answer
+    name = value.rpartition("=")[0] if option in BY_NAME else value * (option == "skip-sheet")
+    return "sheet-is" if option == "skip-sheet" else option, label_key(name)
+
+
+def joined_names(names: Iterable[str]) -> str:
+    csv.writer(out := io.StringIO(), lineterminator="").writerow(names)
+    return out.getvalue()
 
 
 def listed_names(text: str) -> list[str]:

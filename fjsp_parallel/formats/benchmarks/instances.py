@@ -2,11 +2,11 @@
 
 import re
 
-from fjsp_parallel.errors import quote, refuse, suggestion
+from fjsp_parallel.errors import Choice, quote, refuse, suggestion
 from fjsp_parallel.formats.benchmarks.words import Line, significant_lines
 
 _TITLE = re.compile(r"\s*instance\s+(\S+)\s*", re.IGNORECASE)
-_MOST_NAMED = 10
+_MOST_NAMED, _MOST_OFFERED = 10, 100
 
 
 def lines_of_instance(text: str, wanted: str | None) -> list[Line]:
@@ -24,7 +24,8 @@ def lines_of_instance(text: str, wanted: str | None) -> list[Line]:
     listed = ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
     if wanted is None:
         cause = f"a second instance begins; the file holds {len(names)}: {listed}"
-        raise refuse(f"line {starts[1][0] + 1}", f"{cause}. Pick one with --instance NAME")
+        choices = (Choice(name, "instance", name) for name in names[:_MOST_OFFERED])
+        raise refuse(f"line {starts[1][0] + 1}", f"{cause}. Which one is it to be?", choices)
     found_at = [n for n, name in enumerate(names) if name.casefold() == str(wanted).casefold()]
     if len(found_at) != 1:
         hint = suggestion(wanted, names) or (f"; it holds {listed}" if names else "")

@@ -2,11 +2,13 @@
 
 import codecs
 import logging
+import re
 import unicodedata
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 
-from fjsp_parallel.errors import InputError, quote, refuse
+from fjsp_parallel.errors import Choice, InputError, quote, refuse
+from fjsp_parallel.formats.wording.headers import known_headers
 from fjsp_parallel.problem.values.limits import MOST_FILE_BYTES
 
 _MARKS = (
@@ -16,6 +18,19 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_SCRIPTS = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1254": "Turkish",
+    "cp1253": "Greek",
+    "cp949": "Korean",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+}
+_JAPANESE = {"CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA"}
+_LETTERS_RATED = 20_000
 _log = logging.getLogger("fjsp_parallel")
 _WESTERN_SIGNS = set("€£¥§©®™°±²³¼½¾µ×·«»‘’‚“”„–—…•ºª¿¡´\xa0")
 
@@ -70,21 +85,49 @@ def _unmarked_encoding(data: bytes) -> str:
         western is not None and _looks_western(western) and data.decode(errors="ignore").isascii()
     )
     if is_western and not (chinese and _looks_chinese(chinese, strictly=True)):
-        return _announced("cp1252", "Western")
+        return _announced(data, "cp1252", "Western")
     if not is_western and chinese and _looks_chinese(chinese, strictly=False):
-        return _announced("gb18030", "Chinese")
+        return _announced(data, "gb18030", "Chinese")
     first = next(place for place, byte in enumerate(data) if byte > 127)
     line = data.count(b"\n", 0, first) + 1
     raise refuse(
         f"line {line}",
-        "the text is not Unicode, and its code page cannot be told for sure; save it as UTF-8, "
-        "or name it with --encoding (cp1252, gbk, big5, cp1250, cp1251, shift_jis, ...)",
+        "the text is not Unicode, and its code page cannot be told for sure",
+        _code_pages(data),
     )
 
 
-def _announced(encoding: str, script: str) -> str:
-    _log.warning(f"Not Unicode, so read as {script} text. If names look wrong, give --encoding.")
+def _announced(data: bytes, encoding: str, script: str) -> str:
+    said = f"Not Unicode, so read as {script} text. If names look wrong, give another encoding."
+    _log.warning(said, extra={"choices": _code_pages(data)})
     return encoding
+
+
+def _code_pages(data: bytes) -> list[Choice]:
+    """Those that fit, with a few words as each gives them. Words that we know speak for one."""
+    rated = []
+    for encoding, script in _SCRIPTS.items():
+        if (text := _try(data, encoding)) is not None:
+            pieces = dict.fromkeys(re.split(r"[,;\t|\r\n]", text[:_LETTERS_RATED]))
+            words = [piece.strip('" ') for piece in pieces if not piece.isascii()]
+            shown = tuple(word[:30] for word in words[:3])
+            rating = known_headers(words), sum(map(_looks_like_words, words))
+            rated.append((rating, Choice(script, "encoding", encoding, shown)))
+    return [choice for _, choice in sorted(rated, key=lambda pair: pair[0], reverse=True)]
+
+
+def _looks_like_words(text: str) -> bool:
+    """In the wrong code page, a word has signs, mixes scripts or is nothing but accents."""
+    for word in (word for word in text.split() if not word.isascii()):
+        names = [unicodedata.name(c, "") for c in word if c.isalpha() or not c.isascii()]
+        scripts = {name.partition(" ")[0] for name in names}
+        if scripts == {"LATIN"}:
+            is_word = 2 * sum(c.isascii() for c in word) >= len(word)
+        else:
+            is_word = scripts in ({"CYRILLIC"}, {"GREEK"}, {"HANGUL"}) or scripts <= _JAPANESE
+        if not is_word or any(a.islower() and b.isupper() for a, b in pairwise(word)):
+            return False
+    return True
 
 
 def _try(data: bytes, encoding: str) -> str | None:

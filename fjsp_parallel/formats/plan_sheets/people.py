@@ -4,10 +4,12 @@ from datetime import datetime
 from functools import cache, partial
 
 from fjsp_parallel.formats.plan_sheets.orders import shown
+from fjsp_parallel.formats.plan_sheets.work_lists import joined
 from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.wording import Wording
+from fjsp_parallel.report.orders import START_QUANTITY, start_quantities
 from fjsp_parallel.report.people import Roster
 
 _COLUMNS = "person, start, free at, machine, jobs, steps, attends, runs on until"
@@ -21,8 +23,10 @@ def _work_lists(problem: Problem, roster: Roster) -> Sheet:
     """Lines part people and days."""
     clock, length = problem.clock, cache(Wording(problem.clock).rough_work)
     header: list[Cell] = [*_COLUMNS.split(", "), *["batch"] * bool(problem.batching)]
-    sheet = PrintedSheet("Work lists by person", [header], is_derived=True)
-
+    pieces = start_quantities(problem)
+    sheet = PrintedSheet(
+        "Work lists by person", [header + [START_QUANTITY] * bool(pieces)], is_derived=True
+    )
     moment = partial(shown, clock, to_the_minute=True)
 
     for person, duties in roster.duties.items():
@@ -47,7 +51,8 @@ def _work_lists(problem: Problem, roster: Roster) -> Sheet:
                 moment(run.end) if freed < run.end else None,
                 run.batch,
             ]
-            sheet.rows.append(cells[: len(header)])
+            starts = [joined([pieces.get((e.job, e.step)) for e in run.entries])] if pieces else []
+            sheet.rows.append(cells[: len(header)] + starts)
     return sheet
 
 

@@ -36,7 +36,7 @@ def schedule_from_sheets(
     if not (table.has("actual") and _has_only_flags(table, table.column["actual"])):
         table.give_up("actual", "remaining")
     table.ask_about_rivals()
-    numbers = Numbers.of(table, [table.column[role] for role in numeric], decimal)
+    numbers = table.numbers([table.column[role] for role in numeric], decimal)
     jobs = _by_trimmed(job.name for job in problem.jobs) if problem else {}
     machines = _by_trimmed(problem.machines) if problem else {}
     people = _by_trimmed(problem.staff) if problem else {}
@@ -109,7 +109,7 @@ def recorded_clock(sheets: Sequence[Sheet], decimal: str | None) -> Clock | None
         return stated
     if not (table := _operations(sheets)).has("start", "starts at", "end", "ends at"):
         return None
-    numbers = Numbers.of(table, [table.column["start"], table.column["end"]], decimal)
+    numbers = table.numbers([table.column["start"], table.column["end"]], decimal)
     votes, voters = Counter[tuple[datetime, str]](), 0
     for row in table.select()[:_MOST_ROWS_FOR_THE_CLOCK]:
         for role in ("start", "end"):

@@ -12,7 +12,7 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import dated
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.report.batches import fullness
-from fjsp_parallel.report.orders import MAIN_DETAILS, detail_names
+from fjsp_parallel.report.orders import MAIN_DETAILS, START_QUANTITY, detail_names, start_quantities
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Sequences
 
@@ -26,7 +26,9 @@ def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
     jobs = {job.name: job for job in problem.jobs}
     batch_columns = ["batch", "filled"] * bool(problem.batching)
     people = ["person"] * bool(problem.staff)
-    sheet = PrintedSheet(_NAME, [[*_PLAIN, *batch_columns, *people, *details]], is_derived=True)
+    pieces = start_quantities(problem)
+    header = [*_PLAIN, *batch_columns, *people, *details, *[START_QUANTITY] * bool(pieces)]
+    sheet = PrintedSheet(_NAME, [list(header)], is_derived=True)
     for machine in problem.machines:
         for position, (run, setup) in enumerate(sequences.with_setups(machine), 1):
             if position == 1:
@@ -45,16 +47,14 @@ def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
                     setup or None,
                     *[run.batch, full and str(full)][: len(batch_columns)],
                     *[run.person] * len(people),
-                    *(
-                        _joined([jobs[e.job].details.get(name) for e in entries])
-                        for name in details
-                    ),
+                    *(joined([jobs[e.job].details.get(name) for e in entries]) for name in details),
+                    *([joined([pieces.get((e.job, e.step)) for e in entries])] if pieces else ()),
                 ]
             )
     return sheet
 
 
-def _joined(cells: list[Cell]) -> Cell:
+def joined(cells: list[Cell]) -> Cell:
     return cells[0] if len(cells) == 1 else " + ".join("" if c is None else str(c) for c in cells)
 
 
@@ -91,7 +91,7 @@ def _daily_records(
     )
     dues = {job.name: dated(clock, job.due, closing=True) for job in problem.jobs}
     length, work_length = cache(words.rough_length), cache(words.rough_work)
-    following = _next_machines(problem, schedule)
+    following, pieces = _next_machines(problem, schedule), start_quantities(problem)
     records: list[dict[str, Cell]] = []
     for machine in problem.machines:
         is_away = machine in problem.unlimited
@@ -101,7 +101,11 @@ def _daily_records(
             full = fullness(problem, sequences, run)
             for place, entry in enumerate(run.entries):
                 step, details = (entry.job, entry.step), jobs[entry.job].details
-                notes = dict.fromkeys(map(str, operations[step].details.values()))
+                notes = dict.fromkeys(
+                    str(own)
+                    for name, own in operations[step].details.items()
+                    if name != START_QUANTITY
+                )
                 records.append(
                     {
                         "machine": machine,
@@ -112,7 +116,9 @@ def _daily_records(
                         "order": details.get("order", entry.job)
                         if "part" in details
                         else entry.job,
-                        **{name: details.get(name) for name in ("part", "quantity", "customer")},
+                        **{name: details.get(name) for name in ("part", "quantity")},
+                        START_QUANTITY: pieces.get(step),
+                        "customer": details.get("customer"),
                         "due": dues[entry.job],
                         "batch": entry.batch,
                         "size": work[step].size if full else None,

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
 
-from fjsp_parallel.errors import InputError, printable, quote
+from fjsp_parallel.errors import InputError, printable, quote, said_of
 from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.sheets.sheet import DASHES, Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import is_progress
@@ -12,18 +12,17 @@ from fjsp_parallel.formats.shop_tables.times.timescale import TimeColumn, Timesc
 from fjsp_parallel.formats.shop_tables.times.units import date_code, day_order
 from fjsp_parallel.formats.tables.cell_names import step_in
 from fjsp_parallel.formats.tables.cell_values import (
-    Numbers,
     date_in,
     has_own_unit,
     is_date,
     is_number,
 )
 from fjsp_parallel.formats.tables.days import time_of_day_in
-from fjsp_parallel.formats.tables.heading import label_key
 from fjsp_parallel.formats.tables.spellings import Spellings
+from fjsp_parallel.formats.tables.statuses import status_in
 from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.formats.wording import headers
-from fjsp_parallel.formats.wording.vocabulary import WORDS, key_of
+from fjsp_parallel.formats.wording.vocabulary import WORDS, key_of, label_key
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.dates import seconds_of_day
@@ -34,12 +33,13 @@ _REPORTED = ("started", "finished", "remaining")
 # Before a header in `--column`, it tells the table of progress from those of the problem.
 FOR_PROGRESS = "Progress!"
 _log = logging.getLogger("fjsp_parallel")
+_KINDS: dict[str | None, str] = {"done": "done", "running": "running", "open": "not_started"}
 _STATE = {"started": "running", "finished": "done"}
 
 
 class _ProgressTable(Table):
-    def option(self, column: int, meaning: str) -> str:
-        return f'--column "{FOR_PROGRESS}{self.label(column)}={meaning}"'
+    def name_in_answers(self, column: int) -> str:
+        return FOR_PROGRESS + self.label(column)
 
 
 def progress_table(sheets: Sequence[Sheet], options: ReadOptions) -> Table | None:
@@ -111,8 +111,10 @@ def _ask_about_other_columns(table: Table) -> None:
         header = table.header(column)
         is_harmless = column in table.told or header.is_remark or header.says("as_planned")
         if header.says("so_far") and not is_harmless and table.distinct(column):
-            cause = "progress is read from 'started', 'finished' and 'remaining' time alone; give "
-            table.ask(column, cause + f"{table.option(column, 'ignore')}, or one of those meanings")
+            cause = "progress is read from 'started', 'finished' and 'remaining' time alone"
+            is_dated = table.values(column).kind in ("date", "clock")
+            meanings = filter(table.takes, ("started", "finished") * is_dated)
+            table.ask(column, cause, table.choices(column, "ignore", *meanings))
 
 
 def _filled_down(names: Iterable[str]) -> Iterator[str]:
@@ -124,9 +126,10 @@ def _filled_down(names: Iterable[str]) -> Iterator[str]:
 def _status(cell: Cell) -> str | None:
     if is_blank(cell):
         return None
-    for kind in ("done", "running", "not_started"):
-        if key_of(cell_text(cell)) in WORDS[kind]:
-            return kind
+    if key_of(cell_text(cell)) == "active":
+        return "running"  # of an order, it only means that it is not closed
+    if (kind := status_in(cell_text(cell))) in _KINDS:
+        return _KINDS[kind]
     raise ValueError(
         f"the status must be done, running or not started, not {quote(cell_text(cell))}"
     )
@@ -167,9 +170,7 @@ class _Cells:
             self._settle(about)
         cells = [cell for column in columns.values() for cell in column.cells]
         day_first = day_order(cells) if options.dates is None else options.day_first
-        numbers = {
-            table: Numbers.of(table, [column for _, column in columns], options.decimal_mark)
-        }
+        numbers = {table: table.numbers([column for _, column in columns], options.decimal_mark)}
         self._scale = Timescale(
             self._clock.unit if self._clock else None, self._clock, day_first, columns, numbers
         )
@@ -207,7 +208,7 @@ class _Cells:
             return None
         if not is_number(cell) and word in WORDS["no"]:
             return False
-        if not is_number(cell) and word in WORDS["yes"] | WORDS[_STATE[about.role]]:
+        if not is_number(cell) and (word in WORDS["yes"] or status_in(word) == _STATE[about.role]):
             return True
         if self._clock and (hour := _hour_in(cell)) is not None:
             return hour
@@ -215,7 +216,7 @@ class _Cells:
             try:
                 return date_in(cell, self._scale.day_first)
             except ValueError as error:
-                raise ValueError(f"the time {error}") from None
+                raise said_of("time", error) from None
         if (
             self._clock
             and is_number(cell)

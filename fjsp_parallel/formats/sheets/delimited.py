@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
@@ -21,6 +22,7 @@ _MARKS = ",;\t|"
 # A spreadsheet would run text that starts like this, so it is written behind an apostrophe.
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _PADDED_QUOTE = re.compile(r'(?<!")" +(?=[,;\t|\r\n]|$)')
+_RULE = re.compile(r"^[|+]?-{4}[-|+]*(?=\r?$)", re.MULTILINE)  # a line across a printed list
 _DECLARED = re.compile(r'"?sep=(.)"?[,;]*[\r\n]', re.IGNORECASE)
 
 
@@ -29,6 +31,7 @@ def sheet_from_text(text: str) -> Sheet:
     delimiter = declared[1] if declared and declared[1] in _MARKS else _likeliest_delimiter(text)
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MOST_TABLE_CELLS:
         raise InputError(f"the table has more cells than the limit of {MOST_TABLE_CELLS:,}")
+    text = _RULE.sub("", text) if delimiter == "|" else text
     rows: list[list[Cell]] = []
     is_guarded = "'" in text
     try:
@@ -48,16 +51,19 @@ def _rows(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]
 
 
 def _likeliest_delimiter(text: str) -> str:
-    """The one that splits some early row into the most headers that we know."""
+    """The one that gives the most headers that we know, or else the most rows of one width."""
 
-    def headers_found(delimiter: str) -> int:
-        most = 0
+    def fit(delimiter: str) -> tuple[int, int, int]:
+        rows: list[list[str]] = []
         with suppress(csv.Error):
             for row in islice(_rows(text[: 1 << 20], delimiter), HEADER_SEARCH_ROWS):
-                most = max(most, known_headers(row))
-        return most
+                rows.append(row)
+        widths = Counter(len(row) for row in rows if row[1:])
+        width, count = widths.most_common(1)[0] if widths else (0, 0)
+        known = max(map(known_headers, rows), default=0)
+        return known * (known > 1), count, width
 
-    return max(_MARKS, key=headers_found)
+    return max(_MARKS, key=fit)
 
 
 def _unguarded(cell: str) -> str:

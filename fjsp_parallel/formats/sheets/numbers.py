@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from fjsp_parallel.errors import quote
+from fjsp_parallel.errors import Choice, DoubtError, quote
 from fjsp_parallel.problem.values.times import Time, plain, written
 
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -44,12 +44,20 @@ def parse_number(text: str, decimal: str | None, implied: str | None = None) -> 
     if _EITHER_WAY.fullmatch(text):
         mark = decimal or (implied if implied and implied in text else "")
         if not mark:
-            raise ValueError(
-                f"is {quote(text)}, which may have decimals or thousands; say which with "
-                "--decimal point or --decimal comma"
-            )
+            cause = f"is {quote(text)}, which may have decimals or thousands"
+            raise DoubtError(cause, _marks_for(text, implied))
     number: Time = plain(float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", ".")))
     return number
+
+
+def _marks_for(text: str, implied: str | None) -> list[Choice]:
+    """Where the file implies no mark, it has semicolons or cells: a comma is then the likelier."""
+    choices = []
+    for mark in sorted(_BY_MARK, key=lambda own: own != (implied or ",")):
+        name = "point" if mark == "." else "comma"
+        label = f"The {name} is the decimal mark: this is {written(parse_number(text, mark))}"
+        choices.append(Choice(label, "decimal", name))
+    return choices
 
 
 def unmistakable(number: Time) -> str:

@@ -1,6 +1,6 @@
 """Says in a few lines how the tables were read."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import starmap
 
 from fjsp_parallel.errors import quote
@@ -13,6 +13,7 @@ from fjsp_parallel.formats.shop_tables.work.stated import DurationParts, Route
 from fjsp_parallel.formats.tables.spellings import Spellings, alike
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import SIZES
+from fjsp_parallel.formats.wording.vocabulary import SHEETS, key_of
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.values.times import plain
 from fjsp_parallel.problem.values.wording import Wording, some
@@ -35,6 +36,9 @@ def layout_lines(book: Book) -> Iterator[str]:
     for table in book.tables:
         if table.rows and (said := _columns(book, table)):
             yield f"{table.sheet.name or 'Columns'}: {said}."
+    children = (book.main.header(column).child for column in book.main.unknown)
+    if "materials" in children or any(key_of(s.name) in SHEETS["materials"] for s in book.unused):
+        yield "Components are taken to be there."
     if book.progress:
         yield f"{book.progress.name}: no part of the problem; only a replan reads it."
     if book.unused:
@@ -44,14 +48,33 @@ def layout_lines(book: Book) -> Iterator[str]:
 
 def _columns(book: Book, table: Table) -> str:
     def read_as(role: str, header: str) -> str:
+        role = role.partition(" too (")[0]
         return role if alike(header) == alike(role) else f"{quote(header)} as {role}"
 
     roles = sorted((column, role) for role, column in table.column.items() if table.uses(role))
+    roles = [(column, role) for column, role in roles if table.headers[column]]
     parts = [listed(read_as(role, table.headers[column]) for column, role in roles)]
     for what, columns in (("only shown", book.carried[table]), ("ignored", book.ignored[table])):
         if labels := [quote(table.label(c)) for c in columns if c not in table.column.values()]:
             parts.append(f"{what}: {listed(labels)}")
     return "; ".join(filter(None, parts))
+
+
+def cautions(book: Book, skipped: Collection[str]) -> Iterator[str]:
+    """About what is not used, and is not plainly a remark."""
+    unused = [
+        f"column {quote(table.label(column))}"
+        + f" of {quote(table.sheet.name)}" * (len(book.tables) > 1)
+        for table, column in book.passed_over
+        if column not in table.column.values()
+    ]
+    unused += [
+        f"sheet {quote(sheet.name)}"
+        for sheet in book.unused
+        if sheet.name in skipped or key_of(sheet.name) not in SHEETS["notes"]
+    ]
+    if unused:
+        yield f"NOT USED, so the plan may break what they say: {listed(unused)}."
 
 
 def machine_lines(plant: Plant, scale: Timescale) -> Iterator[str]:

@@ -2,22 +2,30 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain
 
 from fjsp_parallel.errors import Fault, InputError, printable, quote
+from fjsp_parallel.formats.answers.asking import with_all_questions
 from fjsp_parallel.formats.answers.read_options import ReadOptions
-from fjsp_parallel.formats.sheets.sheet import Sheet
+from fjsp_parallel.formats.sheets.sheet import Sheet, Unusable
 from fjsp_parallel.formats.shop_tables import account
 from fjsp_parallel.formats.shop_tables.columns.batch_columns import find_batch_columns
 from fjsp_parallel.formats.shop_tables.columns.batch_families import find_batch_family
 from fjsp_parallel.formats.shop_tables.columns.date_columns import join_date_columns
+from fjsp_parallel.formats.shop_tables.columns.factors import ask_about_yields
 from fjsp_parallel.formats.shop_tables.columns.machine_columns import find_machine_columns
+from fjsp_parallel.formats.shop_tables.columns.marked_columns import join_marked_columns
 from fjsp_parallel.formats.shop_tables.columns.other_columns import (
     give_up_misnamed,
     settle_other_columns,
 )
 from fjsp_parallel.formats.shop_tables.columns.staff_columns import find_staff_columns
-from fjsp_parallel.formats.shop_tables.layout.book import Book, open_book
+from fjsp_parallel.formats.shop_tables.columns.status_columns import read_statuses
+from fjsp_parallel.formats.shop_tables.columns.unit_columns import attach_units
+from fjsp_parallel.formats.shop_tables.layout.book import Book
+from fjsp_parallel.formats.shop_tables.layout.opening import open_book
+from fjsp_parallel.formats.shop_tables.layout.other_sheets import questions_about_sheets
 from fjsp_parallel.formats.shop_tables.layout.route_grids import with_grids_joined
 from fjsp_parallel.formats.shop_tables.resources.hours import Hours
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
@@ -37,8 +45,8 @@ from fjsp_parallel.formats.shop_tables.work.durations import Durations
 from fjsp_parallel.formats.shop_tables.work.nests import place_nests
 from fjsp_parallel.formats.shop_tables.work.orders import Orders
 from fjsp_parallel.formats.shop_tables.work.routings import Routings
-from fjsp_parallel.formats.tables.table import raise_faults
-from fjsp_parallel.formats.wording.headers import WORK_TIMES
+from fjsp_parallel.formats.tables.table import Table
+from fjsp_parallel.formats.wording.headers import LENGTHS, RUN_TIMES
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective, Provenance
@@ -47,18 +55,30 @@ _log = logging.getLogger("fjsp_parallel")
 
 
 def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Problem:
-    book = _with_headers_settled(open_book(with_grids_joined(sheets), options), options)
+    problem = with_all_questions(partial(_problem, with_grids_joined(sheets), name), options)
+    others = dict(problem.provenance.other_readings)
+    for line in problem.provenance.lines:
+        _log.info(" ".join([line, *(f"If not, give {own.typed}." for own in others.get(line, ()))]))
+    for line in problem.provenance.cautions:
+        _log.warning(line)
+    return problem
+
+
+def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Problem:
+    """Each stage asks only once those before it are answered, as it builds on them."""
+    book = open_book(sheets, options)
+    _settle_headers(book, options)
+    _stop_at_faults(book)
     durations = Durations(book)
+    _stop_at_faults(book)
     scale, settings, start = settle_timescale(book, options)
-    if any(table.faults for table in book.tables):
-        scale.fault_unusable_cells()
-    raise_faults(book.tables)
+    _stop_at_faults(book)
 
     plant = Plant(book, scale, options)
     routings = Routings(book, durations, plant, scale, options)
     orders = Orders(book, routings, scale, options)
     people = People(book, plant)
-    hours = Hours(book, plant, scale.day_first)
+    hours = Hours(book, plant, scale.day_first, options.days)
     # Without a clock, a workbook is of the older layout, where any list of windows is downtime.
     has_breaks = bool(book.settings or scale.clock)
     side = book.side
@@ -67,11 +87,11 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
     )
     breaks = read_windows(side["breaks"] * has_breaks, plant, people, scale)
     setups = read_setups(book, plant, routings.families, scale)
-    nest_notes = place_nests(orders.all, plant)
-    raise_faults(book.tables)
+    nest_notes = place_nests(orders.all, plant, routings.open_work)
+    book.raise_faults()
 
-    built = Assembly(orders.all, durations, plant, scale, people.machines)
-    raise_faults(book.tables)
+    built = Assembly(orders.all, durations, plant, scale, people.machines, routings.open_work)
+    book.raise_faults()
     work: Iterator[Work] = chain(*(job.operations for job in built.jobs), built.parallel)
     spellings = {
         "parts" if book.by_part else "orders": routings.keys,
@@ -86,6 +106,8 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
         *account.batch_lines(book, plant, scale, routings.routes.values()),
         *account.staff_lines(book, plant, people.machines, hours.shifts),
         *account.time_lines(scale, durations, start),
+        *book.notes,
+        *routings.open_work.notes(),
         *routings.notes,
         *orders.notes,
         *nest_notes,
@@ -93,8 +115,9 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
         *_notes_on_the_whole(built, durations, setups, routings),
         *account.spelling_lines(spellings, (job.name for job in built.jobs)),
     ]
+    cautions = (*account.cautions(book, options.skip_sheets), *routings.open_work.cautions())
     try:
-        problem = Problem(
+        return Problem(
             built.jobs,
             built.parallel,
             machines=plant.machines,
@@ -111,7 +134,11 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
             objective=settings.objective or _natural_objective(book, scale),
             centres=plant.centres,
             provenance=Provenance(
-                tuple(map(printable, lines)), start, book.progress.name if book.progress else None
+                tuple(map(printable, lines)),
+                start,
+                book.progress.name if book.progress else None,
+                tuple(map(printable, cautions)),
+                tuple(routings.other_readings.items()),
             ),
         )
     except InputError as error:
@@ -119,29 +146,48 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
         raise InputError(
             Fault(places.get(f.subject, f.place), f.cause) for f in error.faults
         ) from None
-    for line in problem.provenance.lines:
-        _log.info(line)
-    return problem
 
 
-def _with_headers_settled(book: Book, options: ReadOptions) -> Book:
+def _settle_headers(book: Book, options: ReadOptions) -> None:
     main = book.main
-    main.require("part" if book.by_part else "job")
-    for table in book.side["orders"][book.by_part :]:
-        table.require("job")
+    attach_units(book, options.decimal_mark)
     find_batch_columns(book)
+    join_marked_columns(book)
     book.machine_columns = find_machine_columns(book, options)
     if not (book.machine_columns or main.faults):
-        main.require("machine", next(filter(main.has, WORK_TIMES), "duration"))
+        main.require("machine", _wanted_time(main))
+    if questions := questions_about_sheets(book):
+        raise InputError(questions)
     give_up_misnamed(book)
     find_staff_columns(book)
     join_date_columns(book, options.day_first)
+    read_statuses(book, options.statuses)
+    ask_about_yields(main)
     settle_other_columns(book)
     find_family_column(book)
     find_batch_family(book)
     for table in book.tables:
         table.ask_about_rivals()
-    return book
+
+
+def _wanted_time(table: Table) -> str:
+    """A setup alone will do, unless another column may be the run time."""
+    is_all = table.has("setup") and not table.candidates("duration")
+    return next(filter(table.has, RUN_TIMES), "setup" if is_all else "duration")
+
+
+def _stop_at_faults(book: Book) -> None:
+    """Failed formulas are named beside any question, as they may be its cause."""
+    if not (book.faults or any(table.faults for table in book.tables)):
+        return
+    for table in book.tables:
+        timed = [(r, c) for r, c in table.column.items() if r in (*LENGTHS, "due", "release")]
+        timed += [("duration", c) for c in book.machine_columns.values() if table is book.main]
+        for role, column in timed:
+            for row, cell in enumerate(table.cells(column)):
+                if isinstance(cell, Unusable) and row > table.header_row:
+                    table.fault(row, column, f"the {role} is {quote(cell.shown)}: {cell.why}")
+    book.raise_faults()
 
 
 def _natural_objective(book: Book, scale: Timescale) -> Objective | None:

@@ -9,12 +9,13 @@ from fjsp_parallel.formats.sheets.numbers import parse_number
 from fjsp_parallel.formats.sheets.sheet import (
     DASHES,
     Cell,
+    Shown,
     Unusable,
     cell_text,
 )
-from fjsp_parallel.formats.wording.vocabulary import WORDS
+from fjsp_parallel.formats.wording.vocabulary import WORDS, key_of
 
-_STEP_LABEL = re.compile(r"^[A-Za-z]{1,9}[ .\-]{0,2}(?=[0-9])")  # as in "Op 10"
+_STEP_LABEL = re.compile(r"^[^\W\d_]{1,9}[ .\-]{0,2}(?=[0-9])")  # as in "Op 10"
 
 
 def name_in(cell: Cell, keeps_dash: bool = False) -> str:
@@ -28,7 +29,7 @@ def name_in(cell: Cell, keeps_dash: bool = False) -> str:
 
 
 def step_in(cell: Cell) -> int:
-    text = cell_text(cell)
+    text = cell_text(cell.number if isinstance(cell, Shown) else cell)
     with suppress(ValueError):
         number = parse_number(_STEP_LABEL.sub("", text), None)
         if isinstance(number, int) and number >= 0:
@@ -40,6 +41,14 @@ def step_in(cell: Cell) -> int:
 def flag_in(cell: Cell) -> bool | None:
     if not (text := name_in(cell)):
         return None
-    if text.casefold() not in WORDS["yes"] | WORDS["no"]:
+    if not is_flag(text):
         raise ValueError(f"must be yes or no, not {quote(text)}")
-    return text.casefold() in WORDS["yes"]
+    return _word(text) in WORDS["yes"]
+
+
+def is_flag(text: str) -> bool:
+    return _word(text) in WORDS["yes"] or _word(text) in WORDS["no"]
+
+
+def _word(text: str) -> str:
+    return key_of(text) if text.isalpha() else text

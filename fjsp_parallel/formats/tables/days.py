@@ -3,9 +3,10 @@
 import re
 from datetime import date, time, timedelta
 
-from fjsp_parallel.errors import quote
+from fjsp_parallel.errors import quote, said_of
 from fjsp_parallel.formats.sheets.sheet import Cell, cell_text, is_blank
 from fjsp_parallel.formats.tables.cell_values import date_in, is_date
+from fjsp_parallel.formats.tables.date_words import weekday_in
 from fjsp_parallel.formats.wording.vocabulary import WORDS, key_of
 from fjsp_parallel.problem.calendars import DAYS
 from fjsp_parallel.problem.values.dates import (
@@ -13,9 +14,11 @@ from fjsp_parallel.problem.values.dates import (
     parse_day,
     seconds_of_day,
     time_of_day,
-    weekday_number,
 )
 
+_AND = re.compile(rf"[,;/&、，・]|\s(?:{'|'.join(WORDS['and'])})\s")
+_UNTIL = re.compile(rf"[-–~～〜至到]|から|\s(?:{'|'.join(WORDS['range'])}|à|até)\s", re.IGNORECASE)
+_FILLERS = re.compile(r"^(?:du|dal|de|von)\s|[- ]feira", re.IGNORECASE)
 _GROUPS = {"every_day": DAYS, "weekdays": DAYS[:5], "weekend": DAYS[5:]}
 
 
@@ -24,19 +27,19 @@ def days_in(cell: Cell, day_first: bool | None) -> list[str | date]:
     if is_blank(cell):
         return []
     if isinstance(cell, str) and not is_date(cell):
-        parts = re.split(r"[,;/&]|\band\b", cell_text(cell))
+        parts = _AND.split(_FILLERS.sub("", cell_text(cell)))
         return [day for part in parts if part.strip() for day in _weekdays(part, cell)]
     try:
         return [parse_day(date_in(cell, day_first))]
     except ValueError as error:
-        raise ValueError(f"the day {error}") from None
+        raise said_of("day", error) from None
 
 
 def _weekdays(text: str, cell: str) -> list[str]:
     for kind, days in _GROUPS.items():
         if key_of(text) in WORDS[kind]:
             return list(days)
-    ends = [weekday_number(word) for word in re.split(r"[-–]| to ", text, maxsplit=1)]
+    ends = [weekday_in(word) for word in _UNTIL.split(text, maxsplit=1)]
     if ends[0] is None or ends[-1] is None:
         raise ValueError(
             f"the day must be a weekday, a range such as Mon-Fri, or a date, not {quote(cell)}"

@@ -1,27 +1,65 @@
 """The header of a sheet: where it is, and which column plays which role."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Self
 
-from fjsp_parallel.errors import InputError, quote
+from fjsp_parallel.errors import Choice, quote
 from fjsp_parallel.formats.sheets.sheet import (
     Cell,
     Sheet,
     cell_text,
     column_letters,
+    is_blank,
 )
+from fjsp_parallel.formats.tables.cell_values import is_date, is_number
 from fjsp_parallel.formats.tables.faults import TableFaults
 from fjsp_parallel.formats.wording.headers import (
     HEADER_SEARCH_ROWS,
+    LENGTHS,
     Header,
     Roles,
     parse_header,
     role_of,
 )
-from fjsp_parallel.formats.wording.vocabulary import UNIT_OF, WORDS, words_of
+from fjsp_parallel.formats.wording.vocabulary import UNIT_OF, WORDS, label_key, words_of
 from fjsp_parallel.problem.values.freezing import NOTHING
 
+_IN_UNITS = {"per", "money", "percent", "date", "text"}
 _MOST_HEADER_CELLS = 16_384
+# After a meaning, it leaves the unit and whether it is per piece to be asked, if they matter.
+LOOSELY = " (?)"
+_LABELS = {
+    "ignore": "Plan without {}",
+    "note": "Only show {}; it has no effect on the plan",
+    "duration": "{} is the duration of the step",
+    "total time": "{} is the time for all pieces",
+    "fixed time": "{} is a time of its own, added once",
+    "cycle": "{} is the time per cycle",
+    "done": "{} marks what is finished",
+    "after": "{} names the jobs that must finish first",
+    "wait": "{} is the least wait after the step",
+    "attended": "{} is the time for which a person is needed",
+    "due": "{} is when it is due",
+    "due date": "{} is the due date",
+    "release": "{} is the earliest start",
+    "release date": "{} is the date of the earliest start",
+    "centre": "{} is the work centre",
+    "count": "{} is the number of machines",
+    "machines": "A cell of {} may list several machines, of which any will do",
+    "one machine": "Each cell of {} is one machine",
+    "status": "{} is the status of the step",
+    "order status": "{} is the status of the whole order",
+    "unbroken": "{} marks work that may not pause",
+    "unlimited": "{} marks what takes any number of orders at once",
+    "from": "{} is the family before",
+    "to": "{} is the family after",
+}
+_DETAILS = {
+    "%": "in percent",
+    "fraction": "where 0.05 is 5%",
+    "h:mm": "in hours and minutes",
+    "m:ss": "in minutes and seconds",
+}
 _TOLD = -1  # the rank of a role that the user gave
 
 
@@ -43,6 +81,10 @@ class Heading:
         self.column: dict[str, int] = {}
         self.unknown: list[int] = []  # the columns whose header has no role
         self.outranked: dict[int, str] = {}  # those whose role a surer header has
+        # Only a problem's tables and those of progress can be told what their headers mean.
+        self.takes_answers = meanings is not NOTHING
+        self.shared_headers: Collection[str] = ()  # with other sheets, by `label_key`
+        self.units: dict[int, str] = {}  # of the columns whose header does not name theirs
         self.told = dict(self._told(meanings)) if meanings else {}
         self._rivals: list[tuple[int, str]] = []
         self._give_roles()
@@ -62,11 +104,16 @@ class Heading:
                 or (table._fit() == best._fit() and table._repeats(best))
             ):
                 best = table
+        if best and len(best.column) < 2 and (top := _first_full_row_of_words(sheet)) is not None:
+            is_as_wide = sum(map(bool, best.headers)) >= sum(map(bool, sheet.rows[top]))
+            if not (best.column and is_as_wide and best.header_row <= top):
+                best = cls(sheet, top, roles, meanings)
         return best if best and len(best.column) >= least_roles else None
 
-    def _fit(self) -> tuple[int, bool]:
+    def _fit(self) -> tuple[int, bool, bool]:
         roles = len(self.column)
-        return roles, roles > 0 and len(set(filter(None, self.headers))) > 1
+        has_several = roles > 0 and len(set(filter(None, self.headers))) > 1
+        return roles, has_several, has_several and not any(map(is_number, self.headers))
 
     def _repeats(self, above: "Heading") -> bool:
         stacked = bool(self.column) and self.header_row == above.header_row + 1
@@ -79,9 +126,10 @@ class Heading:
             if key := next((key for key in self.keys_of(column) if key in meanings), None):
                 yield column, meanings[key]
 
-    def keys_of(self, column: int) -> tuple[str, str]:
-        label = self.label(column)
-        return label_key(f"{self.sheet.name}!{label}"), label_key(label)
+    def keys_of(self, column: int) -> list[str]:
+        """The most particular first."""
+        labels = f"column {column_letters(column)}", self.label(column)
+        return [label_key(key) for own in labels for key in (f"{self.sheet.name}!{own}", own)]
 
     def label(self, column: int) -> str:
         return self.headers[column] or f"column {column_letters(column)}"
@@ -90,8 +138,9 @@ class Heading:
         claims = []
         for column, header in enumerate(self.headers):
             meaning = self.told.get(column)
-            if meaning in self.roles:
-                claims.append((_TOLD, column, str(meaning)))
+            bare = meaning and meaning.partition(" (")[0]
+            if bare in self.roles and (meaning == bare or not parse_header(str(meaning)).per):
+                claims.append((_TOLD, column, str(bare)))
             elif found := role_of(meaning or header, self.roles):
                 claims.append((_TOLD if meaning else found[1], column, found[0]))
             else:
@@ -111,8 +160,13 @@ class Heading:
     def has_any(self, *roles: str) -> bool:
         return any(role in self.column for role in roles)
 
+    def takes(self, role: str) -> bool:
+        """It could have the role, and no column has it."""
+        return role in self.roles and role not in self.column
+
     def claim(self, column: int, role: str) -> None:
-        """For a column without a role, whose meaning other columns have shown."""
+        """For a column whose meaning its values or other columns have shown."""
+        self.give_up_columns([column])
         self.column[role] = column
         self.unknown.remove(column)
 
@@ -146,7 +200,9 @@ class Heading:
         self.unknown = sorted({*self.unknown, *columns})
 
     def header(self, column: int) -> Header:
-        return parse_header(self.told.get(column) or self.headers[column])
+        text, unit = self.told.get(column) or self.headers[column], self.units.get(column)
+        header = parse_header(text)
+        return parse_header(f"{text} ({unit})") if unit and not header.unit else header
 
     def unit(self, column: int) -> str | None:
         return self.header(column).unit or parse_header(self.headers[column]).unit
@@ -154,57 +210,69 @@ class Heading:
     def measure(self, column: int) -> str | None:
         return parse_header(self.headers[column]).measure
 
-    def option(self, column: int, meaning: str) -> str:
-        """What to type to give the column this meaning."""
-        return f'--column "{self.label(column)}={meaning}"'
+    def is_settled(self, column: int) -> bool:
+        """The user has said all that there is to say about it."""
+        return column in self.told and not self.told[column].endswith(LOOSELY)
+
+    def name_in_answers(self, column: int) -> str:
+        is_twice = self.headers.count(self.headers[column]) > 1
+        name = f"column {column_letters(column)}" if is_twice else self.label(column)
+        is_shared = is_twice or not self.headers[column] or label_key(name) in self.shared_headers
+        return f"{self.sheet.name}!{name}" if is_shared and self.sheet.name else name
+
+    def choice(self, column: int, meaning: str) -> Choice:
+        """A header that we do not know may hold a unit that we do not know."""
+        role, _, detail = meaning.removesuffix(")").partition(" (")
+        label = _LABELS.get(role, f"{{}} is the {role}").format(quote(self.label(column)))
+        if detail:
+            label += f", {_DETAILS.get(detail) or f'in {UNIT_OF.get(detail, detail)}'}"
+        elif role in LENGTHS and (unit := parse_header(self.told.get(column, "")).unit):
+            meaning += f" ({unit})"
+        elif role in LENGTHS and not role_of(self.headers[column], self.roles):
+            meaning += LOOSELY
+        return Choice(label, "column", f"{self.name_in_answers(column)}={meaning}")
+
+    def choices(self, column: int, *meanings: str) -> list[Choice]:
+        return [self.choice(column, meaning) for meaning in meanings]
 
     def rivals(self) -> list[tuple[int, str]]:
         """The columns whose header is as sure of a role as the one that has it."""
         return list(self._rivals)
 
-    def ask_about_rivals(self) -> None:
-        for column, role in self._rivals:
-            other = column_letters(self.column[role])
-            cause = f"this and column {other} could both be the {role}; rename one, or give "
-            self.ask(column, cause + self.option(column, "ignore"))
-
-    def require(self, *roles: str) -> None:
-        """Raises for a missing column, without which nothing can be read."""
-        if self.has(*roles):
-            return
-        self.ask_about_rivals()
-        for role in roles:
-            if role not in self.column:
-                found = ", ".join(map(quote, filter(None, self.headers[:20])))
-                cause = f"no '{role}' column among the headers {found}"
-                self.ask(None, f'{cause}; name it with --column "HEADER={role}"')
-        raise InputError(self.faults)
-
     def place(self, row: int, column: int | None) -> str:
         header = self.headers[column] if column is not None and column < len(self.headers) else ""
         return self.sheet.place(row, column) + (f" ({quote(header)})" if header else "")
 
-    def fault(self, row: int, column: int | None, cause: str) -> None:
-        self.faults.add(row, column, cause)
+    def fault(
+        self, row: int, column: int | None, cause: str, choices: Sequence[Choice] = ()
+    ) -> None:
+        self.faults.add(row, column, cause, choices)
 
-    def ask(self, column: int | None, cause: str) -> None:
-        """A fault of a whole column, or of the header."""
-        self.fault(self.header_row, column, cause)
+
+def _first_full_row_of_words(sheet: Sheet) -> int | None:
+    """Where the header is, if none of its words are known."""
+    filled = ([c for c in cells if not is_blank(c)] for cells in sheet.rows[:HEADER_SEARCH_ROWS])
+    rows = [(row, cells) for row, cells in enumerate(filled) if cells]
+    widest = max((len(cells) for _, cells in rows), default=0)
+    for row, cells in rows[:-1]:
+        are_words = all(isinstance(c, str) and not (is_number(c) or is_date(c)) for c in cells)
+        if are_words and len(set(cells)) > max(1, widest - 2, widest * 0.7):
+            return row
+    return None
 
 
 def _units_in(cells: list[Cell], headers: list[str]) -> list[str] | None:
     """If this row only gives the units of the headers above it, those that they lack."""
     texts = [cell_text(cell) for cell in cells[: len(headers)]]
+    texts = ["" if is_blank(text.strip("()[]")) else text for text in texts]
     texts += [""] * (len(headers) - len(texts))
     words = {word for text in texts for word in words_of(text)}
-    others = words - UNIT_OF.keys() - WORDS["piece"] - WORDS["measures"] - {"per", "money"}
-    if others or texts[:1] != [""] or not any(len(w) > 1 and w in (*UNIT_OF, "pcs") for w in words):
+    others = words - UNIT_OF.keys() - WORDS["piece"] - WORDS["measures"] - _IN_UNITS
+    has_unit = any(w in UNIT_OF or w == "pcs" for w in words)
+    is_plain = any(len(word) > 1 for word in words) or not any(map(is_number, cells))
+    if others or texts[:1] != [""] or not (has_unit and is_plain):
         return None
     return [
-        "" if text in header else text.strip("()[]")
+        "" if text in header or text.casefold() in ("date", "text") else text.strip("()[]")
         for header, text in zip(headers, texts, strict=True)
     ]
-
-
-def label_key(label: str) -> str:
-    return " ".join(label.casefold().split())

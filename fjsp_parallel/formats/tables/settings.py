@@ -6,9 +6,14 @@ from datetime import date
 from itertools import pairwise
 from typing import Any, get_args
 
-from fjsp_parallel.errors import quote, refuse
+from fjsp_parallel.errors import choices_of, quote, refuse
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet, cell_text, is_blank
-from fjsp_parallel.formats.tables.cell_values import date_in, is_date, is_number
+from fjsp_parallel.formats.tables.cell_values import (
+    as_date_if_numbered,
+    date_in,
+    is_date,
+    is_number,
+)
 from fjsp_parallel.formats.wording.headers import parse_header
 from fjsp_parallel.formats.wording.vocabulary import SETTING_OF, UNIT_OF, key_of
 from fjsp_parallel.problem.statement import Objective
@@ -41,9 +46,11 @@ def read_settings(sheet: Sheet, day_first: bool | None = None, prefix: str = "")
         if rows.setdefault(name, row) != row:
             raise refuse(sheet.place(row), f"the {name} is also in row {rows[name] + 1}")
         try:
-            values[name] = _start(cell, day_first) if name == "start" else _choice(cell, name)
+            start = as_date_if_numbered(cell, sheet.epoch)
+            values[name] = _start(start, day_first) if name == "start" else _choice(cell, name)
         except ValueError as error:
-            raise refuse(sheet.place(row, cells.index(cell)), f"the {name} {error}") from None
+            place = sheet.place(row, cells.index(cell))
+            raise refuse(place, f"the {name} {error}", choices_of(error)) from None
     return Settings(**values)
 
 
@@ -57,7 +64,9 @@ def start_in_notes(sheet: Sheet, rows: Sequence[list[Cell]], day_first: bool | N
                 try:
                     return _start(cell, day_first)
                 except ValueError as error:
-                    raise refuse(sheet.place(row), f"the start {error}") from None
+                    raise refuse(
+                        sheet.place(row), f"the start {error}", choices_of(error)
+                    ) from None
     return None
 
 

@@ -1,25 +1,33 @@
 """The records below a header, read a column at a time."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import accumulate
 from typing import TypeVar
 
-from fjsp_parallel.errors import InputError
+from fjsp_parallel.errors import Choice, InputError, choices_of, quote
 from fjsp_parallel.formats.sheets.sheet import (
     Cell,
     Sheet,
     cell_text,
+    column_letters,
     is_blank,
 )
 from fjsp_parallel.formats.tables.cell_names import flag_in, name_in
+from fjsp_parallel.formats.tables.cell_values import Numbers
+from fjsp_parallel.formats.tables.guesses import ROWS_JUDGED, Values, likeness
 from fjsp_parallel.formats.tables.heading import Heading
+from fjsp_parallel.formats.tables.spellings import alike
 from fjsp_parallel.formats.wording.headers import (
+    RUN_TIMES,
     Roles,
 )
 from fjsp_parallel.formats.wording.vocabulary import WORDS, key_of
 from fjsp_parallel.problem.values.freezing import NOTHING
 
 Value = TypeVar("Value")
+_CELLS_SHOWN, _LONGEST_SHOWN, _MOST_OFFERED = 3, 30, 12
 
 
 class Table(Heading):
@@ -30,6 +38,7 @@ class Table(Heading):
         self.rows: list[int] = []  # the records, once they are selected
         self._cells: dict[int, Sequence[Cell]] = {}
         self._distinct: dict[int, list[Cell]] = {}
+        self.width = len(self.headers)  # of the sheet; columns beyond are worked out from others
 
     def uses(self, role: str) -> bool:
         """It has the column, and something stands in it."""
@@ -56,9 +65,9 @@ class Table(Heading):
 
     def _drop_split_rows(self) -> None:
         """In CSV, an unquoted 1,5 makes two cells and shifts the rest of its row."""
-        width = max((c for c, header in enumerate(self.headers) if header), default=0) + 1
+        width = max((c for c in range(self.width) if self.headers[c]), default=0) + 1
         suspects = [width, *(self.column[r] + 1 for r in ("duration",) if r in self.column)]
-        cells, most = self.sheet.rows, len(self.headers)
+        cells, most = self.sheet.rows, self.width
         split = {
             row
             for row in self.rows
@@ -105,6 +114,19 @@ class Table(Heading):
         self._cells[column] = cells
         self._distinct.pop(column, None)
 
+    def add_column(self, role: str, header: str, cells: Sequence[Cell]) -> None:
+        self.column[role] = len(self.headers)
+        self.replace(len(self.headers), cells)
+        self.headers.append(header)
+
+    def place(self, row: int, column: int | None) -> str:
+        is_added = column is not None and self.width <= column < len(self.headers)
+        return super().place(row, None if is_added else column)
+
+    def numbers(self, columns: Iterable[int], mark: str | None) -> Numbers:
+        cells = (cell for column in columns for cell in self.distinct(column))
+        return Numbers.of(cells, mark, self.sheet.decimal)
+
     def distinct(self, column: int) -> list[Cell]:
         """The different things that stand below the header."""
         if column not in self._distinct:
@@ -126,15 +148,15 @@ class Table(Heading):
         is_unbroken = rows and rows[-1] - rows[0] + 1 == len(rows)
         cells = every[rows[0] : rows[-1] + 1] if is_unbroken else [every[row] for row in rows]
         values: dict[Cell, Value | None] = dict.fromkeys(cells)
-        causes: dict[Cell, str] = {}
+        errors: dict[Cell, ValueError] = {}
         for cell in values:
             try:
                 values[cell] = parse(cell)
             except ValueError as error:
-                causes[cell] = str(error)
-        for row, cell in zip(self.rows, cells, strict=True) if causes else ():
-            if cell in causes:
-                self.fault(row, column, causes[cell])
+                errors[cell] = error
+        for row, cell in zip(self.rows, cells, strict=True) if errors else ():
+            if cell in errors:
+                self.fault(row, column, str(errors[cell]), choices_of(errors[cell]))
         return list(map(values.__getitem__, cells))
 
     def names(self, role: str) -> list[str]:
@@ -152,11 +174,92 @@ class Table(Heading):
         return self.read(self.column.get(role), flag_in)
 
     def raw(self, row: int, column: int | None) -> str:
-        cells = self.sheet.rows[row]
-        return cell_text(cells[column]) if column is not None and column < len(cells) else ""
+        return "" if column is None else cell_text(self.cells(column)[row])
 
     def is_blank(self, row: int, column: int | None) -> bool:
         return column is None or is_blank(self.cells(column)[row])
+
+    def values(self, column: int) -> Values:
+        """Enough of them to judge the column by."""
+        first = self.header_row + 1
+        rows = [
+            r for r in range(first, min(self._end, first + ROWS_JUDGED)) if any(self.sheet.rows[r])
+        ]
+        key = self.column.get("job", self.column.get("part"))
+        names = () if key in (None, column) else (self.raw(row, key) for row in rows)
+        jobs = list(accumulate(names, lambda above, name: name or above))
+        return Values([self.cells(column)[row] for row in rows], jobs)
+
+    def names_by_row(self, column: int) -> list[str]:
+        """Below the header, and as they are compared."""
+        names = {cell: alike(cell_text(cell)) for cell in self.distinct(column)}
+        return [names.get(cell, "") for cell in self.cells(column)[self.header_row + 1 : self._end]]
+
+    def names_in(self, column: int) -> set[str]:
+        return {alike(cell_text(cell)) for cell in self.distinct(column)}
+
+    def columns_naming(self, names: set[str]) -> list[int]:
+        """Most of their cells are among the names, or they have most of the names."""
+        firsts = (self.distinct(column)[:ROWS_JUDGED] for column in range(self.width))
+        own = [{alike(cell_text(cell)) for cell in cells} for cells in firsts]
+        return [c for c, it in enumerate(own) if 2 * len(it & names) > min(len(it), len(names)) > 0]
+
+    def marked_columns(self) -> list[int]:
+        """Those without a role that hold only crosses, or yes and no."""
+        free = (c for c in self.unknown if self.headers[c] and c not in self.told)
+        return [c for c in free if self.values(c).are_flags and not self.header(c).is_remark]
+
+    def samples(self, column: int) -> tuple[str, ...]:
+        return tuple(cell_text(c)[:_LONGEST_SHOWN] for c in self.distinct(column)[:_CELLS_SHOWN])
+
+    def ask(self, column: int | None, cause: str, choices: Sequence[Choice] = ()) -> None:
+        """About a whole column, or the header. Without choices it is a plain fault."""
+        choices = choices if self.takes_answers else ()
+        cells = self.samples(column) if choices and column is not None else ()
+        self.faults.add(self.header_row, column, cause, choices, cells)
+
+    def ask_about_rivals(self) -> None:
+        for column, role in self.rivals():
+            other = self.column[role]
+            cause = f"this and column {column_letters(other)} could both be the {role}"
+            self.ask(column, cause, [self.choice(own, "ignore") for own in (column, other)])
+
+    def candidates(self, role: str) -> list[int]:
+        """The columns that could play it, the likeliest first."""
+        rated = []
+        for column in sorted({*self.unknown, *self.outranked} - self.told.keys()):
+            header = self.header(column)
+            if fit := self.values(column).fit(role):
+                is_remark = (
+                    header.is_remark or header.says("customer") or header.child == "materials"
+                )
+                # A job's name mostly stands on the left, and a machine and its time on the right.
+                side = column * (0.001 if role in ("machine", "duration") else -0.02)
+                meanings = self.roles.get(role, ())
+                meanings += RUN_TIMES * (role == "duration") + ("part",) * (role == "job")
+                rated.append((fit + likeness(header, meanings) - is_remark + side, column))
+        return [column for _, column in sorted(rated, reverse=True)][:_MOST_OFFERED]
+
+    def offers(self, role: str, columns: Iterable[int]) -> list[Choice]:
+        return [replace(self.choice(c, role), cells=self.samples(c)) for c in columns]
+
+    def lacking(self, role: str) -> str:
+        found = ", ".join(map(quote, filter(None, self.headers[: min(20, self.width)])))
+        return f"no '{role}' column among the headers {found}"
+
+    def require(self, *roles: str, others: tuple[Choice, ...] = ()) -> None:
+        """Raises for a missing column, without which nothing can be read."""
+        if self.has(*roles):
+            return
+        self.ask_about_rivals()
+        taken: list[int] = []
+        for role in (role for role in roles if role not in self.column):
+            columns = sorted(self.candidates(role), key=lambda column: column in taken)
+            is_free = bool(columns) and columns[0] not in taken
+            taken += columns[:1]
+            offers = self.offers(role, columns if is_free else ())
+            self.ask(None, self.lacking(role), [*offers, *others * (role == roles[0])])
+        raise InputError(self.faults)
 
 
 def raise_faults(tables: Sequence[Table]) -> None:

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 from fjsp_parallel.formats.wording.vocabulary import COLUMNS, UNIT_OF, WORDS, key_of, words_of
 
 HEADER_SEARCH_ROWS = 100
+_LAST_RESORT = 15
 
 # Per role, the vocabulary's meanings that can play it, the surest first.
 Roles = Mapping[str, tuple[str, ...]]
@@ -22,15 +24,26 @@ TIME_FIELDS = ("unbroken", "wait", "after step", "pin machine", "pin start")
 JOB_FIELDS = ("quantity", "due", "release", "priority", "weight", "after")
 RUN_TIMES = ("duration", "cycle", "time per piece", "pieces per time", "fixed time", "total time")
 WORK_TIMES = (*RUN_TIMES, "setup")
+LENGTHS = (*WORK_TIMES, "cleanup", "wait", "attended", "lead time", "load")
+YIELDS = ("scrap", "yield")
+# What turns a routing's time into that of an order.
+FACTORS = ("pieces per cycle", "base quantity", "efficiency")
+PROGRESS_FIELDS = ("status", "order status", "done", "quantity done", "order quantity done")
 SIZES = ("size", "size per piece")
 BATCH_FIELDS = ("capacity", "batch time", "load")
 MACHINE = {"machine": ("machine", "centre")}
 
-ORDERS: Roles = _roles("job", "part", *JOB_FIELDS, "nest", "nest step", "family", *SIZES)
+ORDERS: Roles = {
+    **_roles("job", "part", *JOB_FIELDS, "nest", "nest step", "family", *SIZES),
+    "order status": ("status", "order status"),
+    "order quantity done": ("quantity done", "order quantity done"),
+    **_roles("done"),
+}
 OPERATIONS: Roles = {
     **_roles("job", "part", *JOB_FIELDS, "step"),
     **MACHINE,
     **_roles(*WORK_TIMES, "time unit", "parallel", "family", *TIME_FIELDS, *SIZES, "attended"),
+    **_roles("cleanup", *FACTORS, *YIELDS, *PROGRESS_FIELDS),
 }
 SCHEDULE: Roles = {
     "job": ("job", "part"),
@@ -49,6 +62,7 @@ WINDOWS: Roles = {**MACHINE, **_roles("start", "end", "date", "person")}
 SETUPS: Roles = {**MACHINE, **_roles("from", "to"), "duration": ("setup", "duration")}
 CENTRES: Roles = {
     **_roles("centre", "machine", "count", "lead time", "unlimited", *BATCH_FIELDS),
+    **_roles("setup", "cleanup", "efficiency", "pieces per cycle"),
     "calendar": ("calendar", "shift"),
 }
 CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **MACHINE}
@@ -63,11 +77,7 @@ BEST_KNOWN_BY_FACTOR: Roles = {**BEST_KNOWN, **_roles("due factor")}
 EVERY_ROLE: Roles = {**SCHEDULE, **OPERATIONS, **CENTRES, **CALENDAR, **SETUPS, **BEST_KNOWN}
 
 _TIMED = (
-    *WORK_TIMES,
-    "wait",
-    "attended",
-    "lead time",
-    "load",
+    *LENGTHS,
     "release",
     "due",
     "start",
@@ -78,9 +88,19 @@ _TIMED = (
     "remaining",
 )
 _BRACKETS = re.compile(r"[(\[（](.*?)[)\]）]")
-_SUFFIX = re.compile(r"(name|names|id|ids|number|num|no|nr|nummer|code|s)$")
-_CLOCK_FORM = re.compile(r"\bh+:mm(:ss)?\b", re.IGNORECASE)
-_IN_BRACKETS_ONLY = {"m": "minutes", "std": "hours"}
+_NAMES = ("job", "part", "step", "machine", "centre")
+_SO_FAR = ("started", "finished", "remaining", "quantity done")
+_AMOUNTS = ("quantity", "weight", "count", "quantity done", "base quantity", "pieces per cycle")
+_SUFFIX = re.compile(f"({'|'.join(sorted(WORDS['suffixes']))})$")
+_CLOCK_FORM = re.compile(r"\b(h+:mm(:ss)?|m+:ss)\b", re.IGNORECASE)
+_IN_BRACKETS_ONLY = {
+    "m": "minutes",
+    "std": "hours",
+    "時間": "hours",
+    "시간": "hours",
+    "日": "days",
+    "일": "days",
+}
 
 
 @dataclass(frozen=True)
@@ -91,7 +111,10 @@ class Header:
     unit: str | None
     per: str | None  # "piece", "lot", or "time" for a rate
     has_measure: bool  # a unit that is no time, such as kg
-    is_odd: bool  # it has a scale that we cannot tell, such as "per 100"
+    is_odd: bool  # it has a scale that we cannot tell, such as "per kg"
+    is_turned: bool  # a word in its brackets changes what it means, as "max" or "actual" do
+    base: int  # the pieces that a time is for, as in "min per 100"
+    child: str | None  # in an export with child tables, "steps", "materials" or "other"
 
     def says(self, kind: str) -> bool:
         return not WORDS[kind].isdisjoint(self.words)
@@ -107,6 +130,8 @@ class Header:
     @property
     def is_remark(self) -> bool:
         """It plainly does not bear on times."""
+        if self.unit and self.says("values") and not self.says("money"):
+            return False  # SAP calls its times "Standard value"
         return self.says("labels") or self.has_measure or self.key in WORDS["whole_remarks"]
 
     @property
@@ -117,15 +142,16 @@ class Header:
 
 @lru_cache(maxsize=32_768)
 def parse_header(text: str) -> Header:
-    text = _CLOCK_FORM.sub("", text[:200])
+    child, text = _child_table(_CLOCK_FORM.sub("", text[:200]))
     outside = words_of(_BRACKETS.sub(" ", text))
     inside = words_of(" ".join(_BRACKETS.findall(text)))
     # "Run min per piece" and "Run (min/pc)" are one phrase, so "|" only marks the bracket.
-    per, rest = _per([*outside, "|", *inside])
+    base, phrase = _base([*outside, "|", *inside])
+    per, rest = _per(phrase)
     before, after = rest[: rest.index("|")], rest[rest.index("|") + 1 :]
     units = {UNIT_OF[word] for word in (*before, *after) if word in UNIT_OF}
     units |= {_IN_BRACKETS_ONLY[word] for word in after if word in _IN_BRACKETS_ONLY and not units}
-    stem = [word for word in before if word not in UNIT_OF and word != "in"]
+    stem = [word for word in before if word not in UNIT_OF and word not in ("in", "en", "em")]
     if "days" in units:
         stem = [word for word in stem if word not in WORDS["working"] and word != "calendar"]
     last = inside[-1:] or outside[1:][-1:]
@@ -138,7 +164,36 @@ def parse_header(text: str) -> Header:
         has_measure="money" in (*outside, *inside)
         or (not units and not WORDS["measures"].isdisjoint([*last, *inside[:1]])),
         is_odd=len(units) > 1 or any(w in WORDS["other_scales"] or w[0].isdigit() for w in after),
+        is_turned=not WORDS["turning"].isdisjoint(inside),
+        base=base,
+        child=child,
     )
+
+
+def _child_table(text: str) -> tuple[str | None, str]:
+    """Odoo writes a child table's column as Table/Label, and ERPNext as Label (Table)."""
+    first, slash, rest = text.partition("/")
+    label, bracket, last = text.rpartition(" (")
+    for table, own in ((first * bool(slash), rest), (last * bool(bracket), label)):
+        for kind in ("steps", "materials", "other"):
+            if (
+                key_of(table) in WORDS[f"child_{kind}"]
+                and words_of(own)
+                and key_of(own) not in UNIT_OF
+            ):
+                return kind, own
+    return None, text
+
+
+def _base(words: list[str]) -> tuple[int, list[str]]:
+    """The 100 of "per 100 pcs", and the words with "per piece" in its place."""
+    for at, (word, number) in enumerate(pairwise(words)):
+        following = "".join(words[at + 2 : at + 3])
+        is_of_pieces = following in ("", "|") or following in WORDS["piece"] or following in UNIT_OF
+        if word == "per" and re.fullmatch("[1-9][0-9]{0,5}", number) and is_of_pieces:
+            rest = words[at + 2 + (following in WORDS["piece"]) :]
+            return int(number), [*words[: at + 1], "piece", *rest]
+    return 1, words
 
 
 def _per(words: list[str]) -> tuple[str | None, list[str]]:
@@ -162,23 +217,33 @@ def role_of(text: str, roles: Roles) -> tuple[str, int] | None:
     if not text or text[0].isdigit():
         return None
     header = parse_header(text)
+    if header.child in ("materials", "other"):
+        return None
     if header.per == "time":
         is_rate = not header.stem or header.stem in WORDS["rates"]
+        is_rate &= not header.is_turned
         return ("pieces per time", 0) if is_rate and "pieces per time" in roles else None
     bare = _SUFFIX.sub("", header.key)
+    first = "".join(header.words[:1])
+    # As in "N° OF" and "Código do produto".
+    is_prefixed = first in WORDS["prefixes"] and "of" not in header.words[1:-1]
+    named = header.key.removeprefix(first) if is_prefixed else ""
     # "Minutes" alone is a duration, but "Day" or "Week" rather says when.
     is_length = header.unit and (header.per or header.unit not in ("days", "weeks"))
     stem = header.stem or ("time" if is_length else "")
-    for word in (header.key, bare, stem):
+    for word in filter(None, (header.key, bare, stem, named)):
         for role, meanings in roles.items():
             for place, meaning in enumerate(meanings):
                 if (rank := COLUMNS[meaning].get(word)) is None:
                     continue
-                if word not in (header.key, bare) and role not in _TIMED:
+                if word not in (header.key, bare) and role not in (
+                    _NAMES if word == named else _TIMED
+                ):
                     continue
                 # "Op no" is a surer step than "Op", and that than "Op name".
                 is_name = header.key.endswith("name")
                 doubt = 2 if is_name else (word == header.key) == (role == "step")
+                doubt += _LAST_RESORT * (word == named)
                 meant = _qualified(role, header) or ""
                 return (meant, 30 * place + 3 * rank + doubt) if meant in roles else None
     return None
@@ -188,7 +253,13 @@ def _qualified(role: str, header: Header) -> str | None:
     """A weight in kg is no weight, and a duration per piece is a time per piece."""
     if header.has_measure and role in (*_TIMED, "weight", "quantity", "count"):
         return None
-    if role in ("weight", "capacity", "batch time") and header.unit:
+    if role in ("weight", "capacity", "batch time", *YIELDS, *_AMOUNTS) and header.unit:
+        return None
+    if header.is_turned and role in (*_TIMED, *_AMOUNTS, *YIELDS, "efficiency"):
+        return None if role not in _SO_FAR else role
+    if role in _AMOUNTS and (header.is_odd or "percent" in header.words) and role != "weight":
+        return None
+    if role in YIELDS and (header.says("piece") or header.has_measure):
         return None
     if role not in _TIMED:
         return role

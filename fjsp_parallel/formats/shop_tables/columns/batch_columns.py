@@ -26,12 +26,19 @@ def find_batch_columns(book: Book) -> None:
     has_sizes = any(table.has_any(*SIZES) for table in book.work_tables)
     for table in book.side["centres"]:
         _find_kind(table)
+        if table.has("capacity", "efficiency") and _is_odoos(table):
+            table.recast("capacity", "pieces per cycle")
         if table.has("capacity") and not _is_of_batches(table, sizes, has_sizes):
             table.give_up("capacity")
         if not table.has("capacity"):
             table.give_up("batch time", "load")
     if capacity_columns(book) and not has_sizes:
         _find_sizes(book, sizes)
+
+
+def _is_odoos(table: Table) -> bool:
+    keys = {table.header(table.column[role]).key for role in ("capacity", "efficiency")}
+    return keys == {"capacity", "timeefficiency"} and table.column["capacity"] not in table.told
 
 
 def _find_kind(table: Table) -> None:
@@ -88,13 +95,14 @@ def _find_sizes(book: Book, named: list[_Place]) -> None:
         if is_plain and table.measure(column) in (None, measure) and not table.has(role):
             table.claim(column, role)
         else:
-            options = ", ".join(table.option(column, own) for own in SIZES)
-            cause = f"is this what an order takes of {theirs}, in the same unit? If so, give one of"
-            table.ask(column, f"{cause} {options}; if not, {table.option(column, 'note')}")
+            cause = f"is this what an order takes of {theirs}, in the same unit?"
+            meanings = SIZES[::-1] if is_each or "part" in words else SIZES
+            table.ask(column, cause, table.choices(column, *meanings, "note"))
             table.told[column] = "note"  # so that it is asked about once
     if is_physical and not (named or alike):
         centres.ask(
             capacity,
             "no column says how much of this a step takes; add 'Size' or 'Size per piece' to the "
-            f"routings, or give {centres.option(capacity, 'ignore')}",
+            "routings",
+            centres.choices(capacity, "ignore"),
         )

@@ -31,8 +31,8 @@ def find_batch_family(book: Book) -> None:
         found[0][0].column["family"] = found[0][1]
         return
     for table, column in found if set(found) - set(taken) else ():
-        options = f"{table.option(column, 'family')}; if not, {table.option(column, 'note')}"
-        table.ask(column, f"must the members of a batch agree in this? If so, give {options}")
+        choices = table.choices(column, "family", "note")
+        table.ask(column, "must the members of a batch agree in this?", choices)
 
 
 def _join_families(book: Book, table: Table) -> None:

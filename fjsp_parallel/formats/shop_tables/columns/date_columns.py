@@ -3,15 +3,23 @@
 from contextlib import suppress
 from datetime import timedelta
 
+from fjsp_parallel.errors import choices_of
 from fjsp_parallel.formats.sheets.sheet import Cell, is_blank
 from fjsp_parallel.formats.shop_tables.layout.book import Book
-from fjsp_parallel.formats.tables.cell_values import date_in, is_date
+from fjsp_parallel.formats.tables.cell_values import as_date_if_numbered, date_in, is_date
 from fjsp_parallel.formats.tables.days import time_of_day_in
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem.values.dates import midnight, seconds_of_day
 
 
 def join_date_columns(book: Book, day_first: bool | None) -> None:
+    for table in book.side["holidays"]:
+        dated = [c for c in table.unknown if c not in table.told and table.values(c).kind == "date"]
+        if len(dated) == 1 and not table.has_any("date", "start"):
+            table.claim(dated[0], "date")
+    for kind in ("calendar", "holidays", "downtime", "breaks"):
+        for table in book.side[kind]:
+            _read_day_numbers(table, ("day", "date", *("start", "end") * (kind == "holidays")))
     for table in book.side["calendar"]:
         for column, role in list(table.outranked.items()):
             if role == "day" and any(map(is_date, table.distinct(column))):
@@ -23,6 +31,14 @@ def join_date_columns(book: Book, day_first: bool | None) -> None:
             table.column["start"] = table.column["end"] = table.column["date"]
         elif table.has("date", "start", "end"):
             _put_times_on_their_dates(table, day_first)
+
+
+def _read_day_numbers(table: Table, roles: tuple[str, ...]) -> None:
+    """These columns can hold nothing but dates."""
+    for column in (column for role in roles for column in table.claimants(role)):
+        table.replace(
+            column, [as_date_if_numbered(c, table.sheet.epoch) for c in table.cells(column)]
+        )
 
 
 def _put_times_on_their_dates(table: Table, day_first: bool | None) -> None:
@@ -38,7 +54,7 @@ def _put_times_on_their_dates(table: Table, day_first: bool | None) -> None:
             try:
                 day = midnight(date_in(days[row], day_first))
             except ValueError as error:
-                table.fault(row, table.column["date"], f"the date {error}")
+                table.fault(row, table.column["date"], f"the date {error}", choices_of(error))
                 continue
             starts[row], ends[row] = day + first, day + last + timedelta(days=last <= first)
     table.replace(table.column["start"], starts)

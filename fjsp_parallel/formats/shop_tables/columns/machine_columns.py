@@ -5,16 +5,26 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Literal
 
-from fjsp_parallel.errors import quote, suggestion
-from fjsp_parallel.formats.answers.read_options import ReadOptions
+from fjsp_parallel.errors import Choice, quote, suggestion
+from fjsp_parallel.formats.answers.read_options import ReadOptions, joined_names
 from fjsp_parallel.formats.sheets.sheet import cell_text, is_blank
+from fjsp_parallel.formats.shop_tables.columns.meanings import likely_meanings
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.tables.cell_values import is_number
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import DETAILS, TIME_FIELDS, parse_header, role_of
+from fjsp_parallel.formats.wording.headers import (
+    DETAILS,
+    RUN_TIMES,
+    TIME_FIELDS,
+    parse_header,
+    role_of,
+)
 from fjsp_parallel.formats.wording.vocabulary import UNIT_OF, WORDS
 from fjsp_parallel.problem.values.limits import MOST_MACHINES
+from fjsp_parallel.problem.values.wording import some
 
+_LONG = ("duration", "time per piece")
+_ONLY_MACHINE = "Machine"
 _SERIAL = re.compile(r"[ _-]*\d+$|[ _-][A-Z]$")
 # An attribute, such as "Job type", is no machine if every row has one.
 _Guess = Literal["yes", "perhaps", "unlikely", "attribute", "no"]
@@ -23,6 +33,8 @@ _Guess = Literal["yes", "perhaps", "unlikely", "attribute", "no"]
 def find_machine_columns(book: Book, options: ReadOptions) -> dict[str, int]:
     """Empty for the long layout, which has a column that names the machine."""
     table = book.main
+    if not table.has("machine") and _has_times_of_rows(table) and not book.is_ours:
+        _find_machine_of_rows(book, options)
     listed, told = _listed(book), _told(table, options.machines)
     named = told or [c for c, text in enumerate(table.headers) if text.casefold() in listed]
     is_unlisted = book.is_ours and not listed  # as in a CSV file that we wrote
@@ -31,17 +43,62 @@ def find_machine_columns(book: Book, options: ReadOptions) -> dict[str, int]:
         named = [c for c in between if c not in table.told and _holds_times(table, c)]
     if is_unlisted or not table.has("machine") or table.column["machine"] in named:
         table.give_up_columns(named)
-    columns = told or _evident(table, listed, is_unlisted)
+    columns = told or _evident(book, listed, is_unlisted)
     found: dict[str, int] = {}
     for column in columns:
         if found.setdefault(table.headers[column], column) != column:
             table.ask(column, f"the machine {quote(table.headers[column])} has two columns")
     table.unknown = [column for column in table.unknown if column not in columns]
-    is_long = table.has_any("machine", "duration", "time per piece")
+    is_long = table.has_any("machine", *_LONG)
     if len(found) > MOST_MACHINES or not (found or is_long or table.faults):
         cause = f"give 'machine' and 'duration', or up to {MOST_MACHINES:,} machine columns"
         table.ask(None, f"{cause}; orders alone need a sheet with the routings of their parts")
     return found
+
+
+def _has_times_of_rows(table: Table) -> bool:
+    """Beside a column per machine, there may be one with their total."""
+    has_others = any(table.values(column).fit("duration") for column in table.unknown)
+    return table.has_any(*_LONG) or (table.has_any(*RUN_TIMES) and not has_others)
+
+
+def _find_machine_of_rows(book: Book, options: ReadOptions) -> None:
+    """There are times, but no column names their machines. Perhaps there is only one."""
+    table = book.main
+    if any(header.casefold() in map(str.casefold, options.machines) for header in table.headers):
+        return
+    columns = [c for c in table.candidates("machine") if _may_name_machines(table, c)]
+    columns += [
+        c for c in table.claimants("step") if table.values(c).are_words and c not in table.told
+    ]
+    listed = [
+        cell_text(cell)
+        for centres in book.side["centres"]
+        for role in list(filter(centres.has, ("centre", "machine")))[:1]
+        for cell in centres.distinct(centres.column[role])
+    ]
+    has_steps = table.values(table.column["part" if book.by_part else "job"]).repeats
+    if not options.machines and (columns or listed[1:] or has_steps or book.unclear):
+        label = "Any step can run on any of the machines" if listed[1:] else "There is one machine"
+        anywhere = Choice(label, "machines", joined_names(listed or [_ONLY_MACHINE]))
+        offers = table.offers("machine", columns)
+        is_likely = columns and table.values(columns[0]).fit("machine") > 0.45
+        table.ask(
+            None,
+            table.lacking("machine"),
+            [*offers, anywhere] if is_likely else [anywhere, *offers],
+        )
+        book.raise_faults()
+    machines = "|".join(options.machines or listed or [_ONLY_MACHINE])
+    rows, every = set(table.select()), range(len(table.sheet.rows))
+    table.add_column("machine", "", [machines if row in rows else None for row in every])
+    book.notes.append(f"No column names a machine, so all runs on {machines.replace('|', ' or ')}.")
+
+
+def _may_name_machines(table: Table, column: int) -> bool:
+    header = table.header(column)
+    is_remark = header.is_remark or header.says("customer") or header.child == "materials"
+    return not is_remark and table.outranked.get(column) not in ("job", "part")
 
 
 def unit_of_machine_column(header: str) -> str | None:
@@ -73,8 +130,9 @@ def _listed(book: Book) -> set[str]:
     } - {"job", "step", "machine", "duration", *DETAILS}
 
 
-def _evident(table: Table, listed: Collection[str], is_ours: bool) -> list[int]:
-    if table.has_any("machine", "duration", "time per piece"):
+def _evident(book: Book, listed: Collection[str], is_ours: bool) -> list[int]:
+    table = book.main
+    if table.has_any("machine", *_LONG):
         return []
     numeric = [c for c in table.unknown if table.headers[c] and _holds_times(table, c)]
     numeric = [column for column in numeric if column not in table.told]
@@ -93,15 +151,43 @@ def _evident(table: Table, listed: Collection[str], is_ours: bool) -> list[int]:
         table.select(guesses)
         full = [c for c in guesses if not any(table.read(c, is_blank))]
         guesses = {c: g for c, g in guesses.items() if not (g == "attribute" and c in full)}
+    if not is_ours and "yes" not in guesses.values():
+        _ask_if_long(book, list(guesses))
     doubtful = _in_doubt(table, guesses)
+    sure = [column for column in guesses if column not in doubtful]
     for column in doubtful:
-        names = ",".join(table.headers[c] for c in guesses if c == column or c not in doubtful)
+        choices = likely_meanings(book, table, column, refers=False)
+        # The list names all the machines, so it settles the other doubts too.
+        with_it = _as_machines(table, [c for c in guesses if c == column or c in sure])
+        with_all = [_as_machines(table, list(guesses))] * (len(doubtful) > 1)
+        is_likely = guesses[column] == "perhaps" and table.values(column).share_filled < 1
+        machines = [*with_all, with_it]
         table.ask(
-            column,
-            f'is this a machine? If so, list them all, as with --machines "{names}"; if not, give '
-            f"{table.option(column, 'ignore')}, or what it means in place of 'ignore'",
+            column, "is this a machine?", machines + choices if is_likely else choices + machines
         )
     return list(guesses)
+
+
+def _as_machines(table: Table, columns: list[int]) -> Choice:
+    names = [table.headers[column] for column in columns]
+    return Choice(f"The machines are {some(names)}", "machines", joined_names(names))
+
+
+def _ask_if_long(book: Book, numeric: list[int]) -> None:
+    """Under unknown headers, a column of machines and one of times look like a machine's."""
+    table = book.main
+    full = [column for column in numeric if table.values(column).share_filled == 1]
+    named = [
+        column
+        for column in table.candidates("machine")
+        if _may_name_machines(table, column) and table.values(column).fit("machine") > 0.45
+        if set(full) - {column} and (column in full or column not in numeric)
+    ]
+    is_described = all(table.header(column).sounds_like_remark for column in named)
+    if named and not (is_described and len(numeric) > 1):
+        choices = [*table.offers("machine", named), _as_machines(table, numeric)]
+        table.ask(None, table.lacking("machine"), choices)
+        book.raise_faults()
 
 
 def _guess(text: str, listed: Collection[str], series: Counter[str]) -> _Guess:

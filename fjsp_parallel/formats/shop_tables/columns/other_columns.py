@@ -2,12 +2,20 @@
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
-from fjsp_parallel.errors import quote, suggestion
+from fjsp_parallel.errors import Choice, quote, suggestion
 from fjsp_parallel.formats.sheets.sheet import Cell, Unusable, cell_text
+from fjsp_parallel.formats.shop_tables.columns.meanings import likely_meanings
+from fjsp_parallel.formats.shop_tables.columns.unmodelled import (
+    may_clash,
+    rule_named,
+    unmodelled_rule,
+)
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_number
 from fjsp_parallel.formats.tables.job_lists import split_jobs
+from fjsp_parallel.formats.tables.statuses import NOT_OPEN, status_in
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import MACHINE, OPERATIONS, role_of
 from fjsp_parallel.formats.wording.vocabulary import WORDS, key_of
@@ -29,6 +37,11 @@ _MOST_CELLS_COMPARED = 200
 _CLOCK_TIME = re.compile(r"\d:\d\d")
 
 
+class _Names(NamedTuple):
+    jobs: set[str]
+    all: set[str]  # with those of parts and machines
+
+
 def give_up_misnamed(book: Book) -> None:
     """A column "Units" that says "each", or "Delivery" that says "courier", is a remark."""
     tables = book.work_tables
@@ -42,7 +55,7 @@ def give_up_misnamed(book: Book) -> None:
                 words = {cell_text(cell).casefold() for cell in table.distinct(column)}
                 if words & WORDS["not_nests"]:
                     cause = "this must name what runs as one, and be blank in the other rows"
-                    table.ask(column, f"{cause}; or give {table.option(column, 'ignore')}")
+                    table.ask(column, cause, table.choices(column, "ignore"))
     for column, role in book.main.rivals():
         if role == "step":  # "Op" has the numbers and "Operation" the names, or the other way
             pair = column, book.main.column["step"]
@@ -71,73 +84,137 @@ def settle_other_columns(book: Book) -> None:
     names = _names_in_use(book)
     for table in book.tables:
         carried, ignored = book.carried.setdefault(table, []), book.ignored.setdefault(table, [])
-        has_readers = table is book.main or table in book.side["orders"]
         for column in sorted([*table.unknown, *table.outranked]):
             meaning = table.told.get(column, "").casefold()
             if meaning not in ("", "note", "ignore"):
                 table.ask(column, _cannot_mean(table, column))
             elif not table.distinct(column):
                 continue
-            elif not meaning and (doubt := _doubt(table, column, names)):
-                table.ask(column, doubt)
-            elif has_readers and meaning != "ignore" and table.headers[column]:
-                carried.append(column)
+            elif not meaning and (doubt := _doubt(book, table, column, names)):
+                table.ask(column, *doubt)
             else:
-                ignored.append(column)
+                is_shown = (
+                    table in book.work_tables and meaning != "ignore" and table.headers[column]
+                )
+                (carried if is_shown else ignored).append(column)
+                if not _is_plainly_remark(book, table, column):
+                    book.passed_over.append((table, column))
     _require_one_routing_per_part(book)
 
 
-def _doubt(table: Table, column: int, names: Collection[str]) -> str | None:
+def _is_plainly_remark(book: Book, table: Table, column: int) -> bool:
+    if column in table.told:
+        return not book.is_told_by_user(table, column)
+    header = table.header(column)
+    is_known = header.is_remark or header.sounds_like_remark or column in table.outranked
+    return is_known or _is_row_count(table, column) or _is_of_no_effect(book, table, column)
+
+
+def _is_of_no_effect(book: Book, table: Table, column: int) -> bool:
     header, cells = table.header(column), table.distinct(column)
-    is_numeric = any(map(_is_number_or_time, cells[:_MOST_CELLS_COMPARED]))
-    ignore = table.option(column, "ignore")
-    if role := table.outranked.get(column):
-        if role in _DESCRIBING:
-            return None
-        other = table.column.get(role)
-        if other is not None:
-            return (
-                f"this and {quote(table.headers[other])} could both be the {role}; "
-                f"leave one out, as with {ignore}"
-            )
+    neutral = "1" if header.key in WORDS["batches"] else "0"
+    is_neutral = len(cells) == 1 and cell_text(cells[0]) == neutral and header.says("bearing")
+    # With statuses, the times that were recorded say nothing more.
+    is_history = header.says("history") and not header.says("piece") and table in book.statuses
+    return is_neutral or is_history or header.child in ("materials", "other")
+
+
+def _doubt(book: Book, table: Table, column: int, names: _Names) -> tuple[str, list[Choice]] | None:
+    header, ignoring = table.header(column), table.choices(column, "ignore")
+    if (role := table.outranked.get(column)) in _DESCRIBING:
+        return None
+    if role and (other := table.column.get(role)) is not None:
+        cause = f"this and {quote(table.headers[other])} could both be the {role}"
+        return cause, ignoring + table.choices(other, "ignore")
+    if rule := unmodelled_rule(book, table, column):
+        return f"not modelled yet: {rule}. No plan would keep this column", ignoring
+    if _is_of_no_effect(book, table, column):
+        return None
+    values = table.values(column)
     is_on_staff_sheet = "person" in table.roles and header.sounds_like_remark
     if header.says("staff") and not (header.says("labels") or is_on_staff_sheet):
+        is_time = "attended" in table.roles and (table.unit(column) or header.says("bearing"))
         return (
             "people and their machines belong on a sheet 'Staff', and the time for which a step "
-            f"needs them under 'Attended'; to plan without this column, give {ignore}"
+            "needs them under 'Attended'; crews are not modelled yet",
+            ignoring + table.choices(column, "attended") * bool(is_time),
         )
-    if header.key in WORDS["batches"] and is_numeric and not header.has_measure:
-        hint = f", or {table.option(column, 'quantity')}" if "quantity" in table.roles else ""
+    if header.key in WORDS["batches"] and values.kind == "number" and not header.has_measure:
+        is_quantity = table.takes("quantity")
         return (
             "batches need a 'Batch capacity' on the work centres, and take a 'Size' from the "
-            f"routings; to plan without this column, give {ignore}{hint}"
+            "routings",
+            table.choices(column, "quantity") * is_quantity + ignoring,
         )
-    if header.key.endswith(("status", "state")):
-        closed = next((cell for cell in cells if key_of(cell_text(cell)) in WORDS["not_open"]), "")
-        advice = f"delete what is not to be planned, or plan every row with {ignore}"
-        return f"a row is {quote(cell_text(closed))}; {advice}" if closed else None
-    if header.is_remark or _is_row_count(table, column) or not _may_bear(table, column, names):
+    if closed := _closed_status(table, column):
+        cause = f"a row is {quote(closed)}; delete what is not to be planned"
+        meanings = [role for role in ("status", "order status") if role in table.roles]
+        is_of_work = not header.key.endswith(("status", "state")) or header.key in (
+            "status",
+            "state",
+        )
+        statuses = table.choices(column, *meanings)
+        return cause, statuses + ignoring if is_of_work else ignoring + statuses
+    if header.is_remark or _is_row_count(table, column):
         return None
-    meanings = ", ".join(role for role in table.roles if role not in table.column)
-    return (
-        f"this column is not understood, and may change the plan; give {ignore}"
-        + f", or {table.option(column, 'MEANING')} with one of: {meanings}" * bool(meanings)
-    )
+    if _may_bear(table, column, names):
+        refers = _refers_to(table, column, names.jobs)
+        choices = likely_meanings(book, table, column, refers)
+        return "this column is not understood, and may change the plan", choices
+    if _may_be_shared(book, table, column):
+        cause = "steps of different jobs have the same here. If that is a tool or anything else "
+        cause += "that they must share, it is not modelled yet"
+        meanings = ["status"] * (
+            book.is_in_unknown_words and values.are_words and table.takes("status")
+        )
+        return cause, table.choices(column, "note", *meanings, *["family"] * table.takes("family"))
+    return None
 
 
-def _may_bear(table: Table, column: int, names: Collection[str]) -> bool:
-    header, cells = table.header(column), table.distinct(column)[:_MOST_CELLS_COMPARED]
-    texts = [cell_text(cell) for cell in cells]
+def _closed_status(table: Table, column: int) -> str | None:
+    header, values = table.header(column), table.values(column)
+    is_named = header.key.endswith(("status", "state"))
+    if not (is_named or (values.are_statuses and not header.is_remark)):
+        return None
+    closed = NOT_OPEN if is_named else ("done", "cancelled")
+    texts = map(cell_text, table.distinct(column)[:_MOST_CELLS_COMPARED])
+    return next((text for text in texts if status_in(text) in closed), None)
+
+
+def _may_bear(table: Table, column: int, names: _Names) -> bool:
+    header, values = table.header(column), table.values(column)
+    cells = table.distinct(column)[:_MOST_CELLS_COMPARED]
     if any(map(is_date, cells)) or role_of(table.headers[column], MACHINE):
         return True
+    if values.kind in ("percent", "clock") or (values.are_time_units and len(cells) > 1):
+        return True
     if header.sounds_like_remark:
-        return not all(map(is_number, cells)) and _refers_to(table, column, names)
-    is_yes_or_no = {text.casefold() for text in texts} <= WORDS["yes"] | WORDS["no"]
+        return not all(map(is_number, cells)) and _refers_to(table, column, names.all)
     has_times = any(
         _is_number_or_time(cell) or _CLOCK_TIME.search(cell_text(cell)) for cell in cells
     )
     says_so = header.says("bearing") or header.unit is not None
-    return says_so or has_times or is_yes_or_no or _refers_to(table, column, names)
+    return says_so or has_times or values.are_flags or _refers_to(table, column, names.all)
+
+
+def _may_be_shared(book: Book, table: Table, column: int) -> bool:
+    """Codes that come again in other jobs, under a header that we do not know."""
+    header, values = table.header(column), table.values(column)
+    if header.sounds_like_remark or table not in book.work_tables or rule_named(table, column):
+        return False
+    if any(_is_family(setups, table, column) for setups in book.side["setups"]):
+        return False
+    if book.is_in_unknown_words:
+        return values.repeats and len(set(values.texts)) > 1
+    is_sparse = table is book.main and values.share_filled < 1 and values.repeats
+    is_short = all(len(text.split()) < 3 for text in values.texts)
+    return (values.are_codes or (is_sparse and is_short)) and may_clash(book, table, column)
+
+
+def _is_family(setups: Table, table: Table, column: int) -> bool:
+    return setups.has("from") and not setups.names_in(setups.column["from"]).isdisjoint(
+        table.names_in(column)
+    )
 
 
 def _require_one_routing_per_part(book: Book) -> None:
@@ -149,8 +226,8 @@ def _require_one_routing_per_part(book: Book) -> None:
             labels = table.read(column, cell_text)
             pairs = {pair for pair in zip(table.names("part"), labels, strict=True) if all(pair)}
             if len(pairs) > len(dict(pairs)) and not table.header(column).says("labels"):
-                advice = f"keep one for each part, or give {table.option(column, 'note')}"
-                table.ask(column, f"a part seems to have several routings; {advice}")
+                cause = "a part seems to have several routings; keep one for each part"
+                table.ask(column, cause, table.choices(column, "note"))
 
 
 def _is_number_or_time(cell: Cell) -> bool:
@@ -174,22 +251,21 @@ def _refers_to(table: Table, column: int, names: Collection[str]) -> bool:
     cells = table.distinct(column)[:_MOST_CELLS_COMPARED]
     if 2 * sum(names_some(cell_text(cell)) for cell in cells) <= len(cells):
         return False
-    return all(
-        table.cells(column)[table.header_row + 1 :] != table.cells(c)[table.header_row + 1 :]
+    own = table.values(column).cells
+    return not any(  # which would only repeat the row's own job or part
+        2 * sum(a == b for a, b in zip(own, table.values(c).cells, strict=True)) > len(own)
         for c in table.column.values()
     )
 
 
-def _names_in_use(book: Book) -> set[str]:
-    if not any(table.unknown for table in book.tables):
-        return set()
-    return {
-        cell_text(cell)
-        for table in (book.main, *book.side["orders"])
-        for role in ("job", "machine")
-        if table.has(role)
-        for cell in table.distinct(table.column[role])
-    } | set(book.machine_columns)
+def _names_in_use(book: Book) -> _Names:
+    def under(*roles: str) -> set[str]:
+        tables = book.work_tables if any(table.unknown for table in book.tables) else ()
+        columns = ((table, table.column[r]) for table in tables for r in roles if table.has(r))
+        return {cell_text(cell) for table, column in columns for cell in table.distinct(column)}
+
+    jobs = under("job")
+    return _Names(jobs, jobs | under("machine", "part") | set(book.machine_columns))
 
 
 def _cannot_mean(table: Table, column: int) -> str:

@@ -2,6 +2,7 @@
 
 from fjsp_parallel.formats.sheets.sheet import cell_text
 from fjsp_parallel.formats.shop_tables.layout.book import Book
+from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import skipping
 from fjsp_parallel.formats.tables.cell_values import is_number
 from fjsp_parallel.formats.tables.spellings import alike
 from fjsp_parallel.formats.tables.table import Table
@@ -13,6 +14,8 @@ def find_staff_columns(book: Book) -> None:
     for table in book.side["staff"]:
         _prefer_names(table)
         _find_skill_columns(book, table)
+        if any("headcount" in table.header(column).words for column in table.unknown):
+            _ask_about_crews(book, table)
         table.require("person", *(() if book.skill_columns[table] else ("machine",)))
         column = table.column["person"]
         is_plural = table.header(column).key in (
@@ -23,12 +26,20 @@ def find_staff_columns(book: Book) -> None:
             "staff",
         )
         if is_plural and column not in table.told and all(map(is_number, table.distinct(column))):
-            advice = f"give each person a row, or for names give {table.option(column, 'person')}"
-            table.ask(column, f"do these numbers count people or name them? For a count, {advice}")
+            cause = "do these numbers count people or name them? Crews are not modelled yet, so "
+            choices = [table.choice(column, "person"), skipping(table.sheet)]
+            table.ask(column, cause + "for a count, give each person a row", choices)
     for table in (*book.side["downtime"], *book.side["breaks"]):
         names = [c for c in table.unknown if role_of(table.headers[c], {"name": ("name",)})]
         if names and book.side["staff"] and not table.has_any("machine", "person"):
             table.claim(names[0], "person")
+
+
+def _ask_about_crews(book: Book, table: Table) -> None:
+    if not table.has("person"):
+        cause = "crews are not modelled yet, so no plan would keep this"
+        table.ask(None, cause, [skipping(table.sheet)])
+        book.raise_faults()
 
 
 def _prefer_names(table: Table) -> None:

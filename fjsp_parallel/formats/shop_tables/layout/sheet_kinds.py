@@ -1,11 +1,12 @@
 """Tells what a sheet holds, by its headers and its name."""
 
-from fjsp_parallel.errors import Fault, InputError
+from fjsp_parallel.errors import Choice, Fault, quote
 from fjsp_parallel.formats.sheets.sheet import Sheet, cell_text
+from fjsp_parallel.formats.shop_tables.layout.setup_grids import SetupGrid
 from fjsp_parallel.formats.tables.cell_values import is_date, is_number
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording import headers
-from fjsp_parallel.formats.wording.headers import JOB_FIELDS, WORK_TIMES, role_of
+from fjsp_parallel.formats.wording.headers import JOB_FIELDS, RUN_TIMES, WORK_TIMES, role_of
 from fjsp_parallel.formats.wording.vocabulary import SHEETS, key_of
 
 SIDE_ROLES = {
@@ -18,6 +19,10 @@ SIDE_ROLES = {
     "breaks": headers.WINDOWS,
     "setups": headers.SETUPS,
 }
+# What `--sheet-is` can say.
+KIND_OF = {
+    "work centres" if kind == "centres" else kind: kind for kind in (*SIDE_ROLES, "settings")
+}
 # A sheet with its kind, and its header as one of operations would be read.
 Found = tuple[str, Sheet, Table | None]
 
@@ -29,6 +34,8 @@ def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
         return "other", sheet, None
     if is_progress(sheet):
         return "progress", sheet, None
+    if named in ("setups", "") and (grid := SetupGrid.on(sheet)) and (named or grid.says_so):
+        return "setups", sheet, None
     if table and table.has_any("job", "part"):
         is_timed = table.has("machine") and table.has_any(*WORK_TIMES)
         plan = None if table.has_any(*WORK_TIMES) else Table.find(sheet, headers.SCHEDULE)
@@ -37,13 +44,36 @@ def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
             return (named if is_downtime else "plan"), sheet, table
         if is_timed and (table.has("step") or named not in ("setups", "downtime")):
             return "operations", sheet, table
+        if _is_eligibility(table) and not named:
+            return "eligibility", sheet, table
         if table.has("step"):
             return "wide operations", sheet, table
     if named == "holidays" and _lists_absences(sheet, meanings):
         return "downtime", sheet, table
+    if key_of(sheet.name) in SHEETS["overtime"] and _is_more_than_hours(sheet, meanings):
+        return "unclear", sheet, table
     if named:
         return named, sheet, table
     return _kind_by_headers(sheet, table, meanings), sheet, table
+
+
+def _is_eligibility(table: Table) -> bool:
+    """With 1 and 0 for crosses it needs its name, as those may be times."""
+    marked = table.marked_columns()
+    others = [c for c in table.unknown if c not in marked and not table.header(c).is_remark]
+    if others or not marked or table.column.keys() - {"job", "part", "step"}:
+        return False
+    has_crosses = any(table.values(column).kind == "text" for column in marked)
+    return key_of(table.sheet.name) in SHEETS["eligibility"] or (has_crosses and len(marked) > 1)
+
+
+def _is_more_than_hours(sheet: Sheet, meanings: dict[str, str]) -> bool:
+    """In a calendar a date would replace its day's hours, and nothing is optional."""
+    table = Table.find(sheet, headers.CALENDAR, 3, meanings)
+    return table is None or any(
+        "optional" in table.header(c).words or table.values(c).kind == "date"
+        for c in range(table.width)
+    )
 
 
 def is_progress(sheet: Sheet) -> bool:
@@ -71,7 +101,7 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
         return Table.find(sheet, SIDE_ROLES[kind], 0, meanings) or Table(sheet, 0, {})
 
     orders, centres = found("orders"), found("centres")
-    says_more = orders.has_any(*JOB_FIELDS, "nest")
+    says_more = orders.has_any(*JOB_FIELDS, "nest", "order status")
     if (orders.has("job") and says_more) or orders.has("part", "due"):
         return "orders"
     if found("setups").has(*headers.SETUPS):
@@ -85,7 +115,7 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
     if (windows := found("downtime")).has("machine", "start", "end"):
         return "downtime"
     if centres.has_any("centre", "machine") and len(centres.column) > 1:
-        is_about_work = operations and operations.has_any("job", "part", *WORK_TIMES)
+        is_about_work = operations and operations.has_any("job", "part", *RUN_TIMES)
         return "unclear" if is_about_work else "centres"
     if any(map(_speaks_of_people, (orders, centres, windows))):
         return "unclear"
@@ -140,20 +170,17 @@ def _lists_dates(table: Table) -> bool:
     return is_narrow and any(is_date(cell) or is_number(cell) for cell in cells[:200])
 
 
-def refuse_unread(hidden: list[Sheet], found: list[Found]) -> None:
-    def skip(sheet: Sheet, cause: str) -> Fault:
-        return Fault(
-            sheet.place(), f'{cause}; to plan without it, give --skip-sheet "{sheet.name}"'
-        )
+def skipping(sheet: Sheet) -> Choice:
+    return Choice(f"Plan without the sheet {quote(sheet.name)}", "skip-sheet", sheet.name)
 
-    faults = [
-        skip(sheet, "it is hidden, but seems to bear on the plan; unhide it to have it read")
-        for sheet in hidden
-        if kind_by_name(sheet) and all(kind_by_name(sheet) != kind_by_name(s) for _, s, _ in found)
-    ]
-    has_operations = any(kind.endswith("operations") for kind, _, _ in found)
-    for kind, sheet, _ in found:
-        if kind in ("unclear", "routings") and has_operations:
-            faults.append(skip(sheet, "it may bear on the plan, but its layout is not understood"))
-    if faults:
-        raise InputError(faults)
+
+def questions_about_hidden(hidden: list[Sheet], found: list[Found]) -> list[Fault]:
+    shown, questions = {kind_by_name(sheet) for _, sheet, _ in found}, []
+    for sheet in hidden:
+        if (kind := kind_by_name(sheet)) and kind not in shown:
+            told = next((name for name, own in KIND_OF.items() if own == kind), None)
+            answer = ("sheet-is", f"{sheet.name}={told}") if told else ("sheet", sheet.name)
+            choices = Choice(f"Read the sheet {quote(sheet.name)}", *answer), skipping(sheet)
+            cause = "it is hidden, but seems to bear on the plan"
+            questions.append(Fault(sheet.place(), cause, choices=choices))
+    return questions

@@ -18,7 +18,7 @@ def read_amounts(table: Table, role: str, scale: Timescale) -> list[Any]:
     """A formula's result may have endless decimals."""
 
     def amount(cell: Cell) -> Time | None:
-        number = scale.numbers[table].number(cell, role)
+        number = scale.numbers[table].amount(cell, role)
         return number and rounded_down(exact(number))
 
     return table.read(table.column.get(role), amount)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from fjsp_parallel.errors import quote, refuse, suggestion
+from fjsp_parallel.errors import Choice, InputError, quote, refuse, said_of, suggestion
 from fjsp_parallel.formats.sheets.sheet import Cell, is_blank
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
@@ -17,6 +17,7 @@ from fjsp_parallel.formats.wording.vocabulary import WORDS, words_of
 from fjsp_parallel.problem.calendars import DAYS
 from fjsp_parallel.problem.values.dates import parse_day
 
+_USUAL_WEEKS = ("Mon-Fri", "Mon-Sat", "Mon-Sun")
 _UNNAMED = "Standard"
 _WHOLE_DAY = [("00:00", "24:00")]
 _LONGEST_CLOSURE = 1000  # days
@@ -33,8 +34,9 @@ class _Row(NamedTuple):
 class Hours:
     """`calendars` and `shifts` are the problem's. `places` tell where they were stated."""
 
-    def __init__(self, book: Book, plant: Plant, day_first: bool | None) -> None:
-        self.plant, self.day_first = plant, day_first
+    def __init__(self, book: Book, plant: Plant, day_first: bool | None, days: str | None) -> None:
+        """`days` are those of shifts that name none."""
+        self.plant, self.day_first, self._days = plant, day_first, days
         self.places: dict[tuple[object, ...], str] = {}
         self.notes: list[str] = []
         self._rows: list[_Row] = []
@@ -65,7 +67,9 @@ class Hours:
             self._note_machines_without_hours()
 
     def _read_calendar(self, table: Table) -> None:
-        table.require("day", "start", "end")
+        table.require("start", "end")
+        if not table.has("day"):
+            self._add_days(table)
         rows, column = table.select(), table.column
         days = table.read(column["day"], lambda cell: days_in(cell, self.day_first))
         starts, ends = (
@@ -91,6 +95,19 @@ class Hours:
             span = (start, end) if start and end else None
             self._rows += [_Row(name, shift, day, span) for day in own or ()]
 
+    def _add_days(self, table: Table) -> None:
+        if self._days is None:
+            weeks = (Choice(f"The shifts work {own}", "days", own) for own in _USUAL_WEEKS)
+            table.ask(None, "no column says on which days these hours are worked", list(weeks))
+            raise InputError(table.faults)
+        try:
+            days_in(self._days, self.day_first)
+        except ValueError as error:
+            raise refuse("--days", str(error)) from None
+        rows, every = set(table.select()), range(len(table.sheet.rows))
+        table.add_column("day", "", [self._days if row in rows else None for row in every])
+        self.notes.append(f"The shifts work {self._days}.")
+
     def _calendar_names(self, table: Table) -> list[str]:
         """Rows for a work centre are a calendar of its name."""
         names = self._names.meet_all(table.names("calendar"))
@@ -112,7 +129,7 @@ class Hours:
             try:
                 return None if is_blank(cell) else parse_day(date_in(cell, self.day_first))
             except ValueError as error:
-                raise ValueError(f"the date {error}") from None
+                raise said_of("date", error) from None
 
         first = "start" if table.has("start") else "date"
         table.require(first)
@@ -142,10 +159,10 @@ class Hours:
             )
             if name is None:
                 known = [*self.calendars, *(r.shift for r in self._rows)]
-                hint = suggestion(text, known)
+                hint, choices = suggestion(text, known), []
                 if not has_any and column is not None:
-                    hint = f"; add a sheet 'Calendar', or give {table.option(column, 'ignore')}"
-                table.fault(row, column, f"unknown calendar {quote(text)}{hint}")
+                    hint, choices = "; add a sheet 'Calendar'", table.choices(column, "ignore")
+                table.fault(row, column, f"unknown calendar {quote(text)}{hint}", choices)
             elif machine not in self.plant.lead or machine in self.plant.in_working_days:
                 self.shifts[machine] = name
             else:

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from fjsp_parallel.errors import quote
+from fjsp_parallel.errors import DoubtError, quote
 from fjsp_parallel.formats.tables.spellings import alike
+from fjsp_parallel.formats.tables.table import Table
 
 _SURE = re.compile(r"[;|\n；、]|\s+or\s+")
 _ANY = re.compile(rf"{_SURE.pattern}|[,，/]")
@@ -21,9 +22,11 @@ def listed_machines(cell: str, count: int | None) -> list[str]:
 
 
 def named_machines(
-    texts: Sequence[str], is_plural: bool, is_ours: bool
+    texts: Sequence[str], table: Table, column: int, is_ours: bool
 ) -> Callable[[str, IsKnown], list[str]]:
     """Reads the cells of one column. It raises ValueError for a cell that can be read two ways."""
+    key = table.header(column).key
+    is_plural, is_one = key.endswith("s"), key == "onemachine"
     alone = set(map(alike, texts))
     mentions = Counter(part for text in texts for part in set(map(alike, _parts(text, _ANY))))
 
@@ -31,12 +34,13 @@ def named_machines(
         def is_named_alone(name: str) -> bool:
             return alike(name) in alone or is_known(name)
 
-        if is_known(text):
+        if is_one or is_known(text):
             return [text]
         if len(needed := _parts(text, _TOGETHER)) > 1 and all(map(is_named_alone, needed)):
-            raise ValueError(
+            raise DoubtError(
                 f"{quote(text)} seems to need several machines at once, which cannot be planned; "
-                "for a choice, put '|' between them, and for one name, list it with --machines"
+                "for a choice, put '|' between them",
+                table.choices(column, "one machine"),
             )
         if len(parts := _parts(text, _ANY)) < 2:
             return [text] if is_ours or not parts else parts
@@ -51,9 +55,9 @@ def named_machines(
             return parts
         if "," not in text and not any(elsewhere):
             return [text]
-        raise ValueError(
-            f"is {quote(text)} one machine or a choice of {len(parts)}? "
-            "For a choice, put '|' between them; or list all the machines with --machines"
+        raise DoubtError(
+            f"is {quote(text)} one machine or a choice of {len(parts)}?",
+            table.choices(column, *("machines", "one machine")[:: 1 if any(elsewhere) else -1]),
         )
 
     return read

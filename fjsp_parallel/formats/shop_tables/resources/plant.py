@@ -1,11 +1,13 @@
 """The work centres and their machines, and which machines a cell names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.sheets.sheet import Cell, cell_text
+from fjsp_parallel.formats.shop_tables.columns.factors import read_counts, read_efficiencies
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.resources.batches import read_batching
 from fjsp_parallel.formats.shop_tables.resources.machine_lists import (
@@ -25,12 +27,22 @@ from fjsp_parallel.problem.values.times import ExactTime
 _LARGEST_LIKELY_COUNT = 50
 
 
+class Pace(NamedTuple):
+    """What a work centre does to the time of each of its steps."""
+
+    setup: ExactTime = 0
+    cleanup: ExactTime = 0
+    efficiency: ExactTime = 1
+    per_cycle: ExactTime | None = None
+
+
 class Plant:
     def __init__(self, book: Book, scale: Timescale, options: ReadOptions) -> None:
         self.spellings = Spellings(exact=book.is_ours)
         self.centres: dict[str, list[str]] = {}
         self.unlimited: dict[str, None] = {}
         self.lead: dict[str, ExactTime] = {}
+        self.paces: dict[str, Pace] = {}
         self.batching: dict[str, Batching] = {}
         self.in_working_days: set[str] = set()
         # By machine or person, the calendar that it names, and where.
@@ -82,7 +94,7 @@ class Plant:
     ) -> list[tuple[str, ...] | None]:
         """The machines that each row names. If it `adds`, they need not be known yet."""
         texts = [cell_text(cell) for cell in table.distinct(column)] if adds else []
-        named = named_machines(texts, table.header(column).key.endswith("s"), self._is_ours)
+        named = named_machines(texts, table, column, self._is_ours)
 
         def machines(cell: Cell) -> tuple[str, ...]:
             if not (text := name_in(cell, keeps_dash=True)):
@@ -111,7 +123,7 @@ class Plant:
         about_lead = (
             scale.columns.get((table, lead_column or 0)) if table.has("lead time") else None
         )
-        for row, centre, cell, count, lead, is_unlimited, calendar, batching in zip(
+        for row, centre, cell, count, lead, is_unlimited, calendar, batching, pace in zip(
             table.select(),
             table.names("centre"),
             table.names("machine"),
@@ -120,6 +132,7 @@ class Plant:
             table.flags("unlimited"),
             table.names("calendar"),
             read_batching(table, scale),
+            _paces(table, scale),
             strict=True,
         ):
             for machine in self._machines_of_row(table, row, centre, cell, count):
@@ -129,6 +142,8 @@ class Plant:
                     table.fault(row, lead_column, "an earlier row gives it another lead time")
                 if lead and about_lead and in_working_days(about_lead):
                     self.in_working_days.add(machine)
+                if pace != Pace() and self.paces.setdefault(machine, pace) != pace:
+                    table.fault(row, None, "an earlier row gives it another setup or efficiency")
                 if batching:
                     self._add_batching(machine, batching, table, row)
                 stated = (
@@ -173,6 +188,17 @@ class Plant:
         return machines
 
 
+def _paces(table: Table, scale: Timescale) -> Iterator[Pace]:
+    for setup, cleanup, efficiency, per_cycle in zip(
+        scale.exact_lengths(table, table.column.get("setup")),
+        scale.exact_lengths(table, table.column.get("cleanup")),
+        read_efficiencies(table, scale.numbers[table]),
+        read_counts(table, "pieces per cycle", scale.numbers[table]),
+        strict=True,
+    ):
+        yield Pace(setup or 0, cleanup or 0, efficiency or 1, per_cycle)
+
+
 def _is_centre_column(main: Table) -> bool:
     return main.has("machine") and main.header(main.column["machine"]).key in COLUMNS["centre"]
 
@@ -191,8 +217,8 @@ def _tell_counts_from_names(table: Table) -> None:
         if is_small:
             table.recast("machine", "count")
         else:
-            options = " or ".join(table.option(column, role) for role in ("machine", "count"))
-            table.ask(column, f"are these numbers names or counts? Give {options}")
+            choices = table.choices(column, "machine", "count")
+            table.ask(column, "are these numbers names or counts?", choices)
 
 
 def _count(cell: Cell) -> int | None:

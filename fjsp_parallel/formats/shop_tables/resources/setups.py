@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.formats.sheets.sheet import cell_text
 from fjsp_parallel.formats.shop_tables.layout.book import Book
+from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import skipping
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.windows import machines_by_row
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
@@ -36,16 +37,20 @@ def find_family_column(book: Book) -> None:
         found = [
             column
             for column in (*book.carried[table], *keys)
-            if named and named <= {alike(cell_text(cell)) for cell in table.distinct(column)}
+            if named and (own := table.names_in(column)) and (named <= own or own <= named)
         ]
         if len(found) == 1:
             table.column["family"] = found[0]
             return
-    listed[0].ask(
-        None,
-        'setups need families, and no column gives them; name it with --column "HEADER=family", '
-        f'or give --skip-sheet "{listed[0].sheet.name}"',
-    )
+    offers = [
+        choice
+        for table in tables
+        for column in book.carried[table]
+        if not named.isdisjoint(table.names_in(column))
+        for choice in table.offers("family", [column])
+    ]
+    cause = "setups need families, and no column gives them"
+    listed[0].ask(None, cause, [*offers, skipping(listed[0].sheet)])
 
 
 def read_setups(book: Book, plant: Plant, families: Spellings, scale: Timescale) -> Setups:
@@ -54,6 +59,8 @@ def read_setups(book: Book, plant: Plant, families: Spellings, scale: Timescale)
         table.require("from", "to", "duration")
         rows, column = table.select(), table.column
         limited = tuple(machine for machine in plant.machines if machine not in plant.unlimited)
+        # As in "Setups Press 1".
+        limited = tuple(plant.known(table.sheet.name.partition(" ")[2].strip(" -()")) or limited)
         for row, machines, old, new, time in zip(
             rows,
             machines_by_row(table, plant) if table.has("machine") else [limited] * len(rows),

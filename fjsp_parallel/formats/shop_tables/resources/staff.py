@@ -73,7 +73,7 @@ class People:
         try:
             return self.plant.required(table.headers[column])
         except ValueError as error:
-            table.ask(column, f"{error}; or give {table.option(column, 'ignore')}")
+            table.ask(column, str(error), table.choices(column, "ignore"))
             return []
 
     def _listed(self, cell: Cell) -> list[str]:

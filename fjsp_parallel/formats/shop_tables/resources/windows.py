@@ -51,8 +51,9 @@ def _named_by_row(table: Table, plant: Plant, people: People) -> Iterator[tuple[
     )
     for row, person, own in zip(table.rows, persons, machines, strict=True):
         if person and own:
-            advice = f"name one of them in each row, or give {table.option(column, 'ignore')}"
-            table.fault(row, column, f"is the machine down, or the person away? Please {advice}")
+            cause = "is the machine down, or the person away? Name one of them in each row"
+            choices = [table.choice(own, "ignore") for own in (column, table.column["machine"])]
+            table.fault(row, column, cause, choices)
         if person == "" and own == () and not above:
             table.fault(row, column, "the person is missing")
         yield (above := (person,) if person else own or above)

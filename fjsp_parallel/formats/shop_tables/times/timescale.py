@@ -5,18 +5,19 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Literal
 
-from fjsp_parallel.errors import quote
-from fjsp_parallel.formats.sheets.sheet import Cell, Unusable, cell_text, is_blank
+from fjsp_parallel.errors import DoubtError, quote, said_of
+from fjsp_parallel.formats.sheets.sheet import Cell, Shown, cell_text, is_blank
 from fjsp_parallel.formats.tables.cell_values import (
     Numbers,
     date_in,
     is_hours_and_minutes,
     is_number,
+    numbered_day,
 )
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.vocabulary import SECONDS_IN
 from fjsp_parallel.problem.values.clock import Clock
-from fjsp_parallel.problem.values.dates import DAY, EXCEL_EPOCH, may_be_a_date, midnight
+from fjsp_parallel.problem.values.dates import may_be_a_date, midnight
 from fjsp_parallel.problem.values.limits import MOST_DECIMALS
 from fjsp_parallel.problem.values.times import (
     CLOCK_STEPS,
@@ -103,13 +104,6 @@ class Timescale:
 
         return table.read(column, moment)
 
-    def fault_unusable_cells(self) -> None:
-        """They are named beside any question about their column, as they may be its cause."""
-        for about in self.columns.values():
-            if any(isinstance(cell, Unusable) for cell in about.cells):
-                about.table.select([about.column])
-                self.times(about.table, about.column)
-
     def _time(
         self, about: TimeColumn, value: ExactTime | None, signed: bool = False
     ) -> Time | None:
@@ -132,11 +126,15 @@ class Timescale:
                 raise ValueError("the rate must be above 0")
             return self._in_plan_unit(Fraction(1, exact(rate)), about.unit) if rate else None
         if not is_number(cell) and (seconds := numbers.seconds(cell)) is not None:
-            if about.stated_unit in ("minutes", "seconds") and is_hours_and_minutes(cell):
-                option = about.table.option(about.column, f"{about.role} (h:mm)")
-                raise ValueError(
+            told = about.table.told.get(about.column, "")
+            if "m:ss" in told and "h:" not in told and is_hours_and_minutes(cell):
+                seconds = Fraction(seconds, 60)
+            elif about.stated_unit in ("minutes", "seconds") and is_hours_and_minutes(cell):
+                meanings = (f"{about.role} ({form})" for form in ("h:mm", "m:ss"))
+                raise DoubtError(
                     f"the {about.role} {cell_text(cell)} may be hours and minutes, or minutes and "
-                    f"seconds; type a number, or give {option}"
+                    "seconds",
+                    about.table.choices(about.column, *meanings),
                 )
             if seconds < 0:
                 raise ValueError(f"the {about.role} must not be negative")
@@ -150,29 +148,29 @@ class Timescale:
             return None
         if isinstance(cell, time | timedelta):
             raise ValueError(f"the {role} is the clock time {cell}, without a date")
+        if isinstance(cell, Shown) and cell.unit:
+            return self._time(about, self._in_plan_unit(exact(cell.number), cell.unit), bool(clock))
         if clock and not is_number(cell):
             try:
                 return clock.time(date_in(cell, self.day_first), closing)
             except ValueError as error:
-                raise ValueError(f"the {role} {error}") from None
+                raise said_of(role, error) from None
         number = self.numbers[about.table].number(cell, role, signed=bool(clock))
         assert number is not None
         if clock and about.date_code:
-            return clock.time(coded_date(number, about.date_code), closing)
+            return clock.time(coded_date(number, about.date_code, about.table.sheet.epoch), closing)
         if clock and not about.stated_unit and may_be_a_date(number, clock.start):
-            raise ValueError(
-                f"the {role} is {quote(number)}, which may be a date or {about.unit}; give a date"
+            raise DoubtError(
+                f"the {role} is {quote(number)}, which may be a date or {about.unit}; give a date",
+                about.table.choices(about.column, f"{role} ({about.unit})"),
             )
         return self._time(about, self._in_plan_unit(exact(number), about.unit), bool(clock))
 
 
-def coded_date(number: Time, code: str) -> date:
+def coded_date(number: Time, code: str, epoch: datetime) -> date:
     """Raises ValueError unless it is a date of this century's first half."""
     if code == "digits":
         if not (isinstance(number, int) and 2000_0101 <= number <= 2050_1231):
             raise ValueError(number)
         return date(number // 10_000, number // 100 % 100, number % 100)
-    if not 43_831 <= number <= 55_153:  # from 2020 on; a smaller number may well be minutes
-        raise ValueError(number)
-    moment = EXCEL_EPOCH + timedelta(seconds=round(number * DAY))
-    return moment.date() if isinstance(number, int) else moment
+    return numbered_day(number, epoch)

@@ -1,28 +1,29 @@
 """Settles the unit of each column of times, and the plan's own unit and start."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from datetime import date, datetime
+from itertools import chain
 from typing import Literal
 
-from fjsp_parallel.errors import quote, refuse
+from fjsp_parallel.errors import Choice, quote
 from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.sheets.sheet import Cell, cell_text
 from fjsp_parallel.formats.shop_tables.columns.machine_columns import unit_of_machine_column
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.times.timescale import TimeColumn, Timescale, coded_date
-from fjsp_parallel.formats.tables.cell_values import Numbers, has_own_unit, is_date, is_number
+from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_number
 from fjsp_parallel.formats.tables.settings import Settings, read_settings, start_in_notes
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import SIZES, WORK_TIMES
-from fjsp_parallel.formats.wording.vocabulary import UNIT_OF, key_of
+from fjsp_parallel.formats.wording.headers import FACTORS, LENGTHS, SIZES, YIELDS, parse_header
+from fjsp_parallel.formats.wording.vocabulary import UNIT_OF
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.dates import shows_day_first
 
 _MOMENTS = ("release", "due", "pin start", "start", "end")
 _UNIT_IN_TITLE = re.compile(r"\b(?:in|unit:?|units:?) (\w{3,})|\((\w{3,})\)", re.IGNORECASE)
-_MOST_ROWS_OF_NOTES = 50
+_MOST_ROWS_OF_NOTES, _LONGEST_LIKELY_WORK = 50, 2000
 
 
 def settle_timescale(book: Book, options: ReadOptions) -> tuple[Timescale, Settings, str]:
@@ -33,6 +34,7 @@ def settle_timescale(book: Book, options: ReadOptions) -> tuple[Timescale, Setti
     expects_dates = book.by_part or any(map(has_dates, columns))
     for column in columns if not book.is_ours else ():
         column.date_code = date_code(column, expects_dates)
+    _ask_about_day_numbers(book, columns)
     has_hours = any(t.select() for t in (*book.side["calendar"], *book.side["holidays"]))
     is_dated = has_hours or any(has_dates(c) or in_working_days(c) for c in columns)
     start, source = _start(book, options, settings, is_dated, day_first)
@@ -45,7 +47,7 @@ def settle_timescale(book: Book, options: ReadOptions) -> tuple[Timescale, Setti
         column.unit = column.unit or unit
     first = start.start if isinstance(start, Clock) else start
     numbers = {
-        table: Numbers.of(table, _numeric_columns(table, columns), options.decimal_mark)
+        table: table.numbers(_numeric_columns(table, columns), options.decimal_mark)
         for table in book.tables
     }
     clock = Clock(first, unit or "minutes") if first else None
@@ -65,32 +67,32 @@ def _time_columns(book: Book) -> Iterator[TimeColumn]:
     main, side = book.main, book.side
     for name, column in book.machine_columns.items():
         unit = None if book.is_ours else unit_of_machine_column(name)
-        yield TimeColumn(main, column, "duration", "work", unit or _unit_of_table(main))
+        yield TimeColumn(
+            main,
+            column,
+            "duration",
+            "work",
+            unit or _unit_beside(main, column) or _unit_in_title(main),
+        )
     timed = (*side["orders"], *side["centres"], *side["downtime"], *side["breaks"], *side["setups"])
     for table in (main, *timed):
         for role, column in table.column.items():
             if role in _MOMENTS:
                 yield TimeColumn(table, column, role, "moment", table.unit(column))
-            elif role in (*WORK_TIMES, "wait", "attended", "lead time", "load"):
+            elif role in LENGTHS:
                 is_work = table is main and role != "wait"
-                unit = table.unit(column) or _unit_of_table(table)
-                if "h:mm" in table.told.get(column, ""):
+                unit = table.unit(column) or _unit_in_title(table)
+                if ":" in table.told.get(column, ""):
                     unit = None
                 yield TimeColumn(table, column, role, "work" if is_work else "length", unit)
 
 
-def _unit_of_table(table: Table) -> str | None:
-    """From a column of units, or from a title such as "All times in hours"."""
-    if table.uses("time unit"):
-        column = table.column["time unit"]
-        units = {UNIT_OF.get(key_of(cell_text(cell))) for cell in table.distinct(column)}
-        if len(units) > 1 or None in units:
-            raise refuse(
-                table.place(table.header_row, column),
-                "this must name one unit of time for all rows; or type each time with its unit, "
-                "as in '1.5 h'",
-            )
-        return units.pop()
+def _unit_beside(table: Table, column: int) -> str | None:
+    return parse_header(f"({table.units.get(column, '')})").unit
+
+
+def _unit_in_title(table: Table) -> str | None:
+    """Such as "All times in hours"."""
     titles = (cell for cells in table.sheet.rows[: table.header_row] for cell in cells)
     words = (a or b for cell in titles for a, b in _UNIT_IN_TITLE.findall(cell_text(cell)))
     units = {UNIT_OF.get(word.casefold()) for word in words} - {None, "days", "weeks"}
@@ -98,9 +100,8 @@ def _unit_of_table(table: Table) -> str | None:
 
 
 def _numeric_columns(table: Table, columns: list[TimeColumn]) -> list[int]:
-    others = [
-        table.column[role] for role in ("quantity", "weight", "capacity", *SIZES) if table.has(role)
-    ]
+    roles = ("quantity", "weight", "capacity", "quantity done", *SIZES, *FACTORS, *YIELDS)
+    others = [table.column[role] for role in roles if table.has(role)]
     return [column.column for column in columns if column.table is table] + others
 
 
@@ -124,14 +125,27 @@ def date_code(column: TimeColumn, expects_dates: bool) -> Literal["digits", "ser
     texts = [cell_text(cell) for cell in column.cells if is_number(cell)]
     if column.sort != "moment" or column.stated_unit or not texts:
         return None
-    says_date = expects_dates or "date" in column.table.header(column.column).words
+    says_date = expects_dates or column.table.header(column.column).says("dates")
     codes: list[Literal["digits", "serial"]] = ["digits", "serial"] if says_date else ["digits"]
     for code in codes:
         with suppress(ValueError):
             for text in texts:
-                coded_date(int(text) if text.isdigit() else float(text), code)
+                coded_date(
+                    int(text) if text.isdigit() else float(text), code, column.table.sheet.epoch
+                )
             return code
     return None
+
+
+def _ask_about_day_numbers(book: Book, columns: list[TimeColumn]) -> None:
+    """A due date of 46400 beside durations of 30 is more likely a date that lost its format."""
+    for column in columns if not book.is_ours else ():
+        table, at = column.table, column.column
+        if column.role in ("due", "release") and not (column.date_code or at in table.told):
+            work = (own.table.values(own.column).numbers for own in columns if own.sort == "work")
+            if date_code(column, True) and max(chain(*work), default=0) < _LONGEST_LIKELY_WORK:
+                choices = table.choices(at, f"{column.role} date", column.role)
+                table.ask(at, "are these a spreadsheet's numbers for dates, or times?", choices)
 
 
 def _start(
@@ -160,6 +174,7 @@ def _settle_bare_columns(book: Book, columns: list[TimeColumn], is_dated: bool) 
     others = {c.unit for c in columns if c.sort != "work" and c.role != "lead time"} - {None}
     of_moments = {column.unit for column in columns if column.sort == "moment"} - {None}
     with_own_unit = next((c for c in work if any(map(has_own_unit, c.cells))), None)
+    unit_matters = is_dated or book.by_part or sum(column.has_numbers for column in columns) > 1
     for column in filter(_is_bare, columns):
         if column.role == "lead time":
             is_clear = False
@@ -174,25 +189,36 @@ def _settle_bare_columns(book: Book, columns: list[TimeColumn], is_dated: bool) 
             is_clear &= not has_dates(column) or bool(of_work)
         else:
             is_clear = len(of_work) < 2
+        is_loose = column.column in column.table.told and not column.table.is_settled(column.column)
         if with_own_unit and not of_work:
             _ask_beside_own_unit(with_own_unit, column)
-        elif is_clear:
+        elif is_clear and not (is_loose and unit_matters):
             column.unit = next(iter(of_work), None)
         else:
-            column.table.ask(column.column, f"in which unit is this? {_how_to_name_unit(column)}")
+            cause = "in which unit is this? A header can name it, as in 'Time (min)'"
+            column.table.ask(column.column, cause, _units_for(column, of_work))
 
 
 def _is_bare(column: TimeColumn) -> bool:
     return not (column.unit or column.date_code) and column.has_numbers
 
 
-def _how_to_name_unit(column: TimeColumn) -> str:
-    table, unit = column.table, "days" if column.role in ("lead time", "due") else "min"
-    example = quote(f"{table.headers[column.column]} ({unit})")
-    option = f", or give {table.option(column.column, f'{column.role} ({unit})')}"
-    return f"Name it in the header, as in {example}" + option * (
-        column.column in table.column.values()
-    )
+def _units_for(column: TimeColumn, of_work: Collection[str | None] = ()) -> list[Choice]:
+    """None for a machine's column, which must name its unit itself."""
+    table, at = column.table, column.column
+    numbers = table.values(at).numbers
+    if column.role == "lead time":
+        units = ["days", "working days", "h"]
+    elif column.sort == "moment":
+        units = ["days", "h", "min"] if max(numbers, default=0) < 100 else ["min", "h", "days"]
+    else:
+        is_small = max(numbers, default=0) < 5 and any(number % 1 for number in numbers)
+        is_per_piece = column.role in ("time per piece", "cycle")
+        is_hours = max(numbers, default=0) < 0.3 if is_per_piece else is_small
+        units = ["h", "min", "s"] if is_hours else ["min", "h", "s"]
+        units.sort(key=lambda unit: not (is_small and UNIT_OF[unit] in of_work))
+    meanings = (f"{column.role} ({unit})" for unit in units)
+    return table.choices(at, *meanings) if at in table.column.values() else []
 
 
 def _ask_beside_own_unit(timed: TimeColumn, bare: TimeColumn) -> None:
@@ -201,7 +227,8 @@ def _ask_beside_own_unit(timed: TimeColumn, bare: TimeColumn) -> None:
         table.cells(timed.column).index(cell),
         timed.column,
         f"{quote(cell_text(cell))} is a clock time or has a unit, but the numbers under "
-        f"{quote(bare.table.headers[bare.column])} have none. {_how_to_name_unit(bare)}",
+        f"{quote(bare.table.headers[bare.column])} have none",
+        _units_for(bare),
     )
 
 
@@ -213,9 +240,9 @@ def _ask_about_days(columns: list[TimeColumn], has_hours: bool) -> None:
             if says_working and column.unit != "days":
                 table.ask(column.column, "a lead time is elapsed time, or in working days")
         elif column.sort == "moment" and _may_name_a_period(column):
-            cause = "these may be weeks or days of the calendar; give dates, or if they count from "
-            option = table.option(column.column, f"{column.role} ({column.stated_unit})")
-            table.ask(column.column, f"{cause}the start, {option}")
+            cause = "these may be weeks or days of the calendar, for which give dates; or do they "
+            choices = table.choices(column.column, f"{column.role} ({column.stated_unit})")
+            table.ask(column.column, cause + "count from the start?", choices)
         elif in_days and (
             says_working or (has_hours and (column.sort == "work" or column.role == "load"))
         ):

@@ -9,6 +9,7 @@ from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
 from fjsp_parallel.formats.shop_tables.work.machine_times import MachineTimes, Member
+from fjsp_parallel.formats.shop_tables.work.open_work import OpenWork
 from fjsp_parallel.formats.shop_tables.work.sizes import Sizes
 from fjsp_parallel.formats.shop_tables.work.stated import Order, Stated, StatedStep
 from fjsp_parallel.formats.tables.job_lists import split_jobs, step_label
@@ -17,6 +18,7 @@ from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin, Step
 from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.values.freezing import NOTHING
 from fjsp_parallel.problem.values.times import Time, exact, plain
+from fjsp_parallel.report.orders import START_QUANTITY
 
 _WORK_ROLES = ("family", "unbroken", "wait", "attended")
 
@@ -31,7 +33,9 @@ class Assembly:
         plant: Plant,
         scale: Timescale,
         staff: Mapping[str, list[str]],
+        work: OpenWork,
     ) -> None:
+        self._gone_jobs = work.gone_jobs - {order.name for order in orders}
         self.table, self._times = durations.table, MachineTimes(durations, plant, scale)
         self._sizes = Sizes(self.table, plant.batching, capacity_measure(durations.book))
         self._has_batches, self._add_up = bool(plant.batching), durations.are_own_times
@@ -42,8 +46,10 @@ class Assembly:
         self.places: dict[tuple[object, ...], str] = {}
         self._members: dict[str, list[Member]] = {}
         linkable = orders if self.table.uses("after step") else ()
-        self._labels = {
-            step_label((o.name, n)): (o.name, n) for o in linkable for n in o.route.steps
+        self._labels: dict[str, Step | None] = {  # None for one that is left out
+            step_label((o.name, n)): (o.name, n) if n in o.route.steps else None
+            for o in linkable
+            for n in (*o.route.steps, *work.finished_steps.get((o.route.order, o.route.part), ()))
         }
         self.jobs = list(map(self._job, orders))
         self.parallel = [self._parallel(name) for name in natural_order(self._members)]
@@ -59,7 +65,7 @@ class Assembly:
         for role in values.keys() & {"after", "release", "due", "weight"}:
             self.places[role, order.name] = order.stated.place(role)
         # An order's last part may wait for its own order: that is, for the other parts.
-        after = list(values.get("after", ()))
+        after = [name for name in values.get("after", ()) if name not in self._gone_jobs]
         after = [name for name in after if name != order.name] or after
         fields = {role: values[role] for role in ("release", "due", "weight") if role in values}
         details = {"order": order.number} if order.number != order.name else {}
@@ -75,6 +81,7 @@ class Assembly:
         number, stated, is_nested = step.number, step.stated, step.number == order.nest_step
         if not (
             stated
+            or order.pieces
             or is_nested
             or self._has_batches
             or self._has_staff
@@ -85,7 +92,11 @@ class Assembly:
         place = f"{self.table.sheet.place(step.row)} ({step_in_words((order.name, number))})"
         self.places["step", order.name, number] = place
         self._require_one_attended_time(step)
-        shown = {"step": own, "details": stated.details or NOTHING, **self._links(stated)}
+        pieces = order.pieces.get(number)
+        details = (
+            stated.details | {START_QUANTITY: plain(pieces.start)} if pieces else stated.details
+        )
+        shown = {"step": own, "details": details or NOTHING, **self._links(stated)}
         if not (is_nested or "parallel" in stated.values):
             if (size := self._sizes.of(order, step)) is not None:
                 shown["size"] = size
@@ -139,18 +150,20 @@ class Assembly:
             links["pin"] = Pin(stated.values.get("pin machine"), stated.values.get("pin start"))
         if cell := stated.values.get("after step"):
             try:
-                links["after"] = _steps_named(cell, self._labels)
+                links["after"] = _steps_named(cell, self._labels, self._gone_jobs)
             except ValueError as error:
                 stated.fault("after step", str(error))
         return links
 
 
-def _steps_named(cell: str, labels: dict[str, Step]) -> list[Step]:
-    named = split_jobs(cell, labels)
+def _steps_named(cell: str, labels: dict[str, Step | None], gone_jobs: set[str]) -> list[Step]:
+    named = [
+        own for own in split_jobs(cell, labels) if own.rpartition(" step ")[0] not in gone_jobs
+    ]
     if unknown := next((label for label in named if label not in labels), None):
         hint = suggestion(unknown, labels) or f"; write it as in {quote(next(iter(labels)))}"
         raise ValueError(f"there is no {quote(unknown)}{hint}")
-    return [labels[label] for label in named]
+    return [step for label in named if (step := labels[label])]
 
 
 def _of_work(order: Order, stated: Stated) -> dict[str, Any]:

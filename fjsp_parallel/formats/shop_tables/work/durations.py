@@ -1,18 +1,28 @@
 """What the columns of times add up to, and what a 0 among them means."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from statistics import median
 from typing import Any
 
-from fjsp_parallel.errors import quote
+from fjsp_parallel.errors import Choice, quote
 from fjsp_parallel.formats.answers.read_options import ReadOptions, ZeroMeaning
 from fjsp_parallel.formats.sheets.sheet import cell_text, is_blank
+from fjsp_parallel.formats.shop_tables.columns.factors import read_counts, read_efficiencies
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.stated import DurationParts, StatedStep
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import RUN_TIMES, WORK_TIMES
+from fjsp_parallel.formats.wording.headers import FACTORS, RUN_TIMES, WORK_TIMES
 
 _PER_PIECE = ("time per piece", "pieces per time")
+_LONGEST_LIKELY_PIECE = 15
+ZERO_CHOICES = (
+    Choice("It takes no time", "zero", "instant"),
+    Choice("The step cannot run on this machine", "zero", "cannot"),
+)
 
 
 class Durations:
@@ -25,19 +35,30 @@ class Durations:
         used = [role for role in WORK_TIMES if table.uses(role)]
         self.per_piece = [table.column[role] for role in used if role in _PER_PIECE]
         self.once = [table.column[r] for r in used if r in RUN_TIMES and r not in _PER_PIECE]
-        if "cycle" in used and quantities:
-            self.per_piece.append(self.once.pop(self.once.index(table.column["cycle"])))
+        timed = (table, *book.side["centres"])
+        self._is_per_cycle = any(own.uses("pieces per cycle") for own in timed)
+        self._is_scaled = self._is_per_cycle or table.uses("base quantity")
+        for role in ("cycle",) * bool(quantities) + ("duration",) * self._is_scaled:
+            if role in used:
+                self.per_piece.append(self.once.pop(self.once.index(table.column[role])))
         for column in book.machine_columns.values():
             is_told = any(t.column["quantity"] in t.told for t in quantities)
             is_each = not book.is_ours and table.header(column).per == "piece"
-            (self.per_piece if is_each or is_told else self.once).append(column)
+            (self.per_piece if is_each or is_told or self._is_scaled else self.once).append(column)
         self._ask_about_sums(used)
         self._ask_about_quantities(quantities)
+        self._ask_about_cycles()
         has_lead = any(centres.uses("lead time") for centres in book.side["centres"])
         has_nests = any(orders.uses("nest") for orders in book.side["orders"])
         # Then each member of a nest has its own time, and these add up.
         self.are_own_times = bool(self.per_piece or book.by_part or has_nests)
-        self.are_sums = self.are_own_times or has_lead or "setup" in used or len(used) > 1
+        done = ("quantity done", "order quantity done")
+        self._may_be_begun = any(own.uses(role) for own in book.work_tables for role in done)
+        self._added = [
+            r for r in ("setup", "cleanup", "efficiency") if any(t.uses(r) for t in timed)
+        ]
+        is_plain = not (has_lead or self._added or self._may_be_begun or used[1:])
+        self.are_sums = self.are_own_times or not is_plain
 
     def _ask_about_sums(self, used: list[str]) -> None:
         table = self.table
@@ -46,31 +67,33 @@ class Durations:
             parts = [r for r in used if r != role and (r != "setup" or role == "total time")]
             if (
                 column in self.once
-                and column not in table.told
+                and not (column in table.told and (role != "duration" or table.is_settled(column)))
                 and (parts or self.book.machine_columns)
             ):
                 other = quote(table.headers[table.column[parts[0]]]) if parts else "machine's"
-                table.ask(
-                    column,
-                    f"is this a sum that includes the {other} time, or does it come on top? Give "
-                    f"{table.option(column, 'ignore')} or {table.option(column, 'fixed time')}",
-                )
+                cause = f"is this a sum that includes the {other} time, or does it come on top?"
+                choices = table.choices(column, "ignore", "fixed time")
+                if parts == ["setup"]:  # without it, no run time would be left
+                    choices[0] = table.choice(table.column["setup"], "ignore")
+                table.ask(column, cause, choices)
                 return
         if len(rivals := [c for c in self.per_piece if c in table.column.values()]) > 1:
-            table.ask(
-                rivals[1],
-                f"this and {quote(table.headers[rivals[0]])} could both be the time per piece; "
-                f"leave one out, as with {table.option(rivals[1], 'ignore')}",
-            )
+            cause = f"this and {quote(table.headers[rivals[0]])} could both be the time per piece"
+            table.ask(rivals[1], cause, [table.choice(own, "ignore") for own in rivals[::-1]])
 
     def _ask_about_quantities(self, quantities: list[Table]) -> None:
         table = self.table
         if self.per_piece and not quantities:
             column = self.per_piece[0]
+            offers = [
+                choice
+                for own in self.book.work_tables
+                for choice in own.offers("quantity", own.candidates("quantity"))
+            ]
+            single = table.choice(column, "total time" if self._is_scaled else "duration")
+            has_role = column in table.column.values()
             table.ask(
-                column,
-                "this is per piece, but no quantity is given; name its column with --column "
-                f'"HEADER=quantity", or for single pieces give {table.option(column, "duration")}',
+                column, "this is per piece, but no quantity is given", offers + [single] * has_role
             )
         many = [
             t for t in quantities if set(map(cell_text, t.distinct(t.column["quantity"]))) != {"1"}
@@ -80,22 +103,46 @@ class Durations:
         column = table.column.get("duration", -1)
         if self.book.machine_columns:
             other, column = many[0], many[0].column["quantity"]
-            other.ask(
-                column,
-                f"if the machines' times are per piece, give {other.option(column, 'quantity')}; "
-                f"if they are for all pieces, give {other.option(column, 'note')}",
-            )
-        elif column in self.once and column not in table.told:
-            table.ask(
-                column,
-                "there are quantities; is this time for one piece or for all? Give "
-                f"{table.option(column, 'time per piece')} or {table.option(column, 'total time')}",
-            )
+            choices = [
+                replace(other.choice(column, "quantity"), label="They are per piece"),
+                replace(other.choice(column, "note"), label="They are for all pieces"),
+            ]
+            other.ask(column, "are the machines' times for one piece or for all?", choices)
+        elif column in self.once and not table.is_settled(column):
+            is_short = median(table.values(column).numbers or [0]) < _LONGEST_LIKELY_PIECE
+            is_each = self.book.by_part or table.uses("setup") or is_short
+            meanings = ["time per piece", "total time"][:: 1 if is_each else -1]
+            cause = "there are quantities; is this time for one piece or for all?"
+            table.ask(column, cause, table.choices(column, *meanings))
+
+    def _ask_about_cycles(self) -> None:
+        """A time that says it is per piece may have the cavities worked in already."""
+        table = self.table
+        if not table.uses("pieces per cycle") or table.column["pieces per cycle"] in table.told:
+            return
+        column = table.column["pieces per cycle"]
+        says_so = [
+            own
+            for own in self.per_piece
+            if table.header(own).per in ("piece", "time") and "cycle" not in table.header(own).words
+        ]
+        if says_so and set(map(cell_text, table.distinct(column))) != {"1"}:
+            choices = [
+                replace(table.choice(column, "pieces per cycle"), label="It is per cycle"),
+                replace(table.choice(column, "note"), label="It is per piece, as it says"),
+            ]
+            cause = f"is {quote(table.headers[says_so[0]])} for one piece, or for a cycle of these?"
+            table.ask(column, cause, choices[:: -1 if table.has("pieces per time") else 1])
 
     def in_words(self) -> str:
-        parts = ["setup"] * self.table.uses("setup") + ["fixed time"] * bool(self.once)
-        parts += ["quantity × time per piece"] * bool(self.per_piece)
-        return " + ".join(parts)
+        each = (
+            "whole cycles × time per cycle" if self._is_per_cycle else "quantity × time per piece"
+        )
+        each += " ÷ base quantity" * self.table.uses("base quantity")
+        run = " + ".join(["fixed time"] * bool(self.once) + [each] * bool(self.per_piece))
+        run = f"({run}) ÷ efficiency" if "efficiency" in self._added else run
+        setup, cleanup = (own * (own in self._added) for own in ("setup", "cleanup"))
+        return " + ".join(filter(None, (setup, run, cleanup)))
 
     def read(self, scale: Timescale, machine_column: int | None = None) -> list[Any]:
         """For each row a time or `DurationParts`, or None if there is none."""
@@ -110,13 +157,36 @@ class Durations:
         setups = scale.exact_lengths(table, table.column.get("setup"))
         once, each = (_sums(table, scale, own(c)) for c in (self.once, self.per_piece))
         present = scale.exact_lengths(table, machine_column)
-        return [
+        found = [
             None
             if (setup is None and fixed is None and piece is None)
             or (machine_column is not None and time is None)
             else DurationParts(setup or 0, fixed or 0, piece or 0)
             for setup, fixed, piece, time in zip(setups, once, each, present, strict=True)
         ]
+        is_plain = not (self._may_be_begun or any(map(table.uses, (*FACTORS, "cleanup"))))
+        return found if is_plain else self._scaled(found, scale)
+
+    def _scaled(self, found: list[DurationParts | None], scale: Timescale) -> list[Any]:
+        table, numbers = self.table, scale.numbers[self.table]
+
+        @cache
+        def scaled(parts: DurationParts, fixed: Any, cleanup: Any, base: Any, *factors: Any) -> Any:
+            efficiency, per_cycle = factors[0] or 1, factors[1]
+            times = fixed or 0, Fraction(parts.per_piece, base or 1), parts.fixed - (fixed or 0)
+            fixed, each, for_all = (Fraction(time, efficiency) for time in times)
+            return DurationParts(parts.setup, fixed, each, for_all, cleanup or 0, per_cycle)
+
+        rows = zip(
+            found,
+            scale.exact_lengths(table, table.column.get("fixed time")),
+            scale.exact_lengths(table, table.column.get("cleanup")),
+            read_counts(table, "base quantity", numbers),
+            read_efficiencies(table, numbers),
+            read_counts(table, "pieces per cycle", numbers),
+            strict=True,
+        )
+        return [parts and scaled(parts, *others) for parts, *others in rows]
 
     def require_run_times(
         self, named: list[tuple[str, ...] | None], durations: list[Any], has_lead: Collection[str]
@@ -128,8 +198,8 @@ class Durations:
         for row, machines, duration in zip(table.rows, named, durations, strict=True):
             is_inside = any(machine not in has_lead for machine in machines or ())
             if duration and is_inside and all(table.is_blank(row, column) for column in columns):
-                cause = "the time is missing; type 0, or give --zero instant if a blank is no time"
-                table.fault(row, columns[0], cause)
+                choices = [Choice("A blank is no time", "zero", "instant")]
+                table.fault(row, columns[0], "the time is missing; type it, or 0", choices)
 
     def zero_meaning(self, options: ReadOptions) -> ZeroMeaning | None:
         """In a grid without any gap, 0 is how "not on this machine" is written."""
@@ -145,12 +215,14 @@ def _sums(table: Table, scale: Timescale, columns: Iterable[int]) -> list[Any]:
     sums: list[Any] = [None] * len(table.rows)
     for column in columns:
         times = scale.exact_lengths(table, column)
+        if (base := table.header(column).base) > 1:
+            times = [time and Fraction(time, base) for time in times]
         sums = [b if a is None else a + (b or 0) for a, b in zip(sums, times, strict=True)]
     return sums
 
 
 def is_zero(duration: Any) -> bool:
-    return duration in (0, DurationParts(0, 0, 0))
+    return not any(duration[:5]) if isinstance(duration, DurationParts) else bool(duration == 0)
 
 
 def settle_zeros(
@@ -165,10 +237,6 @@ def settle_zeros(
         for machine in zeros:
             del step.durations[machine]
     elif len(zeros) < len(step.durations) or isinstance(time, DurationParts):
-        table.fault(
-            row,
-            column,
-            "the time is 0: is it missing? If it takes no time, give --zero instant; "
-            "if 0 means that this machine cannot do it, --zero cannot",
-        )
+        choices = ZERO_CHOICES[:: -1 if len(zeros) < len(step.durations) else 1]
+        table.fault(row, column, "the time is 0: is it missing?", choices)
     return meaning is None

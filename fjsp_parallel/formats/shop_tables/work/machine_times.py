@@ -1,15 +1,23 @@
 """How long a step or a parallel operation takes on each of its machines."""
 
+from fractions import Fraction
+from math import ceil
 from typing import Any, NamedTuple
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.formats.shop_tables.resources.plant import Plant
+from fjsp_parallel.formats.shop_tables.resources.plant import Pace, Plant
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
-from fjsp_parallel.formats.shop_tables.work.stated import DurationParts, Order, Stated, StatedStep
+from fjsp_parallel.formats.shop_tables.work.stated import (
+    DurationParts,
+    Order,
+    Pieces,
+    Stated,
+    StatedStep,
+)
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact
 
-_NO_TIME = DurationParts(0, 0, 0)
+_NO_TIME, _USUAL_PACE = DurationParts(0, 0, 0), Pace()
 
 
 class Member(NamedTuple):
@@ -57,7 +65,9 @@ class MachineTimes:
         """With the quantity worked in. An outside step needs no time of its own."""
         own = step.stated.values if step.stated else {}
         quantity, durations = own.get("quantity") or order.stated.values.get("quantity"), {}
-        worked_in: dict[int, DurationParts] = {}  # the machines of a centre share one duration
+        # The machines of a centre share one duration.
+        worked_in: dict[tuple[int, Pace | None], DurationParts] = {}
+        pieces = order.pieces.get(step.number) or Pieces(exact(quantity or 0), 1, False)
         for machine, (parts, row, _) in step.durations.items():
             if (parts := parts or (_NO_TIME if machine in self.plant.lead else None)) is None:
                 continue
@@ -66,10 +76,9 @@ class MachineTimes:
                     (self.table, row) if self.table.has("quantity") else (order.table, order.row)
                 )
                 table.fault(at, table.column.get("quantity"), f"{order.owner} has no quantity")
-            if id(parts) not in worked_in:
-                run = parts.fixed + parts.per_piece * exact(quantity or 0)
-                worked_in[id(parts)] = DurationParts(parts.setup, run, 0)
-            durations[machine] = worked_in[id(parts)]
+            if (key := (id(parts), self.plant.paces.get(machine))) not in worked_in:
+                worked_in[key] = _worked_in(parts, pieces, key[1] or _USUAL_PACE)
+            durations[machine] = worked_in[key]
         return durations
 
     def _added_up(
@@ -145,3 +154,13 @@ class MachineTimes:
             return agreed
         steps = [(member.order, member.step) for member in members]
         return self._added_up(steps, self._efforts(first.order, first.step))
+
+
+def _worked_in(parts: DurationParts, pieces: Pieces, pace: Pace) -> DurationParts:
+    """What is spent once in a nest, as its `setup`, and the run time, as `fixed`."""
+    per_cycle = parts.per_cycle or pace.per_cycle
+    cycles = ceil(Fraction(pieces.start, per_cycle)) if per_cycle else pieces.start
+    run = parts.per_piece * cycles + (parts.fixed + parts.for_all * pieces.share_left)
+    setup = 0 if pieces.is_begun else parts.setup + pace.setup
+    run = run if pace.efficiency == 1 else Fraction(run, pace.efficiency)
+    return DurationParts(setup + (parts.cleanup + pace.cleanup), run, 0)

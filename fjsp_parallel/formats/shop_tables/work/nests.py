@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
+from fjsp_parallel.formats.shop_tables.work.open_work import OpenWork
 from fjsp_parallel.formats.shop_tables.work.stated import Order
 from fjsp_parallel.formats.tables.cell_names import step_in
 
 
-def place_nests(orders: Sequence[Order], plant: Plant) -> list[str]:
+def place_nests(orders: Sequence[Order], plant: Plant, work: OpenWork) -> list[str]:
     """It is the first step, unless the nest's rows name another. Returns notes."""
     nests: dict[str, list[Order]] = {}
     for order in orders:
+        if _is_past_its_nest(order, plant, work):
+            continue
         if (name := order.stated.values.get("nest")) and order.route.steps:
             nests.setdefault(name, []).append(order)
         elif "nest step" in order.stated.values:
@@ -27,16 +30,27 @@ def place_nests(orders: Sequence[Order], plant: Plant) -> list[str]:
     return [f"Nests with one order, which runs by itself: {', '.join(alone[:10])}."] * bool(alone)
 
 
-def _step_named(order: Order, wanted: str, plant: Plant) -> int | None:
-    """By its number, or by its work centre."""
+def _is_past_its_nest(order: Order, plant: Plant, work: OpenWork) -> bool:
+    route = order.route
+    if not (route.steps and (finished := work.finished_steps.get((route.order, route.part)))):
+        return False
+    wanted = order.stated.values.get("nest step")
+    return not _steps_named(order, wanted, plant) if wanted else min(finished) < min(route.steps)
+
+
+def _steps_named(order: Order, wanted: str, plant: Plant) -> list[int]:
+    """By their number, or by their work centre."""
     steps = order.route.steps
     if machines := plant.known(wanted):
-        found = [n for n in sorted(steps) if not steps[n].durations.keys().isdisjoint(machines)]
-    else:
-        try:
-            found = [step_in(wanted)] if step_in(wanted) in steps else []
-        except ValueError:
-            found = []
+        return [n for n in sorted(steps) if not steps[n].durations.keys().isdisjoint(machines)]
+    try:
+        return [step_in(wanted)] if step_in(wanted) in steps else []
+    except ValueError:
+        return []
+
+
+def _step_named(order: Order, wanted: str, plant: Plant) -> int | None:
+    found = _steps_named(order, wanted, plant)
     if len(found) == 1:
         return found[0]
     has = f"has {len(found)} steps on" if found else "has no step"

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from fjsp_parallel.errors import quote, suggestion
+from fjsp_parallel.errors import quote, refuse, suggestion
 from fjsp_parallel.formats.answers.read_options import ReadOptions
-from fjsp_parallel.formats.sheets.sheet import Cell
+from fjsp_parallel.formats.sheets.sheet import Cell, cell_text
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.resources.batches import read_amounts
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.details import carry_details
+from fjsp_parallel.formats.shop_tables.work.pieces import free_lone_members, with_pieces_counted
 from fjsp_parallel.formats.shop_tables.work.priorities import read_priorities
 from fjsp_parallel.formats.shop_tables.work.routings import Routings
 from fjsp_parallel.formats.shop_tables.work.stated import Order, Route
@@ -19,7 +20,7 @@ from fjsp_parallel.formats.tables.cell_names import name_in
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.spellings import Spellings, natural_order
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import SIZES
+from fjsp_parallel.formats.wording.headers import SIZES, YIELDS
 from fjsp_parallel.problem.values.times import Time, plain, time_fault
 
 
@@ -29,6 +30,7 @@ class Orders:
     ) -> None:
         self.book, self.routings, self.scale, self.options = book, routings, scale, options
         self.notes: list[str] = []
+        self._open = routings.open_work
         first = book.side["orders"][0] if book.by_part else book.main
         if book.by_part:
             self.all = self._ordered_parts(first)
@@ -45,17 +47,26 @@ class Orders:
                 self._by_name.setdefault(f"{order.number} / {order.route.part}", [order])
             if order.name != order.number:
                 self._by_name[order.name] = [order]
+        self._known = self._open.gone_jobs | self._by_name.keys()
         self._read_fields(first, in_rows)
         for table in book.side["orders"][book.by_part :]:
             self._read_fields(table, self._looked_up(table))
+        counting = (*YIELDS, "quantity done", "order quantity done")
+        if any(table.uses(role) for table in book.work_tables for role in counting):
+            self.all = list(with_pieces_counted(self.all, self._open))
+        if self._open:
+            free_lone_members(self.all)
+            if not self.all:
+                raise refuse(first.sheet.place(), "all the work is finished or cancelled")
 
     def _own_routes(self) -> list[Order]:
-        routes = list(self.routings.routes.values())
-        names = _job_names([(route.order, route.part) for route in routes])
-        orders = [
-            Order(name, route.order, route, self.book.main, route.row)
-            for name, route in zip(names, routes, strict=True)
-        ]
+        keys, routes = self.routings.all_keys, self.routings.routes
+        names, orders = _job_names(keys), []
+        for name, key in zip(names, keys, strict=True):
+            if route := routes.get(key):
+                orders.append(Order(name, route.order, route, self.book.main, route.row))
+            else:
+                self._open.gone_jobs |= {name, key[0]}
         if self.routings.is_sorted:
             return orders
         # Rows in no order say nothing about the order of the jobs.
@@ -76,30 +87,39 @@ class Orders:
                 )
             return routes[part]
 
-        table.select()
-        found = table.read(table.column["part"], route_of)
-        numbers = table.names("job" if table.has("job") else "part")
-        for row, number in zip(table.rows, numbers, strict=True):
+        rows, numbers = table.select(), table.names("job" if table.has("job") else "part")
+        for row, number in zip(rows, numbers, strict=True):
             if not number and table.has("job"):
                 table.fault(row, table.column["job"], "the order is missing")
-        own = [route or Route("", "", 0) for route in found]
+        named = (parts.find(name) or name for name in table.names("part"))
         keys = [
-            (n, route.part if table.has("job") else "")
-            for n, route in zip(numbers, own, strict=True)
+            (n, part if table.has("job") else "") for n, part in zip(numbers, named, strict=True)
         ]
         if twice := [key for key, count in Counter(keys).items() if count > 1]:
             self.notes.append(
                 f"{quote(' / '.join(filter(None, twice[0])))} has several rows; each is a job."
             )
+        listed = []
+        for name, number, row in zip(_job_names(keys), numbers, rows, strict=True):
+            if kind := self._open.closed(table, row):
+                self._open.count(kind, "order")
+                self._open.gone_jobs |= {name, number}
+            else:
+                listed.append((name, number, row))
+        table.rows = [row for _, _, row in listed]
+        found = table.read(table.column["part"], route_of)
         return [
-            Order(name, number, route, table, row)
-            for name, number, route, row in zip(
-                _job_names(keys), numbers, own, table.rows, strict=True
-            )
+            Order(name, number, route or Route("", "", 0), table, row)
+            for (name, number, row), route in zip(listed, found, strict=True)
         ]
 
     def _looked_up(self, table: Table) -> list[list[Order]]:
-        table.select()
+        gone, names = self._open.gone_jobs - self._by_name.keys(), table.cells(table.column["job"])
+        table.rows = [
+            row
+            for row in table.select()
+            if not (self._open.closed(table, row) or cell_text(names[row]) in gone)
+        ]
         in_rows = []
         for row, name, part in zip(
             table.rows, table.names("job"), table.names("part"), strict=True
@@ -107,7 +127,7 @@ class Orders:
             found = self._by_name.get(name, [])
             if part and any(order.route.part for order in found):
                 name, found = f"{name} / {part}", [o for o in found if o.route.part == part]
-            if not found:
+            if not found and name not in self._open.gone_jobs:
                 table.fault(row, table.column["job"], self._unknown(name))
             in_rows.append(found)
         return in_rows
@@ -127,7 +147,7 @@ class Orders:
             "nest": lambda: self.routings.nests.meet_all(table.names("nest")),
             "nest step": lambda: table.names("nest step"),
             "family": lambda: self.routings.families.meet_all(table.names("family")),
-            **{role: partial(read_amounts, table, role, scale) for role in SIZES},
+            **{r: partial(read_amounts, table, r, scale) for r in (*SIZES, "order quantity done")},
         }
         for role, read in readers.items():
             if not table.uses(role) or (role in ("family", *SIZES) and table is self.book.main):
@@ -152,7 +172,7 @@ class Orders:
         ]
 
     def _weight(self, table: Table, cell: Cell) -> Time | None:
-        weight = self.scale.numbers[table].number(cell, "weight")
+        weight = self.scale.numbers[table].amount(cell, "weight")
         if weight is not None and time_fault(weight):
             weight = plain(round(weight, 6))
         if weight is not None and (fault := time_fault(weight)):
@@ -168,7 +188,9 @@ class Orders:
         """An order of several rows stands for them all."""
         if not (text := name_in(cell)):
             return None
-        names = split_jobs(text, self._by_name)
+        gone = self._open.gone_jobs
+        names = split_jobs(text, self._known)
+        names = [name for name in names if name in self._by_name or name not in gone]
         if unknown := next((name for name in names if name not in self._by_name), None):
             raise ValueError(self._unknown(unknown))
         return {order.name: None for name in names for order in self._by_name[name]}

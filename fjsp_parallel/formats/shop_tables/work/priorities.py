@@ -1,11 +1,13 @@
 """Priorities, in words or numbers, as weights."""
 
-from fjsp_parallel.errors import quote
+from fjsp_parallel.errors import Choice, DoubtError, quote
 from fjsp_parallel.formats.answers.read_options import PriorityOrder
 from fjsp_parallel.formats.sheets.sheet import Cell, cell_text
 from fjsp_parallel.formats.tables.cell_names import name_in
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.vocabulary import WEIGHT_OF, words_of
+
+_USUAL = "low, normal, medium, standard, high, rush, urgent"
 
 
 def read_priorities(
@@ -15,11 +17,11 @@ def read_priorities(
     ranks = {rank for cell in table.distinct(column) if (rank := _rank(cell)) is not None}
     has_blanks = any(table.is_blank(row, column) for row in table.rows)
     if ranks and order is None and (len(ranks) > 1 or (has_blanks and not table.has("step"))):
-        table.ask(
-            column,
-            f"numbered priorities can run either way. If {min(ranks)} is the most urgent, give "
-            f"--priority low-first; if {max(ranks)} is, --priority high-first",
-        )
+        choices = [
+            Choice(f"{min(ranks)} is the most urgent", "priority", "low-first"),
+            Choice(f"{max(ranks)} is the most urgent", "priority", "high-first"),
+        ]
+        table.ask(column, "numbered priorities can run either way", choices)
 
     def weight(cell: Cell) -> int | None:
         if not (text := name_in(cell)):
@@ -36,9 +38,9 @@ def read_priorities(
             set(filter(str.isalpha, words_of(text))) - {*WEIGHT_OF, "priority"}
         ):
             return named.pop()
-        raise ValueError(
-            f"the priority {quote(text)} is not one of {', '.join(WEIGHT_OF)}, or a whole number; "
-            f"change it, or give {table.option(column, 'note')}"
+        raise DoubtError(
+            f"the priority {quote(text)} is not one of {_USUAL}, or a whole number",
+            table.choices(column, "note"),
         )
 
     weights = table.read(column, weight)

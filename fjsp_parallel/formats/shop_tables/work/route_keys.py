@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 
-from fjsp_parallel.errors import quote
+from fjsp_parallel.errors import Choice, quote
 from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.sheets.sheet import cell_text
 from fjsp_parallel.formats.shop_tables.layout.book import Book
@@ -13,6 +15,7 @@ from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import TIME_FIELDS, WORK_TIMES
 
 Key = tuple[str, str]  # an order and a part, of which one may be empty
+_IN_ORDER_OF_ROWS = Choice("Each row is the next step of its job", "row-is", "step")
 _STEP_ROLES = ("machine", *WORK_TIMES, "parallel", "family", *TIME_FIELDS)
 
 
@@ -68,12 +71,11 @@ def _require_own_routes(table: Table, keys: list[Key]) -> None:
     column = table.column["part"]
     if table.has("step") and column not in table.told and not _steps_clash(table, keys):
         order = Counter(name for name, _ in set(keys)).most_common(1)[0][0]
-        table.ask(
-            column,
-            f"{quote(order)} has several parts, with different step numbers. If each has its own "
-            f"route, give {table.option(column, 'part')}; if they are one route, "
-            f"{table.option(column, 'note')}",
-        )
+        choices = [
+            replace(table.choice(column, "part"), label="Each part has its own route"),
+            replace(table.choice(column, "note"), label="They are one route"),
+        ]
+        table.ask(column, f"{quote(order)} has several parts, with different step numbers", choices)
 
 
 def step_numbers(
@@ -90,13 +92,16 @@ def step_numbers(
         _require_row_meaning(book, keys, options)
         return _counted(keys, [row if is_step(row) else None for row in table.rows])
     column = table.column["step"]
-    texts = list(map(cell_text, table.distinct(column)))
-    if texts and is_grouped and not any(letter.isdigit() for text in texts for letter in text):
+    if _are_names(table, keys):
+        if not (is_grouped or book.rows_are_steps or options.row_is == "step"):
+            cause = "the steps have no numbers, and the rows of a job are apart"
+            table.ask(column, cause, [_IN_ORDER_OF_ROWS])
         notes.append(
             f"The steps under {quote(table.headers[column])} run in the order of the rows."
         )
         book.carried[table].append(column)
-        return _counted(keys, _runs_of_names(table, keys, is_step))
+        rows = [row if is_step(row) else None for row in table.rows]
+        return _counted(keys, rows if book.rows_are_steps else _runs_of_names(table, keys, is_step))
     numbers = table.read(column, lambda cell: step_in(cell) if cell_text(cell) else None)
     for place, row in enumerate(table.rows) if None in numbers else ():
         if numbers[place] is None and not table.raw(row, column) and is_step(row):
@@ -104,7 +109,71 @@ def step_numbers(
             numbers[place] = numbers[place - 1] if continues else None
             if numbers[place] is None:
                 table.fault(row, column, "the step is missing")
+    if book.is_ours or book.machine_columns:
+        return numbers
+    if book.rows_are_steps or (
+        _is_one_number_for_all(book, keys) and _is_row_a_step(table, options)
+    ):
+        return _without_repeats(keys, numbers, notes)
     return numbers
+
+
+def _are_names(table: Table, keys: list[Key]) -> bool:
+    """Most are no numbers, or they are such as "Cut 1" and "Weld 1"."""
+    column, numbers = table.column["step"], dict[str, int]()
+    texts = list(map(cell_text, cells := table.distinct(column)))
+    for cell, text in zip(cells, texts, strict=True):
+        with suppress(ValueError):
+            numbers[text] = step_in(cell)
+    if 2 * len(numbers) < len(texts):
+        worded = (text for text in texts if text not in numbers)
+        return all(any(map(str.isalpha, text)) and text[0] not in "#=" for text in worded)
+    stems = {text: "".join(filter(str.isalpha, text.casefold()))[:2] for text in numbers}
+    if len(set(stems.values()) - {""}) < 2:
+        return False
+    own = (
+        (key, text) for key, text in zip(keys, table.names("step"), strict=True) if text in stems
+    )
+    steps = {(key, numbers[text], stems[text]) for key, text in own}
+    return len(steps) > len({step[:2] for step in steps})
+
+
+def _is_one_number_for_all(book: Book, keys: list[Key]) -> bool:
+    """A default such as 100 that nobody changed, unlike the one step of parallel machines."""
+    table, column = book.main, book.main.column["step"]
+    if len(table.distinct(column)) != 1 or len(set(keys)) == len(keys):
+        return False
+    described = (
+        own
+        for own in book.carried[table]
+        if table.outranked.get(own) == "step" or table.header(own).says("step_names")
+    )
+    is_first = cell_text(table.distinct(column)[0]).lstrip("0") in ("", "1", "10")
+    return not is_first or any(table.values(own).vary_within_jobs for own in described)
+
+
+def _is_row_a_step(table: Table, options: ReadOptions) -> bool:
+    """If nobody has said, that is a question."""
+    column = table.column["step"]
+    if options.row_is != "step" and column not in table.told:
+        choice = replace(table.choice(column, "step"), label="They are alternatives for one step")
+        table.ask(column, "all rows of a job have the same number", [_IN_ORDER_OF_ROWS, choice])
+    return options.row_is == "step"
+
+
+def _without_repeats(
+    keys: list[Key], numbers: list[int | None], notes: list[str]
+) -> list[int | None]:
+    """Where a job has a number twice, its steps are counted anew."""
+    counts = Counter(zip(keys, numbers, strict=True))
+    repeating = {key for (key, number), count in counts.items() if count > 1 and number is not None}
+    counted, steps = list(numbers), Counter[Key]()
+    for _, place in sorted((n, at) for at, n in enumerate(numbers) if n is not None):
+        if keys[place] in repeating:
+            steps[keys[place]] += 1
+            counted[place] = steps[keys[place]]
+    notes += ["Steps with the same number run in the order of their rows."] * bool(repeating)
+    return counted
 
 
 def _runs_of_names(
@@ -132,17 +201,17 @@ def _counted(keys: list[Key], labels: list[int | None]) -> list[int | None]:
 def _require_row_meaning(book: Book, keys: list[Key], options: ReadOptions) -> None:
     table, has_row_per_job = book.main, len(set(keys)) == len(keys)
     if book.machine_columns:
-        columns = book.machine_columns.values()
-        several = (sum(not table.is_blank(row, c) for c in columns) > 1 for row in table.rows)
+        timed = book.machine_columns.values()
+        several = (sum(not table.is_blank(row, c) for c in timed) > 1 for row in table.rows)
         if has_row_per_job and options.row_is is None and any(several):
-            table.ask(
-                None,
-                "each job has one row with several times. If it visits those machines from left "
-                "to right, give --row-is route; if it needs just one of them, --row-is step",
-            )
-    elif not has_row_per_job and options.row_is != "step":
-        table.ask(
-            None,
-            "there is no 'step' column; name it with --column \"HEADER=step\", "
-            "or give --row-is step if each row is the next step",
-        )
+            choices = [
+                Choice("It visits those machines from left to right", "row-is", "route"),
+                Choice("It needs just one of them", "row-is", "step"),
+            ]
+            table.ask(None, "each job has one row with several times", choices)
+    elif not (has_row_per_job or book.rows_are_steps or options.row_is == "step"):
+        columns = [c for c in table.candidates("step") if table.values(c).vary_within_jobs]
+        counting = [column for column in columns if table.values(column).count_steps]
+        others = table.offers("step", (column for column in columns if column not in counting))
+        choices = [*table.offers("step", counting), _IN_ORDER_OF_ROWS, *others]
+        table.ask(None, "there is no 'step' column", choices)

@@ -1,23 +1,33 @@
 """Reads the rows of the operations table, in either layout, into routes of steps."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import groupby
 from typing import Any
 
-from fjsp_parallel.errors import quote
+from fjsp_parallel.errors import Choice, quote
 from fjsp_parallel.formats.answers.read_options import ReadOptions
+from fjsp_parallel.formats.sheets.sheet import cell_text
+from fjsp_parallel.formats.shop_tables.columns.factors import read_yields
 from fjsp_parallel.formats.shop_tables.columns.machine_columns import unit_of_machine_column
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.resources.batches import read_amounts
+from fjsp_parallel.formats.shop_tables.resources.machine_lists import listed_machines
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
-from fjsp_parallel.formats.shop_tables.work.durations import Durations, is_zero, settle_zeros
+from fjsp_parallel.formats.shop_tables.work.durations import (
+    ZERO_CHOICES,
+    Durations,
+    is_zero,
+    settle_zeros,
+)
+from fjsp_parallel.formats.shop_tables.work.open_work import OpenWork
 from fjsp_parallel.formats.shop_tables.work.route_keys import route_keys, step_numbers
 from fjsp_parallel.formats.shop_tables.work.stated import Route, StatedStep
 from fjsp_parallel.formats.tables.spellings import Spellings
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import SIZES, WORK_TIMES
+from fjsp_parallel.formats.wording.headers import SIZES, WORK_TIMES, YIELDS
 
 _Option = tuple[tuple[str, ...] | None, Any, int]  # machines, their duration and its column
 
@@ -30,6 +40,7 @@ class Routings:
     ) -> None:
         self.table = table = book.main
         self.notes: list[str] = []
+        self.other_readings: dict[str, tuple[Choice, ...]] = {}  # by note
         self.families = Spellings(exact=book.is_ours)
         self.keys = Spellings()
         self.nests = Spellings(exact=book.is_ours)
@@ -41,6 +52,10 @@ class Routings:
         keys = route_keys(book, self.keys)
         self.is_sorted = len(list(groupby(keys))) == len(set(keys))
         numbers = step_numbers(book, keys, self.is_sorted, options, self.notes)
+        self.all_keys, self.open_work = list(dict.fromkeys(keys)), OpenWork(book)
+        if (book.statuses or book.rows_are_steps) and not book.by_part:
+            _meet_machines(table, plant)
+            keys, numbers = self.open_work.select(keys, numbers)
         if self._is_wide:
             self._read_rows(keys, numbers, self._wide(book, durations, plant, scale), options)
         else:
@@ -135,11 +150,14 @@ class Routings:
             "wait": lambda: scale.times(table, table.column["wait"]),
             "attended": lambda: scale.times(table, table.column["attended"]),
             "pin start": lambda: scale.times(table, table.column["pin start"]),
+            "quantity done": lambda: read_amounts(table, "quantity done", scale),
             **{role: partial(read_amounts, table, role, scale) for role in SIZES},
         }
         for role, read in readers.items():
             if table.uses(role):
                 self.state(role, read())
+        if any(map(table.uses, YIELDS)):
+            self.state("yield", read_yields(table, scale.numbers[table]))
 
     def state(self, role: str, values: list[Any]) -> None:
         table = self.table
@@ -163,10 +181,17 @@ class Routings:
         if meaning == "cannot":
             self.notes.append("A time of 0 means that the machine cannot do the step.")
         elif instant:
-            self.notes.append(
-                f"A time of 0, as in row {instant[0].row + 1}, is work that takes no time. "
-                'If it means "not on this machine", give --zero cannot.'
-            )
+            note = f"A time of 0, as in row {instant[0].row + 1}, is work that takes no time."
+            self.notes.append(note)
+            self.other_readings[note] = ZERO_CHOICES[1:]
+
+
+def _meet_machines(table: Table, plant: Plant) -> None:
+    """A machine whose work is all done may still have downtime, or people who run it."""
+    for cell in table.distinct(table.column["machine"]) if table.has("machine") else ():
+        if len(listed_machines(name := cell_text(cell), None)) == 1:
+            with suppress(ValueError):
+                plant.meet(name)
 
 
 def _machines_named(table: Table, plant: Plant) -> list[tuple[str, ...] | None]:
@@ -184,7 +209,7 @@ def _machines_named(table: Table, plant: Plant) -> list[tuple[str, ...] | None]:
         elif own and centre and own[0].isdigit() and centres.setdefault(own, centre) != centre:
             table.ask(
                 column,
-                "several work centres have the same number here, so it is no machine's name; "
-                f"name the machines, or give {table.option(column, 'ignore')}",
+                "several work centres have the same number here, so it is no machine's name",
+                table.choices(column, "ignore"),
             )
     return named

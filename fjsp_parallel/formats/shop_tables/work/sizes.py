@@ -4,7 +4,7 @@ from fjsp_parallel.formats.shop_tables.resources.batches import rounded_down
 from fjsp_parallel.formats.shop_tables.work.stated import Order, StatedStep
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem.batching import Batching
-from fjsp_parallel.problem.values.times import Time, exact
+from fjsp_parallel.problem.values.times import Time, exact, plain
 
 
 class Sizes:
@@ -21,6 +21,8 @@ class Sizes:
         stated = values if has_own or not may_batch else order.stated.values
         whole, each = stated.get("size"), stated.get("size per piece")
         quantity = values.get("quantity") or order.stated.values.get("quantity")
+        if pieces := order.pieces.get(step.number):
+            quantity = plain(pieces.start)
         if whole is None and each is None:
             if not (may_batch and self._measure):
                 return None

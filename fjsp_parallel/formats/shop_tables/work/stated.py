@@ -14,6 +14,17 @@ class DurationParts(NamedTuple):
     setup: ExactTime
     fixed: ExactTime
     per_piece: ExactTime
+    for_all: ExactTime = 0  # apart from the fixed time only if some pieces may be done
+    cleanup: ExactTime = 0
+    per_cycle: ExactTime | None = None  # pieces; then `per_piece` is the time of a cycle
+
+
+class Pieces(NamedTuple):
+    """Of a step that does not simply make its order's quantity."""
+
+    start: ExactTime
+    share_left: ExactTime
+    is_begun: bool
 
 
 @dataclass(slots=True)
@@ -32,7 +43,9 @@ class Stated:
             _shown(own, at, role) for own, at in ((table, row), (first_table, first_row))
         )
         cause = f"{owner} has {here} here, but {there} in {first_table.sheet.place(first_row)}"
-        table.fault(row, _column(table, role), cause)
+        column = _column(table, role)
+        is_optional = column is not None and role in ("release", "due", "weight")
+        table.fault(row, column, cause, table.choices(column or 0, "ignore") * is_optional)
 
     def fault(self, role: str, cause: str) -> None:
         table, row = self.cells[role]
@@ -82,6 +95,7 @@ class Order:
     stated: Stated = field(default_factory=Stated)
     # The step at which it joins its nest.
     nest_step: int | None = None
+    pieces: dict[int, Pieces] = field(default_factory=dict)  # by step
 
     @property
     def owner(self) -> str:
@@ -89,7 +103,7 @@ class Order:
 
 
 def _column(table: Table, role: str) -> int | None:
-    return table.column.get(role, table.column.get("priority"))
+    return table.column.get(role, table.column.get("scrap" if role == "yield" else "priority"))
 
 
 def _shown(table: Table, row: int, role: str) -> str:
