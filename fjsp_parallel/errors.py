@@ -34,7 +34,7 @@ class Choice:
     @property
     def typed(self) -> str:
         """As a shell takes it, without running any of the user's text."""
-        if re.fullmatch(r"[\w.-]+", self.value):
+        if re.fullmatch(r"[a-z0-9_-]+", self.value):
             return " ".join(self.arguments)
         is_plain = not re.search(r'["$`\\!]', self.value)
         return f"--{self.option} " + (f'"{self.value}"' if is_plain else shlex.quote(self.value))

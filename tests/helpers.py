@@ -6,6 +6,8 @@ from hypothesis import strategies as st
 
 from fjsp_parallel import InputError, Job, Operation, Parallel, Problem, Schedule, validate
 from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.formats.answers.read_options import ReadOptions
+from fjsp_parallel.formats.reading import read_with
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.fitting import as_planned
@@ -149,3 +151,32 @@ def in_chart(page, expression):
         const {{ bars, canvas, details, frame, pauses, plan, rows, ticks, workingSpans }} = names;
         return {expression}; }}"""
     )
+
+
+def csv_files(folder, **texts):
+    """One text is a file, and several are a folder. ` // ` ends a row."""
+    for name, text in texts.items():
+        (path := folder / f"{name}.csv").write_text(text.replace(" // ", "\n"), "utf-8")
+    return folder if len(texts) > 1 else path
+
+
+def questions_of(path, options=None):
+    with pytest.raises(InputError) as caught:
+        read_with(path, options or ReadOptions())
+    return caught.value.faults
+
+
+def with_first_choices(path, options=None):
+    """The problem, and the answers that it took. They must all be asked for at once."""
+    options = options or ReadOptions()
+    try:
+        return read_with(path, options), []
+    except InputError as error:
+        if not all(fault.choices for fault in error.faults):
+            raise
+        answers = [fault.choices[0].answer for fault in error.faults]
+    return read_with(path, options.answered(answers)), [value for _, value in answers]
+
+
+def steps_of(problem):
+    return {job.name: [dict(own.options) for own in job.operations] for job in problem.jobs}

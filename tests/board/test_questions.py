@@ -12,20 +12,19 @@ ROUTINGS = [["Part", "Step", "Work centre", "Min per piece"], ["Lid", 10, "Laser
 
 def choices(status):
     """By label, what a click or a pick would send."""
-    found = {}
-    for part in (part for own in status["asking"]["questions"] for part in own["parts"]):
-        if isinstance(part, str):
-            assert "--" not in part or "'--" in part
-        else:
-            values = part.get("values") or [(part["label"], part.get("value", part.get("field")))]
-            found |= {label: {"option": part["option"], "value": value} for label, value in values}
-    return found
+    return {
+        choice["label"]: {"option": choice["options"][0][2:], "value": choice["options"][1]}
+        for question in status["asking"]["questions"]
+        for choice in question["choices"]
+    }
 
 
 def clicked(board, files, labels):
     status = board.drop(files).json
     for label in labels:
-        status = board.do("answer", **choices(status)[label])
+        status = board.do(
+            "answer", **next(own for text, own in choices(status).items() if label in text)
+        )
     assert status["asking"] is None
     return board.shown.problem
 
@@ -37,22 +36,22 @@ def plus(table, header, *cells):
 @pytest.mark.parametrize(
     ("text", "label", "options"),
     [
-        (f"{LONG},time // a,1,M,0 // a,1,N,3", "It cannot run there", {"zero": "cannot"}),
-        ("job,machine,time // a,M,1 // a,N,2", "A row is one step", {"row_is": "step"}),
-        ("Thing,step,machine,time // a,1,M,1", "Thing", {"columns": {"Thing": "job"}}),
+        (f"{LONG},time // a,1,M,0 // a,1,N,3", "cannot run", {"zero": "cannot"}),
+        ("job,machine,time // a,M,1 // a,N,2", "the next step", {"row_is": "step"}),
+        ("Thing,step,machine,time // a,1,M,1", "'Thing' is the job", {"columns": {"Thing": "job"}}),
         (f"{LONG},time // a,1,M,'1,234'", "The comma is the decimal mark", {"decimal": "comma"}),
         (
             f"{LONG},time,Bore ('') // a,1,M,1,4",
-            "Ignore 'Bore (\")'",
+            "without 'Bore (\")'",
             {"columns": {'Bore (")': "ignore"}},
         ),
         (f"{LONG},time,Xy // a,1,M,1,4", "wait", {"columns": {"Xy": "wait"}}),
         (
             "job,step,Bends,Saw,Mill // a,1,3,5, // a,2,3,,4",
-            "All machines, with commas",
+            "are Bends, Saw, Mill",
             {"machines": ["Bends", "Saw", "Mill"]},
         ),
-        (f"{LONG},time // Лист,1,Пила,1", "Cyrillic (cp1251)", {"encoding": "cp1251"}),
+        (f"{LONG},time // Лист,1,Пила,1", "Cyrillic", {"encoding": "cp1251"}),
     ],
 )
 def test_a_table_is_read_as_the_option_would_have_it(boards, tmp_path, text, label, options):
@@ -66,19 +65,19 @@ def test_a_table_is_read_as_the_option_would_have_it(boards, tmp_path, text, lab
     [
         (
             {"Orders": plus(plus(ORDERS, "Priority", 1, 2), "Due", "2027-01-05", None)},
-            "Low numbers first",
+            "1 is the most",
             {"priority": "low-first"},
         ),
         (
             {"Orders": plus(ORDERS, "Due", "5/1/2027", None)},
-            "Month first",
+            "month is first",
             {"dates": "month-first"},
         ),
-        ({"Orders": plus(ORDERS, "Due", 5, 6)}, "h", {"columns": {"Due": "due (h)"}}),
+        ({"Orders": plus(ORDERS, "Due", 5, 6)}, "in hours", {"columns": {"Due": "due (h)"}}),
         ({"Orders 2": ORDERS}, "Orders 2", {"skip_sheets": ["Orders 2"]}),
         (
             {"Progress": [["Job", "Step", "Started"], ["A", 10, "yes"]]},
-            "Leave out 'Progress'",
+            "without the sheet 'Progress'",
             {"skip_sheets": ["Progress"]},
         ),
     ],
@@ -93,8 +92,8 @@ def test_a_workbook_is_read_as_the_option_would_have_it(boards, tmp_path, sheets
 @pytest.mark.parametrize(
     ("name", "labels", "makespan"),
     [
-        ("side-sheet-columns.xlsx", ["'duration' is: time per piece", "count"], 50),
-        ("job-by-machine.csv", ["A row is a whole route"], 15),
+        ("side-sheet-columns.xlsx", ["'duration' is the time per piece", "number of machines"], 50),
+        ("job-by-machine.csv", ["left to right"], 15),
         ("two-instances.txt", ["tiny2"], 10),
     ],
 )
@@ -109,7 +108,7 @@ def test_an_answer_is_only_for_the_sheet_that_was_asked_about(boards, tmp_path):
     path = tmp_path / "shop.xlsx"
     workbook(path, Orders=plus(ORDERS, "Xy", 7, 8), Routings=plus(ROUTINGS, "Xy", 9))
     board = boards(path)
-    status = board.do("answer", **choices(board.settled())["Ignore 'Xy'"])
+    status = board.do("answer", **choices(board.settled())["Plan without 'Xy'"])
     assert len(status["asking"]["questions"]) == 1
 
 
@@ -129,7 +128,9 @@ def test_csv_files_together_are_a_workbook_whose_start_can_be_set(boards):
     board = boards()
     assert len(clicked(board, files, []).jobs) == 2
     reading = board.do("answer", option="start", value="2027-01-04T06:00")["work"]["reading"]
-    assert ["Start: Mon 4 Jan 2027 06:00, as you gave it."] in reading["lines"]
+    assert "Start: Mon 4 Jan 2027 06:00, as you gave it." in [
+        own["text"] for own in reading["lines"]
+    ]
 
 
 def test_a_file_that_cannot_be_read_leaves_the_work_as_it_is(boards):

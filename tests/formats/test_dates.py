@@ -144,14 +144,14 @@ def test_a_workbook_typed_by_hand(tmp_path):
         (
             "Operations",
             [TYPED["Operations"][0], ["a", 1, "M", 5, 46395]],
-            "may be a date or minutes",
+            "numbers for dates, or times?",
         ),
         (
             "Operations",
             [TYPED["Operations"][0], ["a", 1, "M", 5, 20270132]],
             "may be a date or minutes",
         ),
-        ("Calendar", [["Tag", "From", "To"]], "no 'day' column"),
+        ("Calendar", [["From", "To"], ["6:00", "14:00"]], "on which days"),
         (
             "Machines",
             [["machine", "calendar"], ["M", "Nights"]],

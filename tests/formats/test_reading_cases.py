@@ -30,7 +30,7 @@ TARDINESS = {"mixed-units.csv": 0, "weight-in-kg.xlsx": 3, "due-as-digits.xlsx":
 # What the message must offer, the options that follow its advice, and the makespan then.
 ASKED = {
     "side-sheet-columns.xlsx": (
-        ['--column "duration=time per piece"', '--column "capacity=MEANING"'],
+        ['--column "duration=time per piece"', '--column "capacity=count"'],
         ["--column", "duration=time per piece", "--column", "capacity=count"],
         50,
     ),

@@ -78,7 +78,7 @@ def test_the_first_job_has_these_options(table, text, options, expected):
         (f"{LONG},Time,Due (days) // a,1,M,2,1", "('Time'): in which unit"),
         (f"{LONG},Time (min) // a,1,M,1:30", "or minutes and seconds"),
         (f"{LONG},Time,Due,Deadline // a,1,M,2,3,4", "could both be the due"),
-        (f"{LONG},Setup,Time each,Qty // a,1,M,5,,9 // a,2,M,5,1,9", "is missing; type 0"),
+        (f"{LONG},Setup,Time each,Qty // a,1,M,5,,9 // a,2,M,5,1,9", "--zero instant"),
         (f"{LONG},Time,Finish by // a,1,M,2,2027-01-08", "not understood"),
         (f"{LONG},Time each,Qty,Nest // a,1,M,2,5,N // b,1,M,,9,N", "job 'b' in parallel"),
         (f"{LONG},Time,Factor X // a,1,M,2,3", "not understood"),

@@ -188,7 +188,7 @@ def test_a_number_that_could_be_either_is_asked_about(saved):
         (WIDE.replace("1.5", "1.5 h"), "row 3, column F ('Press')"),
         (WIDE + "Total,5,,,18,4.5\n", "row 6, column A ('job'): this looks like a row of totals"),
         (LONG.replace("Base", "Tür").encode() + b"\xe9", "not Unicode"),
-        ("a,b\n1,2\n", "no header row"),
+        ("3,4\n1,2\n", "no header row"),
     ],
 )
 def test_faults_name_row_column_and_cause(saved, text, message):

@@ -84,7 +84,7 @@ class Values:
         """Of the jobs that have several rows."""
         groups: dict[str, list[str]] = {}
         for job, cell in zip(self._jobs, self.cells, strict=True):
-            groups.setdefault(job, []).append(cell_text(cell))
+            groups.setdefault(job, []).append("" if is_blank(cell) else cell_text(cell))
         return [texts for texts in groups.values() if texts[1:]]
 
     @property
@@ -94,7 +94,7 @@ class Values:
     @property
     def count_steps(self) -> bool:
         """They rise in each job, evenly or from where they do in the others."""
-        if not (self.are_whole and self.vary_within_jobs and all(map(str.isdigit, self.texts))):
+        if not (self.are_whole and self.vary_within_jobs and all(map(str.isdecimal, self.texts))):
             return False
         runs = [[int(text) for text in texts if text] for texts in self._by_job]
         rises = {b - a for run in runs for a, b in pairwise(run)}

@@ -24,7 +24,8 @@ def likely_meanings(book: Book, table: Table, column: int, refers: bool) -> list
         if table.has(role) or (has_run_time and role in RUN_TIMES and role != "fixed time"):
             continue
         fit = float(refers) if role == "after" else values.fit(role)
-        near = likeness(header, meanings)
+        # A header that has the very word was passed over for a reason.
+        near = 0 if role_of(table.headers[column], {role: meanings}) else likeness(header, meanings)
         if fit and (near > 0.7 or role not in _BY_HEADER_ONLY):
             is_telling = book.is_in_unknown_words or fit == 1 or _is_wanted(book, table, role)
             ratings[role] = near + fit * (1 if is_telling and not header.says("history") else 0.4)

@@ -251,11 +251,10 @@ def _refers_to(table: Table, column: int, names: Collection[str]) -> bool:
     cells = table.distinct(column)[:_MOST_CELLS_COMPARED]
     if 2 * sum(names_some(cell_text(cell)) for cell in cells) <= len(cells):
         return False
-    own = table.values(column).cells
-    return not any(  # which would only repeat the row's own job or part
-        2 * sum(a == b for a, b in zip(own, table.values(c).cells, strict=True)) > len(own)
-        for c in table.column.values()
-    )
+    own = table.values(column)
+    pairs = (zip(own.cells, table.values(c).cells, strict=True) for c in table.column.values())
+    # It may only repeat the row's own job or part.
+    return all(2 * sum(a == b for a, b in it if a) <= len(own.filled) for it in pairs)
 
 
 def _names_in_use(book: Book) -> _Names:
