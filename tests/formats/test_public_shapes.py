@@ -60,8 +60,8 @@ SHAPES = {
     # A Chinese MES's export of routings for SAP, less its columns that are always empty
     "chinese routings with units": (
         {
-            "工艺路线": "物料编码(子件),物料描述,工厂,组计数器,工序号,工序描述,工作中心,控制码,SAP基本数量,"
-            "SAP基本单位,准备时间,单位,机器排产时间,单位"
+            "工艺路线": "物料编码(子件),物料描述,工厂,组计数器,工序号,工序描述,工作中心,"
+            "控制码,SAP基本数量,SAP基本单位,准备时间,单位,机器排产时间,单位"
             " // 6001,支架,1101,01,0010,下料,W01,PP01,100,PCS,0.5,H,50,MIN"
             " // 6001,支架,1101,01,0020,折弯,W02,PP01,10,PCS,10,MIN,120,S",
             "ours": "订单号,物料编码,数量 // D1,6001,200",
@@ -71,7 +71,8 @@ SHAPES = {
     # A Chinese course on the flexible job shop
     "machines and times in one cell": (
         {
-            "表": "工件,工序,可选机器与加工时间 // J1,O11,M1：4；M2：6 // J1,O12,M2：3 // J2,O21,M1：5"
+            "表": "工件,工序,可选机器与加工时间 // J1,O11,M1：4；M2：6"
+            " // J1,O12,M2：3 // J2,O21,M1：5"
         },
         {"J1": [{"M1": 4, "M2": 6}, {"M2": 3}], "J2": [{"M1": 5}]},
     ),
@@ -117,7 +118,8 @@ SHAPES = {
     "the step comes last": (
         {
             "jobs": "job_id,deadline,weight // A,70,4 // B,50,2",
-            "operations": "job_id,machine_id,duration,position // A,M1,12,2 // A,M2,7,1 // B,M2,5,1",
+            "operations": "job_id,machine_id,duration,position // A,M1,12,2 // A,M2,7,1"
+            " // B,M2,5,1",
         },
         {"A": [{"M2": 7}, {"M1": 12}], "B": [{"M2": 5}]},
     ),

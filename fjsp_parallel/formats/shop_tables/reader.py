@@ -16,10 +16,8 @@ from fjsp_parallel.formats.shop_tables.columns.date_columns import join_date_col
 from fjsp_parallel.formats.shop_tables.columns.factors import ask_about_yields
 from fjsp_parallel.formats.shop_tables.columns.machine_columns import find_machine_columns
 from fjsp_parallel.formats.shop_tables.columns.marked_columns import join_marked_columns
-from fjsp_parallel.formats.shop_tables.columns.other_columns import (
-    give_up_misnamed,
-    settle_other_columns,
-)
+from fjsp_parallel.formats.shop_tables.columns.misnamed_columns import give_up_misnamed
+from fjsp_parallel.formats.shop_tables.columns.other_columns import settle_other_columns
 from fjsp_parallel.formats.shop_tables.columns.staff_columns import find_staff_columns
 from fjsp_parallel.formats.shop_tables.columns.status_columns import read_statuses
 from fjsp_parallel.formats.shop_tables.columns.unit_columns import attach_units

@@ -14,7 +14,7 @@ from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_n
 from fjsp_parallel.formats.tables.days import days_in
 from fjsp_parallel.formats.tables.statuses import status_in
 from fjsp_parallel.formats.wording.headers import LENGTHS, SIZES, YIELDS, Header
-from fjsp_parallel.formats.wording.vocabulary import COLUMNS, HINTS, UNIT_OF, key_of
+from fjsp_parallel.formats.wording.vocabulary import COLUMNS, HINTS, SECONDS_IN, UNIT_OF, key_of
 
 ROWS_JUDGED = 300
 _MOMENTS = ("due", "release", "pin start", "start", "end", "date", "started", "finished")
@@ -42,6 +42,12 @@ class Values:
         plain = (cell.number if isinstance(cell, Shown) else cell for cell in self.filled)
         texts = (cell_text(cell) for cell in plain if is_number(cell))
         return [parse_number(text, "," if "," in text else ".") for text in texts]
+
+    def in_minutes(self, unit: str | None) -> list[float]:
+        """`unit` is that of bare numbers."""
+        shown = [(c.number, c.unit) for c in self.filled if isinstance(c, Shown) and c.unit]
+        amounts = shown or [(number, unit or "minutes") for number in self.numbers]
+        return [number * SECONDS_IN[own] / 60 for number, own in amounts]
 
     @property
     def are_whole(self) -> bool:
@@ -132,7 +138,9 @@ class Values:
         if self.kind == "number":
             return 0.5 if self.are_serial and self.repeats and not self.count_steps else 0.1
         varies = self.vary_within_jobs or not self._by_job
-        return 0.3 + 0.3 * varies + 0.2 * self.repeats + 0.1 * self.are_codes
+        # A status is mostly the same, and a job rarely stays on one machine.
+        is_spread = 3 * max(Counter(self.texts).values()) <= 2 * len(self.texts)
+        return 0.2 + 0.3 * varies + 0.2 * self.repeats + 0.1 * (self.are_codes + is_spread)
 
     def _fit_as_lengths(self, role: str) -> float:
         if self.kind not in ("number", "clock") or min(self.numbers, default=0) < 0:
@@ -191,21 +199,25 @@ def _names_days(cell: Cell) -> bool:
 
 def likeness(header: Header, meanings: Collection[str]) -> float:
     """From 0 to 1: how near the header is to a word for one of these meanings."""
-    from rapidfuzz import fuzz, process
+    from rapidfuzz import distance, process
 
     if header.is_turned or header.says("history") or not header.key:
         return 0
+    if header.unit and set(meanings) <= {"quantity", *_COUNTS}:
+        return 0
     known = [word for meaning in meanings for word in COLUMNS.get(meaning, ())]
-    nearest = process.extractOne(header.key, known, scorer=fuzz.ratio, score_cutoff=78)
+    similarity = distance.OSA.normalized_similarity
+    nearest = process.extractOne(header.key, known, scorer=similarity, score_cutoff=0.7)
     held = [
         len(word)
         for word in known
         if word in header.words or (len(word) > (4 if word.isascii() else 1) and word in header.key)
     ]
-    is_hinted = any(not HINTS.get(own, frozenset()).isdisjoint(header.words) for own in meanings)
+    words = {*header.words, header.key[-1] * (not header.key.isascii())}  # 量 ends any amount
+    is_hinted = any(not HINTS.get(own, frozenset()).isdisjoint(words) for own in meanings)
     return max(
-        nearest[1] / 100 if nearest else 0,
+        nearest[1] if nearest else 0,
         min(0.9, 0.4 + 0.5 * max(held) / len(header.key)) if held else 0,
         0.6 * is_hinted,
-        0.4 * bool(header.unit and not set(meanings).isdisjoint(LENGTHS)),
+        0.4 * bool(header.unit and not (header.is_odd or set(meanings).isdisjoint(LENGTHS))),
     )

@@ -35,6 +35,7 @@ _LABELS = {
     "total time": "{} is the time for all pieces",
     "fixed time": "{} is a time of its own, added once",
     "cycle": "{} is the time per cycle",
+    "pieces per time": "{} is a rate, in pieces",
     "done": "{} marks what is finished",
     "after": "{} names the jobs that must finish first",
     "wait": "{} is the least wait after the step",
@@ -224,7 +225,9 @@ class Heading:
         """A header that we do not know may hold a unit that we do not know."""
         role, _, detail = meaning.removesuffix(")").partition(" (")
         label = _LABELS.get(role, f"{{}} is the {role}").format(quote(self.label(column)))
-        if detail:
+        if detail and role == "pieces per time":
+            label += f" per {UNIT_OF[detail].removesuffix('s')}"
+        elif detail:
             label += f", {_DETAILS.get(detail) or f'in {UNIT_OF.get(detail, detail)}'}"
         elif role in LENGTHS and (unit := parse_header(self.told.get(column, "")).unit):
             meaning += f" ({unit})"

@@ -236,18 +236,26 @@ class Table(Heading):
                 # A job's name mostly stands on the left, and a machine and its time on the right.
                 side = column * (0.001 if role in ("machine", "duration") else -0.02)
                 meanings = self.roles.get(role, ())
-                meanings += RUN_TIMES * (role == "duration") + ("part",) * (role == "job")
+                meanings += RUN_TIMES * (role == "duration")
+                meanings += ("part",) * (role == "job" and not self.has("part"))
                 rated.append((fit + likeness(header, meanings) - is_remark + side, column))
         return [column for _, column in sorted(rated, reverse=True)][:_MOST_OFFERED]
 
     def offers(self, role: str, columns: Iterable[int]) -> list[Choice]:
-        return [replace(self.choice(c, role), cells=self.samples(c)) for c in columns]
+        offers = []
+        for column in dict.fromkeys(columns):
+            is_rate = role == "duration" and self.header(column).says("rates")
+            meanings = ["pieces per time"] * is_rate + [role]
+            offers += [
+                replace(c, cells=self.samples(column)) for c in self.choices(column, *meanings)
+            ]
+        return offers
 
     def lacking(self, role: str) -> str:
         found = ", ".join(map(quote, filter(None, self.headers[: min(20, self.width)])))
         return f"no '{role}' column among the headers {found}"
 
-    def require(self, *roles: str, others: tuple[Choice, ...] = ()) -> None:
+    def require(self, *roles: str) -> None:
         """Raises for a missing column, without which nothing can be read."""
         if self.has(*roles):
             return
@@ -257,8 +265,7 @@ class Table(Heading):
             columns = sorted(self.candidates(role), key=lambda column: column in taken)
             is_free = bool(columns) and columns[0] not in taken
             taken += columns[:1]
-            offers = self.offers(role, columns if is_free else ())
-            self.ask(None, self.lacking(role), [*offers, *others * (role == roles[0])])
+            self.ask(None, self.lacking(role), self.offers(role, columns if is_free else ()))
         raise InputError(self.faults)
 
 

@@ -10,7 +10,9 @@ from typing import Any
 from fjsp_parallel.problem.values.clock import UNITS
 
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[a-zA-Z]{2})(?=[0-9])|\b[dlDL]['’]|\bdell['’]")
+_INITIALS = re.compile(r"\b([A-Z])/([CMNO])\b")  # as in W/O and M/C, unlike P/H
 _SIGNS = str.maketrans({"/": " per ", "%": " percent ", **dict.fromkeys("€$£¥", " money ")})
+_PLAIN_LETTERS = str.maketrans("ıłŁ", "ilL")  # which Unicode does not take apart
 _FILLERS = frozenset("de da do del della di du des la le el der".split())
 
 
@@ -21,7 +23,7 @@ def _load(name: str) -> dict[str, Any]:
 def _bare(text: str) -> str:
     if text.isascii():
         return text
-    letters = unicodedata.normalize("NFKD", text)
+    letters = unicodedata.normalize("NFKD", text.translate(_PLAIN_LETTERS))
     return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
 
 
@@ -69,7 +71,7 @@ _UNSPACED_WORD = re.compile("|".join(sorted(_UNSPACED, key=len, reverse=True)))
 
 def words_of(text: str) -> list[str]:
     """In lower case and without accents. A slash is "per"."""
-    bare = _bare(text[:200])
+    bare = _INITIALS.sub(r"\1\2", _bare(text[:200]))
     bare = bare if bare.isascii() else _UNSPACED_WORD.sub(r" \g<0> ", bare)
     words = re.findall(r"[^\W_]+", _WORD_BREAK.sub(" ", bare).translate(_SIGNS).casefold())
     if len(words) < 3:

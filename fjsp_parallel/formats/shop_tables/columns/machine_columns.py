@@ -155,12 +155,15 @@ def _evident(book: Book, listed: Collection[str], is_ours: bool) -> list[int]:
         _ask_if_long(book, list(guesses))
     doubtful = _in_doubt(table, guesses)
     sure = [column for column in guesses if column not in doubtful]
+    book.machine_columns = {table.headers[column]: column for column in sure}
+    units = {table.unit(column) for column in sure} - {None}
     for column in doubtful:
         choices = likely_meanings(book, table, column, refers=False)
         # The list names all the machines, so it settles the other doubts too.
         with_it = _as_machines(table, [c for c in guesses if c == column or c in sure])
         with_all = [_as_machines(table, list(guesses))] * (len(doubtful) > 1)
-        is_likely = guesses[column] == "perhaps" and table.values(column).share_filled < 1
+        is_alike = table.values(column).share_filled < 1 or table.unit(column) in units
+        is_likely = guesses[column] == "perhaps" and is_alike
         machines = [*with_all, with_it]
         table.ask(
             column, "is this a machine?", machines + choices if is_likely else choices + machines

@@ -18,8 +18,9 @@ from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import (
     kind_by_name,
     questions_about_hidden,
 )
+from fjsp_parallel.formats.shop_tables.layout.unpacking import unpacked
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import OPERATIONS
+from fjsp_parallel.formats.wording.headers import OPERATIONS, WORK_TIMES
 from fjsp_parallel.formats.wording.vocabulary import label_key
 
 _NOT_READ = ("other", "unclear", "routings", "eligibility")
@@ -45,6 +46,7 @@ def open_book(sheets: Sequence[Sheet], options: ReadOptions) -> Book:
     book.unused = [
         s for s in sheets if (s.rows or s.is_hidden) and not any(s is own for own in read)
     ]
+    book.main = unpacked(main, options, meanings)
     tables = [*book.tables, *book.other_tables]
     counts = Counter(key for table in tables for key in set(map(label_key, table.headers)))
     for table in tables:
@@ -133,7 +135,8 @@ def _is_table(table: Table) -> bool:
 def _which_sheet(cause: str, tables: list[Table]) -> InputError:
     def rating(table: Table) -> tuple[int, int, int]:
         repeating = sum(table.values(c).repeats for c in range(min(table.width, 20)))
-        return len(table.column), repeating, len(table.sheet.rows)
+        known = sum(map(table.has, ("step", "machine", *WORK_TIMES)))
+        return known, repeating, len(table.sheet.rows)
 
     choices = [
         Choice(f"The sheet {quote(t.sheet.name)}", "sheet", t.sheet.name, tuple(t.headers[:4]))

@@ -209,6 +209,8 @@ def _units_for(column: TimeColumn, of_work: Collection[str | None] = ()) -> list
     numbers = table.values(at).numbers
     if column.role == "lead time":
         units = ["days", "working days", "h"]
+    elif column.role == "pieces per time":
+        units = ["h", "min"]
     elif column.sort == "moment":
         units = ["days", "h", "min"] if max(numbers, default=0) < 100 else ["min", "h", "days"]
     else:

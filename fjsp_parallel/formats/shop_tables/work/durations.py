@@ -18,7 +18,7 @@ from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import FACTORS, RUN_TIMES, WORK_TIMES
 
 _PER_PIECE = ("time per piece", "pieces per time")
-_LONGEST_LIKELY_PIECE = 15
+_LONGEST_LIKELY_PIECE = 15  # minutes; beside a setup, times are more often per piece
 ZERO_CHOICES = (
     Choice("It takes no time", "zero", "instant"),
     Choice("The step cannot run on this machine", "zero", "cannot"),
@@ -109,11 +109,22 @@ class Durations:
             ]
             other.ask(column, "are the machines' times for one piece or for all?", choices)
         elif column in self.once and not table.is_settled(column):
-            is_short = median(table.values(column).numbers or [0]) < _LONGEST_LIKELY_PIECE
-            is_each = self.book.by_part or table.uses("setup") or is_short
-            meanings = ["time per piece", "total time"][:: 1 if is_each else -1]
             cause = "there are quantities; is this time for one piece or for all?"
-            table.ask(column, cause, table.choices(column, *meanings))
+            table.ask(column, cause, table.choices(column, *self._per_piece_or_all(column)))
+
+    def _per_piece_or_all(self, column: int) -> list[str]:
+        """The likelier first."""
+        table, values = self.table, self.table.values(column)
+        usual = median(values.in_minutes(table.unit(column)) or [0])
+        is_each = self.book.by_part or usual < _LONGEST_LIKELY_PIECE * (
+            4 if table.uses("setup") else 1
+        )
+        meanings = ["time per piece", "total time"][:: 1 if is_each else -1]
+        if (
+            0 < usual < 1 and values.kind == "number" and not table.unit(column)
+        ):  # which may well be hours
+            return [f"{meaning} ({unit})" for meaning in meanings for unit in ("h", "min")]
+        return meanings
 
     def _ask_about_cycles(self) -> None:
         """A time that says it is per piece may have the cavities worked in already."""

@@ -171,7 +171,7 @@ class Routings:
             elif role in ("family", "attended", *SIZES):
                 for step in route.steps.values():
                     step.said().state(role, value, table, row, route.owner)
-            elif not table.has("step"):
+            elif not table.has("step") and role != "quantity":
                 table.fault(row, table.column[role], "this needs a row for each step")
 
     def _settle_zeros(self, durations: Durations, plant: Plant, options: ReadOptions) -> None:
