@@ -224,8 +224,7 @@ def test_the_page_asks_and_takes_the_answers(boards, visit):
     page = visit(boards(CASES / "reading" / "side-sheet-columns.xlsx", seconds=5))
     page.click("#questions button:has-text('time per piece')")
     expect(page.locator("#questions li")).to_have_count(1)
-    page.select_option("#questions select", label="count")
-    page.click("#questions button:text-is('OK')")
+    page.click("#questions button:has-text('number of machines')")
     expect(page.locator("#figures div:has-text('Makespan') dd")).to_have_text("50")
 
 

@@ -45,7 +45,7 @@ def plus(table, header, *cells):
             "without 'Bore (\")'",
             {"columns": {'Bore (")': "ignore"}},
         ),
-        (f"{LONG},time,Xy // a,1,M,1,4", "wait", {"columns": {"Xy": "wait"}}),
+        (f"{LONG},time,Xy // a,1,M,1,Red // b,1,M,1,4", "family", {"columns": {"Xy": "family"}}),
         (
             "job,step,Bends,Saw,Mill // a,1,3,5, // a,2,3,,4",
             "are Bends, Saw, Mill",

@@ -252,7 +252,7 @@ def orders(*rows):
         (plus("Routings", "Total time", 1, 2, 3), "is this a sum"),
         (plus("Routings", "Wait", 1, 2, 3), "column F ('Wait'): in which unit"),
         (plus("Routings", "Time (min/kg)", 1, 2, 3), "not understood"),
-        (plus("Work centres", "Capacity", 4, None), '--column "Capacity=count"'),
+        (plus("Work centres", "Capacity", 4, None), '--column "Capacity=ignore"'),
         (plus("Work centres", "Machines", "L1/L2/L3", None), "the count is 2, but 3"),
         (plus("Work centres", "Calendar", "Nights", None), "unknown calendar 'Nights'"),
         ({"Work centres": [["Centre", "Lead time"], ["Laser"], ["Coat", 3]]}, "in which unit"),

@@ -124,8 +124,12 @@ class Values:
         return self._fit_as_amounts(role) or self._fit_as_words(role)
 
     def _fit_as_names(self, role: str) -> float:
-        if self.kind == "number" and not self.are_whole:
+        if (self.kind == "number" and not self.are_whole) or (
+            self.kind == "text" and self.are_flags
+        ):
             return 0
+        if self.are_statuses:
+            return 0.05
         if role == "step":
             return 1 if self.count_steps else 0.2 * (self.vary_within_jobs or not self._by_job)
         if role in ("job", "part", "person"):
@@ -133,7 +137,7 @@ class Values:
             is_grouped = 1 < len(set(self.texts)) == runs
             is_in_runs = is_grouped and runs < len(self.cells)
             return 0.3 + 0.2 * is_grouped + 0.25 * is_in_runs + 0.15 * (self.kind == "text")
-        if self.share_filled < 0.5 or (self.are_flags and self.kind == "text"):
+        if self.share_filled < 0.5:
             return 0
         if self.kind == "number":
             return 0.5 if self.are_serial and self.repeats and not self.count_steps else 0.1
@@ -215,9 +219,10 @@ def likeness(header: Header, meanings: Collection[str]) -> float:
     ]
     words = {*header.words, header.key[-1] * (not header.key.isascii())}  # 量 ends any amount
     is_hinted = any(not HINTS.get(own, frozenset()).isdisjoint(words) for own in meanings)
-    return max(
+    near = max(
         nearest[1] if nearest else 0,
         min(0.9, 0.4 + 0.5 * max(held) / len(header.key)) if held else 0,
         0.6 * is_hinted,
-        0.4 * bool(header.unit and not (header.is_odd or set(meanings).isdisjoint(LENGTHS))),
     )
+    is_length = header.unit and not (header.is_odd or set(meanings).isdisjoint(LENGTHS))
+    return min(1, max(0.4, near + 0.1)) if is_length else near

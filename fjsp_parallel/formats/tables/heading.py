@@ -36,7 +36,7 @@ _LABELS = {
     "fixed time": "{} is a time of its own, added once",
     "cycle": "{} is the time per cycle",
     "pieces per time": "{} is a rate, in pieces",
-    "done": "{} marks what is finished",
+    "done": "{} marks what is to be left out, as finished or called off",
     "after": "{} names the jobs that must finish first",
     "wait": "{} is the least wait after the step",
     "attended": "{} is the time for which a person is needed",

@@ -7,6 +7,7 @@ from fjsp_parallel.formats.wording.vocabulary import SAP_STATUS_OF, STATUS_OF, W
 # Where a cell says several things, the first of these counts.
 KINDS = ("cancelled", "done", "hold", "running", "open")
 NOT_OPEN = KINDS[:4]
+_INITIALS = {"c": "done", "f": "done", "x": "cancelled"}
 
 
 @lru_cache(maxsize=4096)
@@ -25,6 +26,13 @@ def status_in(text: str) -> str | None:
     return None
 
 
+def closes_work(note: str) -> bool:
+    """As "Done" and "Cancelled by customer" do, unlike "Replaces the cancelled order"."""
+    words = words_of(note)
+    is_cancelled = words and STATUS_OF.get(words[0]) == "cancelled" and words[0] != "cancel"
+    return bool(is_cancelled) or STATUS_OF.get("".join(words)) in ("done", "cancelled")
+
+
 def kinds_mentioned(text: str) -> set[str]:
     return {STATUS_OF[word] for word in words_of(text) if word in STATUS_OF}
 
@@ -36,6 +44,8 @@ def likeliest_meaning(text: str) -> str:
     if not WORDS["negations"].isdisjoint(words := words_of(text)):
         return "open"
     first = "".join(words[:1])  # "Closed short" is closed, unlike "Cutting done"
+    if first in _INITIALS:
+        return _INITIALS[first]
     near = process.extractOne(first, list(STATUS_OF), scorer=fuzz.ratio, score_cutoff=70)
     kind = STATUS_OF[near[0]] if near else "open"
     return kind if kind in ("done", "cancelled") else "open"

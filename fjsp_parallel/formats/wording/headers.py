@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-from fjsp_parallel.formats.wording.vocabulary import COLUMNS, UNIT_OF, WORDS, key_of, words_of
+from fjsp_parallel.formats.wording.vocabulary import (
+    COLUMNS,
+    UNIT_OF,
+    WORDS,
+    is_known,
+    key_of,
+    words_of,
+)
 
 HEADER_SEARCH_ROWS = 100
 _LAST_RESORT = 15
@@ -113,6 +120,7 @@ class Header:
     has_measure: bool  # a unit that is no time, such as kg
     is_odd: bool  # it has a scale that we cannot tell, such as "per kg"
     is_turned: bool  # a word in its brackets changes what it means, as "max" or "actual" do
+    may_hide_unit: bool  # its brackets hold a word that we do not know
     base: int  # the pieces that a time is for, as in "min per 100"
     child: str | None  # in an export with child tables, "steps", "materials" or "other"
 
@@ -165,6 +173,7 @@ def parse_header(text: str) -> Header:
         or (not units and not WORDS["measures"].isdisjoint([*last, *inside[:1]])),
         is_odd=len(units) > 1 or any(w in WORDS["other_scales"] or w[0].isdigit() for w in after),
         is_turned=not WORDS["turning"].isdisjoint(inside),
+        may_hide_unit=len(inside) == 1 and not units and not is_known(inside[0]),
         base=base,
         child=child,
     )
@@ -231,19 +240,25 @@ def role_of(text: str, roles: Roles) -> tuple[str, int] | None:
     # "Minutes" alone is a duration, but "Day" or "Week" rather says when.
     is_length = header.unit and (header.per or header.unit not in ("days", "weeks"))
     stem = header.stem or ("time" if is_length else "")
-    for word in filter(None, (header.key, bare, stem, named)):
+    estimated = stem.removeprefix(first) or "time" * bool(is_length)
+    estimated *= first in WORDS["estimates"]
+    # Each form of the header, with the roles that it can give.
+    forms = (
+        (header.key, roles),
+        (bare, roles),
+        (stem, _TIMED),
+        (named, _NAMES),
+        (estimated, LENGTHS),
+    )
+    for word, possible in (form for form in forms if form[0]):
         for role, meanings in roles.items():
             for place, meaning in enumerate(meanings):
-                if (rank := COLUMNS[meaning].get(word)) is None:
-                    continue
-                if word not in (header.key, bare) and role not in (
-                    _NAMES if word == named else _TIMED
-                ):
+                if (rank := COLUMNS[meaning].get(word)) is None or role not in possible:
                     continue
                 # "Op no" is a surer step than "Op", and that than "Op name".
                 is_name = header.key.endswith("name")
                 doubt = 2 if is_name else (word == header.key) == (role == "step")
-                doubt += _LAST_RESORT * (word == named)
+                doubt += _LAST_RESORT * (word in (named, estimated))
                 meant = _qualified(role, header) or ""
                 return (meant, 30 * place + 3 * rank + doubt) if meant in roles else None
     return None

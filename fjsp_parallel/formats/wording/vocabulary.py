@@ -84,6 +84,10 @@ def key_of(text: str) -> str:
     return "".join(words_of(text.replace("/", " ")))
 
 
+def is_known(word: str) -> bool:
+    return any(word in own for own in (*_KNOWN, *COLUMNS.values()))
+
+
 def label_key(label: str) -> str:
     """How a header, a sheet or a status is compared with the one that an answer names."""
     return " ".join(label.casefold().split())

@@ -48,12 +48,26 @@ def find_machine_columns(book: Book, options: ReadOptions) -> dict[str, int]:
     for column in columns:
         if found.setdefault(table.headers[column], column) != column:
             table.ask(column, f"the machine {quote(table.headers[column])} has two columns")
+        _blank_never(table, column, options)
     table.unknown = [column for column in table.unknown if column not in columns]
     is_long = table.has_any("machine", *_LONG)
     if len(found) > MOST_MACHINES or not (found or is_long or table.faults):
         cause = f"give 'machine' and 'duration', or up to {MOST_MACHINES:,} machine columns"
         table.ask(None, f"{cause}; orders alone need a sheet with the routings of their parts")
     return found
+
+
+def _blank_never(table: Table, column: int, options: ReadOptions) -> None:
+    """A cross among times may also say that the machine can do it, with the time left out."""
+    words = {c: cell_text(c).casefold() for c in table.distinct(column) if type(c) is str}
+    crosses = [cell for cell, word in words.items() if word in ("x", "×")]
+    if crosses and options.zero != "cannot":
+        choice = Choice("The step cannot run on this machine", "zero", "cannot")
+        cause = "a cross is no time; type the time, or does it mean 'not here'?"
+        table.fault(table.cells(column).index(crosses[0]), column, cause, [choice])
+    if never := {*crosses, *(cell for cell, word in words.items() if word in WORDS["never"])}:
+        cells, first = table.cells(column), table.header_row + 1
+        table.replace(column, [*cells[:first], *(None if c in never else c for c in cells[first:])])
 
 
 def _has_times_of_rows(table: Table) -> bool:

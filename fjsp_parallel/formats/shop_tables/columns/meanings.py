@@ -3,6 +3,7 @@
 from fjsp_parallel.errors import Choice
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.tables.guesses import likeness
+from fjsp_parallel.formats.tables.statuses import kinds_mentioned
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import PROGRESS, RUN_TIMES, role_of
 
@@ -26,13 +27,15 @@ def likely_meanings(book: Book, table: Table, column: int, refers: bool) -> list
         fit = float(refers) if role == "after" else values.fit(role)
         # A header that has the very word was passed over for a reason.
         near = 0 if role_of(table.headers[column], {role: meanings}) else likeness(header, meanings)
-        if fit and (near > 0.7 or role not in _BY_HEADER_ONLY):
+        if fit and (near > 0.75 or role not in _BY_HEADER_ONLY):
             is_telling = book.is_in_unknown_words or fit == 1 or _is_wanted(book, table, role)
             ratings[role] = near + fit * (1 if is_telling and not header.says("history") else 0.4)
+    if table is book.main and book.jobs_are_parts and values.are_codes:
+        ratings["job"] = _RATING_OF_IGNORING + 0.05
     if "done" in ratings and _says_finished(table, column):
         ratings["done"] = 1
-    if "fixed time" in ratings and header.unit and not header.says("history"):
-        ratings["fixed time"] += 0.12
+    if "fixed time" in ratings and header.unit:
+        ratings["fixed time"] += -0.12 if header.says("turning") else 0.12
     ranked = sorted(ratings, key=lambda role: -ratings[role])
     offered = [m for at, m in enumerate(ranked) if at < _MOST_OFFERED or m in ("ignore", "note")]
     return table.choices(column, *offered)
@@ -46,6 +49,8 @@ def _is_wanted(book: Book, table: Table, role: str) -> bool:
 
 
 def _says_finished(table: Table, column: int) -> bool:
+    if table.values(column).are_flags:
+        return not kinds_mentioned(table.headers[column]).isdisjoint(("done", "cancelled", "hold"))
     role, _ = role_of(table.headers[column], PROGRESS) or (None, 0)
     is_only_an_end = role_of(table.headers[column], {"end": ("end",)})
     return role == "finished" and not is_only_an_end and not table.header(column).says("as_planned")

@@ -25,7 +25,11 @@ def give_up_misnamed(book: Book) -> None:
     for column, role in book.main.rivals():
         if role == "step":  # "Op" has the numbers and "Operation" the names, or the other way
             pair = column, book.main.column["step"]
-            named = [c for c in pair if _has_only_words(book.main.distinct(c))]
+            named = [
+                c
+                for c in pair
+                if _has_only_words(book.main.distinct(c)) and c not in book.main.told
+            ]
             book.main.give_up_columns(named if len(named) == 1 else ())
     if _only_chains_steps(book):
         book.main.told[book.main.column["after"]] = "note"

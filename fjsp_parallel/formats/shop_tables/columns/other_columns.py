@@ -15,7 +15,7 @@ from fjsp_parallel.formats.shop_tables.columns.unmodelled import (
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_number
 from fjsp_parallel.formats.tables.job_lists import split_jobs
-from fjsp_parallel.formats.tables.statuses import NOT_OPEN, status_in
+from fjsp_parallel.formats.tables.statuses import NOT_OPEN, closes_work, status_in
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import MACHINE, OPERATIONS, role_of
 from fjsp_parallel.formats.wording.vocabulary import WORDS, key_of
@@ -83,14 +83,18 @@ def _is_of_no_effect(book: Book, table: Table, column: int) -> bool:
 
 def _doubt(book: Book, table: Table, column: int, names: _Names) -> tuple[str, list[Choice]] | None:
     header, ignoring = table.header(column), table.choices(column, "ignore")
-    if (role := table.outranked.get(column)) in _DESCRIBING:
+    role = table.outranked.get(column)
+    is_void = _is_of_no_effect(book, table, column)
+    if role in (None, "step") and not is_void and (closed := _closed_status(book, table, column)):
+        return _status_question(table, column, closed)
+    if role in _DESCRIBING:
         return None
     if role and (other := table.column.get(role)) is not None:
         cause = f"this and {quote(table.headers[other])} could both be the {role}"
         return cause, ignoring + table.choices(other, "ignore")
     if rule := unmodelled_rule(book, table, column):
         return f"not modelled yet: {rule}. No plan would keep this column", ignoring
-    if _is_of_no_effect(book, table, column):
+    if is_void:
         return None
     values = table.values(column)
     is_on_staff_sheet = "person" in table.roles and header.sounds_like_remark
@@ -108,15 +112,6 @@ def _doubt(book: Book, table: Table, column: int, names: _Names) -> tuple[str, l
             "routings",
             table.choices(column, "quantity") * is_quantity + ignoring,
         )
-    if closed := _closed_status(table, column):
-        cause = f"a row is {quote(closed)}; delete what is not to be planned"
-        meanings = [role for role in ("status", "order status") if role in table.roles]
-        is_of_work = not header.key.endswith(("status", "state")) or header.key in (
-            "status",
-            "state",
-        )
-        statuses = table.choices(column, *meanings)
-        return cause, statuses + ignoring if is_of_work else ignoring + statuses
     if header.is_remark or _is_row_count(table, column):
         return None
     if _may_bear(table, column, names):
@@ -133,14 +128,26 @@ def _doubt(book: Book, table: Table, column: int, names: _Names) -> tuple[str, l
     return None
 
 
-def _closed_status(table: Table, column: int) -> str | None:
+def _closed_status(book: Book, table: Table, column: int) -> str | None:
     header, values = table.header(column), table.values(column)
     is_named = header.key.endswith(("status", "state"))
-    if not (is_named or (values.are_statuses and not header.is_remark)):
-        return None
-    closed = NOT_OPEN if is_named else ("done", "cancelled")
-    texts = map(cell_text, table.distinct(column)[:_MOST_CELLS_COMPARED])
-    return next((text for text in texts if status_in(text) in closed), None)
+    texts = [cell_text(cell) for cell in table.distinct(column)[:_MOST_CELLS_COMPARED]]
+    if table not in book.work_tables:  # a machine may well be running
+        is_said = is_named or (values.are_statuses and not header.is_remark)
+        return next((t for t in texts if is_said and status_in(t) in ("hold", "cancelled")), None)
+    if is_named:
+        return next((text for text in texts if status_in(text) in NOT_OPEN), None)
+    if header.says("notes") or (values.are_statuses and not header.is_remark):
+        return next(filter(closes_work, texts), None)
+    return None
+
+
+def _status_question(table: Table, column: int, closed: str) -> tuple[str, list[Choice]]:
+    statuses = table.choices(column, *(r for r in ("status", "order status") if r in table.roles))
+    ignoring, key = table.choices(column, "ignore"), table.header(column).key
+    is_of_work = not key.endswith(("status", "state")) or key in ("status", "state")
+    cause = f"a row is {quote(closed)}; delete what is not to be planned"
+    return cause, statuses + ignoring if is_of_work else ignoring + statuses
 
 
 def _may_bear(table: Table, column: int, names: _Names) -> bool:

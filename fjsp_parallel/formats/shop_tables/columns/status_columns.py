@@ -104,10 +104,11 @@ def _ask(table: Table, column: int, cell: Cell, kind: str | None) -> None:
 
 def _marks(table: Table, column: int) -> list[str | None]:
     """A yes, or the date on which it was finished."""
+    kind = "cancelled" if kinds_mentioned(table.headers[column]) & {"cancelled", "hold"} else "done"
     kinds: dict[Cell, str | None] = {}
     for cell in table.distinct(column):
         try:
-            kinds[cell] = "done" if is_date(cell) or flag_in(cell) else None
+            kinds[cell] = kind if is_date(cell) or flag_in(cell) else None
         except ValueError as error:
             table.fault(table.cells(column).index(cell), column, f"this {error}")
     return [kinds.get(cell) for cell in table.cells(column)]

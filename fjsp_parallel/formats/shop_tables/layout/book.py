@@ -7,7 +7,7 @@ from fjsp_parallel.formats.sheets.sheet import Sheet
 from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import SIDE_ROLES
 from fjsp_parallel.formats.tables.spellings import alike
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import DETAILS, TIME_FIELDS
+from fjsp_parallel.formats.wording.headers import DETAILS, TIME_FIELDS, role_of
 
 
 @dataclass
@@ -65,6 +65,14 @@ class Book:
         main = self.main
         is_loose = not all(map(main.is_settled, main.told))
         return is_loose and main.column.get("machine") in main.told
+
+    @property
+    def jobs_are_parts(self) -> bool:
+        """No column was found for the orders, so each part is taken for one."""
+        column = self.main.column.get("job")
+        if column is None or column in self.main.told:
+            return False
+        return bool(role_of(self.main.headers[column], {"part": ("part",)}))
 
     def is_told_by_user(self, table: Table, column: int) -> bool:
         return not self.meanings.keys().isdisjoint(table.keys_of(column))

@@ -64,7 +64,8 @@ def _in_groups(table: Table) -> Packed | None:
         label, header = _group_of(table.headers[column])
         role, _ = role_of(header, OPERATIONS) or ("", 0)
         if role in ("machine", *WORK_TIMES):
-            groups.setdefault(label, {}).setdefault(role, column)
+            repeats = table.headers[:column].count(table.headers[column])
+            groups.setdefault((label[0], label[1] + repeats), {}).setdefault(role, column)
             first = parse_header(headers.setdefault(role, header))
             if parse_header(header).unit not in (None, first.unit):
                 return None

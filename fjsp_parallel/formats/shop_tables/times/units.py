@@ -190,6 +190,7 @@ def _settle_bare_columns(book: Book, columns: list[TimeColumn], is_dated: bool) 
         else:
             is_clear = len(of_work) < 2
         is_loose = column.column in column.table.told and not column.table.is_settled(column.column)
+        is_loose |= column.sort == "work" and _may_hide_unit(book, column)
         if with_own_unit and not of_work:
             _ask_beside_own_unit(with_own_unit, column)
         elif is_clear and not (is_loose and unit_matters):
@@ -197,6 +198,11 @@ def _settle_bare_columns(book: Book, columns: list[TimeColumn], is_dated: bool) 
         else:
             cause = "in which unit is this? A header can name it, as in 'Time (min)'"
             column.table.ask(column.column, cause, _units_for(column, of_work))
+
+
+def _may_hide_unit(book: Book, column: TimeColumn) -> bool:
+    is_machine = column.column in book.machine_columns.values()
+    return not is_machine and column.table.header(column.column).may_hide_unit
 
 
 def _is_bare(column: TimeColumn) -> bool:

@@ -23,11 +23,13 @@ from fjsp_parallel.formats.shop_tables.work.durations import (
     settle_zeros,
 )
 from fjsp_parallel.formats.shop_tables.work.open_work import OpenWork
+from fjsp_parallel.formats.shop_tables.work.repeats import ask_about_lots
 from fjsp_parallel.formats.shop_tables.work.route_keys import route_keys, step_numbers
 from fjsp_parallel.formats.shop_tables.work.stated import Route, StatedStep
 from fjsp_parallel.formats.tables.spellings import Spellings
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import SIZES, WORK_TIMES, YIELDS
+from fjsp_parallel.problem.values.wording import some
 
 _Option = tuple[tuple[str, ...] | None, Any, int]  # machines, their duration and its column
 
@@ -47,6 +49,7 @@ class Routings:
         self.routes: dict[tuple[str, str], Route] = {}
         self.route_at: list[Route] = []
         self.step_at: list[StatedStep | None] = []
+        self._repeats: list[tuple[int, int]] = []
         self._is_wide, self._has_zero = bool(book.machine_columns), False
         table.select(book.machine_columns.values())
         keys = route_keys(book, self.keys)
@@ -60,6 +63,10 @@ class Routings:
             self._read_rows(keys, numbers, self._wide(book, durations, plant, scale), options)
         else:
             self._read_rows(keys, numbers, self._long(durations, plant, scale, options), options)
+        ask_about_lots(book, keys, numbers, self._repeats)
+        if self._repeats:
+            rows = some([str(row + 1) for row in dict.fromkeys(row for _, row in self._repeats)])
+            self.notes.append(f"Rows that repeat a step on its machine count once: {rows}.")
         self._read_rules(plant, scale)
         if self._has_zero:
             self._settle_zeros(durations, plant, options)
@@ -135,6 +142,8 @@ class Routings:
                     what = f"{route.owner}, step {number} on {quote(machine)}"
                     cause = f"{what} has another duration in row {earlier[1] + 1}"
                     self.table.fault(row, column, cause)
+                if earlier[1] != row:
+                    self._repeats.append((earlier[1], row))
         return step
 
     def _read_rules(self, plant: Plant, scale: Timescale) -> None:
