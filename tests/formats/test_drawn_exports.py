@@ -29,7 +29,8 @@ LANGUAGES = [
     "製番|納期|数量|工程順|備考|設備名|段取時間|加工時間|状態|単位|/個|分|hours|未着手|完了|中止",
     "작업지시|납기일|수량|공정순서|비고|설비|준비시간|가공시간|상태|단위|/개|분|h|대기|완료|취소",
 ]
-UNKNOWN = "Tilaus|Toimitus|Määrä|Vaihe|Kuvaus|Kone|Asetus|Aika|Tila|Yksikkö|/kpl|min|h|Auki|Valmis|Peruttu"
+UNKNOWN = "Tilaus|Toimitus|Määrä|Vaihe|Kuvaus|Kone|Asetus|Aika|Tila|Yksikkö|/kpl|min|h|Auki"
+UNKNOWN += "|Valmis|Peruttu"
 
 
 def draw_orders(random):

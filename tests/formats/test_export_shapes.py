@@ -38,6 +38,7 @@ UNDERSTOOD = {
         f"{LONG},Setup // -,-,-,h,min // A,1,Saw,1,0".replace("Time", "Fixed time"),
         {"A": [{"Saw": 60}]},
     ),
+    "a row of dashes": (f"{LONG} // ,,,- // A,1,Saw,5 // -,-,-,-", {"A": [{"Saw": 5}]}),
     "hours per thousand": (
         "Job,Step,Machine,Hours per 1000,Qty // A,1,Saw,3,500",
         {"A": [{"Saw": 90}]},

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from fjsp_parallel.errors import Choice, InputError, choices_of, quote
 from fjsp_parallel.formats.sheets.sheet import (
+    DASHES,
     Cell,
     Sheet,
     cell_text,
@@ -49,7 +50,7 @@ class Table(Heading):
         used = sorted({*self.column.values(), *other_columns}) or list(range(len(self.headers)))
         self.rows = list(range(self.header_row + 1, self._end))
         keys = self.read(used[0], cell_text)
-        vague = ("", self.headers[used[0]])
+        vague = {"", *DASHES, self.headers[used[0]]}
         self.rows = [
             row
             for row, key in zip(self.rows, keys, strict=True)
@@ -61,7 +62,7 @@ class Table(Heading):
 
     def _says_something(self, row: int, used: list[int]) -> bool:
         texts = [self.raw(row, column) for column in used]
-        return any(texts) and texts != [self.headers[column] for column in used]
+        return not all(map(is_blank, texts)) and texts != [self.headers[column] for column in used]
 
     def _drop_split_rows(self) -> None:
         """In CSV, an unquoted 1,5 makes two cells and shifts the rest of its row."""

@@ -27,6 +27,8 @@ def sheets_from_workbook(data: bytes) -> tuple[list[Sheet], str | None]:
     """The sheets, and the problem's name if we wrote the workbook."""
     from python_calamine import CalamineError, PasswordError
 
+    if not data:
+        raise InputError("the file is empty")
     try:
         if data.startswith(SIGNATURES[1]):
             return _read(data, None)

@@ -15,7 +15,11 @@ def ask_about_lots(
 ) -> None:
     """`repeats` are pairs of rows with the same job, step and machine."""
     table = book.main
-    for column in book.carried[table] if table.has("step") and not book.is_ours else ():
+    if book.is_ours or not (table.has("step") and book.carried[table]):
+        return
+    rows = pairwise(zip(keys, numbers, strict=True))
+    goes_back = any(a and b is not None and b < a and key == own for (key, a), (own, b) in rows)
+    for column in book.carried[table] if repeats or goes_back else ():
         header = table.header(column)
         if column in table.told or header.is_remark or header.child or header.says("staff"):
             continue

@@ -27,6 +27,8 @@ def route_keys(book: Book, spellings: Spellings) -> list[Key]:
         if name:
             break
         table.fault(row, table.column[role], f"the {role} is missing")
+    if not any(names):
+        book.raise_faults()
     first = {} if book.is_ours else {name: spellings.meet(name) for name in dict.fromkeys(names)}
     if spellings.merged:
         # "ab-1" and "AB1" are one, unless that would give it a step twice.
