@@ -5,7 +5,7 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from fjsp_parallel import read
+from fjsp_parallel import read, solve
 from tests.helpers import csv_files, error_of, questions_of, steps_of, with_first_choices
 
 ROUTES = {"A": [{"Saw": 5}, {"Mill": 7}], "B": [{"Mill": 3}, {"Saw": 4}]}
@@ -171,6 +171,14 @@ def test_a_machine_that_is_out_of_order_stops_the_run(tmp_path):
     machines = "Machine,Condition // Saw,Running // Mill,Broken"
     (question,) = questions_of(csv_files(tmp_path, ops=f"{LONG} // A,1,Mill,3", machines=machines))
     assert "'Broken'" in question.cause
+
+
+def test_changeovers_do_not_take_the_seconds_of_a_cycle(tmp_path):
+    ops = "Job,Step,Machine,Cycle time (s),Qty,Family // A,1,M,30,2,Red // B,1,M,30,2,Blue"
+    grid = csv_files(tmp_path, ops=ops, Changeovers="From / To,Red,Blue // Red,0,15 // Blue,15,0")
+    assert solve(read(grid)).makespan == 17
+    rows = csv_files(tmp_path, ops=ops, Changeovers="From,To,Duration // Red,Blue,15")
+    assert with_first_choices(rows)[1] == ["Duration=duration (min)"]
 
 
 def test_nothing_waits_for_work_that_is_left_out_and_it_is_counted(tmp_path):

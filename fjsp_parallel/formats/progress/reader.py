@@ -8,8 +8,8 @@ from fjsp_parallel.errors import InputError, printable, quote, said_of
 from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.sheets.sheet import DASHES, Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import is_progress
+from fjsp_parallel.formats.shop_tables.times.date_forms import date_code, day_order
 from fjsp_parallel.formats.shop_tables.times.timescale import TimeColumn, Timescale
-from fjsp_parallel.formats.shop_tables.times.units import date_code, day_order
 from fjsp_parallel.formats.tables.cell_names import step_in
 from fjsp_parallel.formats.tables.cell_values import (
     date_in,

@@ -36,8 +36,9 @@ from fjsp_parallel.formats.shop_tables.resources.setups import (
 )
 from fjsp_parallel.formats.shop_tables.resources.staff import People
 from fjsp_parallel.formats.shop_tables.resources.windows import read_windows
+from fjsp_parallel.formats.shop_tables.times.date_forms import has_dates
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
-from fjsp_parallel.formats.shop_tables.times.units import has_dates, settle_timescale
+from fjsp_parallel.formats.shop_tables.times.units import settle_timescale
 from fjsp_parallel.formats.shop_tables.work.assembly import Assembly
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
 from fjsp_parallel.formats.shop_tables.work.nests import place_nests

@@ -175,6 +175,9 @@ def _may_be_shared(book: Book, table: Table, column: int) -> bool:
         return False
     if book.is_in_unknown_words:
         return values.repeats and len(set(values.texts)) > 1
+    has_routes = table.has("step") and table.values(table.column["step"]).vary_within_jobs
+    if has_routes and values.share_filled == 1 and not values.vary_within_jobs:
+        return False  # a tool is rarely the same at every step
     is_sparse = table is book.main and values.share_filled < 1 and values.repeats
     is_short = all(len(text.split()) < 3 for text in values.texts)
     return (values.are_codes or (is_sparse and is_short)) and may_clash(book, table, column)

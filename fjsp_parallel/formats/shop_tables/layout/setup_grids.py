@@ -11,7 +11,7 @@ from fjsp_parallel.formats.wording.vocabulary import words_of
 
 
 @dataclass
-class _Listed(Sheet):
+class ListedGrid(Sheet):
     """A row per pair. Its faults are placed in the grid."""
 
     cells: dict[int, tuple[int, int]] = field(default_factory=dict)
@@ -65,9 +65,9 @@ class SetupGrid:
         unit = parse_header(self._corner).unit or parse_header(sheet.name).unit
         pair = ["to", "from"] if self._directions[:1] == ["to"] else ["from", "to"]
         left = self._machine_column()
-        header: list[Cell] = [*pair, f"duration ({unit})" if unit else "duration"]
+        header: list[Cell] = [*pair, f"changeover ({unit})" if unit else "changeover"]
         header += ["machine"] * (left is not None)
-        listed = _Listed(sheet.name, [*sheet.rows[:top], header], sheet.decimal)
+        listed = ListedGrid(sheet.name, [*sheet.rows[:top], header], sheet.decimal)
         names = sheet.rows[top]
         for row, cells in enumerate(sheet.rows[top + 1 :], top + 1):
             if cells[side + 1 :] == names[side + 1 :]:

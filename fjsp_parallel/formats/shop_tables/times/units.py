@@ -1,40 +1,44 @@
 """Settles the unit of each column of times, and the plan's own unit and start."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterator
 from datetime import date, datetime
-from itertools import chain
-from typing import Literal
 
 from fjsp_parallel.errors import Choice, quote
 from fjsp_parallel.formats.answers.read_options import ReadOptions
-from fjsp_parallel.formats.sheets.sheet import Cell, cell_text
+from fjsp_parallel.formats.sheets.sheet import cell_text
 from fjsp_parallel.formats.shop_tables.columns.machine_columns import unit_of_machine_column
 from fjsp_parallel.formats.shop_tables.layout.book import Book
-from fjsp_parallel.formats.shop_tables.times.timescale import TimeColumn, Timescale, coded_date
-from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_number
+from fjsp_parallel.formats.shop_tables.layout.setup_grids import ListedGrid
+from fjsp_parallel.formats.shop_tables.times.date_forms import (
+    ask_about_day_numbers,
+    date_code,
+    day_first_in,
+    has_dates,
+)
+from fjsp_parallel.formats.shop_tables.times.timescale import TimeColumn, Timescale
+from fjsp_parallel.formats.tables.cell_values import has_own_unit
 from fjsp_parallel.formats.tables.settings import Settings, read_settings, start_in_notes
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import FACTORS, LENGTHS, SIZES, YIELDS, parse_header
 from fjsp_parallel.formats.wording.vocabulary import UNIT_OF
 from fjsp_parallel.problem.values.clock import Clock
-from fjsp_parallel.problem.values.dates import shows_day_first
 
 _MOMENTS = ("release", "due", "pin start", "start", "end")
+_PER_PIECE = ("time per piece", "cycle")
 _UNIT_IN_TITLE = re.compile(r"\b(?:in|unit:?|units:?) (\w{3,})|\((\w{3,})\)", re.IGNORECASE)
-_MOST_ROWS_OF_NOTES, _LONGEST_LIKELY_WORK = 50, 2000
+_MOST_ROWS_OF_NOTES = 50
 
 
 def settle_timescale(book: Book, options: ReadOptions) -> tuple[Timescale, Settings, str]:
     """Also gives the workbook's settings, and in words where the start came from."""
     columns = [column for column in _time_columns(book) if column.cells]
-    day_first = _day_first(book, columns) if options.dates is None else options.day_first
+    day_first = day_first_in(book, columns) if options.dates is None else options.day_first
     settings = read_settings(book.settings, day_first) if book.settings else Settings()
     expects_dates = book.by_part or any(map(has_dates, columns))
     for column in columns if not book.is_ours else ():
         column.date_code = date_code(column, expects_dates)
-    _ask_about_day_numbers(book, columns)
+    ask_about_day_numbers(book, columns)
     has_hours = any(t.select() for t in (*book.side["calendar"], *book.side["holidays"]))
     is_dated = has_hours or any(has_dates(c) or in_working_days(c) for c in columns)
     start, source = _start(book, options, settings, is_dated, day_first)
@@ -53,10 +57,6 @@ def settle_timescale(book: Book, options: ReadOptions) -> tuple[Timescale, Setti
     clock = Clock(first, unit or "minutes") if first else None
     by_place = {(column.table, column.column): column for column in columns}
     return Timescale(unit, clock, day_first, by_place, numbers), settings, source
-
-
-def has_dates(column: TimeColumn) -> bool:
-    return column.sort == "moment" and bool(column.date_code or any(map(is_date, column.cells)))
 
 
 def in_working_days(column: TimeColumn) -> bool:
@@ -105,49 +105,6 @@ def _numeric_columns(table: Table, columns: list[TimeColumn]) -> list[int]:
     return [column.column for column in columns if column.table is table] + others
 
 
-def _day_first(book: Book, columns: list[TimeColumn]) -> bool | None:
-    cells = [cell for column in columns if column.sort == "moment" for cell in column.cells]
-    for table in (*book.side["calendar"], *book.side["holidays"]):
-        cells += [cell for column in table.column.values() for cell in table.distinct(column)]
-    return day_order(cells)
-
-
-def day_order(cells: Iterable[Cell]) -> bool | None:
-    """Whether the day is first, if the dates that leave no doubt agree. Dots put it first."""
-    texts = [cell_text(cell) for cell in cells if isinstance(cell, str)]
-    shown = set(map(shows_day_first, texts)) - {None}
-    if not shown and any(re.match(r"\d\d?\.\d\d?\.\d{4}", text) for text in texts):
-        return None if any("/" in text for text in texts) else True
-    return shown.pop() if len(shown) == 1 else None
-
-
-def date_code(column: TimeColumn, expects_dates: bool) -> Literal["digits", "serial"] | None:
-    texts = [cell_text(cell) for cell in column.cells if is_number(cell)]
-    if column.sort != "moment" or column.stated_unit or not texts:
-        return None
-    says_date = expects_dates or column.table.header(column.column).says("dates")
-    codes: list[Literal["digits", "serial"]] = ["digits", "serial"] if says_date else ["digits"]
-    for code in codes:
-        with suppress(ValueError):
-            for text in texts:
-                coded_date(
-                    int(text) if text.isdigit() else float(text), code, column.table.sheet.epoch
-                )
-            return code
-    return None
-
-
-def _ask_about_day_numbers(book: Book, columns: list[TimeColumn]) -> None:
-    """A due date of 46400 beside durations of 30 is more likely a date that lost its format."""
-    for column in columns if not book.is_ours else ():
-        table, at = column.table, column.column
-        if column.role in ("due", "release") and not (column.date_code or at in table.told):
-            work = (own.table.values(own.column).numbers for own in columns if own.sort == "work")
-            if date_code(column, True) and max(chain(*work), default=0) < _LONGEST_LIKELY_WORK:
-                choices = table.choices(at, f"{column.role} date", column.role)
-                table.ask(at, "are these a spreadsheet's numbers for dates, or times?", choices)
-
-
 def _start(
     book: Book, options: ReadOptions, settings: Settings, is_dated: bool, day_first: bool | None
 ) -> tuple[date | Clock | None, str]:
@@ -175,8 +132,13 @@ def _settle_bare_columns(book: Book, columns: list[TimeColumn], is_dated: bool) 
     of_moments = {column.unit for column in columns if column.sort == "moment"} - {None}
     with_own_unit = next((c for c in work if any(map(has_own_unit, c.cells))), None)
     unit_matters = is_dated or book.by_part or sum(column.has_numbers for column in columns) > 1
+    # Cycles are counted in seconds where nothing else is.
+    has_only_cycles = of_work == {"seconds"} and all(c.role in _PER_PIECE for c in work)
     for column in filter(_is_bare, columns):
-        if column.role == "lead time":
+        if has_only_cycles and isinstance(column.table.sheet, ListedGrid):
+            column.unit = "minutes"
+            continue
+        if column.role == "lead time" or (has_only_cycles and column.sort == "length"):
             is_clear = False
         elif column.sort == "work":
             is_clear = of_work <= {"minutes"} and bool(
@@ -221,7 +183,7 @@ def _units_for(column: TimeColumn, of_work: Collection[str | None] = ()) -> list
         units = ["days", "h", "min"] if max(numbers, default=0) < 100 else ["min", "h", "days"]
     else:
         is_small = max(numbers, default=0) < 5 and any(number % 1 for number in numbers)
-        is_per_piece = column.role in ("time per piece", "cycle")
+        is_per_piece = column.role in _PER_PIECE
         is_hours = max(numbers, default=0) < 0.3 if is_per_piece else is_small
         units = ["h", "min", "s"] if is_hours else ["min", "h", "s"]
         units.sort(key=lambda unit: not (is_small and UNIT_OF[unit] in of_work))
