@@ -20,6 +20,12 @@ UNDERSTOOD = {
         " // ,,,Face,Mill,3,Ready // ,,,Cut,Saw,4,Ready // C,2,Cancelled,Cut,Saw,30,Cancelled",
         ROUTES,
     ),
+    "odoo's steps with fields of their orders": (
+        "Work Order,Manufacturing Order/Reference,Manufacturing Order/Deadline,Work Center,"
+        "Expected Duration,Manufacturing Order/State // Cut,A,2027-01-20,Saw,5,Confirmed"
+        " // Cut,B,2027-01-20,Saw,5,Cancelled",
+        {"A": [{"Saw": 5}]},
+    ),
     "erpnext's job cards": (
         "ID,Work Order,Operation,Workstation,Qty To Manufacture,Status,"
         "Expected Time Required (In Mins),Sequence Id,Total Completed Qty"
@@ -114,7 +120,7 @@ ASKED = {
         {"A": [{"Saw": 5}]},
     ),
     "a status that holds work": (
-        f"{LONG},Status // A,1,Saw,5,Open // B,1,Saw,4,On hold",
+        f"{LONG},Status // A,1,Saw,5,Open // A,2,Saw,4,On hold // A,3,Saw,4,Open",
         {"A": [{"Saw": 5}]},
     ),
     "an unknown language": (

@@ -67,7 +67,9 @@ def _kinds_of_words(
     for cell, text in texts.items():
         kind = "done" if is_saps and key_of(text) == "confirmed" else status_in(text)
         if answer := answers.get(label_key(text)):
-            kind = "running" if (answer, kind) == ("open", "running") else answer
+            kind = (
+                kind if (answer, kind) in (("open", "running"), ("cancelled", "hold")) else answer
+            )
             book.answered_statuses[text] = answer
         elif kind is None:
             # An export is not of closed work alone, so one word for all of it means open.
@@ -104,7 +106,7 @@ def _ask(table: Table, column: int, cell: Cell, kind: str | None) -> None:
 
 def _marks(table: Table, column: int) -> list[str | None]:
     """A yes, or the date on which it was finished."""
-    kind = "cancelled" if kinds_mentioned(table.headers[column]) & {"cancelled", "hold"} else "done"
+    kind = min(kinds_mentioned(table.headers[column]) & {"cancelled", "hold"}, default="done")
     kinds: dict[Cell, str | None] = {}
     for cell in table.distinct(column):
         try:

@@ -12,7 +12,8 @@ from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import JOB_FIELDS
 from fjsp_parallel.problem.values.wording import counted, some
 
-_CLOSED = {"done": "finished", "cancelled": "cancelled"}
+_CLOSED = {"done": "finished", "cancelled": "cancelled", "hold": "held"}
+_BY_PRECEDENCE = ("done", "running", "open", "hold", "cancelled")
 _OF_JOBS = ("job", "part", "step", *JOB_FIELDS, "order quantity done")
 
 
@@ -95,13 +96,18 @@ class OpenWork:
     def _kinds_of_steps(
         self, rows: list[tuple[int, Key, int | None]]
     ) -> dict[tuple[Key, int], str]:
-        """Of a step's alternatives, one that is done is enough, but all must be cancelled."""
+        """One alternative that is done is enough. What follows a held step is held too."""
         kinds = self._book.statuses.get(self._book.main, {}).get("status")
         steps: dict[tuple[Key, int], str] = {}
         for row, key, number in rows:
             if number is not None:
                 pair = (kinds and kinds[row]) or "open", steps.get((key, number), "cancelled")
-                steps[key, number] = min(pair, key=("done", "running", "open", "cancelled").index)
+                steps[key, number] = min(pair, key=_BY_PRECEDENCE.index)
+        held: set[Key] = set()
+        for key, number in sorted(steps) if "hold" in steps.values() else ():
+            if steps[key, number] == "hold" or (key in held and steps[key, number] == "open"):
+                steps[key, number] = "hold"
+                held.add(key)
         return steps
 
     def _empty(self, rows: set[int]) -> None:
@@ -131,5 +137,10 @@ class OpenWork:
         if self.running:
             steps = [f"{order} step {number}" for (order, _), number in self.running]
             yield f"Under way, but planned in full, as no quantity done is given: {some(steps)}."
+        if any(kind == "held" for _, kind in self._counts):
+            yield (
+                "Work on hold is left out, with the steps after it. Its orders end too early "
+                "here, and other orders do not wait for it."
+            )
         if self.without_steps:
             yield f"Not planned, as they have no operations: {some(self.without_steps)}."
