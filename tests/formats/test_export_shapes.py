@@ -93,6 +93,14 @@ ASKED = {
         "Job,Machine,Time,Machine,Time // A,Saw,5,Mill,7 // B,Mill,3,Saw,4",
         ROUTES,
     ),
+    "clock times among numbers, beside an alternative": (
+        f"{LONG},Alt machine,Alt time // A,1,Saw,5,Mill,7 // A,2,Mill,0:03,,",
+        OPTIONS,
+    ),
+    "options with quantities": (
+        "Job,Step,Qty,Time // A,1,2,Saw: 2.5; Mill: 3.5 // A,2,2,Mill: 1.5",
+        OPTIONS,
+    ),
     "two times or one": (f'{LONG} // A,1,"Saw,Mill","5,7" // A,2,Mill,3', OPTIONS),
     "jobs along the top": (
         "Machine,J1,J2 // M1,5,3 // M2,2,7",

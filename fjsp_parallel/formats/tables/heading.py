@@ -86,6 +86,7 @@ class Heading:
         self.takes_answers = meanings is not NOTHING
         self.shared_headers: Collection[str] = ()  # with other sheets, by `label_key`
         self.units: dict[int, str] = {}  # of the columns whose header does not name theirs
+        self._meanings = meanings
         self.told = dict(self._told(meanings)) if meanings else {}
         self._rivals: list[tuple[int, str]] = []
         self._give_roles()
@@ -127,10 +128,13 @@ class Heading:
             if key := next((key for key in self.keys_of(column) if key in meanings), None):
                 yield column, meanings[key]
 
-    def keys_of(self, column: int) -> list[str]:
-        """The most particular first."""
+    def _names_of(self, column: int) -> list[str]:
+        """In answers, the most particular first."""
         labels = f"column {column_letters(column)}", self.label(column)
-        return [label_key(key) for own in labels for key in (f"{self.sheet.name}!{own}", own)]
+        return [name for own in labels for name in (f"{self.sheet.name}!{own}", own)]
+
+    def keys_of(self, column: int) -> list[str]:
+        return list(map(label_key, self._names_of(column)))
 
     def label(self, column: int) -> str:
         return self.headers[column] or f"column {column_letters(column)}"
@@ -216,6 +220,9 @@ class Heading:
         return column in self.told and not self.told[column].endswith(LOOSELY)
 
     def name_in_answers(self, column: int) -> str:
+        """A new answer must take the place of an earlier one."""
+        if given := [own for own in self._names_of(column) if label_key(own) in self._meanings]:
+            return given[0]
         is_twice = self.headers.count(self.headers[column]) > 1
         name = f"column {column_letters(column)}" if is_twice else self.label(column)
         is_shared = is_twice or not self.headers[column] or label_key(name) in self.shared_headers
@@ -228,7 +235,9 @@ class Heading:
         if detail and role == "pieces per time":
             label += f" per {UNIT_OF[detail].removesuffix('s')}"
         elif detail:
-            label += f", {_DETAILS.get(detail) or f'in {UNIT_OF.get(detail, detail)}'}"
+            label += (
+                f", {_DETAILS.get(detail.partition(',')[0]) or f'in {UNIT_OF.get(detail, detail)}'}"
+            )
         elif role in LENGTHS and (unit := parse_header(self.told.get(column, "")).unit):
             meaning += f" ({unit})"
         elif role in LENGTHS and not role_of(self.headers[column], self.roles):

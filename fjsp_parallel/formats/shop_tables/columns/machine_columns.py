@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Literal
 
-from fjsp_parallel.errors import Choice, quote, suggestion
+from fjsp_parallel.errors import Choice, quote, refuse, suggestion
 from fjsp_parallel.formats.answers.read_options import ReadOptions, joined_names
 from fjsp_parallel.formats.sheets.sheet import cell_text, is_blank
 from fjsp_parallel.formats.shop_tables.columns.meanings import likely_meanings
@@ -42,6 +42,9 @@ def find_machine_columns(book: Book, options: ReadOptions) -> dict[str, int]:
         between = range(2, table.headers.index(DETAILS[0]))
         named = [c for c in between if c not in table.told and _holds_times(table, c)]
     if is_unlisted or not table.has("machine") or table.column["machine"] in named:
+        key = table.column["part" if book.by_part else "job"]
+        if key in told:
+            raise refuse(table.place(table.header_row, key), "this names the jobs, and no machine")
         table.give_up_columns(named)
     columns = told or _evident(book, listed, is_unlisted)
     found: dict[str, int] = {}

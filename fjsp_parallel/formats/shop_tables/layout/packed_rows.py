@@ -51,6 +51,12 @@ def find_packed(table: Table, options: ReadOptions) -> Packed | None:
     return _in_groups(table) or _in_pairs(table) or _in_lists(table, options)
 
 
+def _may_be_packed(table: Table, column: int) -> bool:
+    """An answer about the unpacked column, as about its unit, may name this one too."""
+    roles = (role for role, own in table.column.items() if own == column)
+    return column not in table.told or next(roles, None) in ("machine", *WORK_TIMES)
+
+
 def _filled_rows(table: Table, column: int) -> list[int]:
     cells = table.cells(column)
     return [row for row in range(table.header_row + 1, len(cells)) if not is_blank(cells[row])]
@@ -60,7 +66,7 @@ def _in_groups(table: Table) -> Packed | None:
     """Machine 1, Time 1, Machine 2, Time 2; or Machine, Time, Alt machine and perhaps Alt time."""
     groups: dict[tuple[bool, int], dict[str, int]] = {}
     headers: dict[str, str] = {}
-    for column in (c for c in range(table.width) if c not in table.told):
+    for column in (c for c in range(table.width) if _may_be_packed(table, c)):
         label, header = _group_of(table.headers[column])
         role, _ = role_of(header, OPERATIONS) or ("", 0)
         if role in ("machine", *WORK_TIMES):
@@ -101,7 +107,7 @@ def _in_pairs(table: Table) -> Packed | None:
     timed = [table.column[role] for role in RUN_TIMES if table.has(role)]
     for column in timed or range(table.width):
         counts = [len(_pairs_in(text)) for text in table.values(column).texts]
-        is_free = column not in table.told and not table.header(column).is_remark
+        is_free = _may_be_packed(table, column) and not table.header(column).is_remark
         if is_free and 2 * sum(map(bool, counts)) > len(counts) and max(counts) > 1:
             return _all_pairs(table, column, table.headers[column] if timed else None)
     return None

@@ -129,8 +129,13 @@ class Timescale:
             told = about.table.told.get(about.column, "")
             if "m:ss" in told and "h:" not in told and is_hours_and_minutes(cell):
                 seconds = Fraction(seconds, 60)
-            elif about.stated_unit in ("minutes", "seconds") and is_hours_and_minutes(cell):
-                meanings = (f"{about.role} ({form})" for form in ("h:mm", "m:ss"))
+            elif (
+                ":" not in told
+                and about.stated_unit in ("minutes", "seconds")
+                and is_hours_and_minutes(cell)
+            ):
+                of_numbers = f", {about.stated_unit}" * about.has_numbers
+                meanings = (f"{about.role} ({form}{of_numbers})" for form in ("h:mm", "m:ss"))
                 raise DoubtError(
                     f"the {about.role} {cell_text(cell)} may be hours and minutes, or minutes and "
                     "seconds",

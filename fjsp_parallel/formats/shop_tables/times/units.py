@@ -83,7 +83,7 @@ def _time_columns(book: Book) -> Iterator[TimeColumn]:
                 is_work = table is main and role != "wait"
                 unit = table.unit(column) or _unit_in_title(table)
                 if ":" in table.told.get(column, ""):
-                    unit = None
+                    unit = parse_header(table.told[column]).unit
                 yield TimeColumn(table, column, role, "work" if is_work else "length", unit)
 
 
