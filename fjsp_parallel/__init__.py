@@ -1,55 +1,21 @@
 """Schedules flexible job shops with parallel operations and job precedences."""
 
-from fjsp_parallel.errors import InputError, NoScheduleError
-from fjsp_parallel.explaining.why import why
-from fjsp_parallel.formats.progress.files import read_progress
-from fjsp_parallel.formats.reading import read, read_schedule
-from fjsp_parallel.formats.writing import write
-from fjsp_parallel.generating.shops import generate
-from fjsp_parallel.problem.batching import Batching
-from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Pin
-from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.values.clock import Clock
-from fjsp_parallel.replanning.replan import replan
-from fjsp_parallel.replanning.trials import try_remedies
-from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
-from fjsp_parallel.schedule.progress import Progress
-from fjsp_parallel.schedule.reports import StepReport
-from fjsp_parallel.search.settings import GeneticSettings
-from fjsp_parallel.solving.mip_export import export_mip
-from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.solve import solve
-from fjsp_parallel.verification.validator import validate
-from fjsp_parallel.verification.violations import Violation
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "Batching",
-    "Calendar",
-    "Clock",
-    "GeneticSettings",
-    "InputError",
-    "Job",
-    "NoScheduleError",
-    "Operation",
-    "Parallel",
-    "Pin",
-    "Problem",
-    "Progress",
-    "Result",
-    "Schedule",
-    "ScheduledOperation",
-    "StepReport",
-    "Violation",
-    "export_mip",
-    "generate",
-    "read",
-    "read_progress",
-    "read_schedule",
-    "replan",
-    "solve",
-    "try_remedies",
-    "validate",
-    "why",
-    "write",
-]
+# They load at first use, so that the command can get ready for Ctrl-C before the libraries load.
+if TYPE_CHECKING:
+    from fjsp_parallel.public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name == "__all__" or not name.startswith("_"):
+            public = import_module("fjsp_parallel.public")
+            if name in ("__all__", *public.__all__):
+                globals()[name] = getattr(public, name)
+            if name in globals():
+                return globals()[name]
+        raise AttributeError(f"module 'fjsp_parallel' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__getattr__("__all__")})

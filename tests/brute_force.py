@@ -10,6 +10,7 @@ def exactly(time):
 def best_cost(problem, objective="makespan"):
     """The least (value, makespan) over all orders and machines."""
     jobs = {job.name: job for job in problem.jobs}
+    mounted = {machine: own["family"] for machine, own in problem.mounted.items()}
     groups = {group.name: group for group in problem.parallel}
 
     def upcoming(done):
@@ -41,7 +42,7 @@ def best_cost(problem, objective="makespan"):
         for members, work in choices(done):
             for machine in work.options:
                 duration = exactly(work.options[machine])
-                free, family = machine_state.get(machine, (0, None))
+                free, family = machine_state.get(machine, (0, mounted.get(machine)))
                 free += exactly(problem.setups.get(machine, {}).get(family, {}).get(work.family, 0))
                 start = max(free, *(job_end[n] for m in members for n in (m, *jobs[m].after)))
                 for down, up in sorted(problem.downtime.get(machine, ())):

@@ -96,6 +96,8 @@ def _pausing(shop: ShopGraph) -> set[str]:
 
 def _require_expressible(shop: ShopGraph) -> None:
     paused = _pausing(shop)
+    if shop.problem.mounted.keys() & shop.problem.setups.keys():
+        raise refuse("pyjobshop", "it does not support a mounted family")
     if paused & set(shop.problem.setups):
         raise refuse("pyjobshop", "it does not support setups with shifts or breaks")
     pausing = [

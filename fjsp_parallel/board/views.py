@@ -50,7 +50,12 @@ def plan_view(shown: Version, kept: Version) -> dict[str, Any]:
 
 def reasons_view(shown: Version) -> dict[str, Any]:
     found = reasons(shown.result.problem, shown.result.schedule)
-    return {"number": shown.number, "byJob": list(found.by_job.items()), "ranking": found.ranking}
+    return {
+        "number": shown.number,
+        "byJob": list(found.by_job.items()),
+        "beyondPlanning": found.beyond_planning,
+        "ranking": found.ranking,
+    }
 
 
 def load_view(shown: Version) -> dict[str, Any]:

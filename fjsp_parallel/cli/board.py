@@ -46,7 +46,7 @@ def board(
     with listening_socket(port) as listener, compiling_beyond_searches(), closing(workspace):
         if problem_file:
             plan = reading.plan_file(plan_file) if plan_file else None
-            options = reading.options(plan.clock() if plan else None)
+            options = reading.options(plan)
             workspace.open(Source.on_disk(problem_file, options, plan))
         if workspace.asking and not any(fault.choices for fault in workspace.asking.error.faults):
             raise workspace.asking.error

@@ -2,11 +2,12 @@
 
 import gc
 import os
+import signal
 import sys
 import threading
 from contextlib import suppress
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,7 +16,7 @@ from fjsp_parallel.cli.groups import with_groups
 from fjsp_parallel.cli.terminal import complain, show_notices
 from fjsp_parallel.errors import InputError, InvalidScheduleError, NoScheduleError
 
-BAD_INPUT = 2
+BAD_INPUT, INTERRUPTED = 2, 130
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(with_groups(schedules.solve))
@@ -67,13 +68,20 @@ def run(arguments: list[str] | None = None) -> int:
     return 0
 
 
-def main() -> None:
+def main(on_interrupt: Any = signal.default_int_handler) -> None:
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # Large problems make millions of objects and no garbage; looking for it takes a third longer.
     gc.set_threshold(1_000_000, 100, 100)
-    status = run()
+    try:
+        signal.signal(signal.SIGINT, on_interrupt)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # which keeps the best plan
+        status = run()
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     gc.freeze()  # nor is there a point in looking for it on the way out
     if any(thread.name == "fjsp-search" for thread in threading.enumerate()):
         # A solver is still winding down, and all that was asked for is written.

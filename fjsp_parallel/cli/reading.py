@@ -16,6 +16,7 @@ from fjsp_parallel.formats.answers.read_options import (
     OPTIONS,
     DateOrder,
     DecimalMark,
+    MissingOrders,
     PriorityOrder,
     ReadOptions,
     RowMeaning,
@@ -23,7 +24,6 @@ from fjsp_parallel.formats.answers.read_options import (
 )
 from fjsp_parallel.formats.reading import PlanFile, read_with
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.schedule.plan import Schedule
 
 Read = TypeVar("Read")
@@ -93,21 +93,29 @@ class Reading:
         str | None, _reading("Which of a benchmark file's instances.", metavar="NAME")
     ] = None
 
-    def options(self, clock: Clock | None = None) -> ReadOptions:
+    missing: Annotated[
+        MissingOrders | None, _reading("If most orders of an earlier plan are missing from it.")
+    ] = None
+
+    def options(self, plan: PlanFile | None = None) -> ReadOptions:
         given = ((option, getattr(self, option.replace("-", "_"))) for option in OPTIONS)
         answers = [
             (option, own)
             for option, value in given
             for own in (value if isinstance(value, list) else [value] if value else [])
         ]
-        options = ReadOptions(start=clock).answered(answers)
+        options = ReadOptions(takes_statuses=True).answered(answers)
+        options = plan.informing(options) if plan else options
         return options.over(read_profile(self.profile)) if self.profile else options
 
     def asking(
-        self, read: Callable[[ReadOptions], Read], clock: Clock | None = None, has_menu: bool = True
+        self,
+        read: Callable[[ReadOptions], Read],
+        plan: PlanFile | None = None,
+        has_menu: bool = True,
     ) -> Read:
         """Answers that lead to a plain error are not kept, as one may be mistyped."""
-        options = self.options(clock)
+        options = self.options(plan)
         while True:
             try:
                 outcome = read(options)
@@ -126,13 +134,13 @@ class Reading:
         if self.profile and save_profile(self.profile, options.answers()):
             tell(printable(f"Saved to {self.profile}"))
 
-    def problem(self, path: Path, clock: Clock | None = None) -> Problem:
-        return self.asking(partial(read_with, path), clock)
+    def problem(self, path: Path, plan: PlanFile | None = None) -> Problem:
+        return self.asking(partial(read_with, path), plan)
 
     def problem_and_plan(self, problem_file: Path, plan_file: Path) -> tuple[Problem, Schedule]:
         """A table starts when its plan does."""
         plan = self.plan_file(plan_file)
-        problem = self.problem(problem_file, plan.clock())
+        problem = self.problem(problem_file, plan)
         return problem, plan.schedule(problem)
 
     def plan_file(self, path: Path) -> PlanFile:

@@ -15,6 +15,7 @@ from fjsp_parallel.cli.progress import problem_without_progress, read_week
 from fjsp_parallel.cli.reading import Reading
 from fjsp_parallel.cli.terminal import live_progress, tell
 from fjsp_parallel.errors import Fault, printable, quote, refuse
+from fjsp_parallel.formats import write_back as writing_back
 from fjsp_parallel.formats.tables.cell_values import Numbers
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.wording import counted
@@ -24,6 +25,13 @@ BREAKS_A_RULE = 1
 _MOST_OPERATIONS_PRINTED = 60
 
 WarmStart = Annotated[Path | None, typer.Option(help="A schedule to start from.")]
+WriteBack = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="Your own rows, with the planned start, end and machine added: .csv or .xlsx",
+    ),
+]
 
 
 def solve(
@@ -31,14 +39,18 @@ def solve(
     outputs: o.Outputs = None,
     objective: o.ObjectiveName = None,
     warm_start: WarmStart = None,
+    write_back: WriteBack = None,
     *,
     searching: o.Searching,
     reading: Reading,
 ) -> None:
     """Schedule a problem: fjsp solve orders.xlsx -o plan.html -o plan.xlsx"""
     began = working_seconds()
-    o.check_outputs(outputs, [problem_file, *filter(None, [warm_start])])
-    problem = reading.asking(partial(problem_without_progress, problem_file))
+    _check_outputs(outputs, write_back, problem_file, warm_start)
+    read = partial(problem_without_progress, problem_file, keeps_rows=bool(write_back))
+    problem = reading.asking(read)
+    if write_back:
+        writing_back.source_of(problem)
     start = reading.plan_file(warm_start).schedule(problem) if warm_start else None
     with live_progress(objective or problem.objective or "makespan", problem.clock) as on_progress:
         result = fjsp.solve(
@@ -48,7 +60,7 @@ def solve(
             on_progress=on_progress,
             **searching.keywords(working_seconds() - began),
         )
-    _deliver(result, outputs)
+    _deliver(result, outputs, write_back)
 
 
 def replan(
@@ -69,7 +81,7 @@ def replan(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="What really happened: job, step, machine, started, finished, remaining. "
+            help="What really happened: job, step, machine, started, finished, quantity done. "
             "By default a filled sheet 'Progress' of the plan or the problem, or else as planned.",
         ),
     ] = None,
@@ -87,15 +99,27 @@ def replan(
             help="Of the plans this near to the best, take the one that moves least.",
         ),
     ] = None,
+    move_stopped: Annotated[
+        bool,
+        typer.Option(
+            "--move-stopped",
+            help="The rest of a step whose machine is down may go to any of its machines.",
+        ),
+    ] = False,
     warm_start: WarmStart = None,
+    write_back: WriteBack = None,
     *,
     searching: o.Searching,
     reading: Reading,
 ) -> None:
     """Plan again from what has happened, with the problem as it is now."""
     began = working_seconds()
-    o.check_outputs(outputs, [problem_file, schedule_file, *filter(None, [progress, warm_start])])
-    problem, schedule, reports = read_week(reading, problem_file, schedule_file, progress)
+    _check_outputs(outputs, write_back, problem_file, schedule_file, progress, warm_start)
+    problem, schedule, reports = read_week(
+        reading, problem_file, schedule_file, progress, o.number_or_text(now), bool(write_back)
+    )
+    if write_back:
+        writing_back.source_of(problem)
     start = reading.plan_file(warm_start).schedule(problem) if warm_start else None
     with live_progress(
         objective or problem.objective or schedule.objective, problem.clock
@@ -107,12 +131,13 @@ def replan(
             objective=objective,
             warm_start=start,
             progress=reports,
+            move_stopped=move_stopped,
             freeze=_length(freeze, problem),
             calm=None if calm is None else _percentage(calm),
             on_progress=on_progress,
             **searching.keywords(working_seconds() - began),
         )
-    _deliver(result, outputs)
+    _deliver(result, outputs, write_back)
 
 
 def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: Reading) -> None:
@@ -150,12 +175,27 @@ def _percentage(text: str) -> float:
     return number
 
 
-def _deliver(result: fjsp.Result, outputs: list[Path] | None) -> None:
+def _check_outputs(
+    outputs: list[Path] | None, write_back: Path | None, *inputs: Path | None
+) -> None:
+    o.check_outputs(outputs, list(filter(None, inputs)))
+    if write_back:
+        o.check_outputs([write_back], list(filter(None, inputs)), writing_back.EXTENSIONS)
+        if any(write_back.resolve() == path.resolve() for path in outputs or ()):
+            raise refuse("--write-back", "this file is also an output; give another name")
+
+
+def _deliver(result: fjsp.Result, outputs: list[Path] | None, write_back: Path | None) -> None:
     """Files come first, so that a closed pipe cannot cost them, and one failure spares the rest."""
     faults: list[Fault] = []
-    for path in outputs or ():
+    writers = [partial(result.save, path) for path in outputs or ()]
+    if write_back:
+        writers.append(
+            partial(writing_back.write_back, result.problem, result.schedule, write_back)
+        )
+    for write in writers:
         try:
-            tell(printable(f"Wrote {result.save(path)}"))
+            tell(printable(f"Wrote {write()}"))
         except fjsp.InputError as error:
             faults += error.faults
     print(result.summary())

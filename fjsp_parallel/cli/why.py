@@ -60,12 +60,16 @@ def why(
             problem, schedule, job, now=since, time_limit=time_limit, workers=workers, seed=seed
         )
     if as_json:
-        jobs = [{k: v for k, v in asdict(own).items() if k != "text"} for own in found]
+        jobs = [asdict(own, dict_factory=_for_programs) for own in found]
         whole = {"jobs": jobs, "remedies": list(map(_fields, trials))}
         print(json.dumps(whole if tries else jobs, indent=1))
     elif tries:
         lines = _trial_lines(trials, schedule, [own.job for own in found if job])
         print("", *map(printable, lines), sep="\n")
+
+
+def _for_programs(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key: value for key, value in fields if key != "text" and value is not False}
 
 
 def _overview(
@@ -80,8 +84,10 @@ def _overview(
         yield from ("", own.text)
     if len(late) > _MOST_JOBS:
         yield from ("", f"For the other {len(late) - _MOST_JOBS:,}, name the job or give --json.")
-    if ranking := Teller(problem, schedule).ranking(late):
-        yield from ("", "What costs them most time, counting for no job more than it is late:")
+    teller = Teller(problem, schedule)
+    yield from ("", teller.beyond_planning(late)) if late else ()
+    if ranking := teller.ranking(late):
+        yield "What costs them most time, counting for no job more than it is late:"
         yield from (f"  {line}" for line in ranking)
 
 

@@ -66,6 +66,8 @@ class Causes:
     def split(self, job: Job) -> Split:
         ticks, split = self.occupancy.ticks, Split(Counter(), defaultdict(Counter))
         time = ticks(job.release)
+        if exact(self.run[job.name, job.steps[-1]].end) > self.occupancy.horizon:
+            return self._far_off(job, split)
         for step in ((job.name, number) for number in job.steps):
             run = self.run[step]
             start, end = ticks(run.start), ticks(run.end)
@@ -74,6 +76,17 @@ class Causes:
             if max(time, start) < end:
                 self._running(split, run, max(time, start), end)
             time = max(time, end)
+        return split
+
+    def _far_off(self, job: Job, split: Split) -> Split:
+        """Calendars are not unrolled for a hundred years, so all its waiting counts as one."""
+        ticks, runs = self.occupancy.scale.ticks, [self.run[job.name, step] for step in job.steps]
+        left = ticks(runs[-1].end) - ticks(max(0, job.release))
+        for run in runs:
+            work = max(0, min(left, ticks(self.occupancy.sequences.length(run) or 0)))
+            split.times["work", run.machine] += work
+            left -= work
+        split.times["idle", None] += max(0, left)
         return split
 
     def _waiting(self, split: Split, step: Step, time: int, start: int) -> None:

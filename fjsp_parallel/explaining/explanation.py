@@ -8,12 +8,16 @@ from fjsp_parallel.problem.values.times import Time
 
 @dataclass(frozen=True)
 class Part:
-    """`on` is the machine, person or job that it lies with. `behind` are the main jobs ahead."""
+    """`on` is the machine, person or job that it lies with. `behind` are the main jobs ahead.
+
+    Work is `outside` if it is on an unlimited machine, such as a subcontractor.
+    """
 
     cause: Cause
     time: Time
     on: str | None
     behind: tuple[str, ...] = ()
+    outside: bool = False
 
 
 @dataclass(frozen=True)

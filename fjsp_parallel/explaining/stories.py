@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from math import floor
 from typing import NamedTuple
 
 from fjsp_parallel.explaining.causes import Cause, Key
@@ -13,6 +14,7 @@ from fjsp_parallel.problem.values.wording import Wording, some
 from fjsp_parallel.schedule.plan import Schedule
 
 _MOST_WAITS, _MOST_RANKED = 4, 8
+_OF_OTHER_WORK = ("machine", "person", "setup")
 
 
 class CauseCost(NamedTuple):
@@ -66,14 +68,20 @@ class Teller:
 
     def _time(self, job: Job, own: Explanation) -> str:
         total = self.length(_total(own.parts))
-        work = self.length(_total(part for part in own.parts if part.cause == "work"))
+        inside = (part for part in own.parts if part.cause == "work" and not part.outside)
+        work = f"{self.length(_total(inside))} is work"
+        if outside := [part for part in own.parts if part.outside]:
+            away, places = self.length(_total(outside)), _and([part.on or "" for part in outside])
+            work = f"{away} is outside work at {places}, and {work} in the shop"
         if not (waits := self._waits(job, own.parts)):
+            if outside:
+                return f"Of the {total} from its release, {work}. It never waits."
             return f"It never waits: all {total} since its release are work." * bool(own.parts)
         said = [f"{self.length(time)} {text}" for time, text in waits[:_MOST_WAITS]]
         if rest := waits[_MOST_WAITS:]:
             said.append(f"{self.length(plain(sum(exact(time) for time, _ in rest)))} otherwise")
         listed = "; ".join(said[:-1]) + "; and " * bool(said[1:]) + said[-1]
-        return f"Of the {total} from its release, {work} is work. It waits {listed}."
+        return f"Of the {total} from its release, {work}. It waits {listed}."
 
     def _waits(self, job: Job, parts: Sequence[Part]) -> list[tuple[Time, str]]:
         """The machines' nights and weekends are one matter to a reader, and so is idle time."""
@@ -104,15 +112,22 @@ class Teller:
                 return "with nothing in its way" if on else "for its pinned start"
 
     def costs(self, late: Iterable[Explanation], shifts_apart: bool = False) -> list[CauseCost]:
-        """The dearest first. A job that is not late counts with all its waiting."""
+        """The dearest first. A job that is not late counts with all its waiting.
+
+        Other work can cost a job only the time by which it would end sooner in an empty shop.
+        """
         total: dict[Key, dict[str, ExactTime]] = {}
         for own in late:
             times: dict[Key, ExactTime] = {}
-            for part in (part for part in own.parts if part.cause != "work"):
+            for part in (part for part in own.parts if part.cause != "work" or part.outside):
                 key = part.cause, self._place(part, shifts_apart)
                 times[key] = times.get(key, 0) + exact(part.time)
             for key, time in times.items():
-                total.setdefault(key, {})[own.job] = min(time, exact(own.late_by) or time)
+                most = exact(own.late_by) or time
+                if own.late_by and key[0] in _OF_OTHER_WORK:
+                    most = min(most, exact(own.end) - exact(own.alone_end))
+                if cost := min(time, most):
+                    total.setdefault(key, {})[own.job] = cost
         costs = [
             CauseCost(*key, plain(sum(own.values())), tuple(own)) for key, own in total.items()
         ]
@@ -122,8 +137,22 @@ class Teller:
         is_night = part.cause == "shift" and part.on not in self.problem.staff
         if part.cause == "idle" or (is_night and not shifts_apart):
             return None
-        is_machines = is_night or part.cause in ("machine", "setup")
+        is_machines = is_night or part.cause in ("machine", "setup", "work")
         return self.centre.get(part.on or "", part.on) if is_machines else part.on
+
+    def beyond_planning(self, late: Sequence[Explanation]) -> str:
+        """Goes ahead of the ranking."""
+        whole = sum(exact(own.late_by) for own in late)
+        sure = sum(
+            max(0, exact(own.late_by) - exact(own.end) + exact(own.alone_end)) for own in late
+        )
+        if not whole:
+            return ""
+        said = f"Of {self.length(plain(whole))} of lateness in all,"
+        if not sure:
+            return f"{said} none would occur in an empty shop."
+        share = f"{self.length(plain(sure))} ({floor(100 * sure / whole)}%)"
+        return f"{said} {share} would occur even in an empty shop: no planning can remove it."
 
     def ranking(self, late: Sequence[Explanation]) -> list[str]:
         costs = self.costs(late)[:_MOST_RANKED]
@@ -136,6 +165,7 @@ class Teller:
     def _title(self, cost: CauseCost) -> str:
         is_person = cost.on in self.problem.staff
         return {
+            "work": f"Outside work at {cost.on}",
             "machine": f"The queue at {cost.on}",
             "person": f"Waiting for {cost.on}",
             "shift": f"{cost.on} is off shift" if cost.on else "Time outside working hours",

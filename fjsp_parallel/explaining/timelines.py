@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from itertools import pairwise
+from math import inf
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _MOST_WEEKS, _MOST_TICKS = 5000, 2**60
 
 
 class TooLongError(InputError):
-    """Its calendars are unrolled, and its times held as whole numbers."""
+    """Its times are held as whole numbers."""
 
 
 class Spans:
@@ -67,14 +67,16 @@ class Timeline:
 
 
 class Occupancy:
-    """A valid schedule in ticks, from time 0 on."""
+    """A valid schedule in ticks, from time 0 to the last of `ends` that is not too far off."""
 
-    def __init__(self, case: Case, schedule: Schedule) -> None:
+    def __init__(self, case: Case, schedule: Schedule, ends: Iterable[Time]) -> None:
         self.problem = problem = case.problem
         self.sequences = case.sequences
-        self._hours, makespan = working_times(problem), exact(max(0, schedule.makespan))
-        if any(0 < own.week_length < makespan / _MOST_WEEKS for own in self._hours.values()):
-            raise TooLongError(f"a plan of more than {_MOST_WEEKS:,} weeks cannot be explained")
+        self._hours = working_times(problem)
+        weeks = (own.week_length for own in self._hours.values() if own.week_length > 0)
+        farthest = _MOST_WEEKS * min(weeks, default=inf)
+        makespan = exact(max((end for end in ends if 0 < end <= farthest), default=0))
+        self.horizon = makespan
         working = {own: own.spans(0, makespan) for own in set(self._hours.values())}
         self.runs = {m: self.sequences.with_setups(m) for m in problem.machines}
         self.attendance = {id(run): own for run, own in case.attended}
@@ -123,11 +125,11 @@ class Occupancy:
             return [*layers, Spans((ticks(start), ticks(end)) for start, end in stays)]
         runs = [] if name in self.problem.unlimited else self.sequences.by_machine[name]
         busy = Spans((ticks(run.start), ticks(run.end)) for run in runs)
-        return [*layers, busy, Spans(self._setups(runs, hours))]
+        return [*layers, busy, Spans(self._setups(name, hours) if runs else ())]
 
-    def _setups(self, runs: list[Run], hours: WorkingTime | None) -> Iterable[tuple[int, int]]:
+    def _setups(self, machine: str, hours: WorkingTime | None) -> Iterable[tuple[int, int]]:
         """Each is done as soon as the machine is free."""
-        for earlier, later in pairwise(runs):
+        for earlier, later in self.sequences.changes(machine):
             if setup := exact(self.sequences.setup(earlier, later)):
                 free = max(0, exact(earlier.end))
                 done = hours.run_from(free, setup) if hours else (free, free + setup)

@@ -1,6 +1,6 @@
 """The entry point: an explanation for each job of a plan."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from fjsp_parallel.bounds.paths import longest_paths
@@ -44,10 +44,11 @@ def jobs_named(problem: Problem, name: str | None) -> list[Job]:
     return jobs
 
 
-def explanations(case: Case, schedule: Schedule, jobs: Iterable[Job]) -> list[Explanation]:
+def explanations(case: Case, schedule: Schedule, jobs: Sequence[Job]) -> list[Explanation]:
     """Of a schedule that is known to be valid."""
     problem = case.problem
-    occupancy, ends, alone = Occupancy(case, schedule), schedule.job_ends(), _alone_ends(problem)
+    ends, alone = schedule.job_ends(), _alone_ends(problem)
+    occupancy = Occupancy(case, schedule, (ends[job.name] for job in jobs))
     causes, teller, found = Causes(occupancy), Teller(problem, schedule), []
     late = schedule.lateness(problem)
     for job in jobs:
@@ -60,6 +61,7 @@ def explanations(case: Case, schedule: Schedule, jobs: Iterable[Job]) -> list[Ex
                 tuple(name for name, _ in ahead[cause, on].most_common(_MOST_AHEAD))
                 if (cause, on) in ahead
                 else (),
+                cause == "work" and on in problem.unlimited,
             )
             for (cause, on), ticks in times.most_common()
             if ticks

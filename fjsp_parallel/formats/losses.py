@@ -20,6 +20,7 @@ _ASPECTS: dict[str, Callable[[Problem], object]] = {
     "families": lambda p: [work.family for work in p.work_by_step().values()],
     "downtime": lambda p: p.downtime,
     "setups": lambda p: p.setups,
+    "what is mounted": lambda p: p.mounted_families(),
     "the clock": lambda p: p.clock,
     "calendars": lambda p: (p.calendars, p.shifts),
     "breaks": lambda p: p.breaks,

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -11,8 +11,10 @@ from typing import Any
 from fjsp_parallel.errors import InputError, printable, refuse
 from fjsp_parallel.formats.answers.profile import read_profile
 from fjsp_parallel.formats.answers.read_options import (
+    NO_NAMES,
     DateOrder,
     DecimalMark,
+    KnownNames,
     PriorityOrder,
     ReadOptions,
     RowMeaning,
@@ -36,7 +38,7 @@ from fjsp_parallel.schedule.plan import Schedule
 
 FileName = str | os.PathLike[str]
 _NO_OPTIONS = ReadOptions()
-_FOR_ANY_FILE = ("encoding", "decimal", "sheet", "instance")
+_FOR_ANY_FILE = ("encoding", "decimal", "sheet", "instance", "missing")
 
 
 def read(
@@ -59,6 +61,7 @@ def read(
     sheet_kinds: Mapping[str, str] = NOTHING,
     days: str | None = None,
     profile: FileName | None = None,
+    plan: Schedule | None = None,
 ) -> Problem:
     """Reads a problem from a workbook, CSV, JSON or benchmark text. Raises `InputError`.
 
@@ -66,13 +69,16 @@ def read(
     `frames` take the place of a workbook's sheets of those names, or are added to them.
     `start` is time 0 of a table with dates: a date and time, or the clock of an earlier plan.
     The other options are needed only where an error asks for them. `profile` is a file of such
-    answers, as the command saves them.
+    answers, as the command saves them. With the `plan` that is to be checked or replanned, a
+    table starts when that does, and the file may name orders that only the plan still has.
     """
+    if not isinstance(plan, Schedule | None):
+        raise refuse("plan", "a Schedule is needed here; read_schedule(path) makes one")
     options = ReadOptions(
         encoding=encoding,
         decimal=decimal,
         sheet=sheet,
-        start=start,
+        start=start or (plan.clock if plan else None),
         columns=columns,
         machines=machines,
         priority=priority,
@@ -84,6 +90,7 @@ def read(
         statuses=statuses,
         sheet_kinds=sheet_kinds,
         days=days,
+        known=KnownNames.of(plan) if plan else NO_NAMES,
     )
     return read_with(path, options.over(read_profile(Path(profile)) if profile else ()), frames)
 
@@ -117,7 +124,7 @@ def parse_problem(
         return problem_from_sheets(sheets, name, replace(options, sheet=None))
     _refuse_table_options(options, frames)
     return (
-        problem_from_json(text, name)
+        problem_from_json(text, name, options.known.jobs)
         if is_json
         else problem_from_text(text, name, options.instance)
     )
@@ -191,6 +198,14 @@ class PlanFile:
             if isinstance(self._content, Schedule):
                 return self._content
             return schedule_from_sheets(self._content, self._decimal, problem)
+
+    def informing(self, options: ReadOptions) -> ReadOptions:
+        """For reading its problem. Its own faults are named when it is read with that."""
+        options = replace(options, start=options.start or self.clock())
+        with suppress(InputError):
+            plan = self.schedule(None)
+            return replace(options, known=KnownNames.of(plan), takes_statuses=not plan.has_facts)
+        return options
 
     @property
     def sheets(self) -> list[Sheet]:

@@ -111,5 +111,5 @@ def schedule_bytes(
     if extension == ".xlsx":
         return workbook_to_bytes(schedule_to_sheets(problem, schedule, changes), problem.name)
     if extension in DELIMITERS:
-        return sheet_to_bytes(operations_sheet(schedule), DELIMITERS[extension])
+        return sheet_to_bytes(operations_sheet(schedule, with_earlier=True), DELIMITERS[extension])
     return schedule_to_json(schedule).encode()

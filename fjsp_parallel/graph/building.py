@@ -1,6 +1,7 @@
 """Translates a `Problem` into a task graph."""
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
 from fjsp_parallel.graph.batch_rules import lay_out_batches
 from fjsp_parallel.graph.facts import Bypass
@@ -16,7 +17,7 @@ from fjsp_parallel.graph.tasks import (
 )
 from fjsp_parallel.graph.ticks import Scale, time_scale
 from fjsp_parallel.graph.time_rules import lay_out_time
-from fjsp_parallel.problem.jobs import plain_options
+from fjsp_parallel.problem.jobs import plain_options, times_in
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import Crew, Staff
 from fjsp_parallel.problem.rules.placing import Placing
@@ -43,6 +44,8 @@ def build_shop(
     ends = (entry.end for entry in (*past.started.values(), *past.cut_short))
     held = filter(None, (pin.start for pin in past.frozen.values()))
     moments = [past.now, *ends, *held, *past.busy_until.values(), *moments]
+    moments += past.set_up_since.values()
+    moments += [t for own in past.rests.values() for time in own.values() for t in times_in(time)]
     scale = time_scale(problem, set(placing.hours.values()), moments)
     tasks = _tasks(problem, past, placing, facts)
     horizon = horizon_of(problem, tasks, placing.staff, scale, moments)
@@ -121,7 +124,9 @@ def _tasks(problem: Problem, past: Past, placing: Placing, facts: Collection[str
         if members[0][0] in facts:
             tasks.append(Task(work, members, plain_options(work)))
         elif members[0] not in past.started:
-            pin = past.frozen.get(members[0]) or placing.pin_of(members)
+            rest = past.rests.get(members[0])
+            work = replace(work, options=rest) if rest else work
+            pin = past.frozen.get(members[0]) or (None if rest else placing.pin_of(members))
             options = placing.options(work, pin)
             crews = {m: placing.crews(work, pin, m) for m in options if m in staffed}
             tasks.append(Task(work, members, options, pin.start if pin else None, crews))

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.jobs import Pin, Step, Work
+from fjsp_parallel.problem.jobs import Options, Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import Staff
 from fjsp_parallel.problem.values.freezing import NOTHING
@@ -27,6 +27,10 @@ class Past:
     set_up_for: Mapping[str, str | None] = field(default_factory=dict)  # by machine, a family
     busy_until: Mapping[str, Time] = field(default_factory=dict)  # by person
     frozen: Mapping[Step, Pin] = field(default_factory=dict)
+    # Work that the problem no longer has, and by machine when the last of it ended.
+    earlier: Sequence[ScheduledOperation] = ()
+    set_up_since: Mapping[str, Time] = field(default_factory=dict)
+    rests: Mapping[Step, Options] = field(default_factory=dict)  # in place of options and pins
 
 
 class Task(NamedTuple):

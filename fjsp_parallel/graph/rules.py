@@ -21,12 +21,13 @@ def lay_out_rules(layout: Layout, time: TimeRules | None, always: bool) -> Rules
     release = _releases(layout)
     if not (problem.downtime or problem.setups or any(release) or time or always):
         return None
-    opens: dict[str, Time] = dict.fromkeys(machines, 0)
+    opens: dict[str, Time] = {name: max(0, past.set_up_since.get(name, 0)) for name in machines}
     for entry in (*past.started.values(), *past.cut_short):
         if entry.machine not in problem.unlimited:
             opens[entry.machine] = max(opens[entry.machine], entry.end)
     uses: list[Use] = [(machine, task.work.family) for task in tasks for machine in task.options]
-    openings = [(machine, past.set_up_for.get(machine)) for machine in machines]
+    set_up_for = {**problem.mounted_families(), **past.set_up_for}
+    openings = [(machine, set_up_for.get(machine)) for machine in machines]
     return Rules(
         ints(release),
         ints([scale.ticks(opens[machine]) for machine in machines]),

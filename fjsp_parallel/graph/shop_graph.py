@@ -1,7 +1,7 @@
 """A problem's task graph, and the way from a solution back to schedule entries."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from itertools import count
 from typing import Any, TypeVar
@@ -21,7 +21,7 @@ from fjsp_parallel.graph.tasks import (
     unflatten,
 )
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.jobs import Step
+from fjsp_parallel.problem.jobs import Pin, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import Staff
 from fjsp_parallel.schedule.plan import ScheduledOperation
@@ -124,11 +124,24 @@ class ShopGraph:
                     item.parallel,
                     batch.get(task),
                     person.get(task),
+                    family=self.tasks[task].work.family,
                 )
                 for step, item, task in zip(
                     steps[begun:], job.operations[begun:], tasks, strict=True
                 )
             ]
+        return self._with_rests(entries) if self.past.rests else entries
+
+    def _with_rests(self, entries: list[ScheduledOperation]) -> list[ScheduledOperation]:
+        """Only where the problem's own duration or pin does not fit."""
+        work, operations = self.problem.work_by_step(), dict(self.problem.operations())
+        for place, entry in enumerate(entries):
+            if options := self.past.rests.get(step := (entry.job, entry.step)):
+                rest, pin = options[entry.machine], operations[step].pin
+                is_pinned_so = pin is None or pin == Pin(entry.machine)
+                if rest != work[step].options[entry.machine] or not is_pinned_so:
+                    time = rest[entry.person or ""] if isinstance(rest, Mapping) else rest
+                    entries[place] = replace(entry, rest=time)
         return entries
 
     def people(self, solution: Solution, planned: Mapping[int, str]) -> dict[int, str]:

@@ -36,6 +36,7 @@ class Problem(Statement):
     Without `machines`, they are those that the operations name. With a `clock`, dates and
     `timedelta`s may stand for times, and are kept as numbers in its unit from its start.
     `staff` gives each person the machines that they can run.
+    `mounted` gives machines the `family` that they are set up for at time 0.
     `centres` group machines for the outputs; no rule looks at them.
     """
 
@@ -58,6 +59,7 @@ class Problem(Statement):
         objective: Objective | None = None,
         centres: Mapping[str, Iterable[str]] = NOTHING,
         provenance: Provenance = _NOT_READ,
+        mounted: Mapping[str, Mapping[str, str]] = NOTHING,
     ) -> None:
         assign(self, jobs=as_tuple(jobs, "jobs", Job), name=name)
         assign(self, parallel=as_tuple(parallel, "parallel", Parallel))
@@ -82,6 +84,14 @@ class Problem(Statement):
             objective=objective,
             centres=frozen_lists(centres, "centres", "a centre"),
             provenance=provenance,
+            mounted=immutabledict(
+                {
+                    machine: immutabledict(
+                        keywords(own, f"mounted on {quote(machine)}", ("family",))
+                    )
+                    for machine, own in items_of(mounted, "mounted")
+                }
+            ),
         )
         if self.clock:
             assign(self, **in_numbers(self, self.clock))

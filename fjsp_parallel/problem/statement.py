@@ -1,8 +1,8 @@
 """Everything that a problem states, before anything has checked it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from fjsp_parallel.errors import Choice
 from fjsp_parallel.problem.batching import Batching
@@ -15,6 +15,29 @@ Objective = Literal["makespan", "tardiness"]
 
 
 @dataclass(frozen=True)
+class WorkInProgress:
+    """What a table said of work that is done or begun. The problem has only what is left."""
+
+    # Jobs, and steps of other jobs.
+    finished: frozenset[str | Step] = frozenset()
+    # Whatever their status, and those that are only named under `after`.
+    closed_jobs: frozenset[str] = frozenset()
+    awaited: frozenset[str] = frozenset()  # of those, the ones named under `after`
+    begun: frozenset[Step] = frozenset()  # some of their pieces are done
+    under_way: frozenset[Step] = frozenset()  # but nothing says how far
+    tells_steps: bool = False  # then all other steps have not started
+
+
+@dataclass(frozen=True)
+class SourceRows:
+    """A table from its header on. Each row below has its steps, and the machines that it offers."""
+
+    name: str
+    rows: Sequence[Sequence[Any]]
+    steps: Sequence[Sequence[tuple[Step, frozenset[str]]]]
+
+
+@dataclass(frozen=True)
 class Provenance:
     """How a problem was read from tables, in words, and where its start came from."""
 
@@ -24,6 +47,11 @@ class Provenance:
     cautions: tuple[str, ...] = ()  # what a plan does not keep, though the file may ask for it
     # Lines that state an assumption, with the answers that would change it.
     other_readings: tuple[tuple[str, tuple[Choice, ...]], ...] = ()
+    progress: WorkInProgress = WorkInProgress()
+    # The routing's setup, which is part of a step's durations unless the step is begun.
+    setups: Mapping[Step, Time] = field(default_factory=dict, compare=False)
+    mounted_is_current: bool = False  # as in an export, and not as at time 0
+    source: SourceRows | None = field(default=None, compare=False)  # if it was asked for
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
@@ -44,6 +72,7 @@ class Statement:
     objective: Objective | None
     centres: Mapping[str, tuple[str, ...]] = field(compare=False)
     provenance: Provenance = field(compare=False)
+    mounted: Mapping[str, Mapping[str, str]]
 
     @property
     def operation_count(self) -> int:
@@ -97,6 +126,15 @@ class Statement:
     def speaks_of_staff(self) -> bool:
         return bool(self.staff) or any(item.attended is not None for item in self.work())
 
-    def needs_version_2(self) -> bool:
+    def mounted_families(self) -> dict[str, str]:
+        return {machine: own["family"] for machine, own in self.mounted.items() if own}
+
+    def version(self) -> int:
+        """The lowest of the file format that can hold it."""
+        if self.mounted:
+            return 3
         has_rules = self.time_rules() or self.speaks_of_batches() or self.speaks_of_staff()
-        return bool(self.clock or self.objective or has_rules)
+        return 2 if self.clock or self.objective or has_rules else 1
+
+    def needs_version_2(self) -> bool:
+        return self.version() > 1

@@ -189,12 +189,21 @@ class Facts:
         run = [replace(entry, person=named or self._person_for(run[0])) for entry in run]
         first = max(run, key=self._attended)
         left = plain(max(0, exact(self._length(run)) - self.forecast.worked(first, self.now)))
+        if shares := [said.share_done for said in reports if said.share_done]:
+            left = self._left_after(run, min(shares))
         left = max((said.remaining for said in reports if said.remaining is not None), default=left)
         for entry in run:
             said = self.said.get(step := (entry.job, entry.step))
             own = said.remaining if said and said.remaining is not None else left
             end = self.forecast.end(first, self.now, own)
             self.entries[step] = replace(entry, end=end, remaining=own)
+
+    def _left_after(self, run: list[ScheduledOperation], share_done: float) -> Time:
+        """Once a piece is made, the setup is over."""
+        setup = self.problem.provenance.setups.get((run[0].job, run[0].step), 0)
+        whole = self._length([replace(entry, rest=None) for entry in run])
+        left: Time = plain(round(max(0, whole - setup) * (1 - share_done), 4))
+        return left
 
     def _attended(self, entry: ScheduledOperation) -> tuple[bool, Time]:
         attended = self.work[entry.job, entry.step].attended
@@ -224,4 +233,4 @@ class Facts:
                     entry.batch if entry.batch and entry.batch not in taken else next(unused)
                 )
                 taken.add(names[key])
-            self.entries[step] = replace(entry, batch=names.get(key))
+            self.entries[step] = replace(entry, batch=names.get(key), rest=None)

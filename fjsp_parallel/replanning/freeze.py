@@ -1,10 +1,10 @@
 """Times the work that is frozen, so that the search can take it for pinned."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from heapq import heappop, heappush
 
-from fjsp_parallel.graph.layout import Past
+from fjsp_parallel.graph.layout import Past, step_arcs
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, NOBODY, options_of, overrun_of
 from fjsp_parallel.heuristics.fitting import UNPLANNED, as_planned
@@ -12,7 +12,7 @@ from fjsp_parallel.heuristics.pins import pinned_tasks, without_pins
 from fjsp_parallel.heuristics.warm_start import old_rank
 from fjsp_parallel.problem.jobs import Pin, Step
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.resources import after_setup
@@ -30,14 +30,54 @@ def with_frozen(
         for task in [shop.task_of_step.get(step)]
         if task is not None and entry.machine in shop.tasks[task].options
     }
-    solution = _Timing(shop, old, machines).table.solution()
-    starts, pins = starts_of(shop.graph, solution), dict[Step, Pin]()
+    outage = _Outage(shop, until)
+    free = outage.holds_up(old.operations) | outage.holds_up(shop.past.started.values())
+    while True:
+        machines = {task: machine for task, machine in machines.items() if task not in free}
+        solution = _Timing(shop, old, machines).table.solution()
+        starts = starts_of(shop.graph, solution)
+        draft = shop.entries(solution, starts)
+        frozen = (e for e in draft if shop.task_of_step.get((e.job, e.step)) in machines)
+        if not (free := outage.holds_up(frozen)):
+            break
+    pins: dict[Step, Pin] = {}
     for task, machine in machines.items():
         if solution.end[task] < overrun_of(shop.graph):
             own = shop.tasks[task].pinned_start
             pin = Pin(machine, shop.scale.time(starts[task]) if own is None else own)
             pins |= dict.fromkeys(shop.tasks[task].members, pin)
-    return replace(shop.past, frozen=pins), Schedule(shop.entries(solution, starts))
+    return replace(shop.past, frozen=pins), Schedule(draft)
+
+
+class _Outage:
+    """The machines that are down past the frozen time. Their work is not frozen."""
+
+    def __init__(self, shop: ShopGraph, until: Time) -> None:
+        self.shop, self.until = shop, until
+        self.since = {
+            name: min(starts)
+            for name, windows in shop.problem.downtime.items()
+            if (starts := [start for start, end in windows if start < until < end])
+        }
+
+    def holds_up(self, entries: Iterable[ScheduledOperation]) -> set[int]:
+        """The tasks of the entries that run into it, and all that waits for those."""
+        shop = self.shop
+        steps = {
+            (entry.job, entry.step)
+            for entry in (entries if self.since else ())
+            if entry.end > self.since.get(entry.machine, entry.end)
+            and (entry.end > self.until or not entry.actual)
+        }
+        steps |= (
+            {later for earlier, later in step_arcs(shop.problem) if earlier in steps}
+            if steps
+            else set()
+        )
+        tasks = {shop.task_of_step[step] for step in steps if step in shop.task_of_step}
+        for task in range(shop.graph.task_count) if tasks else ():
+            tasks.update(shop.successors[task] if task in tasks else ())
+        return tasks
 
 
 class _Timing:

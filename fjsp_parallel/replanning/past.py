@@ -21,7 +21,7 @@ from fjsp_parallel.replanning.remarks import remarks
 from fjsp_parallel.replanning.reports import checked_reports
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.schedule.reports import StepReport
-from fjsp_parallel.verification.runs import Sequences, precedences
+from fjsp_parallel.verification.runs import Run, Sequences, precedences
 from fjsp_parallel.verification.validator import validate
 
 _log = logging.getLogger("fjsp_parallel")
@@ -36,8 +36,8 @@ def reported_past(
     said = checked_reports(problem, reports, now)
     undone = {(report.job, report.step) for report in reports if report.started is False}
     facts = Facts(problem, _without_facts(schedule, undone), said, now)
-    happened = Schedule(list(facts.entries.values()))
-    return _past_of(problem, happened, happened, now), list(remarks(facts))
+    happened = Schedule(list(facts.entries.values()), earlier=schedule.earlier)
+    return past_of(problem, happened, happened, now), list(remarks(facts))
 
 
 def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, set[Step]]:
@@ -47,8 +47,7 @@ def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past,
     begun = [
         replace(entry, parallel=getattr(work.get((entry.job, entry.step)), "name", None))
         for entry in schedule.operations
-        # An order that is known to be done may leave the problem.
-        if ((entry.job, entry.step) in work if entry.actual else entry.start < now)
+        if (entry.job, entry.step) in work and (entry.actual or entry.start < now)
     ]
     begun = [carried_on(forecast, entry, schedule.now, now) for entry in begun]
     begun = _with_new_pauses(problem, begun, now)
@@ -57,14 +56,14 @@ def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past,
     kept = [entry for entry in begun if (entry.job, entry.step) not in cut_short]
     attempts = [replace(e, end=min(e.end, now)) for e in schedule.cut_short if e.start < now]
     attempts += _attempts(problem, [e for e in begun if (e.job, e.step) in cut_short], kept, now)
-    happened = Schedule(kept, cut_short=attempts)
+    happened = Schedule(kept, cut_short=attempts, earlier=schedule.earlier)
 
     started = {(entry.job, entry.step): entry for entry in kept}
     causes = [str(v) for v in validate(problem, happened) if v.rule != "missing-operation"]
     if causes := causes or list(_gaps(problem, started, cut_short)):
         place = f"what started before {Wording(problem.clock).moment(now)} does not fit the problem"
         raise InputError(Fault(place, cause) for cause in causes)
-    return _past_of(problem, happened, schedule, now), cut_short
+    return past_of(problem, happened, schedule, now), cut_short
 
 
 def known_until(schedule: Schedule) -> Time:
@@ -73,11 +72,20 @@ def known_until(schedule: Schedule) -> Time:
     return max([schedule.now or 0, *facts])
 
 
-def _past_of(problem: Problem, happened: Schedule, old: Schedule, now: Time) -> Past:
-    started = {(entry.job, entry.step): entry for entry in happened.operations}
-    families = _last_families(problem, happened, old, now)
-    busy_until = _busy_until(problem, happened.operations)
-    return Past(now, started, happened.cut_short, families, busy_until)
+def past_of(problem: Problem, happened: Schedule, old: Schedule, now: Time) -> Past:
+    work, last = problem.work_by_step(), _last_runs(problem, happened, old, now)
+    return Past(
+        now,
+        {
+            (e.job, e.step): replace(e, family=work[e.job, e.step].family)
+            for e in happened.operations
+        },
+        happened.cut_short,
+        {run.machine: run.family for run in last},
+        _busy_until(problem, happened.operations),
+        earlier=happened.earlier,
+        set_up_since={run.machine: run.end for run in last},
+    )
 
 
 def _without_facts(schedule: Schedule, steps: set[Step]) -> Schedule:
@@ -162,17 +170,14 @@ def _attempts(
             yield replace(entry, end=max(entry.start, min(down, now)))
 
 
-def _last_families(
-    problem: Problem, happened: Schedule, old: Schedule, now: Time
-) -> dict[str, str | None]:
+def _last_runs(problem: Problem, happened: Schedule, old: Schedule, now: Time) -> list[Run]:
     """Steps of no duration ran in the order of the old work lists, if those still hold."""
     if not problem.setups:
-        return {}
+        return []
     has_ties = any(e.start == e.end for e in (*happened.operations, *happened.cut_short))
     holds = has_ties and all(v.rule == "missing-operation" for v in validate(problem, old))
-    runs = Sequences(problem, old if holds else happened).by_machine
-    begun = (run for name in problem.setups for run in runs[name] if run.start < now or run.is_fact)
-    return {run.machine: run.family for run in begun}
+    sequences = Sequences(problem, old if holds else happened)
+    return list(filter(None, (sequences.last_before(name, now) for name in problem.setups)))
 
 
 def _gaps(

@@ -1,23 +1,27 @@
 """The one way to plan again: mend the old plan, search from it, and go back towards it."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from time import perf_counter
 
-from fjsp_parallel.errors import Fault, NoScheduleError
+from fjsp_parallel.errors import Fault, InputError, NoScheduleError
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.heuristics.fitting import as_planned
-from fjsp_parallel.problem.jobs import Step
+from fjsp_parallel.heuristics.pins import held_by_pins, pins_and_predecessors
+from fjsp_parallel.problem.jobs import Pin, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time, exact, plain, time_fault
 from fjsp_parallel.replanning.calm import Calm, Calmer
 from fjsp_parallel.replanning.freeze import with_frozen
 from fjsp_parallel.replanning.past import planned_past, reported_past
+from fjsp_parallel.replanning.remarks import pauses
 from fjsp_parallel.replanning.settling import keep_time_back, steadied
+from fjsp_parallel.replanning.stopped import Rests
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.schedule.reports import StepReport
@@ -26,7 +30,7 @@ from fjsp_parallel.search.supervision import Callback
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import MethodRun
 
-_SECONDS_BETWEEN_PLANS = 0.4
+_SECONDS_BETWEEN_PLANS, _SHARE_FOR_A_TRY = 0.4, 0.2
 # Checking a plan takes time from the search, so it waits this many times as long after each.
 _SEARCHING_PER_CHECKING = 10
 
@@ -50,6 +54,7 @@ class Replanning:
         *,
         progress: Iterable[StepReport] | None = None,
         freeze: Time = 0,
+        move_stopped: bool = False,
         calm: Calm | None = None,
         stop: threading.Event | None = None,
     ) -> None:
@@ -57,7 +62,10 @@ class Replanning:
         self.stop = stop or threading.Event()
         self.remarks: list[str] = []
         self.cut_short: set[Step] = set()
+        self.moved_rests: set[Step] = set()
+        self.shares_left: dict[Step, Fraction] = {}
         self._past: Past | None = None
+        self._frozen_until: Time | None = None
         self.best_value: Time = 0  # that the search has found, which calm may give up
         self._since: float | None = perf_counter()
         self._run: MethodRun | None = None
@@ -69,10 +77,46 @@ class Replanning:
             self._past, self.cut_short = planned_past(problem, old, now)
         else:
             self._past, self.remarks = reported_past(problem, old, now, progress)
+        rests = Rests(problem, self._past, old, self.cut_short, move_stopped)
+        self._past, self.moved_rests = rests.past, rests.moving
+        self.cut_short -= rests.moving
+        self.shares_left = rests.shares_left
+        self.remarks += [*pauses(problem, self._past.started, now), *rests.remarks]
         if freeze:
-            shop, until = build_shop(problem, self._past, self._moments), exact(now) + exact(freeze)
-            self._past, draft = with_frozen(shop, old, plain(until), self.cut_short)
-            self._draft = _onto_pins(problem, draft)
+            self._frozen_until = plain(exact(now) + exact(freeze))
+            self._freeze(rests.past, old, self._frozen_until or 0)
+
+    def _freeze(self, past: Past, old: Schedule, until: Time) -> None:
+        """If frozen work leaves a pin no room, it is timed again around what the pin waits for."""
+        shop = build_shop(self.problem, past, self._moments)
+        exempt = self.cut_short | self.moved_rests
+        self._past, draft = with_frozen(shop, old, until, exempt)
+        self._draft = _onto_pins(self.problem, draft)
+        if not held_by_pins(shop) or self._any_plan(self._past, self._draft):
+            return
+        if not (plan := self._any_plan(past, self._old)):
+            return
+        urgent = {step for task in pins_and_predecessors(shop) for step in shop.tasks[task].members}
+        way = {
+            s: Pin(e.machine, e.start) for e in plan.operations if (s := (e.job, e.step)) in urgent
+        }
+        shop = build_shop(self.problem, replace(past, frozen=way), self._moments)
+        self._past, draft = with_frozen(shop, old, until, exempt | urgent)
+        self._draft = _onto_pins(self.problem, draft, way)
+        self._moments += [pin.start or 0 for pin in way.values()]
+
+    def _any_plan(self, past: Past, draft: Schedule | None) -> Schedule | None:
+        settings = self.settings
+        limit, effort = (
+            own and own * _SHARE_FOR_A_TRY for own in (settings.time_limit, settings.effort)
+        )
+        brief = replace(settings, time_limit=limit, effort=effort)
+        try:
+            run = MethodRun(self.problem, "dispatch", brief, past, self._moments)
+            run.open_from(draft, self.stop)
+        except InputError:
+            return None
+        return run.result(run.search.best).schedule
 
     @property
     def frozen_count(self) -> int:
@@ -121,7 +165,8 @@ class Replanning:
         except NoScheduleError as error:
             hint = [Fault("", "frozen work counts as pinned; a shorter freeze may leave room")]
             raise NoScheduleError([*error.faults, *hint * bool(self.frozen_count)]) from None
-        return run.result(self._settled(run, kept))
+        result = run.result(self._settled(run, kept))
+        return replace(result, schedule=replace(result.schedule, frozen_until=self._frozen_until))
 
     def _settled(self, run: MethodRun, kept: tuple[float, float] | None) -> Solution:
         if self._old is None or kept is None or not run.search.graph.task_count:
@@ -158,12 +203,14 @@ def starts_in(problem: Problem, schedule: Schedule) -> list[Time]:
     return [start for start in planned if not time_fault(start, bool(problem.clock))]
 
 
-def _onto_pins(problem: Problem, schedule: Schedule) -> Schedule:
+def _onto_pins(
+    problem: Problem, schedule: Schedule, more: Mapping[Step, Pin] | None = None
+) -> Schedule:
     """Work takes its place in the order where it is pinned. The result is only a draft."""
-    pins = {step: item.pin for step, item in problem.operations() if item.pin}
+    pins = {step: item.pin for step, item in problem.operations() if item.pin} | dict(more or {})
 
     def moved(entry: ScheduledOperation) -> ScheduledOperation:
-        if entry.actual or not (pin := pins.get((entry.job, entry.step))):
+        if entry.actual or entry.rest is not None or not (pin := pins.get((entry.job, entry.step))):
             return entry
         start = entry.start if pin.start is None else pin.start
         if (machine := pin.machine or entry.machine) == entry.machine and start == entry.start:

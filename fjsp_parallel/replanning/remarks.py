@@ -1,12 +1,15 @@
 """Says how the reports were taken, and what in them is worth a second look."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.jobs import Step
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.problem.values.wording import Wording, counted, some
 from fjsp_parallel.replanning.facts import Facts
+from fjsp_parallel.schedule.plan import ScheduledOperation
 from fjsp_parallel.verification.runs import precedences
 
 
@@ -14,10 +17,12 @@ def remarks(facts: Facts) -> Iterator[str]:
     entries, said, work = facts.entries, facts.said, facts.work
     done = sum(own.is_finished for own in said.values())
     behind = [s for s, e in facts.planned.items() if e.start < facts.now and s not in entries]
-    yield (
-        f"Progress: {counted(done, 'step')} reported as finished, and {len(said) - done:,} as "
-        f"running. {counted(len(behind), 'step')} that should have started did not."
-    )
+    progress = facts.problem.provenance.progress
+    behind = [step for step in behind if step not in progress.begun]
+    reported = f"{counted(done, 'step')} reported as finished, and {len(said) - done:,} as running"
+    if progress.tells_steps and not said.keys() - progress.under_way:
+        reported = f"{counted(len(progress.begun) + len(said), 'step')} partly done"
+    yield f"Progress: {reported}. {counted(len(behind), 'step')} that should have started did not."
     assumed = {*said, *facts.known, *facts.assumed}
     early = (b for a, b in precedences(facts.problem) if b in said and a not in entries)
     for what, steps in (
@@ -34,7 +39,6 @@ def remarks(facts: Facts) -> Iterator[str]:
         if listed := _listed(steps):
             yield f"{what}: {listed}."
     yield from _running_together(facts)
-    yield from _interrupted(facts)
 
 
 def _listed(steps: Iterable[Step]) -> str:
@@ -61,13 +65,15 @@ def _running_together(facts: Facts) -> Iterator[str]:
             )
 
 
-def _interrupted(facts: Facts) -> Iterator[str]:
-    words = Wording(facts.problem.clock)
-    for (job, step), entry in facts.entries.items():
+def pauses(
+    problem: Problem, started: Mapping[Step, ScheduledOperation], now: Time
+) -> Iterator[str]:
+    words, work = Wording(problem.clock), problem.work_by_step()
+    for (job, step), entry in started.items():
         for name in (entry.machine, entry.person or "") if entry.remaining else ():
-            is_needed = name == entry.machine or facts.work[job, step].attended is None
-            for down, up in facts.problem.downtime.get(name, ()) if is_needed else ():
-                if down < entry.end and up > facts.now:
+            is_needed = name == entry.machine or work[job, step].attended is None
+            for down, up in problem.downtime.get(name, ()) if is_needed else ():
+                if down < entry.end and up > now:
                     state = "down" if name == entry.machine else "away"
                     yield (
                         f"{job} step {step} pauses while {quote(name)} is {state}, "

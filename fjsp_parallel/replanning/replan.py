@@ -11,6 +11,8 @@ from fjsp_parallel.problem.values.clock import Length, Moment, amount_of, time_o
 from fjsp_parallel.problem.values.times import Time, time_fault
 from fjsp_parallel.problem.values.wording import Wording, counted
 from fjsp_parallel.replanning.calm import Calm
+from fjsp_parallel.replanning.carrying_over import carried_over
+from fjsp_parallel.replanning.pieces_left import with_pieces_left
 from fjsp_parallel.replanning.pipeline import Replanning
 from fjsp_parallel.report.summary import percent
 from fjsp_parallel.schedule.comparing import compare
@@ -42,6 +44,7 @@ def replan(
     progress: Iterable[StepReport] | None = None,
     freeze: Length = 0,
     calm: Time | None = None,
+    move_stopped: bool = False,
 ) -> Result:
     """Plans again from `now`: what started before stays, and nothing else starts before it.
 
@@ -50,6 +53,7 @@ def replan(
     `progress` says what has really started; without it, all went as planned. Work that was to
     start within `freeze` from now keeps its machine and order. With `calm`, of the plans within
     that percentage of the best found, the one that rearranges least is taken.
+    With `move_stopped`, the rest of a step whose machine is down may go to any of its machines.
     The search starts from the old schedule, and from a `warm_start` too.
     """
     schedule = as_schedule(schedule, problem)
@@ -63,20 +67,23 @@ def replan(
     if method == "mip":
         require_papers_rules(problem, replanning=True)
     start = None if warm_start is None else as_schedule(warm_start, problem)
+    old = carried_over(problem, schedule, now, progress)
     replanning = Replanning(
         problem,
-        schedule,
+        old.plan,
         now,
         settings,
-        progress=progress,
+        progress=old.reports,
+        move_stopped=move_stopped,
         freeze=frozen_for,
         calm=None if calm is None else Calm(calm),
         stop=stop,
     )
     result = replanning.searched(method, start, on_progress)
-    changes = compare(problem, schedule, result.schedule, now, replanning.cut_short)
-    remarks = *replanning.remarks, *_terms(result, replanning)
-    return replace(result, changes=replace(changes, remarks=remarks))
+    changes = compare(problem, old.to_compare, result.schedule, now, replanning.cut_short)
+    remarks = *old.remarks, *replanning.remarks, *_terms(result, replanning)
+    shown = with_pieces_left(problem, replanning.shares_left)
+    return replace(result, problem=shown, changes=replace(changes, remarks=remarks))
 
 
 def objective_after(problem: Problem, old: Schedule) -> Objective:

@@ -10,7 +10,7 @@ from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import amount_of, time_of
 from fjsp_parallel.problem.values.dates import parse_moment
-from fjsp_parallel.problem.values.times import Time, time_fault
+from fjsp_parallel.problem.values.times import Time, number_fault, plain, time_fault
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.schedule.reports import StepReport
 
@@ -27,6 +27,7 @@ class Said(NamedTuple):
     remaining: Time | None
     is_finished: bool
     report: StepReport
+    share_done: float | None = None
 
 
 def checked_reports(problem: Problem, reports: Iterable[StepReport], now: Time) -> dict[Step, Said]:
@@ -47,9 +48,9 @@ def checked_reports(problem: Problem, reports: Iterable[StepReport], now: Time) 
 
 def _joined(earlier: Said, later: Said) -> Said:
     fields: dict[str, Any] = {}
-    for name in ("machine", "person", "started", "finished", "remaining"):
+    for name in ("machine", "person", "started", "finished", "remaining", "share_done"):
         old, new = getattr(earlier, name), getattr(later, name)
-        if None not in (old, new) and old != new and name != "remaining":
+        if None not in (old, new) and old != new and name not in ("remaining", "share_done"):
             cause = f"this differs from the same step's report in {earlier.report.place(name)}"
             raise refuse(later.report.place(name), cause)
         fields[name] = old if new is None else new
@@ -64,7 +65,8 @@ class _Checker:
         self.steps = {job.name: job.steps for job in problem.jobs}
 
     def said(self, report: StepReport) -> Said | None:
-        given = report.started, report.finished, report.remaining
+        share = self._share(report)
+        given = report.started, report.finished, report.remaining, share or None
         if all(value is None or value is False for value in given):
             return None
         if report.started is False:
@@ -75,11 +77,12 @@ class _Checker:
         finished = self._moment(report, "finished", self.now)
         started = self._moment(report, "started", self.now if finished is None else finished)
         is_finished, remaining = report.finished is True or finished is not None, self._left(report)
+        is_finished |= share == 1 and not remaining
         if is_finished and remaining:
             cause = "the step has finished, so no time can remain; clear one of the two"
             raise refuse(report.place("remaining"), cause)
         return Said(
-            report.machine, report.person, started, finished, remaining, is_finished, report
+            report.machine, report.person, started, finished, remaining, is_finished, report, share
         )
 
     def in_order(self, said: Said) -> Said:
@@ -127,6 +130,12 @@ class _Checker:
         if is_day and name == "finished":
             return min(self.now, time_of(given, clock, place, closing=True))
         return moment
+
+    def _share(self, report: StepReport) -> float | None:
+        share = plain(report.share_done)
+        if share is not None and (number_fault(share) or not 0 <= share <= 1):
+            raise refuse(report.place("share_done"), f"must be from 0 to 1, not {quote(share)}")
+        return share  # type: ignore[no-any-return]
 
     def _left(self, report: StepReport) -> Time | None:
         if report.remaining is None:

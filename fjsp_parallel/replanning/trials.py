@@ -9,15 +9,20 @@ from fjsp_parallel.errors import InputError, printable
 from fjsp_parallel.explaining.explanation import Explanation
 from fjsp_parallel.explaining.stories import Teller
 from fjsp_parallel.explaining.why import jobs_named, why
+from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.times import Time, exact, plain
-from fjsp_parallel.replanning.past import known_until, planned_past
+from fjsp_parallel.replanning.facts import carried_on
+from fjsp_parallel.replanning.forecast import Forecast
+from fjsp_parallel.replanning.freeze import with_frozen
+from fjsp_parallel.replanning.past import known_until, past_of, planned_past
 from fjsp_parallel.replanning.pipeline import starts_in
 from fjsp_parallel.replanning.remedies import Offer, Remedies
 from fjsp_parallel.replanning.replan import checked_now
+from fjsp_parallel.replanning.stopped import Rests
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import MethodRun
@@ -53,16 +58,22 @@ def try_remedies(
     """The best first, for the late jobs or for the one named. `time_limit` is for each search.
 
     What started before `now` stays; by default that is the time of the plan's last replan.
+    What the plan has frozen stays frozen.
     The objective is the weighted tardiness if a job is late, and else the makespan.
     """
     schedule, found = as_schedule(schedule, problem), why(problem, schedule)
     since = checked_now(problem, known_until(schedule) if now is None else now)
     objective: Objective = "tardiness" if any(own.late_by for own in found) else "makespan"
     settings = settle(problem, "auto", time_limit, workers, seed, objective, None, None)
-    past = _as_facts(planned_past(problem, schedule, since)[0])
+    happened = planned_past(problem, schedule, since)[0]
+    rests = Rests(problem, happened, schedule, set(), moves=False).past.rests
 
     def searched(shop: Problem, start: Schedule) -> Result:
-        run = MethodRun(shop, "auto", settings, past, starts_in(shop, start))
+        past, moments = replace(_past_in(shop, happened), rests=rests), starts_in(shop, start)
+        if (schedule.frozen_until or 0) > since:
+            graph = build_shop(shop, past, moments)
+            past, _ = with_frozen(graph, schedule, schedule.frozen_until or 0, ())
+        run = MethodRun(shop, "auto", settings, past, moments)
         run.search_from(start, None, None)
         if run.interrupted:
             raise KeyboardInterrupt
@@ -86,9 +97,13 @@ def try_remedies(
     return sorted(trials, key=lambda trial: -trial.saved)
 
 
-def _as_facts(past: Past) -> Past:
-    """New hours must not make what has happened invalid."""
-    return replace(past, started={s: replace(e, actual=True) for s, e in past.started.items()})
+def _past_in(shop: Problem, past: Past) -> Past:
+    """New hours must not make what has happened invalid, but running work goes on in them."""
+    forecast, now = Forecast(shop), past.now
+    facts = [carried_on(forecast, replace(e, actual=True), now, now) for e in past.started.values()]
+    happened = Schedule(facts, cut_short=past.cut_short, earlier=past.earlier)
+    changed = past_of(shop, happened, happened, now)
+    return replace(changed, set_up_for=past.set_up_for)
 
 
 def _worst(problem: Problem, found: Sequence[Explanation], job: str | None) -> list[Explanation]:

@@ -16,6 +16,7 @@ _MOST_JOBS = 2000
 
 class Reasons(NamedTuple):
     by_job: dict[str, str]  # the latest first
+    beyond_planning: str
     ranking: list[str]
 
 
@@ -26,5 +27,8 @@ def reasons(problem: Problem, schedule: Schedule) -> Reasons:
         found = explanations(Case(problem, schedule), schedule, jobs) if jobs else []
     except TooLongError:
         found = []
-    ranking = Teller(problem, schedule).ranking(found) if found else []
-    return Reasons({own.job: own.text for own in found}, [line.strip() for line in ranking])
+    if not found:
+        return Reasons({}, "", [])
+    teller, by_job = Teller(problem, schedule), {own.job: own.text for own in found}
+    ranking = [line.strip() for line in teller.ranking(found)]
+    return Reasons(by_job, teller.beyond_planning(found), ranking)

@@ -54,6 +54,10 @@ def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
             "The due dates were ignored, as the objective is the makespan. "
             "To plan for them, give --objective tardiness."
         )
+    if schedule.frozen_until is not None:
+        lines.append(
+            f"Work is frozen until {Wording(problem.clock).moment(schedule.frozen_until)}."
+        )
     if problem.staff:
         lines += Roster(problem, schedule, Sequences(problem, schedule)).limit_lines()
     return lines
@@ -127,7 +131,7 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
 
     for machine in problem.machines:
         lines.append(machine)
-        for run, _ in sequences.with_setups(machine):
+        for run, _ in sequences.to_do(machine):
             group = f" ({run.entries[0].parallel})" if len(run.entries) > 1 else ""
             if full := fullness(problem, sequences, run):
                 group = f"  [{' '.join(filter(None, ('batch', run.batch)))}: {full}]"
@@ -135,5 +139,9 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
     roster = Roster(problem, schedule, sequences)
     for person, duties in roster.duties.items():
         lines.append(f"{person}, busy {roster.people[person].share:.0%}")
-        lines += [f"{line(run, freed)} on {run.machine}" for run, freed, _ in duties]
+        lines += [
+            f"{line(run, freed)} on {run.machine}"
+            for run, freed, _ in duties
+            if sequences.is_to_do(run)
+        ]
     return list(map(printable, lines))

@@ -1,7 +1,7 @@
 """A plan for a problem: immutable, in the user's names and units."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Literal, Protocol
 
@@ -12,6 +12,8 @@ from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, number_fault, plain
 
 Status = Literal["optimal", "feasible"]
+# In place of a job, for an earlier entry that only says what a machine was found set up for.
+MOUNTED = "(mounted)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +22,8 @@ class ScheduledOperation:
 
     An `actual` entry says what really happened, and no rule binds it. If it was still running at
     the schedule's `now`, it has the working time `remaining` then, and its end is a forecast.
+    An entry with a `rest` is what is left of a step that a breakdown stopped: it takes that
+    working time, and no pin holds it. `family` is a record, for when the job has left the problem.
     """
 
     job: str
@@ -32,6 +36,8 @@ class ScheduledOperation:
     person: str | None = None
     actual: bool = False
     remaining: Time | None = None
+    family: str | None = field(default=None, compare=False)
+    rest: Time | None = None
 
     def __post_init__(self) -> None:
         if type(self.start) is int and type(self.end) is int:
@@ -48,7 +54,8 @@ class Schedule:
     """One entry for every operation of every job, and what is claimed about the whole.
 
     `cut_short` are earlier attempts that a breakdown ended. They left their machine set up.
-    `now` is the time from which it was replanned.
+    `earlier` is work that the problem no longer has. Each leaves its machine set up for its family.
+    `now` is the time from which it was replanned, with the work up to `frozen_until` frozen.
     """
 
     operations: Sequence[ScheduledOperation]
@@ -60,10 +67,13 @@ class Schedule:
     cut_short: Sequence[ScheduledOperation] = ()
     clock: Clock | None = None
     now: Time | None = None
+    earlier: Sequence[ScheduledOperation] = ()
+    frozen_until: Time | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "operations", tuple(self.operations))
         object.__setattr__(self, "cut_short", tuple(self.cut_short))
+        object.__setattr__(self, "earlier", tuple(self.earlier))
 
     @property
     def makespan(self) -> Time:
@@ -102,8 +112,10 @@ class Schedule:
 
         def moved(entry: ScheduledOperation) -> ScheduledOperation:
             start, end = converted(entry.start), converted(entry.end)
-            remaining = entry.remaining and converted(entry.remaining, 0)
-            return replace(entry, start=start, end=end, remaining=remaining)
+            remaining, rest = (
+                time and converted(time, 0) for time in (entry.remaining, entry.rest)
+            )
+            return replace(entry, start=start, end=end, remaining=remaining, rest=rest)
 
         return Schedule(
             list(map(moved, self.operations)),
@@ -111,7 +123,15 @@ class Schedule:
             cut_short=list(map(moved, self.cut_short)),
             clock=clock,
             now=None if self.now is None else converted(self.now),
+            earlier=list(map(moved, self.earlier)),
+            frozen_until=None if self.frozen_until is None else converted(self.frozen_until),
         )
+
+    def is_finished(self, entry: ScheduledOperation) -> bool:
+        """By the time of the last replan."""
+        if entry.actual:
+            return entry.remaining is None
+        return self.now is not None and entry.start < self.now and entry.end <= self.now
 
     def job_ends(self) -> dict[str, Time]:
         ends: dict[str, Time] = {}

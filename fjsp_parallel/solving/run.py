@@ -14,7 +14,7 @@ from fjsp_parallel.heuristics.opening import first_schedule, prove_cheap_bounds
 from fjsp_parallel.heuristics.warm_start import repairs
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.collector import collector_paused
@@ -144,6 +144,7 @@ class MethodRun:
             cut_short=shop.past.cut_short,
             clock=shop.problem.clock,
             now=self.now,
+            earlier=shop.past.earlier or _as_found(shop.problem),
         )
         require_valid(shop.problem, schedule)
         return Result(
@@ -153,3 +154,9 @@ class MethodRun:
             search.watch.used(),
             self.interrupted,
         )
+
+
+def _as_found(problem: Problem) -> list[ScheduledOperation]:
+    """By these, a replan can tell whether a table's column of what is mounted has been updated."""
+    mounted = problem.mounted_families() if problem.provenance.mounted_is_current else {}
+    return [ScheduledOperation(MOUNTED, 0, m, 0, 0, family=own) for m, own in mounted.items()]

@@ -6,7 +6,7 @@ from functools import cached_property
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.wording import Wording
-from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import Attendance, Run, Sequences
 from fjsp_parallel.verification.violations import Violation
 
@@ -27,7 +27,8 @@ class Case:
         self.cut_short = schedule.cut_short
         attempts = [entry for entry in self.cut_short if (entry.job, entry.step) in self.work]
         self.sequences = Sequences(
-            problem, Schedule(list(self.entries.values()), cut_short=attempts)
+            problem,
+            Schedule(list(self.entries.values()), cut_short=attempts, earlier=schedule.earlier),
         )
         self.runs = self.sequences.by_machine
         self.by_job: dict[str, list[ScheduledOperation]] = {job.name: [] for job in problem.jobs}
@@ -59,6 +60,8 @@ class Case:
         return [(run, attendance) for run, attendance in self.attended if not run.is_fact]
 
     def timed(self, entry: ScheduledOperation) -> str:
+        if entry.job == MOUNTED:
+            return f"what is mounted at {self.words.moment(entry.end)}"
         return f"{named(entry)} ({self.words.span(entry.start, entry.end)})"
 
 

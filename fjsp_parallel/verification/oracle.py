@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from time import perf_counter
 from typing import Literal
@@ -27,6 +27,7 @@ from fjsp_parallel.models.cpsat.hint import add_hint
 from fjsp_parallel.models.cpsat.solver import is_trusted, known_status, new_solver
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, ScheduledOperation, as_schedule
 from fjsp_parallel.search.settings import require_seconds, usable_cores
 from fjsp_parallel.search.state import HaltedError
@@ -68,7 +69,7 @@ def can_complete(
         return Verdict("no")
     if (past := _past(problem, given)) is None:
         return Verdict("no")
-    if not _come_first(problem, past):
+    if not _come_first(problem, past) or _is_beyond_the_model(problem, given):
         return Verdict("unknown")
     entries = [*(entry for entry in given.operations if not entry.actual), *stand_ins.entries]
     moments = [time for entry in entries for time in (entry.start, entry.end)]
@@ -91,8 +92,31 @@ def _past(problem: Problem, given: Schedule) -> Past | None:
         s not in work or e.end < e.start for s, e in started.items()
     ):
         return None
-    families = {entry.machine: work[step].family for step, entry in started.items()}
-    return Past(0, started, (), families, held_by_facts(problem, facts))
+    mounted, last = problem.mounted_families(), dict[str, tuple[Time, str | None]]()
+    for entry in facts:
+        last[entry.machine] = entry.end, work[entry.job, entry.step].family
+    others = [(entry.machine, entry.end, entry.family) for entry in given.earlier]
+    for machine, end, family in (*others, *((m, 0, own) for m, own in mounted.items())):
+        later = (e for e in facts if e.machine == machine and (e.end > end or e.start >= end))
+        if end >= last.get(machine, (end,))[0] and not any(later):
+            last[machine] = end, family
+    return Past(
+        started=started,
+        set_up_for={machine: family for machine, (_, family) in last.items()},
+        busy_until=held_by_facts(problem, facts),
+        earlier=given.earlier,
+        set_up_since={m: end for m, (end, _) in last.items() if m in problem.setups},
+    )
+
+
+def _is_beyond_the_model(problem: Problem, given: Schedule) -> bool:
+    """It knows no rest of a step, and no earlier work between two planned runs."""
+    since = {e.machine: e.end for e in sorted(given.earlier, key=lambda entry: entry.end)}
+    return any(
+        e.rest is not None or (e.machine in problem.setups and e.start < since.get(e.machine, -inf))
+        for e in given.operations
+        if not e.actual
+    )
 
 
 def _come_first(problem: Problem, past: Past) -> bool:
@@ -149,6 +173,7 @@ def _ask(
         : stand_ins.problem.operation_count
     ]
     witness = Schedule(own, method="cpsat", cut_short=stand_ins.attempts, clock=shop.problem.clock)
+    witness = replace(witness, earlier=shop.past.earlier)
     require_valid(stand_ins.problem, witness)
     return Verdict("yes", witness)
 

@@ -1,13 +1,15 @@
 """A schedule as each machine sees it: its runs in order, with the setup before each."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 
 from fjsp_parallel.problem.jobs import Step, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
-from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
 from fjsp_parallel.verification.hours import Hours, hours_by_name
 from fjsp_parallel.verification.ties import order_ties
 
@@ -50,13 +52,44 @@ class Sequences:
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem, self._work = problem, problem.work_by_step()
-        self.hours = hours_by_name(problem)
+        self.hours, self._is_finished = hours_by_name(problem), schedule.is_finished
         runs = [*self._runs(schedule.operations, False), *self._runs(schedule.cut_short, True)]
         self.by_machine: dict[str, list[Run]] = {machine: [] for machine in problem.machines}
         for run in sorted(runs, key=lambda run: (run.start, run.end)):
             self.by_machine.setdefault(run.machine, []).append(run)
+        self._changing = self.by_machine | self._with_earlier(schedule)
         if problem.setups and any(run.start == run.end for run in runs):
-            order_ties(self.by_machine, problem.setups, self._waits(runs), self.keeps_setup)
+            order_ties(self._changing, problem.setups, self._waits(runs), self.keeps_setup)
+            own = set(map(id, runs))
+            self.by_machine = {
+                m: [r for r in its if id(r) in own] for m, its in self._changing.items()
+            }
+
+    def _with_earlier(self, schedule: Schedule) -> dict[str, list[Run]]:
+        """What is mounted, and work that has left the problem, count as facts that just ended."""
+        mounted = [
+            ScheduledOperation(MOUNTED, 0, machine, 0, 0, family=family)
+            for machine, family in self._problem.mounted_families().items()
+        ]
+        changing: dict[str, list[Run]] = {}
+        for entry in sorted((*schedule.earlier, *mounted), key=lambda entry: entry.end):
+            if entry.machine in self._problem.setups:
+                runs = changing.setdefault(entry.machine, list(self.by_machine[entry.machine]))
+                place = sum(run.start < entry.end for run in runs)
+                if all(run.end <= entry.end for run in runs[:place]):
+                    fact = [replace(entry, actual=True)]
+                    runs.insert(
+                        place, Run(entry.machine, -inf, entry.end, fact, entry.family, False)
+                    )
+        return changing
+
+    def changes(self, machine: str) -> Iterator[tuple[Run, Run]]:
+        """Each run with what the machine did before, which may be no run of this schedule."""
+        return (pair for pair in pairwise(self._changing[machine]) if pair[1].start > -inf)
+
+    def last_before(self, machine: str, now: Time) -> Run | None:
+        begun = [run for run in self._changing[machine] if run.start < now or run.is_fact]
+        return begun[-1] if begun else None
 
     def setup(self, earlier: Run, later: Run) -> Time:
         if earlier.family is None or later.family is None:
@@ -122,9 +155,15 @@ class Sequences:
 
     def with_setups(self, machine: str) -> list[tuple[Run, Time]]:
         """The runs that get done, each with the setup that it needs first."""
-        runs = self.by_machine[machine]
-        setups = [0, *(self.setup(earlier, later) for earlier, later in pairwise(runs))]
-        return [(r, setup) for r, setup in zip(runs, setups, strict=False) if not r.is_cut_short]
+        setups = {id(later): self.setup(earlier, later) for earlier, later in self.changes(machine)}
+        return [(r, setups.get(id(r), 0)) for r in self.by_machine[machine] if not r.is_cut_short]
+
+    def is_to_do(self, run: Run) -> bool:
+        return not all(map(self._is_finished, run.entries))
+
+    def to_do(self, machine: str) -> list[tuple[Run, Time]]:
+        """The same for a work list, which has nothing that is finished."""
+        return [pair for pair in self.with_setups(machine) if self.is_to_do(pair[0])]
 
     def _runs(self, entries: Iterable[ScheduledOperation], is_cut_short: bool) -> Iterable[Run]:
         runs: dict[object, Run] = {}
@@ -146,7 +185,8 @@ class Sequences:
 def own_time(work: Work, entry: ScheduledOperation) -> Time | None:
     """On the entry's machine and with its person, if the work has one for them."""
     time = work.options.get(entry.machine)
-    return time if time is None or isinstance(time, int | float) else time.get(entry.person or "")
+    time = time if time is None or isinstance(time, int | float) else time.get(entry.person or "")
+    return time if time is None or entry.rest is None else entry.rest
 
 
 def _worked_together(

@@ -51,7 +51,7 @@ def _waits(case: Case) -> Iterator[Violation]:
 
 def _pins(case: Case) -> Iterator[Violation]:
     for step, operation in case.problem.operations():
-        if (pin := operation.pin) and (entry := case.planned.get(step)):
+        if (pin := operation.pin) and (entry := case.planned.get(step)) and entry.rest is None:
             if pin.machine not in (None, entry.machine):
                 wanted = quote(pin.machine)
                 message = f"{named(entry)} is on {quote(entry.machine)}, but pinned to {wanted}"

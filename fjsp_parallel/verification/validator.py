@@ -203,7 +203,7 @@ def _downtime(case: Case) -> Iterator[Violation]:
 def _setups(case: Case) -> Iterator[Violation]:
     sequences, length = case.sequences, case.words.work
     for machine in case.problem.setups:
-        for earlier, later in pairwise(case.runs[machine]):
+        for earlier, later in sequences.changes(machine):
             if not sequences.keeps_setup(earlier, later):
                 message = (
                     f"{quote(machine)} needs {length(sequences.setup(earlier, later))} "
@@ -211,7 +211,8 @@ def _setups(case: Case) -> Iterator[Violation]:
                     f"but has {length(plain(sequences.time_between(earlier, later)))} between "
                     f"{case.timed(earlier.entries[0])} and {case.timed(later.entries[0])}"
                 )
-                yield breach("setup", message, *earlier.entries, *later.entries)
+                entries = (e for e in earlier.entries if (e.job, e.step) in case.work)
+                yield breach("setup", message, *entries, *later.entries)
 
 
 _RULES = (

@@ -88,12 +88,19 @@ def test_a_report_that_cannot_be_names_its_cell(fjsp, tmp_path, row, message):
 
 
 def test_a_column_that_says_how_far_a_step_is_must_be_settled(fjsp, tmp_path):
-    path = table(tmp_path, "job,step,started,% complete\nM-104,10,7:00,50\n")
+    path = table(tmp_path, "job,step,started,good so far\nM-104,10,7:00,50\n")
     status, _, err = fjsp("replan", SHOP, PLAN, *NOW, "--progress", path)
-    assert (status, "Progress!% complete=ignore" in err) == (2, True)
+    assert (status, "Progress!good so far=ignore" in err) == (2, True)
     assert (
         fjsp(
-            "replan", SHOP, PLAN, *NOW, "--progress", path, "--column", "Progress!% complete=ignore"
+            "replan",
+            SHOP,
+            PLAN,
+            *NOW,
+            "--progress",
+            path,
+            "--column",
+            "Progress!good so far=ignore",
         )[0]
         == 0
     )

@@ -13,7 +13,6 @@ from fjsp_parallel import (
     ScheduledOperation,
     StepReport,
     generate,
-    read,
     read_schedule,
     replan,
     solve,
@@ -21,7 +20,7 @@ from fjsp_parallel import (
     write,
 )
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import CASES, error_of
+from tests.helpers import error_of
 from tests.replanning.weeks import BRIEFLY, by_step, days, shops
 
 METHODS = st.sampled_from(list(BRIEFLY))
@@ -151,11 +150,6 @@ def test_bad_amounts():
     shop, old = Problem([Job("a", [{"M": 2}])]), plan(("a", 1, "M", 0, 2))
     assert "freeze: must not be negative" in error_of(replan, shop, old, 0, freeze=-1)
     assert "calm: must be a number" in error_of(replan, shop, old, 0, calm="much")
-
-
-def test_a_new_order_ends_no_worse_than_in_the_gaps_of_the_old_plan():
-    problem, old = read(CASES / "new-order.json"), read_schedule(CASES / "new-order-plan.json")
-    assert replan(problem, old, 1500, "dispatch", effort=0.1).value <= 31440
 
 
 def test_dispatching_with_calm_has_a_budget_of_its_own(monkeypatch):

@@ -99,10 +99,10 @@ def test_downtime_on_a_running_operation_makes_it_run_again():
     assert "Cut short by downtime, and runs again: job 'a' step 1" in result.summary()
 
 
-def test_a_job_may_be_dropped_only_before_it_has_begun():
+def test_a_job_that_has_left_is_dropped_or_has_run():
     smaller = replace(SHOP, jobs=SHOP.jobs[::2])
     assert [entry.job for entry in replan(smaller, PLAN, 4).changes.removed] == ["b"]
-    assert "no job 'b' step 1" in error_of(replan, smaller, PLAN, 5)
+    assert "taken to have run as planned: b." in replan(smaller, PLAN, 5).summary()
 
 
 def test_when_all_has_started_nothing_changes():

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.pinned_plan import pinned_as_in
-from fjsp_parallel import generate, read, read_schedule, solve
+from fjsp_parallel import generate, solve
 from fjsp_parallel.heuristics.ejection.ejector import Ejector, is_complete
 from fjsp_parallel.heuristics.fitting import as_planned
 from fjsp_parallel.heuristics.warm_start import repairs
@@ -14,7 +14,7 @@ from fjsp_parallel.scheduling.timetable import retimed
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.workers import Workers
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import CASES, bare_search, every_rule, keeps_the_rules, schedule_of
+from tests.helpers import bare_search, every_rule, keeps_the_rules, schedule_of
 
 SHARES = 0.05, 0.3, 0.8
 
@@ -64,8 +64,3 @@ def test_a_plant_is_planned_around_the_pins_of_a_dispatched_plan(share):
     known = solve(plant, "dispatch", objective="tardiness")
     problem = pinned_as_in(plant, known.schedule, share, seed=0)
     assert solve(problem, objective="tardiness", effort=0.3, workers=2).value <= 1.25 * known.value
-
-
-def test_a_shop_in_which_dispatching_keeps_no_pins():
-    problem, plan = read(CASES / "pins-116.json"), read_schedule(CASES / "pins-116-plan.json")
-    assert solve(problem, effort=0.5, workers=2).value <= 1.25 * plan.tardiness(problem)

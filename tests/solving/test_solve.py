@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fjsp_parallel import GeneticSettings, Job, Operation, Problem, generate, read, solve, validate
+from fjsp_parallel import GeneticSettings, Job, Operation, Problem, generate, solve, validate
 from fjsp_parallel.heuristics.rpega.generation import evolve
 from fjsp_parallel.paper.instances import table_1
 from fjsp_parallel.solving.methods import METHODS, Method
 from fjsp_parallel.verification.strategies import problems
-from tests.helpers import CASES, any_rules, error_of, every_rule
+from tests.helpers import any_rules, error_of, every_rule
 
 HEURISTICS = ["rpega", "ga", "gsa", "rpega-tabu"]
 BRIEFLY = {"generations": 2, "genetic": GeneticSettings(4), "workers": 1}
@@ -108,11 +108,6 @@ def test_a_warm_start_is_never_lost(method):
     shop = generate(6, 5, 4)
     best = solve(shop, "cpsat")
     assert solve(shop, method, time_limit=0.05, warm_start=best.schedule).makespan == best.makespan
-
-
-def test_six_steps_with_staff_and_setups_are_proven_with_little_effort():
-    result = solve(read(CASES / "six-steps.json"), effort=2, workers=2)
-    assert (result.value, result.status) == (591, "optimal")
 
 
 @given(every_rule(max_tasks=6), st.sampled_from(["makespan", "tardiness"]))

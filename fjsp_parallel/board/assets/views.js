@@ -18,7 +18,7 @@ function rankingItem(line) {
   return element("li", {}, element("b", {}, time), ` · ${cause.join("  ").trim()}`);
 }
 
-function showReasons(sheet, { byJob, ranking }) {
+function showReasons(sheet, { byJob, beyondPlanning, ranking }) {
   const reasons = new Map(byJob);
   const late = plan.worstFirst.filter((job) => plan.jobs[job].late);
   if (!late.length) {
@@ -41,6 +41,7 @@ function showReasons(sheet, { byJob, ranking }) {
   const list = element("div");
   sheet.replaceChildren(
     element("h2", { hidden: !ranking.length }, "What costs them most time"),
+    element("p", {}, beyondPlanning),
     element("ol", {}, ...ranking.map(rankingItem)),
     list,
     inPages(list, late, article),

@@ -16,7 +16,7 @@ from fjsp_parallel.formats.files.decoding import decode, read_bytes
 from fjsp_parallel.formats.files.output import write_atomically
 from fjsp_parallel.formats.wording.vocabulary import label_key
 
-_KEPT = tuple(option for option in OPTIONS if option != "start")  # which is another each day
+_KEPT = tuple(option for option in OPTIONS if option not in ("start", "missing"))  # of one day
 
 
 def read_profile(path: Path) -> list[Answer]:

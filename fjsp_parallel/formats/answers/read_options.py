@@ -5,19 +5,21 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from fjsp_parallel.errors import quote, refuse, require_choice
 from fjsp_parallel.formats.wording.vocabulary import label_key
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.dates import parse_moment
 from fjsp_parallel.problem.values.freezing import NOTHING, as_tuple, assign, items_of
+from fjsp_parallel.schedule.plan import Schedule
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first"]
 PriorityOrder = Literal["low-first", "high-first"]
 ZeroMeaning = Literal["instant", "cannot"]
 RowMeaning = Literal["step", "route"]
+MissingOrders = Literal["closed"]
 STATUS_MEANINGS = ("open", "done", "cancelled")
 _CHOICES = {
     "decimal": DecimalMark,
@@ -25,6 +27,7 @@ _CHOICES = {
     "priority": PriorityOrder,
     "zero": ZeroMeaning,
     "row_is": RowMeaning,
+    "missing": MissingOrders,
 }
 # An option of the command, without its dashes, and its value.
 Answer = tuple[str, str]
@@ -33,8 +36,26 @@ BY_NAME = {"column": "columns", "status": "statuses", "sheet-is": "sheet_kinds"}
 OPTIONS = (
     *BY_NAME,
     *"machines priority dates days zero row-is encoding decimal".split(),
-    *"sheet skip-sheet instance start".split(),
+    *"sheet skip-sheet instance missing start".split(),
 )
+
+
+class KnownNames(NamedTuple):
+    """Those of an earlier plan, which today's file may mention without having them."""
+
+    jobs: frozenset[str] = frozenset()
+    families: frozenset[str] = frozenset()
+    machines: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, plan: Schedule) -> "KnownNames":
+        entries = (*plan.operations, *plan.earlier)
+        jobs = {name for entry in entries for name in (entry.job, entry.job.partition(" / ")[0])}
+        families = frozenset(entry.family for entry in entries if entry.family)
+        return cls(frozenset(jobs), families, frozenset(entry.machine for entry in entries))
+
+
+NO_NAMES = KnownNames()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +77,11 @@ class ReadOptions:
     statuses: Mapping[str, str] = NOTHING
     sheet_kinds: Mapping[str, str] = NOTHING
     days: str | None = None
+    missing: MissingOrders | None = None
+    known: KnownNames = NO_NAMES
+    # Whether a sheet "Progress" that has only statuses says what to leave out, or is left unread.
+    takes_statuses: bool = False
+    keeps_rows: bool = False  # to write them back
     # The subjects of a profile's answers, which today's file need not have.
     remembered: frozenset[Answer] = frozenset()
 

@@ -11,8 +11,12 @@ from fjsp_parallel.problem.values.dates import iso
 
 # By version, from 1. A file is written in the lowest that can hold it.
 FORMATS = {
-    "a problem": ("fjsp-parallel/1", "fjsp-parallel/2"),
-    "a schedule": ("fjsp-parallel-schedule/1", "fjsp-parallel-schedule/2"),
+    "a problem": ("fjsp-parallel/1", "fjsp-parallel/2", "fjsp-parallel/3"),
+    "a schedule": (
+        "fjsp-parallel-schedule/1",
+        "fjsp-parallel-schedule/2",
+        "fjsp-parallel-schedule/3",
+    ),
 }
 CLOCK = Record({"start": str, "unit": str}, {})
 
@@ -24,7 +28,7 @@ def read_document(data: Any, kind: str, shape: Record) -> dict[str, Any]:
         for other, formats in FORMATS.items():
             if found in formats:
                 raise InputError(f"this file holds {other}, but {kind} is needed here")
-        readable = " and ".join(map(quote, known))
+        readable = f"{quote(known[0])} to {quote(known[-1])}"
         raise refuse("format", f"{quote(found)} is not known; this version reads {readable}")
     if faults := shape_faults(data, shape):
         raise InputError(faults)

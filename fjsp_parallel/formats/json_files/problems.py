@@ -1,6 +1,6 @@
 """The JSON format of problems."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any, get_args
 
@@ -26,7 +26,7 @@ from fjsp_parallel.problem.batching import BatchTime
 from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.statement import Objective, Provenance, WorkInProgress
 from fjsp_parallel.problem.values.clock import Clock, dated
 from fjsp_parallel.problem.values.times import Span
 
@@ -69,14 +69,22 @@ _PROBLEM = Record(
         "downtime": _WINDOWS,
         "breaks": _WINDOWS,
         "setups": ByName(ByName(_TIMES)),
+        "mounted": ByName(Record({}, {"family": str})),
     },
 )
 
 
-def problem_from_json(text: str, name: str = "") -> Problem:
+def problem_from_json(
+    text: str, name: str = "", earlier_jobs: frozenset[str] = frozenset()
+) -> Problem:
+    """Of the `earlier_jobs`, those that it lacks are closed, and nothing waits for them."""
     if is_graph_json(data := load(text)):
         return graph_from_json(data, name)
     data = read_document(data, "a problem", _PROBLEM)
+    if closed := earlier_jobs - {job["name"] for job in data["jobs"]}:
+        awaited = frozenset(_drop_links(data["jobs"], closed))
+        _free_lone_members(data)
+        data["provenance"] = Provenance(progress=WorkInProgress(awaited=awaited))
     jobs = [
         Job(**job | {"operations": [Operation(**item) for item in job["operations"]]})
         for job in data.pop("jobs")
@@ -86,11 +94,34 @@ def problem_from_json(text: str, name: str = "") -> Problem:
     return Problem(jobs, parallel, **data)
 
 
+def _drop_links(jobs: list[dict[str, Any]], closed: frozenset[str]) -> Iterator[str]:
+    for item in (own for job in jobs for own in (job, *job["operations"]) if "after" in own):
+        names = [link if isinstance(link, str) else link["job"] for link in item["after"]]
+        yield from closed.intersection(names)
+        item["after"] = [
+            link for link, n in zip(item["after"], names, strict=True) if n not in closed
+        ]
+
+
+def _free_lone_members(data: dict[str, Any]) -> None:
+    """What is left of a parallel operation whose other jobs have closed."""
+    members: dict[str, list[dict[str, Any]]] = {}
+    for item in (item for job in data["jobs"] for item in job["operations"] if "parallel" in item):
+        members.setdefault(item["parallel"], []).append(item)
+    groups, data["parallel"] = data.get("parallel", ()), []
+    for group in groups:
+        if len(own := members.get(group["name"], [])) > 1:
+            data["parallel"].append(group)
+        elif own:
+            del own[0]["parallel"], group["name"]
+            own[0].update(group)
+
+
 def problem_to_json(problem: Problem, with_labels: bool = False) -> str:
     """Version 1 has no room for centres and details, so only `with_labels` keeps them for sure."""
     clock, is_version_2 = problem.clock, with_labels or problem.needs_version_2()
     return dump(
-        format=FORMATS["a problem"][is_version_2],
+        format=FORMATS["a problem"][max(is_version_2, problem.version() - 1)],
         name=problem.name,
         objective=problem.objective,
         clock=clock_fields(clock),
@@ -109,6 +140,7 @@ def problem_to_json(problem: Problem, with_labels: bool = False) -> str:
         downtime=_windows(problem.downtime, clock),
         breaks=_windows(problem.breaks, clock),
         setups=problem.setups or None,
+        mounted=problem.mounted or None,
     )
 
 

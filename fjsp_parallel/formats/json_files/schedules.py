@@ -21,7 +21,7 @@ from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, Status
 _ENTRY = Record(
     {"job": str, "step": int, "machine": str, "start": NUMBER, "end": NUMBER},
     {"parallel": str, "batch": str, "person": str, "actual": bool, "remaining": NUMBER}
-    | {"starts_at": object, "ends_at": object},
+    | {"family": object, "rest": NUMBER, "starts_at": object, "ends_at": object},
     ignores_others=True,
 )
 _CLAIMS: dict[str, Any] = {
@@ -33,7 +33,9 @@ _CLAIMS: dict[str, Any] = {
 }
 _SCHEDULE = Record(
     {"operations": [_ENTRY]},
-    _CLAIMS | {"clock": CLOCK, "now": NUMBER, "cut_short": [_ENTRY]},
+    _CLAIMS
+    | {"clock": CLOCK, "now": NUMBER, "frozen_until": NUMBER}
+    | {"cut_short": [_ENTRY], "earlier": [_ENTRY]},
     ignores_others=True,
 )
 
@@ -42,10 +44,14 @@ def schedule_from_json(text: str) -> Schedule:
     data = read_document(load(text), "a schedule", _SCHEDULE)
     clock = data["clock"] = Clock(**data["clock"]) if "clock" in data else None
     faults: list[Fault] = []
-    for key in ("operations", "cut_short"):
+    for key in ("operations", "cut_short", "earlier"):
         entries = []
         for number, fields in enumerate(data.get(key, ())):
             dates = fields.pop("starts_at", None), fields.pop("ends_at", None)
+            if not isinstance(fields.get("family"), str):  # another program's, perhaps
+                fields["family"] = None
+            if "rest" in fields:
+                fields |= {"actual": False, "remaining": None}
             entries.append(ScheduledOperation(**fields))
             if clock:
                 faults += (
@@ -70,18 +76,22 @@ def _mismatches(entry: ScheduledOperation, dates: tuple[Any, Any], clock: Clock)
 def schedule_to_json(schedule: Schedule) -> str:
     clock = schedule.clock
     is_version_2 = clock or schedule.has_batches or schedule.has_people or schedule.has_facts
+    is_version_2 = is_version_2 or any(entry.rest is not None for entry in schedule.operations)
     return dump(
         format=FORMATS["a schedule"][bool(is_version_2)],
         **{key: getattr(schedule, key) for key in _CLAIMS},
         makespan=schedule.makespan,
         clock=clock_fields(clock),
         now=schedule.now,
+        frozen_until=schedule.frozen_until,
         operations=[_entry_fields(entry, clock) for entry in schedule.operations],
         cut_short=[_entry_fields(entry, clock) for entry in schedule.cut_short] or None,
+        earlier=[_entry_fields(entry, clock) for entry in schedule.earlier] or None,
     )
 
 
 def _entry_fields(entry: ScheduledOperation, clock: Clock | None) -> dict[str, Any]:
+    """To a reader that knows no `rest`, it is running work with a forecast."""
     return given(
         job=entry.job,
         step=entry.step,
@@ -93,6 +103,8 @@ def _entry_fields(entry: ScheduledOperation, clock: Clock | None) -> dict[str, A
         ends_at=clock and to_the_second(clock, entry.end),
         parallel=entry.parallel,
         batch=entry.batch,
-        actual=entry.actual or None,
-        remaining=entry.remaining,
+        family=entry.family,
+        actual=entry.actual or entry.rest is not None or None,
+        remaining=entry.remaining if entry.rest is None else entry.rest,
+        rest=entry.rest,
     )

@@ -1,5 +1,9 @@
 """A row for each operation, which is the schedule itself."""
 
+from collections.abc import Sequence
+from itertools import chain
+from operator import attrgetter
+
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.formats.wording.headers import role_of
 from fjsp_parallel.problem.model import Problem
@@ -7,44 +11,44 @@ from fjsp_parallel.problem.values.clock import to_the_second
 from fjsp_parallel.report.orders import detail_names
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
+EARLIER = "Earlier work"
+_Entries = Sequence[ScheduledOperation]
 
-def operations_sheet(schedule: Schedule) -> Sheet:
-    has_batches, has_people = schedule.has_batches, schedule.has_people
-    has_facts = schedule.has_facts
 
-    def row(entry: ScheduledOperation) -> list[Cell]:
-        clock = schedule.clock
-        dates = [to_the_second(clock, time) for time in (entry.start, entry.end)] if clock else []
-        return [
-            entry.job,
-            entry.step,
-            entry.machine,
-            entry.start,
-            entry.end,
-            *dates,
-            entry.parallel,
-            *[entry.batch] * has_batches,
-            *[entry.person] * has_people,
-            *["yes" if entry.actual else None, entry.remaining] * has_facts,
-        ]
+def operations_sheet(schedule: Schedule, with_earlier: bool = False) -> Sheet:
+    """Work that is no longer in the problem has rows here only if there is no other sheet."""
+    others = {"cut short": schedule.cut_short, "earlier": schedule.earlier if with_earlier else ()}
+    return _sheet("Operations", schedule, {mark: own for mark, own in others.items() if own})
 
-    header: list[Cell] = [
-        "job",
-        "step",
-        "machine",
-        "start",
-        "end",
-        *(["starts at", "ends at"] if schedule.clock else []),
-        "parallel",
-        *["batch"] * has_batches,
-        *["person"] * has_people,
-        *["actual", "remaining"] * has_facts,
-    ]
-    rows = list(map(row, schedule.operations))
-    if schedule.cut_short:
-        header.append("cut short")
-        rows = [[*cells, None] for cells in rows] + [[*row(e), "yes"] for e in schedule.cut_short]
-    return Sheet("Operations", [header, *rows])
+
+def earlier_sheet(schedule: Schedule) -> Sheet:
+    return _sheet(EARLIER, Schedule(schedule.earlier, clock=schedule.clock), {})
+
+
+def _sheet(name: str, schedule: Schedule, marked: dict[str, _Entries]) -> Sheet:
+    clock, entries = schedule.clock, [*schedule.operations, *chain(*marked.values())]
+    optional = {
+        "batch": schedule.has_batches,
+        "person": schedule.has_people,
+        "actual": schedule.has_facts,
+        "remaining": schedule.has_facts,
+        "family": any(entry.family for entry in entries),
+        "rest": any(entry.rest is not None for entry in entries),
+    }
+    columns: dict[str, list[Cell]] = {
+        key: list(map(attrgetter(key), entries))
+        for key in ("job", "step", "machine", "start", "end")
+    }
+    if clock:
+        for key in ("start", "end"):
+            columns[f"{key}s at"] = [to_the_second(clock, getattr(e, key)) for e in entries]
+    for key in ("parallel", *(key for key, is_used in optional.items() if is_used)):
+        columns[key] = list(map(attrgetter(key), entries))
+    if "actual" in columns:
+        columns["actual"] = ["yes" if is_fact else None for is_fact in columns["actual"]]
+    marks = [None] * len(schedule.operations) + [mark for mark, own in marked.items() for _ in own]
+    columns |= {mark: ["yes" if own == mark else None for own in marks] for mark in marked}
+    return Sheet(name, [list(columns), *map(list, zip(*columns.values(), strict=True))])
 
 
 def operations_with_details(problem: Problem, schedule: Schedule) -> list[list[Cell]]:

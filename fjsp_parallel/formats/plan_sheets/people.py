@@ -11,15 +11,16 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.report.orders import START_QUANTITY, start_quantities
 from fjsp_parallel.report.people import Roster
+from fjsp_parallel.verification.runs import Sequences
 
 _COLUMNS = "person, start, free at, machine, jobs, steps, attends, runs on until"
 
 
-def people_sheets(problem: Problem, roster: Roster) -> list[Sheet]:
-    return [_work_lists(problem, roster), _utilisation(problem, roster)]
+def people_sheets(problem: Problem, roster: Roster, sequences: Sequences) -> list[Sheet]:
+    return [_work_lists(problem, roster, sequences), _utilisation(problem, roster)]
 
 
-def _work_lists(problem: Problem, roster: Roster) -> Sheet:
+def _work_lists(problem: Problem, roster: Roster, sequences: Sequences) -> Sheet:
     """Lines part people and days."""
     clock, length = problem.clock, cache(Wording(problem.clock).rough_work)
     header: list[Cell] = [*_COLUMNS.split(", "), *["batch"] * bool(problem.batching)]
@@ -31,7 +32,8 @@ def _work_lists(problem: Problem, roster: Roster) -> Sheet:
 
     for person, duties in roster.duties.items():
         day = None
-        for place, (run, freed, attended) in enumerate(duties):
+        to_do = (duty for duty in duties if sequences.is_to_do(duty[0]))
+        for place, (run, freed, attended) in enumerate(to_do):
             row, start = len(sheet.rows), moment(run.start)
             if not place:
                 sheet.rules[row], sheet.looks[row, 0] = "thick", "bold"

@@ -2,7 +2,7 @@
 
 from fjsp_parallel.formats.plan_sheets.changes import change_sheets
 from fjsp_parallel.formats.plan_sheets.load import load_sheet
-from fjsp_parallel.formats.plan_sheets.operations import operations_sheet
+from fjsp_parallel.formats.plan_sheets.operations import earlier_sheet, operations_sheet
 from fjsp_parallel.formats.plan_sheets.orders import jobs_sheet, orders_sheet, shown
 from fjsp_parallel.formats.plan_sheets.people import people_sheets
 from fjsp_parallel.formats.plan_sheets.progress import progress_sheet
@@ -32,9 +32,10 @@ def schedule_to_sheets(
         if any(job.due is not None or job.details for job in problem.jobs):
             sheets.append(orders_sheet(problem, schedule))
     if problem.staff:
-        sheets[2:2] = people_sheets(problem, Roster(problem, schedule, sequences))
+        sheets[2:2] = people_sheets(problem, Roster(problem, schedule, sequences), sequences)
     sheets += change_sheets(changes) if changes else []
-    return [*sheets, progress_sheet(problem, schedule), _summary(problem, schedule, changes)]
+    sheets += [progress_sheet(problem, schedule), _summary(problem, schedule, changes)]
+    return sheets + ([earlier_sheet(schedule)] if schedule.earlier else [])
 
 
 def _summary(problem: Problem, schedule: Schedule, changes: Changes | None) -> Sheet:
@@ -44,8 +45,8 @@ def _summary(problem: Problem, schedule: Schedule, changes: Changes | None) -> S
     if clock := problem.clock:
         rows += [["clock start", clock.start], ["clock unit", clock.unit]]
         rows.append(["finishes", shown(clock, schedule.makespan)])
-    if schedule.now is not None:
-        rows.append(["now", schedule.now])
+    times = {"now": schedule.now, "frozen until": schedule.frozen_until}
+    rows += [[name, time] for name, time in times.items() if time is not None]
     sheet = PrintedSheet("Summary", rows, is_derived=True, is_list=False)
     sheet.looks |= {(0, 0): "heading", (0, 1): "heading"}
     in_words = [f"{name}: {value}" for name, value in figures(problem, schedule).items()]

@@ -18,7 +18,9 @@ def progress_sheet(problem: Problem, schedule: Schedule) -> Sheet:
     """What is planned stands in columns of its own, so that no plan is read as a report."""
     clock, words = problem.clock, Wording(problem.clock)
     remaining = f"remaining ({_SHORT_UNIT[clock.unit]})" if clock else "remaining"
+    has_pieces = any("quantity" in job.details for job in problem.jobs)
     to_fill = ["started", "finished", remaining, *["person"] * bool(problem.staff)]
+    to_fill += ["quantity done"] * has_pieces
     header: list[Cell] = [
         "job",
         "step",

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from fjsp_parallel.errors import InputError
+from fjsp_parallel.formats.plan_sheets.operations import EARLIER
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.tables.cell_names import step_in
 from fjsp_parallel.formats.tables.cell_values import Numbers, date_in, is_number
@@ -20,6 +21,8 @@ from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
 _MOST_ROWS_FOR_THE_CLOCK = 200
+_Entries = list[ScheduledOperation]
+_LastFields = tuple[bool, Time | None, str | None, Time | None]  # actual, remaining, family, rest
 
 
 def schedule_from_sheets(
@@ -28,6 +31,28 @@ def schedule_from_sheets(
     """With the problem, names get back the outer spaces that a cell cannot keep."""
     table, summary = _operations(sheets), _summary(sheets)
     clock = _stated_clock(summary) or (problem.clock if problem else None)
+    entries, cut_short, earlier = _entries(table, decimal, problem, clock)
+    for sheet in (sheet for sheet in sheets if sheet.name == EARLIER):
+        earlier += _entries(Table(sheet, 0, headers.SCHEDULE), decimal, problem, clock)[0]
+    by_tardiness = ["objective", "tardiness"] in [row[:2] for row in summary.rows]
+    times = {
+        row[0]: plain(row[1]) for row in summary.rows if row[1:] and type(row[1]) in (int, float)
+    }
+    return Schedule(
+        entries,
+        objective="tardiness" if by_tardiness else "makespan",
+        cut_short=cut_short,
+        clock=clock,
+        now=times.get("now"),
+        earlier=earlier,
+        frozen_until=times.get("frozen until"),
+    )
+
+
+def _entries(
+    table: Table, decimal: str | None, problem: Problem | None, clock: Clock | None
+) -> tuple[_Entries, _Entries, _Entries]:
+    """The operations, those that were cut short, and earlier work."""
     numeric = [r for r in ("start", "end") if table.has(r) or not (clock and table.has(f"{r}s at"))]
     table.require("job", "step", "machine", *numeric)
     _settle_batch_column(table, problem)
@@ -35,16 +60,19 @@ def schedule_from_sheets(
         table.give_up("person")
     if not (table.has("actual") and _has_only_flags(table, table.column["actual"])):
         table.give_up("actual", "remaining")
+    for role in ("family", "rest", "earlier"):  # only under our own headers
+        table.give_up_columns([c for c in table.claimants(role) if table.headers[c] != role])
     table.ask_about_rivals()
     numbers = table.numbers([table.column[role] for role in numeric], decimal)
     jobs = _by_trimmed(job.name for job in problem.jobs) if problem else {}
     machines = _by_trimmed(problem.machines) if problem else {}
     people = _by_trimmed(problem.staff) if problem else {}
-    entries: list[ScheduledOperation] = []
-    cut_short: list[ScheduledOperation] = []
+    found: tuple[_Entries, _Entries, _Entries] = [], [], []
+    marks = zip(table.select(), table.flags("cut short"), table.flags("earlier"), strict=True)
+    kinds = [2 if is_earlier else int(bool(is_cut_short)) for _, is_cut_short, is_earlier in marks]
     job = ""
-    for row, named, step, machine, start, end, parallel, batch, person, is_cut_short, fact in zip(
-        table.select(),
+    for row, named, step, machine, start, end, parallel, batch, person, kind, more in zip(
+        table.rows,
         table.names("job"),
         table.read(table.column["step"], step_in),
         table.names("machine"),
@@ -53,8 +81,8 @@ def schedule_from_sheets(
         table.names("parallel"),
         table.names("batch"),
         table.names("person"),
-        table.flags("cut short"),
-        _facts(table, numbers),
+        kinds,
+        _last_fields(table, numbers),
         strict=True,
     ):
         job = named or job
@@ -69,15 +97,11 @@ def schedule_from_sheets(
                 parallel or None,
                 batch or None,
                 people.get(person, person) or None,
-                *fact,
+                *more,
             )
-            (cut_short if is_cut_short else entries).append(entry)
+            found[kind].append(entry)
     raise_faults([table])
-    by_tardiness = ["objective", "tardiness"] in [row[:2] for row in summary.rows]
-    objective = "tardiness" if by_tardiness else "makespan"
-    stated = (row[1] for row in summary.rows if row[:1] == ["now"] and row[1:])
-    now = next((plain(cell) for cell in stated if isinstance(cell, int | float)), None)
-    return Schedule(entries, objective=objective, cut_short=cut_short, clock=clock, now=now)  # type: ignore[arg-type]
+    return found
 
 
 def _has_only_flags(table: Table, column: int) -> bool:
@@ -87,10 +111,18 @@ def _has_only_flags(table: Table, column: int) -> bool:
     )
 
 
-def _facts(table: Table, numbers: Numbers) -> list[tuple[bool, Time | None]]:
-    left = table.read(table.column.get("remaining"), lambda cell: numbers.number(cell, "time"))
-    pairs = zip(table.flags("actual"), left, strict=True)
-    return [(True, time) if is_fact else (False, None) for is_fact, time in pairs]
+def _last_fields(table: Table, numbers: Numbers) -> list[_LastFields]:
+    left, rests = (
+        table.read(table.column.get(role), lambda cell: numbers.number(cell, "time"))
+        for role in ("remaining", "rest")
+    )
+    families = table.read(table.column.get("family"), cell_text)
+    return [
+        (bool(is_fact), time if is_fact else None, family or None, rest)
+        for is_fact, time, family, rest in zip(
+            table.flags("actual"), left, families, rests, strict=True
+        )
+    ]
 
 
 def _settle_batch_column(table: Table, problem: Problem | None) -> None:

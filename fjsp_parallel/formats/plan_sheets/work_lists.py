@@ -30,7 +30,7 @@ def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
     header = [*_PLAIN, *batch_columns, *people, *details, *[START_QUANTITY] * bool(pieces)]
     sheet = PrintedSheet(_NAME, [list(header)], is_derived=True)
     for machine in problem.machines:
-        for position, (run, setup) in enumerate(sequences.with_setups(machine), 1):
+        for position, (run, setup) in enumerate(sequences.to_do(machine), 1):
             if position == 1:
                 sheet.rules[len(sheet.rows)] = "thick"
             entries, full = run.entries, fullness(problem, sequences, run)
@@ -61,6 +61,8 @@ def joined(cells: list[Cell]) -> Cell:
 def daily_work_lists(problem: Problem, schedule: Schedule, sequences: Sequences) -> Sheet:
     """A row per order, under the day on which it starts. Lines part machines, days and batches."""
     records = _daily_records(problem, schedule, sequences)
+    if not records:
+        return PrintedSheet(_NAME, [["All the work is finished."]], is_derived=True)
     keys = [key for key in records[0] if any(record[key] is not None for record in records)]
     sheet = PrintedSheet(
         _NAME, [list(keys), *([r[key] for key in keys] for r in records)], is_derived=True
@@ -95,7 +97,7 @@ def _daily_records(
     records: list[dict[str, Cell]] = []
     for machine in problem.machines:
         is_away = machine in problem.unlimited
-        for run, setup in sequences.with_setups(machine):
+        for run, setup in sequences.to_do(machine):
             start, end = (shown(clock, time, to_the_minute=True) for time in (run.start, run.end))
             takes = (length if is_away else work_length)(sequences.time_taken(run))
             full = fullness(problem, sequences, run)

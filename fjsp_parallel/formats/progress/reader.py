@@ -18,6 +18,7 @@ from fjsp_parallel.formats.tables.cell_values import (
     is_number,
 )
 from fjsp_parallel.formats.tables.days import time_of_day_in
+from fjsp_parallel.formats.tables.shares import read_shares
 from fjsp_parallel.formats.tables.spellings import Spellings
 from fjsp_parallel.formats.tables.statuses import status_in
 from fjsp_parallel.formats.tables.table import Table, raise_faults
@@ -27,9 +28,11 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.dates import seconds_of_day
 from fjsp_parallel.problem.values.times import Time
+from fjsp_parallel.report.orders import start_quantities
 from fjsp_parallel.schedule.reports import StepReport
 
 _REPORTED = ("started", "finished", "remaining")
+_SAID = (*_REPORTED, "status", "quantity done", "share done")
 # Before a header in `--column`, it tells the table of progress from those of the problem.
 FOR_PROGRESS = "Progress!"
 _log = logging.getLogger("fjsp_parallel")
@@ -61,7 +64,7 @@ def reports_from(
     """Rows that report nothing are left out. Their cells are named as in `source`."""
     if not table.has("job") and table.has("part"):
         table.recast("part", "job")
-    table.require("job", "step", next(filter(table.has, (*_REPORTED, "status")), "started"))
+    table.require("job", "step", next(filter(table.has, _SAID), "started"))
     if not problem.staff:
         table.give_up("person")
     table.ask_about_rivals()
@@ -69,8 +72,9 @@ def reports_from(
     table.select()
     cells, names = _Cells(table, problem, options), _Names(problem)
     jobs = dict(zip(table.rows, _filled_down(table.names("job")), strict=True))
-    said = [table.column[role] for role in (*_REPORTED, "status") if table.has(role)]
+    said = [table.column[role] for role in _SAID if table.has(role)]
     table.rows = [row for row in table.rows if not all(table.is_blank(row, c) for c in said)]
+    shares = _Shares(table, problem, options)
     reports = []
     for row, part, step, machine, person, started, finished, remaining, status in zip(
         table.rows,
@@ -98,7 +102,15 @@ def reports_from(
         job, person = names.job(jobs[row], part), names.person(person)
         reports.append(
             StepReport(
-                job, step, names.machine(machine), started, finished, remaining, person, places
+                job,
+                step,
+                names.machine(machine),
+                started,
+                finished,
+                remaining,
+                person,
+                places,
+                shares.of(row, job, step),
             )
         )
     raise_faults([table])
@@ -106,14 +118,16 @@ def reports_from(
 
 
 def _ask_about_other_columns(table: Table) -> None:
-    """A quantity or a percentage done says how far a step is, and must not be passed over."""
     for column in (*table.unknown, *table.outranked):
         header = table.header(column)
         is_harmless = column in table.told or header.is_remark or header.says("as_planned")
         if header.says("so_far") and not is_harmless and table.distinct(column):
-            cause = "progress is read from 'started', 'finished' and 'remaining' time alone"
+            cause = "this may say how far a step is, but is not understood"
             is_dated = table.values(column).kind in ("date", "clock")
-            meanings = filter(table.takes, ("started", "finished") * is_dated)
+            meanings = filter(
+                table.takes,
+                ("started", "finished") if is_dated else ("quantity done", "share done"),
+            )
             table.ask(column, cause, table.choices(column, "ignore", *meanings))
 
 
@@ -133,6 +147,36 @@ def _status(cell: Cell) -> str | None:
     raise ValueError(
         f"the status must be done, running or not started, not {quote(cell_text(cell))}"
     )
+
+
+class _Shares:
+    """From pieces, which count from the step's very first, or else from a percentage."""
+
+    def __init__(self, table: Table, problem: Problem, options: ReadOptions) -> None:
+        roles = [role for role in ("quantity done", "quantity", "share done") if table.has(role)]
+        numbers = table.numbers([table.column[role] for role in roles], options.decimal_mark)
+        done, whole = (
+            table.read(table.column.get(role), lambda cell: numbers.number(cell, "quantity"))
+            for role in ("quantity done", "quantity")
+        )
+        said = zip(done, whole, read_shares(table, numbers), strict=True)
+        self._table, self._said = table, dict(zip(table.rows, said, strict=True))
+        self._ordered = {job.name: job.details.get("quantity") for job in problem.jobs}
+        self._to_start = start_quantities(problem) if any(done) else {}
+
+    def of(self, row: int, job: str, step: int) -> float | None:
+        done, whole, share = self._said[row]
+        if not done:
+            return float(share) if share else None
+        ordered = whole or self._ordered.get(job, done)
+        if isinstance(ordered, str | None):
+            cause = (
+                f"job {quote(job)} has no quantity; add a column 'Quantity', or give a percentage"
+            )
+            self._table.fault(row, self._table.column["quantity done"], cause)
+            return None
+        needed = self._to_start.get((job, step), ordered)
+        return 1 if done >= ordered else done / max(ordered, float(needed))
 
 
 class _Names:

@@ -7,6 +7,7 @@ from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.shop_tables.columns.batch_columns import capacity_measure
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
+from fjsp_parallel.formats.shop_tables.resources.setups import Setups
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
 from fjsp_parallel.formats.shop_tables.work.stated import DurationParts, Route
@@ -187,3 +188,19 @@ def spelling_lines(spellings: dict[str, Spellings], jobs: Iterable[str]) -> Iter
         ]
         if pairs:
             yield f"Read as two {kind}: {listed(f'{quote(a)} and {quote(b)}' for a, b in pairs)}."
+
+
+def mounted_lines(mounted: Mapping[str, str]) -> Iterator[str]:
+    if mounted:
+        yield f"Mounted: {listed(f'{family} on {machine}' for machine, family in mounted.items())}."
+
+
+def unknown_mounted(mounted: Mapping[str, str], setups: Setups) -> Iterator[str]:
+    """It may be a tool, or be misspelt."""
+    known = {
+        name for table in setups.values() for old, row in table.items() for name in (old, *row)
+    }
+    if unknown := [
+        quote(own) for own in dict.fromkeys(mounted.values()) if known.isdisjoint((own, "*"))
+    ]:
+        yield f"Mounted, but in no row of setups, so no changeover follows: {listed(unknown)}."

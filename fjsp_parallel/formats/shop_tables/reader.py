@@ -18,6 +18,7 @@ from fjsp_parallel.formats.shop_tables.columns.machine_columns import find_machi
 from fjsp_parallel.formats.shop_tables.columns.marked_columns import join_marked_columns
 from fjsp_parallel.formats.shop_tables.columns.misnamed_columns import give_up_misnamed
 from fjsp_parallel.formats.shop_tables.columns.other_columns import settle_other_columns
+from fjsp_parallel.formats.shop_tables.columns.progress_columns import find_progress_columns
 from fjsp_parallel.formats.shop_tables.columns.staff_columns import find_staff_columns
 from fjsp_parallel.formats.shop_tables.columns.status_columns import read_statuses
 from fjsp_parallel.formats.shop_tables.columns.unit_columns import attach_units
@@ -30,12 +31,14 @@ from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.setups import (
     Setups,
     find_family_column,
+    mounted_families,
     read_setups,
     unused_families,
     without_wildcards,
 )
 from fjsp_parallel.formats.shop_tables.resources.staff import People
 from fjsp_parallel.formats.shop_tables.resources.windows import read_windows
+from fjsp_parallel.formats.shop_tables.source_rows import source_rows
 from fjsp_parallel.formats.shop_tables.times.date_forms import has_dates
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.times.units import settle_timescale
@@ -44,6 +47,7 @@ from fjsp_parallel.formats.shop_tables.work.durations import Durations
 from fjsp_parallel.formats.shop_tables.work.nests import place_nests
 from fjsp_parallel.formats.shop_tables.work.orders import Orders
 from fjsp_parallel.formats.shop_tables.work.routings import Routings
+from fjsp_parallel.formats.shop_tables.work.work_in_progress import progress_of
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import LENGTHS, RUN_TIMES
 from fjsp_parallel.problem.jobs import Work
@@ -75,7 +79,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
 
     plant = Plant(book, scale, options)
     routings = Routings(book, durations, plant, scale, options)
-    orders = Orders(book, routings, scale, options)
+    orders = Orders(book, routings, plant, scale, options)
     people = People(book, plant)
     hours = Hours(book, plant, scale.day_first, options.days)
     # Without a clock, a workbook is of the older layout, where any list of windows is downtime.
@@ -85,13 +89,19 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
         side["downtime"] + side["breaks"] * (not has_breaks), plant, people, scale
     )
     breaks = read_windows(side["breaks"] * has_breaks, plant, people, scale)
+    for family in (*sorted(options.known.families), *plant.mounted.values()):
+        routings.families.meet(family)
     setups = read_setups(book, plant, routings.families, scale)
     nest_notes = place_nests(orders.all, plant, routings.open_work)
     book.raise_faults()
 
-    built = Assembly(orders.all, durations, plant, scale, people.machines, routings.open_work)
+    built = Assembly(
+        orders.all, durations, plant, scale, people.machines, routings.open_work, options.known.jobs
+    )
     book.raise_faults()
     work: Iterator[Work] = chain(*(job.operations for job in built.jobs), built.parallel)
+    progress = progress_of(book, orders.all, routings.open_work)
+    mounted = mounted_families(plant, routings.families, setups, built.jobs, progress.begun)
     spellings = {
         "parts" if book.by_part else "orders": routings.keys,
         "machines": plant.spellings,
@@ -112,9 +122,14 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
         *nest_notes,
         *hours.notes,
         *_notes_on_the_whole(built, durations, setups, routings),
+        *account.mounted_lines(mounted),
         *account.spelling_lines(spellings, (job.name for job in built.jobs)),
     ]
-    cautions = (*account.cautions(book, options.skip_sheets), *routings.open_work.cautions())
+    cautions = (
+        *account.cautions(book, options.skip_sheets),
+        *routings.open_work.cautions(),
+        *account.unknown_mounted(mounted, setups),
+    )
     try:
         return Problem(
             built.jobs,
@@ -123,7 +138,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
             name=name,
             downtime=downtime,
             breaks=breaks,
-            setups=without_wildcards(setups, work),
+            setups=without_wildcards(setups, work, {*options.known.families, *mounted.values()}),
             clock=scale.clock,
             calendars=hours.calendars,
             shifts=hours.shifts,
@@ -132,12 +147,17 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
             staff=people.machines,
             objective=settings.objective or _natural_objective(book, scale),
             centres=plant.centres,
+            mounted={machine: {"family": family} for machine, family in mounted.items()},
             provenance=Provenance(
                 tuple(map(printable, lines)),
                 start,
                 book.progress.name if book.progress else None,
                 tuple(map(printable, cautions)),
                 tuple(routings.other_readings.items()),
+                progress,
+                built.setups,
+                not book.is_ours,
+                source_rows(book, orders.all, plant.machines) if options.keeps_rows else None,
             ),
         )
     except InputError as error:
@@ -158,6 +178,7 @@ def _settle_headers(book: Book, options: ReadOptions) -> None:
     if questions := questions_about_sheets(book):
         raise InputError(questions)
     give_up_misnamed(book)
+    find_progress_columns(book)
     find_staff_columns(book)
     join_date_columns(book, options.day_first)
     read_statuses(book, options.statuses)

@@ -114,6 +114,9 @@ def _machines(problem: Problem) -> Sheet:
         rows[0] += ["batch capacity", "batch time", "load"]
         for row, own in zip(rows[1:], map(problem.batching.get, problem.machines), strict=True):
             row += [own.capacity, own.time, own.load or None] if own else [None] * 3
+    if mounted := problem.mounted_families():
+        for row, cell in zip(rows, ["mounted", *map(mounted.get, problem.machines)], strict=True):
+            row.append(cell)
     return Sheet("Machines", rows if problem.needs_version_2() else [row[:1] for row in rows])
 
 

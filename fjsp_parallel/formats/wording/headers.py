@@ -35,7 +35,14 @@ LENGTHS = (*WORK_TIMES, "cleanup", "wait", "attended", "lead time", "load")
 YIELDS = ("scrap", "yield")
 # What turns a routing's time into that of an order.
 FACTORS = ("pieces per cycle", "base quantity", "efficiency")
-PROGRESS_FIELDS = ("status", "order status", "done", "quantity done", "order quantity done")
+PROGRESS_FIELDS: tuple[str, ...] = (
+    "status",
+    "order status",
+    "done",
+    "quantity done",
+    "order quantity done",
+)
+PROGRESS_FIELDS += ("share done", "current step")
 SIZES = ("size", "size per piece")
 BATCH_FIELDS = ("capacity", "batch time", "load")
 MACHINE = {"machine": ("machine", "centre")}
@@ -44,7 +51,7 @@ ORDERS: Roles = {
     **_roles("job", "part", *JOB_FIELDS, "nest", "nest step", "family", *SIZES),
     "order status": ("status", "order status"),
     "order quantity done": ("quantity done", "order quantity done"),
-    **_roles("done"),
+    **_roles("done", "share done", "current step", "current machine"),
 }
 OPERATIONS: Roles = {
     **_roles("job", "part", *JOB_FIELDS, "step"),
@@ -56,20 +63,25 @@ SCHEDULE: Roles = {
     "job": ("job", "part"),
     **MACHINE,
     **_roles("step", "start", "end", "batch", "parallel", "starts at", "ends at", "cut short"),
-    **_roles("person", "actual", "remaining"),
+    **_roles("person", "actual", "rest", "remaining", "family", "earlier"),
 }
 PROGRESS: Roles = {
     "job": ("job",),
     **MACHINE,
     **_roles("part", "step", "person", "remaining", "status"),
+    **_roles("quantity", "quantity done", "share done"),
     "started": ("started", "start"),
     "finished": ("finished", "end"),
+}
+WIP: Roles = {
+    **_roles("job", "part", "step", "current step", "status", "quantity done", "share done"),
+    "machine": ("machine", "current machine", "centre"),
 }
 WINDOWS: Roles = {**MACHINE, **_roles("start", "end", "date", "person")}
 SETUPS: Roles = {**MACHINE, **_roles("from", "to"), "duration": ("setup", "duration")}
 CENTRES: Roles = {
     **_roles("centre", "machine", "count", "lead time", "unlimited", *BATCH_FIELDS),
-    **_roles("setup", "cleanup", "efficiency", "pieces per cycle"),
+    **_roles("setup", "cleanup", "efficiency", "pieces per cycle", "mounted"),
     "calendar": ("calendar", "shift"),
 }
 CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **MACHINE}

@@ -11,7 +11,7 @@ _FOR_PEOPLE_TOO = ("downtime", "breaks", "shifts")
 
 def machine_faults(problem: Statement) -> Iterator[Fault]:
     machines = set(problem.machines)
-    for what in ("downtime", "breaks", "setups", "shifts", "unlimited", "batching"):
+    for what in ("downtime", "breaks", "setups", "shifts", "unlimited", "batching", "mounted"):
         people = problem.staff if what in _FOR_PEOPLE_TOO else {}
         for name in getattr(problem, what):
             if name not in machines and name not in people:

@@ -130,7 +130,8 @@ class _Builder:
     def _placed(
         self, state: _State, run: list[_Task], machine: str, person: str | None
     ) -> _State | None:
-        family, (free, before) = run[0].work.family, state.machines.get(machine, (0, None))
+        opening = 0, self.problem.mounted_families().get(machine)
+        family, (free, before) = run[0].work.family, state.machines.get(machine, opening)
         setup = self.problem.setups.get(machine, {}).get(before or "", {}).get(family or "", 0)
         changeover = self.placing.run_from(machine, free, exact(setup)) if setup else (free, free)
         if changeover is None:

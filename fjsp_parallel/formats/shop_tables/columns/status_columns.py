@@ -27,7 +27,7 @@ _MOST_WORDS_ASKED = 12
 def read_statuses(book: Book, told: Mapping[str, str]) -> None:
     """Fills `book.statuses`."""
     answers = {label_key(word): meaning for word, meaning in told.items()}
-    for table in book.work_tables:
+    for table in (*book.work_tables, *book.side["wip"]):
         for role in ("status", "order status"):
             columns = _status_columns(table, role)
             for column in columns:
@@ -87,7 +87,7 @@ def _kinds_of_words(
 
 
 def _tells_steps(book: Book) -> bool:
-    return book.main.has_any("status", "done", "quantity done")
+    return book.main.has("status") or book.tells_steps
 
 
 def _ask(table: Table, column: int, cell: Cell, kind: str | None) -> None:

@@ -67,6 +67,19 @@ class Book:
         return is_loose and main.column.get("machine") in main.told
 
     @property
+    def tells_steps(self) -> bool:
+        """It says which steps are done, and not only which orders."""
+        has_current = any(table.has("current step") for table in self.work_tables)
+        of_steps = "status" in self.statuses.get(self.main, ())
+        of_steps |= self.main.has_any("done", "quantity done", "share done")
+        return bool(has_current or of_steps or self.side["wip"])
+
+    @property
+    def counts_pieces_done(self) -> bool:
+        roles = "quantity done", "order quantity done", "share done"
+        return any(t.uses(role) for t in (*self.work_tables, *self.side["wip"]) for role in roles)
+
+    @property
     def jobs_are_parts(self) -> bool:
         """No column was found for the orders, so each part is taken for one."""
         column = self.main.column.get("job")

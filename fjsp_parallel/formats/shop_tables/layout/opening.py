@@ -37,7 +37,7 @@ def open_book(sheets: Sequence[Sheet], options: ReadOptions) -> Book:
         elif sheet.is_hidden and sheet.name != chosen:
             hidden.append(sheet)
         else:
-            found.append(classified(sheet, meanings))
+            found.append(classified(sheet, meanings, options.takes_statuses))
     if questions := questions_about_hidden(hidden, found):
         raise InputError(questions)
     main = _operations_table(found, chosen, meanings)
@@ -90,8 +90,10 @@ def _operations_table(found: list[Found], chosen: str | None, meanings: dict[str
         # Beside real operations, a list of orders may have a column such as "Pos".
         for place, (kind, sheet, table) in enumerate(found):
             if kind == "wide operations" and table and sheet.name != chosen:
-                if table.has_any("status", "quantity done") and not kind_by_name(sheet):
-                    found[place] = "unclear", sheet, table
+                if table.has_any("status", "quantity done", "share done") and not kind_by_name(
+                    sheet
+                ):
+                    found[place] = "wip", sheet, None
                 elif kind_by_name(sheet) == "orders" or table.has("quantity"):
                     found[place] = "orders", sheet, table
     offered = [(kind, table) for kind, s, table in found if table and chosen in (None, s.name)]

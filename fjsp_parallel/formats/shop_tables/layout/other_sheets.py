@@ -90,10 +90,7 @@ class _Contents:
         return is_dated and has_header and not is_notes and (is_told or len(self.values) < 4)
 
     def not_modelled(self) -> str | None:
-        if self.named or self._is_bill():
-            return _NOT_MODELLED[self.named or "materials"]
-        is_of_steps = self.table.has("step", "quantity done") or self.table.has("step", "status")
-        return "work in progress on a sheet of its own is" if is_of_steps else None
+        return _NOT_MODELLED[self.named or "materials"] if self.named or self._is_bill() else None
 
     def likely_kinds(self) -> list[str]:
         dates, side = self._count("date"), self.book.side
@@ -102,6 +99,7 @@ class _Contents:
             own.are_words for column, own in self.values.items() if column not in self.of_machines
         )
         fits = {
+            "wip": bool(self.of_work) and self.table.has_any("step", "current step"),
             "setups": bool(SetupGrid.on(self.table.sheet)),
             "orders": bool(self.of_work) and not (self.of_machines or side["orders"]),
             "calendar": self._count("clock") > 1 and not (dates and self.of_machines),

@@ -18,6 +18,7 @@ SIDE_ROLES = {
     "downtime": headers.WINDOWS,
     "breaks": headers.WINDOWS,
     "setups": headers.SETUPS,
+    "wip": headers.WIP,
 }
 # What `--sheet-is` can say.
 KIND_OF = {
@@ -27,13 +28,15 @@ KIND_OF = {
 Found = tuple[str, Sheet, Table | None]
 
 
-def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
+def classified(sheet: Sheet, meanings: dict[str, str], takes_statuses: bool) -> Found:
     """By the sheet's name where that is telling, so that a faulty header is not passed over."""
     table, named = Table.find(sheet, headers.OPERATIONS, 1, meanings), kind_by_name(sheet)
     if not any(cell_text(cell) for cells in sheet.rows for cell in cells):
         return "other", sheet, None
     if is_progress(sheet):
-        return "progress", sheet, None
+        return "wip" if _has_no_times(sheet, takes_statuses) else "progress", sheet, None
+    if named == "wip" and not (table and table.has_any(*WORK_TIMES)):
+        return "wip", sheet, None
     if named in ("setups", "") and (grid := SetupGrid.on(sheet)) and (named or grid.says_so):
         return "setups", sheet, None
     if table and table.has_any("job", "part"):
@@ -52,7 +55,7 @@ def classified(sheet: Sheet, meanings: dict[str, str]) -> Found:
         return "downtime", sheet, table
     if key_of(sheet.name) in SHEETS["overtime"] and _is_more_than_hours(sheet, meanings):
         return "unclear", sheet, table
-    if named:
+    if named and named != "wip":
         return named, sheet, table
     return _kind_by_headers(sheet, table, meanings), sheet, table
 
@@ -87,6 +90,14 @@ def is_progress(sheet: Sheet) -> bool:
     return bool(work and not work.has_any(*WORK_TIMES) and not kind_by_name(sheet))
 
 
+def _has_no_times(sheet: Sheet, takes_statuses: bool) -> bool:
+    """Such progress needs no plan: it only says what is left to do."""
+    table = Table.find(sheet, headers.PROGRESS, 2)
+    if table is None or any(map(table.uses, ("started", "finished", "remaining"))):
+        return False
+    return any(map(table.uses, ("quantity done", "share done", *["status"] * takes_statuses)))
+
+
 def kind_by_name(sheet: Sheet) -> str:
     title = key_of(sheet.name)
     for kind in (*SIDE_ROLES, "routings", "settings"):
@@ -102,6 +113,7 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
 
     orders, centres = found("orders"), found("centres")
     says_more = orders.has_any(*JOB_FIELDS, "nest", "order status")
+    says_more |= orders.has_any("current step", "current machine")
     if (orders.has("job") and says_more) or orders.has("part", "due"):
         return "orders"
     if found("setups").has(*headers.SETUPS):

@@ -20,18 +20,19 @@ _ROW_MEANINGS = (
 
 
 @dataclass
-class _Unpacked(Sheet):
+class Unpacked(Sheet):
     """Its faults are placed where the cells came from."""
 
-    width: int = 0  # of the source; an entry's cells follow
+    packed: Sheet = field(default_factory=lambda: Sheet("", []))
+    headers: list[str] = field(default_factory=list)  # of that; an entry's cells follow them
     sources: list[tuple[int, tuple[int, ...]]] = field(default_factory=list)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         if row is None:
             return super().place()
         row, columns = self.sources[row]
-        if column is not None and column >= self.width:
-            column = next(iter(columns[column - self.width :]), None)
+        if column is not None and column >= len(self.headers):
+            column = next(iter(columns[column - len(self.headers) :]), None)
         return super().place(row, column)
 
 
@@ -96,4 +97,12 @@ def _row_per_entry(table: Table, packed: Packed, are_routes: bool | None) -> She
             step = [steps[job]] * (added if entry.cells else 0)
             rows.append([*rest(old.rows[row]), *entry.cells, *step])
             sources.append((row, entry.columns))
-    return _Unpacked(old.name, rows, old.decimal, epoch=old.epoch, width=width, sources=sources)
+    return Unpacked(
+        old.name,
+        rows,
+        old.decimal,
+        epoch=old.epoch,
+        packed=old,
+        headers=table.headers[:width],
+        sources=sources,
+    )

@@ -42,6 +42,8 @@ class Plant:
         self.centres: dict[str, list[str]] = {}
         self.unlimited: dict[str, None] = {}
         self.lead: dict[str, ExactTime] = {}
+        self.mounted: dict[str, str] = {}
+        self._earlier_machines = options.known.machines
         self.paces: dict[str, Pace] = {}
         self.batching: dict[str, Batching] = {}
         self.in_working_days: set[str] = set()
@@ -78,6 +80,8 @@ class Plant:
 
     def required(self, name: str) -> list[str]:
         if (machines := self.known(name)) is None:
+            if name in self._earlier_machines and not self._is_closed:  # it has no work today
+                return [self.spellings.meet(name)]
             what = "work centre or machine" if self.centres else "machine"
             hint = suggestion(name, [*self.centres, *self.spellings.names])
             raise ValueError(f"unknown {what} {quote(name)}{hint}")
@@ -123,7 +127,7 @@ class Plant:
         about_lead = (
             scale.columns.get((table, lead_column or 0)) if table.has("lead time") else None
         )
-        for row, centre, cell, count, lead, is_unlimited, calendar, batching, pace in zip(
+        for row, centre, cell, count, lead, is_unlimited, calendar, batching, pace, family in zip(
             table.select(),
             table.names("centre"),
             table.names("machine"),
@@ -133,6 +137,7 @@ class Plant:
             table.names("calendar"),
             read_batching(table, scale),
             _paces(table, scale),
+            table.names("mounted"),
             strict=True,
         ):
             for machine in self._machines_of_row(table, row, centre, cell, count):
@@ -144,6 +149,8 @@ class Plant:
                     self.in_working_days.add(machine)
                 if pace != Pace() and self.paces.setdefault(machine, pace) != pace:
                     table.fault(row, None, "an earlier row gives it another setup or efficiency")
+                if family and self.mounted.setdefault(machine, family) != family:
+                    table.fault(row, table.column["mounted"], "an earlier row mounts another")
                 if batching:
                     self._add_batching(machine, batching, table, row)
                 stated = (

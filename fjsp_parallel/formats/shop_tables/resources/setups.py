@@ -10,7 +10,7 @@ from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.windows import machines_by_row
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.tables.spellings import Spellings, alike
-from fjsp_parallel.problem.jobs import Work
+from fjsp_parallel.problem.jobs import Job, Step, Work
 from fjsp_parallel.problem.values.limits import MOST_SETUP_CELLS
 from fjsp_parallel.problem.values.times import Time
 
@@ -84,21 +84,26 @@ def read_setups(book: Book, plant: Plant, families: Spellings, scale: Timescale)
     return setups
 
 
-def without_wildcards(setups: Setups, work: Iterable[Work]) -> Setups:
-    """A pair that is named wins; then the longer of the rows with one `*`; then `*` to `*`."""
+def without_wildcards(setups: Setups, work: Iterable[Work], earlier: Iterable[str]) -> Setups:
+    """A pair that is named wins; then the longer of the rows with one `*`; then `*` to `*`.
+
+    A machine may still be set up for one of the `earlier` families.
+    """
     families: dict[str, dict[str, None]] = {machine: {} for machine in setups}
     for item in work if setups else ():
         if item.family == ANY:
             return setups
         for machine in item.options if item.family else ():
             families.get(machine, {})[item.family or ""] = None
+    others = sorted(earlier)
     return {
-        machine: _spelt_out(machine, table, families[machine]) for machine, table in setups.items()
+        machine: _spelt_out(machine, table, families[machine], others)
+        for machine, table in setups.items()
     }
 
 
 def _spelt_out(
-    machine: str, table: dict[str, dict[str, Time]], families: Collection[str]
+    machine: str, table: dict[str, dict[str, Time]], families: Collection[str], earlier: list[str]
 ) -> dict[str, dict[str, Time]]:
     if ANY not in table and all(ANY not in row for row in table.values()):
         return table
@@ -108,7 +113,7 @@ def _spelt_out(
         old: {k: v for k, v in row.items() if k != ANY} for old, row in table.items() if old != ANY
     }
     from_any = table.get(ANY, {})
-    for old in families:
+    for old in dict.fromkeys((*families, *earlier)):
         for new in (new for new in families if new != old):
             halves = [t for t in (table.get(old, {}).get(ANY), from_any.get(new)) if t is not None]
             if (time := max(halves, default=from_any.get(ANY))) is not None:
@@ -121,3 +126,17 @@ def unused_families(setups: Setups, families: Collection[str]) -> list[str]:
         name for table in setups.values() for old, row in table.items() for name in (old, *row)
     )
     return [name for name in dict.fromkeys(named) if name != ANY and name not in families]
+
+
+def mounted_families(
+    plant: Plant, families: Spellings, setups: Setups, jobs: Iterable[Job], begun: Collection[Step]
+) -> dict[str, str]:
+    """As the work centres say, or else that of the step which the machine is in the middle of."""
+    mounted: dict[str, str] = {}
+    for job in jobs if begun else ():
+        for step, item in zip(job.steps, job.operations, strict=True):
+            machines = [item.pin.machine] if item.pin and item.pin.machine else list(item.options)
+            is_clear = (job.name, step) in begun and len(machines) == 1
+            if is_clear and item.family and machines[0] in setups:
+                mounted[machines[0]] = item.family
+    return mounted | {m: families.find(name) or name for m, name in plant.mounted.items()}

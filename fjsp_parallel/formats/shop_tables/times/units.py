@@ -100,7 +100,16 @@ def _unit_in_title(table: Table) -> str | None:
 
 
 def _numeric_columns(table: Table, columns: list[TimeColumn]) -> list[int]:
-    roles = ("quantity", "weight", "capacity", "quantity done", *SIZES, *FACTORS, *YIELDS)
+    roles = (
+        "quantity",
+        "weight",
+        "capacity",
+        "quantity done",
+        "share done",
+        *SIZES,
+        *FACTORS,
+        *YIELDS,
+    )
     others = [table.column[role] for role in roles if table.has(role)]
     return [column.column for column in columns if column.table is table] + others
 

@@ -34,8 +34,11 @@ class Assembly:
         scale: Timescale,
         staff: Mapping[str, list[str]],
         work: OpenWork,
+        earlier_jobs: frozenset[str],
     ) -> None:
-        self._gone_jobs = work.gone_jobs - {order.name for order in orders}
+        self._gone_jobs = (work.gone_jobs | earlier_jobs) - {order.name for order in orders}
+        self._has_setups = durations.has_setups
+        self.setups: dict[Step, Time] = {}
         self.table, self._times = durations.table, MachineTimes(durations, plant, scale)
         self._sizes = Sizes(self.table, plant.batching, capacity_measure(durations.book))
         self._has_batches, self._add_up = bool(plant.batching), durations.are_own_times
@@ -62,6 +65,8 @@ class Assembly:
             self._operation(order, step, None if number == position else number)
             for position, (number, step) in enumerate(steps, 1)
         ]
+        for number, step in steps if self._has_setups else ():
+            self.setups[order.name, number] = self._times.setup_of(step)
         for role in values.keys() & {"after", "release", "due", "weight"}:
             self.places[role, order.name] = order.stated.place(role)
         # An order's last part may wait for its own order: that is, for the other parts.
@@ -94,7 +99,9 @@ class Assembly:
         self._require_one_attended_time(step)
         pieces = order.pieces.get(number)
         details = (
-            stated.details | {START_QUANTITY: plain(pieces.start)} if pieces else stated.details
+            stated.details | {START_QUANTITY: plain(round(pieces.start, 2))}
+            if pieces and pieces.start
+            else stated.details
         )
         shown = {"step": own, "details": details or NOTHING, **self._links(stated)}
         if not (is_nested or "parallel" in stated.values):
@@ -148,6 +155,8 @@ class Assembly:
         links: dict[str, Any] = {}
         if stated.values.keys() & {"pin machine", "pin start"}:
             links["pin"] = Pin(stated.values.get("pin machine"), stated.values.get("pin start"))
+        elif machine := stated.values.get("begun on"):
+            links["pin"] = Pin(machine)
         if cell := stated.values.get("after step"):
             try:
                 links["after"] = _steps_named(cell, self._labels, self._gone_jobs)

@@ -29,7 +29,10 @@ def carry_details(book: Book, table: Table, in_rows: list[list[Order]], routings
             continue
         for orders, value in zip(in_rows, values, strict=True):
             for order in orders if value is not None else ():
-                order.stated.details.setdefault(name, value or 0)
+                number = (
+                    order.stated.values.get(name) if name == "quantity" else None
+                )  # not its text
+                order.stated.details.setdefault(name, number or value or 0)
     if book.by_part and table is book.side["orders"][0]:
         for name, column in _named(book.main, book.carried[book.main], {}).items():
             _give_to_steps(routings, name, book.main.read(column, _detail))

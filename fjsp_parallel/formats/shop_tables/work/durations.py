@@ -52,11 +52,11 @@ class Durations:
         has_nests = any(orders.uses("nest") for orders in book.side["orders"])
         # Then each member of a nest has its own time, and these add up.
         self.are_own_times = bool(self.per_piece or book.by_part or has_nests)
-        done = ("quantity done", "order quantity done")
-        self._may_be_begun = any(own.uses(role) for own in book.work_tables for role in done)
+        self._may_be_begun = book.counts_pieces_done
         self._added = [
             r for r in ("setup", "cleanup", "efficiency") if any(t.uses(r) for t in timed)
         ]
+        self.has_setups = "setup" in self._added
         is_plain = not (has_lead or self._added or self._may_be_begun or used[1:])
         self.are_sums = self.are_own_times or not is_plain
 

@@ -15,7 +15,7 @@ from fjsp_parallel.formats.shop_tables.work.stated import (
     Stated,
     StatedStep,
 )
-from fjsp_parallel.problem.values.times import ExactTime, Time, exact
+from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 
 _NO_TIME, _USUAL_PACE = DurationParts(0, 0, 0), Pace()
 
@@ -34,6 +34,7 @@ class MachineTimes:
     def __init__(self, durations: Durations, plant: Plant, scale: Timescale) -> None:
         self.table, self.durations = durations.table, durations
         self.plant, self.scale = plant, scale
+        self._setups: dict[int, Time] = {}
         self._rank = {name: place for place, name in enumerate(plant.machines)}
 
     def of_parallel(self, members: list[Member], what: str) -> dict[str, Time]:
@@ -53,6 +54,16 @@ class MachineTimes:
             what = f"{order.route.owner}, step {step.number}"
             self._require_durations([step], what)
         return self._in_order(options)
+
+    def setup_of(self, step: StatedStep) -> Time:
+        """The longest on any of its machines."""
+        if (known := self._setups.get(id(step.durations))) is None:
+            times = (
+                (parts.setup if parts else 0) + self.plant.paces.get(machine, _USUAL_PACE).setup
+                for machine, (parts, _, _) in step.durations.items()
+            )
+            known = self._setups[id(step.durations)] = plain(round(max(times, default=0), 4))
+        return known
 
     def _in_order(self, options: dict[str, Any]) -> dict[str, Time]:
         if len(options) < 2:

@@ -35,10 +35,10 @@ def _is_past_its_nest(order: Order, plant: Plant, work: OpenWork) -> bool:
     if not (route.steps and (finished := work.finished_steps.get((route.order, route.part)))):
         return False
     wanted = order.stated.values.get("nest step")
-    return not _steps_named(order, wanted, plant) if wanted else min(finished) < min(route.steps)
+    return not steps_named(order, wanted, plant) if wanted else min(finished) < min(route.steps)
 
 
-def _steps_named(order: Order, wanted: str, plant: Plant) -> list[int]:
+def steps_named(order: Order, wanted: str, plant: Plant) -> list[int]:
     """By their number, or by their work centre."""
     steps = order.route.steps
     if machines := plant.known(wanted):
@@ -50,7 +50,7 @@ def _steps_named(order: Order, wanted: str, plant: Plant) -> list[int]:
 
 
 def _step_named(order: Order, wanted: str, plant: Plant) -> int | None:
-    found = _steps_named(order, wanted, plant)
+    found = steps_named(order, wanted, plant)
     if len(found) == 1:
         return found[0]
     has = f"has {len(found)} steps on" if found else "has no step"

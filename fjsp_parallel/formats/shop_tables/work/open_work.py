@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.sheets.sheet import cell_text
@@ -24,6 +25,10 @@ class OpenWork:
         self.finished_steps: dict[Key, set[int]] = {}
         self.running: dict[tuple[Key, int], None] = {}
         self.without_steps: list[str] = []
+        # Of the jobs and steps that are left out, those that were not finished.
+        self.called_off: set[str | Key | tuple[Key, int]] = set()
+        self.awaited: set[str] = set()  # closed jobs that are named under `after`
+        self.cut_waits: list[str] = []
         self._counts = Counter[tuple[str, str]]()
 
     def __bool__(self) -> bool:
@@ -31,6 +36,10 @@ class OpenWork:
 
     def count(self, kind: str, noun: str) -> None:
         self._counts[noun, _CLOSED[kind]] += 1
+
+    def leave_out(self, key: Key, number: int, kind: str) -> None:
+        self.finished_steps.setdefault(key, set()).add(number)
+        self.called_off.update([(key, number)] * (kind != "done"))
 
     def closed(self, table: Table, row: int, role: str = "order status") -> str | None:
         kinds = self._book.statuses.get(table, {}).get(role)
@@ -55,9 +64,10 @@ class OpenWork:
             elif kind == "running" and key not in closed_jobs:
                 self.running[key, number] = None
             if kind in _CLOSED:
-                self.finished_steps.setdefault(key, set()).add(number)
-        for kind in closed_jobs.values():
+                self.leave_out(key, number, kind)
+        for key, kind in closed_jobs.items():
             self.count(kind, "order")
+            self.called_off.update([key] * (kind != "done"))
         if self._book.rows_are_steps:
             empty = [
                 key for key in dict.fromkeys(keys) if key not in left and key not in closed_jobs
@@ -70,6 +80,10 @@ class OpenWork:
             for row, key, number in rows
             if number in self.finished_steps.get(key, ()) or self.closed(table, row, "status")
         }
+        for (row, key, step), (after, own, _) in pairwise(rows) if table.has("wait") else ():
+            is_last = row in closed and after not in closed and key == own
+            if is_last and table.raw(row, table.column["wait"]).strip("0.,-"):
+                self.cut_waits.append(f"{key[0]} step {step}")
         self._empty(closed)
         table.rows = [row for row, _, _ in rows]
         return [key for _, key, _ in rows], [None if row in closed else n for row, _, n in rows]
@@ -136,7 +150,12 @@ class OpenWork:
     def cautions(self) -> Iterator[str]:
         if self.running:
             steps = [f"{order} step {number}" for (order, _), number in self.running]
-            yield f"Under way, but planned in full, as no quantity done is given: {some(steps)}."
+            yield (
+                "Under way without a quantity done, so planned in full, or in a replan from their "
+                f"planned start: {some(steps)}."
+            )
+        if self.cut_waits:
+            yield f"The wait after these finished steps is taken as over: {some(self.cut_waits)}."
         if any(kind == "held" for _, kind in self._counts):
             yield (
                 "Work on hold is left out, with the steps after it. Its orders end too early "

@@ -5,17 +5,19 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from fjsp_parallel.errors import quote, refuse, suggestion
+from fjsp_parallel.errors import Choice, DoubtError, quote, refuse, suggestion
 from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.sheets.sheet import Cell, cell_text
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.resources.batches import read_amounts
+from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.details import carry_details
 from fjsp_parallel.formats.shop_tables.work.pieces import free_lone_members, with_pieces_counted
 from fjsp_parallel.formats.shop_tables.work.priorities import read_priorities
 from fjsp_parallel.formats.shop_tables.work.routings import Routings
 from fjsp_parallel.formats.shop_tables.work.stated import Order, Route
+from fjsp_parallel.formats.shop_tables.work.work_in_progress import Reports
 from fjsp_parallel.formats.tables.cell_names import name_in
 from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.spellings import Spellings, natural_order
@@ -26,7 +28,7 @@ from fjsp_parallel.problem.values.times import Time, plain, time_fault
 
 class Orders:
     def __init__(
-        self, book: Book, routings: Routings, scale: Timescale, options: ReadOptions
+        self, book: Book, routings: Routings, plant: Plant, scale: Timescale, options: ReadOptions
     ) -> None:
         self.book, self.routings, self.scale, self.options = book, routings, scale, options
         self.notes: list[str] = []
@@ -47,12 +49,17 @@ class Orders:
                 self._by_name.setdefault(f"{order.number} / {order.route.part}", [order])
             if order.name != order.number:
                 self._by_name[order.name] = [order]
-        self._known = self._open.gone_jobs | self._by_name.keys()
+        told = {name for name, meaning in options.statuses.items() if meaning != "open"}
+        self._closed = (self._open.gone_jobs | options.known.jobs | told) - self._by_name.keys()
+        self._known = self._closed | self._by_name.keys()
+        self._reports = Reports(book, plant, scale, self._open)
         self._read_fields(first, in_rows)
         for table in book.side["orders"][book.by_part :]:
             self._read_fields(table, self._looked_up(table))
-        counting = (*YIELDS, "quantity done", "order quantity done")
-        if any(table.uses(role) for table in book.work_tables for role in counting):
+        for table in book.side["wip"]:
+            self._reports.read(table, self._looked_up(table))
+        self._reports.finish()
+        if book.tells_steps or book.counts_pieces_done or any(map(book.main.uses, YIELDS)):
             self.all = list(with_pieces_counted(self.all, self._open))
         if self._open:
             free_lone_members(self.all)
@@ -67,6 +74,7 @@ class Orders:
                 orders.append(Order(name, route.order, route, self.book.main, route.row))
             else:
                 self._open.gone_jobs |= {name, key[0]}
+                self._open.called_off.update([name] * (key in self._open.called_off))
         if self.routings.is_sorted:
             return orders
         # Rows in no order say nothing about the order of the jobs.
@@ -104,6 +112,7 @@ class Orders:
             if kind := self._open.closed(table, row):
                 self._open.count(kind, "order")
                 self._open.gone_jobs |= {name, number}
+                self._open.called_off.update([name] * (kind != "done"))
             else:
                 listed.append((name, number, row))
         table.rows = [row for _, _, row in listed]
@@ -114,7 +123,7 @@ class Orders:
         ]
 
     def _looked_up(self, table: Table) -> list[list[Order]]:
-        gone, names = self._open.gone_jobs - self._by_name.keys(), table.cells(table.column["job"])
+        gone, names = self._closed, table.cells(table.column["job"])
         table.rows = [
             row
             for row in table.select()
@@ -160,6 +169,8 @@ class Orders:
                 for order in orders if value not in (None, "") else ():
                     order.stated.state(stated_as, value, table, row, order.owner)
         carry_details(self.book, table, in_rows, self.routings)
+        if table.uses("current step"):
+            self._reports.read(table, in_rows)
 
     def _of_whole_jobs(self, quantities: list[Any], in_rows: list[list[Order]]) -> list[Any]:
         """Steps may have quantities of their own, as when some pieces are lost on the way."""
@@ -188,11 +199,14 @@ class Orders:
         """An order of several rows stands for them all."""
         if not (text := name_in(cell)):
             return None
-        gone = self._open.gone_jobs
         names = split_jobs(text, self._known)
-        names = [name for name in names if name in self._by_name or name not in gone]
+        self._open.awaited |= self._closed.intersection(names)
+        names = [name for name in names if name not in self._closed]
         if unknown := next((name for name in names if name not in self._by_name), None):
-            raise ValueError(self._unknown(unknown))
+            # An export of open orders lacks those that are done.
+            is_export = self.book.statuses or self.book.tells_steps
+            choice = Choice(f"{quote(unknown)} is finished", "status", f"{unknown}=done")
+            raise DoubtError(self._unknown(unknown), [choice] * bool(is_export))
         return {order.name: None for name in names for order in self._by_name[name]}
 
 

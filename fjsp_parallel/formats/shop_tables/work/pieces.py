@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from math import ceil
+from itertools import pairwise
+from math import ceil, inf
+from typing import Any
 
 from fjsp_parallel.formats.shop_tables.work.open_work import OpenWork
 from fjsp_parallel.formats.shop_tables.work.stated import Order, Pieces
@@ -17,7 +19,7 @@ def with_pieces_counted(orders: list[Order], work: OpenWork) -> Iterator[Order]:
         if _count(order, work) or not had_steps:
             yield order
         else:
-            work.count("done", "order")
+            work.count("cancelled" if order.name in work.called_off else "done", "order")
             work.gone_jobs |= {order.name, order.number}
 
 
@@ -26,36 +28,61 @@ def _count(order: Order, work: OpenWork) -> bool:
     route, whole = order.route, order.stated.values.get("quantity")
     key, steps = (route.order, route.part), sorted(route.steps.items(), reverse=True)
     said = {number: step.stated.values if step.stated else {} for number, step in steps}
-    is_by_step = any(values.get("quantity done") for values in said.values())
+    is_by_step = any("quantity done" in own or "share done" in own for own in said.values())
     made = 0 if is_by_step else exact(order.stated.values.get("order quantity done") or 0)
     needed: ExactTime | None = None if whole is None else exact(whole) - made
     if needed is not None and needed <= 0:
         return False
-    finished = []
+    closed = _closed_by_status(said)
     for number, step in steps:
         values = said[number]
         good, done = values.get("yield", 1), exact(values.get("quantity done") or 0)
+        share = 0 if done else values.get("share done", 0)
         if whole is None:
             needed = exact(values["quantity"]) if "quantity" in values else None
-        if needed is None:
-            if done or made:
-                order.table.fault(step.row, None, f"{order.owner} has pieces done, but no quantity")
+        if needed is not None:
+            needed = needed if good == 1 else ceil(needed / good)
+        elif done or made:
+            order.table.fault(step.row, None, f"{order.owner} has pieces done, but no quantity")
             continue
-        ordered = exact(whole or values["quantity"])
-        needed = needed if good == 1 else ceil(needed / good)
-        if done >= ordered:
-            finished.append(number)
-        elif needed - done != ordered or done:
-            share = Fraction(needed - done, needed) if done else Fraction(ordered - made, ordered)
-            order.pieces[number] = Pieces(needed - done, share, is_begun=bool(done))
-        if done:
+        ordered = exact(whole or values.get("quantity") or 0)
+        if number in closed or share == 1 or 0 < ordered <= done:
+            closed.setdefault(number, "done")
+        elif share:
+            order.pieces[number] = Pieces((needed or 0) * (1 - share), 1 - share, is_begun=True)
+        elif needed is not None and (needed - done != ordered or done):
+            left = Fraction(needed - done, needed) if done else Fraction(ordered - made, ordered)
+            order.pieces[number] = Pieces(needed - done, left, is_begun=bool(done))
+        if done or share or number in closed:
             work.running.pop((key, number), None)
-    for number in finished:
-        del route.steps[number]
-        work.finished_steps.setdefault(key, set()).add(number)
-    for _ in finished if route.steps else ():
-        work.count("done", "step")
+        elif values.get("status") == "running":
+            work.running[key, number] = None
+    _leave_out(order, closed, work)
     return bool(route.steps)
+
+
+def _closed_by_status(said: dict[int, dict[str, Any]]) -> dict[int, str]:
+    kinds = {number: values.get("status") for number, values in said.items()}
+    held = min((number for number, kind in kinds.items() if kind == "hold"), default=inf)
+    closed = {number: "hold" for number in kinds if number >= held}
+    return closed | {
+        number: kind for number, kind in kinds.items() if kind in ("done", "cancelled")
+    }
+
+
+def _leave_out(order: Order, closed: dict[int, str], work: OpenWork) -> None:
+    steps = order.route.steps
+    for number, later in pairwise(sorted(steps)) if closed else ():
+        stated = steps[number].stated
+        if number in closed and later not in closed and stated and stated.values.get("wait"):
+            work.cut_waits.append(f"{order.name} step {number}")
+    for number, kind in closed.items():
+        del steps[number]
+        work.leave_out((order.route.order, order.route.part), number, kind)
+    for kind in closed.values() if steps else ():
+        work.count(kind, "step")
+    if closed and not steps and closed[max(closed)] != "done":
+        work.called_off.add(order.name)
 
 
 def free_lone_members(orders: list[Order]) -> None:

@@ -26,6 +26,7 @@ from fjsp_parallel.formats.shop_tables.work.open_work import OpenWork
 from fjsp_parallel.formats.shop_tables.work.repeats import ask_about_lots
 from fjsp_parallel.formats.shop_tables.work.route_keys import route_keys, step_numbers
 from fjsp_parallel.formats.shop_tables.work.stated import Route, StatedStep
+from fjsp_parallel.formats.tables.shares import read_shares
 from fjsp_parallel.formats.tables.spellings import Spellings
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import SIZES, WORK_TIMES, YIELDS
@@ -159,14 +160,29 @@ class Routings:
             "wait": lambda: scale.times(table, table.column["wait"]),
             "attended": lambda: scale.times(table, table.column["attended"]),
             "pin start": lambda: scale.times(table, table.column["pin start"]),
-            "quantity done": lambda: read_amounts(table, "quantity done", scale),
+            "quantity done": lambda: [
+                n or None for n in read_amounts(table, "quantity done", scale)
+            ],
+            "share done": lambda: [n or None for n in read_shares(table, scale.numbers[table])],
             **{role: partial(read_amounts, table, role, scale) for role in SIZES},
         }
         for role, read in readers.items():
             if table.uses(role):
                 self.state(role, read())
+        for role in filter(table.uses, ("quantity done", "share done")):
+            self._find_machines_of_begun(role)
         if any(map(table.uses, YIELDS)):
             self.state("yield", read_yields(table, scale.numbers[table]))
+
+    def _find_machines_of_begun(self, role: str) -> None:
+        """Of several alternatives, the one whose row has the pieces."""
+        table, column = self.table, self.table.column[role]
+        for step in (at for at in self.step_at if at and at.stated and role in at.stated.values):
+            rows = {machine: row for machine, (_, row, _) in step.durations.items()}
+            said = table.raw(step.said().cells[role][1], column)
+            own = [machine for machine, row in rows.items() if table.raw(row, column) == said]
+            if len(own) == 1 < len(rows):
+                step.said().values["begun on"] = own[0]
 
     def state(self, role: str, values: list[Any]) -> None:
         table = self.table
