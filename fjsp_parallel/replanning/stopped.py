@@ -14,7 +14,7 @@ from fjsp_parallel.problem.values.wording import Wording, some
 from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.past import past_of
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
-from fjsp_parallel.verification.runs import own_time
+from fjsp_parallel.verification.runs import member_key, own_time
 
 _PARTS_OF_A_UNIT = 10_000  # a rest is rounded up to these
 
@@ -49,7 +49,10 @@ class Rests:
             if moves or (step in planned and planned[step].rest is not None)
         }
         self.past = self._without(past, {step: found[step].entry for step in self.moving})
-        rests = {step: self._options(step, found[step]) for step in {*waiting, *self.moving}}
+        rests, shared = dict[Step, Options](), dict[object, Options]()
+        for step in sorted({*waiting, *self.moving}):
+            task = member_key(self._work[step], step)
+            rests[step] = shared.setdefault(task, self._options(step, found[step]))
         self.past = replace(self.past, rests={step: own for step, own in rests.items() if own})
         self.remarks = list(self._remarks(movable))
         running = (e for step, e in past.started.items() if e.remaining and step not in found)
@@ -99,10 +102,13 @@ class Rests:
             for step, entry in past.started.items()
             if entry.remaining and not entry.batch and self._down_until(entry.machine) is not None
         }
-        last = dict(sorted(past.started)) if running else {}
-        followed = {e.parallel or step for step, e in running.items() if last[e.job] != e.step}
+        last, runs = dict(sorted(past.started)), dict[object, list[ScheduledOperation]]()
+        for step, entry in past.started.items() if running else ():
+            runs.setdefault(entry.parallel or step, []).append(entry)
         for step, entry in running.items():
-            if (entry.parallel or step) not in followed:
+            run = runs[entry.parallel or step]
+            is_as_one = len({(own.machine, own.remaining) for own in run}) == 1
+            if is_as_one and all(last[own.job] == own.step for own in run):
                 yield step, _Rest(entry, exact(entry.remaining or 0), self._whole(entry), True)
 
     def _cut_short(

@@ -108,7 +108,8 @@ def test_generate_and_convert(fjsp, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best(tmp_path):
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
+def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best(sent, tmp_path):
     write(problem := generate(), shop := tmp_path / "shop.json")
     screen, terminal = os.openpty()
     command = [
@@ -129,7 +130,16 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best(tmp_path):
         shown = b""
         while b", bound " not in shown:
             shown += os.read(screen, 1000)
-        run.send_signal(signal.SIGINT)
+        run.send_signal(sent)
         assert b"stopped early" in run.stdout.read()
     os.close(screen)
     assert (run.returncode, validate(problem, read_schedule(tmp_path / "plan.json"))) == (0, [])
+
+
+def test_ctrl_c_while_the_libraries_load_prints_no_traceback():
+    command = [sys.executable, "-X", "importtime", "-m", "fjsp_parallel", "--version"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
+        next(line for line in run.stderr if "numpy" in line)
+        run.send_signal(signal.SIGINT)
+        assert "Traceback" not in run.stderr.read()
+    assert run.returncode == -signal.SIGINT

@@ -194,3 +194,27 @@ def test_more_hours_and_people():
     assert saved["One more person like P"] == 66
     assert saved["Two more hours a day for P"] == 64
     assert saved["A shift on Sat 9 Jan for P"] == 48
+
+
+def test_outside_work_is_named_after_the_lateness_that_no_plan_removes(fjsp, tmp_path):
+    jobs = [Job(name, [{"Laser": 10}, {"Coater": 300}], due=200) for name in "ab"]
+    problem = Problem(jobs, unlimited=["Coater"], objective="tardiness")
+    files = write(problem, tmp_path / "shop.json"), solve(problem).save(tmp_path / "plan.json")
+    sure, _, first, second = fjsp("why", *files)[1].splitlines()[-4:]
+    assert "220 (95%) would occur even in an empty shop" in sure
+    assert ("230  Outside work at Coater" in first, "10  The queue" in second) == (True, True)
+    part = json.loads(fjsp("why", *files, "--json")[1])[0]["parts"][0]
+    assert (part["cause"], part["outside"]) == ("work", True)
+
+
+def test_a_job_that_is_pinned_in_a_far_year_stops_no_explanation():
+    far = Job("far", [Operation({"M": 2}, pin=Pin(start="2227-01-08T08:00"))])
+    week = Calendar({day: [("07:00", "15:00")] for day in "mon tue wed thu fri sat sun".split()})
+    problem = Problem(
+        [Job("a", [{"M": 9}]), far],
+        clock=DAYS["clock"],
+        calendars={"Days": week},
+        shifts={"M": "Days"},
+    )
+    near, _ = assert_adds_up(problem, solve(problem, "dispatch").schedule)
+    assert [part.cause for part in near.parts] == ["shift", "work"]

@@ -97,7 +97,7 @@ def test_json_in_any_encoding(tmp_path, encoding):
         ("1}", "9" * 5000 + "}", "thousands of digits"),
         ("1}", '1, "M": 2}', "the key 'M' is given twice"),
         ("}]}]}", "}]", "line 1, column 69: not valid JSON: the file ends too early"),
-        ('{"jobs"', '{"format": "fjsp-parallel/3", "jobs"', "this version reads 'fjsp-parallel/1'"),
+        ('{"jobs"', '{"format": "fjsp-parallel/4", "jobs"', "this version reads 'fjsp-parallel/1'"),
         ('{"jobs"', '{"format": "fjsp-parallel-schedule/1", "jobs"', "holds a schedule"),
         ("1}", "[" * 100_000, "nested deeper than the limit"),
         ("T\\u00fcr", "\\ud800", "must be text"),

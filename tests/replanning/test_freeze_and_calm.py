@@ -1,7 +1,7 @@
 from dataclasses import replace
 from itertools import combinations
 
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from fjsp_parallel import (
@@ -42,6 +42,7 @@ def with_rush(problem, now):
 @given(shops(never=["pins"]).flatmap(days), st.integers(1, 30), METHODS)
 def test_frozen_work_keeps_its_machine_and_order_and_starts_no_earlier(day, freeze, method):
     problem, old, now, reports = day
+    assume(not any(a < now + freeze < b for own in problem.downtime.values() for a, b in own))
     problem = with_rush(problem, now)
     options = {"progress": reports, "freeze": freeze, "objective": "tardiness", **BRIEFLY[method]}
     new = by_step(result := replan(problem, old, now, method, **options))
@@ -173,3 +174,11 @@ def test_a_replan_starts_from_a_warm_start_too(fjsp, tmp_path):
     options = "--now", 0, "--method", "dispatch", "--effort", 0.01, "-o", tmp_path / "new.json"
     assert fjsp("replan", *files, *options)[0] == 0
     assert read_schedule(tmp_path / "new.json").makespan <= good.value
+
+
+def test_what_waits_for_work_on_a_broken_machine_is_not_frozen_either():
+    shop = Problem([Job("a", [{"M": 10, "N": 10}, {"P": 10}])])
+    old = Schedule(
+        [ScheduledOperation("a", 1, "M", 5, 15), ScheduledOperation("a", 2, "P", 15, 25)]
+    )
+    assert replan(replace(shop, downtime={"M": [(8, 900)]}), old, 1, freeze=60).makespan == 21

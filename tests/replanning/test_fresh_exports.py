@@ -93,7 +93,7 @@ def test_five_days_on_fresh_exports(fjsp, tmp_path):
             stopped = next(
                 e for e in yesterday.operations if e.step == 10 and e.start + 60 < now < e.end
             )
-            erp.downtime.append(f"{stopped.machine},{at(now)},{at(now + 2 * DAY)}")
+            erp.downtime.append(f"{stopped.machine},{at(now)},{at(now + 6 * DAY)}")
         if day == 3:
             erp.orders["RUSH"] = {"part": "Bar", "qty": 40, "due": 3}
         options = "--now", at(now), "--freeze", "2h", "--move-stopped"

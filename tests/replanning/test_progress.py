@@ -236,3 +236,24 @@ def test_facts_are_saved_with_the_plan(tmp_path, extension):
 )
 def test_a_report_that_cannot_be(reports, message):
     assert message in error_of(again, 10, *reports)
+
+
+@given(shops(never=["pins"]).flatmap(days), st.integers(1, 30), st.booleans(), st.data())
+def test_stopped_work_may_move_and_the_plan_can_be_explained_and_replanned(
+    day, stop, is_told, data
+):
+    problem, old, now, reports = day
+    machine = data.draw(
+        st.sampled_from(
+            [own.machine for own in old.operations if own.end >= now] or problem.machines
+        )
+    )
+    windows = [*problem.downtime.get(machine, ()), (now, now + stop)]
+    broken = replace(problem, downtime={**problem.downtime, machine: windows})
+    options = {"progress": reports if is_told else None, "freeze": data.draw(st.integers(0, 9))}
+    new = replan(broken, old, now, "dispatch", move_stopped=True, **options).schedule
+    assert all(entry.start >= now for entry in new.operations if entry.rest is not None)
+    assert_adds_up(broken, new)
+    rests = {step for step, entry in by_step(new).items() if entry.rest is not None}
+    again = by_step(replan(broken, new, now, "dispatch", progress=[]))
+    assert all(again[step].rest is not None for step in rests)
