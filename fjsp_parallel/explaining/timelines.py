@@ -1,7 +1,7 @@
 """What each machine and person is at, as sums over time that any stretch can be read from."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from math import inf
 
 import numpy as np
@@ -44,7 +44,8 @@ class Timeline:
         self.edges = np.unique(edges.clip(0, until))
         self.state = np.full(len(self.edges), FREE)
         for state in reversed(range(len(layers))):
-            self.state[layers[state].cover(self.edges)] = state
+            if len(layers[state].starts):
+                self.state[layers[state].cover(self.edges)] = state
         lengths = np.zeros((len(self.edges), len(STATES)), np.int64)
         lengths[np.arange(1, len(self.edges)), self.state[:-1]] = np.diff(self.edges)
         self._sums, self.has_pauses = lengths.cumsum(axis=0), bool((self.state != FREE).any())
@@ -57,6 +58,18 @@ class Timeline:
         times[self.state[last]] += end - int(self.edges[last])
         return times
 
+    def sums_at(self, times: Ints) -> Ints:
+        """For each of the times, the time in each state until then."""
+        edges = self.edges.searchsorted(times, "right") - 1
+        sums: Ints = self._sums[edges]
+        sums[np.arange(len(times)), self.state[edges]] += times - self.edges[edges]
+        return sums
+
+    @cached_property
+    def free_spans(self) -> tuple[Ints, Ints]:
+        places = np.flatnonzero(self.state[:-1] == FREE)
+        return self.edges[places], self.edges[places + 1]
+
     def free_before(self, end: int, length: int) -> int:
         """The last time that leaves this much free time until `end`."""
         wanted = self.between(0, end)[FREE] - length
@@ -64,6 +77,26 @@ class Timeline:
             return 0
         edge = int(self._sums[:, FREE].searchsorted(wanted, "right")) - 1
         return int(self.edges[edge] + wanted - self._sums[edge, FREE])
+
+
+class Manned:
+    """A machine with a person at it. A large shop has too many pairs to give each a timeline."""
+
+    def __init__(self, machine: Timeline, person: Timeline) -> None:
+        self._machine, self._person = machine, person
+
+    def between(self, start: int, end: int) -> list[int]:
+        """The person's states share the time in which the machine is free."""
+        times = self._machine.between(start, end)
+        if not times[FREE]:
+            return times
+        starts, ends = self._machine.free_spans
+        own = slice(ends.searchsorted(start, "right"), starts.searchsorted(end))
+        edges = np.concatenate((starts[own], ends[own]))
+        edges[0], edges[-1] = max(edges[0], start), min(edges[-1], end)
+        sums, half = self._person.sums_at(edges), len(edges) // 2
+        theirs: list[int] = (sums[half:] - sums[:half]).sum(axis=0).tolist()
+        return times[:PERSON_OFF] + theirs[PERSON_OFF:]
 
 
 class Occupancy:
@@ -98,7 +131,8 @@ class Occupancy:
         for duties in self.duties.values():
             duties.sort(key=lambda run: run.start)
         self.layers: Callable[[str], list[Spans]] = cache(self._layers)
-        self.timeline: Callable[[str, str | None], Timeline] = cache(self._timeline)
+        self._alone: Callable[[str], Timeline] = cache(self._timeline)
+        self._by_hours: dict[object, Timeline] = {}
         self.hours_only: Callable[[str, str | None], Timeline] = cache(self._hours_only)
 
     def _ticks(self, time: Time | ExactTime) -> int:
@@ -109,12 +143,21 @@ class Occupancy:
         return Spans(zip(edges[::2], edges[1::2], strict=True))
 
     def _hours_only(self, machine: str, person: str | None) -> Timeline:
-        """As if there were no other work."""
-        theirs = self.layers(person)[:2] if person else []
-        return Timeline([*self.layers(machine)[:2], Spans([]), Spans([]), *theirs], self.until)
+        """As if there were no other work. Many have the same hours."""
+        names = (machine, person or "")
+        key = tuple((self._hours.get(name), self.problem.downtime.get(name)) for name in names)
+        if key not in self._by_hours:
+            theirs = self.layers(person)[:2] if person else []
+            layers = [*self.layers(machine)[:2], Spans([]), Spans([]), *theirs]
+            self._by_hours[key] = Timeline(layers, self.until)
+        return self._by_hours[key]
 
-    def _timeline(self, machine: str, person: str | None) -> Timeline:
-        return Timeline(self.layers(machine) + (self.layers(person) if person else []), self.until)
+    def timeline(self, machine: str, person: str | None) -> Timeline | Manned:
+        return Manned(self._alone(machine), self._alone(person)) if person else self._alone(machine)
+
+    def _timeline(self, name: str) -> Timeline:
+        of_machines = [Spans([])] * (PERSON_OFF if name in self.duties else 0)
+        return Timeline([*of_machines, *self.layers(name)], self.until)
 
     def _layers(self, name: str) -> list[Spans]:
         ticks, hours = self.ticks, self._hours.get(name)

@@ -15,12 +15,14 @@ from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem, require_problem
 from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
+from fjsp_parallel.search.collector import collector_paused
 from fjsp_parallel.verification.case import Case
 from fjsp_parallel.verification.validator import violations_in
 
 _MOST_AHEAD = 3
 
 
+@collector_paused()
 def why(
     problem: Problem, schedule: Schedule | HasSchedule, job: str | None = None
 ) -> list[Explanation]:
@@ -44,6 +46,7 @@ def jobs_named(problem: Problem, name: str | None) -> list[Job]:
     return jobs
 
 
+@collector_paused()
 def explanations(case: Case, schedule: Schedule, jobs: Sequence[Job]) -> list[Explanation]:
     """Of a schedule that is known to be valid."""
     problem = case.problem

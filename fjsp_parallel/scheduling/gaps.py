@@ -328,10 +328,17 @@ def _in_pool(
     resource, opens = pool_resource(instance, option), instance.unit_opens[option.first_unit]
     if opens > timing.start:
         return _Clash(inf, opens, opens)
-    first = slot_after(bookings, resource, timing.start)
+    first, holders, units = slot_after(bookings, resource, timing.start), 0, 0
+    for unit in range(option.first_unit, option.stop_unit):
+        units += instance.unit_opens[unit] <= timing.start
     for last in range(first, bookings.stop_slot[resource]):
         if bookings.start[bookings.task_in[last]] >= timing.freed:
             break
+        if bookings.freed[bookings.task_in[last]] <= timing.start:
+            continue
+        holders += 1
+        if holders < units:  # even if they all hold one at once
+            continue
         time = max(timing.start, bookings.start[bookings.task_in[last]])
         free, cheapest, least, soonest, before = 0, NOWHERE, inf, NEVER, NOWHERE
         for unit in range(option.first_unit, option.stop_unit):

@@ -11,6 +11,7 @@ from fjsp_parallel.graph.tasks import Solution, ints
 from fjsp_parallel.heuristics.fitting import Planned, as_planned
 from fjsp_parallel.heuristics.merging import MERGING_SECONDS, can_merge, with_fewer_runs
 from fjsp_parallel.heuristics.opening import first_schedule, prove_cheap_bounds
+from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.heuristics.warm_start import repairs
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
@@ -25,6 +26,8 @@ from fjsp_parallel.solving.feasibility import no_schedule, require_reachable, re
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.verification.validator import require_valid
+
+_DISPATCHES_PER_FITTING, _LEAST_SECONDS_SAVED = 10, 0.5
 
 
 class MethodRun:
@@ -99,18 +102,29 @@ class MethodRun:
             paths = prove_cheap_bounds(search)
             require_reachable(search.shop, paths)
             self._repair(old, other)
-            if not (search.proven or (at_once and search.cost.is_feasible)):
+            is_enough = search.cost.is_feasible and (at_once or self._is_dispatch_dear())
+            if not (search.proven or is_enough):
                 self._dispatch(paths)
         if self._fallback is not None and not search.cost_of(self._fallback).is_feasible:
             rescue(search, self.planned)
         return paths
+
+    def _is_dispatch_dear(self) -> bool:
+        """Fitting a new draft around pins, such as frozen work, can take a large shop's budget."""
+        search = self.search
+        seconds = _DISPATCHES_PER_FITTING * seconds_to_dispatch(search.shop)
+        is_dear = seconds > max(_LEAST_SECONDS_SAVED, search.budget.remaining() / 4)
+        return bool(search.halt[0] or (is_dear and pinned_tasks(search.shop)))
 
     def _repair(self, *schedules: Schedule | None) -> None:
         search = self.search
         for schedule in filter(None, schedules):
             planned = as_planned(search.shop, schedule)
             self.planned = self.planned or planned
-            self.repaired += repairs(search.shop, planned, search.spend)
+            for solution in repairs(search.shop, planned, search.spend):
+                self.repaired.append(solution)
+                if search.halt[0] and search.cost_of(solution).is_feasible:
+                    break
             self._fallback = search.warm_start = min(self.repaired, key=search.cost_of)
             search.offer(search.warm_start)
 
