@@ -124,9 +124,12 @@ def _tasks(problem: Problem, past: Past, placing: Placing, facts: Collection[str
         if members[0][0] in facts:
             tasks.append(Task(work, members, plain_options(work)))
         elif members[0] not in past.started:
-            rest = past.rests.get(members[0])
-            work = replace(work, options=rest) if rest else work
-            pin = past.frozen.get(members[0]) or (None if rest else placing.pin_of(members))
+            pin = past.frozen.get(members[0]) or placing.pin_of(members)
+            if rest := past.rests.get(members[0]):
+                # A pin that has not passed is one for the rest itself.
+                is_ahead = pin and pin.start is not None and pin.start >= past.now
+                is_kept = is_ahead and pin and pin.machine in (None, *rest)
+                work, pin = replace(work, options=rest), pin if is_kept else None
             options = placing.options(work, pin)
             crews = {m: placing.crews(work, pin, m) for m in options if m in staffed}
             tasks.append(Task(work, members, options, pin.start if pin else None, crews))

@@ -42,7 +42,8 @@ def carried_over(
     reported = {(report.job, report.step) for report in reports} if progress.under_way else set()
     reports += [StepReport(*step, started=True) for step in sorted(progress.under_way - reported)]
     is_told = given is not None or progress.tells_steps
-    earlier = EarlierWork(problem, old, now, of_others if is_told else None)
+    known = [own for own in reports if isinstance(own.job, str) and isinstance(own.step, int)]
+    earlier = EarlierWork(problem, old, now, [*of_others, *known] if is_told else None)
     kept = list(_kept(problem, old, now, not is_told))
     attempts = [entry for entry in old.cut_short if (entry.job, entry.step) in work]
     plan = replace(old, operations=kept, cut_short=attempts, earlier=earlier.entries)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import time
+from math import inf
 
 from fjsp_parallel.errors import InputError, quote
 from fjsp_parallel.problem.jobs import Step
@@ -21,7 +22,7 @@ _Entries = list[ScheduledOperation]
 
 
 class EarlierWork:
-    """`entries` are for `Schedule.earlier`. `reports` are about work that the problem lacks."""
+    """`entries` are for `Schedule.earlier`. Without `reports`, all went as planned."""
 
     def __init__(
         self, problem: Problem, old: Schedule, now: Time, reports: Sequence[StepReport] | None
@@ -31,6 +32,9 @@ class EarlierWork:
         self._progress = problem.provenance.progress
         self._reports = {(report.job, report.step): report for report in reports or ()}
         self.warnings: list[str] = []
+        self._behind = {} if reports is None else self._machines_behind()
+        firsts = {(job.name, job.steps[0]) for job in problem.jobs}
+        self._first_starts = {e.job: e.start for e in old.operations if (e.job, e.step) in firsts}
         gone = [e for e in old.operations if (e.job, e.step) not in self._work]
         gone += [
             e for e in old.cut_short if reports is not None or (e.job, e.step) not in self._work
@@ -44,11 +48,31 @@ class EarlierWork:
         history = self._with_mounted(self._with_families(history))
         self.entries = self._worth_keeping(history, gone)
 
+    def _machines_behind(self) -> dict[str, Time]:
+        """Each with the planned start of its last work that is known to have started.
+
+        What followed may have ended just now, so that its changeover is still to come.
+        """
+        reached: dict[str, int] = {}
+        for (job, step), report in self._reports.items():
+            if report.started is not False:
+                reached[job] = max(step, reached.get(job, step))
+        behind, latest = set(), dict[str, Time]()
+        for entry in (e for e in self._old.operations if (e.job, e.step) in self._work):
+            if entry.actual or entry.step <= reached.get(entry.job, -1):
+                latest[entry.machine] = max(entry.start, latest.get(entry.machine, -inf))
+            elif entry.start < self._now:
+                behind.add(entry.machine)
+        return {machine: latest.get(machine, -inf) for machine in behind}
+
     def _as_it_ran(self, entry: ScheduledOperation) -> ScheduledOperation | None:
         """Unless something says more, as it was planned."""
         step, progress, now = (entry.job, entry.step), self._progress, self._now
         is_done = not progress.finished.isdisjoint((entry.job, step))
+        is_done |= progress.tells_steps and entry.end <= self._first_starts.get(entry.job, -inf)
         has_run, end = entry.actual or entry.start < now or is_done, min(entry.end, now)
+        if not entry.actual and entry.start >= self._behind.get(entry.machine, inf):
+            end = now
         if report := self._reports.get(step):
             has_run = report.started is not False
             end = now if not report.finished else self._time(report.finished, end)

@@ -94,7 +94,11 @@ class Rests:
             if entry and entry.machine not in self._problem.batching:
                 whole = self._whole(entry)
                 left = whole if step in self._begun or entry.rest is None else exact(entry.rest)
-                yield step, _Rest(entry, left, whole, self._down_until(entry.machine) is not None)
+                is_pinned_away = (
+                    pin and pin.start is not None and pin.machine not in (None, entry.machine)
+                )
+                is_stopped = is_pinned_away or self._down_until(entry.machine) is not None
+                yield step, _Rest(entry, left, whole, is_stopped)
 
     def _running(self, past: Past) -> Iterator[tuple[Step, _Rest]]:
         running = {

@@ -112,6 +112,16 @@ def test_a_wildcard_covers_a_family_that_has_left_the_export(tmp_path):
     assert replan(today, plan, 125, progress=reports).makespan == 460
 
 
+@pytest.mark.parametrize(("now", "makespan"), [(300, 440), (400, 740)])
+def test_on_a_machine_that_is_behind_the_changeover_is_still_to_come(tmp_path, now, makespan):
+    def shop(status, **options):
+        rows = f"{HEADER},Status,After // A,1,Line,100,Nuts,{status}, // B,1,Line,100,Plain,Open,A"
+        return read(csv_files(tmp_path, ops=rows, Setups=SETUPS), **options)
+
+    plan = solve(shop("Open")).schedule
+    assert replan(shop("Done", plan=plan), plan, now).makespan == makespan
+
+
 @pytest.mark.parametrize(("mounted", "makespan"), [("Plain", 440), ("Nuts", 510)])
 def test_a_mounted_column_counts_from_now_once_it_has_changed(tmp_path, mounted, makespan):
     def shop(rows, family, **options):
