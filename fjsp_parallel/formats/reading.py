@@ -1,5 +1,6 @@
 """Reads problems and schedules, from a file, a folder of CSV files or data frames."""
 
+import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -38,6 +39,7 @@ from fjsp_parallel.schedule.plan import Schedule
 
 FileName = str | os.PathLike[str]
 _NO_OPTIONS = ReadOptions()
+_log = logging.getLogger("fjsp_parallel")
 _FOR_ANY_FILE = ("encoding", "decimal", "sheet", "instance", "missing")
 
 
@@ -154,6 +156,8 @@ def sheets_in_files(files: Mapping[str, bytes], encoding: str | None) -> list[Sh
             if data.strip():
                 sheet = sheet_from_text(decode(data, encoding))
                 sheets.append(replace(sheet, name=Path(name).stem))
+            else:
+                _log.warning(printable(f"{name} is empty, and is left out. Did its export fail?"))
     if not sheets:
         raise InputError("this folder has no CSV files")
     return sheets

@@ -6,6 +6,7 @@ from datetime import datetime, time, timedelta
 
 from fjsp_parallel.errors import InputError, printable, quote, said_of
 from fjsp_parallel.formats.answers.read_options import ReadOptions
+from fjsp_parallel.formats.progress.shares import Shares
 from fjsp_parallel.formats.sheets.sheet import DASHES, Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import is_progress
 from fjsp_parallel.formats.shop_tables.times.date_forms import date_code, day_order
@@ -18,7 +19,6 @@ from fjsp_parallel.formats.tables.cell_values import (
     is_number,
 )
 from fjsp_parallel.formats.tables.days import time_of_day_in
-from fjsp_parallel.formats.tables.shares import read_shares
 from fjsp_parallel.formats.tables.spellings import Spellings
 from fjsp_parallel.formats.tables.statuses import status_in
 from fjsp_parallel.formats.tables.table import Table, raise_faults
@@ -28,7 +28,6 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.dates import seconds_of_day
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.report.orders import start_quantities
 from fjsp_parallel.schedule.reports import StepReport
 
 _REPORTED = ("started", "finished", "remaining")
@@ -74,7 +73,7 @@ def reports_from(
     jobs = dict(zip(table.rows, _filled_down(table.names("job")), strict=True))
     said = [table.column[role] for role in _SAID if table.has(role)]
     table.rows = [row for row in table.rows if not all(table.is_blank(row, c) for c in said)]
-    shares = _Shares(table, problem, options)
+    shares = Shares(table, problem, options)
     reports = []
     for row, part, step, machine, person, started, finished, remaining, status in zip(
         table.rows,
@@ -147,36 +146,6 @@ def _status(cell: Cell) -> str | None:
     raise ValueError(
         f"the status must be done, running or not started, not {quote(cell_text(cell))}"
     )
-
-
-class _Shares:
-    """From pieces, which count from the step's very first, or else from a percentage."""
-
-    def __init__(self, table: Table, problem: Problem, options: ReadOptions) -> None:
-        roles = [role for role in ("quantity done", "quantity", "share done") if table.has(role)]
-        numbers = table.numbers([table.column[role] for role in roles], options.decimal_mark)
-        done, whole = (
-            table.read(table.column.get(role), lambda cell: numbers.number(cell, "quantity"))
-            for role in ("quantity done", "quantity")
-        )
-        said = zip(done, whole, read_shares(table, numbers), strict=True)
-        self._table, self._said = table, dict(zip(table.rows, said, strict=True))
-        self._ordered = {job.name: job.details.get("quantity") for job in problem.jobs}
-        self._to_start = start_quantities(problem) if any(done) else {}
-
-    def of(self, row: int, job: str, step: int) -> float | None:
-        done, whole, share = self._said[row]
-        if not done:
-            return float(share) if share else None
-        ordered = whole or self._ordered.get(job, done)
-        if isinstance(ordered, str | None):
-            cause = (
-                f"job {quote(job)} has no quantity; add a column 'Quantity', or give a percentage"
-            )
-            self._table.fault(row, self._table.column["quantity done"], cause)
-            return None
-        needed = self._to_start.get((job, step), ordered)
-        return 1 if done >= ordered else done / max(ordered, float(needed))
 
 
 class _Names:
