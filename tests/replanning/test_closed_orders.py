@@ -1,6 +1,7 @@
 """What is mounted, and orders that leave the problem or come back under another name."""
 
 import json
+from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -63,7 +64,7 @@ def without(problem, name):
     return problem_from_json(json.dumps(data), earlier_jobs=frozenset([name]))
 
 
-@given(every_rule(always=["setups"], never=["pins"], max_tasks=6), st.data())
+@given(every_rule(always=["setups"], max_tasks=6), st.data())
 def test_deleting_a_finished_order_changes_nothing_for_the_rest(problem, data):
     work, drawn = problem.work_by_step(), data.draw(schedules(problem))
     old = Schedule([replace(e, family=work[e.job, e.step].family) for e in drawn.operations])
@@ -73,7 +74,9 @@ def test_deleting_a_finished_order_changes_nothing_for_the_rest(problem, data):
         st.integers(1, 3)
     )
     assume(any(entry.start >= now for entry in old.operations))
-    assume(all(entry.start < entry.end for entry in old.operations))
+    # A plan does not record the order of steps that take no time at one instant.
+    instants = Counter((e.machine, e.start) for e in old.operations if e.start == e.end)
+    assume(all(instants[e.machine, e.start] == 1 for e in own if e.start == e.end))
     smaller = without(problem, name)
     whole, rest = (replan(shop, old, now, "cpsat", workers=1) for shop in (problem, smaller))
     assert (rest.makespan, rest.status) == (whole.makespan, whole.status)
