@@ -20,9 +20,8 @@ class WorkInProgress:
 
     # Jobs, and steps of other jobs.
     finished: frozenset[str | Step] = frozenset()
-    # Whatever their status, and those that are only named under `after`.
-    closed_jobs: frozenset[str] = frozenset()
-    awaited: frozenset[str] = frozenset()  # of those, the ones named under `after`
+    closed_jobs: frozenset[str] = frozenset()  # whatever their status
+    awaited: frozenset[str] = frozenset()  # gone, and still named under `after`
     begun: frozenset[Step] = frozenset()  # some of their pieces are done
     under_way: frozenset[Step] = frozenset()  # but nothing says how far
     tells_steps: bool = False  # then all other steps have not started

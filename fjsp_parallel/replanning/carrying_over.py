@@ -1,16 +1,17 @@
 """Brings an old plan and its reports into line with the problem as it is today."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 from typing import NamedTuple
 
+from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.problem.values.wording import some
-from fjsp_parallel.replanning.earlier_work import EarlierWork, left_out
+from fjsp_parallel.replanning.earlier_work import EarlierWork
 from fjsp_parallel.replanning.matching import matched
-from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
 from fjsp_parallel.schedule.reports import StepReport
 
 
@@ -25,8 +26,8 @@ def carried_over(
     problem: Problem, old: Schedule, now: Time, given: Iterable[StepReport] | None
 ) -> CarriedOver:
     old, names = matched(problem, old)
-    progress, work = problem.provenance.progress, problem.work_by_step()
-    jobs, steps = left_out(problem, old)
+    progress, work = problem.provenance.progress, problem.work_by_step().keys()
+    jobs, steps = _left_out(work, old)
     closed, done = jobs | progress.closed_jobs, steps | progress.finished
     reports, of_others = list[StepReport](), list[StepReport]()
     for report in as_tuple(given or (), "progress", StepReport):
@@ -44,7 +45,7 @@ def carried_over(
     is_told = given is not None or progress.tells_steps
     known = [own for own in reports if isinstance(own.job, str) and isinstance(own.step, int)]
     earlier = EarlierWork(problem, old, now, [*of_others, *known] if is_told else None)
-    kept = list(_kept(problem, old, now, not is_told))
+    kept = list(_kept(work, progress.begun, old, now, not is_told))
     attempts = [entry for entry in old.cut_short if (entry.job, entry.step) in work]
     plan = replace(old, operations=kept, cut_short=attempts, earlier=earlier.entries)
     dropped = [
@@ -58,18 +59,21 @@ def carried_over(
     )
 
 
+def _left_out(work: Set[Step], old: Schedule) -> tuple[set[str], set[Step]]:
+    """The orders that the plan knows and the problem lacks, and such steps of other orders."""
+    jobs = {job for job, _ in work}
+    steps = {(e.job, e.step) for e in (*old.operations, *old.earlier)} - work
+    return {job for job, _ in steps} - jobs - {MOUNTED}, {s for s in steps if s[0] in jobs}
+
+
 def _kept(
-    problem: Problem, old: Schedule, now: Time, as_planned: bool
+    work: Set[Step], begun: Set[Step], old: Schedule, now: Time, as_planned: bool
 ) -> Iterator[ScheduledOperation]:
-    work, begun = problem.work_by_step(), problem.provenance.progress.begun
     # Without its other members, the length of a batch or a nest can no longer be checked.
     shared = {(e.machine, e.start, e.end) for e in old.operations if (e.job, e.step) not in work}
     for entry in (entry for entry in old.operations if (entry.job, entry.step) in work):
-        was_shared = (entry.batch or entry.parallel) and (
-            entry.machine,
-            entry.start,
-            entry.end,
-        ) in shared
+        run = entry.machine, entry.start, entry.end
+        was_shared = (entry.batch or entry.parallel) and run in shared
         if (entry.job, entry.step) in begun:
             yield replace(entry, actual=False, remaining=None)
         elif was_shared and entry.start < now and entry.end <= now and as_planned:

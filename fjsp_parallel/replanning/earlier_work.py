@@ -8,7 +8,6 @@ from datetime import time
 from math import inf
 
 from fjsp_parallel.errors import InputError, quote
-from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import time_of
 from fjsp_parallel.problem.values.times import Time
@@ -143,11 +142,11 @@ class EarlierWork:
     def _with_mounted(self, history: _Entries) -> _Entries:
         """A table says what is mounted now. If it said the same before, it may be out of date."""
         problem, now = self._problem, self._now
+        if not problem.provenance.mounted_is_current:
+            return history
         stated = {entry.machine: entry.family for entry in history if entry.job == MOUNTED}
         last, found = {entry.machine: entry for entry in history}, list(history)
         for machine, family in problem.mounted_families().items():
-            if not problem.provenance.mounted_is_current:
-                break
             known = last.get(machine)
             is_known = known and known.family == family and not self._is_overtaken(known)
             if stated.get(machine) != family:
@@ -175,10 +174,3 @@ class EarlierWork:
         kept.update(map(id, named))
         entries = {id(entry): entry for entry in (*history, *named) if id(entry) in kept}
         return list(entries.values())
-
-
-def left_out(problem: Problem, old: Schedule) -> tuple[set[str], set[Step]]:
-    """The orders that the plan knows and the problem lacks, and such steps of other orders."""
-    work, jobs = problem.work_by_step(), {job.name for job in problem.jobs}
-    steps = {(e.job, e.step) for e in (*old.operations, *old.earlier)} - work.keys()
-    return {job for job, _ in steps} - jobs - {MOUNTED}, {s for s in steps if s[0] in jobs}

@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from itertools import count, pairwise
 
 from fjsp_parallel.errors import quote, refuse
-from fjsp_parallel.problem.jobs import Step, plain_options
+from fjsp_parallel.problem.jobs import Step, Work, plain_options
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.problem.values.wording import some
@@ -27,6 +27,12 @@ def carried_on(
     end = fact.end if then is None else forecast.end(fact, then, fact.remaining)
     left = forecast.worked(fact, end) - forecast.worked(fact, now)
     return replace(fact, end=end, remaining=plain(max(0, left)) if end > now else None)
+
+
+def likely_time(work: Work, entry: ScheduledOperation) -> ExactTime:
+    """On a machine that cannot do it by the book, it takes its shortest time."""
+    options, own = plain_options(work), own_time(work, entry)
+    return exact(options.get(entry.machine, min(options.values())) if own is None else own)
 
 
 class Facts:
@@ -159,13 +165,10 @@ class Facts:
         return 0
 
     def _length(self, run: list[ScheduledOperation]) -> Time:
-        """On a machine that cannot do it by the book, it takes its shortest time."""
         times: dict[object, ExactTime] = {}
         for entry in run:
             work = self.work[entry.job, entry.step]
-            options, own = plain_options(work), own_time(work, entry)
-            usual = options.get(entry.machine, min(options.values()))
-            times[entry.parallel or (entry.job, entry.step)] = exact(usual if own is None else own)
+            times[entry.parallel or (entry.job, entry.step)] = likely_time(work, entry)
         batching = self.problem.batching.get(run[0].machine)
         total = sum(times.values()) if batching and batching.time == "sum" else max(times.values())
         length: Time = plain(total + exact(batching.load if batching else 0))

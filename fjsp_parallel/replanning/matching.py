@@ -36,8 +36,12 @@ def matched(problem: Problem, old: Schedule) -> tuple[Schedule, dict[str, str]]:
     return old, names
 
 
+def _known_jobs(problem: Problem) -> set[str]:
+    return {job.name for job in problem.jobs} | problem.provenance.progress.closed_jobs
+
+
 def _new_names(problem: Problem, by_job: Mapping[str, _Entries]) -> dict[str, str]:
-    known = {job.name for job in problem.jobs} | problem.provenance.progress.closed_jobs
+    known = _known_jobs(problem)
     gone = [name for name in by_job if name not in known]
     new: dict[str, list[Job]] = {}
     for job in problem.jobs if gone else ():
@@ -98,7 +102,7 @@ def _new_numbers(job: Job, entries: _Entries) -> dict[int, int]:
 def unexplained_absences(problem: Problem, old: Schedule, now: Time) -> list[str]:
     """The plan's orders that the problem lacks, if they are most of them and had work left."""
     old, _ = matched(problem, old)
-    known = {job.name for job in problem.jobs} | problem.provenance.progress.closed_jobs
+    known = _known_jobs(problem)
     open_ = {entry.job for entry in old.operations if not old.is_finished(entry)}
     ends = old.job_ends()
     gone = [name for name in ends if name in open_ and name not in known]

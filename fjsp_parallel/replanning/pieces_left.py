@@ -14,6 +14,8 @@ from fjsp_parallel.report.orders import START_QUANTITY
 
 def with_pieces_left(problem: Problem, shares: Mapping[Step, Fraction]) -> Problem:
     """Only details change, so the problem stays equal and needs no new check."""
+    if not shares:
+        return problem
 
     def counted(job: Job) -> Job:
         operations = list(job.operations)
@@ -26,4 +28,4 @@ def with_pieces_left(problem: Problem, shares: Mapping[Step, Fraction]) -> Probl
 
     names, changed = {job for job, _ in shares}, copy(problem)
     assign(changed, jobs=tuple(counted(job) if job.name in names else job for job in problem.jobs))
-    return changed if names else problem
+    return changed

@@ -83,8 +83,8 @@ class Replanning:
         self.shares_left = rests.shares_left
         self.remarks += [*pauses(problem, self._past.started, now), *rests.remarks]
         if freeze:
-            self._frozen_until = plain(exact(now) + exact(freeze))
-            self._freeze(rests.past, old, self._frozen_until or 0)
+            self._frozen_until = until = plain(exact(now) + exact(freeze))
+            self._freeze(rests.past, old, until)
 
     def _freeze(self, past: Past, old: Schedule, until: Time) -> None:
         """If frozen work leaves a pin no room, it is timed again around what the pin waits for."""

@@ -11,10 +11,11 @@ from fjsp_parallel.problem.jobs import Options, Step, Work, plain_options
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.problem.values.wording import Wording, some
+from fjsp_parallel.replanning.facts import likely_time
 from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.past import past_of
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
-from fjsp_parallel.verification.runs import member_key, own_time
+from fjsp_parallel.verification.runs import member_key
 
 _PARTS_OF_A_UNIT = 10_000  # a rest is rounded up to these
 
@@ -48,7 +49,7 @@ class Rests:
             for step in movable
             if moves or (step in planned and planned[step].rest is not None)
         }
-        self.past = self._without(past, {step: found[step].entry for step in self.moving})
+        self.past = self._without_moving(past)
         rests, shared = dict[Step, Options](), dict[object, Options]()
         for step in sorted({*waiting, *self.moving}):
             task = member_key(self._work[step], step)
@@ -72,9 +73,7 @@ class Rests:
         return max((end for start, end in windows if start <= self._now < end), default=None)
 
     def _whole(self, entry: ScheduledOperation) -> ExactTime:
-        work = self._work[entry.job, entry.step]
-        time, options = own_time(work, replace(entry, rest=None)), plain_options(work)
-        return exact(options.get(entry.machine, min(options.values())) if time is None else time)
+        return likely_time(self._work[entry.job, entry.step], replace(entry, rest=None))
 
     def _not_started(
         self, past: Past, planned: Mapping[Step, ScheduledOperation]
@@ -156,17 +155,17 @@ class Rests:
             options |= self._elsewhere(step, rest)
         return {machine: options[machine] for machine in work.options if machine in options}
 
-    def _without(self, past: Past, moving: Mapping[Step, ScheduledOperation]) -> Past:
+    def _without_moving(self, past: Past) -> Past:
         """What they have done leaves their machines set up for them."""
-        if not (facts := [entry for step, entry in moving.items() if step in past.started]):
+        if not (facts := [past.started[step] for step in self.moving if step in past.started]):
             return past
         now = self._now
         done = [
             ScheduledOperation(e.job, e.step, e.machine, min(e.start, now), now, family=e.family)
-            for e in (past.started[entry.job, entry.step] for entry in facts)
+            for e in facts
             if e.machine in self._problem.setups
         ]
-        others = [entry for step, entry in past.started.items() if step not in moving]
+        others = [entry for step, entry in past.started.items() if step not in self.moving]
         happened = Schedule(others, cut_short=past.cut_short, earlier=[*past.earlier, *done])
         return past_of(self._problem, happened, happened, now)
 

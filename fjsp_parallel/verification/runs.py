@@ -74,7 +74,9 @@ class Sequences:
         changing: dict[str, list[Run]] = {}
         for entry in sorted((*schedule.earlier, *mounted), key=lambda entry: entry.end):
             if entry.machine in self._problem.setups:
-                runs = changing.setdefault(entry.machine, list(self.by_machine[entry.machine]))
+                if entry.machine not in changing:
+                    changing[entry.machine] = list(self.by_machine[entry.machine])
+                runs = changing[entry.machine]
                 place = sum(run.start < entry.end for run in runs)
                 if all(run.end <= entry.end for run in runs[:place]):
                     fact = [replace(entry, actual=True)]

@@ -7,7 +7,7 @@ from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.shop_tables.columns.batch_columns import capacity_measure
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
-from fjsp_parallel.formats.shop_tables.resources.setups import Setups
+from fjsp_parallel.formats.shop_tables.resources.setups import ANY, Setups, named_families
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
 from fjsp_parallel.formats.shop_tables.work.stated import DurationParts, Route
@@ -197,10 +197,8 @@ def mounted_lines(mounted: Mapping[str, str]) -> Iterator[str]:
 
 def unknown_mounted(mounted: Mapping[str, str], setups: Setups) -> Iterator[str]:
     """It may be a tool, or be misspelt."""
-    known = {
-        name for table in setups.values() for old, row in table.items() for name in (old, *row)
-    }
+    known = set(named_families(setups))
     if unknown := [
-        quote(own) for own in dict.fromkeys(mounted.values()) if known.isdisjoint((own, "*"))
+        quote(own) for own in dict.fromkeys(mounted.values()) if known.isdisjoint((own, ANY))
     ]:
         yield f"Mounted, but in no row of setups, so no changeover follows: {listed(unknown)}."

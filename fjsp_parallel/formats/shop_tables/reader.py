@@ -149,15 +149,17 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
             centres=plant.centres,
             mounted={machine: {"family": family} for machine, family in mounted.items()},
             provenance=Provenance(
-                tuple(map(printable, lines)),
-                start,
-                book.progress.name if book.progress else None,
-                tuple(map(printable, cautions)),
-                tuple(routings.other_readings.items()),
-                progress,
-                built.setups,
-                not book.is_ours,
-                source_rows(book, orders.all, plant.machines) if options.keeps_rows else None,
+                lines=tuple(map(printable, lines)),
+                start=start,
+                progress_sheet=book.progress.name if book.progress else None,
+                cautions=tuple(map(printable, cautions)),
+                other_readings=tuple(routings.other_readings.items()),
+                progress=progress,
+                setups=built.setups,
+                mounted_is_current=not book.is_ours,
+                source=source_rows(book, orders.all, plant.machines)
+                if options.keeps_rows
+                else None,
             ),
         )
     except InputError as error:

@@ -165,6 +165,10 @@ class Heading:
     def has_any(self, *roles: str) -> bool:
         return any(role in self.column for role in roles)
 
+    def job_column(self) -> int | None:
+        """A part is the job, where there is no other."""
+        return self.column.get("job", self.column.get("part"))
+
     def takes(self, role: str) -> bool:
         """It could have the role, and no column has it."""
         return role in self.roles and role not in self.column

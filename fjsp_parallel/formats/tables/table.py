@@ -186,7 +186,7 @@ class Table(Heading):
         rows = [
             r for r in range(first, min(self._end, first + ROWS_JUDGED)) if any(self.sheet.rows[r])
         ]
-        key = self.column.get("job", self.column.get("part"))
+        key = self.job_column()
         names = () if key in (None, column) else (self.raw(row, key) for row in rows)
         jobs = list(accumulate(names, lambda above, name: name or above))
         return Values([self.cells(column)[row] for row in rows], jobs)

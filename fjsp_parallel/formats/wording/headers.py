@@ -35,14 +35,15 @@ LENGTHS = (*WORK_TIMES, "cleanup", "wait", "attended", "lead time", "load")
 YIELDS = ("scrap", "yield")
 # What turns a routing's time into that of an order.
 FACTORS = ("pieces per cycle", "base quantity", "efficiency")
-PROGRESS_FIELDS: tuple[str, ...] = (
+PROGRESS_FIELDS = (
     "status",
     "order status",
     "done",
     "quantity done",
     "order quantity done",
+    "share done",
+    "current step",
 )
-PROGRESS_FIELDS += ("share done", "current step")
 SIZES = ("size", "size per piece")
 BATCH_FIELDS = ("capacity", "batch time", "load")
 MACHINE = {"machine": ("machine", "centre")}

@@ -45,7 +45,7 @@ def _join_eligibility(book: Book, grid: Table) -> None:
     roles = [role for role in ("job", "part", "step") if grid.has(role) and main.has(role)]
     pairs = [(grid.column[role], main.column[role]) for role in roles]
     if not {"job", "part"} & set(roles):  # a part is the job, where there is no other
-        key = grid.column.get("job", grid.column.get("part", 0))
+        key = grid.job_column() or 0
         pairs.append((key, main.column["part" if book.by_part else "job"]))
     marked = _marked(grid, grid.marked_columns(), "|")
     machines: dict[tuple[str, ...], Cell] = {}

@@ -69,7 +69,7 @@ def _are_routes(table: Table, packed: Packed, options: ReadOptions) -> bool:
     if packed.are_routes is not None:
         return packed.are_routes
     if options.row_is is None:
-        key = table.column.get("job", table.column.get("part"))
+        key = table.job_column()
         has_row_per_job = key is None or len(table.distinct(key)) == len(packed.entries)
         cause = "a row names several machines, and no column numbers the steps"
         table.ask(min(packed.columns), cause, _ROW_MEANINGS[:: 1 if has_row_per_job else -1])
@@ -91,7 +91,7 @@ def _row_per_entry(table: Table, packed: Packed, are_routes: bool | None) -> She
     sources = [(row, first.columns) for row in range(top + 1)]
     job, steps = "", Counter[str]()
     for row in range(top + 1, len(old.rows)):
-        job = table.raw(row, table.column.get("job", table.column.get("part"))) or job
+        job = table.raw(row, table.job_column()) or job
         for place, entry in enumerate(packed.entries.get(row, [Entry((), ())])):
             steps[job] += bool(entry.cells and (are_routes or not place))
             step = [steps[job]] * (added if entry.cells else 0)

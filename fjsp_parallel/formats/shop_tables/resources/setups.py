@@ -121,11 +121,15 @@ def _spelt_out(
     return full
 
 
-def unused_families(setups: Setups, families: Collection[str]) -> list[str]:
+def named_families(setups: Setups) -> list[str]:
     named = (
         name for table in setups.values() for old, row in table.items() for name in (old, *row)
     )
-    return [name for name in dict.fromkeys(named) if name != ANY and name not in families]
+    return list(dict.fromkeys(named))
+
+
+def unused_families(setups: Setups, families: Collection[str]) -> list[str]:
+    return [name for name in named_families(setups) if name != ANY and name not in families]
 
 
 def mounted_families(
