@@ -8,7 +8,7 @@ from dataclasses import replace
 from random import Random
 
 from fjsp_parallel import Job, Operation, Problem, generate
-from fjsp_parallel.bench.due_dates import with_due_dates
+from fjsp_parallel.campaign.due_dates import with_due_dates
 
 
 def one_machine(random: Random) -> Problem:

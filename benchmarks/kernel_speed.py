@@ -23,7 +23,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 def rpega_seconds(problem: Problem, compiled: bool) -> float:
     search = Search(build_shop(problem), Settings())
-    arguments = (*genetic_arguments(search, "rpega"), PAPER_GENERATIONS, search.halt)
+    arguments = (*genetic_arguments(search, "rpega"), PAPER_GENERATIONS, search.halt, None)
     run = evolve.load(arguments) if compiled else evolve.interpreted
     return seconds(lambda: run(*arguments))
 

@@ -1,10 +1,10 @@
 """Every name that the package exports."""
 
+from fjsp_parallel.campaign.bench import bench
 from fjsp_parallel.errors import InputError, NoScheduleError
 from fjsp_parallel.explaining.why import why
 from fjsp_parallel.formats.progress.files import read_progress
 from fjsp_parallel.formats.reading import read, read_schedule
-from fjsp_parallel.formats.writing import write
 from fjsp_parallel.generating.shops import generate
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.calendars import Calendar
@@ -17,8 +17,11 @@ from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.schedule.reports import StepReport
 from fjsp_parallel.search.settings import GeneticSettings
+from fjsp_parallel.solving.decoding import decode
 from fjsp_parallel.solving.mip_export import export_mip
+from fjsp_parallel.solving.open_model import CpSatModel
 from fjsp_parallel.solving.result import Result
+from fjsp_parallel.solving.saving import write
 from fjsp_parallel.solving.solve import solve
 from fjsp_parallel.verification.validator import validate
 from fjsp_parallel.verification.violations import Violation
@@ -27,6 +30,7 @@ __all__ = [
     "Batching",
     "Calendar",
     "Clock",
+    "CpSatModel",
     "GeneticSettings",
     "InputError",
     "Job",
@@ -41,6 +45,8 @@ __all__ = [
     "ScheduledOperation",
     "StepReport",
     "Violation",
+    "bench",
+    "decode",
     "export_mip",
     "generate",
     "read",

@@ -50,12 +50,14 @@ def public_instances(folder):
 def any_rules(always=(), **options):
     """Problems with any combination of the shop rules."""
     rules = st.sets(st.sampled_from(SHOP_RULES))
-    return rules.flatmap(lambda chosen: problems(shop_rules={*chosen, *always}, **options))
+    return rules.flatmap(
+        lambda chosen: problems(shop_rules={*chosen, *always, "zero-durations"}, **options)
+    )
 
 
 def any_time_rules(always=(), never=(), **options):
     """Problems with any combination of all rules, and most of them with several."""
-    every = [rule for rule in SHOP_RULES + TIME_RULES if rule not in never]
+    every = [rule for rule in (*SHOP_RULES, *TIME_RULES, "zero-durations") if rule not in never]
     chosen = st.tuples(*(st.sampled_from([rule, rule, None]) for rule in every))
     return st.tuples(chosen, st.sampled_from(["small", "small", "zeros"])).flatmap(
         lambda drawn: problems(

@@ -3,7 +3,7 @@ import lzma
 import pytest
 
 from fjsp_parallel import read, read_schedule, validate
-from fjsp_parallel.bench.due_dates import with_due_dates
+from fjsp_parallel.campaign.due_dates import with_due_dates
 from tests.helpers import DATA, ROOT, public_instances
 
 

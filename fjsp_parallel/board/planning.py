@@ -9,10 +9,8 @@ from fjsp_parallel.replanning.past import known_until
 from fjsp_parallel.replanning.pipeline import Replanning
 from fjsp_parallel.replanning.replan import objective_after
 from fjsp_parallel.schedule.plan import Schedule
-from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.solve import settle
-from fjsp_parallel.verification.validator import require_valid
 
 
 @dataclass(frozen=True)
@@ -46,16 +44,5 @@ def replanning_of(
 
 def as_it_stands(problem: Problem, schedule: Schedule) -> Result:
     """Of a valid plan from a file, without the claims that nobody has proven here."""
-    objective = objective_after(problem, schedule)
-    value = schedule.makespan if objective == "makespan" else schedule.tardiness(problem)
-    schedule = replace(
-        schedule,
-        status="feasible",
-        objective=objective,
-        value=value,
-        lower_bound=None,
-        clock=problem.clock,
-        now=known_until(schedule) or None,
-    )
-    require_valid(problem, schedule)
-    return Result(problem, schedule, (Progress(0, value, 0, schedule.makespan),), 0)
+    objective, now = objective_after(problem, schedule), known_until(schedule) or None
+    return Result(problem, replace(schedule, objective=objective, now=now))

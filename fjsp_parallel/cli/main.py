@@ -15,6 +15,8 @@ from fjsp_parallel.cli import board, inspecting, problems, research, schedules, 
 from fjsp_parallel.cli.groups import with_groups
 from fjsp_parallel.cli.terminal import complain, show_notices
 from fjsp_parallel.errors import InputError, InvalidScheduleError, NoScheduleError
+from fjsp_parallel.search.supervision import leaving_threads
+from fjsp_parallel.solving.functions import came_from_own_function, in_words
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -28,7 +30,7 @@ app.command()(with_groups(board.board))
 app.command()(problems.template)
 app.command()(with_groups(problems.convert))
 app.command()(problems.generate)
-app.command()(research.bench)
+app.command()(with_groups(research.bench))
 app.command()(research.paper)
 app.command("compile")(research.compile_kernels)
 
@@ -65,6 +67,11 @@ def run(arguments: list[str] | None = None) -> int:
     except MemoryError:
         complain(InputError("there is not enough memory for this problem"))
         return BAD_INPUT
+    except Exception as error:
+        if not came_from_own_function(error):
+            raise
+        complain(InputError(f"your function failed: {in_words(error)}"))
+        return schedules.BREAKS_A_RULE
     return 0
 
 
@@ -77,7 +84,8 @@ def main(on_interrupt: Any = signal.default_int_handler) -> None:
     try:
         signal.signal(signal.SIGINT, on_interrupt)
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # which keeps the best plan
-        status = run()
+        with leaving_threads():
+            status = run()
     except KeyboardInterrupt:
         status = INTERRUPTED
     signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -12,6 +12,7 @@ from fjsp_parallel.formats.files.output import check_output
 from fjsp_parallel.formats.reading import sheet_files
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.search.settings import GeneticSettings
+from fjsp_parallel.solving.functions import imported
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import RESULT_EXTENSIONS
 
@@ -96,23 +97,24 @@ class Genetic:
         float, _genetic("For gsa: the factor on the temperature per generation.")
     ] = _PAPER.cooling
 
+    crossover: Annotated[str | None, _genetic("Your own, for rpega, ga or gsa.", "MODULE:NAME")] = (
+        None
+    )
+    mutation: Annotated[str | None, _genetic("Your own, for rpega, ga or gsa.", "MODULE:NAME")] = (
+        None
+    )
+
     def settings(self) -> GeneticSettings:
-        return GeneticSettings(
-            self.population,
-            _per_segment("--segments", self.segments),
-            _per_segment("--crossover-rates", self.crossover_rates),
-            _per_segment("--mutation-rates", self.mutation_rates),
-            self.elite_share,
-            self.temperature,
-            self.cooling,
-        )
+        return GeneticSettings(**{name: read_option(name, own) for name, own in vars(self).items()})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Searching:
     """The options of both `solve` and `replan`."""
 
-    method: Annotated[str, Option(help=f"One of {', '.join(METHODS)}.")] = "auto"
+    method: Annotated[
+        str, Option(help=f"One of {', '.join(METHODS)}, or your own as module:function.")
+    ] = "auto"
     effort: Effort = None
     time_limit: TimeLimit = None
     workers: Annotated[int | None, Option(help="Threads. By default, one per core.")] = None
@@ -126,6 +128,13 @@ class Searching:
         if limit and limit > 0:
             limit = max(0.0, limit - seconds_used)
         return vars(self) | {"time_limit": limit, "genetic": self.genetic.settings()}
+
+
+def read_option(name: str, value: Any) -> Any:
+    """As `solve` takes it."""
+    if name in ("segments", "crossover_rates", "mutation_rates"):
+        return _per_segment(f"--{name.replace('_', '-')}", value)
+    return imported(value, f"--{name}") if value and name in ("crossover", "mutation") else value
 
 
 def _per_segment(option: str, text: str) -> Any:

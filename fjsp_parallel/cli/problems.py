@@ -8,7 +8,7 @@ from typer import Argument, Option
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.reading import Reading
-from fjsp_parallel.errors import printable
+from fjsp_parallel.errors import printable, refuse
 from fjsp_parallel.formats.json_files.problems import problem_to_json
 from fjsp_parallel.formats.shop_tables.writer import Layout
 from fjsp_parallel.formats.writing import PROBLEM_EXTENSIONS, write_template
@@ -42,6 +42,12 @@ def convert(
     lossy: Annotated[
         bool, Option("--lossy", help="Write even if the format cannot hold everything.")
     ] = False,
+    horizon: Annotated[
+        float | None,
+        Option(
+            help="For the MIP: the latest end. By default, all the work one step after another."
+        ),
+    ] = None,
     *,
     reading: Reading,
 ) -> None:
@@ -49,7 +55,9 @@ def convert(
     o.check_outputs([target], [source], PROBLEM_EXTENSIONS + MODEL_EXTENSIONS)
     problem = reading.problem(source)
     if target.suffix.lower() in MODEL_EXTENSIONS:
-        target = export_mip(problem, target)
+        target = export_mip(problem, target, horizon)
+    elif horizon is not None:
+        raise refuse("--horizon", "only a MIP has one; write .lp or .mps")
     else:
         target = fjsp.write(problem, target, layout=layout, lossy=lossy)
     _announce(problem, target)

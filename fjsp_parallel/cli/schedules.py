@@ -154,8 +154,9 @@ def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: R
     print(f"The schedule is valid: {listed}.")
     if facts := sum(entry.actual for entry in schedule.operations):
         tell(f"Taken as facts, which no rule binds: {counted(facts, 'actual operation')}.")
-    value = schedule.makespan if schedule.objective == "makespan" else schedule.tardiness(problem)
-    if schedule.value not in (None, value):
+    if schedule.objective == "custom":
+        return
+    if schedule.value not in (None, value := schedule.value_for(problem, schedule.objective)):
         tell(f"The file gives its {schedule.objective} as {schedule.value}, but it is {value}.")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from fjsp_parallel.bounds.paths import longest_paths
-from fjsp_parallel.errors import Fault, InvalidScheduleError, quote, refuse, suggestion
+from fjsp_parallel.errors import quote, refuse, suggestion
 from fjsp_parallel.explaining.causes import Causes
 from fjsp_parallel.explaining.explanation import Explanation, Part
 from fjsp_parallel.explaining.stories import Teller
@@ -12,26 +12,25 @@ from fjsp_parallel.explaining.timelines import Occupancy
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.pins import without_pins
 from fjsp_parallel.problem.jobs import Job
-from fjsp_parallel.problem.model import Problem, require_problem
+from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.search.collector import collector_paused
 from fjsp_parallel.verification.case import Case
-from fjsp_parallel.verification.validator import violations_in
+from fjsp_parallel.verification.validator import require_valid_input
 
 _MOST_AHEAD = 3
 
 
 @collector_paused()
+@checked
 def why(
     problem: Problem, schedule: Schedule | HasSchedule, job: str | None = None
 ) -> list[Explanation]:
     """For every job in the problem's order, or for the one named. The schedule must be valid."""
-    require_problem(problem)
     schedule, jobs = as_schedule(schedule, problem), jobs_named(problem, job)
-    if violations := violations_in(case := Case(problem, schedule)):
-        causes = ["only a valid plan can be explained, and this one is not", *map(str, violations)]
-        raise InvalidScheduleError(Fault("", cause) for cause in causes)
+    case = require_valid_input(problem, schedule, "only a valid plan can be explained")
     return explanations(case, schedule, jobs)
 
 

@@ -21,8 +21,8 @@ class Row(NamedTuple):
     limit: Decimal
 
 
-def lp_text(minimised: str, columns: Sequence[Column], rows: Sequence[Row]) -> str:
-    lines = ["Minimize", f" Obj: +1 {minimised}", "Subject To"]
+def lp_text(minimised: str, columns: Sequence[Column], rows: Sequence[Row], comment: str) -> str:
+    lines = [f"\\ {comment}", "Minimize", f" Obj: +1 {minimised}", "Subject To"]
     for row in rows:
         terms = [f"{factor:+f} {name}" for name, factor in row.terms.items()]
         parts = (terms[at : at + _TERMS_PER_LINE] for at in range(0, len(terms), _TERMS_PER_LINE))
@@ -36,7 +36,7 @@ def lp_text(minimised: str, columns: Sequence[Column], rows: Sequence[Row]) -> s
     return "\n".join(lines)
 
 
-def mps_text(minimised: str, columns: Sequence[Column], rows: Sequence[Row]) -> str:
+def mps_text(minimised: str, columns: Sequence[Column], rows: Sequence[Row], comment: str) -> str:
     """In the free form, which allows long names and numbers."""
     entries: dict[str, list[tuple[str, Decimal]]] = {column.name: [] for column in columns}
     entries[minimised].append(("Obj", Decimal(1)))
@@ -50,7 +50,8 @@ def mps_text(minimised: str, columns: Sequence[Column], rows: Sequence[Row]) -> 
                 yield f"    {name} {row} {factor:f}"
 
     kinds = {"<=": "L", "=": "E", ">=": "G"}
-    lines = ["NAME fjsp", "ROWS", " N  Obj", *(f" {kinds[row.sense]}  {row.name}" for row in rows)]
+    lines = [f"* {comment}", "NAME fjsp", "ROWS", " N  Obj"]
+    lines += [f" {kinds[row.sense]}  {row.name}" for row in rows]
     lines += ["COLUMNS", "    INTSTART 'MARKER' 'INTORG'", *listed(True)]
     lines += ["    INTEND 'MARKER' 'INTEND'", *listed(False)]
     lines += ["RHS", *(f"    RHS {row.name} {row.limit:f}" for row in rows if row.limit), "BOUNDS"]

@@ -33,6 +33,7 @@ from fjsp_parallel.formats.shop_tables.reader import problem_from_sheets
 from fjsp_parallel.formats.wording.headers import known_headers
 from fjsp_parallel.formats.workbooks import reader as workbook
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.freezing import NOTHING, items_of
 from fjsp_parallel.schedule.plan import Schedule
@@ -43,6 +44,7 @@ _log = logging.getLogger("fjsp_parallel")
 _FOR_ANY_FILE = ("encoding", "decimal", "sheet", "instance", "missing")
 
 
+@checked
 def read(
     path: FileName | Any,
     *,
@@ -74,8 +76,7 @@ def read(
     answers, as the command saves them. With the `plan` that is to be checked or replanned, a
     table starts when that does, and the file may name orders that only the plan still has.
     """
-    if not isinstance(plan, Schedule | None):
-        raise refuse("plan", "a Schedule is needed here; read_schedule(path) makes one")
+    plan = getattr(plan, "schedule", plan)
     options = ReadOptions(
         encoding=encoding,
         decimal=decimal,
@@ -228,6 +229,7 @@ def sheets_in(data: bytes, path: Path, encoding: str | None) -> list[Sheet]:
     return [sheet_from_text(decode(data, encoding))]
 
 
+@checked
 def read_schedule(
     path: FileName,
     problem: Problem | None = None,

@@ -1,6 +1,7 @@
 """Writes problems and schedules by file name."""
 
 import logging
+import threading
 from datetime import date
 from pathlib import Path
 from typing import get_args
@@ -32,9 +33,7 @@ SCHEDULE_EXTENSIONS = (".json", ".csv", ".tsv", ".xlsx")
 _log = logging.getLogger("fjsp_parallel")
 
 
-def write(
-    problem: Problem, path: FileName, *, layout: Layout = "long", lossy: bool = False
-) -> Path:
+def write_problem(problem: Problem, path: FileName, layout: Layout, lossy: bool) -> Path:
     """Writes a problem, and says where. A loss that the format forces raises, unless `lossy`."""
     path = Path(path)
     require_choice("layout", layout, get_args(Layout))
@@ -83,8 +82,10 @@ def _lost(problem: Problem, data: bytes, path: Path) -> str:
     if path.suffix.lower() == ".json":
         return ""
 
-    def mute(_: logging.LogRecord) -> bool:
-        return False
+    thread = threading.get_ident()
+
+    def mute(record: logging.LogRecord) -> bool:
+        return record.thread != thread
 
     _log.addFilter(mute)
     try:
@@ -106,9 +107,11 @@ def _read_back(problem: Problem, data: bytes, path: Path) -> Problem:
 
 
 def schedule_bytes(
-    problem: Problem, schedule: Schedule, extension: str, changes: Changes | None = None
+    problem: Problem | None, schedule: Schedule, extension: str, changes: Changes | None = None
 ) -> bytes:
-    if extension == ".xlsx":
+    if extension == ".xlsx" and problem is None:
+        return workbook_to_bytes([operations_sheet(schedule, with_earlier=True)], None)
+    if extension == ".xlsx" and problem is not None:
         return workbook_to_bytes(schedule_to_sheets(problem, schedule, changes), problem.name)
     if extension in DELIMITERS:
         return sheet_to_bytes(operations_sheet(schedule, with_earlier=True), DELIMITERS[extension])

@@ -12,12 +12,16 @@ from fjsp_parallel.generating.plants import MOST_STEPS, PlantKind, generate_plan
 from fjsp_parallel.generating.time_rules import TimeDraft
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.limits import MOST_MACHINES, MOST_OPERATIONS, MOST_OPTIONS
 
 _LONGEST_BASE = 99
 _MEAN_DURATION = (_LONGEST_BASE + 1) // 2
 
+Count = int | bool  # True is 1
 
+
+@checked
 def generate(
     jobs: int = 20,
     operations: int = 14,
@@ -28,18 +32,18 @@ def generate(
     precedences: int | None = None,
     releases: bool = False,
     due_dates: bool = False,
-    downtime: int = 0,
-    families: int = 0,
+    downtime: Count = 0,
+    families: Count = 0,
     shifts: bool = False,
-    breaks: int = 0,
-    unbroken: int = 0,
-    waits: int = 0,
-    unlimited: int = 0,
-    links: int = 0,
-    pins: int = 0,
-    batching: int = 0,
-    staff: int = 0,
-    seed: int = 0,
+    breaks: Count = 0,
+    unbroken: Count = 0,
+    waits: Count = 0,
+    unlimited: Count = 0,
+    links: Count = 0,
+    pins: Count = 0,
+    batching: Count = 0,
+    staff: Count = 0,
+    seed: int | None = 0,
     plant: PlantKind | None = None,
 ) -> Problem:
     """A shop of `jobs` jobs with `operations` each, which can run on up to `flexibility` machines.

@@ -28,7 +28,12 @@ from fjsp_parallel.scheduling.gaps import (
 )
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance
 from fjsp_parallel.scheduling.partial_schedule import Timing
-from fjsp_parallel.scheduling.timetable import as_early_as_possible, retimed, seconds_to_dispatch
+from fjsp_parallel.scheduling.timetable import (
+    Allowed,
+    as_early_as_possible,
+    retimed,
+    seconds_to_dispatch,
+)
 from fjsp_parallel.scheduling.timing import earliest_timing, latest_timing
 from fjsp_parallel.search.budget import Spend, uncounted
 
@@ -38,6 +43,7 @@ _SECONDS_PER_TRIAL = 3e-5
 # Beyond so many tasks that pins wait for, plain Python is slow to find gaps, and seldom finds all.
 _MOST_HELD = 400
 UNPLANNED = -1
+_ANY: Allowed = {}
 
 
 class Planned(NamedTuple):
@@ -80,7 +86,9 @@ def can_fit_drafts(shop: ShopGraph) -> bool:
     return held_by_pins(shop) <= _MOST_HELD
 
 
-def around_pins(shop: ShopGraph, draft: Solution, spend: Spend = uncounted) -> Solution:
+def around_pins(
+    shop: ShopGraph, draft: Solution, spend: Spend = uncounted, allowed: Allowed = _ANY
+) -> Solution:
     """The draft if it keeps the pins, or else its order fitted around them. That may miss some."""
     if not (pinned := pinned_tasks(shop)):
         return draft
@@ -91,7 +99,8 @@ def around_pins(shop: ShopGraph, draft: Solution, spend: Spend = uncounted) -> S
     spend(seconds_to_dispatch(shop))
     if not can_fit_drafts(shop):
         return as_early_as_possible(shop, draft)
-    return retimed(shop, Fitting(shop, Planned(draft.option, ints(start), [], {})).draft(spend))
+    planned = Planned(draft.option, ints(start), [], {})
+    return retimed(shop, Fitting(shop, planned, allowed).draft(spend))
 
 
 class Fitting:
@@ -100,7 +109,7 @@ class Fitting:
     It runs as plain Python, so that it never waits for the compiler.
     """
 
-    def __init__(self, shop: ShopGraph, planned: Planned) -> None:
+    def __init__(self, shop: ShopGraph, planned: Planned, allowed: Allowed = _ANY) -> None:
         self.shop, self.instance, count = shop, listed_instance(shop), shop.graph.task_count
         self.option, self.start = (
             planned.option.tolist(),
@@ -108,7 +117,7 @@ class Fitting:
         )
         self.bookings, self.trial = listed(no_bookings(instance_of(shop))), listed(new_trial(count))
         self.terms = listed(without_ejections(np.full(count, NEVER)))
-        self.pinned = pinned_tasks(shop)
+        self.pinned, self.allowed = pinned_tasks(shop), allowed
 
     def draft(self, spend: Spend) -> Records:
         """What the pins wait for runs as early as it can."""
@@ -171,11 +180,9 @@ class Fitting:
         return (task for (task,) in runs if task not in pinned)
 
     def _options(self, task: int, planned: int = UNPLANNED) -> range:
-        return (
-            options_of(self.shop.graph, task)
-            if planned == UNPLANNED
-            else range(planned, planned + 1)
-        )
+        if planned != UNPLANNED:
+            return range(planned, planned + 1)
+        return self.allowed.get(task) or options_of(self.shop.graph, task)
 
     def _latest_start(self, number: int, end: int) -> int:
         option = self.instance.options[number]

@@ -31,7 +31,7 @@ _NODE_SECONDS_PER_ROW, _MOST_NODE_SECONDS = 2e-5, 0.05
 
 
 class BigMModel:
-    """`horizon` is the makespan of a known schedule, which is what keeps M tight."""
+    """Nothing ends after `horizon`. The makespan of a known schedule there keeps M tight."""
 
     def __init__(
         self, shop: ShopGraph, paths: Paths, horizon: int, go_on: Callable[[], bool] = lambda: True

@@ -1,4 +1,4 @@
-"""Writes the rerun's report: a Markdown page and its two figures."""
+"""Writes the rerun's report: a Markdown page and its two figures, beside the raw rows."""
 
 import platform
 from collections.abc import Callable, Sequence
@@ -9,16 +9,18 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from fjsp_parallel.campaign.statistics import numbers
 from fjsp_parallel.errors import printable, require_whole
 from fjsp_parallel.formats.files.output import check_output, make_folder, write_atomically
+from fjsp_parallel.formats.reading import read_schedule
 from fjsp_parallel.generating.shops import generate
 from fjsp_parallel.paper import experiments
-from fjsp_parallel.paper.experiments import EVALUATIONS, EXACT_METHODS, GENETIC_METHODS, measured
+from fjsp_parallel.paper.experiments import EVALUATIONS, EXACT_METHODS, GENETIC_METHODS, Experiments
 from fjsp_parallel.paper.instances import FATTAHI_SOURCE, POJPM, pojpm_problems, table_1
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.report.gantt import figure_bytes
-from fjsp_parallel.search.settings import Settings, require_seconds, usable_cores
-from fjsp_parallel.solving.warm_up import warm_up
+from fjsp_parallel.report.pictures import figure_bytes
+from fjsp_parallel.search.settings import require_seconds, usable_cores
+from fjsp_parallel.solving.result import Result
 
 Samples = NDArray[np.float64]
 _NO_FATTAHI = (
@@ -35,18 +37,17 @@ def write_report(
     problems = pojpm_problems(fattahi) if fattahi else []
     make_folder(folder)
     check_output(folder / "report.md", [".md"])
-    for method in (*EXACT_METHODS, *GENETIC_METHODS, "rpega-tabu"):
-        warm_up(table_1(), method, Settings())
+    runs = Experiments(folder / "runs.csv", tell)
     machine = f"{usable_cores()} cores ({platform.machine()})"
     lines = [
         "# The paper's experiments, rerun",
         "",
         f"fjsp-parallel {version('fjsp-parallel')}, {machine}, {seeds} seeds.",
+        "The raw rows are in runs.csv.",
     ]
-    lines += _figure_5(folder, time_limit)
-    lines += _table_4(problems, seeds, time_limit, tell)
-    tell("Figure 6")
-    lines += _figure_6(folder, seeds)
+    lines += _figure_5(runs, folder, time_limit)
+    lines += _table_4(runs, problems, seeds, time_limit)
+    lines += _figure_6(runs, folder, seeds)
     write_atomically(folder / "report.md", "\n".join([*lines, ""]).encode())
     return printable(f"Wrote {folder / 'report.md'}") + ("" if problems else f"\n{_NO_FATTAHI}")
 
@@ -58,27 +59,28 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]
     ]
 
 
-def _figure_5(folder: Path, time_limit: float) -> list[str]:
-    result = measured(table_1(), "rpega")
+def _figure_5(runs: Experiments, folder: Path, time_limit: float) -> list[str]:
+    [genetic] = runs.run(shop := table_1(), ["rpega"], 1)["rpega"]
+    result = Result(shop, read_schedule(folder / genetic.row["schedule"]))
     result.save(folder / "figure5.png")
-    exact = [
-        f"`{m}` {experiments.exact_cell(measured(table_1(), m, time_limit=time_limit))}"
-        for m in EXACT_METHODS
-    ]
+    by_method = runs.run(shop, EXACT_METHODS, 1, time_limit=time_limit)
+    exact = [f"`{method}` {experiments.exact_cell(own[0])}" for method, own in by_method.items()]
     found = f"RPEGA reaches {result.makespan}. The exact methods: {', '.join(exact)}."
     return ["", "## Figure 5: the shop of Table 1", "", found, "", "![Gantt chart](figure5.png)"]
 
 
 def _table_4(
-    problems: Sequence[Problem], seeds: int, time_limit: float, tell: Callable[[str], None]
+    runs: Experiments, problems: Sequence[Problem], seeds: int, time_limit: float
 ) -> list[str]:
     lines = ["", "## Table 4: the exact methods and RPEGA"]
     if not problems:
         return [*lines, "", _NO_FATTAHI]
     rows = []
     for problem, case in zip(problems, POJPM, strict=True):
-        tell(f"Table 4: {problem.name}")
-        rows.append(experiments.table_4_row(problem, case, seeds, time_limit))
+        exact = runs.run(problem, EXACT_METHODS, 1, time_limit=time_limit)
+        rows.append(
+            experiments.table_4_row(exact, runs.run(problem, ["rpega"], seeds)["rpega"], case)
+        )
     header = [
         "instance",
         *EXACT_METHODS,
@@ -95,17 +97,13 @@ def _table_4(
     return [*lines, *_table(header, rows), "", note]
 
 
-def _figure_6(folder: Path, seeds: int) -> list[str]:
+def _figure_6(runs: Experiments, folder: Path, seeds: int) -> list[str]:
     shop = generate(20, 14, 10, flexibility=2, parallel=2, precedences=3)
-    runs = {method: experiments.convergence(shop, method, seeds) for method in GENETIC_METHODS}
-    curves, seconds = {method: run[0] for method, run in runs.items()}, runs["rpega"][1]
-    tabu = np.array(
-        [
-            measured(shop, "rpega-tabu", seed=s, time_limit=seconds, workers=1).makespan
-            for s in range(seeds)
-        ],
-        float,
-    )
+    bred = runs.run(shop, GENETIC_METHODS, seeds, generations=experiments.GENERATIONS_TO_COVER_THEM)
+    curves = {method: experiments.convergence(own) for method, own in bred.items()}
+    seconds = experiments.seconds_for_all_evaluations(bred["rpega"])
+    timed = runs.run(shop, ["rpega-tabu"], seeds, time_limit=seconds, workers=1)
+    tabu = np.array(numbers(timed["rpega-tabu"], "makespan"))
     write_atomically(
         folder / "figure6.png", figure_bytes(_convergence_figure(curves, tabu), ".png")
     )

@@ -4,9 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
+import numpy as np
 from immutabledict import immutabledict
 
 from fjsp_parallel.errors import InputError, quote
+from fjsp_parallel.problem.values.arguments import native
 from fjsp_parallel.problem.values.clock import Length, Moment
 from fjsp_parallel.problem.values.freezing import (
     NOTHING,
@@ -75,13 +77,16 @@ class Operation:
     ) -> None:
         if not (pin is None or isinstance(pin, Pin)):
             pin = Pin(**keywords(pin, "pin", ("machine", "start")))
-        links = tuple(dict.fromkeys(map(_step, as_tuple(after, "after", object)))) if after else ()
+        has_links = after is not None and (type(after) is not tuple or after)
+        links = (
+            tuple(dict.fromkeys(map(_step, as_tuple(after, "after", object)))) if has_links else ()
+        )
         put = object.__setattr__  # `assign` without its keywords, as a shop has many operations
         put(self, "options", frozen_options(options))
         put(self, "parallel", parallel)
         put(self, "family", family)
-        put(self, "step", step)
-        put(self, "unbroken", unbroken)
+        put(self, "step", step if step is None else plain(step))
+        put(self, "unbroken", unbroken is not False and native(unbroken))
         put(self, "wait", plain(wait))
         put(self, "after", links)
         put(self, "pin", pin)
@@ -189,14 +194,16 @@ class Job:
 
 def _operation(item: Any, position: int) -> Operation:
     if isinstance(item, Operation):
-        return replace(item, step=None) if item.step == position else item
+        return (
+            replace(item, step=None) if type(item.step) is int and item.step == position else item
+        )
     return Operation(parallel=item) if isinstance(item, str) else Operation(item)
 
 
 def _step(given: Any) -> Step:
     if isinstance(given, Mapping) and set(given) == {"job", "step"}:
         given = given["job"], given["step"]
-    pair = tuple(map(plain, given)) if isinstance(given, tuple | list) else ()
+    pair = tuple(map(plain, given)) if isinstance(given, tuple | list | np.ndarray) else ()
     if len(pair) != 2 or not isinstance(pair[0], str) or type(pair[1]) is not int:
         raise InputError(f"an operation's 'after' must list (job, step) pairs, not {quote(given)}")
     return pair[0], pair[1]

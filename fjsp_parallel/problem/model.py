@@ -13,6 +13,7 @@ from fjsp_parallel.problem.consistency import check_problem
 from fjsp_parallel.problem.jobs import Job, Parallel
 from fjsp_parallel.problem.numbering import in_numbers
 from fjsp_parallel.problem.statement import Objective, Provenance, Statement
+from fjsp_parallel.problem.values.arguments import of_type
 from fjsp_parallel.problem.values.clock import Clock, Length, Moment
 from fjsp_parallel.problem.values.freezing import (
     NOTHING,
@@ -83,7 +84,7 @@ class Problem(Statement):
             staff=frozen_lists(staff, "staff", "a person's machines"),
             objective=objective,
             centres=frozen_lists(centres, "centres", "a centre"),
-            provenance=provenance,
+            provenance=of_type("provenance", provenance, Provenance),
             mounted=immutabledict(
                 {
                     machine: immutabledict(
@@ -119,8 +120,3 @@ def _calendar(name: object, given: Any) -> Calendar:
         return Calendar(parts.get("week", NOTHING), parts.get("except", NOTHING))
     except InputError as error:
         raise error.within(f"calendar {quote(name)}") from None
-
-
-def require_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError("a Problem is needed here; fjsp_parallel.read(path) makes one from a file")

@@ -7,7 +7,9 @@ from dataclasses import replace
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.clock import Length, Moment, amount_of, time_of
+from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.problem.values.times import Time, time_fault
 from fjsp_parallel.problem.values.wording import Wording, counted
 from fjsp_parallel.replanning.calm import Calm
@@ -20,16 +22,17 @@ from fjsp_parallel.schedule.plan import Schedule, as_schedule
 from fjsp_parallel.schedule.reports import StepReport
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.supervision import Callback
-from fjsp_parallel.solving.methods import require_papers_rules
+from fjsp_parallel.solving.methods import OwnMethod, require_papers_rules, resolved
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.solve import settle
 
 
+@checked
 def replan(
     problem: Problem,
     schedule: Schedule | Result,
     now: Moment,
-    method: str = "auto",
+    method: str | OwnMethod = "auto",
     *,
     effort: float | None = None,
     time_limit: float | None = None,
@@ -61,13 +64,19 @@ def replan(
     frozen_for = amount_of(freeze, problem.clock, "freeze")
     calm = None if calm is None else amount_of(calm, None, "calm")
     objective = objective or objective_after(problem, schedule)
+    method = resolved(method)
     settings = settle(
         problem, method, time_limit, workers, seed, objective, generations, genetic, effort
     )
+    if not isinstance(method, str):
+        raise refuse(
+            "method", "a function is not told what has started; give its plan as a warm start"
+        )
     if method == "mip":
         require_papers_rules(problem, replanning=True)
     start = None if warm_start is None else as_schedule(warm_start, problem)
-    old = carried_over(problem, schedule, now, progress)
+    reports = None if progress is None else as_tuple(progress, "progress", StepReport)
+    old = carried_over(problem, schedule, now, reports)
     replanning = Replanning(
         problem,
         old.plan,
@@ -88,7 +97,9 @@ def replan(
 
 def objective_after(problem: Problem, old: Schedule) -> Objective:
     has_dates = any(job.due is not None for job in problem.jobs)
-    return problem.objective or (old.objective if has_dates else "makespan")
+    return problem.objective or (
+        "tardiness" if has_dates and old.objective == "tardiness" else "makespan"
+    )
 
 
 def checked_now(problem: Problem, given: Moment) -> Time:

@@ -13,6 +13,7 @@ from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.layout import Past
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.replanning.facts import carried_on
@@ -45,6 +46,7 @@ class Trial:
     unchanged: Result
 
 
+@checked
 def try_remedies(
     problem: Problem,
     schedule: Schedule | HasSchedule,

@@ -14,7 +14,7 @@ from fjsp_parallel.problem.values.times import Time, exact
 from fjsp_parallel.report.chart import DARK_COLOURS, JOB_COLOURS, Bar, Chart
 
 _HALF_BAR = 0.36
-_LETTERS_ACROSS = 185  # of the label font, over the width of the plot
+_LETTERS_PER_INCH = 19.9  # of the label font
 _MOST_WEEKS_SHADED = 30  # beyond that a night is narrower than a pixel
 _OFF_SHIFT: dict[str, Any] = {"facecolor": "#E3E6EA", "linewidth": 0}
 _PIN: dict[str, Any] = {"marker": "v", "color": "black", "markersize": 4, "linestyle": "none"}
@@ -126,7 +126,8 @@ def _stripes(chart: Chart, bar: Bar) -> list[_Span]:
 
 
 def _label(axes: Axes, chart: Chart, bar: Bar, piece: _Span) -> None:
-    room = (piece[1] - piece[0]) / (chart.makespan or 1) * _LETTERS_ACROSS
+    inches = axes.bbox.width / axes.figure.dpi
+    room = (piece[1] - piece[0]) / (chart.makespan or 1) * inches * _LETTERS_PER_INCH
     lines = len(bar.jobs) * chart.lanes[bar.machine] / bar.level
     if bar.fullness and lines > 3:
         names = "+".join(entry.job for entry in bar.run.entries)

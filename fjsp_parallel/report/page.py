@@ -37,7 +37,7 @@ def report_page(
             changes=changes.lines() if changes else [],
             reasons=reasons(problem, schedule),
             has_dates=any(job.due is not None for job in problem.jobs),
-            curve=_curve(history),
+            curve=None if schedule.objective == "custom" else _curve(history),
             length=chart.words.length,
             objective=schedule.objective,
             data=chart_data(chart, changes.now if changes else None),

@@ -10,7 +10,7 @@ from fjsp_parallel.problem.values.wording import Wording, counted
 from fjsp_parallel.report.batches import batch_figures, fullness
 from fjsp_parallel.report.orders import start_quantities
 from fjsp_parallel.report.people import Roster
-from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.plan import OPEN_MODEL, Schedule
 from fjsp_parallel.verification.runs import Run, Sequences
 
 _MOST_LATE_JOBS = 8
@@ -31,6 +31,9 @@ def size_in_words(problem: Problem) -> str:
 def gap_in_words(schedule: Schedule) -> str:
     words = Wording(schedule.clock)
     for_makespan, bound = schedule.objective == "makespan", schedule.lower_bound or 0
+    if schedule.objective == "custom":
+        proof = "proven best" if schedule.status == "optimal" else f"its bound is {bound}"
+        return f"The custom objective is {schedule.value}, and {proof}."
     if schedule.status == "optimal":
         if for_makespan:
             return "Proven best: no plan finishes earlier."
@@ -49,6 +52,8 @@ def gap_in_words(schedule: Schedule) -> str:
 
 def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
     lines = [gap_in_words(schedule), *problem.provenance.cautions]
+    if schedule.method == OPEN_MODEL:
+        lines.append("The status and the bound hold for the model, with whatever was added to it.")
     if schedule.objective == "makespan" and any(job.due is not None for job in problem.jobs):
         lines.append(
             "The due dates were ignored, as the objective is the makespan. "
@@ -81,7 +86,7 @@ def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
         shown["Late jobs"] = f"{len(schedule.lateness(problem))} of {dated}"
     if problem.batching:
         shown |= batch_figures(problem, Sequences(problem, schedule))
-    if schedule.gap is not None:
+    if schedule.gap is not None and schedule.objective != "custom":
         bound = "Lower bound" if schedule.objective == "makespan" else "Tardiness bound"
         shown[bound] = words.length(schedule.lower_bound or 0)
         shown["Gap"] = percent(schedule.gap)

@@ -3,17 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from typing import Literal, Protocol
+from operator import attrgetter
+from typing import Literal, Protocol, get_args
 
-from fjsp_parallel.errors import InputError, quote, refuse
+from fjsp_parallel.errors import quote, refuse, require_choice
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.arguments import check_fields, checked, of_type
 from fjsp_parallel.problem.values.clock import Clock
+from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, number_fault, plain
 
 Status = Literal["optimal", "feasible"]
 # In place of a job, for an earlier entry that only says what a machine was found set up for.
 MOUNTED = "(mounted)"
+# The method of a model that the user may have added to, and that may have a "custom" objective.
+OPEN_MODEL = "CpSatModel"
+SCHEDULE_OBJECTIVES = (*get_args(Objective), "custom")
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,13 +46,20 @@ class ScheduledOperation:
     rest: Time | None = None
 
     def __post_init__(self) -> None:
-        if type(self.start) is int and type(self.end) is int:
-            return
-        for name in ("start", "end"):
+        for name in () if type(self.start) is type(self.end) is int else ("start", "end"):
             time = plain(getattr(self, name))
             if fault := number_fault(time):
                 raise refuse(f"job {quote(self.job)}, step {self.step}", f"{name} {fault}")
             object.__setattr__(self, name, time)
+        if tuple(map(type, _fields_of(self))) not in _usual_types:
+            object.__setattr__(self, "step", plain(self.step))
+            check_fields(self)
+            _usual_types.add(tuple(map(type, _fields_of(self))))
+
+
+_fields_of = attrgetter(*ScheduledOperation.__slots__)
+# The types of entries that have passed their checks, as a plan has many entries and few such.
+_usual_types: set[tuple[type, ...]] = set()
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -61,7 +74,7 @@ class Schedule:
     operations: Sequence[ScheduledOperation]
     status: Status = "feasible"
     method: str | None = None
-    objective: Objective = "makespan"
+    objective: Objective | Literal["custom"] = "makespan"
     value: Time | None = None
     lower_bound: Time | None = None
     cut_short: Sequence[ScheduledOperation] = ()
@@ -71,9 +84,11 @@ class Schedule:
     frozen_until: Time | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "operations", tuple(self.operations))
-        object.__setattr__(self, "cut_short", tuple(self.cut_short))
-        object.__setattr__(self, "earlier", tuple(self.earlier))
+        check_fields(self)
+        require_choice("status", self.status, get_args(Status))
+        require_choice("objective", self.objective, SCHEDULE_OBJECTIVES)
+        for name in ("operations", "cut_short", "earlier"):
+            object.__setattr__(self, name, as_tuple(getattr(self, name), name, ScheduledOperation))
 
     @property
     def makespan(self) -> Time:
@@ -96,8 +111,13 @@ class Schedule:
         """How far the value may be above the optimum, as a share of the value."""
         if self.value is None or self.lower_bound is None:
             return None
+        if self.objective == "custom":  # it may be maximised, or below 0
+            return abs(self.value - self.lower_bound) / max(
+                abs(self.value), abs(self.lower_bound), 1
+            )
         return (self.value - self.lower_bound) / self.value if self.value else 0.0
 
+    @checked
     def on_clock(self, clock: Clock | None) -> "Schedule":
         """The same dates, counted on another clock."""
         if clock is None or self.clock in (None, clock):
@@ -139,6 +159,7 @@ class Schedule:
             ends[entry.job] = max(entry.end, ends.get(entry.job, entry.end))
         return ends
 
+    @checked
     def lateness(self, problem: Problem) -> dict[str, ExactTime]:
         """By how much each late job misses its due date."""
         ends = self.on_clock(problem.clock).job_ends()
@@ -148,11 +169,15 @@ class Schedule:
             if job.due is not None and ends.get(job.name, job.due) > job.due
         }
 
+    @checked
     def tardiness(self, problem: Problem) -> Time:
         """The total weighted tardiness."""
         late = self.lateness(problem)
         total: Time = plain(sum(exact(job.weight) * late.get(job.name, 0) for job in problem.jobs))
         return total
+
+    def value_for(self, problem: Problem, objective: Objective) -> Time:
+        return self.makespan if objective == "makespan" else self.tardiness(problem)
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.operations)} operations, makespan {self.makespan}>"
@@ -165,10 +190,5 @@ class HasSchedule(Protocol):
 
 def as_schedule(given: Schedule | HasSchedule, problem: Problem) -> Schedule:
     """A schedule, or that of a result, on the problem's clock."""
-    schedule = getattr(given, "schedule", given)
-    if not isinstance(schedule, Schedule):
-        raise InputError(
-            "a Schedule or a Result is needed here; "
-            "fjsp_parallel.read_schedule(path) makes one from a file"
-        )
+    schedule: Schedule = of_type("schedule", getattr(given, "schedule", given), Schedule)
     return schedule.on_clock(problem.clock)

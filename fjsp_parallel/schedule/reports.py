@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import time
 
 from fjsp_parallel.errors import quote
+from fjsp_parallel.problem.values.arguments import check_fields
 from fjsp_parallel.problem.values.clock import Length, Moment
 
 
@@ -29,6 +30,9 @@ class StepReport:
     # By field, the cell that it was read from.
     cells: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
     share_done: float | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(self)
 
     def place(self, name: str) -> str:
         return self.cells.get(name) or f"progress of job {quote(self.job)} step {quote(self.step)}"

@@ -7,6 +7,9 @@ from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record
 from fjsp_parallel.scheduling.instance import PAUSABLE, Instance
 
+# How many places ahead members for a batch are sought.
+LOOKAHEAD = 200
+
 
 class Batch(NamedTuple):
     """Its members' options, summed up."""

@@ -7,6 +7,7 @@ from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record, Records
 from fjsp_parallel.scheduling.availability import after_work
 from fjsp_parallel.scheduling.batching import (
+    LOOKAHEAD,
     Batch,
     alone,
     can_batch,
@@ -21,9 +22,6 @@ from fjsp_parallel.scheduling.pins import held_past, is_pinned, past_deadline
 from fjsp_parallel.scheduling.precedence import arrival, pass_on, waits_for
 from fjsp_parallel.scheduling.resources import hold, resources_ready, restore_machine
 from fjsp_parallel.scheduling.timing import earliest_timing
-
-# How many places ahead members for a batch are sought.
-_LOOKAHEAD = 200
 
 
 def decode(instance: Instance, partial: PartialSchedule, activities: Records) -> None:
@@ -50,7 +48,7 @@ def _gather(
 ) -> None:
     option = instance.options[activities[first].option]
     start, batch, stop = next_timing(instance, partial, option).start, alone(option), first + 1
-    for place in range(first + 1, min(len(activities), first + _LOOKAHEAD)):
+    for place in range(first + 1, min(len(activities), first + LOOKAHEAD)):
         other = instance.options[activities[place].option]
         if (
             may_share(option, other)

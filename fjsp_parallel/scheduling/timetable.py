@@ -1,6 +1,7 @@
 """The decoder for plain Python, a run at a time, so that a first plan needs no compiler."""
 
-from collections.abc import Iterable
+from bisect import insort
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from operator import attrgetter, itemgetter
 
@@ -18,12 +19,21 @@ from fjsp_parallel.graph.tasks import (
 )
 from fjsp_parallel.kernels.records import Records, listed
 from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority, runs_in_order
-from fjsp_parallel.scheduling.batching import Batch, fits, may_share, with_member
+from fjsp_parallel.scheduling.batching import (
+    LOOKAHEAD,
+    Batch,
+    can_batch,
+    fits,
+    is_worth_adding,
+    may_share,
+    with_member,
+)
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance, option_numbers
 from fjsp_parallel.scheduling.partial_schedule import Timing, empty_schedule
 from fjsp_parallel.scheduling.resources import hold, pool_free, resources_ready
 from fjsp_parallel.scheduling.timing import TIMING_FIELDS, earliest_timing
 
+Allowed = Mapping[int, range]  # for some tasks, the options that they may take
 _timing_key = attrgetter(*TIMING_FIELDS)
 
 _SECONDS_PER_TASK, _SECONDS_PER_TASK_AND_RULE = 1.6e-5, 0.6e-5
@@ -190,6 +200,29 @@ def in_order(shop: ShopGraph, order: Iterable[int], option: Ints) -> Solution:
     table, chosen = Timetable(shop), option.tolist()
     for task in order:
         table.place(task, chosen[task] if chosen[task] >= 0 else table.quickest_option(task))
+    return table.solution()
+
+
+def forming_batches(shop: ShopGraph, rank: Sequence[int], allowed: Allowed) -> Solution:
+    """The lowest rank that is ready goes next. A batch takes in what is there by its start."""
+    table = Timetable(shop)
+    ready = sorted((rank[task], task) for task in table.sources())
+    while ready:
+        run = [task := ready.pop(0)[1]]
+        table.option[task] = table.quickest_option(task, allowed.get(task))
+        if can_batch(option := table.options[table.option[task]]):
+            start, batch = table.timing_of(run).start, option
+            for _, other in ready[:LOOKAHEAD]:
+                own = allowed.get(other) or table.options_of(other)
+                alike = next((one for one in own if may_share(option, table.options[one])), None)
+                if alike is None or table.ready[other] > start:
+                    continue
+                if is_worth_adding(table.instance, batch, table.options[alike]):
+                    table.option[other] = alike
+                    batch = table.batch_of(run := [*run, other])
+                    ready.remove((rank[other], other))
+        for later in table.place_run(run):
+            insort(ready, (rank[later], later))
     return table.solution()
 
 

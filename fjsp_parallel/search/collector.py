@@ -8,8 +8,9 @@ from contextlib import contextmanager
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """For a short stretch that makes many objects and no cycles."""
-    was_on = gc.isenabled()
-    gc.disable()
+    # Not if it is off: another thread may switch it on again just before, and it would stay off.
+    if was_on := gc.isenabled():
+        gc.disable()
     try:
         yield
     finally:

@@ -1,6 +1,8 @@
 """What a user can set about a run, checked before it starts."""
 
+import inspect
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import isfinite
 from numbers import Real
@@ -8,6 +10,7 @@ from typing import Any, get_args
 
 from fjsp_parallel.errors import quote, refuse, require_choice, require_whole
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.arguments import check_fields, native
 from fjsp_parallel.problem.values.limits import MOST_WORKERS
 
 PerSegment = tuple[float, float, float]
@@ -26,6 +29,8 @@ class GeneticSettings:
     `segments` splits the population by fitness, best first, and the rates go by segment.
     Without `population`, it is 100, and `rpega-tabu` fits it to the problem and the time.
     `ga` and `gsa` use the middle rates for all; `temperature` and `cooling` are for `gsa`.
+    `crossover(first, second, random)` and `mutation(parent, random)` take the place of the paper's.
+    Each returns a child, made by changing the `order` or the `machines` of a parent that it got.
     """
 
     population: int | None = None
@@ -35,14 +40,24 @@ class GeneticSettings:
     elite_share: float = 0.2
     temperature: float = 0.05
     cooling: float = 0.95
+    crossover: Callable[..., Any] | None = None
+    mutation: Callable[..., Any] | None = None
+
+    @property
+    def has_own_operators(self) -> bool:
+        return bool(self.crossover or self.mutation)
 
     def __post_init__(self) -> None:
+        check_fields(self)
+        require_arguments("crossover", self.crossover, "first", "second", "random")
+        require_arguments("mutation", self.mutation, "parent", "random")
         if self.population is not None:
             require_whole("population", self.population, 2, 100_000)
         for name in ("segments", "crossover_rates", "mutation_rates"):
             shares = getattr(self, name)
-            if not isinstance(shares, tuple | list) or len(shares) != 3:
+            if isinstance(shares, str) or len(shares := tuple(map(native, shares))) != 3:
                 raise refuse(name, f"must be three numbers, not {quote(shares)}")
+            object.__setattr__(self, name, shares)
             for share in shares:
                 _require_share(name, share)
         if abs(sum(self.segments) - 1) > 1e-6:
@@ -79,6 +94,16 @@ class Settings:
     def lanes(self) -> int:
         """Pieces of work side by side. With a generation count, `workers` must not matter."""
         return self.workers if self.generations is None else 2
+
+
+def require_arguments(name: str, function: Callable[..., Any] | None, *wanted: str) -> None:
+    try:
+        if function is not None:
+            inspect.signature(function).bind(*wanted)
+    except TypeError:
+        raise refuse(name, f"must be a function of ({', '.join(wanted)})") from None
+    except ValueError:  # a compiled function may not tell
+        return
 
 
 def require_seconds(limit: Any) -> None:

@@ -1,6 +1,7 @@
 """What the threads of one run share: the best solution and the best bound so far."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -44,6 +45,8 @@ class Search:
         self.announced: Solution | None = None
         self._claims = Claims()
         self.history: list[Progress] = []
+        # Points with their solutions, until they are reported. None while nobody listens.
+        self.news: deque[tuple[Progress, Solution]] | None = None
         self.last_gain = {HEURISTICS: 0.0, CPSAT: 0.0}  # in seconds of the budget
         self.evaluations = 0
         self.is_impossible = False
@@ -153,13 +156,15 @@ class Search:
     def announce(self, solution: Solution) -> None:
         """Reports progress that steers nothing: one as good will be offered, given the time."""
         with self._lock:
-            if self.cost_of(solution) < self._reported_cost():
+            if self.cost_of(solution) < self._reported()[0]:
                 self.announced = solution
                 self._record()
 
-    def _reported_cost(self) -> Cost:
+    def _reported(self) -> tuple[Cost, Solution | None]:
         announced = self.announced
-        return self.cost if announced is None else min(self.cost, self.cost_of(announced))
+        if announced is not None and (cost := self.cost_of(announced)) < self.cost:
+            return cost, announced
+        return self.cost, self.solution
 
     def prove(self, tardiness: int = 0, makespan: int = 0, by: str = OWN_BOUNDS) -> None:
         """Records that no schedule is better than this."""
@@ -195,12 +200,15 @@ class Search:
         if not self.cost.is_feasible:
             return
         refuted = self._claims.withdraw_against(self.cost)
-        now = self._progress(self._reported_cost())
+        cost, solution = self._reported()
+        now = self._progress(cost)
         if refuted:
             self.history[:] = [
                 replace(point, lower_bound=min(point.lower_bound, now.lower_bound))
                 for point in self.history
             ]
         self.history.append(now)
+        if self.news is not None and solution is not None:
+            self.news.append((now, solution))
         if self.proven:
             self.halt[0] = 1

@@ -6,7 +6,7 @@ from math import isfinite
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.errors import Fault, InputError, NoScheduleError
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Ints, has_setups, overrun_of
+from fjsp_parallel.graph.tasks import Ints, Solution, has_setups, overrun_of
 from fjsp_parallel.heuristics.ejection.ejector import Ejector
 from fjsp_parallel.heuristics.fitting import Planned
 from fjsp_parallel.heuristics.pinned_part import pinned_part
@@ -92,15 +92,19 @@ def _seconds(search: Search, share: float) -> float:
 
 
 def no_schedule(search: Search) -> NoScheduleError:
-    shop, words = search.shop, Wording(search.shop.problem.clock)
-    verdict = "no schedule exists" if search.is_impossible else "no schedule was found"
-    wanted, means = "fits in the working time", "a longer search"
-    if pinned_tasks(shop):
-        wanted = "keeps all the pins"
+    means = "a longer search"
+    if pinned_tasks(search.shop):
         means += ", or a warm start from a plan that keeps them,"
-    hint = "" if search.is_impossible else f"; {means} may find one"
-    faults = [Fault("", f"{verdict} that {wanted}{hint}")]
-    for task in _first_to_overrun(shop, search.best.end):
+    return no_schedule_in(search.shop, search.best, None if search.is_impossible else means)
+
+
+def no_schedule_in(shop: ShopGraph, attempt: Solution, means: str | None) -> NoScheduleError:
+    """Without `means` by which one may be found, there is none."""
+    words = Wording(shop.problem.clock)
+    verdict = "no schedule was found" if means else "no schedule exists"
+    wanted = "keeps all the pins" if pinned_tasks(shop) else "fits in the working time"
+    faults = [Fault("", f"{verdict} that {wanted}" + f"; {means} may find one" * bool(means))]
+    for task in _first_to_overrun(shop, attempt.end):
         if (pin := shop.tasks[task].pinned_start) is None:
             cause = "the best attempt left no working time for it"
         else:

@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.errors import refuse
+from fjsp_parallel.errors import refuse, require_choice
 from fjsp_parallel.graph.coarse import LONGEST_FOR_SCIP
 from fjsp_parallel.heuristics.opening import balance_and_dispatch
 from fjsp_parallel.heuristics.rpega.run import PAPER_GENERATIONS, Variant, run_genetic
@@ -13,10 +14,13 @@ from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
+from fjsp_parallel.solving.functions import imported
 from fjsp_parallel.solving.portfolio import can_enumerate, run_auto, run_rpega_tabu
 
 _ENDED_EARLY, _ENUMERATION_SECONDS = 0.5, 1.0
 _log = logging.getLogger("fjsp_parallel")
+# Takes the problem, and the keywords `seed` and `time_limit`. Gives a schedule or a result.
+OwnMethod = Callable[..., Any]
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,23 @@ METHODS = {
     "gsa": _genetic("gsa"),
     "dispatch": Method(balance_and_dispatch),
 }
+
+
+# A function of the user's takes an effort for seconds. `solving.own_methods` runs it.
+_OWN = Method(lambda *_: None, default_effort=10.0)
+
+
+def resolved(method: str | OwnMethod) -> str | OwnMethod:
+    """One of `METHODS`, or a function, which may be given as module:name."""
+    if isinstance(method, str) and ":" in method:
+        return imported(method, "method")
+    if isinstance(method, str):
+        require_choice("method", method, tuple(METHODS))
+    return method
+
+
+def traits_of(method: str | OwnMethod) -> Method:
+    return METHODS[method] if isinstance(method, str) else _OWN
 
 
 def require_papers_rules(

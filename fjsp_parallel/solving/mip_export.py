@@ -11,36 +11,41 @@ from fjsp_parallel.errors import refuse
 from fjsp_parallel.formats.files.output import check_output, write_atomically
 from fjsp_parallel.formats.linear_models import Column, Row, lp_text, mps_text
 from fjsp_parallel.formats.reading import FileName
-from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.heuristics.opening import first_schedule
 from fjsp_parallel.models.availability import require_ortools
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.arguments import checked
+from fjsp_parallel.problem.values.times import Time, written
+from fjsp_parallel.solving.horizons import shop_within
 from fjsp_parallel.solving.methods import require_papers_rules
 
 MODEL_EXTENSIONS = (".lp", ".mps")
 _MOST_ROWS = 2_000_000
 
 
-def export_mip(problem: Problem, path: FileName) -> Path:
-    """As LP or MPS, by the extension. Times are exact, and in the problem's unit."""
+@checked
+def export_mip(problem: Problem, path: FileName, horizon: Time | None = None) -> Path:
+    """As LP or MPS, by the extension. Times are exact, and in the problem's unit.
+
+    No operation may end after `horizon`. By default there is room for all, one after another.
+    """
     require_ortools("a MIP file")
     from fjsp_parallel.models.mip import BigMModel
 
     check_output(path := Path(path), MODEL_EXTENSIONS)
-    require_papers_rules(problem)
+    require_papers_rules(problem, problem.objective or "makespan")
     uses = Counter(machine for work in problem.work() for machine in work.options)
     if (rows := sum(count**2 for count in uses.values())) > _MOST_ROWS:
         raise refuse(
             "mip", f"the model would have about {rows:,} rows; the limit is {_MOST_ROWS:,}"
         )
-    shop = build_shop(problem)
-    paths = longest_paths(shop)
-    known = first_schedule(shop, paths)
-    model = BigMModel(shop, paths, int(known.end.max()))
+    shop, ticks = shop_within(problem, horizon)
+    model = BigMModel(shop, longest_paths(shop), ticks)
+    origin = "as given" if horizon is not None else "room for all the work, one step after another"
+    comment = f"Horizon {written(shop.scale.time(ticks))}: {origin}. No operation ends later."
     as_text = lp_text if path.suffix.lower() == ".lp" else mps_text
     return write_atomically(
-        path, as_text("Cmax", *_in_users_unit(model.solver, shop.scale)).encode()
+        path, as_text("Cmax", *_in_users_unit(model.solver, shop.scale), comment).encode()
     )
 
 

@@ -1,7 +1,7 @@
 """What a run gives back: a validated schedule, how it was found, and ways to show it."""
 
 from base64 import b64encode
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -13,14 +13,19 @@ from fjsp_parallel.formats.reading import FileName
 from fjsp_parallel.formats.sheets.frames import frame_from_rows
 from fjsp_parallel.formats.writing import SCHEDULE_EXTENSIONS, schedule_bytes
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.arguments import check_fields, checked, of_type
+from fjsp_parallel.problem.values.freezing import as_tuple, assign
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.report.chart import Chart
 from fjsp_parallel.report.summary import summary_lines
 from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.plan import Schedule, Status
-from fjsp_parallel.schedule.progress import Progress
+from fjsp_parallel.schedule.progress import Progress, with_schedule
+from fjsp_parallel.verification.validator import require_valid_input
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 RESULT_EXTENSIONS = (*SCHEDULE_EXTENSIONS, ".html", ".png", ".svg", ".pdf")
@@ -28,14 +33,25 @@ RESULT_EXTENSIONS = (*SCHEDULE_EXTENSIONS, ".html", ".png", ".svg", ".pdf")
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """`history` has a point for each better schedule or bound, and one for the end."""
+    """`history` has a point for each better schedule or bound, and one for the end.
+
+    `Result(problem, schedule)` validates a schedule from elsewhere, and drops what it claims.
+    """
 
     problem: Problem
     schedule: Schedule
-    history: tuple[Progress, ...]
-    seconds: float
+    history: tuple[Progress, ...] = ()
+    seconds: float = 0.0
     interrupted: bool = False
     changes: Changes | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        if not (history := as_tuple(self.history, "history", Progress)):
+            assign(self, schedule=_unproven(self.problem, self.schedule))
+            history = (Progress(self.seconds, self.schedule.value or 0, 0, self.makespan),)
+        schedule = self.schedule
+        assign(self, history=(*history[:-1], with_schedule(history[-1], lambda: schedule)))
 
     @property
     def status(self) -> Status:
@@ -66,16 +82,21 @@ class Result:
         lines = summary_lines(self.problem, self.schedule, self._how())
         return "\n".join(lines + (self.changes.lines() if self.changes else []))
 
-    def gantt(self) -> "Figure":
+    def gantt(self, ax: "Axes | None" = None) -> "Figure":
+        """In a new figure, or into these axes of Matplotlib."""
+        from matplotlib.axes import Axes
+
         from fjsp_parallel.report.gantt import gantt_figure
 
-        return gantt_figure(Chart(self.problem, self.schedule))
+        return gantt_figure(Chart(self.problem, self.schedule), of_type("ax", ax, Axes | None))
 
+    @checked
     def frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:
         """A data frame with a row per operation, and the details of its job."""
         require_choice("library", library, ("pandas", "polars"))
         return frame_from_rows(operations_with_details(self.problem, self.schedule), library)
 
+    @checked
     def save(self, path: FileName) -> Path:
         """The extension picks the format: json, csv, tsv, xlsx, html, png, svg or pdf.
 
@@ -93,7 +114,7 @@ class Result:
             return report_page(
                 Chart(self.problem, self.schedule), self.history, self._how(), self.changes
             ).encode()
-        from fjsp_parallel.report.gantt import figure_bytes
+        from fjsp_parallel.report.pictures import figure_bytes
 
         return figure_bytes(self.gantt(), extension)
 
@@ -116,6 +137,27 @@ class Result:
             f'<img alt="Gantt chart" style="max-width: 100%" src="data:image/png;base64,{chart}">'
         )
         return f'<pre class="tex2jax_ignore mathjax_ignore">{escape(self.summary())}</pre>{image}'
+
+
+def _unproven(problem: Problem, schedule: Schedule) -> Schedule:
+    require_valid_input(problem, schedule, "only a valid schedule can be shown or saved")
+    objective: Objective = "tardiness" if schedule.objective == "tardiness" else "makespan"
+    schedule, work = schedule.on_clock(problem.clock), problem.work_by_step()
+    # A table tells a parallel operation by its name, and a replan needs the families.
+    entries = [
+        replace(entry, parallel=getattr(own, "name", None), family=own.family)
+        for entry in schedule.operations
+        for own in [work[entry.job, entry.step]]
+    ]
+    return replace(
+        schedule,
+        operations=entries,
+        status="feasible",
+        objective=objective,
+        value=schedule.value_for(problem, objective),
+        lower_bound=None,
+        clock=problem.clock,
+    )
 
 
 def result_bytes(result: Result, extension: str) -> bytes:

@@ -1,12 +1,15 @@
 """One method at work on one problem."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from time import perf_counter
+from typing import Any
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.layout import Past
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, ints
 from fjsp_parallel.heuristics.fitting import Planned, as_planned
 from fjsp_parallel.heuristics.merging import MERGING_SECONDS, can_merge, with_fewer_runs
@@ -16,6 +19,7 @@ from fjsp_parallel.heuristics.warm_start import repairs
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
+from fjsp_parallel.schedule.progress import Progress, with_schedule
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.collector import collector_paused
@@ -85,8 +89,15 @@ class MethodRun:
         if not search.graph.task_count:
             search.prove(*search.offer(Solution(ints([]), ints([]))))
             return
+
+        def report(point: Progress, solution: Solution) -> object:
+            assert on_progress is not None
+            return on_progress(
+                with_schedule(point, partial(self._schedule, solution, point, False))
+            )
+
         self.interrupted = supervise(
-            search, work, on_progress, stop, lambda: self._fallback is not None
+            search, work, report if on_progress else None, stop, lambda: self._fallback is not None
         )
         if (announced := search.announced) is not None:  # CP-SAT was slow to stop
             search.offer(announced)
@@ -143,34 +154,44 @@ class MethodRun:
             return search.best
         return with_fewer_runs(search, search.best)
 
-    @collector_paused()
     def result(self, solution: Solution) -> Result:
-        search, shop = self.search, self.search.shop
-        people = self.planned.person if self.planned else None
+        search = self.search
         progress, proven = search.judge(solution)
-        schedule = Schedule(
-            shop.entries(solution, starts_of(shop.graph, solution), people),
+        schedule = self._schedule(solution, progress, proven)
+        history = *search.history, progress
+        return Result(search.shop.problem, schedule, history, search.watch.used(), self.interrupted)
+
+    def _schedule(self, solution: Solution, point: Progress, proven: bool) -> Schedule:
+        return schedule_of(
+            self.search.shop,
+            solution,
+            self.planned.person if self.planned else None,
             status="optimal" if proven else "feasible",
             method=self.method,
-            objective=search.settings.objective,
-            value=progress.value,
-            lower_bound=progress.lower_bound,
-            cut_short=shop.past.cut_short,
-            clock=shop.problem.clock,
+            objective=self.search.settings.objective,
+            value=point.value,
+            lower_bound=point.lower_bound,
             now=self.now,
-            earlier=shop.past.earlier or _as_found(shop.problem),
-        )
-        require_valid(shop.problem, schedule)
-        return Result(
-            shop.problem,
-            schedule,
-            (*search.history, progress),
-            search.watch.used(),
-            self.interrupted,
         )
 
 
-def _as_found(problem: Problem) -> list[ScheduledOperation]:
+@collector_paused()
+def schedule_of(
+    shop: ShopGraph, solution: Solution, people: Mapping[int, str] | None = None, **claims: Any
+) -> Schedule:
+    """In the user's terms, and validated."""
+    schedule = Schedule(
+        shop.entries(solution, starts_of(shop.graph, solution), people),
+        cut_short=shop.past.cut_short,
+        clock=shop.problem.clock,
+        earlier=shop.past.earlier or as_found(shop.problem),
+        **claims,
+    )
+    require_valid(shop.problem, schedule)
+    return schedule
+
+
+def as_found(problem: Problem) -> list[ScheduledOperation]:
     """By these, a replan can tell whether a table's column of what is mounted has been updated."""
     mounted = problem.mounted_families() if problem.provenance.mounted_is_current else {}
     return [ScheduledOperation(MOUNTED, 0, m, 0, 0, family=own) for m, own in mounted.items()]

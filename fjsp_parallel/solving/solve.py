@@ -2,21 +2,25 @@
 
 import threading
 
-from fjsp_parallel.errors import refuse, require_choice
+from fjsp_parallel.errors import refuse
 from fjsp_parallel.models.availability import require_ortools
-from fjsp_parallel.problem.model import Problem, require_problem
+from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.schedule.plan import Schedule, as_schedule
 from fjsp_parallel.search.settings import GeneticSettings, Settings, usable_cores
 from fjsp_parallel.search.supervision import Callback
-from fjsp_parallel.solving.methods import METHODS, require_papers_rules
+from fjsp_parallel.solving.functions import name_of
+from fjsp_parallel.solving.methods import OwnMethod, require_papers_rules, resolved, traits_of
+from fjsp_parallel.solving.own_methods import run_own_method
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import MethodRun
 
 
+@checked
 def solve(
     problem: Problem,
-    method: str = "auto",
+    method: str | OwnMethod = "auto",
     *,
     effort: float | None = None,
     time_limit: float | None = None,
@@ -31,6 +35,7 @@ def solve(
 ) -> Result:
     """Schedules a problem. The result has passed the validator.
 
+    `method` is a name, or a function `(problem, *, seed, time_limit)` that gives a schedule.
     The objective is the problem's unless given, and else the makespan.
     `effort` counts work, of which 1 takes about a second. The same problem, options, seed and
     workers give the same schedule, unless a time limit steers the run or cuts it short.
@@ -39,19 +44,21 @@ def solve(
     `on_progress` is called in the caller's thread with each better schedule or bound.
     `warm_start` may be a schedule or a result for an earlier state of the problem; it is repaired.
     """
+    method = resolved(method)
     settings = settle(
         problem, method, time_limit, workers, seed, objective, generations, genetic, effort
     )
+    start = None if warm_start is None else as_schedule(warm_start, problem)
+    if not isinstance(method, str):
+        return run_own_method(problem, method, settings, start, on_progress)
     run = MethodRun(problem, method, settings)
-    run.search_from(
-        None if warm_start is None else as_schedule(warm_start, problem), on_progress, stop
-    )
+    run.search_from(start, on_progress, stop)
     return run.result(run.tidied())
 
 
 def settle(
     problem: Problem,
-    method: str,
+    method: str | OwnMethod,
     time_limit: float | None,
     workers: int | None,
     seed: int,
@@ -61,13 +68,13 @@ def settle(
     effort: float | None = None,
 ) -> Settings:
     """Fills in the method's defaults, and refuses what it cannot honour."""
-    require_problem(problem)
-    require_choice("method", method, tuple(METHODS))
-    chosen, objective = METHODS[method], objective or problem.objective or "makespan"
+    chosen, objective = traits_of(method), objective or problem.objective or "makespan"
     if generations is not None and not chosen.counts_generations:
-        raise refuse(
-            "generations", f"the method {method} has none; give it an effort or a time limit"
-        )
+        cause = f"the method {name_of(method)} has none; give it an effort or a time limit"
+        raise refuse("generations", cause)
+    if genetic and genetic.has_own_operators and not chosen.from_scratch:
+        cause = f"the method {name_of(method)} takes no crossover or mutation; use rpega, ga or gsa"
+        raise refuse("genetic", cause)
     workers = usable_cores() if workers is None else workers
     settings = Settings(
         objective, time_limit, generations, workers, seed, genetic or GeneticSettings(), effort

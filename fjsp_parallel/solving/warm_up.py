@@ -15,7 +15,7 @@ from fjsp_parallel.heuristics.forward_backward.cooling import passes_call
 from fjsp_parallel.heuristics.job_orders.cooling import reorder_call
 from fjsp_parallel.heuristics.local_search import engine_calls
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import dispatch_calls
-from fjsp_parallel.heuristics.rpega.generation import evolve
+from fjsp_parallel.heuristics.rpega.generation import breed_child, evolve
 from fjsp_parallel.heuristics.rpega.run import genetic_arguments
 from fjsp_parallel.heuristics.sequence_annealing.annealer import sequence_annealing_call
 from fjsp_parallel.heuristics.tabu.walker import walk_call
@@ -46,6 +46,9 @@ def warm_up(problem: Problem, method: str, settings: Settings) -> None:
     calls = (
         [_genetic_call(search)] if is_genetic else engine_calls(search, longest_paths(search.shop))
     )
+    if settings.genetic.has_own_operators:
+        shop, population, _, scratch = calls[0][1][:4]
+        calls.append((breed_child, (shop, population, scratch, 0, 0, 0, 0)))
     _compile(search, calls)
     for kernel, arguments in calls:
         kernel.load(arguments)
@@ -63,7 +66,7 @@ def _compile(search: Search, calls: list[Call]) -> None:
 
 
 def _genetic_call(search: Search) -> Call:
-    return evolve, (*genetic_arguments(search, "rpega"), 0, search.halt)
+    return evolve, (*genetic_arguments(search, "rpega"), 0, search.halt, None)
 
 
 def _calls(search: Search) -> list[Call]:

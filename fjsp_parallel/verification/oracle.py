@@ -8,6 +8,7 @@ from time import perf_counter
 from typing import Literal
 
 from fjsp_parallel.models.availability import why_no_ortools
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.clock import Moment, time_of
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 
@@ -47,6 +48,7 @@ class Verdict:
         return self.answer == "yes"
 
 
+@checked
 def is_feasible(
     problem: Problem, schedule: Schedule | HasSchedule, time_limit: float = 60
 ) -> Verdict:
@@ -57,6 +59,7 @@ def is_feasible(
     return can_complete(problem, schedule, time_limit)
 
 
+@checked
 def can_complete(
     problem: Problem,
     partial: Schedule | HasSchedule | Iterable[ScheduledOperation],
@@ -126,6 +129,7 @@ def _come_first(problem: Problem, past: Past) -> bool:
     return all(own == sorted(own, reverse=True) for own in routes) and max(map(len, groups)) == 1
 
 
+@checked
 def can_finish_by(problem: Problem, deadline: Moment, time_limit: float = 60) -> Verdict:
     """Whether some schedule ends at `deadline` or before."""
     if (latest := time_of(deadline, problem.clock, "deadline", closing=True)) < 0:

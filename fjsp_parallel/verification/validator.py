@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 from typing import Any
 
-from fjsp_parallel.errors import quote
+from fjsp_parallel.errors import Fault, InvalidScheduleError, quote
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.verification.batch_rules import BATCH_RULES
@@ -22,6 +23,7 @@ from fjsp_parallel.verification.time_rules import TIME_RULES
 from fjsp_parallel.verification.violations import Violation
 
 
+@checked
 def validate(problem: Problem, schedule: Schedule | HasSchedule) -> list[Violation]:
     """Every rule that the schedule breaks. An empty list means that it is valid."""
     return violations_in(Case(problem, as_schedule(schedule, problem)))
@@ -243,3 +245,11 @@ def require_valid(problem: Problem, schedule: Schedule) -> None:
     """The gate for schedules of our own making. To fail it is a bug, not bad input."""
     if violations := validate(problem, schedule):
         raise AssertionError(f"a solver made an invalid schedule; please report: {violations[0]}")
+
+
+def require_valid_input(problem: Problem, schedule: Schedule, purpose: str) -> Case:
+    """The gate for the user's schedules."""
+    if violations := violations_in(case := Case(problem, schedule.on_clock(problem.clock))):
+        causes = [f"{purpose}, and this one is not", *map(str, violations)]
+        raise InvalidScheduleError(Fault("", cause) for cause in causes)
+    return case

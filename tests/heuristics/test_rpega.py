@@ -153,7 +153,7 @@ def test_compiled_and_interpreted_code_agree(variant, families):
     outcomes = []
     for compiled in (True, False):
         search = bare_search(shop)[0]
-        arguments = (*genetic_arguments(search, variant), 3, search.halt)
+        arguments = (*genetic_arguments(search, variant), 3, search.halt, None)
         (load_kernel(search, evolve, *arguments) if compiled else evolve.interpreted)(*arguments)
         outcomes.append(arguments[1].sequences[arguments[1].members].tolist())
     assert outcomes[0] == outcomes[1]

@@ -18,7 +18,7 @@ from fjsp_parallel import (
     solve,
     validate,
 )
-from fjsp_parallel.bench.rival import solve_with_pyjobshop
+from fjsp_parallel.campaign.rival import solve_with_pyjobshop
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.verification.oracle import is_feasible

@@ -13,9 +13,8 @@ from fjsp_parallel.formats.json_files.documents import (
     given,
     read_document,
 )
-from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.clock import Clock, is_same_second, to_the_second
-from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, Status
+from fjsp_parallel.schedule.plan import SCHEDULE_OBJECTIVES, Schedule, ScheduledOperation, Status
 
 # Other programs' schedules carry keys of their own, and no rule can hide in a misspelt one.
 _ENTRY = Record(
@@ -27,7 +26,7 @@ _ENTRY = Record(
 _CLAIMS: dict[str, Any] = {
     "status": Choice(get_args(Status)),
     "method": str,
-    "objective": Choice(get_args(Objective)),
+    "objective": Choice(SCHEDULE_OBJECTIVES),
     "value": NUMBER,
     "lower_bound": NUMBER,
 }

@@ -14,10 +14,12 @@ from fjsp_parallel.formats.reading import FileName, faults_within, sheets_of
 from fjsp_parallel.formats.sheets.frames import sheet_from_frame
 from fjsp_parallel.formats.sheets.sheet import Sheet
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.freezing import NOTHING
 from fjsp_parallel.schedule.reports import StepReport
 
 
+@checked
 def read_progress(
     path: FileName | Any,
     problem: Problem,

@@ -1,5 +1,6 @@
 """The generation loop of RPEGA, and of its two baselines from section 5.4."""
 
+from collections.abc import Callable
 from math import exp
 from typing import NamedTuple
 
@@ -24,6 +25,10 @@ from fjsp_parallel.heuristics.rpega.selection import select, sort_by_fitness
 from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.random import random_below, random_share
 
+# How a child comes about. One that is given is in its slot already.
+CROSSED, MUTATED, GIVEN = range(3)
+ChildMaker = Callable[[int, int, int, int], None]  # how, and the slots of parent, mate and child
+
 
 class Breeding(NamedTuple):
     """The rates go by a member's rank, which is how the three segments are expressed."""
@@ -45,8 +50,12 @@ def evolve(
     scratch: Scratch,
     generations: int,
     halt: Ints,
+    own: ChildMaker | None,
 ) -> None:
-    """Fills the population if it is new, then runs some generations."""
+    """Fills the population if it is new, then runs some generations.
+
+    With the user's `own` operators it runs as plain Python. For None, Numba compiles them away.
+    """
     while population.state[MEMBERS] < len(population.members) and not halt[0]:
         slot = population.state[MEMBERS]
         if slot >= breeding.given:
@@ -56,7 +65,7 @@ def evolve(
         if slot == len(population.members) - 1:
             sort_by_fitness(population, population.members)
     for _ in range(generations):
-        count = _breed(shop, population, breeding, scratch, halt)
+        count = _breed(shop, population, breeding, scratch, halt, own)
         if halt[0]:
             return
         select(population, count, breeding.elites, scratch.rng)
@@ -64,7 +73,12 @@ def evolve(
 
 
 def _breed(
-    shop: EncodedShop, population: Population, breeding: Breeding, scratch: Scratch, halt: Ints
+    shop: EncodedShop,
+    population: Population,
+    breeding: Breeding,
+    scratch: Scratch,
+    halt: Ints,
+    own: ChildMaker | None,
 ) -> int:
     """Lists the members and their offspring as candidates, and returns how many those are."""
     members = population.members
@@ -74,25 +88,55 @@ def _breed(
         parent = members[rank]
         population.candidates[count] = parent
         count += 1
-        for by_crossover in (True, False):
-            rate = breeding.crossover_rate[rank] if by_crossover else breeding.mutation_rate[rank]
+        for how in (CROSSED, MUTATED):
+            rate = breeding.crossover_rate[rank] if how == CROSSED else breeding.mutation_rate[rank]
             if halt[0] or random_share(scratch.rng) >= rate:
                 continue
-            slot = next_free_slot(population, slot)
-            if by_crossover:
+            slot, mate = next_free_slot(population, slot), parent
+            if how == CROSSED:
                 mate = members[
                     (rank + 1 + random_below(scratch.rng, len(members) - 1)) % len(members)
                 ]
-                _cross(shop, population, parent, mate, slot, scratch)
+            if own is None:
+                _child(shop, population, scratch, how, parent, mate, slot)
             else:
-                _mutate(shop, population, parent, slot, scratch)
-            evaluate(shop, population, slot, scratch)
+                own(how, parent, mate, slot)
             if not breeding.annealing or _metropolis(
                 population, parent, slot, breeding.temperature[0], scratch.rng
             ):
                 population.candidates[count] = slot
                 count += 1
     return count
+
+
+@kernel_of("the genetic algorithm")
+def breed_child(
+    shop: EncodedShop,
+    population: Population,
+    scratch: Scratch,
+    how: int,
+    parent: int,
+    mate: int,
+    slot: int,
+) -> None:
+    _child(shop, population, scratch, how, parent, mate, slot)
+
+
+@inline
+def _child(
+    shop: EncodedShop,
+    population: Population,
+    scratch: Scratch,
+    how: int,
+    parent: int,
+    mate: int,
+    slot: int,
+) -> None:
+    if how == CROSSED:
+        _cross(shop, population, parent, mate, slot, scratch)
+    elif how == MUTATED:
+        _mutate(shop, population, parent, slot, scratch)
+    evaluate(shop, population, slot, scratch)
 
 
 @inline

@@ -1,7 +1,7 @@
 """Runs `rpega`, `ga` or `gsa` within a search."""
 
 from collections.abc import Callable, Iterator
-from itertools import repeat
+from itertools import chain, islice, repeat
 from math import inf
 from typing import Any, Literal
 
@@ -18,6 +18,7 @@ from fjsp_parallel.heuristics.rpega.encoding import (
     new_scratch,
 )
 from fjsp_parallel.heuristics.rpega.generation import Breeding, evolve
+from fjsp_parallel.heuristics.rpega.own_operators import OwnOperators
 from fjsp_parallel.heuristics.rpega.population import (
     BEST_VALUE,
     EVALUATIONS,
@@ -49,8 +50,12 @@ def run_genetic(search: Search, variant: Variant) -> None:
     general, state, best = arguments[0].general, arguments[1].state, arguments[1].best
     seconds = search.graph.task_count * (_GENERAL_SECONDS if general else _PAPER_SECONDS)
     last = search.settings.generations
-    for generation, step in enumerate(_kernels(search, (*arguments, 0, search.halt))):
-        step(*arguments, min(generation, 1), search.halt)
+    steps, own = _kernels(search, (*arguments, 0, search.halt, None)), None
+    if search.settings.genetic.has_own_operators:
+        own = OwnOperators(search, *arguments[:2], arguments[3])
+        steps = chain(islice(steps, 1), repeat(evolve.function))
+    for generation, step in enumerate(steps):
+        step(*arguments, min(generation, 1), search.halt, own if generation else None)
         evaluations = int(state[EVALUATIONS]) - search.evaluations
         search.count(evaluations)
         search.spend(_SECONDS_PER_GENERATION + evaluations * seconds)

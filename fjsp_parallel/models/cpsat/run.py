@@ -105,7 +105,13 @@ def _bound_coarsely(search: Search, workers: int, seconds: float) -> None:
         search.prove(makespan=factor * whole_bound(solver.best_objective_bound), by=CPSAT)
 
 
-class _Reporter(cp_model.CpSolverSolutionCallback):
+def use_two_provers(solver: cp_model.CpSolver, v: Variables) -> None:
+    if solver.parameters.num_workers == 2 and v.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS:
+        solver.parameters.subsolvers.extend(["no_lp", "default_lp"])
+        solver.parameters.num_full_subsolvers = 2
+
+
+class Reporter(cp_model.CpSolverSolutionCallback):
     def __init__(self, report: Callable[[cp_model.CpSolverSolutionCallback], object]) -> None:
         super().__init__()
         self._report = report
@@ -127,7 +133,7 @@ def _solve_and_offer(
             search.announce(v.solution(values))
 
     races = search.is_counted and solver.parameters.num_workers > 1
-    status = solve_model(search, solver, v, kind, seconds, _Reporter(announce if races else offer))
+    status = solve_model(search, solver, v, kind, seconds, Reporter(announce if races else offer))
     if races and status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         offer(solver)
     search.announced = None
@@ -152,12 +158,7 @@ def _minimise(
     v.model.minimize(objective)
     add_hint(v, search.best)
     solver = solver_for(search, v, workers)
-    if (
-        solver.parameters.num_workers == 2
-        and search.graph.task_count <= _MOST_TASKS_FOR_TWO_PROVERS
-    ):
-        solver.parameters.subsolvers.extend(["no_lp", "default_lp"])
-        solver.parameters.num_full_subsolvers = 2
+    use_two_provers(solver, v)
     if attempt:
         favour_propagation(solver)
         solver.parameters.random_seed ^= attempt

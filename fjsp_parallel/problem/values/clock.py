@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from fractions import Fraction
 
 from fjsp_parallel.errors import quote, refuse, require_choice
+from fjsp_parallel.problem.values.arguments import checked, of_type
 from fjsp_parallel.problem.values.dates import DAY, midnight, parse_moment
 from fjsp_parallel.problem.values.freezing import assign
 from fjsp_parallel.problem.values.times import (
@@ -30,6 +31,7 @@ class Clock:
     start: datetime
     unit: str
 
+    @checked
     def __init__(self, start: date | str, unit: str = "minutes") -> None:
         require_choice("clock, unit", unit, tuple(UNITS))
         try:
@@ -40,17 +42,22 @@ class Clock:
 
     def time(self, moment: date | str, closing: bool = False) -> Time:
         """A date alone is the start of its day, or the end if it is `closing` something."""
-        parsed = parse_moment(moment)
+        parsed = parse_moment(of_type("moment", moment, date | str))
         if isinstance(parsed, datetime):
             return self.length(parsed - self.start)
-        return self.length(midnight(parsed) - self.start + timedelta(days=closing))
+        return self.length(
+            midnight(parsed) - self.start + timedelta(days=of_type("closing", closing, bool))
+        )
 
     def length(self, length: timedelta) -> Time:
+        length = of_type("length", length, timedelta)
         time: Time = plain(self.from_seconds(Fraction(length // _MICROSECOND, 10**6)))
         return time
 
     def moment(self, time: Time) -> datetime:
         """Raises OverflowError beyond the year 9999."""
+        if type(time) is not int and type(time) is not float:
+            time = of_type("time", time, Time)
         count, parts = exact(time).as_integer_ratio()  # whole numbers are quicker than a Fraction
         return (
             self.start

@@ -3,9 +3,11 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 from immutabledict import immutabledict
 
 from fjsp_parallel.errors import InputError, quote, require_choice
+from fjsp_parallel.problem.values.arguments import native
 from fjsp_parallel.problem.values.times import Time, number_fault, plain
 
 NOTHING: Mapping[str, Any] = immutabledict()
@@ -14,13 +16,15 @@ _WHOLE = frozenset([int])
 
 def assign(frozen: object, **fields: object) -> None:
     for name, value in fields.items():
-        object.__setattr__(frozen, name, value)
+        # An array would fail in the checks, where it is compared.
+        own = value.tolist() if isinstance(value, np.ndarray) else native(value)
+        object.__setattr__(frozen, name, own)
 
 
 def as_tuple(items: Any, what: str, kind: type) -> tuple[Any, ...]:
     if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
         raise InputError(f"{what} must be a list, not {quote(items)}")
-    listed = tuple(items)
+    listed = tuple(map(native, items) if isinstance(items, np.ndarray) else items)
     for item in listed:
         if not isinstance(item, kind):
             raise InputError(f"each item of {what} must be a {kind.__name__}, not {quote(item)}")

@@ -10,6 +10,7 @@ from numbers import Rational, Real
 from typing import Any
 
 from fjsp_parallel.errors import quote
+from fjsp_parallel.problem.values.arguments import native
 from fjsp_parallel.problem.values.limits import LONGEST_HORIZON, MOST_DECIMALS
 
 Time = int | float
@@ -23,7 +24,9 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 
 def plain(value: Any) -> Any:
     """A number of any type as an int or a float; anything else is left for the checks."""
-    if type(value) is int or isinstance(value, bool) or not isinstance(value, Real | Decimal):
+    if type(value) is int:
+        return value
+    if isinstance(value := native(value), bool) or not isinstance(value, Real | Decimal):
         return value
     if isinstance(value, Rational) and value.denominator == 1:
         return int(value.numerator)

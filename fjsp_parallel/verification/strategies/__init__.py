@@ -13,7 +13,12 @@ try:
         broken_schedules,
     )
     from fjsp_parallel.verification.strategies.plans import schedules
-    from fjsp_parallel.verification.strategies.shops import SHOP_RULES, problems
+    from fjsp_parallel.verification.strategies.shops import (
+        ALL_RULES,
+        PAPER_RULES,
+        SHOP_RULES,
+        problems,
+    )
     from fjsp_parallel.verification.strategies.staff_rules import STAFF_RULES
     from fjsp_parallel.verification.strategies.time_rules import TIME_RULES
     from fjsp_parallel.verification.strategies.times import TIMES
@@ -21,7 +26,9 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError("the strategies need Hypothesis: pip install hypothesis") from error
 
 __all__ = [
+    "ALL_RULES",
     "BATCH_RULES",
+    "PAPER_RULES",
     "RULES",
     "SHOP_RULES",
     "STAFF_RULES",

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from fjsp_parallel.errors import require_choice
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import precedences
@@ -45,6 +46,7 @@ class Breakdown(NamedTuple):
 
 
 @st.composite
+@checked
 def broken_schedules(
     draw: st.DrawFn, rule: str | None = None, source: st.SearchStrategy[Problem] | None = None
 ) -> Broken:
@@ -53,6 +55,7 @@ def broken_schedules(
         require_choice("rule", rule, RULES)
     rules = (
         *SHOP_RULES,
+        "zero-durations",
         *(TIME_RULES if rule in TIME_BREACHES else ()),
         *(BATCH_RULES if rule in BATCH_BREACHES else ()),
         *(STAFF_RULES if rule in STAFF_BREACHES else ()),
@@ -68,6 +71,7 @@ def broken_schedules(
 
 
 @st.composite
+@checked
 def breakdowns(draw: st.DrawFn, problem: Problem) -> Breakdown:
     """A machine fails as or while it runs an operation, and nothing that needs it has started.
 

@@ -11,6 +11,7 @@ from fjsp_parallel.problem.jobs import Pin, Step, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import RunTimes, attended_part
 from fjsp_parallel.problem.rules.placing import Placing
+from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import precedences
@@ -35,6 +36,7 @@ class _State(NamedTuple):
 
 
 @st.composite
+@checked
 def schedules(draw: st.DrawFn, problem: Problem) -> Schedule:
     """Valid schedules, in any order, with any machines, people and batches, and some idle time."""
     placing = Placing(problem)

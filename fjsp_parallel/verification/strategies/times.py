@@ -29,25 +29,27 @@ _SMALL = Times(
 )
 
 
-def draw_times(draw: st.DrawFn, kind: str, task_count: int) -> Times:
+def draw_times(draw: st.DrawFn, kind: str, task_count: int, has_zeros: bool) -> Times:
+    small = _SMALL if has_zeros else _SMALL._replace(durations=st.integers(1, 9))
     if kind == "small":
-        return _SMALL
+        return small
     if kind == "zeros":
-        return _SMALL._replace(
-            durations=st.sampled_from([0, 0, 0, 1, 3]), moments=st.integers(0, 4)
-        )
+        durations = st.sampled_from([0, 0, 0, 1, 3] if has_zeros else [1, 3])
+        return small._replace(durations=durations, moments=st.integers(0, 4))
     if kind == "decimals":
-        return _untidy(10**MOST_DECIMALS, 10**MOST_DECIMALS)
+        return _untidy(small, 10**MOST_DECIMALS, 10**MOST_DECIMALS)
     # A task adds up to 25 units to the horizon; the rest is room for windows and a replan.
     largest = LONGEST_HORIZON // (45 * task_count + 80)
-    return _untidy(draw(st.sampled_from([largest, 10**10, 10**9, 10**8, 10**7, 10**5, 10**3])), 1)
+    return _untidy(
+        small, draw(st.sampled_from([largest, 10**10, 10**9, 10**8, 10**7, 10**5, 10**3])), 1
+    )
 
 
-def _untidy(unit: int, denominator: int) -> Times:
+def _untidy(small: Times, unit: int, denominator: int) -> Times:
     """The small times in a long unit, each with a rest so that they share no factor."""
 
     def widened(whole: int, rest: int) -> Time:
         time: Time = plain(Fraction(whole * unit + rest * 2654435761 % unit, denominator))
         return time
 
-    return Times(*(st.builds(widened, small, st.integers(0, 999)) for small in _SMALL))
+    return Times(*(st.builds(widened, own, st.integers(0, 999)) for own in small))

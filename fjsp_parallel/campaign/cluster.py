@@ -1,18 +1,19 @@
 """Runs a campaign on a Dask cluster, which needs this package but none of its files."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from time import sleep
 from typing import Any
 
-from fjsp_parallel.bench.single_run import Outcome, SingleRun, execute, failed
-from fjsp_parallel.errors import quote, refuse
+from fjsp_parallel.campaign.single_run import Outcomes, SingleRun, execute, failed
+from fjsp_parallel.errors import InputError, quote, refuse
+from fjsp_parallel.problem.values.wording import counted
 from fjsp_parallel.search.supervision import WAIT_SECONDS
 
 _CONNECT_SECONDS = 10
 
 
-def run_on_dask(runs: Sequence[SingleRun], address: str) -> Iterator[tuple[SingleRun, Outcome]]:
+def run_on_dask(runs: Sequence[SingleRun], address: str) -> Outcomes:
     """Dask itself hands a dead worker's runs to the others."""
     try:
         import distributed
@@ -28,9 +29,11 @@ def run_on_dask(runs: Sequence[SingleRun], address: str) -> Iterator[tuple[Singl
     with client:
         if not client.nthreads():
             logging.getLogger("fjsp_parallel").warning("The cluster has no workers yet; waiting.")
-        pending = {client.submit(execute, run, pure=False): run for run in runs}
+        pending = {client.submit(execute, run.packed(), pure=False): run for run in runs}
         finished = dask.as_completed(pending, loop=client.loop)
-        while not finished.is_empty():
+        while pending:
+            if client.status != "running":
+                raise _lost(address, len(pending))
             if not finished.has_ready():
                 sleep(WAIT_SECONDS)
                 continue
@@ -38,5 +41,12 @@ def run_on_dask(runs: Sequence[SingleRun], address: str) -> Iterator[tuple[Singl
             try:
                 outcome = future.result()
             except Exception as error:
-                outcome = failed(f"on the cluster: {error!r}")
-            yield pending[future], outcome
+                if future.status != "error":
+                    raise _lost(address, len(pending)) from None
+                outcome = failed(f"on the cluster: {error!r}", True)
+            yield pending.pop(future), outcome
+
+
+def _lost(address: str, left: int) -> InputError:
+    cause = f"the Dask scheduler at {quote(address)} is gone, with {counted(left, 'run')} to do"
+    return refuse("--scheduler", f"{cause}; the finished ones are kept, so run this again")

@@ -6,8 +6,8 @@ from typing import Any
 
 import pyjobshop
 
-from fjsp_parallel.bench.rival_staff import add_modes, require_expressible_staff
 from fjsp_parallel.bounds.paths import longest_paths
+from fjsp_parallel.campaign.rival_staff import add_modes, require_expressible_staff
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.shop_graph import ShopGraph

@@ -20,8 +20,11 @@ def with_factor(instance: str, factor: float | None) -> str:
     return instance if factor is None else f"{instance}@{factor:.12g}"
 
 
-def has_factor(instance: str) -> bool:
-    return re.search(r"@\d[\d.e+-]*$", instance) is not None
+def split_factor(instance: str) -> tuple[str, str]:
+    """The name, and what `with_factor` added to it."""
+    found = re.search(r"(@\d[\d.e+-]*)?$", instance)
+    assert found is not None
+    return instance[: found.start()], found[0]
 
 
 def with_due_dates(problem: Problem, factor: float) -> Problem:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from fjsp_parallel import generate, read, read_schedule, solve, validate, write
-from fjsp_parallel.bench.rival import solve_with_pyjobshop
+from fjsp_parallel.campaign.rival import solve_with_pyjobshop
 from fjsp_parallel.search.settings import Settings, usable_cores
 
 FIXED = ["--method", "rpega", "--generations", "12", "--population", "30"]
@@ -74,7 +74,7 @@ def test_an_effort_is_a_run_of_its_own_beside_results_without_that_column(fjsp, 
     command = ["bench", shops / "shop0.json", "--seeds", 1, "-o", results := tmp_path / "runs.csv"]
     fjsp(*command, "--time-limit", 0.1)
     lines = results.read_text().splitlines()
-    results.write_text("".join(line.rpartition(",")[0] + "\n" for line in lines))
+    results.write_text("".join(line.rsplit(",", 4)[0] + "\n" for line in lines))
     assert "0 of 1 runs to do" in fjsp(*command, "--time-limit", 0.1)[2]
     assert "1 of 1 runs to do" in fjsp(*command, "--effort", 0.1)[2]
     limits = [(row["time_limit"], row["effort"]) for row in rows_of(results)]
