@@ -30,7 +30,7 @@ def carried_over(
     jobs, steps = _left_out(work, old)
     closed, done = jobs | progress.closed_jobs, steps | progress.finished
     reports, of_others = list[StepReport](), list[StepReport]()
-    for report in as_tuple(given or (), "progress", StepReport):
+    for report in as_tuple(() if given is None else given, "progress", StepReport):
         if isinstance(report.job, str) and isinstance(report.step, int):
             report = replace(report, job=names.get(report.job, report.job))
             step = report.job, report.step

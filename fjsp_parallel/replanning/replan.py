@@ -9,7 +9,6 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.clock import Length, Moment, amount_of, time_of
-from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.problem.values.times import Time, time_fault
 from fjsp_parallel.problem.values.wording import Wording, counted
 from fjsp_parallel.replanning.calm import Calm
@@ -75,8 +74,7 @@ def replan(
     if method == "mip":
         require_papers_rules(problem, replanning=True)
     start = None if warm_start is None else as_schedule(warm_start, problem)
-    reports = None if progress is None else as_tuple(progress, "progress", StepReport)
-    old = carried_over(problem, schedule, now, reports)
+    old = carried_over(problem, schedule, now, progress)
     replanning = Replanning(
         problem,
         old.plan,

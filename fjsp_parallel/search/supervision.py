@@ -5,7 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -62,9 +62,8 @@ def supervise(
     news = search.news = deque[tuple[Progress, Solution]]() if on_progress else None
 
     def report() -> bool:
-        answers = (
-            [on_progress(*news.popleft()) for _ in range(len(news))] if on_progress and news else []
-        )
+        points = [news.popleft() for _ in range(len(news))] if news else []
+        answers = [on_progress(*point) for point in points] if on_progress else []
         # Not any true value: a callback may well return what it happened to call last.
         return any(answer is True or answer is np.True_ for answer in answers)
 
@@ -84,7 +83,8 @@ def supervise(
             was_left.set()
     if search.failures:
         raise search.failures[0]
-    report()
+    with suppress(KeyboardInterrupt):  # the run is over, and its plan must not be lost
+        report()
     return interrupted
 
 

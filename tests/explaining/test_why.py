@@ -166,7 +166,7 @@ def test_only_a_valid_plan_is_explained(fjsp, queue):
     write(Problem([Job("a", [{"M": 5}])]), queue[0])
     status, _, err = fjsp("why", *queue)
     assert (status, "the problem has no job 'b' step 1" in err) == (1, True)
-    assert "a Problem is needed" in error_of(why, "shop.json", Schedule([]))
+    assert "must be a Problem" in error_of(why, "shop.json", Schedule([]))
 
 
 def test_remedies_are_tried_and_no_file_changes(fjsp, queue):

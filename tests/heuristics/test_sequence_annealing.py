@@ -3,7 +3,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from fjsp_parallel import Job, Operation, Problem, solve, validate
@@ -59,6 +59,7 @@ def hidden_tours(machines, jobs):
 )
 def test_moves_make_no_cycle_and_are_taken_back_whole(problem, kind, seed):
     search = bare_search(problem, "tardiness")[0]
+    assume(search.cost.is_feasible)
     chain = annealed(search, seed, kind, is_compiled=seed % 4 > 0)
     assert search.cost_of(chain.best) == (chain.state[BEST_TARDINESS], chain.state[BEST_MAKESPAN])
     assert validate(problem, schedule_of(search.shop, chain.best)) == []

@@ -76,7 +76,7 @@ def test_slices_meet_a_bound_that_leaves_no_room():
     assert validate(problem, schedule_of(search.shop, search.best)) == []
 
 
-@given(problems(max_jobs=6, max_tasks=18), st.integers(1, 20))
+@given(problems(max_jobs=6, max_tasks=18, shop_rules=["zero-durations"]), st.integers(1, 20))
 def test_slices_offer_only_valid_schedules_that_meet_the_bound(problem, size):
     search = bare_search(problem)[0]
     prove_cheap_bounds(search)

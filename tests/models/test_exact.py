@@ -38,7 +38,7 @@ def proven_cost(method, problem, objective="makespan"):
 
 
 @settings(max_examples=100)
-@given(problems(max_jobs=5, max_tasks=9))
+@given(problems(max_jobs=5, max_tasks=9, shop_rules=["zero-durations"]))
 def test_the_three_exact_methods_agree(problem):
     assert len({proven_cost(method, problem) for method in (cpsat, run_mip, run_enumeration)}) == 1
 

@@ -36,7 +36,7 @@ def test_a_notebook_shows_the_summary_and_the_chart():
     assert "data:image/png" in shown
 
 
-@given(problems())
+@given(problems(shop_rules=["zero-durations"]))
 def test_the_critical_path_spans_the_plan_without_a_gap(problem):
     chart = Chart(problem, solve(problem, "dispatch").schedule)
     path = [chart.bars[number].run for number in chart.critical_path]

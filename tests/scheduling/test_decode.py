@@ -58,8 +58,9 @@ def test_the_batches_that_the_decoder_forms_keep_every_rule(problem, seed):
     assert keeps_the_rules(shop, decoded(shop, activities, decode_forming_batches, empty_list(1)))
 
 
-@given(any_time_rules(never=["pins"]), SEEDS)
+@given(any_time_rules(never=["pins"], without=["zero-durations"]), SEEDS)
 def test_the_tabu_search_times_a_shop_as_the_decoder_does(problem, seed):
+    """Times alone would not tell it the order of steps that take none."""
     shop = build_shop(problem)
     solution = decoded(shop, any_list(shop, seed))
     if solution.end.max() <= shop.horizon:

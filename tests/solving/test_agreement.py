@@ -39,7 +39,9 @@ def test_cpsat_finds_what_enumeration_proves(problem, objective):
     assert found.proven or found.shop.horizon > 10**6
 
 
-@given(st.sampled_from(TIMES).flatmap(lambda kind: problems(times=kind)))
+@given(
+    st.sampled_from(TIMES).flatmap(lambda kind: problems(times=kind, shop_rules=["zero-durations"]))
+)
 def test_on_the_papers_problem_mip_and_the_oracle_agree_too(problem):
     optimum, mip, found = (unaided(m, problem) for m in (run_enumeration, run_mip, cpsat))
     assert found.bound <= found.cost == optimum.cost

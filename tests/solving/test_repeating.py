@@ -119,7 +119,7 @@ def test_no_plan_depends_on_which_solutions_cpsats_threads_get_to_report(monkeyp
 
     monkeypatch.setattr(run, "_FIRST_SHARE", 0)  # which is on one thread
     heard = plan()
-    monkeypatch.setattr(run._Reporter, "on_solution_callback", lambda _: None)
+    monkeypatch.setattr(run.Reporter, "on_solution_callback", lambda _: None)
     unheard = plan()
     assert outcome(unheard) == outcome(heard)
     assert len({point.value for point in unheard.history}) < len({p.value for p in heard.history})

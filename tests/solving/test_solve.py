@@ -39,7 +39,7 @@ def test_no_heuristic_beats_the_optimum_and_no_bound_exceeds_it(problem, objecti
             assert (result.value, result.makespan) == (optimum.value, optimum.makespan)
 
 
-@given(problems(), st.data())
+@given(problems(shop_rules=["zero-durations"]), st.data())
 def test_renaming_and_reordering_jobs_keeps_the_optimum(problem, data):
     shuffled = data.draw(st.permutations(problem.jobs))
     jobs = [
@@ -49,7 +49,7 @@ def test_renaming_and_reordering_jobs_keeps_the_optimum(problem, data):
     assert solve(replace(problem, jobs=jobs)).makespan == solve(problem).makespan
 
 
-@given(problems(), st.sampled_from([7, 0.25, 0.001, 10**9]))
+@given(problems(shop_rules=["zero-durations"]), st.sampled_from([7, 0.25, 0.001, 10**9]))
 def test_scaling_durations_scales_the_optimum(problem, factor):
     def scaled(work):
         return replace(work, options={m: time * factor for m, time in work.options.items()})
