@@ -34,8 +34,8 @@ def test_a_scheduler_that_ignores_job_precedences_is_caught_with_the_manuals_set
 
 @pytest.mark.parametrize("rule", HAS)
 def test_each_rule_is_switched_on_and_off(rule):
-    on = drawn(problems(shop_rules=[rule, "setups"]), count=60)
-    assert sum(map(HAS[rule], on)) >= 20
+    on = drawn(problems(shop_rules=[rule, "setups"]), count=100)
+    assert sum(map(HAS[rule], on)) >= 30
     assert not any(map(HAS[rule], drawn(problems(shop_rules=[*HAS, "setups"], without=[rule]))))
 
 
