@@ -17,6 +17,7 @@ from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.verification.strategies import (
+    EQUIPMENT_RULES,
     SHOP_RULES,
     TIME_RULES,
     TIMES,
@@ -70,6 +71,12 @@ def every_rule(always=(), **options):
     """The same, and most of them with staff, batches or both."""
     more = st.sampled_from([["staff", "batches"], ["staff"], ["batches"], []])
     return more.flatmap(lambda own: any_time_rules([*own, *always], **options))
+
+
+def equipped(always=(), **options):
+    """The same, with some of the rules on tools, crews and setups, and often all."""
+    some = st.just(EQUIPMENT_RULES) | st.sets(st.sampled_from(EQUIPMENT_RULES), min_size=1)
+    return some.flatmap(lambda own: every_rule([*own, "mounted", *always], **options))
 
 
 @st.composite

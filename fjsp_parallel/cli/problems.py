@@ -94,6 +94,9 @@ def generate(
     pins: Annotated[int, Option(help="Operations pinned to a machine, some to a time too.")] = 0,
     batching: Annotated[int, Option(help="Machines that run batches: ovens and nests.")] = 0,
     staff: Annotated[int, Option(help="People, who share the machines.")] = 0,
+    tools: Annotated[int, Option(help="Tools, each with a setup for it.")] = 0,
+    crews: Annotated[int, Option(help="Crews, of which every step needs some.")] = 0,
+    setters: Annotated[int, Option(help="People who set up the machines.")] = 0,
     plant: Annotated[
         PlantKind | None,
         Option(help="A shop shaped like a real one, from --jobs and --seed; 'full' has all rules."),
@@ -125,6 +128,9 @@ def generate(
         staff=staff,
         seed=seed,
         plant=plant,
+        tools=tools,
+        crews=crews,
+        setters=setters,
     )
     if output is None:
         print(problem_to_json(problem), end="")

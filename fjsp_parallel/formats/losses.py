@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fjsp_parallel.problem.jobs import has_speeds, plain_options
+from fjsp_parallel.problem.jobs import has_speeds, plain_options, setup_on
 from fjsp_parallel.problem.model import Problem
 
 _ASPECTS: dict[str, Callable[[Problem], object]] = {
@@ -20,7 +20,17 @@ _ASPECTS: dict[str, Callable[[Problem], object]] = {
     "families": lambda p: [work.family for work in p.work_by_step().values()],
     "downtime": lambda p: p.downtime,
     "setups": lambda p: p.setups,
-    "what is mounted": lambda p: p.mounted_families(),
+    "what is mounted": lambda p: (p.mounted_families(), p.mounted_labels()),
+    "tools": lambda p: (p.tools, [work.tools for work in p.work_by_step().values()]),
+    "crews": lambda p: (p.crews, [work.crew for work in p.work_by_step().values()]),
+    "setters": lambda p: {person: set(own) for person, own in p.setters.items()},
+    "setups of operations": lambda p: [
+        (
+            work.setup_for,
+            (work.setup and {m: t for m in work.options if (t := setup_on(work, m))}) or 0,
+        )
+        for work in p.work_by_step().values()
+    ],
     "the clock": lambda p: p.clock,
     "calendars": lambda p: (p.calendars, p.shifts),
     "breaks": lambda p: p.breaks,

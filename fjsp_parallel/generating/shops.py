@@ -8,6 +8,7 @@ from typing import get_args
 
 from fjsp_parallel.errors import refuse, require_choice, require_whole
 from fjsp_parallel.generating.batches import with_batching
+from fjsp_parallel.generating.equipment import with_equipment
 from fjsp_parallel.generating.plants import MOST_STEPS, PlantKind, generate_plant
 from fjsp_parallel.generating.time_rules import TimeDraft
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
@@ -45,6 +46,9 @@ def generate(
     staff: Count = 0,
     seed: int | None = 0,
     plant: PlantKind | None = None,
+    tools: Count = 0,
+    crews: Count = 0,
+    setters: Count = 0,
 ) -> Problem:
     """A shop of `jobs` jobs with `operations` each, which can run on up to `flexibility` machines.
 
@@ -52,6 +56,7 @@ def generate(
     per machine, and `families` the number of setup families. `shifts` gives a clock and calendars,
     and `breaks` is per machine. `unlimited` and `batching` count machines; `unbroken`, `waits`,
     `links` (a precedence between operations) and `pins` count operations. `staff` counts people.
+    `tools`, `crews` and `setters` count those; tools and setters give steps setups of their own.
 
     With `plant`, it is a shop shaped like a real one, for which only `jobs` and `seed` count:
     "shifts" has work centres, shifts and outside work, "batches" also setups and ovens, and "full"
@@ -111,12 +116,12 @@ def generate(
     if batching:
         require_whole("unlimited", unlimited, 0, machines)
         shop = with_batching(shop, random, batching, unlimited)
-    if not any((shifts, breaks, unbroken, waits, unlimited, links, pins, staff)):
-        return shop
-    timed = TimeDraft(shop, random, span)
-    timed.add_hours(shifts, breaks, unlimited)
-    timed.add_to_operations(unbroken, waits, links, levels)
-    return timed.with_pins(pins, staff)
+    if any((shifts, breaks, unbroken, waits, unlimited, links, pins, staff)):
+        timed = TimeDraft(shop, random, span)
+        timed.add_hours(shifts, breaks, unlimited)
+        timed.add_to_operations(unbroken, waits, links, levels)
+        shop = timed.with_pins(pins, staff)
+    return with_equipment(shop, random, tools, crews, setters)
 
 
 def _plant(jobs: int, plant: PlantKind, seed: int, **others: object) -> Problem:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from fjsp_parallel.graph.batch_rules import lay_out_batches
+from fjsp_parallel.graph.equipment_rules import lay_out_equipment
 from fjsp_parallel.graph.facts import Bypass
 from fjsp_parallel.graph.horizon import finite_tasks, horizon_of
 from fjsp_parallel.graph.layout import Layout, Past, Task, step_arcs
@@ -45,11 +46,13 @@ def build_shop(
     held = filter(None, (pin.start for pin in past.frozen.values()))
     moments = [past.now, *ends, *held, *past.busy_until.values(), *moments]
     moments += past.set_up_since.values()
+    moments += [time for own in past.holds.values() for hold in own for time in hold[:2]]
     moments += [t for own in past.rests.values() for time in own.values() for t in times_in(time)]
     scale = time_scale(problem, set(placing.hours.values()), moments)
     tasks = _tasks(problem, past, placing, facts)
     horizon = horizon_of(problem, tasks, placing.staff, scale, moments)
-    return _shop_of(problem, past, tasks, placing.staff, scale, horizon, facts)
+    is_equipped = bool(tasks and problem.equipment_rules())
+    return _shop_of(problem, past, tasks, placing.staff, scale, horizon, facts, is_equipped)
 
 
 def regrouped(shop: ShopGraph, tasks: list[Task]) -> ShopGraph:
@@ -58,7 +61,7 @@ def regrouped(shop: ShopGraph, tasks: list[Task]) -> ShopGraph:
 
 
 def unstaffed(shop: ShopGraph) -> ShopGraph:
-    """As if the quickest person were always at hand. Its bounds hold for the shop itself."""
+    """As if the quickest person and all equipment were always at hand. Its bounds stay true."""
     tasks = [task._replace(crews=NOTHING) for task in shop.tasks]
     return _shop_of(shop.problem, shop.past, tasks, shop.staff, shop.scale, shop.horizon, ())
 
@@ -71,6 +74,7 @@ def _shop_of(
     scale: Scale,
     horizon: int,
     facts: Collection[str] | None,
+    is_equipped: bool = False,
 ) -> ShopGraph:
     """Where `facts` is None, no task shares a batch, but the kernels stay those of such a shop."""
     tasks, job_tasks, arcs = _numbered(tasks, *_chains_and_arcs(problem, past, tasks))
@@ -84,7 +88,7 @@ def _shop_of(
     ticks = {time: scale.ticks(time) for time in set(durations)}
     layout = Layout(problem, past, tasks, machine_names, scale, staff)
     batching = None if facts is None else lay_out_batches(layout, facts)
-    is_staffed = any(task.crews for task in tasks)
+    is_staffed = is_equipped or any(task.crews for task in tasks)
     graph = TaskGraph(
         len(tasks),
         len(machine_names),
@@ -114,6 +118,7 @@ def _shop_of(
         batching,
         staff,
         staffing,
+        lay_out_equipment(layout, graph, staffing) if staffing and is_equipped else None,
     )
 
 

@@ -56,7 +56,8 @@ def held_by_facts(problem: Problem, entries: Iterable[ScheduledOperation]) -> di
     held: dict[str, Time] = {}
     for entry in facts:
         until, attended = exact(entry.end), work[entry.job, entry.step].attended
-        hours, person = staff.joint_hours(entry.machine, entry.person).shared, entry.person or ""
+        crews, person = work[entry.job, entry.step].crew, entry.person or ""
+        hours = staff.joint_hours(entry.machine, person, crews).shared
         if attended is not None and (run := hours.run_from(exact(entry.start), exact(attended))):
             until = min(until, run[1])
         held[person] = max(plain(until), held.get(person, 0))

@@ -6,6 +6,7 @@ from functools import cache, partial
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.layout import Task
 from fjsp_parallel.graph.ticks import Scale, fixed_moments, setup_times
+from fjsp_parallel.problem.jobs import setup_on
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import JointHours, Staff, attended_part
 from fjsp_parallel.problem.rules.working_time import Mode, WorkingTime
@@ -32,11 +33,23 @@ def horizon_of(
         weeks = (weekly(staff.joint_hours_of(machine, c).shared) for c in staff.crews_on[machine])
         return min((week for week in weeks if week[0]), default=(0, 0))
 
+    def room(length: int, own: Iterable[JointHours]) -> int:
+        """In the thinnest of these weeks."""
+        week, worked = min(filter(all, (weekly(joint.shared) for joint in own)), default=(0, 0))
+        return (length // worked + 2) * week if week else 0
+
     def longest(task: Task, machine: str) -> int:
-        crews = task.crews.get(machine)
+        crews, work = task.crews.get(machine), task.work
         duration = ticks(max(crews.values()) if crews else task.options[machine])
+        before = setup + (ticks(setup_on(work, machine)) if work.setup else 0)
         week, worked = weekly(hours.get(machine))
-        time = duration + (((setup + duration) // worked + 2) * week if week else setup)
+        time = duration + (((before + duration) // worked + 2) * week if week else before)
+        if before and machine in staff.setters_on:
+            time += room(
+                before, (staff.joint_hours_of(machine, own) for own in staff.setters_on[machine])
+            )
+        if staff.has_shifts(work):
+            return time + 2 * room(duration, _joint_hours(task, machine, staff))
         week, worked = thinnest(machine) if crews else (0, 0)
         return time + ((duration // worked + 2) * week if week else 0)
 
@@ -68,24 +81,50 @@ def finite_tasks(tasks: Sequence[Task], staff: Staff) -> list[int]:
     fits_for_ever = cache(partial(JointHours.fits_unbroken, for_ever=True))
 
     def crew_runs_out(task: Task, machine: str) -> bool:
+        if staff.has_shifts(task.work):
+            if not all(own.shared.longest_weekly for own in _joint_hours(task, machine, staff)):
+                return True
+            alone, time = (
+                staff.joint_hours(machine, None, task.work.crew),
+                exact(task.options[machine]),
+            )
+            if task.work.unbroken and not fits_for_ever(alone, time, 0):
+                return True
+        if machine not in task.crews:
+            return False
         if not task.work.unbroken:
             return machine not in staff.well_staffed
         return not all(
             fits_for_ever(
-                staff.joint_hours_of(machine, crew), exact(time), attended_part(task.work, time)
+                staff.joint_hours_of(machine, crew, task.work.crew),
+                exact(time),
+                attended_part(task.work, time),
             )
             for crew, time in task.crews[machine].items()
         )
 
     ending = {name for name, own in staff.hours.items() if not own.longest_weekly}
-    doubtful = ending | (staff.crews_on.keys() - staff.well_staffed)
+    unset = {
+        machine
+        for machine, pools in staff.setters_on.items()
+        if not any(staff.joint_hours_of(machine, own).shared.longest_weekly for own in pools)
+    }
+    doubtful = ending | unset | (staff.crews_on.keys() - staff.well_staffed)
     return [
         number
         for number, task in enumerate(tasks)
-        if task.work.unbroken or not doubtful.isdisjoint(task.options)
-        if any(runs_out(task, machine, staff.hours) for machine in task.options)
-        or any(crew_runs_out(task, machine) for machine in task.crews)
+        if task.work.unbroken or task.work.crew or not doubtful.isdisjoint(task.options)
+        if any(
+            machine in unset or runs_out(task, machine, staff.hours) or crew_runs_out(task, machine)
+            for machine in task.options
+        )
     ]
+
+
+def _joint_hours(task: Task, machine: str, staff: Staff) -> list[JointHours]:
+    """With its counted crews, and then also with each person who may attend it."""
+    people = [None, *(staff.crews[crew][0] for crew in task.crews.get(machine, ()))]
+    return [staff.joint_hours(machine, person, task.work.crew) for person in people]
 
 
 def runs_out(task: Task, machine: str, hours: Mapping[str, WorkingTime]) -> bool:

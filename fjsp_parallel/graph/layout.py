@@ -14,6 +14,14 @@ from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 
+class Hold(NamedTuple):
+    """Of a tool or a crew."""
+
+    since: Time
+    until: Time
+    amount: Time
+
+
 @dataclass(frozen=True)
 class Past:
     """What a new plan cannot change: the operations that started before `now`.
@@ -31,6 +39,10 @@ class Past:
     earlier: Sequence[ScheduledOperation] = ()
     set_up_since: Mapping[str, Time] = field(default_factory=dict)
     rests: Mapping[Step, Options] = field(default_factory=dict)  # in place of options and pins
+    labels: Mapping[str, str | None] = field(default_factory=dict)  # by machine, its `setup_for`
+    holds: Mapping[str, Sequence[Hold]] = field(default_factory=dict)
+    # Steps that have not started, but whose setup has. Each is also an entry of `earlier`.
+    prepared: Mapping[Step, ScheduledOperation] = field(default_factory=dict)
 
 
 class Task(NamedTuple):

@@ -1,4 +1,4 @@
-"""Says which person of its crew does each task, which no search needs to know."""
+"""Says which person of its crew does each task and each setup, which no search needs to know."""
 
 from collections.abc import Mapping
 from itertools import pairwise, starmap
@@ -15,30 +15,46 @@ from fjsp_parallel.graph.tasks import (
 def seats_of(
     graph: TaskGraph, staffing: Staffing, solution: Solution, wanted: Mapping[int, int]
 ) -> dict[int, int]:
-    """By task, a person's number. Of those who are free it is the one `wanted` for the task,
-    else one who was last at its machine, else the one who has had the longest rest.
+    """By task, a person's number; and by its complement, `~task`, that of its setter.
+
+    Of those who are free it is the one `wanted`, else one who was last at its machine, else the
+    one who has had the longest rest.
     """
-    assert solution.attendance is not None
-    start, freed = (times.tolist() for times in solution.attendance)
-    crew = staffing.crew[solution.option].tolist()
     machine = graph.option_machine[solution.option].tolist()
-    label = solution.batches.label.tolist() if solution.batches else range(len(crew))
+    label = solution.batches.label.tolist() if solution.batches else range(len(machine))
     free = staffing.person_opens.tolist()
     members = list(starmap(range, pairwise(staffing.crew_bounds.tolist())))
-    by_run: dict[int, int] = {}
-    last_at = [NOBODY] * len(free)
-    for task in running_order(graph, solution).tolist():
-        if crew[task] == NOBODY or label[task] in by_run:
-            continue
-        person = by_run[label[task]] = min(
-            (
-                free[one] > start[task],
-                one != wanted.get(task),
-                last_at[one] != machine[task],
-                free[one],
-                one,
-            )
-            for one in members[crew[task]]
-        )[-1]
-        free[person], last_at[person] = freed[task], machine[task]
-    return {task: by_run[run] for task, run in enumerate(label) if run in by_run}
+    by_run: dict[tuple[int, bool], int] = {}
+    last_at, seats = [NOBODY] * len(free), {}
+    for start, freed, crew, key in _duties(graph, staffing, solution):
+        task = max(key, ~key)
+        if (run := (label[task], key < 0)) not in by_run:
+            person = by_run[run] = min(
+                (
+                    free[one] > start,
+                    one != wanted.get(key),
+                    last_at[one] != machine[task],
+                    free[one],
+                    one,
+                )
+                for one in members[crew]
+            )[-1]
+            free[person], last_at[person] = freed, machine[task]
+        seats[key] = by_run[run]
+    return seats
+
+
+def _duties(graph: TaskGraph, staffing: Staffing, solution: Solution) -> list[tuple[int, ...]]:
+    """By time: each with its start, its end, its crew and its key."""
+    assert solution.attendance is not None
+    order = running_order(graph, solution)
+    kinds = [(*solution.attendance, staffing.crew[solution.option], order)]
+    if own := solution.setups:
+        kinds.append((own.start, own.end, own.setter, ~order))
+    duties = [
+        duty
+        for *columns, keys in kinds
+        for duty in zip(*(column[order].tolist() for column in columns), keys.tolist(), strict=True)
+        if duty[2] != NOBODY
+    ]
+    return sorted(duties, key=lambda duty: duty[:2])

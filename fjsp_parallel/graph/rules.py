@@ -1,6 +1,7 @@
 """Lays a problem's release times, downtime and setups out as arrays."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -31,20 +32,22 @@ def lay_out_rules(layout: Layout, time: TimeRules | None, always: bool) -> Rules
     return Rules(
         ints(release),
         ints([scale.ticks(opens[machine]) for machine in machines]),
-        *downtime_arrays(layout, machines),
+        *downtime_arrays(layout, [(machine,) for machine in machines]),
         *_setup_arrays(problem.setups, uses, openings, scale),
         time,
     )
 
 
-def downtime_arrays(layout: Layout, names: Sequence[str]) -> tuple[Ints, Ints, Ints]:
-    """The bounds, starts and ends of the windows of these machines or people."""
-    ticks = layout.scale.ticks
-    down = {
-        name: [(ticks(start), ticks(end)) for start, end in _disjoint(own) if end > 0]
-        for name, own in layout.problem.downtime.items()
-    }
-    windows = [down.get(name, ()) for name in names]
+def downtime_arrays(layout: Layout, owners: Sequence[tuple[str, ...]]) -> tuple[Ints, Ints, Ints]:
+    """The bounds, starts and ends of the windows of each of these groups of names."""
+    ticks, down = layout.scale.ticks, layout.problem.downtime
+
+    @cache
+    def windows_of(names: tuple[str, ...]) -> list[tuple[int, int]]:
+        own = _disjoint(window for name in names for window in down.get(name, ()))
+        return [(ticks(start), ticks(end)) for start, end in own if end > 0]
+
+    windows = list(map(windows_of, owners))
     return (
         ints(np.cumsum([0, *map(len, windows)])),
         # Any time before 0 will do for a window that opened then.

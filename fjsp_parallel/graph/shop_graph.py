@@ -12,6 +12,7 @@ from fjsp_parallel.graph.tasks import (
     NOBODY,
     BatchRules,
     DueDates,
+    Equipment,
     Solution,
     Staffing,
     TaskGraph,
@@ -45,6 +46,7 @@ class ShopGraph:
     batching: BatchRules | None
     staff: Staff
     staffing: Staffing | None
+    equipment: Equipment | None
     _derived: dict[object, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @cached_property
@@ -111,6 +113,7 @@ class ShopGraph:
         end = list(map(self.scale.time, solution.end.tolist()))
         names, batch = self.machine_names, self._batch_names(solution, machine, starts)
         entries, person = [], self.people(solution, planned or {})
+        setups = self._setups(solution, person)
         for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True):
             steps, begun = job.steps, len(job.operations) - len(tasks)
             entries += [self.past.started[job.name, step] for step in steps[:begun]]
@@ -125,12 +128,29 @@ class ShopGraph:
                     batch.get(task),
                     person.get(task),
                     family=self.tasks[task].work.family,
+                    **setups[task],
                 )
                 for step, item, task in zip(
                     steps[begun:], job.operations[begun:], tasks, strict=True
                 )
             ]
         return self._with_rests(entries) if self.past.rests else entries
+
+    def _setups(self, solution: Solution, person: Mapping[int, str]) -> list[dict[str, Any]]:
+        """Per task, its entries' fields. Only a setup that takes a setter or tool has times."""
+        if (setups := solution.setups) is None:
+            return [{}] * len(self.tasks)
+        run = solution.batches.label.tolist() if solution.batches else range(len(self.tasks))
+        with_tools = {own for own, task in zip(run, self.tasks, strict=True) if task.work.tools}
+        fields: list[dict[str, Any]] = []
+        for task, (start, end, _, kept, _) in enumerate(
+            zip(*(own.tolist() for own in setups), strict=True)
+        ):
+            fields.append({"kept": bool(kept), "setup_for": self.tasks[task].work.setup_for})
+            if start < end and (~task in person or run[task] in with_tools):
+                since, until = self.scale.time(start), self.scale.time(end)
+                fields[-1].update(setup_start=since, setup_end=until, setter=person.get(~task))
+        return fields
 
     def _with_rests(self, entries: list[ScheduledOperation]) -> list[ScheduledOperation]:
         """Only where the problem's own duration or pin does not fit."""
@@ -145,7 +165,7 @@ class ShopGraph:
         return entries
 
     def people(self, solution: Solution, planned: Mapping[int, str]) -> dict[int, str]:
-        """By task. It keeps its `planned` person if they are free."""
+        """By task, and by `~task` for its setter. It keeps the `planned` one if they are free."""
         if self.staffing is None:
             return {}
         names = [person for crew in self.staff.crews for person in crew]

@@ -1,5 +1,7 @@
 """Gives a graph an option for each machine and crew, and lays out when the crews can work."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fjsp_parallel.errors import InputError
@@ -20,6 +22,7 @@ from fjsp_parallel.graph.tasks import (
     task_of_option,
 )
 from fjsp_parallel.graph.time_rules import lay_out_calendars
+from fjsp_parallel.problem.rules.crews import Crew
 from fjsp_parallel.problem.rules.working_time import WorkingTime
 from fjsp_parallel.problem.values.limits import MOST_OPTIONS
 
@@ -69,8 +72,13 @@ def _repeated(rules: Rules, origin: Ints, old_count: int) -> Rules:
     )
 
 
+def _crews(layout: Layout) -> Sequence[Crew]:
+    """Without people there is an idle one, so an equipped shop is planned as one with staff."""
+    return layout.staff.crews or [("",)]
+
+
 def _staffing(layout: Layout, graph: TaskGraph, crew: Ints) -> Staffing:
-    crews, ticks = layout.staff.crews, layout.scale.ticks
+    crews, ticks = _crews(layout), layout.scale.ticks
     stated = (task.work.attended for task in layout.tasks)
     attended = ints([NEVER if time is None else ticks(time) for time in stated])
     shared_hours, rows = _shared_hours(layout, graph, crew)
@@ -83,7 +91,12 @@ def _staffing(layout: Layout, graph: TaskGraph, crew: Ints) -> Staffing:
         shared_hours,
         ints(np.cumsum([0, *map(len, crews)])),
         ints([time for own in opens for time in own]),
-        _hours(layout, graph, rows, ints([min(opens[crew]) for crew, _ in rows])),
+        hours_table(
+            layout,
+            graph,
+            [(hours, crews[crew][:1]) for crew, hours in rows],
+            ints([min(opens[crew]) for crew, _ in rows]),
+        ),
         ticks(max([0, *changes, *(end for _, end in windows)])),
     )
 
@@ -97,7 +110,7 @@ def _shared_hours(layout: Layout, graph: TaskGraph, crew: Ints) -> tuple[Ints, l
     used: list[_Row] = []
     for number, machine in (divmod(own, graph.machine_count) for own in stations.tolist()):
         joint = staff.joint_hours_of(layout.machine_names[machine], number)
-        used.append((number, joint.shared if joint.pauses else None))
+        used.append((number, joint.pausing))
     by_crew: dict[int, set[WorkingTime | None]] = {}
     for number, hours in used:
         by_crew.setdefault(number, set()).add(hours)
@@ -106,7 +119,7 @@ def _shared_hours(layout: Layout, graph: TaskGraph, crew: Ints) -> tuple[Ints, l
             number,
             own.pop() if len(own := by_crew.get(number, set())) == 1 else staff.hours.get(first),
         )
-        for number, (first, *_) in enumerate(staff.crews)
+        for number, (first, *_) in enumerate(_crews(layout))
     ]
     place = {row: number for number, row in enumerate(dict.fromkeys([*rows, *used]))}
     row_of = np.zeros(len(crew), np.int64)
@@ -114,16 +127,24 @@ def _shared_hours(layout: Layout, graph: TaskGraph, crew: Ints) -> tuple[Ints, l
     return row_of, list(place)
 
 
-def _hours(layout: Layout, graph: TaskGraph, rows: list[_Row], opens: Ints) -> Rules:
-    """They know no setups, pins or unbroken work, which are the machine's to keep."""
+def hours_table(
+    layout: Layout,
+    graph: TaskGraph,
+    rows: Sequence[tuple[WorkingTime | None, tuple[str, ...]]],
+    opens: Ints,
+) -> Rules:
+    """Each row has its working time, and the names whose downtime counts.
+
+    They know no setups, pins or unbroken work, which are the machine's to keep.
+    """
     assert graph.rules is not None
     if time := graph.rules.time:
         time = time._replace(
-            calendars=lay_out_calendars([hours for _, hours in rows], layout.scale, time.overrun),
+            calendars=lay_out_calendars([hours for hours, _ in rows], layout.scale, time.overrun),
             pin=np.full_like(time.pin, NEVER),
             unbroken_until=np.full_like(time.pin, MAY_PAUSE),
         )
-    away = downtime_arrays(layout, [layout.staff.crews[crew][0] for crew, _ in rows])
+    away = downtime_arrays(layout, [names for _, names in rows])
     return Rules(graph.rules.release, opens, *away, indices([]), indices([]), ints([0]), time)
 
 

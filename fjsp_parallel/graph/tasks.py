@@ -108,6 +108,31 @@ class Staffing(NamedTuple):
     settled: int  # from then on, every week is like the one before
 
 
+class Equipment(NamedTuple):
+    """Tools, crews, setters and tasks' own setups. `scheduling.equipment` interprets it.
+
+    It stands beside the graph. A *renewable* is a tool or a crew, in whole units, and a setter is
+    of one of the staffing's crews. A bound that ignores all this is still true.
+    """
+
+    names: list[str]  # of the renewables: the tools, and then the crews
+    tool_count: int
+    capacity: list[int]
+    taken: list[list[tuple[int, int]]]  # by started work: until when, and how much
+    holdings: list[dict[int, int]]  # per task, by renewable
+    setup: Ints  # per option
+    label: Ints  # per option; 0 matches nothing
+    opening_label: Ints  # per machine
+    setters: list[list[tuple[int, int]]]  # per machine: a crew, and the row of the hours of both
+    since: int  # no setup that needs a setter or a tool begins earlier
+    # Rows of `hours`. Per option: with its crews and all its downtime; and with its person too.
+    run_hours: Ints
+    shared_hours: Ints
+    machine_hours: list[int]  # without any downtime
+    tool_downtime: list[int]  # per task
+    hours: Rules
+
+
 class DueDates(NamedTuple):
     """For each job that can be late: its last task, its due date and its weight."""
 
@@ -148,21 +173,33 @@ class Attendance(NamedTuple):
     freed: Ints
 
 
+class Setups(NamedTuple):
+    """For each task, its run's setup, and its place in a list that decodes to these times."""
+
+    start: Ints  # without a length, its run's
+    end: Ints
+    setter: Ints  # a crew, or NOBODY
+    kept: Ints
+    rank: Ints
+
+
 class Solution(NamedTuple):
     """For each task, the option it runs with and its end. Without `batches`, each runs alone.
 
-    In a shop with staff it always has `attendance`.
+    In a shop with staff it always has `attendance`, and in one with equipment also `setups`.
     """
 
     option: Ints
     end: Ints
     batches: Batches | None = None
     attendance: Attendance | None = None
+    setups: Setups | None = None
 
     def copy(self) -> "Solution":
         batches = self.batches and Batches(*(array.copy() for array in self.batches))
         attendance = self.attendance and Attendance(*(array.copy() for array in self.attendance))
-        return Solution(self.option.copy(), self.end.copy(), batches, attendance)
+        setups = self.setups and Setups(*(array.copy() for array in self.setups))
+        return Solution(self.option.copy(), self.end.copy(), batches, attendance, setups)
 
     def together(self) -> list[list[int]]:
         """The batches of several tasks."""
@@ -176,7 +213,7 @@ def indices(values: Sequence[int] | NDArray[np.integer]) -> Indices:
     return np.array(values, dtype=np.uint32)
 
 
-def ints(values: Sequence[int] | NDArray[np.number]) -> Ints:
+def ints(values: Sequence[int] | Sequence[Sequence[int]] | NDArray[np.number]) -> Ints:
     return np.array(values, dtype=np.int64)
 
 

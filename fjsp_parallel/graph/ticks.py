@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.problem.jobs import all_times
+from fjsp_parallel.problem.jobs import all_times, times_in
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.working_time import WorkingTime
 from fjsp_parallel.problem.values.limits import MOST_DECIMALS
@@ -46,6 +46,7 @@ def time_scale(problem: Problem, hours: Iterable[WorkingTime], moments: Iterable
     work = problem.work()
     times: set[Time | Fraction] = {time for item in work for time in all_times(item)}
     times.update(time for item in work for time in (item.wait, item.attended or 0))
+    times.update(time for item in work if item.setup for time in times_in(item.setup))
     times.update(moments, fixed_moments(problem), setup_times(problem))
     times.update(batching.load for batching in problem.batching.values())
     times.update(job.due for job in problem.jobs if job.due is not None)
@@ -65,5 +66,6 @@ def fixed_moments(problem: Problem) -> list[Time]:
 
 
 def setup_times(problem: Problem) -> set[Time]:
+    """The changeovers."""
     tables = problem.setups.values()
     return {time for table in tables for row in table.values() for time in row.values()}

@@ -20,7 +20,9 @@ def lay_out_time(
     overrun = 2 * horizon + 1
 
     def unbroken_until(task: Task, machine: str) -> int:
-        if not task.work.unbroken or not (machine in hours or machine in task.crews):
+        if not task.work.unbroken or not (
+            machine in hours or machine in task.crews or task.work.crew
+        ):
             return MAY_PAUSE
         return ticks(hours[machine].eras[-1][0]) if runs_out(task, machine, hours) else NEVER
 

@@ -28,6 +28,7 @@ from fjsp_parallel.scheduling.gaps import (
 )
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance
 from fjsp_parallel.scheduling.partial_schedule import Timing
+from fjsp_parallel.scheduling.replay import turns_in
 from fjsp_parallel.scheduling.timetable import (
     Allowed,
     as_early_as_possible,
@@ -52,7 +53,8 @@ class Planned(NamedTuple):
     option: Ints
     start: Ints
     batches: list[list[int]]
-    person: dict[int, str]
+    person: dict[int, str]  # and by `~task`, its setter
+    turn: list[tuple[int, int]] | None = None  # where it is not that of the starts
 
     def activities(self) -> Records:
         """Of the planned tasks, by start. They have only that and their option."""
@@ -71,15 +73,15 @@ def as_planned(shop: ShopGraph, schedule: Schedule) -> Planned:
             found = shop.option_on(task, entry.machine, entry.person if is_attended else None)
             option[task] = UNPLANNED if found is None else found
             start[task] = min(max(0, shop.scale.ticks(entry.start)), NEVER // 4)
-            if entry.person is not None:
-                person[task] = entry.person
+            person |= {k: own for k, own in ((task, entry.person), (~task, entry.setter)) if own}
             if entry.batch is not None:
                 batch_of[task] = entry.batch
     batches: dict[str, list[int]] = {}
     for task, name in batch_of.items():
         if option[task] != UNPLANNED:
             batches.setdefault(name, []).append(task)
-    return Planned(option, start, list(batches.values()), person)
+    turn = turns_in(shop, schedule, option.tolist(), start.tolist())
+    return Planned(option, start, list(batches.values()), person, turn)
 
 
 def can_fit_drafts(shop: ShopGraph) -> bool:

@@ -29,7 +29,7 @@ def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: boo
     def rank(task: int) -> tuple[int, int, int]:
         if start[task] == UNPLANNED:
             return table.ready[task] + (0 if new_first else NEVER), 0, task
-        return old_rank(table, batch_of, start[task], task)
+        return old_rank(table, batch_of, planned, task)
 
     batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
     batch_of = {task: batch for batch in batches for task in batch}
@@ -44,10 +44,12 @@ def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: boo
 
 
 def old_rank(
-    table: Timetable, batch_of: Mapping[int, Run], start: int, task: int
+    table: Timetable, batch_of: Mapping[int, Run], planned: Planned, task: int
 ) -> tuple[int, int, int]:
     """What takes no time of a person goes first, as what takes none of a machine does."""
-    run = batch_of.get(task, [task])
+    if planned.turn:
+        return *planned.turn[task], task
+    run, start = batch_of.get(task, [task]), int(planned.start[task])
     batch = table.batch_of(run)
     duration, is_brief = batch.duration, table.shop.staffing and not batch.attended
     return start, min(duration, 1) if is_brief else 2 * duration, task

@@ -14,7 +14,9 @@ from fjsp_parallel.problem.values.freezing import (
     NOTHING,
     as_tuple,
     assign,
+    frozen_by_machine,
     frozen_details,
+    frozen_needs,
     frozen_options,
     keywords,
 )
@@ -25,6 +27,7 @@ Step = tuple[str, int]  # a job's name and a step's number
 Details = Mapping[str, str | Time]
 # By machine: a duration, or one for each of the people who may do the work there.
 Options = Mapping[str, Time | Mapping[str, Time]]
+ByMachine = Time | Mapping[str, Time]  # one for all machines, or one each
 GivenOptions = Mapping[str, Length | Mapping[str, Length]]
 
 
@@ -46,7 +49,9 @@ class Operation:
     `step` is the user's number for it (10, 20, 30) where that is not its position. If `unbroken`
     it may not pause. What follows it must `wait` after its end. `after` holds (job, step) pairs.
     `size` is what it takes of a batch's capacity. A person is needed for the first `attended` of
-    its working time, or else for all of it.
+    its working time, or else for all of it. It holds so many of its `tools` from the start of its
+    `setup`, and of its `crew` from its own start. After a run with the same `setup_for`, it may
+    skip its setup.
     """
 
     options: Options
@@ -60,6 +65,10 @@ class Operation:
     details: Details = field(compare=False)
     size: Time
     attended: Time | None
+    tools: Mapping[str, int]
+    crew: Mapping[str, Time]
+    setup: ByMachine
+    setup_for: str | None
 
     def __init__(
         self,
@@ -74,6 +83,10 @@ class Operation:
         details: Details = NOTHING,
         size: Time = 1,
         attended: Length | None = None,
+        tools: Mapping[str, int] = NOTHING,
+        crew: Mapping[str, Time] = NOTHING,
+        setup: Length | Mapping[str, Length] = 0,
+        setup_for: str | None = None,
     ) -> None:
         if not (pin is None or isinstance(pin, Pin)):
             pin = Pin(**keywords(pin, "pin", ("machine", "start")))
@@ -93,6 +106,10 @@ class Operation:
         put(self, "size", plain(size))
         put(self, "attended", None if attended is None else plain(attended))
         put(self, "details", details if details is NOTHING else frozen_details(details))
+        put(self, "tools", tools if tools is NOTHING else frozen_needs(tools, "tools"))
+        put(self, "crew", crew if crew is NOTHING else frozen_needs(crew, "crew"))
+        put(self, "setup", setup if type(setup) is int else frozen_by_machine(setup, "setup"))
+        put(self, "setup_for", setup_for)
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -106,6 +123,10 @@ class Parallel:
     wait: Time
     size: Time
     attended: Time | None
+    tools: Mapping[str, int]
+    crew: Mapping[str, Time]
+    setup: ByMachine
+    setup_for: str | None
 
     def __init__(
         self,
@@ -116,13 +137,28 @@ class Parallel:
         wait: Length = 0,
         size: Time = 1,
         attended: Length | None = None,
+        tools: Mapping[str, int] = NOTHING,
+        crew: Mapping[str, Time] = NOTHING,
+        setup: Length | Mapping[str, Length] = 0,
+        setup_for: str | None = None,
     ) -> None:
         assign(self, name=name, options=frozen_options(options), family=family)
         assign(self, unbroken=unbroken, wait=plain(wait), size=plain(size))
-        assign(self, attended=plain(attended))
+        assign(self, attended=plain(attended), setup_for=setup_for)
+        assign(self, tools=frozen_needs(tools, "tools"), crew=frozen_needs(crew, "crew"))
+        assign(self, setup=frozen_by_machine(setup, "setup"))
 
 
 Work = Operation | Parallel
+
+
+def setup_on(work: Work, machine: str) -> Time:
+    return work.setup if isinstance(work.setup, int | float) else work.setup.get(machine, 0)
+
+
+def is_equipped(work: Work) -> bool:
+    """Whether it speaks of tools, a crew or a setup of its own."""
+    return bool(work.tools or work.crew) or work.setup != 0 or work.setup_for is not None
 
 
 def times_in(duration: Time | Mapping[str, Time]) -> Collection[Time]:

@@ -21,10 +21,12 @@ from fjsp_parallel.problem.values.freezing import (
     assign,
     frozen_lists,
     frozen_setups,
+    frozen_times,
     frozen_windows,
     items_of,
     keywords,
 )
+from fjsp_parallel.problem.values.times import Time
 
 _NOT_READ = Provenance()
 
@@ -37,7 +39,8 @@ class Problem(Statement):
     Without `machines`, they are those that the operations name. With a `clock`, dates and
     `timedelta`s may stand for times, and are kept as numbers in its unit from its start.
     `staff` gives each person the machines that they can run.
-    `mounted` gives machines the `family` that they are set up for at time 0.
+    `mounted` gives machines the `family` and the `setup_for` that they have at time 0.
+    `tools` and `crews` say how many there are, and `setters` who sets up which machines.
     `centres` group machines for the outputs; no rule looks at them.
     """
 
@@ -61,6 +64,9 @@ class Problem(Statement):
         centres: Mapping[str, Iterable[str]] = NOTHING,
         provenance: Provenance = _NOT_READ,
         mounted: Mapping[str, Mapping[str, str]] = NOTHING,
+        tools: Mapping[str, int] = NOTHING,
+        crews: Mapping[str, Time] = NOTHING,
+        setters: Mapping[str, Iterable[str]] = NOTHING,
     ) -> None:
         assign(self, jobs=as_tuple(jobs, "jobs", Job), name=name)
         assign(self, parallel=as_tuple(parallel, "parallel", Parallel))
@@ -82,13 +88,16 @@ class Problem(Statement):
                 {key: as_batching(key, it) for key, it in items_of(batching, "batching")}
             ),
             staff=frozen_lists(staff, "staff", "a person's machines"),
+            tools=frozen_times(tools, "tools"),
+            crews=frozen_times(crews, "crews"),
+            setters=frozen_lists(setters, "setters", "a setter's machines"),
             objective=objective,
             centres=frozen_lists(centres, "centres", "a centre"),
             provenance=of_type("provenance", provenance, Provenance),
             mounted=immutabledict(
                 {
                     machine: immutabledict(
-                        keywords(own, f"mounted on {quote(machine)}", ("family",))
+                        keywords(own, f"mounted on {quote(machine)}", ("family", "setup_for"))
                     )
                     for machine, own in items_of(mounted, "mounted")
                 }

@@ -64,6 +64,8 @@ class _Reader:
 
     def work(self, work: Work) -> Work:
         times = work.wait, work.attended, *work.options.values()
+        if isinstance(work.setup, timedelta | Mapping):
+            work = replace(work, setup=self.lengths({"": work.setup})[""])
         if not (has_speeds(work) or any(isinstance(time, timedelta) for time in times)):
             return work
         wait, attended = self.length(work.wait), self.length(work.attended)

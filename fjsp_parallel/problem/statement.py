@@ -7,7 +7,7 @@ from typing import Any, Literal
 from fjsp_parallel.errors import Choice
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step, Work
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step, Work, is_equipped, setup_on
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.times import Span, Time
 
@@ -72,6 +72,14 @@ class Statement:
     centres: Mapping[str, tuple[str, ...]] = field(compare=False)
     provenance: Provenance = field(compare=False)
     mounted: Mapping[str, Mapping[str, str]]
+    tools: Mapping[str, int]
+    crews: Mapping[str, Time]
+    setters: Mapping[str, tuple[str, ...]]
+
+    @property
+    def people(self) -> tuple[str, ...]:
+        """The staff, and then those who only set up."""
+        return tuple({**self.staff, **self.setters})
 
     @property
     def operation_count(self) -> int:
@@ -125,12 +133,32 @@ class Statement:
     def speaks_of_staff(self) -> bool:
         return bool(self.staff) or any(item.attended is not None for item in self.work())
 
+    def equipment_rules(self) -> list[str]:
+        """By name, those that are in use."""
+        work = list(filter(is_equipped, self.work()))
+        used = {
+            "tools": self.tools,
+            "crews": self.crews,
+            "setters": self.setters,
+            "setups of operations": any(item.setup or item.setup_for for item in work),
+        }
+        return [rule for rule, is_used in used.items() if is_used]
+
+    def machines_with_setups(self) -> list[str]:
+        """With changeovers, or with work that has a setup or a label of its own there."""
+        equipped = filter(is_equipped, self.work())
+        own = {m for work in equipped for m in work.options if work.setup_for or setup_on(work, m)}
+        return [machine for machine in self.machines if machine in own or machine in self.setups]
+
     def mounted_families(self) -> dict[str, str]:
-        return {machine: own["family"] for machine, own in self.mounted.items() if own}
+        return {machine: own["family"] for machine, own in self.mounted.items() if "family" in own}
+
+    def mounted_labels(self) -> dict[str, str]:
+        return {m: own["setup_for"] for m, own in self.mounted.items() if "setup_for" in own}
 
     def version(self) -> int:
         """The lowest of the file format that can hold it."""
-        if self.mounted:
+        if self.mounted or self.equipment_rules():
             return 3
         has_rules = self.time_rules() or self.speaks_of_batches() or self.speaks_of_staff()
         return 2 if self.clock or self.objective or has_rules else 1

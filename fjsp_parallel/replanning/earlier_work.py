@@ -11,7 +11,7 @@ from fjsp_parallel.errors import InputError, quote
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import time_of
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
+from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation, mounted_entries
 from fjsp_parallel.schedule.reports import StepReport
 
 # The machine of an order that left without having run. Only its name is remembered.
@@ -78,7 +78,11 @@ class EarlierWork:
             if report.machine in self._problem.machines:
                 entry = replace(entry, machine=report.machine)
         fields = entry.job, entry.step, entry.machine, min(entry.start, end), end
-        return ScheduledOperation(*fields, family=entry.family) if has_run else None
+        return (
+            ScheduledOperation(*fields, family=entry.family, setup_for=entry.setup_for)
+            if has_run
+            else None
+        )
 
     def _time(self, given: object, otherwise: Time) -> Time:
         if not isinstance(given, bool | time):
@@ -96,7 +100,10 @@ class EarlierWork:
             pin = operations[step].pin
             machine = (pin and pin.machine) or entry.machine
             if entry.start < now or (pin and pin.machine):
-                yield ScheduledOperation(*step, machine, now, now, family=self._work[step].family)
+                own = self._work[step]
+                yield ScheduledOperation(
+                    *step, machine, now, now, family=own.family, setup_for=own.setup_for
+                )
 
     def _binding(self, history: _Entries) -> set[int]:
         """Those that are the last on their machine, or before some planned run that has begun."""
@@ -144,24 +151,30 @@ class EarlierWork:
         problem, now = self._problem, self._now
         if not problem.provenance.mounted_is_current:
             return history
-        stated = {entry.machine: entry.family for entry in history if entry.job == MOUNTED}
+        stated = {entry.machine: entry for entry in history if entry.job == MOUNTED}
         last, found = {entry.machine: entry for entry in history}, list(history)
-        for machine, family in problem.mounted_families().items():
-            known = last.get(machine)
-            is_known = known and known.family == family and not self._is_overtaken(known)
-            if stated.get(machine) != family:
-                since = known.end if known and is_known else now
-                found.append(ScheduledOperation(MOUNTED, 0, machine, since, since, family=family))
-            elif known and known.family != family and machine in problem.setups:
+        for mounted in mounted_entries(problem, now):
+            known, keys = last.get(machine := mounted.machine), problem.mounted[machine]
+            others = [
+                getattr(known, key) for key in keys if known and getattr(known, key) != keys[key]
+            ]
+            if any(getattr(stated.get(machine), key, None) != own for key, own in keys.items()):
+                since = known.end if known and not (others or self._is_overtaken(known)) else now
+                family = mounted.family or (known.family if known else None)
+                found.append(replace(mounted, start=since, end=since, family=family))
+            elif others and (machine in problem.setups or "setup_for" in keys):
+                said = mounted.setup_for or mounted.family
                 self.warnings.append(
-                    f"{quote(machine)} is still said to have {quote(family)} mounted, but has run "
-                    f"{quote(known.family)} since, which counts."
+                    f"{quote(machine)} is still said to have {quote(said)} mounted, but has run "
+                    f"{quote(others[-1])} since, which counts."
                 )
         return sorted(found, key=lambda entry: entry.end)
 
     def _worth_keeping(self, history: _Entries, gone: _Entries) -> _Entries:
         """Closed orders keep one entry, as a later export or report may still name them."""
-        has_families = self._problem.setups or any(entry.family for entry in history)
+        has_families = self._problem.machines_with_setups() or any(
+            entry.family for entry in history
+        )
         kept = (
             self._binding([e for e in history if e.machine != _NOWHERE]) if has_families else set()
         )

@@ -51,7 +51,8 @@ class Forecast:
         return time
 
     def _joint_hours(self, entry: ScheduledOperation) -> JointHours:
-        return self._staff.joint_hours(entry.machine, entry.person)
+        work = self._work[entry.job, entry.step]
+        return self._staff.joint_hours(entry.machine, entry.person, [*work.crew, *work.tools])
 
     def _before_the_plan(self, entry: ScheduledOperation) -> ExactTime:
         """Working time is otherwise known only from time 0 on."""

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from heapq import heappop, heappush
+from itertools import pairwise
 
 from fjsp_parallel.graph.layout import Past, step_arcs
 from fjsp_parallel.graph.shop_graph import ShopGraph
@@ -95,11 +96,12 @@ class _Timing:
                 table.option[task] = min(
                     self._choices(task), key=lambda own: table.options[own].duration
                 )
+        self.keeps_turns = planned.turn is not None  # a setter's order is not that of the starts
         self.not_before = planned.start.clip(0, shop.horizon).tolist()
         batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
         batch_of = {task: batch for batch in batches for task in batch}
         rank = [
-            (NEVER, 0, task) if start == UNPLANNED else old_rank(table, batch_of, start, task)
+            (NEVER, 0, task) if start == UNPLANNED else old_rank(table, batch_of, planned, task)
             for task, start in enumerate(planned.start.tolist())
         ]
         needed = set(machines)
@@ -144,6 +146,7 @@ class _Timing:
     def _arcs(self, runs: list[Run]) -> Iterator[tuple[int, int]]:
         number_of = {task: number for number, run in enumerate(runs) for task in run}
         last_on: dict[int, int] = {}
+        yield from pairwise(range(len(runs))) if self.keeps_turns else ()
         for number, run in enumerate(runs):
             earlier = (task for member in run for task in self.shop.predecessors[member])
             yield from ((number_of[task], number) for task in earlier if task in number_of)

@@ -1,7 +1,7 @@
 """Decides what of an old plan has happened, and whether the new problem agrees with it."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from fjsp_parallel.errors import Fault, InputError, printable, quote, refuse
@@ -19,11 +19,19 @@ from fjsp_parallel.replanning.facts import Facts, carried_on
 from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.remarks import remarks
 from fjsp_parallel.replanning.reports import checked_reports
-from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.replanning.setups_done import (
+    Prepared,
+    as_earlier_work,
+    holds_of,
+    labels_left,
+    prepared_steps,
+)
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, without_setup
 from fjsp_parallel.schedule.reports import StepReport
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
 from fjsp_parallel.verification.validator import validate
 
+_NONE: Prepared = {}
 _log = logging.getLogger("fjsp_parallel")
 
 
@@ -63,7 +71,9 @@ def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past,
     if causes := causes or list(_gaps(problem, started, cut_short)):
         place = f"what started before {Wording(problem.clock).moment(now)} does not fit the problem"
         raise InputError(Fault(place, cause) for cause in causes)
-    return past_of(problem, happened, schedule, now), cut_short
+    prepared = prepared_steps(problem, schedule, happened, cut_short, now)
+    happened = replace(happened, earlier=[*happened.earlier, *as_earlier_work(problem, prepared)])
+    return past_of(problem, happened, schedule, now, prepared), cut_short
 
 
 def known_until(schedule: Schedule) -> Time:
@@ -72,19 +82,27 @@ def known_until(schedule: Schedule) -> Time:
     return max([schedule.now or 0, *facts])
 
 
-def past_of(problem: Problem, happened: Schedule, old: Schedule, now: Time) -> Past:
+def past_of(
+    problem: Problem, happened: Schedule, old: Schedule, now: Time, prepared: Prepared = _NONE
+) -> Past:
     work, last = problem.work_by_step(), _last_runs(problem, happened, old, now)
     return Past(
         now,
         {
-            (e.job, e.step): replace(e, family=work[e.job, e.step].family)
+            (e.job, e.step): replace(
+                without_setup(e) if e.actual else e, family=own.family, setup_for=own.setup_for
+            )
             for e in happened.operations
+            for own in [work[e.job, e.step]]
         },
         happened.cut_short,
         {run.machine: run.family for run in last},
-        _busy_until(problem, happened.operations),
+        _busy_until(problem, happened),
         earlier=happened.earlier,
         set_up_since={run.machine: run.end for run in last},
+        labels=labels_left(problem, happened, last),
+        holds=holds_of(problem, happened, prepared),
+        prepared=prepared,
     )
 
 
@@ -120,15 +138,20 @@ def _run_times(
         if (length := sequences.length(run)) is not None:
             attended = max(attended_part(work, length) for work in sequences.members(run))
             joint = staff.joint_hours(
-                run.machine, run.person if run.person in problem.staff else None
+                run.machine,
+                run.person if run.person in problem.staff else None,
+                sequences.crews(run),
             )
             if times := joint.run_from(exact(run.start), exact(length), attended):
                 times_of |= dict.fromkeys(run.entries, times)
     return times_of
 
 
-def _busy_until(problem: Problem, kept: Sequence[ScheduledOperation]) -> dict[str, Time]:
-    until = held_by_facts(problem, kept)
+def _busy_until(problem: Problem, happened: Schedule) -> dict[str, Time]:
+    until = held_by_facts(problem, kept := happened.operations)
+    for entry in happened.earlier:
+        if entry.setter:
+            until[entry.setter] = max(entry.end, until.get(entry.setter, 0))
     for entry, times in _run_times(
         problem, [entry for entry in kept if entry.person and not entry.actual]
     ).items():
@@ -143,7 +166,10 @@ def _with_new_pauses(
     """What is running ends later, or earlier, if its machine's or person's hours have changed."""
     hours, work, entries = {*problem.shifts, *problem.breaks}, problem.work_by_step(), []
     running = [e for e in begun if e.end > now and (e.job, e.step) in work and not e.actual]
-    times_of = _run_times(problem, [e for e in running if e.machine in hours or e.person in hours])
+    pausing = [
+        e for e in running if hours.intersection([e.machine, e.person, *work[e.job, e.step].crew])
+    ]
+    times_of = _run_times(problem, pausing)
     for entry in begun:
         if (times := times_of.get(entry)) and times.end != exact(entry.end):
             entry = replace(entry, end=plain(times.end))
@@ -157,27 +183,27 @@ def _with_new_pauses(
 def _attempts(
     problem: Problem, cut_short: list[ScheduledOperation], kept: list[ScheduledOperation], now: Time
 ) -> Iterator[ScheduledOperation]:
-    """How long each ran. That matters only on a machine with setups, which it left set up."""
+    """How long each ran. That matters only where it left a machine set up, or held a tool."""
+    work, is_equipped = problem.work_by_step(), bool(problem.equipment_rules())
     for entry in cut_short:
-        windows = [
-            *problem.downtime.get(entry.machine, ()),
-            *problem.downtime.get(entry.person or "", ()),
-        ]
-        down = min(start for start, end in windows if end > entry.start)
+        own = work[entry.job, entry.step]
+        names = entry.machine, entry.person or "", *own.tools, *own.crew
+        windows = (window for name in names for window in problem.downtime.get(name, ()))
+        down = min((start for start, end in windows if end > entry.start), default=entry.start)
         # What was to start on a machine already down changed nothing, unless work has followed.
         followed = any(e.machine == entry.machine and e.start > entry.start for e in kept)
-        if entry.machine in problem.setups and (down >= entry.start or followed):
-            yield replace(entry, end=max(entry.start, min(down, now)))
+        if (is_equipped or entry.machine in problem.setups) and (down >= entry.start or followed):
+            yield replace(without_setup(entry), end=max(entry.start, min(down, now)))
 
 
 def _last_runs(problem: Problem, happened: Schedule, old: Schedule, now: Time) -> list[Run]:
     """Steps of no duration ran in the order of the old work lists, if those still hold."""
-    if not problem.setups:
+    if not (machines := problem.machines_with_setups()):
         return []
     has_ties = any(e.start == e.end for e in (*happened.operations, *happened.cut_short))
     holds = has_ties and all(v.rule == "missing-operation" for v in validate(problem, old))
-    sequences = Sequences(problem, old if holds else happened)
-    return list(filter(None, (sequences.last_before(name, now) for name in problem.setups)))
+    sequences = Sequences(problem, replace(old, earlier=happened.earlier) if holds else happened)
+    return list(filter(None, (sequences.last_before(name, now) for name in machines)))
 
 
 def _gaps(

@@ -163,7 +163,7 @@ class Rests:
         done = [
             ScheduledOperation(e.job, e.step, e.machine, min(e.start, now), now, family=e.family)
             for e in facts
-            if e.machine in self._problem.setups
+            if e.machine in self._problem.setups or self._problem.tools or e.setup_for
         ]
         others = [entry for step, entry in past.started.items() if step not in self.moving]
         happened = Schedule(others, cut_short=past.cut_short, earlier=[*past.earlier, *done])

@@ -105,7 +105,7 @@ def _past_in(shop: Problem, past: Past) -> Past:
     facts = [carried_on(forecast, replace(e, actual=True), now, now) for e in past.started.values()]
     happened = Schedule(facts, cut_short=past.cut_short, earlier=past.earlier)
     changed = past_of(shop, happened, happened, now)
-    return replace(changed, set_up_for=past.set_up_for)
+    return replace(changed, set_up_for=past.set_up_for, labels=past.labels)
 
 
 def _worst(problem: Problem, found: Sequence[Explanation], job: str | None) -> list[Explanation]:

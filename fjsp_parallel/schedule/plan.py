@@ -29,7 +29,9 @@ class ScheduledOperation:
     An `actual` entry says what really happened, and no rule binds it. If it was still running at
     the schedule's `now`, it has the working time `remaining` then, and its end is a forecast.
     An entry with a `rest` is what is left of a step that a breakdown stopped: it takes that
-    working time, and no pin holds it. `family` is a record, for when the job has left the problem.
+    working time, and no pin holds it. A setup that needs a setter or holds a tool has its times
+    here. If `kept`, the step skips its own setup. `family` and `setup_for` are a record, for when
+    the job has left the problem.
     """
 
     job: str
@@ -44,17 +46,29 @@ class ScheduledOperation:
     remaining: Time | None = None
     family: str | None = field(default=None, compare=False)
     rest: Time | None = None
+    setup_start: Time | None = None
+    setup_end: Time | None = None
+    setter: str | None = None
+    kept: bool = False
+    setup_for: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        for name in () if type(self.start) is type(self.end) is int else ("start", "end"):
-            time = plain(getattr(self, name))
-            if fault := number_fault(time):
-                raise refuse(f"job {quote(self.job)}, step {self.step}", f"{name} {fault}")
-            object.__setattr__(self, name, time)
+        if not (
+            type(self.start) is type(self.end) is int and self.setup_start is self.setup_end is None
+        ):
+            self._take_times()
         if tuple(map(type, _fields_of(self))) not in _usual_types:
             object.__setattr__(self, "step", plain(self.step))
             check_fields(self)
             _usual_types.add(tuple(map(type, _fields_of(self))))
+
+    def _take_times(self) -> None:
+        has_setup = self.setup_start is not None or self.setup_end is not None
+        for name in ("start", "end", "setup_start", "setup_end")[: 2 + 2 * has_setup]:
+            time = plain(getattr(self, name))
+            if fault := number_fault(time):
+                raise refuse(f"job {quote(self.job)}, step {self.step}", f"{name} {fault}")
+            object.__setattr__(self, name, time)
 
 
 _fields_of = attrgetter(*ScheduledOperation.__slots__)
@@ -103,6 +117,10 @@ class Schedule:
         return any(entry.person is not None for entry in (*self.operations, *self.cut_short))
 
     @property
+    def has_setup_work(self) -> bool:
+        return any(e.kept or e.setter or e.setup_start is not None for e in self.operations)
+
+    @property
     def has_facts(self) -> bool:
         return any(entry.actual for entry in self.operations)
 
@@ -135,6 +153,9 @@ class Schedule:
             remaining, rest = (
                 time and converted(time, 0) for time in (entry.remaining, entry.rest)
             )
+            if entry.setup_start is not None and entry.setup_end is not None:
+                since, until = converted(entry.setup_start), converted(entry.setup_end)
+                entry = replace(entry, setup_start=since, setup_end=until)
             return replace(entry, start=start, end=end, remaining=remaining, rest=rest)
 
         return Schedule(
@@ -181,6 +202,29 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.operations)} operations, makespan {self.makespan}>"
+
+
+def mounted_entries(problem: Problem, time: Time = 0) -> list[ScheduledOperation]:
+    """What the machines are set up for, as work that has just ended."""
+    return [
+        ScheduledOperation(
+            MOUNTED,
+            0,
+            machine,
+            time,
+            time,
+            family=own.get("family"),
+            setup_for=own.get("setup_for"),
+        )
+        for machine, own in problem.mounted.items()
+        if own
+    ]
+
+
+def without_setup(entry: ScheduledOperation) -> ScheduledOperation:
+    if entry.setup_start is None and not (entry.kept or entry.setter):
+        return entry
+    return replace(entry, setup_start=None, setup_end=None, setter=None, kept=False)
 
 
 class HasSchedule(Protocol):

@@ -11,9 +11,11 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
+    NOBODY,
     Attendance,
     Batches,
     Ints,
+    Setups,
     Solution,
     durations_of,
     ints,
@@ -27,9 +29,11 @@ from fjsp_parallel.scheduling.instance import Instance, instance_of
 Run = Sequence[int]  # a batch, or one task alone
 
 # Once timed, a run's label is its first task. `ready` is when its parts and resources were there,
-# and `missed` is by how much it is not ready on its pin, or ends after its deadline.
+# and `missed` is by how much it is not ready on its pin, or ends after its deadline. With a setup
+# of its own to time, it is `ready` when its machine is free, unless it misses its pin.
 ACTIVITY = record_type(
-    "ready start freed end duration batch missed", "task option machine first_unit"
+    "ready start freed end duration batch missed setup_start setup_end",
+    "task option machine first_unit setter kept",
 )
 UNTIMED = -1
 
@@ -67,7 +71,29 @@ def solution_of(shop: ShopGraph, activities: Records) -> Solution:
         ints(by_task[name]) for name in ("option", "end", "batch", "duration", "start", "freed")
     )
     batches = Batches(label, duration) if shop.batching else None
-    return Solution(option, end, batches, Attendance(start, freed) if shop.staffing else None)
+    attendance, setups = Attendance(start, freed) if shop.staffing else None, None
+    if shop.equipment:
+        timed = [ints(by_task[name]) for name in ("setup_start", "setup_end", "setter", "kept")]
+        setups = setups_of(shop, *[*timed, ints(activities["task"].argsort())])
+    return Solution(option, end, batches, attendance, setups)
+
+
+def setups_of(
+    shop: ShopGraph, start: Ints, end: Ints, setter: Ints, kept: Ints, rank: Ints
+) -> Setups:
+    """With a crew in place of each entry of the instance's setters."""
+    assert shop.equipment is not None
+    crews = ints([crew for own in shop.equipment.setters for crew, _ in own or [(NOBODY, 0)]])
+    return Setups(start, end, np.where(start < end, crews[setter], NOBODY), kept, rank)
+
+
+@inline
+def is_retimed(new: Record, old: Record) -> bool:
+    """Whether it leaves anything else behind for those that follow."""
+    is_same = new.end == old.end and new.freed == old.freed and new.start == old.start
+    is_same = is_same and new.option == old.option and new.missed == old.missed
+    is_same = is_same and new.setup_start == old.setup_start and new.setup_end == old.setup_end
+    return not (is_same and new.setter == old.setter and new.kept == old.kept)
 
 
 @inline
@@ -80,6 +106,7 @@ def assign(instance: Instance, activity: Record, option: int, batch: int) -> Non
         UNTIMED,
     )
     activity.machine, activity.first_unit = own.machine, own.first_unit
+    activity.setup_start = activity.setup_end = activity.setter = activity.kept = 0
 
 
 @inline
@@ -109,11 +136,13 @@ def note_places(activities: Records, place_of: Ints, first: int, stop: int) -> N
         place_of[activities[place].task] = place
 
 
-def sort_by_start(activities: Records, spare: Records) -> None:
+def sort_by_start(instance: Instance, activities: Records, spare: Records) -> None:
     """Unless a pin is missed, no run then starts later. They are nearly in order already."""
     for place in range(1, len(activities)):
         spare[0], goal = activities[place], place
         while goal and _starts_sooner(spare[0], activities[goal - 1]):
+            if _follows_setup(instance, spare[0], activities[goal - 1]):
+                break
             activities[goal] = activities[goal - 1]
             goal -= 1
         activities[goal] = spare[0]
@@ -123,6 +152,21 @@ def sort_by_start(activities: Records, spare: Records) -> None:
 def _starts_sooner(one: Record, other: Record) -> bool:
     """What takes no time of a machine or a person goes first."""
     return (one.start, one.freed, one.end) < (other.start, other.freed, other.end)
+
+
+@inline
+def _follows_setup(instance: Instance, one: Record, other: Record) -> bool:
+    """Whether it may have a person who first set the other up. It must then stay behind that."""
+    if other.setup_start >= other.setup_end:
+        return False
+    setters = instance.equipment.setters
+    setter = setters[other.setter]
+    has_same_setter = (
+        one.setup_start < one.setup_end and setters[one.setter].first_unit == setter.first_unit
+    )
+    is_after = has_same_setter and other.setup_end <= one.setup_start
+    is_after = is_after or (one.first_unit == setter.first_unit and other.setup_end <= one.start)
+    return bool(is_after and setter.first_unit < setter.stop_unit)
 
 
 def runs_by_priority(
@@ -161,8 +205,11 @@ def runs_by_priority(
 
 
 def runs_in_order(shop: ShopGraph, solution: Solution, order: Run | None = None) -> list[Run]:
-    """By time, unless an order of the tasks is given."""
-    tasks = running_order(shop.graph, solution).tolist() if order is None else order
+    """By time or as they were decoded, unless an order of the tasks is given."""
+    by_time = (
+        solution.setups.rank.argsort() if solution.setups else running_order(shop.graph, solution)
+    )
+    tasks = by_time.tolist() if order is None else order
     if not (batches := solution.together()):
         return [[task] for task in tasks]
     return list(

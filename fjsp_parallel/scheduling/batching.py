@@ -6,6 +6,7 @@ from fjsp_parallel.graph.tasks import ALONE
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record
 from fjsp_parallel.scheduling.instance import PAUSABLE, Instance
+from fjsp_parallel.scheduling.resources import setup_time
 
 # How many places ahead members for a batch are sought.
 LOOKAHEAD = 200
@@ -63,6 +64,6 @@ def fits(instance: Instance, batch: Batch, option: Record) -> bool:
 def is_worth_adding(instance: Instance, batch: Batch, option: Record) -> bool:
     """Whether it fits, and so takes less of the machine than in a run of its own right after."""
     fuller = with_member(instance, batch, option)
-    between = instance.setup_table[option.setup_row + option.setup_column]
+    between = setup_time(instance, option.setup_row, option)
     saves_time = fuller.duration < batch.duration + between + option.duration
     return bool(saves_time and fits(instance, fuller, option))

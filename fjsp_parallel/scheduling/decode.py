@@ -3,6 +3,7 @@
 A run goes behind what its machine and its pool already have. `gaps` puts it in between.
 """
 
+from fjsp_parallel.graph.tasks import NEVER, Ints
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record, Records
 from fjsp_parallel.scheduling.availability import after_work
@@ -16,9 +17,10 @@ from fjsp_parallel.scheduling.batching import (
     may_share,
     with_member,
 )
-from fjsp_parallel.scheduling.instance import Instance
+from fjsp_parallel.scheduling.equipment import Setup, equipped_timing, has_room, hold_equipment
+from fjsp_parallel.scheduling.instance import Instance, signed
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing, clear
-from fjsp_parallel.scheduling.pins import held_past, is_pinned, past_deadline
+from fjsp_parallel.scheduling.pins import held_past, is_pinned, missed_by, past_deadline
 from fjsp_parallel.scheduling.precedence import arrival, pass_on, waits_for
 from fjsp_parallel.scheduling.resources import hold, resources_ready, restore_machine
 from fjsp_parallel.scheduling.timing import earliest_timing
@@ -71,6 +73,9 @@ def ready_time(instance: Instance, partial: PartialSchedule, option: Record) -> 
 @inline
 def next_timing(instance: Instance, partial: PartialSchedule, option: Record) -> Timing:
     """If the option ran next, and alone. Its task's predecessors are placed."""
+    if option.need:
+        partial.members[0], arrived = option.need, arrival(instance, partial, option.task)
+        return equipped_timing(instance, partial, option, 1, arrived, alone(option), NEVER)[1]
     return earliest_timing(instance, option, ready_time(instance, partial, option), alone(option))
 
 
@@ -81,6 +86,8 @@ def place_run(
     """Times and books the run that begins at `first`. Returns the place after it."""
     leader = activities[first]
     option, stop = instance.options[leader.option], first + 1
+    if option.need:
+        return _place_equipped(instance, partial, activities, first, limit)
     ready = ready_time(instance, partial, option)
     # A task that runs alone, and is ready when it was before, keeps its times.
     if ready != leader.ready or can_batch(option) or is_pinned(option):
@@ -95,8 +102,55 @@ def place_run(
             member.missed = past_deadline(instance, instance.options[member.option], timing.end)
         if ready > batch.pin:
             leader.missed += held_past(instance, partial, option, batch.pin)
-    book_run(instance, partial, activities, first, stop)
+    _book_plain(instance, partial, activities, first, stop)
     return stop
+
+
+def _place_equipped(
+    instance: Instance, partial: PartialSchedule, activities: Records, first: int, limit: int
+) -> int:
+    leader = activities[first]
+    option = instance.options[leader.option]
+    partial.members[0] = option.need
+    room = (
+        _room_until(instance, partial.members, activities, first, limit)
+        if can_batch(option)
+        else first + 1
+    )
+    stop, arrived, batch = _members(
+        instance, partial, activities, first, room, arrival(instance, partial, leader.task)
+    )
+    ready, timing, setup = equipped_timing(
+        instance, partial, option, stop - first, arrived, batch, batch.pin
+    )
+    late = missed_by(instance, option.hours, batch.pin, ready)
+    if not late and instance.equipment.stations[option.machine].sets_up:
+        ready = partial.machine_free[option.machine]
+    for place in range(first, stop):
+        member = activities[place]
+        member.start, member.freed, member.end = timing
+        member.setup_start, member.setup_end, member.setter, member.kept = setup
+        member.ready, member.duration, member.batch = ready, batch.duration, leader.task
+        member.missed = past_deadline(instance, instance.options[member.option], timing.end)
+        pass_on(instance, partial, member.task, timing.end)
+    leader.missed += late
+    hold_equipment(instance, partial, option, stop - first, timing, setup)
+    return stop
+
+
+@inline
+def _room_until(
+    instance: Instance, members: Ints, activities: Records, first: int, limit: int
+) -> int:
+    """The place of the first with its label for which the tools or crews are too few."""
+    for place in range(first + 1, limit):
+        need = instance.options[activities[place].option].need
+        if activities[place].batch != activities[first].batch or not need:
+            return place
+        members[place - first] = need
+        if not has_room(instance, members, place - first + 1):
+            return place
+    return limit
 
 
 @inline
@@ -130,6 +184,28 @@ def book_run(
     instance: Instance, partial: PartialSchedule, activities: Records, first: int, stop: int
 ) -> None:
     """With the times that it has."""
+    if instance.options[activities[first].option].need:
+        _book_equipped(instance, partial, activities, first, stop)
+    else:
+        _book_plain(instance, partial, activities, first, stop)
+
+
+def _book_equipped(
+    instance: Instance, partial: PartialSchedule, activities: Records, first: int, stop: int
+) -> None:
+    own = activities[first]
+    for place in range(first, stop):
+        partial.members[place - first] = instance.options[activities[place].option].need
+        pass_on(instance, partial, activities[place].task, own.end)
+    timing = Timing(own.start, own.freed, own.end)
+    setup = Setup(own.setup_start, own.setup_end, signed(own.setter), signed(own.kept))
+    hold_equipment(instance, partial, instance.options[own.option], stop - first, timing, setup)
+
+
+@inline
+def _book_plain(
+    instance: Instance, partial: PartialSchedule, activities: Records, first: int, stop: int
+) -> None:
     leader = activities[first]
     hold(partial, instance.options[leader.option], Timing(leader.start, leader.freed, leader.end))
     for place in range(first, stop):

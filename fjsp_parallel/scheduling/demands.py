@@ -73,7 +73,9 @@ def _mean_setups(instance: Instance) -> Floats:
     for sample in range(_SETUPS_SAMPLED):
         before = by_machine[first + count * sample // _SETUPS_SAMPLED]
         total += instance.setup_table[options["setup_row"][before] + options["setup_column"]]
-    return total / _SETUPS_SAMPLED
+    total /= _SETUPS_SAMPLED
+    total += instance.equipment.needs["setup"][options["need"]]
+    return total
 
 
 @kernel_of("priced dispatching")

@@ -30,6 +30,12 @@ from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record, Records, listed, record_type, records
 from fjsp_parallel.scheduling.availability import Availability
 from fjsp_parallel.scheduling.availability_tables import lay_out_availability
+from fjsp_parallel.scheduling.equipment_tables import (
+    EquipmentTables,
+    lay_out_tables,
+    no_equipment,
+    with_labels,
+)
 
 _MOST_OPTIONS_KEPT_LISTED = 150_000
 
@@ -42,7 +48,7 @@ OPTION = record_type(
     # from which every week is the same, so that what does not fit one fits none.
     "duration attended pool pin unbroken_until batch_group size",
     # It runs in `shared_hours` while it is attended, and then in its machine's `hours`.
-    "task machine first_unit stop_unit hours shared_hours is_timeless setup_row setup_column",
+    "task machine first_unit stop_unit hours shared_hours is_timeless setup_row setup_column need",
 )
 MACHINE = record_type("opens opening_row longest_setup capacity load adds_up longest_unbroken")
 PAUSABLE = NEVER
@@ -63,6 +69,7 @@ class Instance(NamedTuple):
     setup_table: Ints
     availability: Availability
     overrun: int
+    equipment: EquipmentTables
 
 
 @inline
@@ -94,21 +101,35 @@ def instance_of(shop: ShopGraph) -> Instance:
     rules, batching = graph.rules or no_rules(graph), shop.batching or no_batches(graph)
     staffing = shop.staffing or no_staff(graph, rules)
     owners = [rules, staffing.hours] if shop.staffing else [rules]
+    owners += [shop.equipment.hours] if shop.equipment else []
     availability, hours = lay_out_availability(owners, shop.scale)
     options = _options(graph, rules, batching, staffing)
     options["hours"] = options["shared_hours"] = hours[0][graph.option_machine]
     is_attended = staffing.crew != NOBODY
-    options["shared_hours"][is_attended] = hours[-1][staffing.shared_hours[is_attended]]
+    options["shared_hours"][is_attended] = hours[bool(shop.staffing)][
+        staffing.shared_hours[is_attended]
+    ]
+    machines, setup_table, tables = (
+        _machines(graph, rules, batching),
+        rules.setup_table,
+        no_equipment(),
+    )
+    if shop.equipment:
+        tables = lay_out_tables(shop.equipment, staffing, options, hours[-1])
+        setup_table = with_labels(shop.equipment, tables, options, machines, setup_table)
+        is_unbroken = options["unbroken_until"] != PAUSABLE
+        options["unbroken_until"][is_unbroken] = staffing.settled
     options["is_timeless"] = _is_timeless(options, availability)
     pool = np.repeat(np.arange(len(staffing.crew_bounds) - 1), np.diff(staffing.crew_bounds))
     return Instance(
         *_tasks_and_arcs(graph, rules),
         options,
-        _machines(graph, rules, batching),
+        machines,
         np.append(staffing.person_opens[np.lexsort((staffing.person_opens, pool))], 0),
-        rules.setup_table,
+        setup_table,
         availability,
         overrun_of(graph),
+        tables,
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, Ints
 from fjsp_parallel.scheduling.instance import Instance
+from fjsp_parallel.scheduling.renewables import Levels, copy_levels
 
 UNPLACED = NEVER // 2
 
@@ -15,6 +16,8 @@ class PartialSchedule(NamedTuple):
     machine_free: Ints
     setup_row: Ints  # per machine, that of its last run
     unit_free: Ints  # rising within each pool
+    levels: Levels  # of the tools and crews
+    members: Ints  # room for the needs of one run's members
 
 
 class Timing(NamedTuple):
@@ -30,6 +33,8 @@ def empty_schedule(instance: Instance) -> PartialSchedule:
         machines["opens"].copy(),
         machines["opening_row"].copy(),
         instance.unit_opens.copy(),
+        Levels(*(own.copy() for own in instance.equipment.opening)),
+        np.zeros(len(instance.equipment.needs), np.int64),
     )
 
 
@@ -45,3 +50,4 @@ def free_resources(instance: Instance, partial: PartialSchedule) -> None:
         partial.setup_row[machine] = instance.machines[machine].opening_row
     for unit in range(len(instance.unit_opens)):
         partial.unit_free[unit] = instance.unit_opens[unit]
+    copy_levels(instance.equipment.opening, partial.levels)

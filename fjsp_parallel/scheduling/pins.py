@@ -24,17 +24,17 @@ def is_pinned(option: Record) -> bool:
 @inline
 def past_deadline(instance: Instance, option: Record, end: int) -> int:
     deadline = instance.tasks[option.task].deadline
-    return _missed(instance, option.hours, deadline, end) if end > deadline else 0
+    return missed_by(instance, option.hours, deadline, end) if end > deadline else 0
 
 
 @inline
 def held_past(instance: Instance, partial: PartialSchedule, option: Record, pin: int) -> int:
     """For how long the option's machine, and its pool, are still taken."""
-    machine = _missed(instance, option.hours, pin, machine_ready(instance, partial, option))
-    return machine + _missed(instance, option.shared_hours, pin, pool_free(partial, option))
+    machine = missed_by(instance, option.hours, pin, machine_ready(instance, partial, option))
+    return machine + missed_by(instance, option.shared_hours, pin, pool_free(partial, option))
 
 
-def _missed(instance: Instance, hours: int, limit: int, time: int) -> int:
+def missed_by(instance: Instance, hours: int, limit: int, time: int) -> int:
     if time <= limit:
         return 0
     availability = instance.availability

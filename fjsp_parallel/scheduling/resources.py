@@ -6,8 +6,9 @@ No unit is named. Whichever is free steps in, and `graph.naming` names the peopl
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record
 from fjsp_parallel.scheduling.availability import after_work
-from fjsp_parallel.scheduling.instance import Instance
+from fjsp_parallel.scheduling.instance import Instance, signed
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing
+from fjsp_parallel.scheduling.renewables import copy_levels
 
 
 @inline
@@ -24,8 +25,42 @@ def machine_ready(instance: Instance, partial: PartialSchedule, option: Record) 
 
 @inline
 def setup_time(instance: Instance, row: int, option: Record) -> int:
-    """After a run with this setup row."""
-    return int(instance.setup_table[row + option.setup_column])
+    """After a run with this setup row, if its own is kept wherever the label allows."""
+    time = int(instance.setup_table[row + option.setup_column])
+    if option.need:
+        need = instance.equipment.needs[option.need]
+        time += 0 if need.label and need.label == label_of(instance, row) else need.setup
+    return time
+
+
+@inline
+def label_of(instance: Instance, row: int) -> int:
+    """Only in a shop with equipment."""
+    return int(instance.setup_table[signed(row) - 1])
+
+
+@inline
+def wants_a_pool(instance: Instance, option: Record) -> bool:
+    """An operator, a setter, a tool or a crew."""
+    return bool(
+        option.first_unit < option.stop_unit or instance.equipment.needs[option.need].rivals
+    )
+
+
+@inline
+def has_machine_to_itself(instance: Instance, option: Record) -> bool:
+    """And others to compete with all the same."""
+    return bool(option.need and not instance.equipment.stations[option.machine].is_shared)
+
+
+@inline
+def wants_the_same(instance: Instance, option: Record, activity: Record) -> bool:
+    """The same pool of people, tool or crew."""
+    if not option.need:
+        return bool(activity.first_unit == option.first_unit)
+    needs, has_pool = instance.equipment.needs, option.first_unit < option.stop_unit
+    is_rival = needs[option.need].rivals & needs[instance.options[activity.option].need].rivals
+    return bool(is_rival or (has_pool and activity.first_unit == option.first_unit))
 
 
 @inline
@@ -40,18 +75,23 @@ def pool_free(partial: PartialSchedule, option: Record) -> int:
 
 @inline
 def hold(partial: PartialSchedule, option: Record, timing: Timing) -> None:
-    """Of the free units it takes the last to come free, and leaves the others for earlier work."""
     partial.machine_free[option.machine] = timing.end
     partial.setup_row[option.machine] = option.setup_row
-    if option.first_unit == option.stop_unit:
+    hold_unit(partial, option.first_unit, option.stop_unit, timing.start, timing.freed)
+
+
+@inline
+def hold_unit(partial: PartialSchedule, first: int, stop: int, since: int, until: int) -> None:
+    """Of the free units it takes the last to come free, and leaves the others for earlier work."""
+    if first == stop:
         return
-    free, unit, last = partial.unit_free, int(option.first_unit), option.stop_unit - 1
-    while unit < last and free[unit + 1] <= timing.start:
+    free, unit, last = partial.unit_free, int(first), stop - 1
+    while unit < last and free[unit + 1] <= since:
         unit += 1
-    while unit < last and free[unit + 1] < timing.freed:
+    while unit < last and free[unit + 1] < until:
         free[unit] = free[unit + 1]
         unit += 1
-    free[unit] = timing.freed
+    free[unit] = until
 
 
 @inline
@@ -64,3 +104,4 @@ def restore_machine(partial: PartialSchedule, saved: PartialSchedule, machine: i
 def restore_pools(partial: PartialSchedule, saved: PartialSchedule) -> None:
     for unit in range(len(partial.unit_free)):
         partial.unit_free[unit] = saved.unit_free[unit]
+    copy_levels(saved.levels, partial.levels)

@@ -10,7 +10,7 @@ import numpy as np
 from fjsp_parallel.graph.tasks import NEVER, Ints
 from fjsp_parallel.kernels.compiler import inline, kernel_of
 from fjsp_parallel.kernels.records import Record, Records
-from fjsp_parallel.scheduling.availability import before_work
+from fjsp_parallel.scheduling.availability import before_work, work_until
 from fjsp_parallel.scheduling.instance import (
     Instance,
     option_numbers,
@@ -19,6 +19,7 @@ from fjsp_parallel.scheduling.instance import (
 )
 from fjsp_parallel.scheduling.objective import DatesByTask
 from fjsp_parallel.scheduling.partial_schedule import Timing
+from fjsp_parallel.scheduling.renewables import Levels, free_from, take
 from fjsp_parallel.scheduling.timing import latest_timing
 
 UNBOUNDED = NEVER // 4  # and yet safe to reckon with
@@ -30,16 +31,24 @@ class Slack(NamedTuple):
     machine_needed: Ints  # the latest start of each machine's next run
     setup_column: Ints  # and that run's
     unit_needed: Ints
+    latest_setup: Ints  # per task, the latest start of a setup that it has
+    levels: Levels  # of the tools and crews, with time running backwards
 
 
 def new_slack(instance: Instance) -> Slack:
     sizes = *[len(instance.tasks)] * 2, *[len(instance.machines)] * 2, len(instance.unit_opens)
-    return Slack(*(np.zeros(size, np.int64) for size in sizes))
+    start, end, machines, columns, units, setup = (
+        np.zeros(n, np.int64) for n in (*sizes, sizes[0])
+    )
+    levels = Levels(*(own.copy() for own in instance.equipment.opening))
+    return Slack(start, end, machines, columns, units, setup, levels)
 
 
 @inline
 def is_critical(slack: Slack, activity: Record) -> bool:
-    return bool(slack.latest_start[activity.task] <= activity.start)
+    has_setup = activity.setup_start < activity.setup_end
+    is_setup_critical = has_setup and slack.latest_setup[activity.task] <= activity.setup_start
+    return bool(slack.latest_start[activity.task] <= activity.start or is_setup_critical)
 
 
 def find_slack(
@@ -50,12 +59,16 @@ def find_slack(
         slack.machine_needed[machine], slack.setup_column[machine] = UNBOUNDED, 0
     for unit in range(len(slack.unit_needed)):
         slack.unit_needed[unit] = UNBOUNDED
+    _free_renewables(instance, slack.levels)
     stop, end = len(activities), UNBOUNDED
     for place in range(len(activities) - 1, -1, -1):
         activity = activities[place]
         end = min(end, deadline, _needed_by(instance, slack, dates, activity.task))
         if place == 0 or activities[place - 1].batch != activity.batch:
-            latest_start, latest_end = _latest_run(instance, slack, activity, end)
+            if instance.options[activity.option].need:
+                latest_start, latest_end = _latest_equipped(instance, slack, activity, end)
+            else:
+                latest_start, latest_end = _latest_run(instance, slack, activity, end, True)
             for member in range(place, stop):
                 slack.latest_start[activities[member].task] = latest_start
                 slack.latest_end[activities[member].task] = latest_end
@@ -74,10 +87,14 @@ def _needed_by(instance: Instance, slack: Slack, dates: DatesByTask, task: int) 
 
 
 @inline
-def _latest_run(instance: Instance, slack: Slack, activity: Record, end: int) -> tuple[int, int]:
+def _latest_run(
+    instance: Instance, slack: Slack, activity: Record, end: int, changes_over: bool
+) -> tuple[int, int]:
     """It leaves time for what its machine and its pool do next."""
     option, calendars = instance.options[activity.option], instance.availability.calendars
-    setup = instance.setup_table[option.setup_row + slack.setup_column[option.machine]]
+    setup = (
+        instance.setup_table[option.setup_row + slack.setup_column[option.machine]] * changes_over
+    )
     end = min(
         end, before_work(calendars, option.hours, slack.machine_needed[option.machine], setup)
     )
@@ -92,6 +109,56 @@ def _latest_run(instance: Instance, slack: Slack, activity: Record, end: int) ->
     slack.machine_needed[option.machine] = slack.unit_needed[unit] = start
     slack.setup_column[option.machine] = option.setup_column
     return start, end
+
+
+def _free_renewables(instance: Instance, levels: Levels) -> None:
+    for level in range(len(levels.time)):
+        levels.time[level], levels.amount[level] = NEVER, 0
+    for number in range(len(instance.equipment.renewables)):
+        own = instance.equipment.renewables[number]
+        levels.time[own.first_level], levels.amount[own.first_level] = -UNBOUNDED, own.capacity
+
+
+def _latest_equipped(
+    instance: Instance, slack: Slack, activity: Record, end: int
+) -> tuple[int, int]:
+    """Of a batch, only the leader's tools and crews count. The setup stays as long as it is."""
+    tables, option = instance.equipment, instance.options[activity.option]
+    need = tables.needs[option.need]
+    for number in range(need.first_holding, need.stop_holding):
+        holding = tables.holdings[number]
+        end = min(
+            end, -free_from(slack.levels, tables.renewables[holding.renewable], holding.amount)
+        )
+    start, end = _latest_run(instance, slack, activity, end, False)
+    held = (
+        _latest_setup(instance, slack, activity, start)
+        if activity.setup_start < activity.setup_end
+        else start
+    )
+    slack.machine_needed[option.machine] = slack.latest_setup[activity.task] = held
+    for number in range(need.first_holding, need.stop_holding):
+        renewable, amount = (
+            tables.renewables[tables.holdings[number].renewable],
+            tables.holdings[number].amount,
+        )
+        take(slack.levels, renewable, amount, -end, -(held if renewable.is_tool else start))
+    return start, end
+
+
+@inline
+def _latest_setup(instance: Instance, slack: Slack, activity: Record, end: int) -> int:
+    setter, availability = instance.equipment.setters[activity.setter], instance.availability
+    unit = _unit_for(slack.unit_needed, setter, end)
+    if setter.first_unit < setter.stop_unit:
+        end = min(end, slack.unit_needed[unit])
+    length = work_until(availability, setter.hours, activity.setup_end)
+    length -= work_until(availability, setter.hours, activity.setup_start)
+    start = max(
+        activity.setup_start, before_work(availability.calendars, setter.hours, end, length)
+    )
+    slack.unit_needed[unit] = start
+    return int(start)
 
 
 @inline

@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import count as counter
 from itertools import groupby
 from operator import attrgetter, itemgetter
 
@@ -17,8 +18,8 @@ from fjsp_parallel.graph.tasks import (
     time_rules,
     waits,
 )
-from fjsp_parallel.kernels.records import Records, listed
-from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority, runs_in_order
+from fjsp_parallel.kernels.records import Record, Records, listed
+from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority, runs_in_order, setups_of
 from fjsp_parallel.scheduling.batching import (
     LOOKAHEAD,
     Batch,
@@ -28,6 +29,8 @@ from fjsp_parallel.scheduling.batching import (
     may_share,
     with_member,
 )
+from fjsp_parallel.scheduling.clearing import place_clear_of_pins
+from fjsp_parallel.scheduling.equipment import Setup, equipped_timing, has_room, hold_equipment
 from fjsp_parallel.scheduling.instance import instance_of, listed_instance, option_numbers
 from fjsp_parallel.scheduling.partial_schedule import Timing, empty_schedule
 from fjsp_parallel.scheduling.resources import hold, pool_free, resources_ready
@@ -56,6 +59,9 @@ class Timetable:
         self.waiting_for = list(map(len, shop.predecessors))
         self.start, self.freed, self.end, self._duration = ([0] * count for _ in range(4))
         self._label = list(range(count))
+        # By task, with the number of tasks that were placed before it.
+        self._setups: dict[int, tuple[int, ...]] = {}
+        self._places = counter()
 
     def sources(self) -> list[int]:
         return [task for task, count in enumerate(self.waiting_for) if not count]
@@ -78,7 +84,9 @@ class Timetable:
 
     def timing_with(self, task: int, option: int) -> Timing:
         """If the task came next, and alone."""
-        free = resources_ready(self.instance, self.partial, self.options[option])
+        if (own := self.options[option]).need:
+            return self._equipped([own], own, self.ready[task])[0]
+        free = resources_ready(self.instance, self.partial, own)
         return self.timing_from(max(self.ready[task], free), option)
 
     def quickest_option(self, task: int, options: Iterable[int] | None = None) -> int:
@@ -101,9 +109,13 @@ class Timetable:
                 break
             own = self.options[option]
             start = max(ready, resources_ready(self.instance, partial, own))
-            if (kind := (start, _timing_key(own))) not in timed:
-                timed.add(kind)
-                score = earliest_timing(self.instance, own, start, own).end + own.duration
+            if own.need or (kind := (start, _timing_key(own))) not in timed:
+                if own.need:  # a setup takes the machine's time as well
+                    timing, setup = self._equipped([own], own, ready)
+                    score = timing.end + own.duration + setup.end - setup.start
+                else:
+                    timed.add(kind)
+                    score = earliest_timing(self.instance, own, start, own).end + own.duration
                 if score < least:
                     least, best = score, option
         return best
@@ -148,16 +160,38 @@ class Timetable:
 
     def timing_of(self, run: Run, not_before: int = 0) -> Timing:
         """If the run came next."""
-        return self._timing(run, self.batch_of(run), not_before)
+        run = run[: self._room_for(run)]
+        return self._timing(run, self.batch_of(run), not_before)[0]
 
-    def _timing(self, run: Run, batch: Batch, not_before: int) -> Timing:
+    def _room_for(self, run: Run) -> int:
+        """How many of its first members have their tools and crews, and the same hours."""
+        first = self.options[self.option[run[0]]]
+        for count, task in enumerate(run if first.need and len(run) > 1 else ()):
+            own = self.options[self.option[task]]
+            self.partial.members[count] = own.need
+            if count and not (
+                may_share(first, own) and has_room(self.instance, self.partial.members, count + 1)
+            ):
+                return count
+        return len(run)
+
+    def _equipped(self, members: list[Record], batch: Batch, arrived: int) -> tuple[Timing, Setup]:
+        self.partial.members[: len(members)] = [own.need for own in members]
+        return equipped_timing(
+            self.instance, self.partial, members[0], len(members), arrived, batch, NEVER
+        )[1:]
+
+    def _timing(self, run: Run, batch: Batch, not_before: int) -> tuple[Timing, Setup | None]:
         option = self.options[self.option[run[0]]]
+        if option.need:
+            arrived = max(not_before, *(self.ready[task] for task in run))
+            return self._equipped([self.options[self.option[task]] for task in run], batch, arrived)
         ready = resources_ready(self.instance, self.partial, option)
         for task in run:
             if self.ready[task] > ready:
                 ready = self.ready[task]
         ready = ready if ready > not_before else not_before
-        return earliest_timing(self.instance, option, ready, batch)
+        return earliest_timing(self.instance, option, ready, batch), None
 
     def place(self, task: int, option: int) -> list[int]:
         """Alone. Returns the tasks that were waiting only for it."""
@@ -166,9 +200,19 @@ class Timetable:
 
     def place_run(self, run: Run, not_before: int = 0) -> list[int]:
         """Returns the tasks that were waiting only for it."""
+        if len(run) > 1 and (count := self._room_for(run)) < len(run):
+            return self.place_run(run[:count], not_before) + self.place_run(run[count:], not_before)
         batch, ready, released = self.batch_of(run), self.ready, []
-        timing = self._timing(run, batch, not_before)
-        hold(self.partial, self.options[self.option[run[0]]], timing)
+        (timing, setup), option = (
+            self._timing(run, batch, not_before),
+            self.options[self.option[run[0]]],
+        )
+        if setup is None:
+            hold(self.partial, option, timing)
+        else:
+            hold_equipment(self.instance, self.partial, option, len(run), timing, setup)
+        for task in run if self.shop.equipment else ():
+            self._setups[task] = *(setup or (0, 0, 0, 0)), next(self._places)
         for task in run:
             self.start[task], self.freed[task], self.end[task] = timing
             self._label[task], self._duration[task] = run[0], batch.duration
@@ -181,17 +225,31 @@ class Timetable:
                     released.append(later)
         return released
 
+    def place_again(self, run: Run, not_before: int) -> None:
+        """After `partial` was set back. The ends of its predecessors alone count."""
+        for task in run:
+            ends = (
+                self.end[earlier] + self.wait[earlier] for earlier in self.shop.predecessors[task]
+            )
+            self.ready[task] = max([self.instance.tasks[task].release, *ends])
+        self.place_run(run, not_before)
+
     def solution(self) -> Solution:
         batches = Batches(ints(self._label), ints(self._duration)) if self.shop.batching else None
         attendance = Attendance(ints(self.start), ints(self.freed)) if self.shop.staffing else None
-        return Solution(ints(self.option), ints(self.end), batches, attendance)
+        setups = None
+        if self.shop.equipment:
+            setups = setups_of(
+                self.shop, *ints([self._setups[task] for task in range(len(self.end))]).T
+            )
+        return Solution(ints(self.option), ints(self.end), batches, attendance, setups)
 
 
 def seconds_to_dispatch(shop: ShopGraph) -> float:
     """About how long a list schedule takes on a slow core."""
     graph = shop.graph
     rules = (time_rules(graph) is not None) + (shop.batching is not None) + 2 * has_setups(graph)
-    rules += 2 * (shop.staffing is not None)
+    rules += 2 * (shop.staffing is not None) + 3 * (shop.equipment is not None)
     return graph.task_count * (_SECONDS_PER_TASK + _SECONDS_PER_TASK_AND_RULE * rules)
 
 
@@ -244,6 +302,10 @@ def retimed(shop: ShopGraph, activities: Records, keeps_starts: bool = False) ->
     labelled = groupby(activities[["batch", "task"]].tolist(), itemgetter(0))
     runs = ([task for _, task in members] for _, members in labelled)
     batches = [batch for run in runs if len(run) > 1 for batch in table.split_to_fit(run)]
-    for run in runs_by_priority(shop, batches, place.tolist().__getitem__):
-        table.place_run(run, start[run[0]] if keeps_starts else 0)
+    ordered = runs_by_priority(shop, batches, place.tolist().__getitem__)
+    if shop.equipment and shop.at_risk:
+        place_clear_of_pins(table, list(ordered), lambda run: start[run[0]] * keeps_starts)
+        return table.solution()
+    for run in ordered:
+        table.place_run(run, start[run[0]] * keeps_starts)
     return table.solution()

@@ -14,7 +14,7 @@ from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.scheduling.timetable import forming_batches
 from fjsp_parallel.solving.feasibility import no_schedule_in
-from fjsp_parallel.solving.run import schedule_of
+from fjsp_parallel.solving.schedules import schedule_of
 
 _last_shop: list[ShopGraph] = []  # a search decodes one problem many times
 

@@ -30,7 +30,7 @@ _MOST_FOR_A_PROOF, _MOST_FOR_A_PROOF_WITH_SETUPS = 1000, 200  # pins and what th
 def require_reachable(shop: ShopGraph, paths: Paths) -> None:
     """What fails even in an empty shop is a fault of the input."""
     words, faults = Wording(shop.problem.clock), []
-    lack = "no machine and person have" if shop.staffing else "no machine has"
+    lack = "no machine and person have" if shop.problem.staff else "no machine has"
     for task in _first_to_overrun(shop, paths.end):
         pin, ready = shop.tasks[task].pinned_start, shop.scale.time(int(paths.head[task]))
         pinned, earliest = f"it is pinned to {words.moment(pin or 0)}", words.moment(ready)

@@ -17,7 +17,7 @@ from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import supervise
 from fjsp_parallel.solving.horizons import shop_within
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.run import schedule_of
+from fjsp_parallel.solving.schedules import schedule_of
 from fjsp_parallel.solving.solve import settle
 
 if TYPE_CHECKING:

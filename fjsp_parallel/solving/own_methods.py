@@ -18,7 +18,7 @@ from fjsp_parallel.search.supervision import Callback
 from fjsp_parallel.solving.functions import name_of
 from fjsp_parallel.solving.methods import OwnMethod
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.run import as_found
+from fjsp_parallel.solving.schedules import as_found
 
 
 def run_own_method(

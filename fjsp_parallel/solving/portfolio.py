@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import has_setups
 from fjsp_parallel.heuristics.beam.drafts import widest_front
 from fjsp_parallel.heuristics.local_search import (
@@ -42,7 +43,7 @@ _GENERATION_PER_TASK, _LONGEST_GENERATION = 0.001, 0.15
 def run_auto(search: Search, paths: Paths) -> None:
     balance, tasks = lazy_balance(search, paths), search.graph.task_count
     most_to_prove = (
-        _MOST_TASKS_TO_PROVE_WITH_SETUPS if has_setups(search.graph) else _MOST_TASKS_TO_PROVE
+        _MOST_TASKS_TO_PROVE_WITH_SETUPS if _has_tours(search.shop) else _MOST_TASKS_TO_PROVE
     )
     if search.settings.generations is not None:
         run_rpega_tabu(search, paths)
@@ -74,10 +75,17 @@ def can_enumerate(search: Search) -> bool:
     )
 
 
+def _has_tours(shop: ShopGraph) -> bool:
+    """Whether a setup depends on the run before."""
+    return has_setups(shop.graph) or bool(shop.equipment and shop.equipment.label.any())
+
+
 def _is_small(search: Search) -> bool:
     """With setups, ordering many tasks on one machine is beyond quick proofs and plain Python."""
     graph = search.graph
-    has_long_tours = has_setups(graph) and np.bincount(graph.option_machine).max() > _LONGEST_TOUR
+    has_long_tours = (
+        _has_tours(search.shop) and np.bincount(graph.option_machine).max() > _LONGEST_TOUR
+    )
     return graph.task_count <= SMALL_PROBLEM and not has_long_tours
 
 

@@ -145,7 +145,9 @@ def _unproven(problem: Problem, schedule: Schedule) -> Schedule:
     schedule, work = schedule.on_clock(problem.clock), problem.work_by_step()
     # A table tells a parallel operation by its name, and a replan needs the families.
     entries = [
-        replace(entry, parallel=getattr(own, "name", None), family=own.family)
+        replace(
+            entry, parallel=getattr(own, "name", None), family=own.family, setup_for=own.setup_for
+        )
         for entry in schedule.operations
         for own in [work[entry.job, entry.step]]
     ]

@@ -1,15 +1,14 @@
 """One method at work on one problem."""
 
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import partial
 from time import perf_counter
-from typing import Any
 
+from fjsp_parallel.bounds.equipment import equipment_bound
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.layout import Past
-from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution, ints
 from fjsp_parallel.heuristics.fitting import Planned, as_planned
 from fjsp_parallel.heuristics.merging import MERGING_SECONDS, can_merge, with_fewer_runs
@@ -18,9 +17,8 @@ from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.heuristics.warm_start import repairs
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
+from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.schedule.progress import Progress, with_schedule
-from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.collector import collector_paused
 from fjsp_parallel.search.settings import Settings
@@ -29,7 +27,7 @@ from fjsp_parallel.search.supervision import Callback, supervise
 from fjsp_parallel.solving.feasibility import no_schedule, require_reachable, rescue
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.verification.validator import require_valid
+from fjsp_parallel.solving.schedules import schedule_of
 
 _DISPATCHES_PER_FITTING, _LEAST_SECONDS_SAVED = 10, 0.5
 
@@ -112,6 +110,7 @@ class MethodRun:
         with collector_paused():
             paths = prove_cheap_bounds(search)
             require_reachable(search.shop, paths)
+            search.prove(makespan=equipment_bound(search.shop, paths))
             self._repair(old, other)
             is_enough = search.cost.is_feasible and (at_once or self._is_dispatch_dear())
             if not (search.proven or is_enough):
@@ -173,25 +172,3 @@ class MethodRun:
             lower_bound=point.lower_bound,
             now=self.now,
         )
-
-
-@collector_paused()
-def schedule_of(
-    shop: ShopGraph, solution: Solution, people: Mapping[int, str] | None = None, **claims: Any
-) -> Schedule:
-    """In the user's terms, and validated."""
-    schedule = Schedule(
-        shop.entries(solution, starts_of(shop.graph, solution), people),
-        cut_short=shop.past.cut_short,
-        clock=shop.problem.clock,
-        earlier=shop.past.earlier or as_found(shop.problem),
-        **claims,
-    )
-    require_valid(shop.problem, schedule)
-    return schedule
-
-
-def as_found(problem: Problem) -> list[ScheduledOperation]:
-    """By these, a replan can tell whether a table's column of what is mounted has been updated."""
-    mounted = problem.mounted_families() if problem.provenance.mounted_is_current else {}
-    return [ScheduledOperation(MOUNTED, 0, m, 0, 0, family=own) for m, own in mounted.items()]

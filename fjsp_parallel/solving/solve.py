@@ -83,9 +83,10 @@ def settle(
         require_ortools(f"the method {method}, but not for auto or the heuristics")
     if method == "mip":
         require_papers_rules(problem, objective)
-    if method == "enumerate" and (problem.batching or problem.staff):
-        rule = "batches" if problem.batching else "staff"
-        raise refuse("enumerate", f"it does not support {rule}; use auto or cpsat")
+    if method == "enumerate":
+        used = [*["batches"] * bool(problem.batching), *["staff"] * bool(problem.staff)]
+        if used := used + problem.equipment_rules():
+            raise refuse("enumerate", f"it does not support {', '.join(used)}; use auto or cpsat")
     if objective == "tardiness" and all(job.due is None for job in problem.jobs):
         raise refuse("objective", "tardiness needs due dates, and no job has one")
     return chosen.with_defaults(settings)

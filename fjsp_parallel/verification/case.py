@@ -2,13 +2,25 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.times import ExactTime, exact
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
-from fjsp_parallel.verification.runs import Attendance, Run, Sequences
+from fjsp_parallel.verification.runs import Attendance, Hold, Run, Sequences
 from fjsp_parallel.verification.violations import Violation
+
+
+class Duty(NamedTuple):
+    """A person's time at a run, or at its setup."""
+
+    since: ExactTime
+    until: ExactTime
+    person: str
+    run: Run
+    is_setup: bool
 
 
 class Case:
@@ -59,8 +71,35 @@ class Case:
     def planned_attended(self) -> list[tuple[Run, Attendance]]:
         return [(run, attendance) for run, attendance in self.attended if not run.is_fact]
 
+    @cached_property
+    def set_up_runs(self) -> list[Run]:
+        """The planned ones whose setup has a length, and is on a machine that needs a setter."""
+        runs = self.done_runs() if self.problem.setters else ()
+        needy = (run for run in runs if self.sequences.needs_setter(run) and not run.is_fact)
+        return [run for run in needy if (span := run.setup_span) and span[0] < span[1]]
+
+    @cached_property
+    def duties(self) -> list[Duty]:
+        """By time."""
+        duties = [
+            Duty(exact(run.start), own.until, run.person or "", run, False)
+            for run, own in self.attended
+        ]
+        for run in self.set_up_runs:
+            if (setter := run.entries[0].setter) in self.problem.setters and (
+                span := run.setup_span
+            ):
+                duties.append(Duty(exact(span[0]), exact(span[1]), setter or "", run, True))
+        return sorted(duties, key=lambda duty: duty[:2])
+
+    @cached_property
+    def holds(self) -> dict[str, list[Hold]]:
+        return self.sequences.holds()
+
     def timed(self, entry: ScheduledOperation) -> str:
         if entry.job == MOUNTED:
+            if entry.family is entry.setup_for is None:
+                return "the start of the plan"
             return f"what is mounted at {self.words.moment(entry.end)}"
         return f"{named(entry)} ({self.words.span(entry.start, entry.end)})"
 

@@ -1,7 +1,7 @@
 """The validator's own reading of calendars and breaks: day by day, in seconds."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache, lru_cache
 from itertools import accumulate
 
@@ -14,6 +14,8 @@ _DAY, _REMEMBERED = 24 * 3600, 4096
 # By the remainder of a date's ordinal.
 _WEEKDAY = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
 _Stretch = tuple[ExactTime, ExactTime]
+# Decades of shifts. Two calendars that never meet are not followed to an end in a million years.
+_MOST_CHANGES_WITHOUT_MEETING = 100_000
 
 
 class Hours:
@@ -66,6 +68,38 @@ class Hours:
         if begun and time < self._breaks[begun - 1][1]:
             time, begun = self._break_starts[begun - 1], begun - 1
         return self._on_shift(time) - self._lost[begun]
+
+
+def worked_together(
+    all_hours: Collection[Hours], time: ExactTime, end: ExactTime, needed: ExactTime
+) -> tuple[ExactTime, ExactTime]:
+    """When they have all worked together for the time needed, or else the end; and that time."""
+    worked: ExactTime = 0
+    missed = 0
+    while worked < needed and time < end:
+        if (missed := missed + 1) > _MOST_CHANGES_WITHOUT_MEETING:
+            return end, worked
+        until, all_work = end, True
+        for own in all_hours:
+            works, edge = own.state_from(time)
+            if edge is not None and edge < until:
+                until = edge
+            all_work = all_work and works
+        if all_work:
+            until = min(until, time + needed - worked)
+            worked, missed = worked + until - time, 0
+        time = until
+    return time, worked
+
+
+def takes(all_hours: Collection[Hours], start: ExactTime, end: Time, length: ExactTime) -> bool:
+    """Whether work in the hours that they share ends just then."""
+    if not (all_hours and length):
+        return exact(end) - start == length
+    if len(all_hours) > 1:
+        return worked_together(all_hours, start, exact(end), length) == (exact(end), length)
+    [own] = all_hours
+    return own.between(start, end) == length and own.works_until(end)
 
 
 def hours_by_name(problem: Problem) -> dict[str, Hours]:

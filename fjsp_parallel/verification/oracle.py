@@ -28,8 +28,14 @@ from fjsp_parallel.models.cpsat.hint import add_hint
 from fjsp_parallel.models.cpsat.solver import is_trusted, known_status, new_solver
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.schedule.plan import HasSchedule, Schedule, ScheduledOperation, as_schedule
+from fjsp_parallel.schedule.plan import (
+    MOUNTED,
+    HasSchedule,
+    Schedule,
+    ScheduledOperation,
+    as_schedule,
+    mounted_entries,
+)
 from fjsp_parallel.search.settings import require_seconds, usable_cores
 from fjsp_parallel.search.state import HaltedError
 from fjsp_parallel.search.supervision import WAIT_SECONDS
@@ -75,10 +81,12 @@ def can_complete(
     if not _come_first(problem, past) or _is_beyond_the_model(problem, given):
         return Verdict("unknown")
     entries = [*(entry for entry in given.operations if not entry.actual), *stand_ins.entries]
-    moments = [time for entry in entries for time in (entry.start, entry.end)]
+    moments = [
+        time for e in entries for time in (e.start, e.end, e.setup_start or 0, e.setup_end or 0)
+    ]
     facts = {entry.job for entry in stand_ins.entries}
     # Entries tell people apart, so each is a crew of one.
-    crews = [(person,) for person, machines in problem.staff.items() if machines]
+    crews = [(own,) for own in problem.people if problem.staff.get(own) or problem.setters.get(own)]
     shop = build_shop(stand_ins.extended, past, moments, facts, crews)
     verdict = _ask(shop, shop.horizon, entries, stand_ins, time_limit)
     latest = max((entry.start for entry in past.started.values()), default=-inf)
@@ -95,25 +103,36 @@ def _past(problem: Problem, given: Schedule) -> Past | None:
         s not in work or e.end < e.start for s, e in started.items()
     ):
         return None
-    mounted, last = problem.mounted_families(), dict[str, tuple[Time, str | None]]()
-    for entry in facts:
-        last[entry.machine] = entry.end, work[entry.job, entry.step].family
-    others = [(entry.machine, entry.end, entry.family) for entry in given.earlier]
-    for machine, end, family in (*others, *((m, 0, own) for m, own in mounted.items())):
+    last = {
+        e.machine: replace(
+            e, family=work[e.job, e.step].family, setup_for=work[e.job, e.step].setup_for
+        )
+        for e in facts
+    }
+    for other in (*given.earlier, *mounted_entries(problem)):
+        machine, end = other.machine, other.end
         later = (e for e in facts if e.machine == machine and (e.end > end or e.start >= end))
-        if end >= last.get(machine, (end,))[0] and not any(later):
-            last[machine] = end, family
+        if end >= last.get(machine, other).end and not any(later):
+            last[machine] = other
+    with_setups = problem.machines_with_setups()
     return Past(
         started=started,
-        set_up_for={machine: family for machine, (_, family) in last.items()},
+        set_up_for={machine: entry.family for machine, entry in last.items()},
         busy_until=held_by_facts(problem, facts),
         earlier=given.earlier,
-        set_up_since={m: end for m, (end, _) in last.items() if m in problem.setups},
+        set_up_since={m: entry.end for m, entry in last.items() if m in with_setups},
+        labels={machine: entry.setup_for for machine, entry in last.items()},
     )
 
 
 def _is_beyond_the_model(problem: Problem, given: Schedule) -> bool:
-    """It knows no rest of a step, and no earlier work between two planned runs."""
+    """It knows no rest of a step, and no earlier work between two planned runs.
+
+    With equipment, it knows no past at all but what is mounted.
+    """
+    past = (*given.cut_short, *(e for e in given.operations if e.actual), *given.earlier)
+    if problem.equipment_rules() and any(entry.job != MOUNTED or entry.end for entry in past):
+        return True
     since = {e.machine: e.end for e in sorted(given.earlier, key=lambda entry: entry.end)}
     return any(
         e.rest is not None or (e.machine in problem.setups and e.start < since.get(e.machine, -inf))
@@ -197,7 +216,39 @@ def _fix(v: Variables, entries: list[ScheduledOperation]) -> bool:
         v.model.add(v.chosen[option] == 1)
         v.model.add(v.start[task] == shop.scale.ticks(entry.start))
         v.model.add(v.end[task] == shop.scale.ticks(entry.end))
-    return _fix_batches(v, entries)
+    return _fix_batches(v, entries) and _fix_setups(v, entries)
+
+
+def _fix_setups(v: Variables, entries: list[ScheduledOperation]) -> bool:
+    """One without times may lie anywhere, but then it can have no setter and no tools."""
+    shop, stated = v.shop, dict[object, object]()
+    for entry in entries:
+        task, since, until = (
+            shop.task_of_step[entry.job, entry.step],
+            entry.setup_start,
+            entry.setup_end,
+        )
+        own = entry.kept, since, until, entry.setter
+        if any(
+            stated.setdefault(run, own) != own for run in (task, entry.batch) if run is not None
+        ):
+            return False
+        option = shop.option_on(task, entry.machine, entry.person if shop.problem.staff else None)
+        if option not in v.setups.setters:
+            if shop.equipment and (entry.kept or since != until):
+                return False
+            continue
+        setup, setters = v.setups.of_task[task], v.setups.setters[option]
+        v.model.add(setup.kept == entry.kept)
+        if since is not None and until is not None and since != until:
+            v.model.add(setup.lasts == 1)
+            v.model.add(setup.start == shop.scale.ticks(since))
+            v.model.add(setup.end == shop.scale.ticks(until))
+            for crew, is_it in setters.items():
+                v.model.add(is_it <= (entry.setter in shop.staff.crews[crew]))
+        elif since is not None or setters or shop.tasks[task].work.tools:
+            v.model.add(setup.lasts == 0)
+    return True
 
 
 def _fix_batches(v: Variables, entries: list[ScheduledOperation]) -> bool:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from fjsp_parallel.errors import quote
-from fjsp_parallel.problem.values.times import ExactTime, exact, plain
-from fjsp_parallel.verification.case import Case, breach, named
-from fjsp_parallel.verification.runs import Run, own_time
+from fjsp_parallel.problem.values.times import exact, plain
+from fjsp_parallel.verification.case import Case, Duty, breach, named
+from fjsp_parallel.verification.runs import own_time
 from fjsp_parallel.verification.violations import Violation
 
 
@@ -46,18 +46,23 @@ def _one_person_for_a_run(case: Case) -> Iterator[Violation]:
 
 def _one_run_at_a_time(case: Case) -> Iterator[Violation]:
     # By person, and by whether facts count, as two of those may overlap.
-    longest: dict[tuple[str | None, bool], tuple[Run, ExactTime]] = {}
-    for run, (until, _) in sorted(case.attended, key=lambda own: (own[0].start, own[1].until)):
-        earlier, leaves = longest.get((run.person, not run.is_fact), (run, exact(run.start)))
-        if exact(run.start) < leaves:
-            message = (
-                f"{quote(run.person)} attends {case.timed(earlier.entries[0])} until "
-                f"{case.words.moment(plain(leaves))}, and cannot start {case.timed(run.entries[0])}"
+    longest: dict[tuple[str, bool], Duty] = {}
+    for duty in case.duties:
+        run, earlier = duty.run, longest.get((duty.person, not duty.run.is_fact))
+        if earlier and duty.since < earlier.until:
+            does, begin = (
+                "sets up" if earlier.is_setup else "attends",
+                "set up" if duty.is_setup else "start",
             )
-            yield breach("person-overlap", message, *earlier.entries, *run.entries)
-        for key in [(run.person, True), *[(run.person, False)] * (not run.is_fact)]:
-            if key not in longest or until >= longest[key][1]:
-                longest[key] = run, until
+            message = (
+                f"{quote(duty.person)} {does} {case.timed(earlier.run.entries[0])} until "
+                f"{case.words.moment(plain(earlier.until))}, "
+                f"and cannot {begin} {case.timed(run.entries[0])}"
+            )
+            yield breach("person-overlap", message, *earlier.run.entries, *run.entries)
+        for key in [(duty.person, True), *[(duty.person, False)] * (not run.is_fact)]:
+            if key not in longest or duty.until >= longest[key].until:
+                longest[key] = duty
 
 
 def _starts_on_shift(case: Case) -> Iterator[Violation]:

@@ -23,7 +23,8 @@ class Timed(Protocol):
     @property
     def end(self) -> Time: ...
     @property
-    def family(self) -> str | None: ...
+    def kind(self) -> Hashable:
+        """All that the setups before and after it depend on."""
 
 
 Run = TypeVar("Run", bound=Timed)
@@ -45,7 +46,7 @@ class _Stretch(Generic[Run]):
         return all(fits(*pair) for pair in pairwise([*before, run, *after]))
 
     def state(self) -> Hashable:
-        return self.placed[-1].family if 0 < len(self.placed) < self.size else None
+        return self.placed[-1].kind if 0 < len(self.placed) < self.size else None
 
 
 @dataclass(eq=False)
@@ -107,7 +108,7 @@ def _chain_alike(free: list[_Node[Run]], arcs: Any) -> None:
     """Runs that nothing tells apart need to be tried in one order only."""
     latest: dict[Hashable, _Node[Run]] = {}
     for node in free:
-        kind = node.stretch, node.run.start, node.run.family
+        kind = node.stretch, node.run.start, node.run.kind
         if node.stretch and kind in latest:
             node.waits_for.append(latest[kind])
             arcs.add_edge(latest[kind], node)

@@ -11,13 +11,15 @@ from typing import Any
 from fjsp_parallel.errors import Fault, InvalidScheduleError, quote
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.arguments import checked
-from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
+from fjsp_parallel.problem.values.times import exact, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.verification.batch_rules import BATCH_RULES
 from fjsp_parallel.verification.case import Case, breach, named
+from fjsp_parallel.verification.equipment_rules import EQUIPMENT_RULES
 from fjsp_parallel.verification.fact_rules import FACT_RULES
-from fjsp_parallel.verification.hours import Hours
+from fjsp_parallel.verification.hours import takes
 from fjsp_parallel.verification.runs import Run, own_time
+from fjsp_parallel.verification.setup_rules import SETUP_RULES
 from fjsp_parallel.verification.staff_rules import STAFF_RULES
 from fjsp_parallel.verification.time_rules import TIME_RULES
 from fjsp_parallel.verification.violations import Violation
@@ -85,26 +87,26 @@ def _durations(case: Case) -> Iterator[Violation]:
     }
     hours = case.sequences.hours
     attendance = {(e.job, e.step): own for run, own in case.attended for e in run.entries}
+    crews = {
+        (entry.job, entry.step): case.sequences.crews(run)
+        for run in (case.done_runs() if case.problem.crews else ())
+        for entry in run.entries
+    }
     for step, entry in case.planned.items():
         duration = in_batch.get(step, own_time(case.work[step], entry))
         if duration is None:
             continue
         # Once the person has left, the machine's hours alone count.
         since, done = attendance.get(step, (exact(entry.start), 0))
-        if not _takes(hours.get(entry.machine), since, entry.end, exact(duration) - done):
+        its = case.sequences.hours_of(entry.machine, *crews.get(step, ())) if hours else set()
+        if not takes(its, since, entry.end, exact(duration) - done):
             length = case.words.work(duration)
             message = f"{case.timed(entry)} must take {length} on {quote(entry.machine)}"
             message += f" with {quote(entry.person)}" * (step in attendance)
             message += ", as its batch does" * (step in in_batch)
-            if entry.machine in hours or entry.person in hours:
+            if its or entry.person in hours:
                 message += ", counting working time only, and end as the work does"
             yield breach("duration", message, entry)
-
-
-def _takes(hours: Hours | None, start: ExactTime, end: Time, length: ExactTime) -> bool:
-    if hours is None or not length:
-        return exact(end) - start == length
-    return hours.between(start, end) == length and hours.works_until(end)
 
 
 def _one_at_a_time(case: Case) -> Iterator[Violation]:
@@ -184,37 +186,36 @@ def _release_times(case: Case) -> Iterator[Violation]:
 
 def _downtime(case: Case) -> Iterator[Violation]:
     uses = {
-        name: [(r, r.end) for r in case.runs.get(name, ()) if not (r.is_cut_short or r.is_fact)]
+        name: [
+            (r, r.start, r.end)
+            for r in case.runs.get(name, ())
+            if not (r.is_cut_short or r.is_fact)
+        ]
         for name in case.problem.downtime
     }
-    for run, attendance in case.planned_attended:
-        if run.person in uses:
-            uses[run.person].append((run, plain(attendance.until)))
+    for duty in case.duties:
+        if duty.person in uses and not duty.run.is_fact:
+            uses[duty.person].append((duty.run, plain(duty.since), plain(duty.until)))
+    for name, holds in case.holds.items():
+        if name in uses:
+            uses[name] += [
+                (h.run, h.since, h.until)
+                for h in holds
+                if not (h.run.is_cut_short or h.run.is_fact)
+            ]
     for name, listed in case.problem.downtime.items():
-        windows, state = sorted(listed), "away" if name in case.problem.staff else "down"
+        windows, state = sorted(listed), "away" if name in case.problem.people else "down"
         reach = list(accumulate((end for _, end in windows), max))
-        for run, until in uses[name]:
-            first = bisect_right(reach, run.start)
+        for run, since, until in uses[name]:
+            first = bisect_right(reach, since)
             if first < len(windows) and windows[first][0] < until:
                 down = f"{quote(name)} is {state} from {case.words.span(*windows[first])}"
+                does = (
+                    "is set up" if since < run.start and windows[first][1] <= run.start else "runs"
+                )
                 yield breach(
-                    "downtime", f"{case.timed(run.entries[0])} runs while {down}", *run.entries
+                    "downtime", f"{case.timed(run.entries[0])} {does} while {down}", *run.entries
                 )
-
-
-def _setups(case: Case) -> Iterator[Violation]:
-    sequences, length = case.sequences, case.words.work
-    for machine in case.problem.setups:
-        for earlier, later in sequences.changes(machine):
-            if not sequences.keeps_setup(earlier, later):
-                message = (
-                    f"{quote(machine)} needs {length(sequences.setup(earlier, later))} "
-                    f"to change from {quote(earlier.family)} to {quote(later.family)}, "
-                    f"but has {length(plain(sequences.time_between(earlier, later)))} between "
-                    f"{case.timed(earlier.entries[0])} and {case.timed(later.entries[0])}"
-                )
-                entries = (e for e in earlier.entries if (e.job, e.step) in case.work)
-                yield breach("setup", message, *entries, *later.entries)
 
 
 _RULES = (
@@ -233,7 +234,8 @@ _RULES = (
     _job_precedence,
     _release_times,
     _downtime,
-    _setups,
+    *SETUP_RULES,
+    *EQUIPMENT_RULES,
     *TIME_RULES,
     *BATCH_RULES,
     *STAFF_RULES,

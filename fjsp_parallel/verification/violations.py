@@ -33,6 +33,11 @@ EQUATIONS: dict[str, int | None] = {
     "person-eligibility": None,
     "person-together": None,
     "person-overlap": None,
+    "setup-kept": None,
+    "setup-together": None,
+    "setter-eligibility": None,
+    "tool-capacity": None,
+    "crew-capacity": None,
 }
 
 

@@ -24,7 +24,7 @@ from fjsp_parallel.formats.json_files.documents import (
 )
 from fjsp_parallel.problem.batching import BatchTime
 from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Work
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Work, is_equipped
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective, Provenance, WorkInProgress
 from fjsp_parallel.problem.values.clock import Clock, dated
@@ -32,7 +32,14 @@ from fjsp_parallel.problem.values.times import Span
 
 _TIMES, _WINDOWS, _HOURS = ByName(NUMBER), ByName([[MOMENT]]), ByName([[str]])
 _OPTIONS = ByName(OneOrByName(NUMBER))
-_WORK = {"family": str, "unbroken": bool, "wait": NUMBER, "size": NUMBER, "attended": NUMBER}
+_WORK: dict[str, Any] = {
+    "family": str,
+    "unbroken": bool,
+    "wait": NUMBER,
+    "size": NUMBER,
+    "attended": NUMBER,
+}
+_WORK |= {"tools": _TIMES, "crew": _TIMES, "setup": OneOrByName(NUMBER), "setup_for": str}
 _OPERATION = Record(
     {},
     {
@@ -69,7 +76,10 @@ _PROBLEM = Record(
         "downtime": _WINDOWS,
         "breaks": _WINDOWS,
         "setups": ByName(ByName(_TIMES)),
-        "mounted": ByName(Record({}, {"family": str})),
+        "mounted": ByName(Record({}, {"family": str, "setup_for": str})),
+        "tools": _TIMES,
+        "crews": _TIMES,
+        "setters": ByName([str]),
     },
 )
 
@@ -132,6 +142,9 @@ def problem_to_json(problem: Problem, with_labels: bool = False) -> str:
         unlimited=problem.unlimited or None,
         batching={machine: asdict(own) for machine, own in problem.batching.items()} or None,
         staff=problem.staff or None,
+        setters=problem.setters or None,
+        tools=problem.tools or None,
+        crews=problem.crews or None,
         jobs=[_job_fields(job, clock, is_version_2) for job in problem.jobs],
         parallel=[
             given(name=group.name, options=group.options, **_work_fields(group))
@@ -175,7 +188,8 @@ def _operation_fields(item: Operation, clock: Clock | None, with_details: bool) 
         fields["options"] = dict(item.options.items())
     else:
         fields["parallel"] = item.parallel
-    if item.family or item.unbroken or item.wait or item.size != 1 or item.attended is not None:
+    has_more = item.family or item.unbroken or item.wait or item.size != 1
+    if has_more or item.attended is not None or is_equipped(item):
         fields |= _work_fields(item)
     if item.after:
         fields["after"] = [{"job": name, "step": step} for name, step in item.after]
@@ -193,4 +207,8 @@ def _work_fields(work: Work) -> dict[str, Any]:
         wait=work.wait or None,
         size=None if work.size == 1 else work.size,
         attended=work.attended,
+        tools=work.tools or None,
+        crew=work.crew or None,
+        setup=work.setup or None,
+        setup_for=work.setup_for,
     )

@@ -20,7 +20,14 @@ from fjsp_parallel.schedule.plan import SCHEDULE_OBJECTIVES, Schedule, Scheduled
 _ENTRY = Record(
     {"job": str, "step": int, "machine": str, "start": NUMBER, "end": NUMBER},
     {"parallel": str, "batch": str, "person": str, "actual": bool, "remaining": NUMBER}
-    | {"family": object, "rest": NUMBER, "starts_at": object, "ends_at": object},
+    | {"family": object, "rest": NUMBER, "starts_at": object, "ends_at": object}
+    | {
+        "setup_start": NUMBER,
+        "setup_end": NUMBER,
+        "setter": str,
+        "kept": bool,
+        "setup_for": object,
+    },
     ignores_others=True,
 )
 _CLAIMS: dict[str, Any] = {
@@ -47,8 +54,9 @@ def schedule_from_json(text: str) -> Schedule:
         entries = []
         for number, fields in enumerate(data.get(key, ())):
             dates = fields.pop("starts_at", None), fields.pop("ends_at", None)
-            if not isinstance(fields.get("family"), str):  # another program's, perhaps
-                fields["family"] = None
+            for record in ("family", "setup_for"):
+                if not isinstance(fields.get(record), str):  # another program's, perhaps
+                    fields[record] = None
             if "rest" in fields:
                 fields |= {"actual": False, "remaining": None}
             entries.append(ScheduledOperation(**fields))
@@ -77,7 +85,7 @@ def schedule_to_json(schedule: Schedule) -> str:
     is_version_2 = clock or schedule.has_batches or schedule.has_people or schedule.has_facts
     is_version_2 = is_version_2 or any(entry.rest is not None for entry in schedule.operations)
     return dump(
-        format=FORMATS["a schedule"][bool(is_version_2)],
+        format=FORMATS["a schedule"][2 if schedule.has_setup_work else bool(is_version_2)],
         **{key: getattr(schedule, key) for key in _CLAIMS},
         makespan=schedule.makespan,
         clock=clock_fields(clock),
@@ -102,7 +110,12 @@ def _entry_fields(entry: ScheduledOperation, clock: Clock | None) -> dict[str, A
         ends_at=clock and to_the_second(clock, entry.end),
         parallel=entry.parallel,
         batch=entry.batch,
+        setup_start=entry.setup_start,
+        setup_end=entry.setup_end,
+        setter=entry.setter,
+        kept=entry.kept or None,
         family=entry.family,
+        setup_for=entry.setup_for,
         actual=entry.actual or entry.rest is not None or None,
         remaining=entry.remaining if entry.rest is None else entry.rest,
         rest=entry.rest,

@@ -8,7 +8,7 @@ from fjsp_parallel.heuristics.annealing.reinsertion import extend_candidate
 from fjsp_parallel.heuristics.annealing.state import Annealing, Energy
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record
-from fjsp_parallel.scheduling.activity_list import UNTIMED, assign, copy_activities
+from fjsp_parallel.scheduling.activity_list import UNTIMED, assign, copy_activities, is_retimed
 from fjsp_parallel.scheduling.batching import can_batch
 from fjsp_parallel.scheduling.decode import decode, place_run, reach_of
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance, first_successor
@@ -66,15 +66,7 @@ def evaluate(instance: Instance, state: Annealing, energy: Energy, move: Move) -
             if member < move.stop:  # a new order alone may leave other units free
                 reach = max(reach, old.start)
                 is_moved |= old.duration == 0
-            if (
-                is_moved
-                or new.end != old.end
-                or new.freed != old.freed
-                or new.start != old.start
-                or new.option != old.option
-                or new.missed != old.missed
-                or (new.missed and new.ready != old.ready)
-            ):
+            if is_moved or is_retimed(new, old) or (new.missed and new.ready != old.ready):
                 rise += energy_of(instance, state, energy, new) - energy_of(
                     instance, state, energy, old
                 )

@@ -22,7 +22,12 @@ from fjsp_parallel.scheduling.instance import (
     successor_arcs,
 )
 from fjsp_parallel.scheduling.precedence import arrival
-from fjsp_parallel.scheduling.resources import pool_free
+from fjsp_parallel.scheduling.resources import (
+    has_machine_to_itself,
+    pool_free,
+    wants_a_pool,
+    wants_the_same,
+)
 
 NO_MOVE = _ANY = -1
 _STAY, _SWAP, _PULL, _PUSH = range(4)
@@ -227,13 +232,14 @@ def _rival(
     rng: Ints,
 ) -> int:
     """The place of one of the next activities that want the option's machine, or its pool."""
-    by_pool = not joins and option.first_unit < option.stop_unit and happens(rng, _BY_POOL)
+    by_pool = not joins and wants_a_pool(instance, option)
+    by_pool = by_pool and (has_machine_to_itself(instance, option) or happens(rng, _BY_POOL))
     from_elsewhere = not by_pool and happens(rng, _FROM_ELSEWHERE)
     further = _PASSED_FAR if happens(rng, _FAR) else _PASSED
     for place in range(first, min(len(current), first + _REACH)):
         other = current[place]
         if by_pool:
-            is_rival = other.first_unit == option.first_unit
+            is_rival = wants_the_same(instance, option, other)
         elif from_elsewhere or other.machine == option.machine:
             there = instance.options[_option_like(instance, other, option)]
             is_rival = may_share(option, there) if joins else there.machine == option.machine

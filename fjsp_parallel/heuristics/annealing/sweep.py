@@ -60,7 +60,7 @@ def anneal_list(
     progress, count, work = state.progress[0], len(state.current), round.work
     decode(instance, state.partial, state.current)
     while True:
-        sort_by_start(state.current, state.spare)
+        sort_by_start(instance, state.current, state.spare)
         decode(instance, state.partial, state.current)
         _keep_if_best(state, energy)
         if work <= 0 or halt[0]:

@@ -4,7 +4,9 @@ from ortools.sat.python.cp_model import IntVar, LinearExprT
 
 from fjsp_parallel.graph.tasks import NEVER, NOBODY, Calendars, options_of
 from fjsp_parallel.kernels.records import listed
+from fjsp_parallel.models.cpsat.equipment_constraints import work_with_crews
 from fjsp_parallel.models.cpsat.variables import Variables
+from fjsp_parallel.models.cpsat.work_clocks import WorkClocks
 from fjsp_parallel.models.cpsat.working_time import WorkingTick
 
 
@@ -14,6 +16,7 @@ class Attending:
         # By option, the time for which it needs its person, where that cannot pause or vary.
         self.fixed: dict[int, int] = {}
         self._ticks: dict[object, WorkingTick] = {}
+        self._clocks = WorkClocks(v)
 
     def least(self, option: int) -> int:
         return int(min(self.staffing.attended[option], self.v.option_duration[option]))
@@ -23,7 +26,10 @@ class Attending:
         for option in options_of(v.graph, task):
             if task in v.stall and option not in v.stalling:
                 v.model.add(v.stall[task] == 0).only_enforce_if(v.chosen[option])
-            if self.staffing.crew[option] == NOBODY:
+            if option in v.crewed:
+                is_alone = self.staffing.crew[option] == NOBODY
+                work_with_crews(v, self._clocks, option, 0 if is_alone else self._attended(option))
+            elif self.staffing.crew[option] == NOBODY:
                 v.model.add(v.freed[task] == v.start[task]).only_enforce_if(v.chosen[option])
             elif v.shop.staff.joint_hours(*v.shop.station(option)).pauses:
                 self._with_pauses(task, option, self._attended(option))

@@ -4,10 +4,12 @@ from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
 from fjsp_parallel.graph.tasks import Ints, options_of
 from fjsp_parallel.models.cpsat.batch_constraints import BATCH_CONSTRAINTS
+from fjsp_parallel.models.cpsat.equipment_constraints import hold_tools_and_crews
+from fjsp_parallel.models.cpsat.setup_constraints import SETUP_CONSTRAINTS
 from fjsp_parallel.models.cpsat.staff_constraints import add_crew_loads, people_attend
 from fjsp_parallel.models.cpsat.time_constraints import TIME_CONSTRAINTS
-from fjsp_parallel.models.cpsat.variables import DEPOT, Variables
-from fjsp_parallel.scheduling.disjunctive.timing import opening_option, setup_time, wait_after
+from fjsp_parallel.models.cpsat.variables import Variables
+from fjsp_parallel.scheduling.disjunctive.timing import wait_after
 
 
 def add_constraints(v: Variables) -> None:
@@ -75,33 +77,6 @@ def _machines_open(v: Variables) -> None:
                 v.model.add(v.start[task] >= opens).only_enforce_if(v.chosen[option])
 
 
-def _setups(v: Variables) -> None:
-    """A circuit tells which tasks are consecutive, so no triangle inequality is needed."""
-    rules = v.rules
-    for machine, uses in enumerate(v.on_machine):
-        if v.shop.machine_names[machine] not in v.shop.problem.setups:
-            continue
-        opens = v.work_before(machine, rules.machine_opens[machine])
-        nodes = list(enumerate([(DEPOT, DEPOT), *uses]))
-        arcs = [(node, node, ~v.leads[option]) for node, (_, option) in nodes[1:]]
-        for node, (task, option) in v.patiently(nodes):
-            for next_node, (next_task, next_option) in nodes:
-                if node == next_node != 0:
-                    continue
-                follows = v.follows[machine, option, next_option] = v.model.new_bool_var("")
-                arcs.append((node, next_node, follows))
-                if next_task != DEPOT:
-                    free = opens if task == DEPOT else v.work_end(task, option)
-                    before = opening_option(v.graph, machine) if task == DEPOT else option
-                    setup = v.capped(setup_time(rules, before, next_option))
-                    v.model.add(v.work_start[next_option] >= free + setup).only_enforce_if(follows)
-                if task in v.rank and next_task in v.rank:
-                    v.model.add(v.rank[task] < v.rank[next_task]).only_enforce_if(follows)
-        for _, option in uses:
-            v.model.add_implication(v.chosen[option], ~v.follows[machine, DEPOT, DEPOT])
-        v.model.add_circuit(arcs)
-
-
 _CONSTRAINTS = (
     one_machine_each,
     _durations,
@@ -110,10 +85,11 @@ _CONSTRAINTS = (
     _precedences,
     _release_times,
     _machines_open,
-    _setups,
+    *SETUP_CONSTRAINTS,
     *TIME_CONSTRAINTS,
     *BATCH_CONSTRAINTS,
     people_attend,
+    hold_tools_and_crews,
 )
 
 

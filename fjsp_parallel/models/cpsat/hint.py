@@ -1,4 +1,4 @@
-"""Gives every variable of the CP-SAT model its value in a known solution."""
+"""Gives the variables of the CP-SAT model their values in a known solution."""
 
 from itertools import pairwise
 
@@ -32,6 +32,7 @@ def add_hint(v: Variables, solution: Solution) -> None:
         model.add_hint(lateness, max(0, end[task] - due))
     _hint_batches(v, solution, leaders, start, duration)
     _hint_sequences(v, solution, leaders)
+    _hint_setups(v, solution, leaders)
 
 
 def _hint_batches(
@@ -66,3 +67,21 @@ def _hint_sequences(v: Variables, solution: Solution, leaders: dict[int, int]) -
     }
     for arc in v.patiently(list(v.follows)):
         model.add_hint(v.follows[arc], arc in taken)
+
+
+def _hint_setups(v: Variables, solution: Solution, leaders: dict[int, int]) -> None:
+    """CP-SAT works out the rest."""
+    if (setups := solution.setups) is None:
+        return
+    for task, setup in v.setups.of_task.items():
+        has_length = setups.start[task] < setups.end[task]
+        if has_length:
+            v.model.add_hint(setup.start, int(setups.start[task]))
+            v.model.add_hint(setup.end, int(setups.end[task]))
+        v.model.add_hint(setup.lasts, bool(has_length))
+        v.model.add_hint(setup.kept, bool(setups.kept[task]))
+    for option, setters in v.setups.setters.items():
+        task = v.batches.task_of[option]
+        leads = solution.option[task] == option and option not in leaders
+        for crew, is_it in setters.items():
+            v.model.add_hint(is_it, bool(leads and setups.setter[task] == crew))

@@ -74,7 +74,7 @@ class Neighbourhoods:
         share = self.share[kind] * (_GROWTH if is_finished else 1 / _GROWTH)
         self.share[kind] = min(1.0, max(_LEAST_SHARE, share))
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            search.offer(v.early_solution(solver, search.shop), CPSAT)
+            search.offer(v.early_solution(solver, search.shop, search.cost_of), CPSAT)
 
     def _keeping(self, solution: Solution, kept: Ints) -> Variables:
         """A copy of the model in which these tasks keep their machines, batches and this order."""

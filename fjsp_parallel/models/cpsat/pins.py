@@ -15,7 +15,8 @@ from fjsp_parallel.models.cpsat.solver import (
 )
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
-from fjsp_parallel.scheduling.timetable import as_early_as_possible, retimed
+from fjsp_parallel.scheduling.objective import CostEvaluator
+from fjsp_parallel.scheduling.timetable import retimed
 from fjsp_parallel.search.state import Search
 
 _MOST_TASKS = 2000
@@ -29,24 +30,21 @@ def find_any_schedule(search: Search, part: ShopGraph | None, workers: int, seco
         last_end = part.horizon if part.batching else int(ends_as_pinned(part).max())
         horizon = max(part.past_makespan, min(part.horizon, last_end))
         # Another task might shorten a setup by standing in between.
-        is_decisive = not has_setups(shop.graph)
-        if placed := _placed(search, part, horizon, workers, until, is_decisive):
-            found = as_early_as_possible(part, placed[1], placed[0])
+        is_decisive = not (has_setups(shop.graph) or shop.equipment)
+        if found := _placed(search, part, horizon, workers, until, is_decisive):
             plan = Schedule(part.entries(found, starts_of(part.graph, found)))
             search.offer(
                 retimed(shop, Fitting(shop, as_planned(shop, plan)).plan(False, search.spend))
             )
     if search.cost.is_feasible or not search.running:
         return
-    if placed := _placed(search, shop, shop.horizon, workers, until, True):
-        order, found = placed
-        search.offer(as_early_as_possible(shop, found, order))
+    if found := _placed(search, shop, shop.horizon, workers, until, True):
+        search.offer(found)
 
 
 def _placed(
     search: Search, part: ShopGraph, horizon: int, workers: int, until: float, is_decisive: bool
-) -> tuple[list[int], Solution] | None:
-    """The part's tasks in order, and their solution."""
+) -> Solution | None:
     if part.graph.task_count > _MOST_TASKS or search.budget.used() >= until:
         return None
     v = build_model(search, horizon, part)
@@ -64,4 +62,5 @@ def _placed(
         search.prove_impossible()
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
-    return v.order(solver), v.solution(solver)
+    evaluator = CostEvaluator(part, "makespan")
+    return v.early_solution(solver, part, lambda own: evaluator.cost(own.end))

@@ -126,7 +126,7 @@ def _solve_and_offer(
     """CP-SAT's last solution repeats, but its threads race to report those on the way."""
 
     def offer(values: cp_model.CpSolver | cp_model.CpSolverSolutionCallback) -> None:
-        search.offer(v.early_solution(values, search.shop), CPSAT)
+        search.offer(v.early_solution(values, search.shop, search.cost_of), CPSAT)
 
     def announce(values: cp_model.CpSolverSolutionCallback) -> None:
         if v.shop is search.shop:

@@ -18,7 +18,7 @@ _SECONDS_TO_ADD = 1.8e-5  # a variable or a constraint
 
 def is_trusted(v: Variables) -> bool:
     """Otherwise its schedules are of use, but its bounds and its "infeasible" are not."""
-    return v.largest <= LARGEST_TRUSTED
+    return v.largest <= LARGEST_TRUSTED and not v.is_narrowed
 
 
 def _solver(workers: int) -> cp_model.CpSolver:

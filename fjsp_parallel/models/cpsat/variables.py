@@ -17,6 +17,7 @@ from ortools.sat.python.cp_model import (
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import (
+    ALONE,
     Attendance,
     Batches,
     Rules,
@@ -29,9 +30,11 @@ from fjsp_parallel.graph.tasks import (
     time_rules,
 )
 from fjsp_parallel.models.cpsat.batches import BatchVariables
+from fjsp_parallel.models.cpsat.setups import SetupVariables
 from fjsp_parallel.models.cpsat.working_time import WorkingTick
 from fjsp_parallel.scheduling.calendars import work_before
 from fjsp_parallel.scheduling.disjunctive.timing import listed_rules
+from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.scheduling.timetable import as_early_as_possible
 from fjsp_parallel.search.state import HaltedError
 
@@ -57,6 +60,7 @@ class Variables:
         self.shop, self.graph, self.horizon, self._go_on = shop, shop.graph, horizon, go_on
         self.model = CpModel()
         self.largest = horizon  # of the numbers in the model
+        self.is_narrowed = False  # whether some valid schedules are no solutions of it
         self.option_duration = list(map(self.capped, self.graph.option_duration.tolist()))
         # Tasks that state what happened, and so need not avoid downtime.
         self.facts: set[int] = set()
@@ -79,13 +83,16 @@ class Variables:
         self.ticks: dict[int, Ticks] = {}  # by option, shared by those with one task and calendar
         # By task: the working time that its machine loses while the person is off shift.
         self.stall: dict[int, IntVar] = {}
-        self.stalling = self._stalling_options()
+        self.crewed = self._crewed_options()
+        self.stalling = self._stalling_options() | self.crewed
+        self.setups = SetupVariables(self.model, shop, horizon)
         self.freed: list[IntVar] = []  # when its person may leave
         for task in self.patiently(range(self.graph.task_count)):
             self._add_task(task)
         # Times cannot order tasks of no duration, and setups and batches depend on the order.
         instant = least_per_task(self.graph, self.graph.option_duration) == 0
-        tied = np.flatnonzero(instant).tolist() if has_setups(self.graph) or shop.batching else []
+        is_ordered = has_setups(self.graph) or shop.batching or self.setups.machines
+        tied = np.flatnonzero(instant).tolist() if is_ordered else []
         self.rank = {task: self.model.new_int_var(0, len(tied), "") for task in tied}
 
     def capped(self, time: int) -> int:
@@ -131,6 +138,17 @@ class Variables:
             (option, self.shop.staff.joint_hours(*self.shop.station(option))) for option in options
         )
         return {option for option, joint in joints if joint.shared is not joint.machine}
+
+    def _crewed_options(self) -> set[int]:
+        """Those that pause when a crew does: their own, or that of another in their batch."""
+        shop, options = self.shop, enumerate(self.batches.task_of if self.paths else ())
+        own = {option for option, task in options if shop.staff.has_shifts(shop.tasks[task].work)}
+        if not (own and shop.batching):
+            return own
+        groups = shop.batching.group[list(own)]
+        return own.union(
+            np.flatnonzero(np.isin(shop.batching.group, groups[groups != ALONE])).tolist()
+        )
 
     def _add_task(self, task: int) -> None:
         model, options = self.model, options_of(self.graph, task)
@@ -195,20 +213,31 @@ class Variables:
         if self.shop.staffing:
             start, freed = (ints(list(map(values.value, own))) for own in (self.start, self.freed))
             found = found._replace(attendance=Attendance(start, freed))
-        if self.shop.batching is None:
-            return found
-        label = [values.value(self.leading_task(task)) for task in range(len(chosen))]
-        duration = list(map(values.value, self.duration))
-        return found._replace(batches=Batches(ints(label), ints(duration)))
+        if self.shop.batching:
+            label = [values.value(self.leading_task(task)) for task in range(len(chosen))]
+            duration = list(map(values.value, self.duration))
+            found = found._replace(batches=Batches(ints(label), ints(duration)))
+        if self.shop.equipment:
+            found = found._replace(setups=self.setups.read(values.value, found, self.order(values)))
+        return found
 
     def leading_task(self, task: int) -> LinearExprT:
         return self.batches.leading_task(task, options_of(self.graph, task))
 
     def early_solution(
-        self, values: CpSolver | CpSolverSolutionCallback, shop: ShopGraph
+        self,
+        values: CpSolver | CpSolverSolutionCallback,
+        shop: ShopGraph,
+        cost: Callable[[Solution], Cost],
     ) -> Solution:
-        """CP-SAT leaves tasks wherever they fit, and a planner wants them as early as can be."""
-        return as_early_as_possible(shop, self.solution(values), self.order(values))
+        """CP-SAT leaves tasks wherever they fit, and a planner wants them as early as can be.
+
+        With equipment the decoder cannot make every schedule, so CP-SAT's own may be better.
+        """
+        found = self.solution(values)
+        if shop.equipment is None:
+            return as_early_as_possible(shop, found, self.order(values))
+        return min(as_early_as_possible(shop, found), found, key=cost)
 
     def order(self, values: CpSolver | CpSolverSolutionCallback) -> list[int]:
         def place(task: int) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
 """Who may run what, and when they can. Solvers and charts build on this, but not the validator."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
@@ -22,7 +22,7 @@ class RunTimes(NamedTuple):
 
 
 class JointHours(NamedTuple):
-    """Of a person at a machine: its own, and those that the two share."""
+    """Of a person at a machine: its own with those of any counted crews, and those of all."""
 
     machine: WorkingTime
     shared: WorkingTime
@@ -30,6 +30,11 @@ class JointHours(NamedTuple):
     @property
     def pauses(self) -> bool:
         return self.shared is not _ALWAYS
+
+    @property
+    def pausing(self) -> WorkingTime | None:
+        """The shared hours, unless they are all the time."""
+        return self.shared if self.pauses else None
 
     def run_from(
         self, ready: ExactTime, duration: ExactTime, attended: ExactTime
@@ -55,7 +60,7 @@ class JointHours(NamedTuple):
 
 
 class Staff:
-    """Crews go by their number."""
+    """A crew here is of named people, who run machines or set them up. It goes by its number."""
 
     def __init__(
         self,
@@ -66,10 +71,12 @@ class Staff:
         self.hours, self.crews = hours, _crews(problem) if crews is None else crews
         self.crew_of = {person: n for n, crew in enumerate(self.crews) for person in crew}
         self.crews_on: dict[str, list[int]] = {}
-        for number, crew in enumerate(self.crews):
-            for machine in dict.fromkeys(problem.staff[crew[0]]):
-                self.crews_on.setdefault(machine, []).append(number)
-        self._joint_hours: dict[tuple[WorkingTime, WorkingTime], JointHours] = {}
+        self.setters_on: dict[str, list[int]] = {}
+        for number, (first, *_) in enumerate(self.crews):
+            for listed, on in ((problem.staff, self.crews_on), (problem.setters, self.setters_on)):
+                for machine in dict.fromkeys(listed.get(first, ())):
+                    on.setdefault(machine, []).append(number)
+        self._shared: dict[tuple[WorkingTime, WorkingTime], WorkingTime] = {}
 
     @cached_property
     def well_staffed(self) -> set[str]:
@@ -87,16 +94,28 @@ class Staff:
             return dict.fromkeys(crews, time)
         return {crew: time[person] for crew in crews if (person := self.crews[crew][0]) in time}
 
-    def joint_hours(self, machine: str, person: str | None) -> JointHours:
-        own, theirs = key = self.hours.get(machine, _ALWAYS), self.hours.get(person or "", _ALWAYS)
-        if key not in self._joint_hours:
-            is_machines = theirs in (own, _ALWAYS)
-            shared = own if is_machines else theirs if own is _ALWAYS else own.shared_with(theirs)
-            self._joint_hours[key] = JointHours(own, shared)
-        return self._joint_hours[key]
+    def joint_hours(
+        self, machine: str, person: str | None, counted: Iterable[str] = ()
+    ) -> JointHours:
+        """Work goes on only while its `counted` crews are on shift too."""
+        own = self.hours.get(machine, _ALWAYS)
+        for name in sorted(counted) if counted else ():
+            own = self._shared_with(own, name)
+        return JointHours(own, self._shared_with(own, person or ""))
 
-    def joint_hours_of(self, machine: str, crew: int) -> JointHours:
-        return self.joint_hours(machine, self.crews[crew][0])
+    def _shared_with(self, own: WorkingTime, name: str) -> WorkingTime:
+        if (theirs := self.hours.get(name, _ALWAYS)) is own or theirs is _ALWAYS:
+            return own
+        if (own, theirs) not in self._shared:
+            self._shared[own, theirs] = theirs if own is _ALWAYS else own.shared_with(theirs)
+        return self._shared[own, theirs]
+
+    def joint_hours_of(self, machine: str, crew: int, counted: Iterable[str] = ()) -> JointHours:
+        return self.joint_hours(machine, self.crews[crew][0], counted)
+
+    def has_shifts(self, work: Work) -> bool:
+        """Whether one of its counted crews ever stops."""
+        return bool(work.crew) and not self.hours.keys().isdisjoint(work.crew)
 
 
 def attended_part(work: Work, duration: Time) -> ExactTime:
@@ -104,16 +123,17 @@ def attended_part(work: Work, duration: Time) -> ExactTime:
 
 
 def _crews(problem: Statement) -> list[Crew]:
-    if not problem.staff:
+    if not problem.people:
         return []
-    speeds: dict[str, list[Hashable]] = {person: [] for person in problem.staff}
+    speeds: dict[str, list[Hashable]] = {person: [] for person in problem.people}
     for number, work in enumerate(filter(has_speeds, problem.work())):
         for machine, by_person in work.options.items():
             for person, time in by_person.items() if isinstance(by_person, Mapping) else ():
                 speeds[person].append((number, machine, time))
     crews: dict[Hashable, list[str]] = {}
-    for person, machines in problem.staff.items():
+    for person in problem.people:
         hours = problem.shifts.get(person), problem.breaks.get(person), problem.downtime.get(person)
-        if machines:
-            crews.setdefault((frozenset(machines), *hours, *speeds[person]), []).append(person)
+        skills = [frozenset(own.get(person, ())) for own in (problem.staff, problem.setters)]
+        if any(skills):
+            crews.setdefault((*skills, *hours, *speeds[person]), []).append(person)
     return list(map(tuple, crews.values()))

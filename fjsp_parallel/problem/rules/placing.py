@@ -5,7 +5,7 @@ from functools import cached_property
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.jobs import Pin, Step, Work, has_speeds, plain_options
-from fjsp_parallel.problem.rules.crews import Crew, Staff, attended_part
+from fjsp_parallel.problem.rules.crews import Crew, JointHours, Staff, attended_part
 from fjsp_parallel.problem.rules.working_time import Piece, working_times
 from fjsp_parallel.problem.statement import Statement
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
@@ -53,7 +53,8 @@ class Placing:
         times = self.staff.durations(work, machine)
         if machine in self.problem.batching:
             times = {crew: self._loaded(machine, time) for crew, time in times.items()}
-        if pin is None and not work.unbroken and machine in self.staff.well_staffed:
+        is_choosy = pin or work.unbroken or self.staff.has_shifts(work)
+        if not is_choosy and machine in self.staff.well_staffed:
             return times
         return {
             crew: time
@@ -70,7 +71,7 @@ class Placing:
 
     def _is_free(self, work: Work) -> bool:
         """Whether it can surely run on all its machines, as they are given."""
-        if work.unbroken or self._may_batch(work):
+        if work.unbroken or self._may_batch(work) or self.staff.has_shifts(work):
             return False
         return not self.staff.crews or not (
             has_speeds(work) or not self._thinly_staffed.isdisjoint(work.options)
@@ -92,6 +93,8 @@ class Placing:
         duration = self._loaded(machine, plain_options(work)[machine])
         if cause := self._machine_obstacle(work, pin, machine, duration):
             return cause
+        if cause := self._crew_obstacle(work, pin, machine, duration):
+            return cause
         if machine not in self.staff.crews_on or self.crews(work, pin, machine):
             return None
         causes = [
@@ -103,11 +106,37 @@ class Placing:
             return "is not among the machines of the people who have a duration on it"
         return f"needs a person, and {', and '.join(causes[:_MOST_CREWS_NAMED])}"
 
+    def _crew_obstacle(self, work: Work, pin: Pin | None, machine: str, time: Time) -> str | None:
+        if not (work.crew or work.tools):
+            return None
+        joint = self.staff.joint_hours(machine, None, work.crew)
+        if not (cause := self._unfit_hours(work, pin, machine, joint, time, exact(time))):
+            return None
+        if not self.staff.has_shifts(work):
+            return cause
+        crews = " and ".join(quote(name) for name in work.crew if name in self.hours)
+        return f"needs the crew {crews}, which {cause}"
+
     def _hindrance(
         self, work: Work, pin: Pin | None, machine: str, crew: int, time: Time
     ) -> str | None:
-        joint = self.staff.joint_hours_of(machine, crew)
-        duration, attended = exact(time), attended_part(work, time)
+        joint, person = (
+            self.staff.joint_hours_of(machine, crew, work.crew),
+            self.staff.crews[crew][0],
+        )
+        return self._unfit_hours(work, pin, machine, joint, time, attended_part(work, time), person)
+
+    def _unfit_hours(
+        self,
+        work: Work,
+        pin: Pin | None,
+        machine: str,
+        joint: JointHours,
+        time: Time,
+        attended: ExactTime,
+        person: str = "",
+    ) -> str | None:
+        duration = exact(time)
         if joint.run_from(0, 0, 0) is None:
             return "is never on shift with it"
         if joint.run_from(0, duration, attended) is None:
@@ -121,10 +150,13 @@ class Placing:
             return "is not working then"
         if work.unbroken and run.end - run.start > duration:
             return "would have to pause"
-        if away := self._downtime(self.staff.crews[crew][0], run.start, run.freed):
+        if away := self._downtime(person, run.start, run.freed):
             return f"is away from {away}"
-        down = self._downtime(machine, run.start, run.end)
-        return down and f"would still be at it when it is down from {down}"
+        for name in (machine, *work.tools, *work.crew):
+            if down := self._downtime(name, run.start, run.end):
+                what = "it" if name == machine else quote(name)
+                return f"would still be at it when {what} is down from {down}"
+        return None
 
     def _machine_obstacle(
         self, work: Work, pin: Pin | None, machine: str, duration: Time

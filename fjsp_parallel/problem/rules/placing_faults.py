@@ -35,11 +35,24 @@ class _Inspection(Placing):
                 run = self.run_from(machine, exact(pin.start), exact(duration))
                 assert run is not None
                 bookings.setdefault(machine, []).append(_Booking(*run, step, work))
+        yield from self._setter_faults()
         for machine, booked in bookings.items():
             if machine not in self.problem.unlimited:
                 booked.sort()
                 yield from self._clashes(machine, booked)
                 yield from self._misfits(machine, booked)
+
+    def _setter_faults(self) -> Iterator[Fault]:
+        staff = self.staff
+        for machine in self.problem.machines_with_setups() if staff.setters_on else ():
+            pools = staff.setters_on.get(machine, ())
+            if pools and not any(
+                staff.joint_hours_of(machine, own).run_from(0, 0, 0) for own in pools
+            ):
+                first, *others = (staff.crews[own][0] for own in pools)
+                cause = f"{quote(machine)} needs a setter, and this one is never on shift with it"
+                cause += ", nor is any other" * bool(others)
+                yield Fault(f"setter {quote(first)}", cause, ("setters", first))
 
     def _causes(
         self, work: Work, steps: list[Step], pin: Pin | None, releases: Mapping[str, Time]
@@ -104,6 +117,6 @@ class _Inspection(Placing):
 
 
 def placing_faults(problem: Statement) -> Iterator[Fault]:
-    is_choosy = problem.batching or problem.staff
+    is_choosy = problem.batching or problem.people or problem.crews
     if is_choosy or {"pins", "unbroken operations"} & set(problem.time_rules()):
         yield from _Inspection(problem).faults()

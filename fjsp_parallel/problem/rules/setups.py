@@ -9,10 +9,11 @@ from fjsp_parallel.problem.values.times import time_fault
 
 
 def setup_faults(problem: Statement) -> Iterator[Fault]:
-    for machine, family in problem.mounted_families().items():
-        if not is_name(family):
-            cause = f"its family must be text and not blank, but is {quote(family)}"
-            yield Fault(f"mounted on {quote(machine)}", cause, ("mounted", machine))
+    for machine, mounted in problem.mounted.items():
+        for key, name in mounted.items():
+            if not is_name(name):
+                cause = f"its {key} must be text and not blank, but is {quote(name)}"
+                yield Fault(f"mounted on {quote(machine)}", cause, ("mounted", machine))
     for machine, table in problem.setups.items():
         if machine in problem.unlimited:
             cause = "an unlimited machine runs nothing in sequence, so it can have no setups"

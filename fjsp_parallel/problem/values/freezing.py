@@ -43,6 +43,20 @@ def frozen_times(times: Any, what: str) -> Mapping[str, Time]:
     return immutabledict({name: plain(time) for name, time in items_of(times, what)})
 
 
+def frozen_needs(amounts: Any, what: str) -> Mapping[str, Time]:
+    """To need none of something is not to need it."""
+    frozen = frozen_times(amounts, what).items()
+    return (
+        immutabledict({name: own for name, own in frozen if type(own) is not int or own}) or NOTHING
+    )
+
+
+def frozen_by_machine(time: Any, what: str) -> Any:
+    if isinstance(time, Mapping):
+        return frozen_needs(time, what) or 0
+    return time.tolist() if isinstance(time, np.ndarray) else plain(time)
+
+
 def frozen_options(options: Any) -> Mapping[str, Any]:
     """A duration may be one for each person."""
     if type(options) is dict and _WHOLE.issuperset(map(type, options.values())):

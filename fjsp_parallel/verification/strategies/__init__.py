@@ -5,6 +5,7 @@ They use no solver of this package, and need the `testing` extra.
 
 try:
     from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES
+    from fjsp_parallel.verification.strategies.equipment_rules import EQUIPMENT_RULES
     from fjsp_parallel.verification.strategies.mishaps import (
         RULES,
         Breakdown,
@@ -28,6 +29,7 @@ except ModuleNotFoundError as error:
 __all__ = [
     "ALL_RULES",
     "BATCH_RULES",
+    "EQUIPMENT_RULES",
     "PAPER_RULES",
     "RULES",
     "SHOP_RULES",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, permutations
 
 from fjsp_parallel.problem.model import Problem
@@ -228,6 +229,32 @@ def _person_overlap(problem: Problem, entries: Entries) -> Edits:
             yield _shifted(moved, exact(one.start))
 
 
+def _setup_kept(problem: Problem, entries: Entries) -> Edits:
+    work = problem.work_by_step()
+    for entry in entries if problem.equipment_rules() else ():
+        if work[entry.job, entry.step].setup_for is None:
+            yield (moved := _together(entries, entry)), [replace(e, kept=True) for e in moved]
+
+
+def _setup_together(_: Problem, entries: Entries) -> Edits:
+    return (([e], [replace(e, kept=not e.kept)]) for e in entries if len(_together(entries, e)) > 1)
+
+
+def _setter_eligibility(_: Problem, entries: Entries) -> Edits:
+    for entry in entries:
+        if entry.setter:
+            yield (moved := _together(entries, entry)), [replace(e, setter=None) for e in moved]
+
+
+def _overdrawn(key: str, problem: Problem, entries: Entries) -> Edits:
+    work, stock = problem.work_by_step(), {**problem.tools, **problem.crews}
+    for one, other in permutations([e for e in entries if e.start < e.end], 2):
+        own, its = (getattr(work[e.job, e.step], key) for e in (one, other))
+        clashes = any(own[name] + its.get(name, 0) > stock[name] for name in own)
+        if clashes and one not in (moved := _together(entries, other)):
+            yield _shifted(moved, exact(one.start))
+
+
 _Breaches = dict[str, Callable[[Problem, Entries], Edits]]
 TIME_BREACHES: _Breaches = {
     "shift": _on_a_pause,
@@ -246,6 +273,13 @@ STAFF_BREACHES: _Breaches = {
     "person-eligibility": _person_eligibility,
     "person-together": _person_together,
     "person-overlap": _person_overlap,
+}
+EQUIPMENT_BREACHES: _Breaches = {
+    "setup-kept": _setup_kept,
+    "setup-together": _setup_together,
+    "setter-eligibility": _setter_eligibility,
+    "tool-capacity": partial(_overdrawn, "tools"),
+    "crew-capacity": partial(_overdrawn, "crew"),
 }
 BREACHES: _Breaches = {
     "unknown-operation": _unknown_operation,
@@ -266,4 +300,5 @@ BREACHES: _Breaches = {
     **TIME_BREACHES,
     **BATCH_BREACHES,
     **STAFF_BREACHES,
+    **EQUIPMENT_BREACHES,
 }

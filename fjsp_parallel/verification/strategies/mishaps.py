@@ -17,9 +17,11 @@ from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES
 from fjsp_parallel.verification.strategies.breaches import (
     BATCH_BREACHES,
     BREACHES,
+    EQUIPMENT_BREACHES,
     STAFF_BREACHES,
     TIME_BREACHES,
 )
+from fjsp_parallel.verification.strategies.equipment_rules import EQUIPMENT_RULES
 from fjsp_parallel.verification.strategies.plans import schedules
 from fjsp_parallel.verification.strategies.shops import SHOP_RULES, problems
 from fjsp_parallel.verification.strategies.staff_rules import STAFF_RULES
@@ -59,6 +61,7 @@ def broken_schedules(
         *(TIME_RULES if rule in TIME_BREACHES else ()),
         *(BATCH_RULES if rule in BATCH_BREACHES else ()),
         *(STAFF_RULES if rule in STAFF_BREACHES else ()),
+        *(EQUIPMENT_RULES if rule in EQUIPMENT_BREACHES else ()),
     )
     problem = draw(problems(shop_rules=rules) if source is None else source)
     entries = list(draw(schedules(problem)).operations)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import chain, combinations, count, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from fjsp_parallel.problem.jobs import Pin, Step, Work
+from fjsp_parallel.problem.jobs import Pin, Step, Work, setup_on
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import RunTimes, attended_part
 from fjsp_parallel.problem.rules.placing import Placing
@@ -26,13 +26,24 @@ class _Task(NamedTuple):
     pin: Pin | None
     idle: int
     shares: bool
+    keeps: bool
+    setters: list[str]  # in the order to take them
 
 
 class _State(NamedTuple):
     entries: list[ScheduledOperation]
     lets_follow: dict[Step, ExactTime]
-    machines: dict[str, tuple[ExactTime, str | None]]  # when each is free, and its family
+    machines: dict[str, tuple[ExactTime, str | None, str | None]]  # free from, family and label
     people: dict[str | None, ExactTime]
+    holds: list[tuple[str, ExactTime, ExactTime]]  # a tool or crew, how much, and until when
+
+
+class _Setup(NamedTuple):
+    """`start` is None if it has no length."""
+
+    start: ExactTime | None
+    end: ExactTime
+    setter: str | None
 
 
 @st.composite
@@ -47,8 +58,10 @@ def schedules(draw: st.DrawFn, problem: Problem) -> Schedule:
         stations = draw(st.permutations([way[:2] for way in ways_of(placing, work, pin)]))
         idle = can_idle * draw(st.sampled_from([0, 0, 1, 3]))
         shares = bool(problem.batching) and draw(st.sampled_from([True, True, True, False]))
-        tasks.append(_Task(work, steps, stations, pin, idle, shares))
-    entries = next(_Builder(problem, placing).completions(_State([], {}, {}, {}), tasks), None)
+        keeps = work.setup_for is not None and draw(st.sampled_from([True, True, False]))
+        setters = draw(st.permutations(list(problem.setters))) if problem.setters else []
+        tasks.append(_Task(work, steps, stations, pin, idle, shares, keeps, setters))
+    entries = next(_Builder(problem, placing).completions(_State([], {}, {}, {}, []), tasks), None)
     assume(entries)
     return Schedule(entries or (), clock=problem.clock)
 
@@ -63,6 +76,14 @@ def ways_of(
             continue
         for crew, time in placing.crews(work, pin, machine).items():
             yield from ((machine, person, time) for person in placing.staff.crews[crew])
+
+
+def _setup_fields(setup: _Setup) -> dict[str, Any]:
+    return {
+        "setup_start": plain(setup.start),
+        "setup_end": plain(setup.end),
+        "setter": setup.setter,
+    }
 
 
 class _Builder:
@@ -92,7 +113,7 @@ class _Builder:
         for task in ready:
             for station in task.stations:
                 for run in self._runs(task, station, ready):
-                    if placed := self._placed(state, run, *station):
+                    for placed in self._placings(state, run, *station):
                         yield placed, [t for t in left if all(t is not own for own in run)]
 
     def _needs(self, task: _Task) -> list[Step]:
@@ -129,36 +150,128 @@ class _Builder:
         else:
             yield [task]
 
-    def _placed(
+    def _placings(
         self, state: _State, run: list[_Task], machine: str, person: str | None
-    ) -> _State | None:
-        opening = 0, self.problem.mounted_families().get(machine)
-        family, (free, before) = run[0].work.family, state.machines.get(machine, opening)
-        setup = self.problem.setups.get(machine, {}).get(before or "", {}).get(family or "", 0)
-        changeover = self.placing.run_from(machine, free, exact(setup)) if setup else (free, free)
-        if changeover is None:
-            return None
+    ) -> Iterator[_State]:
+        """With the setup that was drawn, then the others, which pins may call for."""
+        problem, members = self.problem, [task.work for task in run]
+        mounted = problem.mounted.get(machine, {}) if machine not in problem.unlimited else {}
+        free, family, label = state.machines.get(
+            machine, (0, mounted.get("family"), mounted.get("setup_for"))
+        )
+        changeover = (
+            problem.setups.get(machine, {}).get(family or "", {}).get(members[0].family or "", 0)
+        )
+        tools = self._free_from(state, [work.tools for work in members])
+        crews = self._free_from(state, [work.crew for work in members])
+        if tools is None or crews is None:
+            return
+        may_keep = (
+            label is not None and {work.setup_for for work in members} == {label} and tools <= free
+        )
+        setters: list[str | None] = [
+            own for own in run[0].setters if machine in problem.setters[own]
+        ]
+        names = [name for work in members for name in work.tools]
+        for kept in (run[0].keeps, not run[0].keeps) if may_keep else (False,):
+            length = exact(changeover) + (
+                0 if kept else max(exact(setup_on(w, machine)) for w in members)
+            )
+            for setter in (setters if length else []) or [None]:
+                since = max(free, tools)
+                while setup := self._setup(
+                    machine, setter, max(since, state.people.get(setter, 0)), length
+                ):
+                    if not (
+                        times := self._timed(state, run, machine, person, max(setup.end, crews))
+                    ):
+                        break
+                    held = free if kept else times.start if setup.start is None else setup.start
+                    if (up := self._up_again(names, held, times.end)) is None:
+                        is_shown = setup.start is not None and bool(setter or names)
+                        fields = _setup_fields(setup) if is_shown else {}
+                        yield self._booked(
+                            state, run, (machine, person), times, fields | {"kept": kept}
+                        )
+                    if up is None or kept:
+                        break
+                    since = up
+
+    def _free_from(self, state: _State, needs: list[Mapping[str, Time]]) -> ExactTime | None:
+        """When there is enough of these tools or crews for good. None if there never is."""
+        latest: ExactTime = 0
+        for name in {name for own in needs for name in own}:
+            room = exact({**self.problem.tools, **self.problem.crews}[name])
+            if (room := room - sum(exact(own.get(name, 0)) for own in needs)) < 0:
+                return None
+            for _, amount, until in sorted(
+                (h for h in state.holds if h[0] == name), key=lambda h: -h[2]
+            ):
+                if (room := room - amount) < 0:
+                    latest = max(latest, until)
+        return latest
+
+    def _setup(
+        self, machine: str, setter: str | None, ready: ExactTime, length: ExactTime
+    ) -> _Setup | None:
+        if not length:
+            return _Setup(None, ready, None)
+        while span := self.placing.staff.joint_hours(machine, setter).shared.run_from(
+            ready, length
+        ):
+            if (up := self._up_again([setter or ""], *span)) is None:
+                return _Setup(*span, setter)
+            ready = up
+        return None
+
+    def _up_again(self, names: list[str], since: ExactTime, until: ExactTime) -> ExactTime | None:
+        """None if none of them is down in this time."""
+        windows = (window for name in names for window in self.problem.downtime.get(name, ()))
+        return max(
+            (exact(b) for a, b in windows if exact(a) < until and since < exact(b)), default=None
+        )
+
+    def _timed(
+        self, state: _State, run: list[_Task], machine: str, person: str | None, ready: ExactTime
+    ) -> RunTimes | None:
         pins = {exact(task.pin.start) for task in run if task.pin and task.pin.start is not None}
-        ready = max(changeover[1], *(self._ready(state, task) for task in run), *pins)
+        ready = max(ready, *(self._ready(state, task) for task in run), *pins)
         ready = max(ready, state.people.get(person, 0)) + run[0].idle
         times = self._first_fit([task.work for task in run], machine, person, ready)
-        if times is None or pins - {times.start}:
-            return None
+        return None if times is None or pins - {times.start} else times
+
+    def _booked(
+        self,
+        state: _State,
+        run: list[_Task],
+        station: tuple[str, str | None],
+        times: RunTimes,
+        setup: dict[str, Any],
+    ) -> _State:
+        (machine, person), (label, *others) = station, {task.work.setup_for for task in run}
         batch = f"B{len(state.entries) + 1}" if machine in self.problem.batching else None
         (start, _, end), steps = map(plain, times), {s: t.work for t in run for s in t.steps}
         entries = [
             ScheduledOperation(
-                *step, machine, start, end, getattr(work, "name", None), batch, person
+                *step, machine, start, end, getattr(work, "name", None), batch, person, **setup
             )
             for step, work in steps.items()
         ]
+        left = times.end, run[0].work.family, None if others else label
+        busy = {setup.get("setter"): exact(setup.get("setup_end", 0)), person: times.freed}
+        needs = (
+            need
+            for task in run
+            for own in (task.work.tools, task.work.crew)
+            for need in own.items()
+        )
         return _State(
             state.entries + entries,
             state.lets_follow
             | {step: times.end + exact(work.wait) for step, work in steps.items()},
-            state.machines
-            | ({} if machine in self.problem.unlimited else {machine: (times.end, family)}),
-            state.people | ({person: times.freed} if person else {}),
+            state.machines | ({} if machine in self.problem.unlimited else {machine: left}),
+            state.people | {name: until for name, until in busy.items() if name},
+            state.holds + [(name, exact(amount), times.end) for name, amount in needs],
         )
 
     def _duration(self, members: list[Work], machine: str, person: str | None) -> ExactTime:
@@ -171,10 +284,11 @@ class _Builder:
     def _first_fit(
         self, members: list[Work], machine: str, person: str | None, ready: ExactTime
     ) -> RunTimes | None:
-        duration, joint = (
+        duration, crews = (
             self._duration(members, machine, person),
-            self.placing.staff.joint_hours(machine, person),
+            [c for w in members for c in w.crew],
         )
+        joint = self.placing.staff.joint_hours(machine, person, crews)
         attended = max(attended_part(work, plain(duration)) for work in members)
         is_unbroken = any(work.unbroken for work in members)
         gives_up = is_unbroken and not joint.fits_unbroken(duration, attended, for_ever=True)
@@ -183,13 +297,11 @@ class _Builder:
                 if gives_up and run.start > max(own.eras[-1][0] for own in joint):
                     return None
                 ready = next(joint.shared.pieces(run.start))[1]
-            elif ups := [
-                exact(up)
-                for name, until in ((machine, run.end), (person or "", run.freed))
-                for since, up in self.problem.downtime.get(name, ())
-                if exact(since) < until and run.start < exact(up)
-            ]:
-                ready = max(ups)
+            elif ups := {
+                self._up_again([machine, *crews], run.start, run.end),
+                self._up_again([person or ""], run.start, run.freed),
+            } - {None}:
+                ready = max(filter(None, ups))
             else:
                 return run
         return None

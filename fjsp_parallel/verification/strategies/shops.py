@@ -12,6 +12,7 @@ from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES, with_batches
+from fjsp_parallel.verification.strategies.equipment_rules import EQUIPMENT_RULES
 from fjsp_parallel.verification.strategies.routes import draw_jobs
 from fjsp_parallel.verification.strategies.staff_rules import STAFF_RULES
 from fjsp_parallel.verification.strategies.time_rules import TIME_RULES, with_time_rules
@@ -21,7 +22,15 @@ SHOP_RULES = ("release", "due", "downtime", "setups")
 # These are there unless they are switched off, and the others only if they are switched on.
 PAPER_RULES = ("flexibility", "parallel", "precedence")
 OTHER_RULES = ("mounted", "zero-durations")
-ALL_RULES = PAPER_RULES + SHOP_RULES + TIME_RULES + BATCH_RULES + STAFF_RULES + OTHER_RULES
+ALL_RULES = (
+    PAPER_RULES
+    + SHOP_RULES
+    + TIME_RULES
+    + BATCH_RULES
+    + STAFF_RULES
+    + EQUIPMENT_RULES
+    + OTHER_RULES
+)
 _FAMILIES = ("a", "b", "c")
 _FAMILIES_FOR_BATCHES = (["a", "a", "b"], [None], ["a", "a", "a", None])
 

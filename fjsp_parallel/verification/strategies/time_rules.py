@@ -15,6 +15,7 @@ from fjsp_parallel.problem.rules.crews import attended_part
 from fjsp_parallel.problem.rules.placing import Placing
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.times import exact
+from fjsp_parallel.verification.strategies.equipment_rules import EQUIPMENT_RULES, with_equipment
 from fjsp_parallel.verification.strategies.plans import schedules, ways_of
 from fjsp_parallel.verification.strategies.staff_rules import with_staff
 from fjsp_parallel.verification.strategies.times import Times
@@ -40,6 +41,8 @@ def with_time_rules(
         problem = replace(problem, breaks={m: tuple(draw(windows)) for m in problem.machines})
     if "staff" in rules:
         problem = with_staff(draw, problem, rules, times)
+    if any(rule in rules for rule in EQUIPMENT_RULES):
+        problem = with_equipment(draw, problem, rules, times)
     if "unlimited" in rules:
         unlimited = tuple(
             m for m in problem.machines if m not in problem.batching and draw(_SOMETIMES)
@@ -84,7 +87,7 @@ def _with_unbroken(draw: st.DrawFn, problem: Problem) -> Problem:
         return any(
             joint.fits_unbroken(exact(time), attended_part(work, time), for_ever=True)
             for machine, person, time in ways_of(placing, work, None)
-            for joint in [placing.staff.joint_hours(machine, person)]
+            for joint in [placing.staff.joint_hours(machine, person, work.crew)]
         )
 
     return changed_work(problem, lambda work: {"unbroken": fits(work) and draw(st.booleans())})

@@ -38,7 +38,7 @@ def draw_times(draw: st.DrawFn, kind: str, task_count: int, has_zeros: bool) -> 
         return small._replace(durations=durations, moments=st.integers(0, 4))
     if kind == "decimals":
         return _untidy(small, 10**MOST_DECIMALS, 10**MOST_DECIMALS)
-    # A task adds up to 25 units to the horizon; the rest is room for windows and a replan.
+    # A task adds up to 33 units to the horizon; the rest is room for windows and a replan.
     largest = LONGEST_HORIZON // (45 * task_count + 80)
     return _untidy(
         small, draw(st.sampled_from([largest, 10**10, 10**9, 10**8, 10**7, 10**5, 10**3])), 1
