@@ -15,6 +15,8 @@ from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.batches.stages import BatchStages
 from fjsp_parallel.heuristics.fitting import can_fit_drafts
 from fjsp_parallel.heuristics.following import plan_without_people
+from fjsp_parallel.heuristics.justification.project import is_project
+from fjsp_parallel.heuristics.justification.search import justification_call, justify
 from fjsp_parallel.heuristics.list_search import ListSearch, list_calls
 from fjsp_parallel.heuristics.makespan import makespan_calls, shorten
 from fjsp_parallel.heuristics.memetic.search import breed
@@ -67,11 +69,17 @@ def _uses_list_search(search: Search) -> bool:
     return search.lessens_tardiness and suits_the_list_search(search.shop)
 
 
+def uses_justification(search: Search) -> bool:
+    return not search.evaluator.has_dates and is_project(search.shop)
+
+
 def engine_calls(search: Search, paths: Paths) -> list[Call]:
     """The kernels that `search_locally` is sure to need. Any other is compiled when it is."""
     shop, walk = search.shop, walk_call(search.graph)
     if _uses_list_search(search):
         return [*list_calls(shop), *pricing_calls(shop, paths)]
+    if uses_justification(search):
+        return [justification_call(shop)]
     if shop.staffing:
         return [anneal_call(shop)]
     if shop.batching:
@@ -94,7 +102,9 @@ def search_locally(search: Search, paths: Paths, balance: Balance, pool: Workers
     if not search.running:
         return
     compile_missing(search, engine_calls(search, paths))
-    if search.shop.staffing:
+    if uses_justification(search):
+        yield from justify(search, pool, Phase(search))
+    elif search.shop.staffing:
         yield from _shorten_with_staff(search, paths, relaxation, pool)
     elif search.shop.batching:
         yield from BatchStages(search, paths, relaxation).generations(pool)

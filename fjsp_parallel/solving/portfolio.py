@@ -17,6 +17,7 @@ from fjsp_parallel.heuristics.local_search import (
     engine_calls,
     lazy_balance,
     search_locally,
+    uses_justification,
 )
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.search.budget import WORK_PER_EFFORT
@@ -24,6 +25,7 @@ from fjsp_parallel.search.loading import SMALL_PROBLEM, TINY_PROBLEM, can_run_co
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.workers import Step, Workers
 from fjsp_parallel.solving.cpsat_beside import Companion, CpSatBeside, has_cpsat
+from fjsp_parallel.solving.projects import run_project
 
 # Beyond these sizes CP-SAT does not get to a proof in the time that the tabu search can spare.
 _MOST_TASKS_TO_PROVE = 600
@@ -47,6 +49,8 @@ def run_auto(search: Search, paths: Paths) -> None:
     )
     if search.settings.generations is not None:
         run_rpega_tabu(search, paths)
+    elif uses_justification(search) and not _is_small(search) and has_cpsat(search):
+        run_project(search, paths, balance)
     elif tasks > most_to_prove:
         _improve(search, paths, balance, Companion(search, _meeting_bound))
     elif not _is_small(search):

@@ -13,6 +13,7 @@ from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.ejection.ejector import ejection_calls
 from fjsp_parallel.heuristics.forward_backward.cooling import passes_call
 from fjsp_parallel.heuristics.job_orders.cooling import reorder_call
+from fjsp_parallel.heuristics.justification.search import justification_call
 from fjsp_parallel.heuristics.local_search import engine_calls
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import dispatch_calls
 from fjsp_parallel.heuristics.rpega.generation import breed_child, evolve
@@ -30,7 +31,7 @@ from fjsp_parallel.search.supervision import supervise
 from fjsp_parallel.solving.methods import METHODS
 
 # The list search has one compiled code for all. The older engines have one for each of these.
-RuleSet = Literal["none", "shop", "time", "batches", "batches and time", "staff"]
+RuleSet = Literal["none", "shop", "time", "batches", "batches and time", "staff", "crews"]
 
 
 def warm_up(problem: Problem, method: str, settings: Settings) -> None:
@@ -71,6 +72,8 @@ def _genetic_call(search: Search) -> Call:
 
 def _calls(search: Search) -> list[Call]:
     shop = search.shop
+    if shop.equipment:
+        return [justification_call(shop)]
     if shop.staffing:
         return [
             anneal_call(shop),
@@ -92,5 +95,7 @@ def _sample(rules: RuleSet) -> Problem:
         shifts="time" in rules,
         batching=10 * ("batches" in rules),
         staff=4 * (rules == "staff"),
+        crews=rules == "crews",
+        flexibility=1 if rules == "crews" else 2,
         due_dates=True,
     )

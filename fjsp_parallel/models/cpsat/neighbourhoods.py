@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Floats, Ints, Solution, running_order
+from fjsp_parallel.models.cpsat.chains import close_window, keep_equipment_orders
 from fjsp_parallel.models.cpsat.constraints import add_tardiness
 from fjsp_parallel.models.cpsat.solver import (
     build_model,
@@ -21,6 +22,10 @@ from fjsp_parallel.search.state import CPSAT, Search
 
 # Each kind of neighbourhood frees a share of the tasks, which grows while CP-SAT can finish it.
 _FIRST_SHARE, _LEAST_SHARE, _GROWTH = 0.4, 0.02, 1.12
+_FIRST_SHARE_WITH_EQUIPMENT = 0.25
+# A wanderer's try has these seconds, which grow with each that gains nothing. After so many of
+# those, or from this share of the run on, it goes on from another's better schedule.
+_TRY_SECONDS, _LONGEST_TRY, _TRY_GROWTH, _PATIENCE, _GATHERING = 0.1, 1.0, 1.03, 20, 0.8
 # Less tardiness may take a later end.
 _TARDINESS_HORIZON = 1.25
 
@@ -28,7 +33,8 @@ _TARDINESS_HORIZON = 1.25
 def _a_window(shop: ShopGraph, solution: Solution, random: Generator) -> Floats:
     """Each task's distance from the neighbourhood's centre. The nearest are freed."""
     rank = solution.end.argsort().argsort() / len(solution.end)
-    distance: Floats = np.abs(rank - random.uniform(0.15, 0.85))
+    margin = 0.03 if shop.equipment else 0.15
+    distance: Floats = np.abs(rank - random.uniform(margin, 1 - margin))
     return distance
 
 
@@ -48,22 +54,56 @@ _KINDS = (_a_window, _a_window, _a_window, _some_jobs, _a_window, _some_machines
 
 
 class Neighbourhoods:
-    def __init__(self, search: Search) -> None:
-        self.random = np.random.default_rng(search.settings.seed)
-        self.share, self.tried = dict.fromkeys(_KINDS, _FIRST_SHARE), 0
+    def __init__(self, search: Search, lane: int = 0) -> None:
+        self.random = np.random.default_rng(search.settings.seed + lane)
+        self._current, self._stalled, self._next_break = search.best, 0, _PATIENCE
+        self.share, self.tried = (
+            dict.fromkeys(
+                _KINDS, _FIRST_SHARE_WITH_EQUIPMENT if search.shop.equipment else _FIRST_SHARE
+            ),
+            0,
+        )
         stretch = _TARDINESS_HORIZON if search.evaluator.has_dates else 1
         self.whole = build_model(search, int(stretch * search.cost.makespan))
         self.tardiness = add_tardiness(self.whole) if search.evaluator.has_dates else None
 
     def try_one(self, search: Search, seconds: float) -> None:
-        kind = _KINDS[self.tried % len(_KINDS)]
-        solution, self.tried = search.best, self.tried + 1
+        if found := self._around(search, search.best, seconds, 1):
+            search.offer(found, CPSAT)
+
+    def wander(self, search: Search, seconds: float) -> None:
+        """In short tries, which also move to equally good schedules. They grow while none gains."""
+        part = search.budget.part(seconds)
+        while search.running and part.remaining():
+            may_leave = self._stalled >= _PATIENCE or search.budget.share_used() > _GATHERING
+            if may_leave and search.cost < search.cost_of(self._current):
+                self._current, self._stalled = search.best, 0
+            before, each = (
+                search.cost_of(self._current),
+                _TRY_SECONDS * _TRY_GROWTH ** min(self._stalled, 100),
+            )
+            found = self._around(search, self._current, min(each, _LONGEST_TRY), 0)
+            self._stalled += 1
+            if found and (cost := search.offer(found, CPSAT)) <= before:
+                self._current, self._stalled = found, self._stalled * (cost == before)
+
+    def take_break(self) -> bool:
+        """True once in a while, if nothing has been gained for long."""
+        if is_stuck := self._stalled >= self._next_break:
+            self._next_break = self._stalled + _PATIENCE
+        return is_stuck
+
+    def _around(
+        self, search: Search, solution: Solution, seconds: float, gain: int
+    ) -> Solution | None:
+        kind, self.tried = _KINDS[self.tried % len(_KINDS)], self.tried + 1
         distance = kind(search.shop, solution, self.random)
         order = running_order(search.graph, solution)
-        v = self._keeping(
-            solution, order[distance[order] > np.quantile(distance, self.share[kind])]
-        )
-        self._ask_for_better(search, v, solution)
+        is_kept = distance > np.quantile(distance, self.share[kind])
+        v = self._keeping(solution, order[is_kept[order]])
+        if kind is _a_window and solution.setups:
+            close_window(v, solution, order.tolist(), is_kept.tolist())
+        self._ask_for_better(search, v, solution, gain)
         solver = solver_for(search, v, 1)
         favour_propagation(solver)
         solver.parameters.random_seed = int(self.random.integers(2**31))
@@ -73,8 +113,9 @@ class Neighbourhoods:
         is_finished = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
         share = self.share[kind] * (_GROWTH if is_finished else 1 / _GROWTH)
         self.share[kind] = min(1.0, max(_LEAST_SHARE, share))
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            search.offer(v.early_solution(solver, search.shop, search.cost_of), CPSAT)
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return None
+        return v.early_solution(solver, search.shop, search.cost_of)
 
     def _keeping(self, solution: Solution, kept: Ints) -> Variables:
         """A copy of the model in which these tasks keep their machines, batches and this order."""
@@ -92,14 +133,15 @@ class Neighbourhoods:
                 else:
                     v.model.add(v.end[last] <= v.start[task])
             last_on[machine] = task
+        keep_equipment_orders(v, solution, kept.tolist())
         return v
 
-    def _ask_for_better(self, search: Search, v: Variables, solution: Solution) -> None:
+    def _ask_for_better(self, search: Search, v: Variables, solution: Solution, gain: int) -> None:
         cost = search.cost_of(solution)
         objective: cp_model.LinearExprT = v.makespan
-        most = cost.makespan - 1
+        most = cost.makespan - gain
         if self.tardiness is not None and cost.tardiness > search.bound.tardiness:
-            objective, most = self.tardiness, cost.tardiness - 1
+            objective, most = self.tardiness, cost.tardiness - gain
         elif self.tardiness is not None:
             v.model.add(self.tardiness <= cost.tardiness)
         v.model.add(objective <= most)

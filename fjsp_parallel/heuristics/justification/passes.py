@@ -1,0 +1,151 @@
+"""Serial scheduling into the gaps, forwards and backwards in time (Valls et al. 2005)."""
+
+from typing import NamedTuple
+
+from fjsp_parallel.graph.tasks import Ints
+from fjsp_parallel.heuristics.justification.profiles import (
+    Profiles,
+    empty,
+    first_gap,
+    gap_since,
+    last_gap,
+    occupy,
+)
+from fjsp_parallel.heuristics.justification.project import Project
+from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.records import Record
+from fjsp_parallel.scheduling.instance import predecessor_arcs, successor_arcs
+
+
+class Pass(NamedTuple):
+    """All but the order are per task. After a backward pass, times count back from the end."""
+
+    order: Ints
+    key: Ints
+    start: Ints
+    setup_start: Ints
+
+
+def forwards(project: Project, profiles: Profiles, run: Pass) -> int:
+    """In the order of the keys. Returns the makespan."""
+    _sort(run)
+    empty(profiles)
+    makespan = 0
+    for task in run.order:
+        own, work = project.tasks[task], project.work[task]
+        ready = own.release
+        for arc in predecessor_arcs(own):
+            earlier = project.arcs[arc]
+            ready = max(
+                ready,
+                run.start[earlier] + project.work[earlier].duration + project.tasks[earlier].wait,
+            )
+        start, setup_start = _after_setup(project, profiles, work, ready)
+        run.start[task], run.setup_start[task] = start, setup_start
+        _occupy(project, profiles, work, setup_start, start)
+        makespan = max(makespan, start + work.duration)
+    return makespan
+
+
+def backwards(project: Project, profiles: Profiles, run: Pass) -> int:
+    """The same in mirrored time, where a setup follows its run. It knows no releases."""
+    _sort(run)
+    empty(profiles)
+    makespan = 0
+    for task in run.order:
+        own, work = project.tasks[task], project.work[task]
+        ready = 0
+        for arc in successor_arcs(own):
+            later = project.arcs[arc]
+            ready = max(ready, run.start[later] + project.work[later].duration + own.wait)
+        start, setup_start = _before_setup(project, profiles, work, ready)
+        run.start[task], run.setup_start[task] = start, setup_start
+        _occupy(project, profiles, work, setup_start, start)
+        makespan = max(makespan, setup_start + work.setup)
+    return makespan
+
+
+@inline
+def _after_setup(project: Project, profiles: Profiles, work: Record, ready: int) -> tuple[int, int]:
+    """The first start whose machine and tools have been free since a setter had time."""
+    start = max(ready, work.setup)
+    while True:
+        start = _common_gap(
+            project, profiles, work.first_held, work.stop_demand, start, work.duration
+        )
+        if not work.setup:
+            return start, start
+        since = 0
+        for number in range(work.first_held, work.first_running):
+            since = max(since, gap_since(profiles, project.demands[number], start))
+        setup_start = max(since, start - work.setup)
+        if work.first_setter < work.first_held:
+            setter = project.demands[work.first_setter]
+            setup_start = last_gap(profiles, setter, start, work.setup)
+            if setup_start < since:
+                setup_start = first_gap(profiles, setter, since, work.setup)
+            else:  # right behind other work, so that it leaves the setter no useless gap
+                setup_start = max(since, gap_since(profiles, setter, setup_start))
+        if setup_start + work.setup <= start:
+            return start, setup_start
+        start = setup_start + work.setup
+
+
+@inline
+def _before_setup(
+    project: Project, profiles: Profiles, work: Record, ready: int
+) -> tuple[int, int]:
+    start = ready
+    while True:
+        start = _common_gap(
+            project, profiles, work.first_held, work.stop_demand, start, work.duration
+        )
+        setup_start = start + work.duration
+        if not work.setup:
+            return start, setup_start
+        setup_start = _common_gap(
+            project, profiles, work.first_setter, work.first_held, setup_start, work.setup
+        )
+        length = setup_start + work.setup - start
+        held = _common_gap(project, profiles, work.first_held, work.first_running, start, length)
+        if held == start:
+            return start, setup_start
+        start = held
+
+
+@inline
+def _common_gap(
+    project: Project, profiles: Profiles, first: int, stop: int, ready: int, length: int
+) -> int:
+    """Of these demands."""
+    start, number, agreed = ready, first, 0
+    while agreed < stop - first:
+        found = first_gap(profiles, project.demands[number], start, length)
+        agreed = agreed + 1 if found == start else 1
+        start, number = found, number + 1 if number + 1 < stop else first
+    return start
+
+
+@inline
+def _occupy(
+    project: Project, profiles: Profiles, work: Record, setup_start: int, start: int
+) -> None:
+    end, setup_end = start + work.duration, setup_start + work.setup
+    for number in range(work.first_setter, work.stop_demand):
+        since, until = min(start, setup_start), max(end, setup_end)
+        if number < work.first_held:
+            since, until = setup_start, setup_end
+        elif number >= work.first_running:
+            since, until = start, end
+        occupy(profiles, project.demands[number], since, until)
+
+
+@inline
+def _sort(run: Pass) -> None:
+    """The order is nearly right already."""
+    for place in range(1, len(run.order)):
+        task, goal = run.order[place], place
+        while goal and run.key[run.order[goal - 1]] > run.key[task]:
+            run.order[goal] = run.order[goal - 1]
+            goal -= 1
+        run.order[goal] = task
