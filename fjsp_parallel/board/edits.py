@@ -144,7 +144,9 @@ class _Editor:
 
     def _window(self, fields: Mapping[str, Any]) -> tuple[str, Span, tuple[Span, ...]]:
         name, problem = fields["name"], self.problem
-        if name not in (known := (*problem.machines, *problem.staff)):
+        if name not in (
+            known := (*problem.machines, *problem.people, *problem.tools, *problem.crews)
+        ):
             raise InputError(unknown_machine(name, known, bool(problem.staff)))
         start, end = (
             time_of(fields[end], problem.clock, end, end == "to") for end in ("from", "to")
@@ -158,7 +160,9 @@ class _Editor:
         )
 
     def _out(self, name: str) -> str:
-        return f"{name} is {'away' if name in self.problem.staff else 'down'}"
+        return (
+            f"{name} is {'away' if name in (*self.problem.people, *self.problem.crews) else 'down'}"
+        )
 
 
 def _named(steps: list[Step]) -> str:

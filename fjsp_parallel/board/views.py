@@ -36,6 +36,7 @@ def plan_view(shown: Version, kept: Version) -> dict[str, Any]:
         "limits": [
             *problem.provenance.cautions,
             *(chart.roster.limit_lines() if problem.staff else ()),
+            *chart.equipment.limit_lines(),
         ],
         "objective": schedule.objective,
         "chart": chart_data(chart, schedule.now),

@@ -78,7 +78,7 @@ def _files_at(path: Path, own: Collection[Path]) -> list[Path]:
     inside = (
         str(file)
         for file in path.rglob("*")
-        if file.suffix.lower() in (*PROBLEM_EXTENSIONS, _COMPLEX)
+        if file.suffix.lower() in (*PROBLEM_EXTENSIONS, _COMPLEX, ".sm")
         and not file.name.startswith((".", "~$"))
         and file.resolve() not in own
         and file.parent.resolve() not in own

@@ -20,6 +20,7 @@ from fjsp_parallel.formats.answers.read_options import (
     PriorityOrder,
     ReadOptions,
     RowMeaning,
+    SetupKind,
     ZeroMeaning,
 )
 from fjsp_parallel.formats.reading import PlanFile, read_with
@@ -74,6 +75,10 @@ class Reading:
     ] = None
     row_is: Annotated[
         RowMeaning | None, _reading("Without step numbers: a row is one step, or a whole route.")
+    ] = None
+    setups: Annotated[
+        SetupKind | None,
+        _reading("Whether a routing's setup is part of the step, or work of its own."),
     ] = None
     encoding: Annotated[
         str | None, _reading("The code page of text that is not Unicode, such as cp1252 or gbk.")

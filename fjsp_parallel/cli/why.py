@@ -105,7 +105,7 @@ def _fields(trial: Trial) -> dict[str, Any]:
 
 def _trial_lines(trials: Sequence[Trial], plan: fjsp.Schedule, jobs: list[str]) -> Iterator[str]:
     if not trials:
-        yield "More hours, machines or people would not end any of these waits."
+        yield "More hours, machines, people or tools would not end any of these waits."
         return
     unchanged = trials[0].unchanged
     problem, words = unchanged.problem, Wording(unchanged.problem.clock)

@@ -4,9 +4,10 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import Literal, NamedTuple
 
+from fjsp_parallel.explaining.shortages import Shortage, Shortages
 from fjsp_parallel.explaining.timelines import (
     AWAY,
     DOWN,
@@ -21,8 +22,22 @@ from fjsp_parallel.problem.jobs import Job, Step
 from fjsp_parallel.problem.values.times import ExactTime, exact
 from fjsp_parallel.verification.runs import Run, member_key, precedences
 
-Cause = Literal["work", "machine", "person", "shift", "downtime", "setup", "wait", "job", "idle"]
-Key = tuple[Cause, str | None]  # a cause, and the machine, person or job that it lies with
+Cause = Literal[
+    "work",
+    "machine",
+    "person",
+    "shift",
+    "downtime",
+    "setup",
+    "wait",
+    "job",
+    "idle",
+    "tool",
+    "crew",
+    "setter",
+]
+Key = tuple[Cause, str | None]  # a cause, and what or whom it lies with
+OF_EQUIPMENT = ("tool", "crew", "setter")
 # By state of a timeline: the cause, and whether it lies with the person.
 _CAUSES: tuple[tuple[Cause, bool], ...] = (
     ("shift", False),
@@ -61,7 +76,8 @@ class Causes:
         self.pinned = {
             s for s, item in problem.operations() if item.pin and item.pin.start is not None
         }
-        self._queue = cache(self._runs_of)
+        self._queue, self._shortages = cache(self._runs_of), Shortages(occupancy)
+        self._stops = cache(self._stops_of)
 
     def split(self, job: Job) -> Split:
         ticks, split = self.occupancy.ticks, Split(Counter(), defaultdict(Counter))
@@ -143,11 +159,13 @@ class Causes:
             if length:
                 split.times[key := (cause, person if is_persons else run.machine)] += length
                 if cause in ("machine", "person"):
-                    self._note_ahead(split.ahead[key], key[1], time, start)
+                    self._note_ahead(split.ahead[key], key, time, start)
         for since, until, key in sorted(self._unusable(run, time, start, others)) if free else ():
             if (since := max(since, time)) < (until := min(until, start)):
                 split.times[key] += (length := timeline.between(since, until)[FREE])
                 time, free = until, free - length
+                if length and key[0] in OF_EQUIPMENT:
+                    self._note_ahead(split.ahead[key], key, since, until)
         split.times["idle", run.machine] += free
 
     def _unusable(
@@ -158,6 +176,12 @@ class Causes:
         if others:
             last = max(hold for other in others for hold in self._holds(other, ("", 0)))
             yield time, last.until, last.key
+        yield from self._shortages.before(run, time)
+        stops_ahead = self._stops(run.machine)
+        first, stop = (
+            bisect_left(stops_ahead, t, key=lambda own: own.since) for t in (time, start)
+        )
+        yield from stops_ahead[max(0, first - 1) : stop]
         is_unbroken = any(work.unbroken for work in occupancy.sequences.members(run))
         for name in (run.machine, *[run.person or ""] * (id(run) in occupancy.freed)):
             off, down = occupancy.layers(name)[:2]
@@ -169,6 +193,14 @@ class Causes:
                 for edge in spans.starts[(time < spans.starts) & (spans.starts < start)].tolist():
                     yield self._too_late_for(run, name, edge), edge, (cause, name)
 
+    def _stops_of(self, machine: str) -> list[Shortage]:
+        """While it stands for want of something for its next run, so does the queue behind."""
+        occupancy, stops, free = self.occupancy, [], 0
+        for run, _ in occupancy.runs[machine] if machine not in occupancy.problem.unlimited else ():
+            stops += self._shortages.before(run, free)
+            free = occupancy.ticks(run.end)
+        return sorted(stops)
+
     def _too_late_for(self, run: Run, name: str, edge: int) -> int:
         """After then the run cannot be through with this machine or person by the edge."""
         occupancy, person = self.occupancy, None if name == run.machine else name
@@ -178,8 +210,8 @@ class Causes:
         hours = occupancy.hours_only(run.machine, person)
         return hours.free_before(edge, occupancy.scale.ticks(length)) if length else edge
 
-    def _note_ahead(self, ahead: Counter[str], name: str | None, time: int, start: int) -> None:
-        starts, reach, runs = self._queue(name or "")
+    def _note_ahead(self, ahead: Counter[str], key: Key, time: int, start: int) -> None:
+        starts, reach, runs = self._queue(key[1] or "", key[0] in OF_EQUIPMENT)
         first, stop = bisect_right(reach, time), bisect_left(starts, start)
         longest = sorted(runs[max(first + 1, stop - _MOST_SEEN) : stop])[-_MOST_AHEAD:]
         for _, since, until, jobs in (*runs[first : min(stop, first + 1)], *longest):
@@ -188,12 +220,15 @@ class Causes:
                 ahead[job] = ahead.get(job, 0) + length
 
     def _runs_of(
-        self, name: str
+        self, name: str, is_equipment: bool
     ) -> tuple[list[int], list[int], list[tuple[int, int, int, list[str]]]]:
         """Their starts, the latest end so far, and each one's length, start, end and jobs."""
         occupancy, ticks, rows = self.occupancy, self.occupancy.ticks, []
         is_person = name in occupancy.duties
-        for run in occupancy.duties[name] if is_person else occupancy.sequences.by_machine[name]:
+        for since, until, _, run in self._shortages.uses[name] if is_equipment else ():
+            rows.append((until - since, since, until, [e.job for e in run.entries]))
+        runs = occupancy.duties if is_person else occupancy.sequences.by_machine
+        for run in () if is_equipment else runs[name]:
             end: ExactTime = occupancy.freed[id(run)] if is_person else exact(run.end)
             length = occupancy.scale.ticks(occupancy.sequences.length(run) or 0)
             rows.append((length, ticks(run.start), ticks(end), [e.job for e in run.entries]))
@@ -206,7 +241,13 @@ class Causes:
             if id(run) in occupancy.freed
             else start
         )
+        crews = dict.fromkeys(occupancy.sequences.crews(run))
         for since, until, person in ((start, freed, run.person), (freed, end, None)):
+            time, absences = since, (self._shortages.absences(own, since, until) for own in crews)
+            for first, last, lack in sorted(chain.from_iterable(absences)):
+                if (first := max(first, time)) < last:
+                    hours = occupancy.hours_only(run.machine, person)
+                    pauses[lack] += hours.between(first, time := last)[FREE]
             if since < until and (timeline := occupancy.hours_only(run.machine, person)).has_pauses:
                 _add_pauses(pauses, timeline, since, until, run)
         if run.is_fact:  # what cannot have been done on shift was done outside it

@@ -8,7 +8,7 @@ from fjsp_parallel.problem.values.times import Time
 
 @dataclass(frozen=True)
 class Part:
-    """`on` is the machine, person or job that it lies with. `behind` are the main jobs ahead.
+    """`on` is the machine, person, tool, crew or job. `behind` are the main jobs ahead.
 
     Work is `outside` if it is on an unlimited machine, such as a subcontractor.
     """

@@ -5,7 +5,7 @@ from functools import cache
 from math import floor
 from typing import NamedTuple
 
-from fjsp_parallel.explaining.causes import Cause, Key
+from fjsp_parallel.explaining.causes import OF_EQUIPMENT, Cause, Key
 from fjsp_parallel.explaining.explanation import Explanation, Part
 from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem
@@ -14,7 +14,7 @@ from fjsp_parallel.problem.values.wording import Wording, some
 from fjsp_parallel.schedule.plan import Schedule
 
 _MOST_WAITS, _MOST_RANKED = 4, 8
-_OF_OTHER_WORK = ("machine", "person", "setup")
+_OF_OTHER_WORK = ("machine", "person", "setup", *OF_EQUIPMENT)
 
 
 class CauseCost(NamedTuple):
@@ -31,6 +31,7 @@ class Teller:
         self.problem, self.words = problem, Wording(problem.clock)
         self.length = cache(self.words.rough_length)
         self.centre = {m: centre for centre, own in problem.centres.items() for m in own}
+        self._people = {*problem.people, *problem.crews}
         self.partners: dict[str, set[str]] = {}
         runs: dict[tuple[str | None, ...], set[str]] = {}
         for entry in schedule.operations:
@@ -92,10 +93,14 @@ class Teller:
         return sorted(((_total(own), text) for text, own in groups.items()), reverse=True)
 
     def _phrase(self, job: Job, part: Part) -> str:
-        on, is_person = part.on, part.on in self.problem.staff
+        on, is_person = part.on, part.on in self._people
         match part.cause:
             case "machine" | "person":
                 return f"for {on}" + f", behind {_and(part.behind)}" * bool(part.behind)
+            case "tool" | "crew" | "setter":
+                return f"for the {part.cause} {on}" + f", behind {_and(part.behind)}" * bool(
+                    part.behind
+                )
             case "shift":
                 return f"while {on} is off shift" if is_person else "outside working hours"
             case "downtime":
@@ -134,7 +139,7 @@ class Teller:
         return sorted(costs, key=lambda cost: -cost.time)
 
     def _place(self, part: Part, shifts_apart: bool) -> str | None:
-        is_night = part.cause == "shift" and part.on not in self.problem.staff
+        is_night = part.cause == "shift" and part.on not in self._people
         if part.cause == "idle" or (is_night and not shifts_apart):
             return None
         is_machines = is_night or part.cause in ("machine", "setup", "work")
@@ -163,11 +168,12 @@ class Teller:
         ]
 
     def _title(self, cost: CauseCost) -> str:
-        is_person = cost.on in self.problem.staff
+        is_person = cost.on in self._people
         return {
             "work": f"Outside work at {cost.on}",
             "machine": f"The queue at {cost.on}",
             "person": f"Waiting for {cost.on}",
+            **{kind: f"Waiting for the {kind} {cost.on}" for kind in OF_EQUIPMENT},
             "shift": f"{cost.on} is off shift" if cost.on else "Time outside working hours",
             "downtime": f"{cost.on} is {'away' if is_person else 'down'}",
             "setup": f"Setups at {cost.on}",

@@ -104,7 +104,7 @@ class Occupancy:
 
     def __init__(self, case: Case, schedule: Schedule, ends: Iterable[Time]) -> None:
         self.problem = problem = case.problem
-        self.sequences = case.sequences
+        self.case, self.sequences = case, case.sequences
         self._hours = working_times(problem)
         weeks = (own.week_length for own in self._hours.values() if own.week_length > 0)
         farthest = _MOST_WEEKS * min(weeks, default=inf)
@@ -117,6 +117,8 @@ class Occupancy:
         times: set[Time | ExactTime] = {t for own in working.values() for span in own for t in span}
         times.update(time for entry in schedule.operations for time in (entry.start, entry.end))
         times.update(time for entry in schedule.cut_short for time in (entry.start, entry.end))
+        set_up = (run.setup_span for own in self.runs.values() for run, _ in own)
+        times.update(time for span in set_up if span for time in span)
         times.update(self.freed.values(), fixed_moments(problem), setup_times(problem))
         times.update(work.wait for work in problem.work())
         self.scale = Scale.dividing(times)
@@ -130,6 +132,7 @@ class Occupancy:
             self.duties[run.person or ""].append(run)
         for duties in self.duties.values():
             duties.sort(key=lambda run: run.start)
+        self.absences: Callable[[str], list[Spans]] = cache(self._absences)
         self.layers: Callable[[str], list[Spans]] = cache(self._layers)
         self._alone: Callable[[str], Timeline] = cache(self._timeline)
         self._by_hours: dict[object, Timeline] = {}
@@ -159,22 +162,33 @@ class Occupancy:
         of_machines = [Spans([])] * (PERSON_OFF if name in self.duties else 0)
         return Timeline([*of_machines, *self.layers(name)], self.until)
 
-    def _layers(self, name: str) -> list[Spans]:
+    def _absences(self, name: str) -> list[Spans]:
+        """When it is off shift, and when it is down."""
         ticks, hours = self.ticks, self._hours.get(name)
         down = Spans((ticks(a), ticks(b)) for a, b in self.problem.downtime.get(name, ()))
-        layers = [self.off[hours] if hours else Spans([]), down]
+        return [self.off[hours] if hours else Spans([]), down]
+
+    def _layers(self, name: str) -> list[Spans]:
+        ticks, hours, layers = self.ticks, self._hours.get(name), self.absences(name)
         if name in self.duties:
-            stays = ((run.start, self.freed[id(run)]) for run in self.duties[name])
+            stays = [(exact(run.start), self.freed[id(run)]) for run in self.duties[name]]
+            if name in self.problem.setters:
+                stays = [duty[:2] for duty in self.case.duties if duty[2] == name]
             return [*layers, Spans((ticks(start), ticks(end)) for start, end in stays)]
         runs = [] if name in self.problem.unlimited else self.sequences.by_machine[name]
         busy = Spans((ticks(run.start), ticks(run.end)) for run in runs)
         return [*layers, busy, Spans(self._setups(name, hours) if runs else ())]
 
     def _setups(self, machine: str, hours: WorkingTime | None) -> Iterable[tuple[int, int]]:
-        """Each is done as soon as the machine is free."""
+        """One without times of its own is done as soon as the machine is free."""
         for earlier, later in self.sequences.changes(machine):
-            if setup := exact(self.sequences.setup(earlier, later)):
+            if span := later.setup_span:
+                start, end = exact(span[0]), exact(span[1])
+                setter = self._hours.get(later.entries[0].setter or "")
+                for a, b in setter.spans(start, end) if setter else [(start, end)]:
+                    yield self.ticks(a), self.ticks(b)
+            elif setup := exact(self.sequences.setup(earlier, later)):
                 free = max(0, exact(earlier.end))
                 done = hours.run_from(free, setup) if hours else (free, free + setup)
-                end = min(self.ticks(later.start), self.ticks(done[1]) if done else self.until)
-                yield self.ticks(free), max(self.ticks(free), end)
+                until = min(self.ticks(later.start), self.ticks(done[1]) if done else self.until)
+                yield self.ticks(free), max(self.ticks(free), until)

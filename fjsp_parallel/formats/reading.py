@@ -19,6 +19,7 @@ from fjsp_parallel.formats.answers.read_options import (
     PriorityOrder,
     ReadOptions,
     RowMeaning,
+    SetupKind,
     ZeroMeaning,
 )
 from fjsp_parallel.formats.benchmarks.text import problem_from_text
@@ -66,6 +67,7 @@ def read(
     days: str | None = None,
     profile: FileName | None = None,
     plan: Schedule | None = None,
+    setups: SetupKind | None = None,
 ) -> Problem:
     """Reads a problem from a workbook, CSV, JSON or benchmark text. Raises `InputError`.
 
@@ -75,6 +77,7 @@ def read(
     The other options are needed only where an error asks for them. `profile` is a file of such
     answers, as the command saves them. With the `plan` that is to be checked or replanned, a
     table starts when that does, and the file may name orders that only the plan still has.
+    With `setups="separate"`, a routing's setup is work of its own on every machine.
     """
     plan = getattr(plan, "schedule", plan)
     options = ReadOptions(
@@ -93,6 +96,7 @@ def read(
         statuses=statuses,
         sheet_kinds=sheet_kinds,
         days=days,
+        setups=setups,
         known=KnownNames.of(plan) if plan else NO_NAMES,
     )
     return read_with(path, options.over(read_profile(Path(profile)) if profile else ()), frames)

@@ -7,13 +7,14 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+from fjsp_parallel.explaining.causes import OF_EQUIPMENT
 from fjsp_parallel.explaining.stories import CauseCost
 from fjsp_parallel.problem.calendars import DAYS, Calendar, Hours
 from fjsp_parallel.problem.changing import changed_work
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.dates import DAY, seconds_of_day, time_of_day
-from fjsp_parallel.problem.values.times import Time
+from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.problem.values.wording import Wording
 
 Offer = tuple[str, Callable[[], Problem]]  # in words, and the shop with it
@@ -23,27 +24,41 @@ _OVERTIME, _SHIFT, _SATURDAY = 2 * 3600, 8 * 3600, 5
 class Remedies:
     def __init__(self, problem: Problem, now: Time) -> None:
         self.problem, self.now = problem, now
-        self._names = {*problem.machines, *problem.staff, *problem.calendars}
+        self._places = {*problem.machines, *problem.centres} - {
+            *problem.people,
+            *problem.crews,
+            *problem.tools,
+        }
+        self._names = {*problem.machines, *problem.people, *problem.calendars}
+        self._names |= {*problem.tools, *problem.crews}
 
     def against(self, cost: CauseCost) -> Iterator[Offer]:
         problem, on = self.problem, cost.on or ""
         if cost.cause == "downtime":
-            kind = "absence" if on in problem.staff else "downtime"
+            kind = "absence" if on in (*problem.people, *problem.crews) else "downtime"
             yield f"No {kind} of {on} from now on", partial(self._without_downtime, on)
             if on not in problem.unlimited:
                 yield self._one_more(on)
-        elif on in problem.staff and cost.cause in ("person", "shift"):
-            if cost.cause == "person":
+        elif cost.cause in (*OF_EQUIPMENT, "person", "shift") and on not in self._places:
+            if cost.cause != "shift":
                 yield self._one_more(on)
-            yield from self.more_hours(f"for {on}", [on, *problem.staff[on]])
+            yield from self.more_hours(f"for {on}", [on, *problem.staff.get(on, ())])
         elif cost.cause in ("machine", "setup", "shift"):
             machines = [on] if on in problem.machines else list(problem.centres[on])
             if cost.cause != "shift":
                 yield self._one_more(machines[0])
             people = [name for name, own in problem.staff.items() if set(own) & set(machines)]
+            work = (own for own in problem.work() if not own.options.keys().isdisjoint(machines))
+            people += dict.fromkeys(crew for own in work for crew in own.crew)
             yield from self.more_hours(f"at {on}", [*machines, *people])
 
     def _one_more(self, name: str) -> Offer:
+        if name in self.problem.tools:
+            return f"One more of the tool {name}", partial(self._with_more, "tools", name)
+        if name in self.problem.crews:
+            return f"One more person in the crew {name}", partial(self._with_more, "crews", name)
+        if name in self.problem.setters and name not in self.problem.staff:
+            return f"One more setter like {name}", partial(self._with_twin, name)
         centre = next((key for key, own in self.problem.centres.items() if name in own), name)
         what = f"person like {name}" if name in self.problem.staff else f"machine at {centre}"
         return f"One more {what}", partial(self._with_twin, name)
@@ -83,6 +98,11 @@ class Remedies:
         past = tuple((a, min(b, self.now)) for a, b in self.problem.downtime[name] if a < self.now)
         return replace(self.problem, downtime={**self.problem.downtime, name: past})
 
+    def _with_more(self, kind: str, name: str) -> Problem:
+        stock = getattr(self.problem, kind)
+        changed: dict[str, Any] = {kind: {**stock, name: plain(exact(stock[name]) + 1)}}
+        return replace(self.problem, **changed)
+
     def _with_twin(self, name: str) -> Problem:
         """Of a machine or a person, but without the downtime."""
         problem, twin = self.problem, self._unused(name)
@@ -92,17 +112,18 @@ class Remedies:
 
         def options(work: Work) -> dict[str, Any]:
             own = {m: doubled(t) if isinstance(t, Mapping) else t for m, t in work.options.items()}
-            return {"options": doubled(own)}
+            setup = doubled(work.setup) if isinstance(work.setup, Mapping) else work.setup
+            return {"options": doubled(own), "setup": setup}
 
         fields: dict[str, Any] = {
             key: doubled(getattr(problem, key))
             for key in ("shifts", "breaks", "setups", "batching")
         }
-        staff = {person: (*own, *[twin] * (name in own)) for person, own in problem.staff.items()}
+        for key in ("staff", "setters"):
+            lists = getattr(problem, key).items()
+            fields[key] = doubled({who: (*own, *[twin] * (name in own)) for who, own in lists})
         machines = (*problem.machines, *[twin] * (name in problem.machines))
-        return changed_work(
-            replace(problem, **fields, staff=doubled(staff), machines=machines), options
-        )
+        return changed_work(replace(problem, **fields, machines=machines), options)
 
 
 def _longer(calendar: Calendar) -> Calendar:

@@ -137,7 +137,9 @@ def _offers(
     shifts = [cost for cost in costs if cost.cause == "shift"]
     others = [cost for cost in costs if cost.cause != "shift"]
     if len(shifts) > 1:
-        yield from remedies.more_hours("in the whole shop", [*problem.machines, *problem.staff])
+        yield from remedies.more_hours(
+            "in the whole shop", [*problem.machines, *problem.people, *problem.crews]
+        )
     by_cause: list[list[Offer]] = []
     for own, most in ((others, _MOST_CAUSES), (shifts, _MOST_SHIFTS)):
         by_cause += islice(filter(None, (list(remedies.against(cost)) for cost in own)), most)

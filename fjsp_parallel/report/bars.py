@@ -1,5 +1,6 @@
 """Draws the static chart's bars, and the rules around them."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -72,7 +73,7 @@ def _pieces(chart: Chart, bar: Bar) -> list[_Span]:
         return [(run.start, run.end)]
     freed = bar.duty.freed if bar.duty else run.start
     together = _working(chart, chart.shared_hours(bar), run.start, freed) * (run.start < freed)
-    alone = _working(chart, chart.hours.get(run.machine), freed, run.end) * (freed < run.end)
+    alone = _working(chart, chart.joint_hours(bar).machine, freed, run.end) * (freed < run.end)
     if together and alone and together[-1][1] == alone[0][0]:
         alone[0] = together.pop()[0], alone[0][1]
     pieces = together + alone
@@ -85,7 +86,7 @@ def _pieces(chart: Chart, bar: Bar) -> list[_Span]:
 def draw_operations(axes: Axes, chart: Chart) -> Keys:
     """A stripe per job, up to the level at which a batch is full. Where work pauses, it thins."""
     stripes, colours, outlines, pauses, pause_colours = [], [], [], [], []
-    for bar in (*chart.bars, *chart.people_bars):
+    for bar in (*chart.bars, *chart.people_bars, *chart.held_bars):
         pieces, (top, bottom) = _pieces(chart, bar), _band(chart, bar)
         middle = (top + bottom) / 2
         for job, stripe in zip(bar.jobs, _stripes(chart, bar), strict=True):
@@ -152,6 +153,12 @@ def _label(axes: Axes, chart: Chart, bar: Bar, piece: _Span) -> None:
             )
 
 
+def _setup(chart: Chart, bar: Bar) -> list[_Box]:
+    top, bottom = _band(chart, bar)
+    pieces = _working(chart, chart.setup_hours(bar), *chart.setup_span(bar))
+    return [_box(*piece, top + (bottom - top) / 5, bottom - (bottom - top) / 5) for piece in pieces]
+
+
 def draw_rules(axes: Axes, chart: Chart) -> Keys:
     problem, bars = chart.problem, chart.bars
     off_shift, downtime = [], []
@@ -170,12 +177,11 @@ def draw_rules(axes: Axes, chart: Chart) -> Keys:
         downtime += [
             _box(*window, row - 0.46, row + 0.46) for window in problem.downtime.get(name, ())
         ]
-    setups = [
-        _box(*piece, bar.machine - 0.1, bar.machine + 0.1)
-        for bar in bars
-        if bar.setup
-        for piece in _working(chart, chart.hours.get(bar.run.machine), *chart.setup_span(bar))
-    ]
+    setups = [box for bar in (*bars, *chart.held_bars) if bar.setup for box in _setup(chart, bar)]
+    for setter, own in chart.roster.setups.items():
+        done = (bars[chart.bar_of[id(it.run)]] for it in own if id(it.run) in chart.bar_of)
+        in_row = (replace(bar, machine=chart.row[setter], lane=0) for bar in done)
+        setups += [box for bar in in_row for box in _setup(chart, bar)]
     late = [
         _box(*piece, *_band(chart, bar))
         for bar in bars

@@ -1,18 +1,21 @@
 """What a Gantt chart shows, worked out once for the static chart and the page."""
 
-from collections.abc import Container
+from bisect import bisect_right
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from heapq import heappop, heappush
 from itertools import pairwise
+from typing import NamedTuple
 
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.rules.crews import Staff
+from fjsp_parallel.problem.rules.crews import JointHours, Staff
 from fjsp_parallel.problem.rules.working_time import WorkingTime, working_times
 from fjsp_parallel.problem.values.times import ExactTime, Span, Time, exact, plain
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.report.batches import Fullness, fullness
+from fjsp_parallel.report.equipment import Equipment
 from fjsp_parallel.report.people import Duty, Roster
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
@@ -51,6 +54,15 @@ class Bar:
         return min(1.0, max(0.15, self.fullness.share)) if self.fullness else 1.0
 
 
+class Held(NamedTuple):
+    """A bar in the row of a tool or a crew, which it holds `since` then."""
+
+    bar: int
+    row: int
+    lane: int
+    since: Time
+
+
 class Chart:
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.problem, self.schedule, self.makespan = problem, schedule, schedule.makespan
@@ -66,10 +78,16 @@ class Chart:
             Staff(problem, self.hours, ()),
         )
         duties = {id(duty.run): duty for own in self.roster.duties.values() for duty in own}
-        self.rows = (*problem.machines, *problem.staff)
+        self.equipment = Equipment(problem, schedule, sequences, self.roster)
+        self.rows = (*problem.machines, *problem.people, *problem.tools, *problem.crews)
+        self.row = {name: number for number, name in enumerate(self.rows)}
         for machine, name in enumerate(problem.machines):
             runs, is_unlimited = self.sequences.with_setups(name), name in problem.unlimited
-            lanes = _lanes([run for run, _ in runs]) if is_unlimited else [0] * len(runs)
+            lanes = (
+                _lanes([(run.start, run.end) for run, _ in runs])
+                if is_unlimited
+                else [0] * len(runs)
+            )
             self.lanes.append(max(lanes, default=0) + 1)
             for place, ((run, setup), lane) in enumerate(zip(runs, lanes, strict=True)):
                 steps = [(entry.job, entry.step) for entry in run.entries]
@@ -92,16 +110,29 @@ class Chart:
                         duties.get(id(run)),
                     )
                 )
-        self.lanes += [1] * len(problem.staff)
+        self.lanes += [1] * len(problem.people)
+        self.bar_of = {id(bar.run): number for number, bar in enumerate(self.bars)}
+        self.held: list[Held] = []
+        for name, holds in self.equipment.holds.items():
+            spans = {
+                self.bar_of.get(id(own.run)): own[:2]
+                for own in sorted(holds, key=lambda own: own[:2])
+            }
+            lanes = _lanes(list(spans.values()))
+            self.lanes.append(max(lanes, default=0) + 1)
+            self.held += [
+                Held(bar, self.row[name], lane, spans[bar][0])
+                for bar, lane in zip(spans, lanes, strict=True)
+                if bar is not None
+            ]
 
     @cached_property
     def people_bars(self) -> list[Bar]:
         """The attended part of each bar, in its person's row."""
-        row = {name: number for number, name in enumerate(self.rows)}
         return [
             replace(
                 bar,
-                machine=row[duty.run.person or ""],
+                machine=self.row[duty.run.person or ""],
                 run=bar.run._replace(end=duty.freed),
                 length=duty.attended,
                 setup=0,
@@ -113,10 +144,32 @@ class Chart:
             if (duty := bar.duty)
         ]
 
+    @cached_property
+    def held_bars(self) -> list[Bar]:
+        """In the rows of tools, with their setups, and of crews, without."""
+        return [
+            replace(
+                bar := self.bars[number],
+                machine=row,
+                lane=lane,
+                setup=bar.setup if self.rows[row] in self.problem.tools else 0,
+                fullness=None,
+                is_pinned=False,
+            )
+            for number, row, lane, _ in self.held
+        ]
+
     def shared_hours(self, bar: Bar) -> WorkingTime | None:
         """Those in which it can be worked on at its start."""
-        joint = self.staff.joint_hours(bar.run.machine, bar.run.person if bar.duty else None)
+        joint = self.joint_hours(bar)
         return joint.shared if joint.pauses else None
+
+    def joint_hours(self, bar: Bar) -> JointHours:
+        person = bar.run.person if bar.duty else None
+        return self.staff.joint_hours(bar.run.machine, person, self.sequences.crews(bar.run))
+
+    def setup_hours(self, bar: Bar) -> WorkingTime:
+        return self.staff.joint_hours(bar.run.machine, bar.run.entries[0].setter).shared
 
     @cached_property
     def busy(self) -> list[Time]:
@@ -132,7 +185,9 @@ class Chart:
         return time
 
     def setup_span(self, bar: Bar) -> Span:
-        """Just before the bar, or, if the machine pauses there, as soon as it is free."""
+        """As stated; or just before the bar; or, if the machine pauses there, once it is free."""
+        if stated := bar.run.setup_span:
+            return stated
         late: Time = plain(exact(bar.run.start) - exact(bar.setup))
         if (
             bar.previous is None
@@ -157,6 +212,10 @@ class Chart:
                 waits_for[second].append(
                     (first, plain(exact(earlier_duty.freed) - exact(earlier_duty.run.end)))
                 )
+        for earlier_bar, later_bar, time in self._handovers():
+            waits_for[later_bar].append(
+                (earlier_bar, plain(exact(time) - exact(self.bars[earlier_bar].run.end)))
+            )
         current: int | None = max(
             range(len(self.bars)), key=lambda number: self.bars[number].run.end
         )
@@ -165,6 +224,28 @@ class Chart:
             path[current] = None
             current = self._held_up_by(self.bars[current], waits_for[current], path)
         return list(path)[::-1]
+
+    def _handovers(self) -> Iterator[tuple[int, int, Time]]:
+        """Who last gave up a bar's tool, crew or setter, and when the bar could start by that."""
+        uses: dict[int, list[tuple[Time, Time, int]]] = {}
+        for number, row, _, since in self.held:
+            uses.setdefault(row, []).append((self.bars[number].run.end, since, number))
+        for setter, setups in self.roster.setups.items():
+            uses[self.row[setter]] = [
+                (*s.span[::-1], self.bar_of[id(s.run)]) for s in setups if id(s.run) in self.bar_of
+            ]
+        for row, own in uses.items():
+            own.sort()
+            for _, since, number in own:
+                place = bisect_right(own, since, key=lambda use: use[0]) - 1
+                if place >= 0 and own[place][2] != number:
+                    time, _, earlier = own[place]
+                    is_crew = self.rows[row] in self.problem.crews
+                    yield (
+                        earlier,
+                        number,
+                        time if is_crew else self._after_setup(self.bars[number], time),
+                    )
 
     def _held_up_by(
         self, bar: Bar, predecessors: list[tuple[int, Time]], later: Container[int]
@@ -187,24 +268,24 @@ class Chart:
         windows = [window for own in names for window in self.problem.downtime.get(own, ())]
         since = max([time, *(end for _, end in windows if end <= bar.run.start)])
         lost = self.working_time(name, since, bar.run.start)
-        if bar.duty and (shared := self.shared_hours(bar)):
+        if (bar.duty or self.problem.crews) and (shared := self.shared_hours(bar)):
             lost = plain(sum(b - a for a, b in shared.spans(exact(since), exact(bar.run.start))))
         is_unbroken = any(work.unbroken for work in bar.members)
         waits_for_room = is_unbroken and self.shared_hours(bar) and lost < bar.length
         return number if not lost or waits_for_room else None
 
     def _after_setup(self, bar: Bar, free: Time) -> Time:
-        start, setup, hours = exact(free), exact(bar.setup), self.hours.get(bar.run.machine)
-        run = hours.run_from(start, setup) if hours and setup else None
+        start, setup, hours = exact(free), exact(bar.setup), self.setup_hours(bar)
+        run = hours.run_from(start, setup) if setup else None
         time: Time = plain(run[1] if run else start + setup)
         return time
 
 
-def _lanes(runs: list[Run]) -> list[int]:
-    """Each run takes the lane that has been free longest, or else a new one."""
+def _lanes(spans: Sequence[Span]) -> list[int]:
+    """Each takes the lane that has been free longest, or else a new one."""
     free: list[tuple[Time, int]] = []
     lanes = []
-    for run in runs:
-        lanes.append(heappop(free)[1] if free and free[0][0] <= run.start else len(free))
-        heappush(free, (run.end, lanes[-1]))
+    for start, end in spans:
+        lanes.append(heappop(free)[1] if free and free[0][0] <= start else len(free))
+        heappush(free, (end, lanes[-1]))
     return lanes

@@ -24,7 +24,8 @@ def chart_data(chart: Chart, now: Time | None) -> dict[str, Any]:
         }
         for name, lanes in zip(chart.rows, chart.lanes, strict=True)
     ]
-    person = {name: number for number, name in enumerate(problem.staff)}
+    person = {name: number for number, name in enumerate(problem.people)}
+    first_tool = len(problem.machines) + len(person)
     return {
         "clock": clock
         and {
@@ -40,7 +41,8 @@ def chart_data(chart: Chart, now: Time | None) -> dict[str, Any]:
             [colour, "#fff" if colour in DARK_COLOURS else "#000"] for colour in JOB_COLOURS
         ],
         "machines": rows[: len(problem.machines)],
-        "people": rows[len(problem.machines) :],
+        "people": rows[len(problem.machines) : first_tool],
+        "tools": [row | {"isCrew": row["name"] in problem.crews} for row in rows[first_tool:]],
         "jobs": [
             {
                 "name": job.name,
@@ -77,6 +79,13 @@ def chart_data(chart: Chart, now: Time | None) -> dict[str, Any]:
             [number, person[bar.run.person or ""], bar.duty.freed, bar.duty.attended]
             for number, bar in enumerate(chart.bars)
             if bar.duty
+        ],
+        "holds": [[bar, row - first_tool, lane, since] for bar, row, lane, since in chart.held],
+        "setUps": [
+            [chart.bar_of[id(setup.run)], person[setter], setup.before, setup.after]
+            for setter, setups in chart.roster.setups.items()
+            for setup in setups
+            if id(setup.run) in chart.bar_of
         ],
         "critical": chart.critical_path,
     }

@@ -1,4 +1,4 @@
-"""The static Gantt chart, by machine and then by person."""
+"""The static Gantt chart, by machine, and then by person, tool and crew."""
 
 from typing import Any
 
@@ -37,8 +37,8 @@ def gantt_figure(chart: Chart, axes: Axes | None = None) -> Figure:
     is_best = chart.schedule.status == "optimal" and chart.schedule.objective == "makespan"
     title = f"{short(chart.problem.name or 'Plan', 70)}: {outcome}" + " (optimal)" * is_best
     axes.set_title(title, loc="left")
-    if chart.problem.staff:
-        axes.axhline(len(chart.problem.machines) - 0.5, color="black", linewidth=0.8)
+    for names in filter(None, (chart.problem.people, chart.problem.tools, chart.problem.crews)):
+        axes.axhline(chart.row[next(iter(names))] - 0.5, color="black", linewidth=0.8)
     axes.grid(axis="x", color="#D0D0D0", linewidth=0.6)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)

@@ -91,8 +91,11 @@ class _MachineDays:
                 self.available[day] -= time
             down_until = max(down_until, up)
         for run, setup in sequences.with_setups(machine):
-            for day, time in self._by_day(self._worked(run.start) - setup, self._worked(run.end)):
-                self.busy[day] += time
+            start = self._worked(run.start)
+            set_up = self._worked(run.setup_span[1]) if run.setup_span else start
+            for stretch in ((set_up - setup, set_up), (start, self._worked(run.end))):
+                for day, time in self._by_day(*stretch):
+                    self.busy[day] += time
             for day in range(bisect_right(edges, run.start) - 1, len(self.runs)):
                 if edges[day] >= run.end:
                     break

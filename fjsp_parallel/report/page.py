@@ -57,6 +57,10 @@ def _load_fields(chart: Chart) -> dict[str, Any]:
         "load": daily_load(chart.problem, chart.sequences, chart.makespan),
         "machines": _machine_rows(chart),
         "people": chart.roster.people,
+        "equipment": chart.equipment.loads,
+        "has_setups": any(bar.setup for bar in chart.bars) or bool(chart.problem.setups),
+        "setups": chart.roster.setups_to_do(),
+        "moment": chart.words.moment,
         "work_length": chart.words.rough_work,
         "has_hours": bool(chart.hours),
     }

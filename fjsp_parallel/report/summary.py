@@ -6,14 +6,15 @@ from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time, plain
-from fjsp_parallel.problem.values.wording import Wording, counted
+from fjsp_parallel.problem.values.wording import Wording, counted, some
 from fjsp_parallel.report.batches import batch_figures, fullness
+from fjsp_parallel.report.equipment import Equipment
 from fjsp_parallel.report.orders import start_quantities
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.schedule.plan import OPEN_MODEL, Schedule
 from fjsp_parallel.verification.runs import Run, Sequences
 
-_MOST_LATE_JOBS = 8
+_MOST_LATE_JOBS, _MOST_LOADS = 8, 40
 
 
 def size_in_words(problem: Problem) -> str:
@@ -21,7 +22,9 @@ def size_in_words(problem: Problem) -> str:
         (len(problem.jobs), "job"),
         (problem.operation_count, "operation"),
         (len(problem.machines), "machine"),
-        (len(problem.staff), "person"),
+        (len(problem.people), "person"),
+        (len(problem.tools), "tool"),
+        (len(problem.crews), "crew"),
         (len(problem.parallel), "parallel operation"),
         (sum(len(job.after) for job in problem.jobs), "job precedence"),
     ]
@@ -63,8 +66,10 @@ def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
         lines.append(
             f"Work is frozen until {Wording(problem.clock).moment(schedule.frozen_until)}."
         )
-    if problem.staff:
-        lines += Roster(problem, schedule, Sequences(problem, schedule)).limit_lines()
+    if problem.people or problem.tools or problem.crews:
+        roster = Roster(problem, schedule, sequences := Sequences(problem, schedule))
+        lines += roster.limit_lines() if problem.staff else []
+        lines += Equipment(problem, schedule, sequences, roster).limit_lines()
     return lines
 
 
@@ -121,25 +126,29 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
     )
     sequences = Sequences(problem, schedule)
 
-    pieces = start_quantities(problem)
+    pieces, is_equipped = start_quantities(problem), bool(problem.equipment_rules())
 
     def step(own: Step) -> str:
         return f"{own[0]} step {own[1]}" + (f" (start with {pieces[own]})" if own in pieces else "")
 
+    def times(start: Time, end: Time) -> str:
+        return words.span(start, end) if problem.clock else f"{start:>{width}} to {end:>{width}}"
+
     def line(run: Run, end: Time) -> str:
-        times = (
-            words.span(run.start, end)
-            if problem.clock
-            else f"{run.start:>{width}} to {end:>{width}}"
+        return f"  {times(run.start, end)}  " + " + ".join(
+            step((e.job, e.step)) for e in run.entries
         )
-        return f"  {times}  " + " + ".join(step((e.job, e.step)) for e in run.entries)
 
     for machine in problem.machines:
         lines.append(machine)
-        for run, _ in sequences.to_do(machine):
+        for run, setup in sequences.to_do(machine):
             group = f" ({run.entries[0].parallel})" if len(run.entries) > 1 else ""
             if full := fullness(problem, sequences, run):
                 group = f"  [{' '.join(filter(None, ('batch', run.batch)))}: {full}]"
+            if run.tools:
+                group += f", with {' + '.join(dict(run.tools))}"
+            if setup and is_equipped and not run.is_fact:
+                group += f", after a setup of {words.rough_work(setup)}"
             lines.append(line(run, run.end) + group + f", by {run.person}" * bool(run.person))
     roster = Roster(problem, schedule, sequences)
     for person, duties in roster.duties.items():
@@ -149,4 +158,12 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
             for run, freed, _ in duties
             if sequences.is_to_do(run)
         ]
+    for setter, setups in roster.setups_to_do().items():
+        lines.append(f"Setups by {setter}, busy {roster.people[setter].share:.0%}")
+        for own in setups:
+            change = f" from {own.before}" * bool(own.before) + f" to {own.after}" * bool(own.after)
+            lines.append(f"  {times(*own.span)}  {own.run.machine}{change}, for {own.jobs}")
+    loads = Equipment(problem, schedule, sequences, roster).loads
+    if shares := [f"{name} {load.use.share:.0%}" for name, load in loads.items()]:
+        lines.append(f"In use: {some(shares, _MOST_LOADS)}")
     return list(map(printable, lines))

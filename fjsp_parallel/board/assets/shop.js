@@ -51,7 +51,7 @@ hooks.named = (row) => {
 };
 
 on("plan", (shown, isNewFile) => {
-  const rows = [...plan.machines, ...plan.people];
+  const rows = [...plan.machines, ...plan.people, ...plan.tools];
   const now = plan.now ?? 0;
   showList(
     "windows",

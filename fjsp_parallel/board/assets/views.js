@@ -74,7 +74,8 @@ async function fillSheet() {
 }
 
 export function switchTo(name) {
-  current = name === "person" && !plan.people.length ? "machine" : name;
+  const isEmpty = (name === "person" && !plan.people.length) || (name === "tool" && !plan.tools.length);
+  current = isEmpty ? "machine" : name;
   for (const button of byId("views").children) button.ariaPressed = button.id === `by-${current}`;
   for (const [own, [id]] of Object.entries(SHEETS)) byId(id).hidden = own !== current;
   byId("chart").hidden = current in SHEETS;
@@ -87,6 +88,7 @@ export function switchTo(name) {
 on("plan", () => {
   const late = plan.jobs.filter((job) => job.late).length;
   byId("by-person").hidden = !plan.people.length;
+  byId("by-tool").hidden = !plan.tools.length;
   byId("by-late").textContent = `Late orders (${late})`;
   fillSheet();
 });

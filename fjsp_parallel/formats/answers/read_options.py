@@ -20,6 +20,7 @@ PriorityOrder = Literal["low-first", "high-first"]
 ZeroMeaning = Literal["instant", "cannot"]
 RowMeaning = Literal["step", "route"]
 MissingOrders = Literal["closed"]
+SetupKind = Literal["included", "separate"]
 STATUS_MEANINGS = ("open", "done", "cancelled")
 _CHOICES = {
     "decimal": DecimalMark,
@@ -28,6 +29,7 @@ _CHOICES = {
     "zero": ZeroMeaning,
     "row_is": RowMeaning,
     "missing": MissingOrders,
+    "setups": SetupKind,
 }
 # An option of the command, without its dashes, and its value.
 Answer = tuple[str, str]
@@ -35,7 +37,7 @@ Answer = tuple[str, str]
 BY_NAME = {"column": "columns", "status": "statuses", "sheet-is": "sheet_kinds"}
 OPTIONS = (
     *BY_NAME,
-    *"machines priority dates days zero row-is encoding decimal".split(),
+    *"machines priority dates days zero row-is setups encoding decimal".split(),
     *"sheet skip-sheet instance missing start".split(),
 )
 
@@ -78,6 +80,7 @@ class ReadOptions:
     sheet_kinds: Mapping[str, str] = NOTHING
     days: str | None = None
     missing: MissingOrders | None = None
+    setups: SetupKind | None = None
     known: KnownNames = NO_NAMES
     # Whether a sheet "Progress" that has only statuses says what to leave out, or is left unread.
     takes_statuses: bool = False

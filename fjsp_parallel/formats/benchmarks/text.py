@@ -2,7 +2,7 @@
 
 Flexible job shop: per job its operation count, then per operation a count and that many
 machine and duration pairs; setup matrices may follow. Classic job shop: just the pairs.
-Da Col's jobs have any length, and end with -1 -1. FJSSP-W has a module of its own.
+Jobs of any length may end with -1 -1. FJSSP-W and PSPLIB have modules of their own.
 Taillard: a block of times, then one of machines.
 """
 
@@ -12,6 +12,7 @@ from fjsp_parallel.errors import InputError, refuse
 from fjsp_parallel.formats.benchmarks.complex_job_shops import complex_job_shop, is_complex_job_shop
 from fjsp_parallel.formats.benchmarks.instances import lines_of_instance
 from fjsp_parallel.formats.benchmarks.operation_graphs import graph_from_text, is_graph_text
+from fjsp_parallel.formats.benchmarks.projects import is_project, project_from_text
 from fjsp_parallel.formats.benchmarks.words import Line, MisfitError, Numbers, Option
 from fjsp_parallel.formats.benchmarks.worker_shops import worker_shop
 from fjsp_parallel.problem.jobs import Job, Operation
@@ -29,6 +30,8 @@ _READS_BOTH_WAYS = (
 
 def problem_from_text(text: str, name: str = "", instance: str | None = None) -> Problem:
     name = name if instance is None else f"{name} {instance}"
+    if is_project(text):
+        return project_from_text(text, name)
     if not (lines := lines_of_instance(text, instance)):
         raise InputError("this is not a problem: it has no JSON, no table header and no numbers")
     try:
@@ -67,6 +70,8 @@ def _by_best_fit(lines: list[Line], name: str) -> Problem:
             len(line.words) == 2 * machine_count == 2 * len(set(line.words[::2])) for line in body
         )
         layouts.insert(0 if visits_all else 1, _classic)
+        if _has_uneven_jobs(body, job_count, machine_count):
+            layouts.append(_uneven)
     misfits, with_workers = [], None
     if len(header.words) == 3 and header.words[2].isdigit():
         try:
@@ -149,6 +154,18 @@ def _any_length(body: list[Line], job_count: int, machine_count: int) -> tuple[_
             raise MisfitError(0, line.number, cause)
     jobs = [line._replace(words=line.words[:-2]) for line in body]
     return _line_per_job(jobs, job_count, machine_count, _pairs)
+
+
+def _has_uneven_jobs(body: list[Line], job_count: int, machine_count: int) -> bool:
+    """Not if only the last is short, as when a classic file is cut off."""
+    lengths = [len(line.words) for line in body]
+    is_cut_off = all(length == 2 * machine_count for length in lengths[:-1])
+    is_cut_off &= lengths[-1] < 2 * machine_count
+    return len(body) == job_count and not is_cut_off and not any(n % 2 for n in lengths)
+
+
+def _uneven(body: list[Line], job_count: int, machine_count: int) -> tuple[_Routes, Numbers]:
+    return _line_per_job(body, job_count, machine_count, _pairs)
 
 
 def _flexible_wrapped(

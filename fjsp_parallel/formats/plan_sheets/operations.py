@@ -34,6 +34,11 @@ def _sheet(name: str, schedule: Schedule, marked: dict[str, _Entries]) -> Sheet:
         "remaining": schedule.has_facts,
         "family": any(entry.family for entry in entries),
         "rest": any(entry.rest is not None for entry in entries),
+        "setup_start": any(entry.setup_start is not None for entry in entries),
+        "setup_end": any(entry.setup_end is not None for entry in entries),
+        "setter": any(entry.setter for entry in entries),
+        "kept": any(entry.kept for entry in entries),
+        "setup_for": any(entry.setup_for for entry in entries),
     }
     columns: dict[str, list[Cell]] = {
         key: list(map(attrgetter(key), entries))
@@ -43,9 +48,9 @@ def _sheet(name: str, schedule: Schedule, marked: dict[str, _Entries]) -> Sheet:
         for key in ("start", "end"):
             columns[f"{key}s at"] = [to_the_second(clock, getattr(e, key)) for e in entries]
     for key in ("parallel", *(key for key, is_used in optional.items() if is_used)):
-        columns[key] = list(map(attrgetter(key), entries))
-    if "actual" in columns:
-        columns["actual"] = ["yes" if is_fact else None for is_fact in columns["actual"]]
+        columns[key.replace("_", " ")] = list(map(attrgetter(key), entries))
+    for key in columns.keys() & {"actual", "kept"}:
+        columns[key] = ["yes" if is_so else None for is_so in columns[key]]
     marks = [None] * len(schedule.operations) + [mark for mark, own in marked.items() for _ in own]
     columns |= {mark: ["yes" if own == mark else None for own in marks] for mark in marked}
     return Sheet(name, [list(columns), *map(list, zip(*columns.values(), strict=True))])

@@ -17,7 +17,8 @@ _COLUMNS = "person, start, free at, machine, jobs, steps, attends, runs on until
 
 
 def people_sheets(problem: Problem, roster: Roster, sequences: Sequences) -> list[Sheet]:
-    return [_work_lists(problem, roster, sequences), _utilisation(problem, roster)]
+    lists = [_work_lists(problem, roster, sequences)] if problem.staff else []
+    return [*lists, _utilisation(problem, roster)]
 
 
 def _work_lists(problem: Problem, roster: Roster, sequences: Sequences) -> Sheet:

@@ -1,6 +1,7 @@
 """Which sheets a plan's workbook has, and its summary."""
 
 from fjsp_parallel.formats.plan_sheets.changes import change_sheets
+from fjsp_parallel.formats.plan_sheets.equipment import equipment_sheet, setups_sheet
 from fjsp_parallel.formats.plan_sheets.load import load_sheet
 from fjsp_parallel.formats.plan_sheets.operations import earlier_sheet, operations_sheet
 from fjsp_parallel.formats.plan_sheets.orders import jobs_sheet, orders_sheet, shown
@@ -10,6 +11,7 @@ from fjsp_parallel.formats.plan_sheets.work_lists import daily_work_lists, work_
 from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.report.equipment import Equipment
 from fjsp_parallel.report.load import daily_load
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.report.summary import figures, verdict_lines
@@ -31,8 +33,13 @@ def schedule_to_sheets(
         sheets += [work_lists(problem, sequences), jobs_sheet(problem, schedule)]
         if any(job.due is not None or job.details for job in problem.jobs):
             sheets.append(orders_sheet(problem, schedule))
-    if problem.staff:
-        sheets[2:2] = people_sheets(problem, Roster(problem, schedule, sequences), sequences)
+    roster = Roster(problem, schedule, sequences)
+    if problem.tools or problem.crews:
+        sheets.append(equipment_sheet(problem, Equipment(problem, schedule, sequences, roster)))
+    if problem.people:
+        sheets[2:2] = people_sheets(problem, roster, sequences)
+    if problem.setters:
+        sheets.insert(2, setups_sheet(problem, roster))
     sheets += change_sheets(changes) if changes else []
     sheets += [progress_sheet(problem, schedule), _summary(problem, schedule, changes)]
     return sheets + ([earlier_sheet(schedule)] if schedule.earlier else [])

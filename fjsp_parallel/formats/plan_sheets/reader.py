@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import partial
+from typing import Any
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.plan_sheets.operations import EARLIER
@@ -21,8 +23,8 @@ from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 
 _MOST_ROWS_FOR_THE_CLOCK = 200
+_OF_SETUPS = ("setup start", "setup end", "setter", "kept")
 _Entries = list[ScheduledOperation]
-_LastFields = tuple[bool, Time | None, str | None, Time | None]  # actual, remaining, family, rest
 
 
 def schedule_from_sheets(
@@ -60,13 +62,17 @@ def _entries(
         table.give_up("person")
     if not (table.has("actual") and _has_only_flags(table, table.column["actual"])):
         table.give_up("actual", "remaining")
-    for role in ("family", "rest", "earlier"):  # only under our own headers
+    if problem and not problem.equipment_rules():
+        table.give_up(*_OF_SETUPS)
+    for role in ("family", "rest", "earlier", "setup for"):  # only under our own headers
         table.give_up_columns([c for c in table.claimants(role) if table.headers[c] != role])
     table.ask_about_rivals()
-    numbers = table.numbers([table.column[role] for role in numeric], decimal)
+    numbers = table.numbers(
+        [table.column[role] for role in (*numeric, *_OF_SETUPS[:2]) if table.has(role)], decimal
+    )
     jobs = _by_trimmed(job.name for job in problem.jobs) if problem else {}
     machines = _by_trimmed(problem.machines) if problem else {}
-    people = _by_trimmed(problem.staff) if problem else {}
+    people = _by_trimmed(problem.people) if problem else {}
     found: tuple[_Entries, _Entries, _Entries] = [], [], []
     marks = zip(table.select(), table.flags("cut short"), table.flags("earlier"), strict=True)
     kinds = [2 if is_earlier else int(bool(is_cut_short)) for _, is_cut_short, is_earlier in marks]
@@ -82,7 +88,7 @@ def _entries(
         table.names("batch"),
         table.names("person"),
         kinds,
-        _last_fields(table, numbers),
+        _last_fields(table, numbers, clock, people),
         strict=True,
     ):
         job = named or job
@@ -97,7 +103,7 @@ def _entries(
                 parallel or None,
                 batch or None,
                 people.get(person, person) or None,
-                *more,
+                **more,
             )
             found[kind].append(entry)
     raise_faults([table])
@@ -111,18 +117,43 @@ def _has_only_flags(table: Table, column: int) -> bool:
     )
 
 
-def _last_fields(table: Table, numbers: Numbers) -> list[_LastFields]:
-    left, rests = (
-        table.read(table.column.get(role), lambda cell: numbers.number(cell, "time"))
-        for role in ("remaining", "rest")
-    )
-    families = table.read(table.column.get("family"), cell_text)
-    return [
-        (bool(is_fact), time if is_fact else None, family or None, rest)
-        for is_fact, time, family, rest in zip(
-            table.flags("actual"), left, families, rests, strict=True
+def _last_fields(
+    table: Table, numbers: Numbers, clock: Clock | None, people: dict[str, str]
+) -> list[dict[str, Any]]:
+    """By their names in an entry. Those that a row leaves blank are left out."""
+    columns: dict[str, list[Any]] = {
+        **{role: table.flags(role) for role in ("actual", "kept")},
+        "setter": [people.get(name, name) or None for name in table.names("setter")],
+    }
+    for role in ("family", "setup for"):
+        columns[role] = table.read(table.column.get(role), lambda cell: cell_text(cell) or None)
+    for role in ("remaining", "rest"):
+        columns[role] = table.read(
+            table.column.get(role), lambda cell: numbers.number(cell, "time")
         )
-    ]
+    for role in _OF_SETUPS[:2]:
+        columns[role] = table.read(table.column.get(role), partial(_time_in, role, numbers, clock))
+    facts = zip(columns["remaining"], columns["actual"], strict=True)
+    columns["remaining"] = [time if is_fact else None for time, is_fact in facts]
+    rows: list[dict[str, Any]] = [{} for _ in table.rows]
+    for role in filter(table.has, columns):
+        for fields, value in zip(rows, columns[role], strict=True):
+            if value is not None:
+                fields[role.replace(" ", "_")] = value
+    for row, fields in zip(table.rows, rows, strict=True):
+        if ("setup_start" in fields) != ("setup_end" in fields):
+            table.fault(row, None, "a setup needs both its start and its end")
+            fields.clear()
+    return rows
+
+
+def _time_in(role: str, numbers: Numbers, clock: Clock | None, cell: Cell) -> Time | None:
+    if not clock or is_number(cell) or is_blank(cell):
+        return numbers.number(cell, role, signed=True)
+    try:
+        return clock.time(date_in(cell, None))
+    except ValueError as error:
+        raise ValueError(f"the {role} {error}") from None
 
 
 def _settle_batch_column(table: Table, problem: Problem | None) -> None:
@@ -181,15 +212,7 @@ def _stated_clock(summary: Sheet) -> Clock | None:
 
 def _times(table: Table, role: str, numbers: Numbers, clock: Clock | None) -> list[Time | None]:
     """From the number or the date. After an edit by hand, nobody can tell which was meant."""
-
-    def time_in(cell: Cell) -> Time | None:
-        if not clock or is_number(cell) or is_blank(cell):
-            return numbers.number(cell, role, signed=True)
-        try:
-            return clock.time(date_in(cell, None))
-        except ValueError as error:
-            raise ValueError(f"the {role} {error}") from None
-
+    time_in = partial(_time_in, role, numbers, clock)
     column, other = table.column.get(role), table.column.get(f"{role}s at") if clock else None
     times = table.read(column, time_in)
     for place, row in enumerate(table.rows) if other is not None or None in times else ():

@@ -27,7 +27,8 @@ def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
     batch_columns = ["batch", "filled"] * bool(problem.batching)
     people = ["person"] * bool(problem.staff)
     pieces = start_quantities(problem)
-    header = [*_PLAIN, *batch_columns, *people, *details, *[START_QUANTITY] * bool(pieces)]
+    tools = ["tools"] * bool(problem.tools)
+    header = [*_PLAIN, *batch_columns, *people, *tools, *details, *[START_QUANTITY] * bool(pieces)]
     sheet = PrintedSheet(_NAME, [list(header)], is_derived=True)
     for machine in problem.machines:
         for position, (run, setup) in enumerate(sequences.to_do(machine), 1):
@@ -47,6 +48,7 @@ def work_lists(problem: Problem, sequences: Sequences) -> Sheet:
                     setup or None,
                     *[run.batch, full and str(full)][: len(batch_columns)],
                     *[run.person] * len(people),
+                    *[" + ".join(dict(run.tools)) or None] * len(tools),
                     *(joined([jobs[e.job].details.get(name) for e in entries]) for name in details),
                     *([joined([pieces.get((e.job, e.step)) for e in entries])] if pieces else ()),
                 ]
@@ -128,8 +130,10 @@ def _daily_records(
                         "nest": entry.parallel,
                         "step": entry.step,
                         "takes": None if place else takes,
+                        "tools": " + ".join(work[step].tools) or None,
                         "family": run.family,
                         "setup before": work_length(setup) if setup and not place else None,
+                        "setter": entry.setter,
                         "then": following.get(step),
                         "notes": ", ".join(notes) or None,
                     }

@@ -53,6 +53,7 @@ def _columns(book: Book, table: Table) -> str:
         return role if alike(header) == alike(role) else f"{quote(header)} as {role}"
 
     roles = sorted((column, role) for role, column in table.column.items() if table.uses(role))
+    roles += [(column, "tool") for column in book.tool_columns[1:] if table is book.main]
     roles = [(column, role) for column, role in roles if table.headers[column]]
     parts = [listed(read_as(role, table.headers[column]) for column, role in roles)]
     for what, columns in (("only shown", book.carried[table]), ("ignored", book.ignored[table])):
@@ -132,13 +133,7 @@ def staff_lines(
             yield "No staff are listed, so the attended times have no effect."
         return
 
-    def in_words(person: str, machines: list[str]) -> str:
-        whole = [name for name, own in plant.centres.items() if set(own) <= set(machines)]
-        covered = {machine for name in whole for machine in plant.centres[name]}
-        runs = listed([*whole, *(m for m in machines if m not in covered)]) or "nothing"
-        return f"{person}{f' ({shifts[person]})' if person in shifts else ''}: {runs}"
-
-    yield f"Staff: {listed(starmap(in_words, staff.items()), '; ')}."
+    yield f"Staff: {people_in_words(staff, plant, shifts)}."
     staffed = {machine for own in staff.values() for machine in own}
     if alone := [m for m in plant.machines if m not in staffed and m not in plant.unlimited]:
         yield f"Nobody lists these, so they need no person: {listed(alone)}."
@@ -146,6 +141,22 @@ def staff_lines(
         yield f"Without a calendar, so there whenever their machines work: {listed(always)}."
     if book.main.uses("attended"):
         yield "A person stays for a step's attended time, or for all of it where that is blank."
+
+
+def people_in_words(
+    people: Mapping[str, list[str]], plant: Plant, shifts: Mapping[str, str]
+) -> str:
+    def in_words(person: str, machines: list[str]) -> str:
+        own = machines_in_words(machines, plant)
+        return f"{person}{f' ({shifts[person]})' if person in shifts else ''}: {own}"
+
+    return listed(starmap(in_words, people.items()), "; ")
+
+
+def machines_in_words(machines: Collection[str], plant: Plant) -> str:
+    whole = [name for name, own in plant.centres.items() if set(own) <= set(machines)]
+    covered = {machine for name in whole for machine in plant.centres[name]}
+    return listed([*whole, *(m for m in machines if m not in covered)]) or "nothing"
 
 
 def time_lines(scale: Timescale, durations: Durations, start: str) -> Iterator[str]:
@@ -190,13 +201,16 @@ def spelling_lines(spellings: dict[str, Spellings], jobs: Iterable[str]) -> Iter
             yield f"Read as two {kind}: {listed(f'{quote(a)} and {quote(b)}' for a, b in pairs)}."
 
 
-def mounted_lines(mounted: Mapping[str, str]) -> Iterator[str]:
+def mounted_lines(mounted: Mapping[str, Mapping[str, str]]) -> Iterator[str]:
     if mounted:
-        yield f"Mounted: {listed(f'{family} on {machine}' for machine, family in mounted.items())}."
+        parts = (
+            f"{' and '.join(dict.fromkeys(own.values()))} on {m}" for m, own in mounted.items()
+        )
+        yield f"Mounted: {listed(parts)}."
 
 
 def unknown_mounted(mounted: Mapping[str, str], setups: Setups) -> Iterator[str]:
-    """It may be a tool, or be misspelt."""
+    """It may be misspelt."""
     known = set(named_families(setups))
     if unknown := [
         quote(own) for own in dict.fromkeys(mounted.values()) if known.isdisjoint((own, ANY))

@@ -9,17 +9,24 @@ from fjsp_parallel.errors import Fault, InputError, printable, quote
 from fjsp_parallel.formats.answers.asking import with_all_questions
 from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.sheets.sheet import Sheet, Unusable
-from fjsp_parallel.formats.shop_tables import account
+from fjsp_parallel.formats.shop_tables import account, equipment_account
 from fjsp_parallel.formats.shop_tables.columns.batch_columns import find_batch_columns
 from fjsp_parallel.formats.shop_tables.columns.batch_families import find_batch_family
 from fjsp_parallel.formats.shop_tables.columns.date_columns import join_date_columns
+from fjsp_parallel.formats.shop_tables.columns.equipment_columns import (
+    find_crew_columns,
+    find_tool_columns,
+)
 from fjsp_parallel.formats.shop_tables.columns.factors import ask_about_yields
 from fjsp_parallel.formats.shop_tables.columns.machine_columns import find_machine_columns
 from fjsp_parallel.formats.shop_tables.columns.marked_columns import join_marked_columns
 from fjsp_parallel.formats.shop_tables.columns.misnamed_columns import give_up_misnamed
 from fjsp_parallel.formats.shop_tables.columns.other_columns import settle_other_columns
 from fjsp_parallel.formats.shop_tables.columns.progress_columns import find_progress_columns
-from fjsp_parallel.formats.shop_tables.columns.staff_columns import find_staff_columns
+from fjsp_parallel.formats.shop_tables.columns.staff_columns import (
+    find_roles_of_staff,
+    find_staff_columns,
+)
 from fjsp_parallel.formats.shop_tables.columns.status_columns import read_statuses
 from fjsp_parallel.formats.shop_tables.columns.unit_columns import attach_units
 from fjsp_parallel.formats.shop_tables.layout.book import Book
@@ -31,7 +38,6 @@ from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.setups import (
     Setups,
     find_family_column,
-    mounted_families,
     read_setups,
     unused_families,
     without_wildcards,
@@ -44,10 +50,17 @@ from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.times.units import settle_timescale
 from fjsp_parallel.formats.shop_tables.work.assembly import Assembly
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
+from fjsp_parallel.formats.shop_tables.work.equipment import Equipment
+from fjsp_parallel.formats.shop_tables.work.mounted import (
+    Mounted,
+    mounted_as_stated,
+    mounted_by_begun_steps,
+)
 from fjsp_parallel.formats.shop_tables.work.nests import place_nests
 from fjsp_parallel.formats.shop_tables.work.orders import Orders
 from fjsp_parallel.formats.shop_tables.work.routings import Routings
 from fjsp_parallel.formats.shop_tables.work.work_in_progress import progress_of
+from fjsp_parallel.formats.tables.settings import says_separate_setups
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import LENGTHS, RUN_TIMES
 from fjsp_parallel.problem.jobs import Work
@@ -70,7 +83,10 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
 def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Problem:
     """Each stage asks only once those before it are answered, as it builds on them."""
     book = open_book(sheets, options)
-    _settle_headers(book, options)
+    is_separate = (
+        options.setups == "separate" if options.setups else says_separate_setups(book.settings)
+    )
+    _settle_headers(book, options, is_separate)
     _stop_at_faults(book)
     durations = Durations(book)
     _stop_at_faults(book)
@@ -80,40 +96,57 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
     plant = Plant(book, scale, options)
     routings = Routings(book, durations, plant, scale, options)
     orders = Orders(book, routings, plant, scale, options)
-    people = People(book, plant)
+    people = People(book, plant, scale)
+    equipment = Equipment(book, plant, people, scale, is_separate)
+    equipment.state(routings)
+    tools = equipment.tools
     hours = Hours(book, plant, scale.day_first, options.days)
     # Without a clock, a workbook is of the older layout, where any list of windows is downtime.
     has_breaks = bool(book.settings or scale.clock)
     side = book.side
     downtime = read_windows(
-        side["downtime"] + side["breaks"] * (not has_breaks), plant, people, scale
+        side["downtime"] + side["breaks"] * (not has_breaks), plant, people, tools, scale
     )
-    breaks = read_windows(side["breaks"] * has_breaks, plant, people, scale)
-    for family in (*sorted(options.known.families), *plant.mounted.values()):
+    breaks = read_windows(side["breaks"] * has_breaks, plant, people, tools, scale)
+    stated = mounted_as_stated(plant, routings.families, equipment, book.is_ours)
+    for family in (*sorted(options.known.families), *_families(stated).values()):
         routings.families.meet(family)
     setups = read_setups(book, plant, routings.families, scale)
     nest_notes = place_nests(orders.all, plant, routings.open_work)
     book.raise_faults()
 
     built = Assembly(
-        orders.all, durations, plant, scale, people.machines, routings.open_work, options.known.jobs
+        orders.all,
+        durations,
+        plant,
+        scale,
+        people.machines,
+        routings.open_work,
+        options.known.jobs,
+        equipment,
     )
     book.raise_faults()
     work: Iterator[Work] = chain(*(job.operations for job in built.jobs), built.parallel)
     progress = progress_of(book, orders.all, routings.open_work)
-    mounted = mounted_families(plant, routings.families, setups, built.jobs, progress.begun)
+    mounted = mounted_by_begun_steps(built.jobs, progress.begun, setups)
+    for machine, own in mounted_as_stated(
+        plant, routings.families, equipment, book.is_ours
+    ).items():
+        mounted[machine] = mounted.get(machine, {}) | own
     spellings = {
         "parts" if book.by_part else "orders": routings.keys,
         "machines": plant.spellings,
         "families": routings.families,
         "nests": routings.nests,
         "people": people.names,
+        "tools": tools.names,
     }
     lines = [
         *account.layout_lines(book),
         *account.machine_lines(plant, scale),
         *account.batch_lines(book, plant, scale, routings.routes.values()),
         *account.staff_lines(book, plant, people.machines, hours.shifts),
+        *equipment_account.lines(book, equipment, people, plant, hours.shifts),
         *account.time_lines(scale, durations, start),
         *book.notes,
         *routings.open_work.notes(),
@@ -128,7 +161,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
     cautions = (
         *account.cautions(book, options.skip_sheets),
         *routings.open_work.cautions(),
-        *account.unknown_mounted(mounted, setups),
+        *account.unknown_mounted(_families(mounted), setups),
     )
     try:
         return Problem(
@@ -138,7 +171,9 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
             name=name,
             downtime=downtime,
             breaks=breaks,
-            setups=without_wildcards(setups, work, {*options.known.families, *mounted.values()}),
+            setups=without_wildcards(
+                setups, work, {*options.known.families, *_families(mounted).values()}
+            ),
             clock=scale.clock,
             calendars=hours.calendars,
             shifts=hours.shifts,
@@ -147,7 +182,10 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
             staff=people.machines,
             objective=settings.objective or _natural_objective(book, scale),
             centres=plant.centres,
-            mounted={machine: {"family": family} for machine, family in mounted.items()},
+            mounted=mounted,
+            tools=tools.copies(),
+            crews=people.crews,
+            setters=people.setters,
             provenance=Provenance(
                 lines=tuple(map(printable, lines)),
                 start=start,
@@ -169,7 +207,11 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
         ) from None
 
 
-def _settle_headers(book: Book, options: ReadOptions) -> None:
+def _families(mounted: Mounted) -> dict[str, str]:
+    return {machine: own["family"] for machine, own in mounted.items() if "family" in own}
+
+
+def _settle_headers(book: Book, options: ReadOptions, has_separate_setups: bool) -> None:
     main = book.main
     attach_units(book, options.decimal_mark)
     find_batch_columns(book)
@@ -177,11 +219,14 @@ def _settle_headers(book: Book, options: ReadOptions) -> None:
     book.machine_columns = find_machine_columns(book, options)
     if not (book.machine_columns or main.faults):
         main.require("machine", _wanted_time(main))
+    find_roles_of_staff(book)
+    find_tool_columns(book, has_separate_setups)
     if questions := questions_about_sheets(book):
         raise InputError(questions)
     give_up_misnamed(book)
     find_progress_columns(book)
     find_staff_columns(book)
+    find_crew_columns(book)
     join_date_columns(book, options.day_first)
     read_statuses(book, options.statuses)
     ask_about_yields(main)

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Literal
 
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
+from fjsp_parallel.formats.tables.amounts import join_amounts
 from fjsp_parallel.formats.tables.job_lists import join_jobs, step_label
-from fjsp_parallel.formats.wording.headers import DETAILS, TIME_FIELDS
+from fjsp_parallel.formats.wording.headers import DETAILS, EQUIPMENT_FIELDS, TIME_FIELDS
 from fjsp_parallel.problem.calendars import Hours
-from fjsp_parallel.problem.jobs import Operation, Pin, Work, plain_options
+from fjsp_parallel.problem.jobs import Operation, Pin, Work, is_equipped, plain_options
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import Clock, dated
 from fjsp_parallel.problem.values.times import Span, Time
@@ -34,7 +35,10 @@ def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
         sheets += [
             _windows("Breaks", problem.breaks, problem.clock),
             _calendars(problem),
-            *[_staff(problem)] * bool(problem.staff),
+            *[_people("Staff", problem.staff, problem)] * bool(problem.staff),
+            *[_people("Setters", problem.setters, problem)] * bool(problem.setters),
+            *[_crews(problem)] * bool(problem.crews),
+            *[_tools(problem)] * bool(problem.tools),
             _settings(problem),
         ]
     return sheets
@@ -46,7 +50,8 @@ def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -
     attended = problem.speaks_of_staff()
     header = [*(problem.machines if layout == "wide" else ("machine", "duration")), *DETAILS]
     rows: _Rows = [["job", "step", *header, *(TIME_FIELDS if timed else ())]]
-    rows[0] += ["attended"] * attended + ["size"] * sized
+    equipped = bool(problem.tools) or any(map(is_equipped, problem.work()))
+    rows[0] += ["attended"] * attended + ["size"] * sized + [*EQUIPMENT_FIELDS] * equipped
     work, names = problem.work_by_step(), {job.name for job in problem.jobs}
     labels = set(map(step_label, work)) if timed else set()
     used = {machine for item in work.values() for machine in item.options}
@@ -73,6 +78,7 @@ def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -
             rules = _time_cells(operation, item, labels, clock) if timed else []
             rules += [item.attended] * attended
             rules += [None if item.size == 1 else item.size] * sized
+            rules += _equipment_cells(item) if equipped else []
             for timing in [wide] if wide else timings + idle:
                 rows.append(
                     [
@@ -104,6 +110,11 @@ def _time_cells(
     ]
 
 
+def _equipment_cells(work: Work) -> list[Cell]:
+    setup = join_amounts(work.setup) if isinstance(work.setup, Mapping) else work.setup or None
+    return [join_amounts(work.tools), join_amounts(work.crew), setup, work.setup_for]
+
+
 def _machines(problem: Problem) -> Sheet:
     rows: _Rows = [["machine", "calendar", "unlimited"]]
     rows += [
@@ -114,19 +125,30 @@ def _machines(problem: Problem) -> Sheet:
         rows[0] += ["batch capacity", "batch time", "load"]
         for row, own in zip(rows[1:], map(problem.batching.get, problem.machines), strict=True):
             row += [own.capacity, own.time, own.load or None] if own else [None] * 3
-    if mounted := problem.mounted_families():
-        for row, cell in zip(rows, ["mounted", *map(mounted.get, problem.machines)], strict=True):
+    mounted = {"mounted": problem.mounted_families(), "mounted for": problem.mounted_labels()}
+    for header, names in (pair for pair in mounted.items() if pair[1]):
+        for row, cell in zip(rows, [header, *map(names.get, problem.machines)], strict=True):
             row.append(cell)
     return Sheet("Machines", rows if problem.needs_version_2() else [row[:1] for row in rows])
 
 
-def _staff(problem: Problem) -> Sheet:
+def _people(name: str, people: Mapping[str, tuple[str, ...]], problem: Problem) -> Sheet:
     rows: _Rows = [
         [person, machine, problem.shifts.get(person)]
-        for person, machines in problem.staff.items()
+        for person, machines in people.items()
         for machine in machines or ["-"]
     ]
-    return Sheet("Staff", [["person", "machine", "calendar"], *rows])
+    return Sheet(name, [["person", "machine", "calendar"], *rows])
+
+
+def _crews(problem: Problem) -> Sheet:
+    rows: _Rows = [[crew, heads, problem.shifts.get(crew)] for crew, heads in problem.crews.items()]
+    return Sheet("Crews", [["crew", "headcount", "calendar"], *rows])
+
+
+def _tools(problem: Problem) -> Sheet:
+    rows: _Rows = [[tool, copies] for tool, copies in problem.tools.items()]
+    return Sheet("Tools", [["tool", "copies"], *rows])
 
 
 def _windows(name: str, by_machine: Mapping[str, tuple[Span, ...]], clock: Clock | None) -> Sheet:

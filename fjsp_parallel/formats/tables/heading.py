@@ -52,6 +52,10 @@ _LABELS = {
     "order status": "{} is the status of the whole order",
     "unbroken": "{} marks work that may not pause",
     "unlimited": "{} marks what takes any number of orders at once",
+    "tool": "{} names a tool that the step holds",
+    "operators": "{} is how many of the crew the step holds",
+    "headcount": "{} is how many people there are",
+    "sets up": "{} says who sets machines up",
     "from": "{} is the family before",
     "to": "{} is the family after",
 }

@@ -1,4 +1,4 @@
-"""Reads a workbook's start, unit and objective from rows of a name and a value."""
+"""Reads a workbook's start, unit, objective and kind of setups from rows of a name and a value."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,11 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.clock import UNITS
 from fjsp_parallel.problem.values.dates import shows_day_first
 
-_CHOICES = {"unit": tuple(UNITS), "objective": get_args(Objective)}
+_CHOICES = {
+    "unit": tuple(UNITS),
+    "objective": get_args(Objective),
+    "setups": ("included", "separate"),
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Settings:
     start: date | None = None
     unit: str | None = None
     objective: Objective | None = None
+    setups: str | None = None
 
 
 def read_settings(sheet: Sheet, day_first: bool | None = None, prefix: str = "") -> Settings:
@@ -40,7 +45,8 @@ def read_settings(sheet: Sheet, day_first: bool | None = None, prefix: str = "")
             continue
         if not (name := SETTING_OF.get(key_of(cell_text(label).removeprefix(prefix)))):
             if not prefix and _may_bear(label, cell):
-                cause = f"{quote(cell_text(label))} is no setting; there are start, unit, objective"
+                known = ", ".join(["start", *_CHOICES])
+                cause = f"{quote(cell_text(label))} is no setting; there are {known}"
                 raise refuse(sheet.place(row), cause)
             continue
         if rows.setdefault(name, row) != row:
@@ -52,6 +58,15 @@ def read_settings(sheet: Sheet, day_first: bool | None = None, prefix: str = "")
             place = sheet.place(row, cells.index(cell))
             raise refuse(place, f"the {name} {error}", choices_of(error)) from None
     return Settings(**values)
+
+
+def says_separate_setups(sheet: Sheet | None) -> bool:
+    """Needed before the start can be read. Faults are left to `read_settings`."""
+    rows = (
+        [key_of(cell_text(c)) for c in row if not is_blank(c)]
+        for row in (sheet.rows if sheet else ())
+    )
+    return any(row[:2] == ["setups", "separate"] for row in rows)
 
 
 def start_in_notes(sheet: Sheet, rows: Sequence[list[Cell]], day_first: bool | None) -> date | None:

@@ -28,6 +28,7 @@ def _roles(*names: str) -> dict[str, tuple[str, ...]]:
 
 DETAILS = ["parallel", "after", "family", "release", "due", "weight"]  # as we write them
 TIME_FIELDS = ("unbroken", "wait", "after step", "pin machine", "pin start")
+EQUIPMENT_FIELDS = ("tool", "crew", "own setup", "setup for")
 JOB_FIELDS = ("quantity", "due", "release", "priority", "weight", "after")
 RUN_TIMES = ("duration", "cycle", "time per piece", "pieces per time", "fixed time", "total time")
 WORK_TIMES = (*RUN_TIMES, "setup")
@@ -59,12 +60,15 @@ OPERATIONS: Roles = {
     **MACHINE,
     **_roles(*WORK_TIMES, "time unit", "parallel", "family", *TIME_FIELDS, *SIZES, "attended"),
     **_roles("cleanup", *FACTORS, *YIELDS, *PROGRESS_FIELDS),
+    # No header alone gives these, as "Mould" may be a machine and "Operators" may be names.
+    **dict.fromkeys((*EQUIPMENT_FIELDS, "operators", "setup by"), ()),
 }
 SCHEDULE: Roles = {
     "job": ("job", "part"),
     **MACHINE,
     **_roles("step", "start", "end", "batch", "parallel", "starts at", "ends at", "cut short"),
     **_roles("person", "actual", "rest", "remaining", "family", "earlier"),
+    **_roles("setup start", "setup end", "setter", "kept", "setup for"),
 }
 PROGRESS: Roles = {
     "job": ("job",),
@@ -78,11 +82,11 @@ WIP: Roles = {
     **_roles("job", "part", "step", "current step", "status", "quantity done", "share done"),
     "machine": ("machine", "current machine", "centre"),
 }
-WINDOWS: Roles = {**MACHINE, **_roles("start", "end", "date", "person")}
+WINDOWS: Roles = {**MACHINE, **_roles("start", "end", "date", "person"), "tool": ()}
 SETUPS: Roles = {**MACHINE, **_roles("from", "to"), "duration": ("setup", "duration")}
 CENTRES: Roles = {
     **_roles("centre", "machine", "count", "lead time", "unlimited", *BATCH_FIELDS),
-    **_roles("setup", "cleanup", "efficiency", "pieces per cycle", "mounted"),
+    **_roles("setup", "cleanup", "efficiency", "pieces per cycle", "mounted", "mounted for"),
     "calendar": ("calendar", "shift"),
 }
 CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **MACHINE}
@@ -90,6 +94,14 @@ STAFF: Roles = {
     "person": ("person", "name"),
     "machine": ("machine", "centre", "skills"),
     "calendar": ("calendar", "shift"),
+    "headcount": ("headcount",),
+    **dict.fromkeys(("role", "sets up"), ()),
+}
+TOOLS: Roles = {
+    "tool": ("tool",),
+    "count": ("copies", "count"),
+    "machine": ("fits", "machine", "centre"),
+    "setup": ("change time", "setup"),
 }
 HOLIDAYS: Roles = _roles("date", "start", "end")
 BEST_KNOWN: Roles = _roles("instance", "upper_bound")

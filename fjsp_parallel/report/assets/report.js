@@ -9,7 +9,7 @@ import { elapsed, moment } from "./chart/time.js";
 
 showPlan(JSON.parse(byId("plan").textContent));
 
-const viewButtons = document.querySelectorAll("#by-machine, #by-person, #by-job");
+const viewButtons = document.querySelectorAll("#by-machine, #by-person, #by-tool, #by-job");
 const hasDates = plan.jobs.some((job) => job.due !== null);
 const hasLinks = plan.jobs.some((job) => job.after.length);
 const jobRows = plan.jobs.map(jobRow);

@@ -22,7 +22,11 @@ def likely_meanings(book: Book, table: Table, column: int, refers: bool) -> list
     }
     has_run_time = table.has_any(*RUN_TIMES) or bool(book.machine_columns)
     for role, meanings in table.roles.items():
-        if table.has(role) or (has_run_time and role in RUN_TIMES and role != "fixed time"):
+        if (
+            not meanings
+            or table.has(role)
+            or (has_run_time and role in RUN_TIMES and role != "fixed time")
+        ):
             continue
         fit = float(refers) if role == "after" else values.fit(role)
         # A header that has the very word was passed over for a reason.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fjsp_parallel.errors import Choice, quote, suggestion
 from fjsp_parallel.formats.sheets.sheet import Cell, Unusable, cell_text
+from fjsp_parallel.formats.shop_tables.columns.equipment_columns import names_tools
 from fjsp_parallel.formats.shop_tables.columns.meanings import likely_meanings
 from fjsp_parallel.formats.shop_tables.columns.unmodelled import (
     may_clash,
@@ -33,6 +34,7 @@ _DESCRIBING = (
     "day",
     "person",
 )
+_OF_CREWS_AND_SETTERS = {"crew": ("setup by", "headcount")}
 _MOST_CELLS_COMPARED = 200
 _CLOCK_TIME = re.compile(r"\d:\d\d")
 
@@ -96,13 +98,24 @@ def _doubt(book: Book, table: Table, column: int, names: _Names) -> tuple[str, l
         return f"not modelled yet: {rule}. No plan would keep this column", ignoring
     if is_void:
         return None
+    if (
+        table in book.side["orders"]
+        and names_tools(table, column)
+        and may_clash(book, table, column)
+    ):
+        return "a tool is held by a step, so it belongs in the rows of the routings", ignoring
+    if role_of(table.headers[column], _OF_CREWS_AND_SETTERS) and not table.unit(column):
+        return (
+            "setters and crews belong on a sheet 'Staff', with a 'Role' or a 'Headcount'",
+            ignoring,
+        )
     values = table.values(column)
     is_on_staff_sheet = "person" in table.roles and header.sounds_like_remark
     if header.says("staff") and not (header.says("labels") or is_on_staff_sheet):
         is_time = "attended" in table.roles and (table.unit(column) or header.says("bearing"))
         return (
             "people and their machines belong on a sheet 'Staff', and the time for which a step "
-            "needs them under 'Attended'; crews are not modelled yet",
+            "needs them under 'Attended'; a row with a 'Headcount' there is a crew",
             ignoring + table.choices(column, "attended") * bool(is_time),
         )
     if header.key in WORDS["batches"] and values.kind == "number" and not header.has_measure:
@@ -119,12 +132,13 @@ def _doubt(book: Book, table: Table, column: int, names: _Names) -> tuple[str, l
         choices = likely_meanings(book, table, column, refers)
         return "this column is not understood, and may change the plan", choices
     if _may_be_shared(book, table, column):
-        cause = "steps of different jobs have the same here. If that is a tool or anything else "
-        cause += "that they must share, it is not modelled yet"
+        cause = "steps of different jobs have the same here. Is it a tool, or anything else "
+        cause += "that they must share?"
         meanings = ["status"] * (
             book.is_in_unknown_words and values.are_words and table.takes("status")
         )
-        return cause, table.choices(column, "note", *meanings, *["family"] * table.takes("family"))
+        meanings += ["tool"] * ("tool" in table.roles) + ["family"] * table.takes("family")
+        return cause, table.choices(column, "note", *meanings)
     return None
 
 
@@ -170,6 +184,8 @@ def _may_be_shared(book: Book, table: Table, column: int) -> bool:
     """Codes that come again in other jobs, under a header that we do not know."""
     header, values = table.header(column), table.values(column)
     if header.sounds_like_remark or table not in book.work_tables or rule_named(table, column):
+        return False
+    if header.says("tools"):
         return False
     if any(_is_family(setups, table, column) for setups in book.side["setups"]):
         return False

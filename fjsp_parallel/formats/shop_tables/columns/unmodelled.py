@@ -2,29 +2,17 @@
 
 from collections import Counter
 
-from fjsp_parallel.formats.sheets.sheet import cell_text
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.vocabulary import NOT_MODELLED, SHEETS, WORDS, key_of, words_of
+from fjsp_parallel.formats.wording.vocabulary import NOT_MODELLED, SHEETS, key_of
 
 
 def unmodelled_rule(book: Book, table: Table, column: int) -> str | None:
     """None too if the rule cannot bind in this shop."""
     header = table.header(column)
-    if table in book.side["staff"]:
-        words = (word for cell in table.distinct(column) for word in words_of(cell_text(cell)))
-        if not WORDS["setters"].isdisjoint(words) and not header.says("labels"):
-            return "setters and crews"
     if header.says("money") or (header.says("labels") and not header.child):
         return None
     rule = "materials" if header.child == "materials" else rule_named(table, column)
-    if rule == "tools":
-        is_of_work = table in book.work_tables and not table.values(column).are_flags
-        is_count = table.values(column).kind == "number" and not header.sounds_like_remark
-        is_named = header.key == header.words[0] or not (
-            is_count or header.has_measure or header.unit
-        )
-        return rule if is_of_work and is_named and may_clash(book, table, column) else None
     if rule == "materials" and "parent" not in header.words:
         return rule if _names_made_parts(book, table, column) else None
     return rule

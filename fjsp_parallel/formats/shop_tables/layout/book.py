@@ -7,7 +7,7 @@ from fjsp_parallel.formats.sheets.sheet import Sheet
 from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import SIDE_ROLES
 from fjsp_parallel.formats.tables.spellings import alike
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import DETAILS, TIME_FIELDS, role_of
+from fjsp_parallel.formats.wording.headers import DETAILS, EQUIPMENT_FIELDS, TIME_FIELDS, role_of
 
 
 @dataclass
@@ -22,7 +22,8 @@ class Book:
     progress: Sheet | None = None
     # In the wide layout, each machine's column.
     machine_columns: dict[str, int] = field(default_factory=dict)
-    # By sheet of staff: where it is a matrix, the columns of its work centres or machines.
+    tool_columns: list[int] = field(default_factory=list)  # of `main`
+    # By sheet of staff or tools: where it is a matrix, the columns of its work centres or machines.
     skill_columns: dict[Table, list[int]] = field(default_factory=dict)
     # By table: the columns that are only shown in the outputs, and those that are left out.
     carried: dict[Table, list[int]] = field(default_factory=dict)
@@ -55,6 +56,8 @@ class Book:
     def is_ours(self) -> bool:
         """Laid out as we write a problem. Then names are exact and 0 is a duration, as there."""
         found, timed = self.main.headers, [*DETAILS, *TIME_FIELDS]
+        if tuple(found[-len(EQUIPMENT_FIELDS) :]) == EQUIPMENT_FIELDS:
+            found = found[: -len(EQUIPMENT_FIELDS)]
         extras = ["size"], ["attended"], ["attended", "size"]
         endings = DETAILS, timed, *([*timed, *extra] for extra in extras)
         return found[:2] == ["job", "step"] and any(found[-len(own) :] == own for own in endings)

@@ -7,7 +7,11 @@ from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import KIND_OF, skippi
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.vocabulary import SHEETS, WORDS, key_of, words_of
 
-_NOT_MODELLED = {"materials": "materials are", "tools": "tools are", "overtime": "overtime is"}
+_NOT_KEPT = {
+    "materials": "materials are not modelled yet",
+    "tools": "no column of the routings names these tools",
+    "overtime": "overtime is not modelled yet",
+}
 
 
 def questions_about_sheets(book: Book) -> list[Fault]:
@@ -17,7 +21,7 @@ def questions_about_sheets(book: Book) -> list[Fault]:
         if not (table in book.unclear or contents.may_bear()):
             continue
         if subject := contents.not_modelled():
-            cause, choices = f"{subject} not modelled yet, so no plan would keep this", []
+            cause, choices = f"{subject}, so no plan would keep this", []
         else:
             cause = "it may bear on the plan, but its layout is not understood"
             choices = [
@@ -43,7 +47,7 @@ class _Contents:
             if column not in (*self.of_work, *self.of_machines)
             and not (table.header(column).is_remark or table.header(column).sounds_like_remark)
         ]
-        self.named = next((k for k in _NOT_MODELLED if key_of(table.sheet.name) in SHEETS[k]), None)
+        self.named = next((k for k in _NOT_KEPT if key_of(table.sheet.name) in SHEETS[k]), None)
 
     def _naming(self, names: set[str]) -> list[int]:
         """Any list has the numbers 1, 2, 3."""
@@ -90,7 +94,7 @@ class _Contents:
         return is_dated and has_header and not is_notes and (is_told or len(self.values) < 4)
 
     def not_modelled(self) -> str | None:
-        return _NOT_MODELLED[self.named or "materials"] if self.named or self._is_bill() else None
+        return _NOT_KEPT[self.named or "materials"] if self.named or self._is_bill() else None
 
     def likely_kinds(self) -> list[str]:
         dates, side = self._count("date"), self.book.side

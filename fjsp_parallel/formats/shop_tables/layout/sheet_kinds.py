@@ -19,6 +19,7 @@ SIDE_ROLES = {
     "breaks": headers.WINDOWS,
     "setups": headers.SETUPS,
     "wip": headers.WIP,
+    "tools": headers.TOOLS,
 }
 # What `--sheet-is` can say.
 KIND_OF = {
@@ -118,6 +119,11 @@ def _kind_by_headers(sheet: Sheet, operations: Table | None, meanings: dict[str,
         return "orders"
     if found("setups").has(*headers.SETUPS):
         return "setups"
+    if (tools := found("tools")).has("tool") and not any(tools.headers[: tools.column["tool"]]):
+        if found("downtime").has("start", "end"):
+            return "downtime"
+        if len(tools.column) > 1:
+            return "tools"
     if _lists_absences(sheet, meanings):  # or a rota, which says when people do work
         return "unclear"
     if _is_staff(found("staff"), centres):
@@ -167,7 +173,13 @@ def _lists_absences(sheet: Sheet, meanings: dict[str, str]) -> bool:
 def _is_staff(table: Table, centres: Table) -> bool:
     is_of_machines = centres.has_any("count", "lead time", "capacity")
     says_so = table.has("person", "machine") and table.header(table.column["person"]).says("staff")
-    return says_so and not is_of_machines
+    return (table.has("headcount") and not centres.has("count") and _starts_with_crews(table)) or (
+        says_so and not is_of_machines
+    )
+
+
+def _starts_with_crews(table: Table) -> bool:
+    return bool(role_of(next(filter(None, table.headers)), {"crew": ("crew", "role")}))
 
 
 def _speaks_of_people(table: Table) -> bool:

@@ -1,7 +1,7 @@
 """The work centres and their machines, and which machines a cell names."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from fjsp_parallel.errors import quote, suggestion
@@ -25,6 +25,7 @@ from fjsp_parallel.problem.values.limits import MOST_MACHINES
 from fjsp_parallel.problem.values.times import ExactTime
 
 _LARGEST_LIKELY_COUNT = 50
+Finder = Callable[[str], list[str]]
 
 
 class Pace(NamedTuple):
@@ -43,6 +44,7 @@ class Plant:
         self.unlimited: dict[str, None] = {}
         self.lead: dict[str, ExactTime] = {}
         self.mounted: dict[str, str] = {}
+        self.mounted_for: dict[str, str] = {}
         self._earlier_machines = options.known.machines
         self.paces: dict[str, Pace] = {}
         self.batching: dict[str, Batching] = {}
@@ -94,17 +96,20 @@ class Plant:
         return self.known(name) or [self.spellings.meet(name)]
 
     def in_column(
-        self, table: Table, column: int, adds: bool, people: Spellings | None = None
+        self, table: Table, column: int, adds: bool, others: Finder | None = None
     ) -> list[tuple[str, ...] | None]:
-        """The machines that each row names. If it `adds`, they need not be known yet."""
+        """The machines that each row names. If it `adds`, they need not be known yet.
+
+        `others` finds what may stand in their place, such as people.
+        """
         texts = [cell_text(cell) for cell in table.distinct(column)] if adds else []
         named = named_machines(texts, table, column, self._is_ours)
 
         def machines(cell: Cell) -> tuple[str, ...]:
             if not (text := name_in(cell, keeps_dash=True)):
                 return ()
-            if people and not self.known(text) and (person := people.find(text)):
-                return (person,)
+            if others and not self.known(text) and (found := others(text)):
+                return tuple(found)
             if not adds and text.casefold() in ("*", "all") and not self.known(text):
                 return tuple(m for m in self.machines if m not in self.unlimited)
             names = named(text, self._is_listed if adds else self._is_known)
@@ -127,7 +132,7 @@ class Plant:
         about_lead = (
             scale.columns.get((table, lead_column or 0)) if table.has("lead time") else None
         )
-        for row, centre, cell, count, lead, is_unlimited, calendar, batching, pace, family in zip(
+        for row, centre, cell, count, lead, is_unlimited, calendar, batching, pace, mounts in zip(
             table.select(),
             table.names("centre"),
             table.names("machine"),
@@ -137,7 +142,7 @@ class Plant:
             table.names("calendar"),
             read_batching(table, scale),
             _paces(table, scale),
-            table.names("mounted"),
+            zip(table.names("mounted"), table.names("mounted for"), strict=True),
             strict=True,
         ):
             for machine in self._machines_of_row(table, row, centre, cell, count):
@@ -149,8 +154,11 @@ class Plant:
                     self.in_working_days.add(machine)
                 if pace != Pace() and self.paces.setdefault(machine, pace) != pace:
                     table.fault(row, None, "an earlier row gives it another setup or efficiency")
-                if family and self.mounted.setdefault(machine, family) != family:
-                    table.fault(row, table.column["mounted"], "an earlier row mounts another")
+                for name, known in zip(mounts, (self.mounted, self.mounted_for), strict=True):
+                    if name and known.setdefault(machine, name) != name:
+                        table.fault(
+                            row, table.column.get("mounted"), "an earlier row mounts another"
+                        )
                 if batching:
                     self._add_batching(machine, batching, table, row)
                 stated = (

@@ -10,7 +10,7 @@ from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.windows import machines_by_row
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.tables.spellings import Spellings, alike
-from fjsp_parallel.problem.jobs import Job, Step, Work
+from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.values.limits import MOST_SETUP_CELLS
 from fjsp_parallel.problem.values.times import Time
 
@@ -34,6 +34,7 @@ def find_family_column(book: Book) -> None:
     } - {ANY}
     for table in tables:
         keys = [table.column[role] for role in ("part", "job") if table.has(role)]
+        keys += book.tool_columns * (table is book.main)
         found = [
             column
             for column in (*book.carried[table], *keys)
@@ -130,17 +131,3 @@ def named_families(setups: Setups) -> list[str]:
 
 def unused_families(setups: Setups, families: Collection[str]) -> list[str]:
     return [name for name in named_families(setups) if name != ANY and name not in families]
-
-
-def mounted_families(
-    plant: Plant, families: Spellings, setups: Setups, jobs: Iterable[Job], begun: Collection[Step]
-) -> dict[str, str]:
-    """As the work centres say, or else that of the step which the machine is in the middle of."""
-    mounted: dict[str, str] = {}
-    for job in jobs if begun else ():
-        for step, item in zip(job.steps, job.operations, strict=True):
-            machines = [item.pin.machine] if item.pin and item.pin.machine else list(item.options)
-            is_clear = (job.name, step) in begun and len(machines) == 1
-            if is_clear and item.family and machines[0] in setups:
-                mounted[machines[0]] = item.family
-    return mounted | {m: families.find(name) or name for m, name in plant.mounted.items()}

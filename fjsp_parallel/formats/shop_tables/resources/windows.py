@@ -2,26 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 
-from fjsp_parallel.formats.shop_tables.resources.plant import Plant
+from fjsp_parallel.formats.shop_tables.resources.plant import Finder, Plant
 from fjsp_parallel.formats.shop_tables.resources.staff import People
+from fjsp_parallel.formats.shop_tables.resources.tools import Tools
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.tables.cell_names import name_in
-from fjsp_parallel.formats.tables.spellings import Spellings
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.problem.values.times import Span
 from fjsp_parallel.problem.values.wording import Wording
 
 
 def read_windows(
-    tables: Sequence[Table], plant: Plant, people: People, scale: Timescale
+    tables: Sequence[Table], plant: Plant, people: People, tools: Tools, scale: Timescale
 ) -> dict[str, list[Span]]:
     windows: dict[str, list[Span]] = {}
     for table in tables:
-        table.require("person" if table.has("person") else "machine", "start", "end")
+        table.require(next(filter(table.has, ("person", "tool")), "machine"), "start", "end")
         column = table.column
         for row, machines, start, end in zip(
             table.select(),
-            _named_by_row(table, plant, people),
+            _named_by_row(table, plant, people, tools),
             scale.times(table, column["start"]),
             scale.times(table, column["end"], closing=True),
             strict=True,
@@ -37,35 +37,47 @@ def read_windows(
     return windows
 
 
-def _named_by_row(table: Table, plant: Plant, people: People) -> Iterator[tuple[str, ...]]:
-    """Machines, or a person. A person may also stand where a machine would."""
-    if not table.has("person"):
-        yield from machines_by_row(table, plant, people.names)
+def _named_by_row(
+    table: Table, plant: Plant, people: People, tools: Tools
+) -> Iterator[tuple[str, ...]]:
+    """Machines, people or tools. The others may also stand where a machine would."""
+
+    def find(text: str) -> list[str]:
+        return people.find(text) or list(filter(None, [tools.find(text)]))
+
+    if not table.has_any("person", "tool"):
+        yield from machines_by_row(table, plant, find)
         return
-    column, above = table.column["person"], tuple[str, ...]()
-    persons = table.read(column, lambda cell: name_in(cell) and people.required(name_in(cell)))
+    above = tuple[str, ...]()
+    persons = table.read(
+        table.column.get("person"),
+        lambda cell: people.required(name_in(cell)) if name_in(cell) else [],
+    )
+    held = table.read(table.column.get("tool"), tools.required)
     machines = (
         plant.in_column(table, table.column["machine"], adds=False)
         if table.has("machine")
         else [()] * len(persons)
     )
-    for row, person, own in zip(table.rows, persons, machines, strict=True):
+    for row, person, own, tool in zip(table.rows, persons, machines, held, strict=True):
         if person and own:
+            column = table.column["person"]
             cause = "is the machine down, or the person away? Name one of them in each row"
             choices = [table.choice(own, "ignore") for own in (column, table.column["machine"])]
             table.fault(row, column, cause, choices)
-        if person == "" and own == () and not above:
-            table.fault(row, column, "the person is missing")
-        yield (above := (person,) if person else own or above)
+        role = "person" if table.has("person") else "tool"
+        if not (person or own or tool or above) and table.is_blank(row, table.column[role]):
+            table.fault(row, table.column[role], f"the {role} is missing")
+        yield (above := (*(person or own or ()), *(tool or ())) or above)
 
 
 def machines_by_row(
-    table: Table, plant: Plant, people: Spellings | None = None
+    table: Table, plant: Plant, others: Finder | None = None
 ) -> Iterator[tuple[str, ...]]:
     """A centre stands for its machines, and a blank for those of the row above."""
     column, above = table.column["machine"], None
     wider = table.runner_up("machine")
-    named = plant.in_column(table, column, adds=False, people=people)
+    named = plant.in_column(table, column, adds=False, others=others)
     for row, machines in zip(table.rows, named, strict=True):
         if machines == () and (centre := table.raw(row, wider)):
             machines = tuple(plant.known(centre) or ())

@@ -75,7 +75,7 @@ def _time_columns(book: Book) -> Iterator[TimeColumn]:
             unit or _unit_beside(main, column) or _unit_in_title(main),
         )
     timed = (*side["orders"], *side["centres"], *side["downtime"], *side["breaks"], *side["setups"])
-    for table in (main, *timed):
+    for table in (main, *timed, *side["tools"]):
         for role, column in table.column.items():
             if role in _MOMENTS:
                 yield TimeColumn(table, column, role, "moment", table.unit(column))
@@ -104,6 +104,8 @@ def _numeric_columns(table: Table, columns: list[TimeColumn]) -> list[int]:
         "quantity",
         "weight",
         "capacity",
+        "headcount",
+        "operators",
         "quantity done",
         "share done",
         *SIZES,

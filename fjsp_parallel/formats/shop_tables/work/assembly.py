@@ -8,6 +8,7 @@ from fjsp_parallel.formats.shop_tables.columns.batch_columns import capacity_mea
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
+from fjsp_parallel.formats.shop_tables.work.equipment import Equipment
 from fjsp_parallel.formats.shop_tables.work.machine_times import MachineTimes, Member
 from fjsp_parallel.formats.shop_tables.work.open_work import OpenWork
 from fjsp_parallel.formats.shop_tables.work.sizes import Sizes
@@ -35,11 +36,16 @@ class Assembly:
         staff: Mapping[str, list[str]],
         work: OpenWork,
         earlier_jobs: frozenset[str],
+        equipment: Equipment,
     ) -> None:
+        self._equipment = equipment
         self._gone_jobs = (work.gone_jobs | earlier_jobs) - {order.name for order in orders}
         self._has_setups = durations.has_setups
         self.setups: dict[Step, Time] = {}
-        self.table, self._times = durations.table, MachineTimes(durations, plant, scale)
+        self.table, self._times = (
+            durations.table,
+            MachineTimes(durations, plant, scale, equipment.apart),
+        )
         self._sizes = Sizes(self.table, plant.batching, capacity_measure(durations.book))
         self._has_batches, self._add_up = bool(plant.batching), durations.are_own_times
         # In a workbook that we wrote, a step's first row speaks for the others.
@@ -90,6 +96,7 @@ class Assembly:
             or is_nested
             or self._has_batches
             or self._has_staff
+            or self._equipment.is_used
             or "family" in order.stated.values
         ):
             return Operation(self._times.of_step(order, step), step=own)
@@ -107,7 +114,8 @@ class Assembly:
         if not (is_nested or "parallel" in stated.values):
             if (size := self._sizes.of(order, step)) is not None:
                 shown["size"] = size
-            return Operation(self._times.of_step(order, step), **_of_work(order, stated), **shown)
+            work = self._equipped([(order, step)], self._times.of_step(order, step))
+            return Operation(**work, **_of_work(order, stated), **shown)
         source, role = (order.stated, "nest") if is_nested else (stated, "parallel")
         if stated.values.get("parallel", name := source.values[role]) != name:
             stated.fault("parallel", f"{order.owner} is in the nest {quote(name)} at this step")
@@ -125,7 +133,15 @@ class Assembly:
         if self._add_up and self.table.uses("attended"):  # as in a batch, the longest counts
             stated = [(m.step.stated or Stated()).values.get("attended") for m in members]
             rules["attended"] = None if None in stated else max(time or 0 for time in stated)
-        return Parallel(name, options, size=size, **rules)
+        work = self._equipped([(member.order, member.step) for member in members], options)
+        return Parallel(name, size=size, **work, **rules)
+
+    def _equipped(
+        self, steps: list[tuple[Order, StatedStep]], options: dict[str, Time]
+    ) -> dict[str, Any]:
+        if not self._equipment.is_used:
+            return {"options": options}
+        return self._equipment.fields(steps, options, self._times.setups_apart(steps))
 
     def _require_one_attended_time(self, step: StatedStep) -> None:
         """A blank is the whole step, so it must not borrow the time of an alternative."""

@@ -1,5 +1,6 @@
 """How long a step or a parallel operation takes on each of its machines."""
 
+from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
 from math import ceil
 from typing import Any, NamedTuple
@@ -29,9 +30,12 @@ class Member(NamedTuple):
 
 
 class MachineTimes:
-    """Faults go to the tables."""
+    """Faults go to the tables. On machines that are set up `apart`, times are without the setup."""
 
-    def __init__(self, durations: Durations, plant: Plant, scale: Timescale) -> None:
+    def __init__(
+        self, durations: Durations, plant: Plant, scale: Timescale, apart: Container[str]
+    ) -> None:
+        self._apart = apart
         self.table, self.durations = durations.table, durations
         self.plant, self.scale = plant, scale
         self._setups: dict[int, Time] = {}
@@ -56,14 +60,25 @@ class MachineTimes:
         return self._in_order(options)
 
     def setup_of(self, step: StatedStep) -> Time:
-        """The longest on any of its machines."""
+        """The longest that is part of its time on any of its machines."""
         if (known := self._setups.get(id(step.durations))) is None:
-            times = (
-                (parts.setup if parts else 0) + self.plant.paces.get(machine, _USUAL_PACE).setup
-                for machine, (parts, _, _) in step.durations.items()
-            )
+            times = (time for machine, time in self._setups_of(step) if machine not in self._apart)
             known = self._setups[id(step.durations)] = plain(round(max(times, default=0), 4))
         return known
+
+    def setups_apart(self, members: Iterable[tuple[Order, StatedStep]]) -> dict[str, ExactTime]:
+        """By machine, the longest of these steps' setups."""
+        longest: dict[str, ExactTime] = {}
+        for order, step in members if self._apart else ():
+            for machine, time in () if order.has_begun(step.number) else self._setups_of(step):
+                if machine in self._apart:
+                    longest[machine] = max(time, longest.get(machine, 0))
+        return longest
+
+    def _setups_of(self, step: StatedStep) -> Iterator[tuple[str, ExactTime]]:
+        for machine, (parts, _, _) in step.durations.items():
+            own = parts.setup if parts else 0
+            yield machine, own + self.plant.paces.get(machine, _USUAL_PACE).setup
 
     def _in_order(self, options: dict[str, Any]) -> dict[str, Time]:
         if len(options) < 2:
@@ -77,7 +92,7 @@ class MachineTimes:
         own = step.stated.values if step.stated else {}
         quantity, durations = own.get("quantity") or order.stated.values.get("quantity"), {}
         # The machines of a centre share one duration.
-        worked_in: dict[tuple[int, Pace | None], DurationParts] = {}
+        worked_in: dict[tuple[int, Pace | None, bool], DurationParts] = {}
         pieces = order.pieces.get(step.number) or Pieces(exact(quantity or 0), 1, False)
         for machine, (parts, row, _) in step.durations.items():
             if (parts := parts or (_NO_TIME if machine in self.plant.lead else None)) is None:
@@ -87,8 +102,9 @@ class MachineTimes:
                     (self.table, row) if self.table.has("quantity") else (order.table, order.row)
                 )
                 table.fault(at, table.column.get("quantity"), f"{order.owner} has no quantity")
-            if (key := (id(parts), self.plant.paces.get(machine))) not in worked_in:
-                worked_in[key] = _worked_in(parts, pieces, key[1] or _USUAL_PACE)
+            key = id(parts), self.plant.paces.get(machine), machine in self._apart
+            if key not in worked_in:
+                worked_in[key] = _worked_in(parts, pieces, key[1] or _USUAL_PACE, key[2])
             durations[machine] = worked_in[key]
         return durations
 
@@ -167,11 +183,11 @@ class MachineTimes:
         return self._added_up(steps, self._efforts(first.order, first.step))
 
 
-def _worked_in(parts: DurationParts, pieces: Pieces, pace: Pace) -> DurationParts:
+def _worked_in(parts: DurationParts, pieces: Pieces, pace: Pace, is_apart: bool) -> DurationParts:
     """What is spent once in a nest, as its `setup`, and the run time, as `fixed`."""
     per_cycle = parts.per_cycle or pace.per_cycle
     cycles = ceil(Fraction(pieces.start, per_cycle)) if per_cycle else pieces.start
     run = parts.per_piece * cycles + (parts.fixed + parts.for_all * pieces.share_left)
-    setup = 0 if pieces.is_begun else parts.setup + pace.setup
+    setup = 0 if pieces.is_begun or is_apart else parts.setup + pace.setup
     run = run if pace.efficiency == 1 else Fraction(run, pace.efficiency)
     return DurationParts(setup + (parts.cleanup + pace.cleanup), run, 0)

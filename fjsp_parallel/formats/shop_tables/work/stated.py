@@ -101,6 +101,13 @@ class Order:
     def owner(self) -> str:
         return f"job {quote(self.name)}"
 
+    @property
+    def part(self) -> str:
+        return self.route.part or str(self.stated.details.get("part", ""))
+
+    def has_begun(self, step: int) -> bool:
+        return step in self.pieces and self.pieces[step].is_begun
+
 
 def _column(table: Table, role: str) -> int | None:
     return table.column.get(role, table.column.get("scrap" if role == "yield" else "priority"))

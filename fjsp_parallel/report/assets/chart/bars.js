@@ -1,24 +1,28 @@
 // Draws one bar.
 import { bandOf } from "./frame.js";
-import { workedSpans, workingSpans } from "./hours.js";
+import { setupSpans, workedSpans } from "./hours.js";
 import { colourOf, palette } from "./palette.js";
-import { pauses, plan, shownEnd, view } from "./plan.js";
+import { holdOf, pauses, plan, shownEnd, showsSetup, showsWork, view } from "./plan.js";
 import { FONT, fitted } from "./text.js";
 
 // In pixels. On a narrower bar no pause can be seen, and to work them out takes most of the time.
 const LEAST_TO_PAUSE = 3;
 
 // Where work pauses, a bar thins to a line.
-export function drawBar(pen, frame, bar, y) {
+export function drawBar(pen, frame, bar, row, y) {
   const [top, height] = bandOf(frame, bar, y);
   const line = (from, to, thick) =>
     pen.fillRect(frame.x(from), top + (height - thick) / 2, (to - from) * frame.scale, thick);
   pen.globalAlpha = bar.lit ? 1 : palette.faded;
-  if (bar.setup * frame.scale > 0.25 && view.by === "machine") {
-    pen.fillStyle = palette.quiet;
-    for (const span of workingSpans(plan.machines[bar.machine], ...bar.setupSpan, frame.scale))
-      line(...span, 5);
+  pen.fillStyle = palette.quiet;
+  const hold = holdOf(bar, row);
+  if (hold) line(hold.since, bar.start, 1);
+  if (showsSetup(bar, row) && bar.setup * frame.scale > 0.25) {
+    const spans = setupSpans(bar, frame.scale);
+    for (const span of spans) line(...span, 0.6 * height);
+    if (height >= 18) labelSetup(pen, frame, bar, spans[0] ?? bar.setupSpan, top + height / 2);
   }
+  if (!showsWork(bar, row)) return;
   const end = shownEnd(bar);
   const showsPauses = (end - bar.start) * frame.scale >= LEAST_TO_PAUSE && pauses(bar);
   const pieces = showsPauses ? workedSpans(bar, end, frame.scale) : [[bar.start, end]];
@@ -29,6 +33,14 @@ export function drawBar(pen, frame, bar, y) {
   const longest = pieces.reduce((most, piece) => (piece[1] - piece[0] > most[1] - most[0] ? piece : most));
   for (const piece of pieces) drawPiece(pen, frame, bar, piece, top, height, piece === longest);
   if (bar.pinned) drawPin(pen, frame.x(bar.start), top + 1);
+}
+
+function labelSetup(pen, frame, bar, [start, end], middle) {
+  const name = view.by === "machine" ? "setup" : plan.machines[bar.machine].name;
+  if (pen.measureText(name).width + 4 > (end - start) * frame.scale) return;
+  pen.fillStyle = palette.paper;
+  pen.textAlign = "center";
+  pen.fillText(name, frame.x((start + end) / 2), middle + 0.5);
 }
 
 function drawPiece(pen, frame, bar, [start, end], top, height, isLabelled) {

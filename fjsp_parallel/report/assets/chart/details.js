@@ -19,6 +19,12 @@ export function details(bar) {
           ? `, who attends for ${worked(bar.attended)}, until ${moment(bar.freed, true)}`
           : ""),
     );
+  if (bar.held.length) lines.push(`Holds ${bar.held.map((hold) => hold.row.name).join(", ")}`);
+  if (bar.setter) {
+    const change = (bar.before && ` from ${bar.before}`) + (bar.after && ` to ${bar.after}`);
+    const [start, end] = bar.setupSpan;
+    lines.push(`Set up${change} by ${bar.setter.name}, ${moment(start)} to ${moment(end, true)}`);
+  } else if (bar.setup && bar.family === null) lines.push(`After a setup of ${worked(bar.setup)}`);
   if (pauses(bar)) lines.push(`Pauses for ${elapsed(bar.end - bar.start - bar.work)}`);
   if (bar.wait) lines.push(`What follows waits ${bar.fullness ? "up to " : ""}${elapsed(bar.wait)}`);
   if (bar.pinned) lines.push("Pinned");

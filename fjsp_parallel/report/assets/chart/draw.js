@@ -4,7 +4,7 @@ import { element } from "./dom.js";
 import { AXIS } from "./frame.js";
 import { workingSpans } from "./hours.js";
 import { palette } from "./palette.js";
-import { plan, rows, shownEnd, view } from "./plan.js";
+import { holdOf, plan, rows, shownEnd, view } from "./plan.js";
 import { FONT, fitted } from "./text.js";
 import { marks, moment } from "./time.js";
 
@@ -61,8 +61,8 @@ function hatching(pen) {
 
 // It lies within the pixel of the bar before it, and would not stand out from that.
 function addsNothing(frame, bar, last) {
-  const isAlike = bar.lit === last.lit && bar.lane === last.lane && !bar.pinned;
-  return isAlike && frame.x(shownEnd(bar)) < Math.floor(frame.x(last.start)) + 1.5;
+  const isAlike = bar.lit === last.lit && bar.lane === last.lane && !bar.pinned && !bar.setter;
+  return isAlike && view.by !== "tool" && frame.x(shownEnd(bar)) < Math.floor(frame.x(last.start)) + 1.5;
 }
 
 function drawRow(pen, frame, row, y, hatch) {
@@ -72,9 +72,9 @@ function drawRow(pen, frame, row, y, hatch) {
     pen.fillRect(frame.x(start), y, (end - start) * frame.scale, frame.row - 1);
   let last = null;
   for (const bar of row.bars) {
-    if (bar.end < view.from || (bar.setupSpan?.[0] ?? bar.start) > view.to) continue;
+    if (bar.end < view.from || (holdOf(bar, row)?.since ?? bar.setupSpan?.[0] ?? bar.start) > view.to) continue;
     if (last && addsNothing(frame, bar, last)) continue;
-    drawBar(pen, frame, bar, y);
+    drawBar(pen, frame, bar, row, y);
     last = bar;
   }
   if (view.by === "job" && row.due !== null) {

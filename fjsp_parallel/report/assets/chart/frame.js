@@ -1,5 +1,5 @@
 // Where things lie on the canvas.
-import { plan, rows, shownEnd, view } from "./plan.js";
+import { holdOf, plan, rows, shownEnd, showsSetup, showsWork, view } from "./plan.js";
 
 export const AXIS = 26;
 
@@ -30,11 +30,12 @@ export function frameOf(width, height, top) {
   };
 }
 
-// The top and height of a bar in its row, which on an unlimited machine has several lanes.
+// The top and height of a bar in its row, which for an unlimited machine or a tool may have lanes.
 export function bandOf(frame, bar, y) {
-  const lanes = view.by === "machine" ? plan.machines[bar.machine].lanes : 1;
+  const hold = view.by === "tool" ? holdOf(bar, rows()[frame.rowAt(y + 1)]) : undefined;
+  const lanes = hold?.row.lanes ?? (view.by === "machine" ? plan.machines[bar.machine].lanes : 1);
   const height = (frame.row * 0.8 - 1) / lanes;
-  if (lanes > 1) return [y + frame.row * 0.1 + bar.lane * height, height];
+  if (lanes > 1) return [y + frame.row * 0.1 + (hold ?? bar).lane * height, height];
   return [Math.round(y + frame.row * 0.1), Math.round(height)];
 }
 
@@ -46,14 +47,19 @@ export function barAt(frame, x, y) {
     const [top, height] = bandOf(frame, bar, frame.y(frame.rowAt(y)));
     return !(row.lanes > 1) || (top <= y && y <= top + height);
   };
-  const within = (reach) =>
-    row.bars.find((bar) => bar.start - reach <= time && time <= shownEnd(bar) + reach && inLane(bar));
+  const within = (reach) => {
+    const covers = (start, end) => start - reach <= time && time <= end + reach;
+    const atWork = (bar) => showsWork(bar, row) && covers(bar.start, shownEnd(bar));
+    const atSetup = (bar) => showsSetup(bar, row) && covers(...bar.setupSpan);
+    return [atWork, atSetup].map((is) => row.bars.find((bar) => is(bar) && inLane(bar))).find(Boolean);
+  };
   return within(0) ?? within(3 / frame.scale);
 }
 
 // The number of the row that has this bar, or -1. By job, it is that of the job that is followed.
 export function rowOf(bar) {
   if (view.by === "machine") return bar.machine;
-  if (view.by === "person") return plan.people.indexOf(bar.person);
+  if (view.by === "person") return plan.people.indexOf(bar.person ?? bar.setter);
+  if (view.by === "tool") return plan.tools.indexOf(bar.held[0]?.row);
   return bar.jobs.includes(view.selected) ? view.selected : bar.jobs[0];
 }

@@ -13,11 +13,12 @@ export function highlight() {
   const matches = (name) => name?.toLowerCase().includes(view.query);
   // "J1" should not also find J10 to J19.
   const named = (row) => row.name.toLowerCase() === view.query;
-  const exact = view.query && [...plan.jobs, ...plan.machines, ...plan.people].some(named);
+  const exact = view.query && [...plan.jobs, ...plan.machines, ...plan.people, ...plan.tools].some(named);
   const found = (bar) => {
     const owners = [
       plan.machines[bar.machine],
-      ...(bar.person ? [bar.person] : []),
+      ...[bar.person, bar.setter].filter(Boolean),
+      ...bar.held.map((hold) => hold.row),
       ...bar.jobs.map((job) => plan.jobs[job]),
     ];
     return exact

@@ -23,13 +23,18 @@ export function workingSpans(machine, from, to, scale) {
   return spans;
 }
 
-// When work on a bar goes on: while it is attended, its person must be on shift too.
+const together = (rows, from, to, scale) =>
+  rows.reduce((spans, row) => spans.flatMap((span) => workingSpans(row, ...span, scale)), [[from, to]]);
+
+export const setupSpans = (bar, scale) =>
+  together([plan.machines[bar.machine], bar.setter].filter(Boolean), ...bar.setupSpan, scale);
+
+// When work on a bar goes on: its crews must be on shift too, and its person while it is attended.
 export function workedSpans(bar, end, scale) {
-  const machine = plan.machines[bar.machine];
+  const needed = [plan.machines[bar.machine], ...bar.held.map((hold) => hold.row)];
   const freed = bar.person ? bar.freed : bar.start;
-  const shifts = freed > bar.start ? workingSpans(bar.person, bar.start, freed, scale) : [];
-  const spans = shifts.flatMap(([from, to]) => workingSpans(machine, from, to, scale));
-  const alone = freed < end ? workingSpans(machine, freed, end, scale) : [];
+  const spans = freed > bar.start ? together([bar.person, ...needed], bar.start, freed, scale) : [];
+  const alone = freed < end ? together(needed, freed, end, scale) : [];
   if (spans.length && spans.at(-1)[1] === alone[0]?.[0]) alone[0][0] = spans.pop()[0];
   return spans.length + alone.length ? [...spans, ...alone] : [[bar.start, end]];
 }
