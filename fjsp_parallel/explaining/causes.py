@@ -211,7 +211,7 @@ class Causes:
         return hours.free_before(edge, occupancy.scale.ticks(length)) if length else edge
 
     def _note_ahead(self, ahead: Counter[str], key: Key, time: int, start: int) -> None:
-        starts, reach, runs = self._queue(key[1] or "", key[0] in OF_EQUIPMENT)
+        starts, reach, runs = self._queue(key[1] or "")
         first, stop = bisect_right(reach, time), bisect_left(starts, start)
         longest = sorted(runs[max(first + 1, stop - _MOST_SEEN) : stop])[-_MOST_AHEAD:]
         for _, since, until, jobs in (*runs[first : min(stop, first + 1)], *longest):
@@ -220,11 +220,11 @@ class Causes:
                 ahead[job] = ahead.get(job, 0) + length
 
     def _runs_of(
-        self, name: str, is_equipment: bool
+        self, name: str
     ) -> tuple[list[int], list[int], list[tuple[int, int, int, list[str]]]]:
         """Their starts, the latest end so far, and each one's length, start, end and jobs."""
         occupancy, ticks, rows = self.occupancy, self.occupancy.ticks, []
-        is_person = name in occupancy.duties
+        is_person, is_equipment = name in occupancy.duties, name in self._shortages.uses
         for since, until, _, run in self._shortages.uses[name] if is_equipment else ():
             rows.append((until - since, since, until, [e.job for e in run.entries]))
         runs = occupancy.duties if is_person else occupancy.sequences.by_machine

@@ -189,4 +189,4 @@ def _total(parts: Iterable[Part]) -> Time:
 
 
 def _and(names: Sequence[str]) -> str:
-    return ", ".join(names[:-1]) + " and " * bool(names[1:]) + names[-1]
+    return ", ".join(names[:-1]) + " and " * bool(names[1:]) + "".join(names[-1:])

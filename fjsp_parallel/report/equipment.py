@@ -51,7 +51,7 @@ class Equipment:
         return Use(plain(busy), plain(max(busy, exact(count) * roster.available(name, hours))))
 
     def limit_lines(self) -> list[str]:
-        """It is busier than any machine and machines wait for it, or they wait very long."""
+        """It is busier than any machine and they wait for it, or as busy and they wait long."""
         problem, roster = self._problem, self._roster
         uses = {name: load.use for name, load in self.loads.items()}
         uses |= {name: roster.people[name] for name in problem.setters}
@@ -64,7 +64,8 @@ class Equipment:
         beside = f", and the busiest machine, {busiest}, {rival:.0%}" * bool(busiest)
         for name, waited in self._waiting_by_name().most_common():
             is_busier = uses[name].share > rival + LEAD and waited > WAITING * uses[name].busy / 2
-            if is_busier or 0 < WAITING * work < waited:
+            is_as_busy = uses[name].share > rival - LEAD and 0 < WAITING * work < waited
+            if is_busier or is_as_busy:
                 kind = self.loads[name].kind if name in self.loads else "setter"
                 lines.append(
                     f"The {kind} {name} is {'a' if lines else 'the'} limit: "

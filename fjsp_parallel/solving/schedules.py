@@ -18,17 +18,27 @@ def schedule_of(
     shop: ShopGraph, solution: Solution, people: Mapping[int, str] | None = None, **claims: Any
 ) -> Schedule:
     """In the user's terms, and validated."""
-    schedule = Schedule(
+    schedule = _unchecked(shop, solution, people, **claims)
+    if shop.past.prepared and not validate(shop.problem, whole := _with_old_setups(shop, schedule)):
+        return whole
+    require_valid(shop.problem, schedule)
+    return schedule
+
+
+def is_valid(shop: ShopGraph, solution: Solution, people: Mapping[int, str]) -> bool:
+    return not validate(shop.problem, _unchecked(shop, solution, people))
+
+
+def _unchecked(
+    shop: ShopGraph, solution: Solution, people: Mapping[int, str] | None, **claims: Any
+) -> Schedule:
+    return Schedule(
         shop.entries(solution, starts_of(shop.graph, solution), people),
         cut_short=shop.past.cut_short,
         clock=shop.problem.clock,
         earlier=shop.past.earlier or as_found(shop.problem),
         **claims,
     )
-    if shop.past.prepared and not validate(shop.problem, whole := _with_old_setups(shop, schedule)):
-        return whole
-    require_valid(shop.problem, schedule)
-    return schedule
 
 
 def _with_old_setups(shop: ShopGraph, schedule: Schedule) -> Schedule:

@@ -88,7 +88,7 @@ def test_the_command_takes_an_option_several_times(fjsp, tmp_path):
         *command, "--elite-share", 0.1, "--elite-share", 0.5, "--segments", "0,1,0"
     )
     assert (status, "rpega elite_share=0.5" in out) == (0, True)
-    assert rows_of(results)[0]["options"] == "segments=0,1,0; elite_share=0.1"
+    assert min(row["options"] for row in rows_of(results)) == "segments=0,1,0; elite_share=0.1"
 
 
 def test_a_function_is_known_by_its_code_and_what_that_reaches():

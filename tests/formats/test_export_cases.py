@@ -19,6 +19,7 @@ MAKESPANS = {
     "header-under-notes.xlsx": 50,
     "korean.csv": 50,
     "odoo-work-orders.xlsx": 180,
+    "one-mould.csv": 105,
     "plant-closures.xlsx": 3000,
     "portuguese.csv": 95,
     "same-part-twice.csv": 170,
@@ -35,7 +36,6 @@ NOT_MODELLED = {
     "bill-of-materials.xlsx": "'BOM'",
     "longest-wait-header.csv": "'Wait (max h)'",
     "max-wait.csv": "'Max queue time'",
-    "one-mould.csv": "'Mould'",
     "send-ahead.xlsx": "'Send-ahead qty'",
 }
 

@@ -20,12 +20,12 @@ from fjsp_parallel import (
     write,
 )
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import DATA, error_of, every_rule, public_instances
+from tests.helpers import DATA, equipped, error_of, every_rule, public_instances
 
 TWO = Problem([Job("A", [{"M": 10, "N": 30}]), Job("B", [{"N": 20}])], machines=["M", "N", "O"])
 
 
-@given(every_rule(max_tasks=6))
+@given(every_rule(max_tasks=6) | equipped(max_tasks=5))
 def test_left_alone_it_agrees_with_cpsat(problem):
     objective = "tardiness" if problem.jobs[0].due is not None else "makespan"
     ours = solve(problem, "cpsat", objective=objective, workers=1)
@@ -34,7 +34,7 @@ def test_left_alone_it_agrees_with_cpsat(problem):
     assert (result.status, result.value, result.makespan) == ("optimal", ours.value, ours.makespan)
 
 
-@given(every_rule(max_tasks=6), st.data())
+@given(every_rule(max_tasks=6) | equipped(max_tasks=5), st.data())
 def test_no_valid_schedule_is_cut_off(problem, data):
     wanted = data.draw(schedules(problem))
     exact = CpSatModel(problem, horizon=wanted.makespan)

@@ -2,7 +2,7 @@ import pytest
 
 from fjsp_parallel import generate, read, replan, solve
 from fjsp_parallel.paper.instances import table_1
-from tests.helpers import DATA, HOSTILE, hostile_problem, in_chart
+from tests.helpers import DATA, HOSTILE, ROOT, hostile_problem, in_chart
 
 
 @pytest.fixture
@@ -120,3 +120,15 @@ def test_people_have_a_view_and_a_table(show):
         page, "details(bars.find((bar) => bar.freed < bar.end)).join()"
     )
     assert page.locator("#people tbody tr").count() == 3
+
+
+def test_setups_have_bars_and_tools_have_rows(show):
+    page = show(solve(read(ROOT / "tests" / "saved" / "problem-3-equipment.json"), "cpsat"))
+    at_setup = """(() => { const bar = rows()[0].bars.find((bar) => bar.setter);
+        return { x: frame.x(bar.setupSpan[0]) + 4, y: frame.y(0) + frame.row / 2 }; })()"""
+    for view, names in (("person", ["Toolsetter"]), ("tool", ["Mould 7", "Mould 2", "Hands"])):
+        page.click(f"#by-{view}")
+        assert in_chart(page, "rows().map((row) => row.name)") == names
+        page.hover("#gantt", position=in_chart(page, at_setup))
+        assert "by Toolsetter" in page.inner_text("#tooltip")
+    assert "Mould 7, White" in page.inner_text("#setups")

@@ -6,7 +6,16 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from fjsp_parallel import GeneticSettings, NoScheduleError, Schedule, replan, solve, validate
+from fjsp_parallel import (
+    GeneticSettings,
+    NoScheduleError,
+    Pin,
+    Schedule,
+    generate,
+    replan,
+    solve,
+    validate,
+)
 from fjsp_parallel.bounds.equipment import equipment_bound
 from fjsp_parallel.heuristics.opening import prove_backlog, prove_cheap_bounds
 from fjsp_parallel.verification.oracle import is_feasible
@@ -108,3 +117,21 @@ def test_a_replan_keeps_what_has_started_and_begins_no_setup_in_the_past(drawn, 
             )
     if "pins" not in problem.time_rules():
         assert validate(problem, replan(problem, new, now + 2, "dispatch")) == []
+
+
+@pytest.mark.parametrize("now", [0, 150])
+def test_a_plan_that_is_still_valid_is_kept_with_all_its_pins(now):
+    problem = generate(12, 5, 6, tools=3, crews=1, setters=2, staff=3, families=3)
+    old = solve(problem, effort=0.2, workers=1).schedule
+    pins = {(e.job, e.step): Pin(e.machine, e.start) for e in old.operations[::3]}
+    jobs = [
+        replace(
+            job,
+            operations=[
+                replace(own, pin=pins.get((job.name, n))) for n, own in enumerate(job.operations, 1)
+            ],
+        )
+        for job in problem.jobs
+    ]
+    new = replan(replace(problem, jobs=jobs), old, now=now, method="dispatch")
+    assert new.makespan <= old.makespan

@@ -26,7 +26,7 @@ from fjsp_parallel import (
     write,
 )
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import DATA, any_rules, error_of, every_rule
+from tests.helpers import DATA, any_rules, equipped, error_of, every_rule
 
 SHOP = read(DATA / "table1.json")
 STEPS = list(SHOP.work_by_step())
@@ -36,7 +36,7 @@ def in_job_order(problem, *, seed, time_limit):
     return decode(problem, problem.work_by_step())
 
 
-@given(every_rule(), st.data())
+@given(every_rule() | equipped(), st.data())
 def test_every_order_is_decoded_to_a_valid_schedule_on_the_machines_given(problem, data):
     entries = data.draw(schedules(problem)).operations
     machines = {(e.job, e.step): e.machine for e in entries if data.draw(st.booleans())}

@@ -14,6 +14,7 @@ from fjsp_parallel.formats.shop_tables.columns.batch_columns import find_batch_c
 from fjsp_parallel.formats.shop_tables.columns.batch_families import find_batch_family
 from fjsp_parallel.formats.shop_tables.columns.date_columns import join_date_columns
 from fjsp_parallel.formats.shop_tables.columns.equipment_columns import (
+    claim_columns_that_we_wrote,
     find_crew_columns,
     find_tool_columns,
 )
@@ -213,6 +214,7 @@ def _families(mounted: Mounted) -> dict[str, str]:
 
 def _settle_headers(book: Book, options: ReadOptions, has_separate_setups: bool) -> None:
     main = book.main
+    claim_columns_that_we_wrote(book)
     attach_units(book, options.decimal_mark)
     find_batch_columns(book)
     join_marked_columns(book)

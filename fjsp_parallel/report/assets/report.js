@@ -36,7 +36,7 @@ function jobRow(job, number) {
 }
 
 function pathRow(bar) {
-  const person = plan.people.length ? [bar.person?.name ?? ""] : [];
+  const person = plan.people.length ? [(bar.person ?? bar.setter)?.name ?? ""] : [];
   const times = [[moment(bar.start)], [moment(bar.end, true)]];
   return tableRow([stepsOf(bar).join(" + "), plan.machines[bar.machine].name, ...person, ...times]);
 }

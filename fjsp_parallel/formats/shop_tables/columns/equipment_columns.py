@@ -7,12 +7,18 @@ from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import EQUIPMENT_FIELDS, OPERATIONS, role_of
 
 
+def claim_columns_that_we_wrote(book: Book) -> None:
+    """Before they could be taken for machines."""
+    main = book.main
+    for column, role in enumerate(EQUIPMENT_FIELDS, main.width - len(EQUIPMENT_FIELDS)):
+        is_last = main.headers[-1] == EQUIPMENT_FIELDS[-1]
+        if book.is_ours and is_last and column in main.unknown and column not in main.told:
+            main.claim(column, role)
+
+
 def find_tool_columns(book: Book, has_separate_setups: bool) -> None:
     """A tool that cannot bear on the plan stays a remark, and a list of such tools is not read."""
     main = book.main
-    for column, role in enumerate(EQUIPMENT_FIELDS, main.width - len(EQUIPMENT_FIELDS)):
-        if book.is_ours and main.headers[-1] == EQUIPMENT_FIELDS[-1] and column in main.unknown:
-            main.claim(column, role)
     free = [c for c in main.unknown if c not in main.told and main.distinct(c)]
     free = [column for column in free if column not in book.machine_columns.values()]
     for table in book.side["tools"]:

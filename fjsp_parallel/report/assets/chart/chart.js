@@ -28,7 +28,7 @@ export function showPlan(data, job = "job") {
   const until = view.to;
   setPlan(data);
   if (wasWhole) view.to = span() > until || span() < 0.8 * until ? span() : until;
-  const sought = `Find: ${job}, machine${plan.tools.length ? ", tool" : ""}${plan.people.length ? " or person" : ""}`;
+  const sought = `Find: ${job}, machine${plan.tools.length ? " or tool" : plan.people.length ? " or person" : ""}`;
   Object.assign(byId("search"), { placeholder: sought, ariaLabel: sought });
   readPalette();
   showLegend(job);
