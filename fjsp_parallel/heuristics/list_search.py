@@ -26,8 +26,8 @@ from fjsp_parallel.search.workers import Workers
 
 _FOR_TARDINESS = Recipe(0.5, 0.1, 1.0, 0.0, 0.15, 0.3)
 _FOR_POLISH = _FOR_TARDINESS._replace(first=0.2)
-_FOR_TIE = Recipe(0.02, 0.01, 100.0, 1.0, 0.15, 0.1)
-_FOR_MAKESPAN = Recipe(0.15, 0.02, 100.0, 1.0, 0.5, 0.3)
+_FOR_TIE = Recipe(0.02, 0.01, 100.0, 1.0, 0.15, 0.1, 1.0)
+_FOR_MAKESPAN = Recipe(0.15, 0.02, 100.0, 1.0, 0.5, 0.3, 1.0)
 # Shares of the time: for the makespan among equally late plans, and of the race for its last stage.
 _TIE_SHARE, _LAST_STAGE_SHARE = 0.03, 0.35
 # The schedule that the search came with enters the race unless it is this many times as late.

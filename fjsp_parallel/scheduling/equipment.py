@@ -101,6 +101,13 @@ def hold_equipment(
                 take(partial.levels, renewable, amount, since, timing.end)
 
 
+@inline
+def own_setup(instance: Instance, activity: Record) -> int:
+    """The working time of its task's own, as far as that is done."""
+    need = instance.equipment.needs[instance.options[activity.option].need]
+    return 0 if activity.kept else int(need.setup)
+
+
 def has_room(instance: Instance, members: Ints, count: int) -> bool:
     """Whether there is enough for the last member, beside the others."""
     tables = instance.equipment

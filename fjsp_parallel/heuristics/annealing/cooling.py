@@ -48,6 +48,7 @@ class Recipe(NamedTuple):
     excess_rate: float
     ambition: float  # how far below the best makespan the aim lies
     load_rate: float
+    setup_rate: float = 0.0  # it draws like work together, wherever the objective leaves room
 
 
 class CalmTerms(NamedTuple):
@@ -142,7 +143,8 @@ class Annealer:
             _GROWTH,
             _DECAY if through < _DECAYS_UNTIL else 1.0,
         )
-        energy = Energy(self.dates, rate, aim, recipe.excess_rate, option_cost, penalty)
+        setup_rate = recipe.setup_rate * (search.shop.equipment is not None)
+        energy = Energy(self.dates, rate, aim, recipe.excess_rate, option_cost, penalty, setup_rate)
         if self.calm is None:
             return energy
         limit = self.calm.limit()

@@ -11,6 +11,7 @@ from fjsp_parallel.kernels.records import Record
 from fjsp_parallel.scheduling.activity_list import UNTIMED, assign, copy_activities, is_retimed
 from fjsp_parallel.scheduling.batching import can_batch
 from fjsp_parallel.scheduling.decode import decode, place_run, reach_of
+from fjsp_parallel.scheduling.equipment import own_setup
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance, first_successor
 from fjsp_parallel.scheduling.objective import tardiness_of
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule
@@ -107,8 +108,10 @@ def energy_of(instance: Instance, state: Annealing, energy: Energy, activity: Re
     task = instance.tasks[activity.task]
     excess = max(0, activity.end - energy.aim) if task.first_successor == task.stop_arc else 0
     tardiness = tardiness_of(energy.dates, activity.task, activity.end)
+    setup = own_setup(instance, activity) if energy.setup_rate else 0
     return float(
-        energy.tardiness_rate * tardiness
+        energy.setup_rate * setup
+        + energy.tardiness_rate * tardiness
         + energy.excess_rate * excess
         + energy.option_cost[activity.option]
         + miss_cost(state.misses, energy.penalty, activity)

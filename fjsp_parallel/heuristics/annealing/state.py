@@ -36,6 +36,7 @@ class Energy(NamedTuple):
     excess_rate: float
     option_cost: Floats
     penalty: Penalty
+    setup_rate: float = 0.0  # for a tick of a task's own setup, unless it is kept
     calm_rate: float = 0.0  # for a rearranged task
     limit: Cost = Cost(NEVER, NEVER)  # up to which the calmest list is the best
 
