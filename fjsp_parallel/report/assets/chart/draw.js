@@ -72,7 +72,8 @@ function drawRow(pen, frame, row, y, hatch) {
     pen.fillRect(frame.x(start), y, (end - start) * frame.scale, frame.row - 1);
   let last = null;
   for (const bar of row.bars) {
-    if (bar.end < view.from || (holdOf(bar, row)?.since ?? bar.setupSpan?.[0] ?? bar.start) > view.to) continue;
+    if (bar.end < view.from || (holdOf(bar, row)?.since ?? bar.setupSpan?.[0] ?? bar.start) > view.to)
+      continue;
     if (last && addsNothing(frame, bar, last)) continue;
     drawBar(pen, frame, bar, row, y);
     last = bar;

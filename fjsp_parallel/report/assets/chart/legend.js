@@ -11,7 +11,11 @@ export function showLegend(job) {
     [hasHours, "off", "off shift"],
     [hasHours, "paused", "paused"],
     [bars.some((bar) => bar.pinned), null, "◆ pinned"],
-    [[...plan.machines, ...plan.people, ...plan.tools].some((row) => row.downtime.length), "downtime", "downtime"],
+    [
+      [...plan.machines, ...plan.people, ...plan.tools].some((row) => row.downtime.length),
+      "downtime",
+      "downtime",
+    ],
     [bars.some((bar) => bar.setup), "setup", "setup"],
     [hasDates, "late", "past due"],
     [hasDates, null, `▼ due, in the view by ${job}`],

@@ -29,7 +29,8 @@ export function setPlan(data) {
   for (const [bar, person, before, after] of plan.setUps) {
     Object.assign(bars[bar], { setter: plan.people[person], before, after });
   }
-  for (const [bar, tool, lane, since] of plan.holds) bars[bar].held.push({ row: plan.tools[tool], lane, since });
+  for (const [bar, tool, lane, since] of plan.holds)
+    bars[bar].held.push({ row: plan.tools[tool], lane, since });
   for (const row of [...plan.machines, ...plan.people, ...plan.tools, ...plan.jobs]) row.bars = [];
   for (const number of plan.critical) bars[number].critical = true;
   for (const bar of bars.slice().sort((a, b) => a.start - b.start || a.end - b.end)) {
@@ -42,7 +43,8 @@ export function setPlan(data) {
 }
 
 export const span = () => plan.makespan || 1;
-export const rows = () => ({ job: plan.jobs, person: plan.people, tool: plan.tools })[view.by] ?? plan.machines;
+export const rows = () =>
+  ({ job: plan.jobs, person: plan.people, tool: plan.tools })[view.by] ?? plan.machines;
 // A person's row shows only the attended part of a bar, and the setups that they do.
 export const shownEnd = (bar) => (view.by === "person" ? (bar.freed ?? bar.end) : bar.end);
 export const showsWork = (bar, row) => view.by !== "person" || bar.person === row;
