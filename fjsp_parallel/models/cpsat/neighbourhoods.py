@@ -24,8 +24,8 @@ from fjsp_parallel.search.state import CPSAT, Search
 _FIRST_SHARE, _LEAST_SHARE, _GROWTH = 0.4, 0.02, 1.12
 _FIRST_SHARE_WITH_EQUIPMENT = 0.25
 # A wanderer's try has these seconds, which grow with each that gains nothing. After so many of
-# those, or from this share of the run on, it goes on from another's better schedule.
-_TRY_SECONDS, _LONGEST_TRY, _TRY_GROWTH, _PATIENCE, _GATHERING = 0.1, 1.0, 1.03, 20, 0.8
+# those, it is stuck.
+_TRY_SECONDS, _LONGEST_TRY, _TRY_GROWTH, _PATIENCE = 0.1, 1.0, 1.03, 20
 # Less tardiness may take a later end.
 _TARDINESS_HORIZON = 1.25
 
@@ -57,12 +57,8 @@ class Neighbourhoods:
     def __init__(self, search: Search, lane: int = 0) -> None:
         self.random = np.random.default_rng(search.settings.seed + lane)
         self._current, self._stalled, self._next_break = search.best, 0, _PATIENCE
-        self.share, self.tried = (
-            dict.fromkeys(
-                _KINDS, _FIRST_SHARE_WITH_EQUIPMENT if search.shop.equipment else _FIRST_SHARE
-            ),
-            0,
-        )
+        first = _FIRST_SHARE_WITH_EQUIPMENT if search.shop.equipment else _FIRST_SHARE
+        self.share, self.tried = dict.fromkeys(_KINDS, first), 0
         stretch = _TARDINESS_HORIZON if search.evaluator.has_dates else 1
         self.whole = build_model(search, int(stretch * search.cost.makespan))
         self.tardiness = add_tardiness(self.whole) if search.evaluator.has_dates else None
@@ -75,13 +71,10 @@ class Neighbourhoods:
         """In short tries, which also move to equally good schedules. They grow while none gains."""
         part = search.budget.part(seconds)
         while search.running and part.remaining():
-            may_leave = self._stalled >= _PATIENCE or search.budget.share_used() > _GATHERING
-            if may_leave and search.cost < search.cost_of(self._current):
+            if search.cost < search.cost_of(self._current):
                 self._current, self._stalled = search.best, 0
-            before, each = (
-                search.cost_of(self._current),
-                _TRY_SECONDS * _TRY_GROWTH ** min(self._stalled, 100),
-            )
+            before = search.cost_of(self._current)
+            each = _TRY_SECONDS * _TRY_GROWTH ** min(self._stalled, 100)
             found = self._around(search, self._current, min(each, _LONGEST_TRY), 0)
             self._stalled += 1
             if found and (cost := search.offer(found, CPSAT)) <= before:
