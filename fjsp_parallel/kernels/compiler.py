@@ -24,12 +24,19 @@ Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
 _inlined: set[Callable[..., Any]] = set()
+_cold: set[Callable[..., Any]] = set()
 _lock = threading.RLock()
 
 
 def inline(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """Marks a function of an innermost loop, where a call would cost more than its body."""
     _inlined.add(function)
+    return function
+
+
+def cold(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Marks a function that most shops never call, so that it does not slow the loop around it."""
+    _cold.add(function)
     return function
 
 
@@ -67,7 +74,7 @@ class Kernel(Generic[Arguments, Returned]):
                 compiled = linking.load_compiled(code)
             else:
                 for helper in self._reached[1:]:
-                    linking.register_helper(helper, helper in _inlined)
+                    linking.register_helper(helper, helper in _inlined, helper in _cold)
                 compiled, code = linking.compile_kernel(self.function, arguments)
                 entry.write(code)
             self._loaded[signature] = compiled
@@ -84,7 +91,7 @@ class Kernel(Generic[Arguments, Returned]):
 
     @cached_property
     def _contents(self) -> object:
-        helpers = [(contents_of(function), function in _inlined) for function in self._reached]
+        helpers = [(contents_of(own), own in _inlined, own in _cold) for own in self._reached]
         # Of the files that steer Numba, the text counts.
         folder = files(__package__)
         return helpers, [(folder / name).read_text("utf-8") for name in ("linking.py", "tuples.py")]

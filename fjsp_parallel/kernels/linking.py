@@ -22,6 +22,8 @@ from fjsp_parallel.kernels.tuples import Pipeline, passing_tuples_whole
 
 Function = Callable[..., Any]
 
+_cold_names: set[str] = set()
+
 
 class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
     """Only holds the code, until a kernel takes it in."""
@@ -46,6 +48,9 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr and not function.is_declaration:
                 function.linkage = "internal"
+            if function.name in _cold_names:
+                function.add_function_attribute("cold")
+                function.add_function_attribute("noinline")
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 
@@ -73,7 +78,7 @@ def load_compiled(code: bytes) -> Function:
 
 
 @cache
-def register_helper(function: Function, is_inlined: bool) -> None:
+def register_helper(function: Function, is_inlined: bool, is_cold: bool) -> None:
     """Lets compiled code call the function."""
 
     @cache
@@ -93,6 +98,8 @@ def register_helper(function: Function, is_inlined: bool) -> None:
 
     def call(context: Any, builder: Any, typed: Any, values: Any) -> Any:
         helper = translated(typed.args)
+        if is_cold:
+            _cold_names.add(helper.fndesc.llvm_func_name)
         context.add_linking_libs([helper.library])
         return helper.target_context.call_internal(builder, helper.fndesc, typed, values)
 

@@ -4,7 +4,7 @@ A run goes behind what its machine and its pool already have. `gaps` puts it in 
 """
 
 from fjsp_parallel.graph.tasks import NEVER, Ints
-from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.compiler import cold, inline
 from fjsp_parallel.kernels.records import Record, Records
 from fjsp_parallel.scheduling.availability import after_work
 from fjsp_parallel.scheduling.batching import (
@@ -106,6 +106,7 @@ def place_run(
     return stop
 
 
+@cold
 def _place_equipped(
     instance: Instance, partial: PartialSchedule, activities: Records, first: int, limit: int
 ) -> int:
@@ -190,6 +191,7 @@ def book_run(
         _book_plain(instance, partial, activities, first, stop)
 
 
+@cold
 def _book_equipped(
     instance: Instance, partial: PartialSchedule, activities: Records, first: int, stop: int
 ) -> None:

@@ -7,7 +7,7 @@ wherever it may be. The functions read the run's members from `partial.members`,
 from typing import NamedTuple
 
 from fjsp_parallel.graph.tasks import NEVER, Ints
-from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.compiler import cold, inline
 from fjsp_parallel.kernels.records import Record
 from fjsp_parallel.scheduling.availability import downtime_within, work_from
 from fjsp_parallel.scheduling.batching import Batch
@@ -35,6 +35,7 @@ class _Wants(NamedTuple):
     crews_free: int
 
 
+@cold
 def equipped_timing(
     instance: Instance,
     partial: PartialSchedule,

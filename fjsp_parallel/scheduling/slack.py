@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, Ints
-from fjsp_parallel.kernels.compiler import inline, kernel_of
+from fjsp_parallel.kernels.compiler import cold, inline, kernel_of
 from fjsp_parallel.kernels.records import Record, Records
 from fjsp_parallel.scheduling.availability import before_work, work_until
 from fjsp_parallel.scheduling.instance import (
@@ -119,6 +119,7 @@ def _free_renewables(instance: Instance, levels: Levels) -> None:
         levels.time[own.first_level], levels.amount[own.first_level] = -UNBOUNDED, own.capacity
 
 
+@cold
 def _latest_equipped(
     instance: Instance, slack: Slack, activity: Record, end: int
 ) -> tuple[int, int]:
