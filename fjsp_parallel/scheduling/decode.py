@@ -228,9 +228,17 @@ def take_back(
 
 
 @inline
-def reach_of(instance: Instance, activity: Record) -> int:
-    """A run that is ready only after this time does not wait for the activity."""
-    hours, end = instance.options[activity.option].hours, max(activity.end, activity.ready)
+def reach_of(instance: Instance, old: Record, new: Record) -> int:
+    """A run that is ready only after this time waits for the activity neither as it was nor is."""
+    before, reach = max(old.end, old.ready), -1
+    if old.machine != new.machine:
+        before, reach = -1, _reach_from(instance, old, before)
+    return max(reach, _reach_from(instance, new, max(before, new.end, new.ready)))
+
+
+@inline
+def _reach_from(instance: Instance, activity: Record, end: int) -> int:
+    hours = instance.options[activity.option].hours
     longest_setup = instance.machines[activity.machine].longest_setup
     set_up = after_work(instance.availability, hours, end, longest_setup)
     return int(max(set_up, end + instance.tasks[activity.task].wait))

@@ -71,7 +71,7 @@ def evaluate(instance: Instance, state: Annealing, energy: Energy, move: Move) -
                 rise += energy_of(instance, state, energy, new) - energy_of(
                     instance, state, energy, old
                 )
-                reach = max(reach, reach_of(instance, old), reach_of(instance, new))
+                reach = max(reach, reach_of(instance, old, new))
                 missing += miss_cost(state.misses, energy.penalty, new)
                 missing -= miss_cost(state.misses, energy.penalty, old)
                 if is_moved or new.end < old.end:
