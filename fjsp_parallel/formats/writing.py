@@ -74,7 +74,8 @@ def _problem_bytes(problem: Problem, extension: str, layout: Layout) -> bytes:
     if extension == ".xlsx":
         return workbook_to_bytes(problem_to_sheets(problem, layout), problem.name)
     if extension in DELIMITERS:
-        return sheet_to_bytes(operations_to_sheet(problem, layout, None), DELIMITERS[extension])
+        sheet = operations_to_sheet(problem, layout, is_alone=True)
+        return sheet_to_bytes(sheet, DELIMITERS[extension])
     return problem_to_text(problem).encode()
 
 

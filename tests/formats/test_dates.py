@@ -84,6 +84,14 @@ def test_a_plan_has_dates_in_every_format(tmp_path):
     assert any("7 h 50 min" in row for row in book["Orders"].values)
 
 
+def test_a_plans_dates_may_be_day_numbers(tmp_path):
+    result = solve(WEEK)
+    path = result.save(tmp_path / "plan.csv")
+    path.write_text(path.read_text().replace("2027-01-05 09:40", "46392.4027777778"))
+    assert "46392" in path.read_text()
+    assert read_schedule(path, WEEK).operations == result.schedule.operations
+
+
 def test_a_date_and_a_number_that_disagree_are_refused(tmp_path):
     result = solve(WEEK)
     for path in map(result.save, (tmp_path / "plan.json", tmp_path / "plan.csv")):

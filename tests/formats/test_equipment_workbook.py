@@ -7,7 +7,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fjsp_parallel import read, read_schedule, solve, validate, write
+from fjsp_parallel import (
+    InputError,
+    Job,
+    Operation,
+    Problem,
+    read,
+    read_schedule,
+    solve,
+    validate,
+    write,
+)
 from fjsp_parallel.formats.losses import losses
 from fjsp_parallel.verification.strategies import schedules
 from tests.helpers import CASES, ROOT, csv_files, equipped, error_of, questions_of, steps_of
@@ -188,6 +198,16 @@ def test_files_hold_the_problem_and_its_plan(tmp_path, problem, layout, data):
     for kind in ("json", "csv", "xlsx"):
         path = write(plan, tmp_path / f"plan.{kind}")
         assert read_schedule(path, problem).operations == plan.operations
+
+
+def test_a_lone_table_leaves_out_what_only_other_sheets_could_count(tmp_path):
+    work = Operation({"P1": 5}, tools={"K7": 1, "Pallet": 2}, crew={"Hands": 1})
+    problem = Problem(
+        [Job(n, [work]) for n in "AB"], tools={"K7": 1, "Pallet": 3}, crews={"Hands": 1}
+    )
+    with pytest.raises(InputError, match="would lose tools, crews;"):
+        write(problem, tmp_path / "shop.csv")
+    assert read(write(problem, tmp_path / "shop.csv", lossy=True)).crews == {}
 
 
 @pytest.mark.parametrize("kind", ["json", "xlsx"])

@@ -11,7 +11,12 @@ from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.plan_sheets.operations import EARLIER
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet, cell_text, is_blank
 from fjsp_parallel.formats.tables.cell_names import step_in
-from fjsp_parallel.formats.tables.cell_values import Numbers, date_in, is_number
+from fjsp_parallel.formats.tables.cell_values import (
+    Numbers,
+    as_date_if_numbered,
+    date_in,
+    is_number,
+)
 from fjsp_parallel.formats.tables.settings import read_settings
 from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.formats.wording import headers
@@ -217,6 +222,8 @@ def _times(table: Table, role: str, numbers: Numbers, clock: Clock | None) -> li
     times = table.read(column, time_in)
     for place, row in enumerate(table.rows) if other is not None or None in times else ():
         dated, time = None if other is None else table.cells(other)[row], times[place]
+        if is_number(dated):  # the cell has lost its format
+            dated = as_date_if_numbered(dated, table.sheet.epoch)
         if time is None and table.is_blank(row, column):
             try:
                 times[place] = time_in(dated)

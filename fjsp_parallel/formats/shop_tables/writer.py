@@ -26,7 +26,7 @@ def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
         for new, time in row.items()
     ]
     sheets = [
-        operations_to_sheet(problem, layout, problem.clock),
+        operations_to_sheet(problem, layout, is_alone=False),
         _machines(problem),
         _windows("Downtime", problem.downtime, problem.clock),
         Sheet("Setups", [["machine", "from", "to", "duration"], *setups]),
@@ -44,8 +44,9 @@ def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
     return sheets
 
 
-def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -> Sheet:
-    """Without the clock, as in a CSV file, dates are numbers and none lies before 0."""
+def operations_to_sheet(problem: Problem, layout: Layout, is_alone: bool) -> Sheet:
+    """Alone, as in a CSV file, it has no clock: dates are numbers and none lies before 0."""
+    clock = None if is_alone else problem.clock
     timed, sized = problem.needs_version_2(), problem.speaks_of_batches()
     attended = problem.speaks_of_staff()
     header = [*(problem.machines if layout == "wide" else ("machine", "duration")), *DETAILS]
@@ -78,7 +79,7 @@ def operations_to_sheet(problem: Problem, layout: Layout, clock: Clock | None) -
             rules = _time_cells(operation, item, labels, clock) if timed else []
             rules += [item.attended] * attended
             rules += [None if item.size == 1 else item.size] * sized
-            rules += _equipment_cells(item) if equipped else []
+            rules += _equipment_cells(problem, item, is_alone) if equipped else []
             for timing in [wide] if wide else timings + idle:
                 rows.append(
                     [
@@ -110,9 +111,11 @@ def _time_cells(
     ]
 
 
-def _equipment_cells(work: Work) -> list[Cell]:
+def _equipment_cells(problem: Problem, work: Work, is_alone: bool) -> list[Cell]:
+    """Without the sheets that count them, there are no crews, and one of each tool."""
+    tools = {t: count for t, count in work.tools.items() if not is_alone or problem.tools[t] == 1}
     setup = join_amounts(work.setup) if isinstance(work.setup, Mapping) else work.setup or None
-    return [join_amounts(work.tools), join_amounts(work.crew), setup, work.setup_for]
+    return [join_amounts(tools), join_amounts({} if is_alone else work.crew), setup, work.setup_for]
 
 
 def _machines(problem: Problem) -> Sheet:
