@@ -1,8 +1,7 @@
 """Each setter's setups, in order, and the load of tools and crews."""
 
-from datetime import datetime
-
 from fjsp_parallel.formats.plan_sheets.orders import shown
+from fjsp_parallel.formats.plan_sheets.people import rule_off_days
 from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
@@ -14,26 +13,19 @@ _COLUMNS = "setter, start, end, machine, from, to, takes, for jobs, work starts"
 
 
 def setups_sheet(problem: Problem, roster: Roster) -> Sheet:
-    """Lines part setters and days."""
     clock, length = problem.clock, Wording(problem.clock).rough_work
     sheet = PrintedSheet("Setups by setter", [[*_COLUMNS.split(", ")]], is_derived=True)
     for setter, setups in roster.setups_to_do().items():
-        day = None
-        for place, setup in enumerate(setups):
-            row, run = len(sheet.rows), setup.run
+        first = len(sheet.rows)
+        for setup in setups:
+            run = setup.run
             start, end, work_starts = (
                 shown(clock, time, to_the_minute=True) for time in (*setup.span, run.start)
             )
-            if not place:
-                sheet.rules[row], sheet.looks[row, 0] = "thick", "bold"
-            if isinstance(start, datetime) and clock and clock.unit != "seconds":
-                sheet.looks |= {(row, column): "day and time" for column in (1, 2, 8)}
-                if place and day != start.date():
-                    sheet.rules[row] = "thin"
-                day = start.date()
             takes: Cell = length(setup.length) if clock else setup.length
             what = run.machine, setup.before or None, setup.after or None
             sheet.rows.append([setter, start, end, *what, takes, setup.jobs, work_starts])
+        rule_off_days(sheet, first, clock, (1, 2, 8))
     return sheet
 
 

@@ -8,6 +8,7 @@ from fjsp_parallel.formats.plan_sheets.work_lists import joined
 from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.report.orders import START_QUANTITY, start_quantities
 from fjsp_parallel.report.people import Roster
@@ -22,7 +23,6 @@ def people_sheets(problem: Problem, roster: Roster, sequences: Sequences) -> lis
 
 
 def _work_lists(problem: Problem, roster: Roster, sequences: Sequences) -> Sheet:
-    """Lines part people and days."""
     clock, length = problem.clock, cache(Wording(problem.clock).rough_work)
     header: list[Cell] = [*_COLUMNS.split(", "), *["batch"] * bool(problem.batching)]
     pieces = start_quantities(problem)
@@ -32,20 +32,11 @@ def _work_lists(problem: Problem, roster: Roster, sequences: Sequences) -> Sheet
     moment = partial(shown, clock, to_the_minute=True)
 
     for person, duties in roster.duties.items():
-        day = None
-        to_do = (duty for duty in duties if sequences.is_to_do(duty[0]))
-        for place, (run, freed, attended) in enumerate(to_do):
-            row, start = len(sheet.rows), moment(run.start)
-            if not place:
-                sheet.rules[row], sheet.looks[row, 0] = "thick", "bold"
-            if isinstance(start, datetime) and clock and clock.unit != "seconds":
-                sheet.looks |= {(row, column): "day and time" for column in (1, 2, 7)}
-                if place and day != start.date():
-                    sheet.rules[row] = "thin"
-                day = start.date()
+        first, to_do = len(sheet.rows), (duty for duty in duties if sequences.is_to_do(duty[0]))
+        for run, freed, attended in to_do:
             cells: list[Cell] = [
                 person,
-                start,
+                moment(run.start),
                 moment(freed),
                 run.machine,
                 " + ".join(entry.job for entry in run.entries),
@@ -56,7 +47,24 @@ def _work_lists(problem: Problem, roster: Roster, sequences: Sequences) -> Sheet
             ]
             starts = [joined([pieces.get((e.job, e.step)) for e in run.entries])] if pieces else []
             sheet.rows.append(cells[: len(header)] + starts)
+        rule_off_days(sheet, first, clock, (1, 2, 7))
     return sheet
+
+
+def rule_off_days(
+    sheet: PrintedSheet, first: int, clock: Clock | None, dated: tuple[int, ...]
+) -> None:
+    """The rows from `first` on are one person's. The first `dated` column has their starts."""
+    day = None
+    for row in range(first, len(sheet.rows)):
+        if row == first:
+            sheet.rules[row], sheet.looks[row, 0] = "thick", "bold"
+        start = sheet.rows[row][dated[0]]
+        if isinstance(start, datetime) and clock and clock.unit != "seconds":
+            sheet.looks |= {(row, column): "day and time" for column in dated}
+            if row > first and day != start.date():
+                sheet.rules[row] = "thin"
+            day = start.date()
 
 
 def _utilisation(problem: Problem, roster: Roster) -> Sheet:
