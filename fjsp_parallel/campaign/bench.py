@@ -6,15 +6,16 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fjsp_parallel.campaign.campaign import Campaign
-from fjsp_parallel.campaign.configurations import Methods
-from fjsp_parallel.campaign.summary import Summary
 from fjsp_parallel.formats.reading import FileName
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.arguments import checked, of_type
 from fjsp_parallel.problem.values.freezing import as_tuple
+from fjsp_parallel.solving.methods import Methods
+
+if TYPE_CHECKING:
+    from fjsp_parallel.campaign.summary import Summary
 
 _log = logging.getLogger("fjsp_parallel")
 
@@ -30,13 +31,15 @@ def bench(
     due_factors: Iterable[float] = (),
     scheduler: str | None = None,
     **options: Any,
-) -> Summary:
+) -> "Summary":
     """Runs instances x methods x seeds, each in a process of its own, and sums them up.
 
     `options` are those of `solve` and of `GeneticSettings`; a list of values makes a study.
     `output` is the CSV of runs, with schedules, tables and figures beside it. Run again, it does
     only what is missing. A failed run ends nothing: see the summary's `failures`.
     """
+    from fjsp_parallel.campaign.campaign import Campaign
+
     listed = [paths] if isinstance(paths, str | os.PathLike | Problem) else paths
     given = [of_type("paths", own, FileName | Problem) for own in as_tuple(listed, "paths", object)]
     sources = [own if isinstance(own, Problem) else Path(own) for own in given]

@@ -9,7 +9,7 @@ from typing import Any
 
 from fjsp_parallel.campaign.best_known import BestKnown
 from fjsp_parallel.campaign.cluster import run_on_dask
-from fjsp_parallel.campaign.configurations import Methods, configurations
+from fjsp_parallel.campaign.configurations import configurations
 from fjsp_parallel.campaign.due_dates import require_factor
 from fjsp_parallel.campaign.instances import Instance, Source, instances_in, with_lasting_names
 from fjsp_parallel.campaign.ledger import Ledger
@@ -24,6 +24,7 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.arguments import native
 from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.search.settings import usable_cores
+from fjsp_parallel.solving.methods import Methods
 
 _AS_THEY_ARE = ReadOptions()
 
@@ -60,8 +61,9 @@ class Campaign:
         instances = with_lasting_names(instances_in(sources, self._own_files, reading), self.ledger)
         factors: list[float | None] = [*dict.fromkeys(due_factors)]
         runs, numbers = [], _seeds(seeds)
+        is_left_open = not (factors or all(own.objective for own in tried))
         for instance in instances:
-            is_needed = self.ledger.best_known.has(instance.name) or not factors
+            is_needed = is_left_open or self.ledger.best_known.has(instance.name)
             stated = _own_objective(instance) if is_needed else "makespan"
             self.ledger.best_known.objectives[instance.name] = stated
             for factor, own, seed in product(factors or [None], tried, numbers):

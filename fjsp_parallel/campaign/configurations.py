@@ -15,17 +15,15 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.arguments import of_type
 from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule
-from fjsp_parallel.search.settings import GeneticSettings, Settings
+from fjsp_parallel.search.settings import BY_SEGMENT, GeneticSettings, Settings
 from fjsp_parallel.solving.functions import name_of
-from fjsp_parallel.solving.methods import METHODS, OwnMethod, resolved, traits_of
+from fjsp_parallel.solving.methods import METHODS, Method, Methods, OwnMethod, resolved, traits_of
 from fjsp_parallel.solving.own_methods import keywords_for
 
 RIVAL = "pyjobshop"
-Methods = str | OwnMethod | Mapping[str, str | OwnMethod] | Iterable[str | OwnMethod]
 
 _PAPER = GeneticSettings()
 _GENETIC = [own.name for own in fields(GeneticSettings)]
-_BY_SEGMENT = "segments", "crossover_rates", "mutation_rates"
 _TYPES = {own.name: own.type for own in (*fields(Settings), *fields(GeneticSettings))}
 _TYPES["warm_start"] = Schedule | HasSchedule
 del _TYPES["seed"]
@@ -73,20 +71,25 @@ def configurations(
         for chosen in product(*values.values()):
             given = {key: own for key, own in zip(values, chosen, strict=True) if own is not None}
             own = _configuration(name, method, given, most_workers)
-            is_bred = traits_of("cpsat" if method == RIVAL else method).counts_generations
-            read = own.options() | ({} if is_bred else {"population": ""})
+            read = own.options() | (
+                {} if _traits(method).counts_generations else {"population": ""}
+            )
             distinct.setdefault((own.digest, *sorted(read.items())), own)
         found += _labelled(list(distinct.values()))
     return found
 
 
+def _traits(method: str | OwnMethod) -> Method:
+    return traits_of("cpsat" if method == RIVAL else method)
+
+
 def _values(name: str, given: Any) -> list[Any]:
     is_list = isinstance(given, list | tuple | range | np.ndarray)
-    if is_list and name in _BY_SEGMENT and len(given) == 3:  # three numbers are one value
+    if is_list and name in BY_SEGMENT and len(given) == 3:  # three numbers are one value
         is_list = any(isinstance(own, Iterable | None) for own in given)
     if not (values := list(given) if is_list else [given]):
         raise refuse(name, "the list of values is empty")
-    if name in _BY_SEGMENT:
+    if name in BY_SEGMENT:
         values = [own if isinstance(own, Iterable | None) else (own,) * 3 for own in values]
     return [None if own is None else of_type(name, own, _TYPES[name]) for own in values]
 
@@ -120,7 +123,7 @@ def _named(methods: Methods) -> Iterator[tuple[str, str | OwnMethod]]:
 def _configuration(
     name: str, method: str | OwnMethod, given: Mapping[str, Any], most_workers: int
 ) -> Configuration:
-    traits = traits_of("cpsat" if method == RIVAL else method)
+    traits = _traits(method)
     genetic = replace(given.get("genetic", _PAPER), **{k: given[k] for k in _GENETIC if k in given})
     if not traits.from_scratch:
         genetic = GeneticSettings(genetic.population)

@@ -11,7 +11,7 @@ from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.formats.files.output import check_output
 from fjsp_parallel.formats.reading import sheet_files
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.search.settings import GeneticSettings
+from fjsp_parallel.search.settings import BY_SEGMENT, GeneticSettings
 from fjsp_parallel.solving.functions import imported
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import RESULT_EXTENSIONS
@@ -132,7 +132,7 @@ class Searching:
 
 def read_option(name: str, value: Any) -> Any:
     """As `solve` takes it."""
-    if name in ("segments", "crossover_rates", "mutation_rates"):
+    if name in BY_SEGMENT:
         return _per_segment(f"--{name.replace('_', '-')}", value)
     return imported(value, f"--{name}") if value and name in ("crossover", "mutation") else value
 

@@ -158,7 +158,9 @@ def setup_on(work: Work, machine: str) -> Time:
 
 def is_equipped(work: Work) -> bool:
     """Whether it speaks of tools, a crew or a setup of its own."""
-    return bool(work.tools or work.crew) or work.setup != 0 or work.setup_for is not None
+    may_hold = work.tools is not NOTHING or work.crew is not NOTHING  # quicker than their length
+    holds = may_hold and bool(work.tools or work.crew)
+    return holds or work.setup != 0 or work.setup_for is not None
 
 
 def times_in(duration: Time | Mapping[str, Time]) -> Collection[Time]:

@@ -204,12 +204,14 @@ def runs_by_priority(
                 heappush(ready, entry)
 
 
+def _as_decoded(shop: ShopGraph, solution: Solution) -> Run:
+    setups = solution.setups
+    return list((setups.rank.argsort() if setups else running_order(shop.graph, solution)).tolist())
+
+
 def runs_in_order(shop: ShopGraph, solution: Solution, order: Run | None = None) -> list[Run]:
     """By time or as they were decoded, unless an order of the tasks is given."""
-    by_time = (
-        solution.setups.rank.argsort() if solution.setups else running_order(shop.graph, solution)
-    )
-    tasks = by_time.tolist() if order is None else order
+    tasks = _as_decoded(shop, solution) if order is None else order
     if not (batches := solution.together()):
         return [[task] for task in tasks]
     return list(

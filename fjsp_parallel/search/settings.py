@@ -15,6 +15,9 @@ from fjsp_parallel.problem.values.limits import MOST_WORKERS
 
 PerSegment = tuple[float, float, float]
 
+# The genetic settings that have a value for each segment.
+BY_SEGMENT = "segments", "crossover_rates", "mutation_rates"
+
 
 def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
@@ -53,7 +56,7 @@ class GeneticSettings:
         require_arguments("mutation", self.mutation, "parent", "random")
         if self.population is not None:
             require_whole("population", self.population, 2, 100_000)
-        for name in ("segments", "crossover_rates", "mutation_rates"):
+        for name in BY_SEGMENT:
             shares = getattr(self, name)
             if isinstance(shares, str) or len(shares := tuple(map(native, shares))) != 3:
                 raise refuse(name, f"must be three numbers, not {quote(shares)}")

@@ -1,7 +1,7 @@
 """The table of methods. Each imports its engine only when it runs, as those load slowly."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,6 +21,7 @@ _ENDED_EARLY, _ENUMERATION_SECONDS = 0.5, 1.0
 _log = logging.getLogger("fjsp_parallel")
 # Takes the problem, and the keywords `seed` and `time_limit`. Gives a schedule or a result.
 OwnMethod = Callable[..., Any]
+Methods = str | OwnMethod | Mapping[str, str | OwnMethod] | Iterable[str | OwnMethod]
 
 
 @dataclass(frozen=True)

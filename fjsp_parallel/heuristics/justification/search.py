@@ -5,7 +5,13 @@ from collections.abc import Iterator
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import ints
 from fjsp_parallel.heuristics.justification.evolution import Island, evolve_island, new_island
-from fjsp_parallel.heuristics.justification.project import project_of, shares_machines, solution_at
+from fjsp_parallel.heuristics.justification.profiles import Profiles
+from fjsp_parallel.heuristics.justification.project import (
+    Project,
+    project_of,
+    shares_machines,
+    solution_at,
+)
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.search.loading import load_kernel
@@ -22,23 +28,18 @@ _APART_IN_PROJECTS, _APART_IN_SHOPS = 0.015, 0.06
 
 
 def justification_call(shop: ShopGraph) -> Call:
-    project, profiles = project_of(shop)
-    return evolve_island, (
-        project,
-        new_island(1, shop.graph.task_count, profiles, ints([1])),
-        0,
-        0,
-        0,
-        ints([0]),
-    )
+    return _call(*project_of(shop))
+
+
+def _call(project: Project, profiles: Profiles) -> Call:
+    island = new_island(1, len(project.work), profiles, ints([1]))
+    return evolve_island, (project, island, 0, 0, 0, ints([0]))
 
 
 def justify(search: Search, pool: Workers, phase: Phase) -> Iterator[None]:
     shop, count = search.shop, search.graph.task_count
-    (project, profiles), evolve = (
-        project_of(shop),
-        load_kernel(search, evolve_island, *justification_call(shop)[1]),
-    )
+    project, profiles = project_of(shop)
+    evolve = load_kernel(search, evolve_island, *_call(project, profiles)[1])
     speed = search.speed(_DEMANDS_PER_SECOND) / (len(project.demands) + count)
     children = 1 + int(speed * min(_ROUND_SECONDS, phase.limit / _LEAST_ROUNDS))
     size = int(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fjsp_parallel.problem.jobs import Work, has_speeds
 from fjsp_parallel.problem.rules.working_time import WorkingTime
 from fjsp_parallel.problem.statement import Statement
+from fjsp_parallel.problem.values.freezing import NOTHING
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact
 
 # People who are interchangeable: in their machines, speeds, hours and absences.
@@ -115,7 +116,7 @@ class Staff:
 
     def has_shifts(self, work: Work) -> bool:
         """Whether one of its counted crews ever stops."""
-        return bool(work.crew) and not self.hours.keys().isdisjoint(work.crew)
+        return work.crew is not NOTHING and not self.hours.keys().isdisjoint(work.crew)
 
 
 def attended_part(work: Work, duration: Time) -> ExactTime:
