@@ -49,6 +49,10 @@ def _file_of(module: object) -> Path | None:
     return Path(file) if isinstance(file, str) and file.endswith(".py") and is_users(file) else None
 
 
+def _is_users_class(kind: type) -> bool:
+    return kind.__module__ == "__main__" or bool(_file_of(sys.modules.get(kind.__module__)))
+
+
 def _contents(value: Any, seen: dict[int, object]) -> Iterator[str]:
     if isinstance(value, str | bytes | int | float | complex | range | np.generic | None):
         yield repr(value)
@@ -85,7 +89,7 @@ def _parts(value: Any) -> list[Any]:
     if hasattr(value, "__wrapped__"):
         return [value.__wrapped__]
     if isinstance(value, type):
-        is_own = value.__module__ == "__main__" or _file_of(sys.modules.get(value.__module__))
+        is_own = _is_users_class(value)
         members = vars(value).items() if is_own else ()
         own = [
             it for name, it in members if not name.startswith("_") or isinstance(it, FunctionType)
@@ -104,9 +108,7 @@ def _state_of(value: Any) -> list[Any]:
     if name := getattr(value, "__qualname__", None):
         return [name]
     slots = [getattr(value, name, None) for name in getattr(type(value), "__slots__", ())]
-    is_own = type(value).__module__ == "__main__" or _file_of(
-        sys.modules.get(type(value).__module__)
-    )
+    is_own = _is_users_class(type(value))
     is_ours = type(value).__module__.startswith("fjsp_parallel.")
     return [type(value), slots, getattr(value, "__dict__", None)] if is_own or is_ours else []
 

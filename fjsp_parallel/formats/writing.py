@@ -110,9 +110,9 @@ def _read_back(problem: Problem, data: bytes, path: Path) -> Problem:
 def schedule_bytes(
     problem: Problem | None, schedule: Schedule, extension: str, changes: Changes | None = None
 ) -> bytes:
-    if extension == ".xlsx" and problem is None:
-        return workbook_to_bytes([operations_sheet(schedule, with_earlier=True)], None)
-    if extension == ".xlsx" and problem is not None:
+    if extension == ".xlsx":
+        if problem is None:
+            return workbook_to_bytes([operations_sheet(schedule, with_earlier=True)], None)
         return workbook_to_bytes(schedule_to_sheets(problem, schedule, changes), problem.name)
     if extension in DELIMITERS:
         return sheet_to_bytes(operations_sheet(schedule, with_earlier=True), DELIMITERS[extension])

@@ -16,9 +16,8 @@ def prepared_steps(
     problem: Problem, old: Schedule, happened: Schedule, stopped: set[Step], now: Time
 ) -> Prepared:
     """Those that have not started, though their setup has, and nothing has disturbed it."""
-    work, free = problem.work_by_step(), dict[str, Time]()
-    for entry in (*happened.operations, *happened.cut_short, *happened.earlier):
-        free[entry.machine] = max(entry.end, free.get(entry.machine, entry.end))
+    work = problem.work_by_step()
+    free = _last_ends((*happened.operations, *happened.cut_short, *happened.earlier))
     barred = {e.machine for e in old.operations if (e.job, e.step) in stopped} | set(
         problem.unlimited
     )
@@ -45,6 +44,14 @@ def prepared_steps(
         if is_open and not is_disturbed and free.get(entry.machine, since) <= since:
             prepared[step] = entry
     return prepared
+
+
+def _last_ends(entries: Iterable[ScheduledOperation]) -> dict[str, Time]:
+    """By machine."""
+    ends: dict[str, Time] = {}
+    for entry in entries:
+        ends[entry.machine] = max(entry.end, ends.get(entry.machine, entry.end))
+    return ends
 
 
 def as_earlier_work(problem: Problem, prepared: Prepared) -> list[ScheduledOperation]:
@@ -79,9 +86,7 @@ def holds_of(problem: Problem, happened: Schedule, prepared: Prepared) -> dict[s
 def labels_left(problem: Problem, happened: Schedule, last: Iterable[Run]) -> dict[str, str | None]:
     """By machine. A tool that closed work has since had elsewhere is no longer mounted."""
     with_tools = {work.setup_for for work in problem.work() if work.tools}
-    ends: dict[str, Time] = {}
-    for entry in (*happened.operations, *happened.cut_short):
-        ends[entry.machine] = max(entry.end, ends.get(entry.machine, entry.end))
+    ends = _last_ends((*happened.operations, *happened.cut_short))
 
     def is_there(run: Run) -> bool:
         has_moved = run.label in with_tools and any(

@@ -15,7 +15,7 @@ from fjsp_parallel.problem.rules.working_time import WorkingTime, working_times
 from fjsp_parallel.problem.values.times import ExactTime, Span, Time, exact, plain
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.report.batches import Fullness, fullness
-from fjsp_parallel.report.equipment import Equipment
+from fjsp_parallel.report.equipment import EquipmentLoad
 from fjsp_parallel.report.people import Duty, Roster
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
@@ -78,7 +78,7 @@ class Chart:
             Staff(problem, self.hours, ()),
         )
         duties = {id(duty.run): duty for own in self.roster.duties.values() for duty in own}
-        self.equipment = Equipment(problem, schedule, sequences, self.roster)
+        self.equipment = EquipmentLoad(problem, schedule, sequences, self.roster)
         self.rows = (*problem.machines, *problem.people, *problem.tools, *problem.crews)
         self.row = {name: number for number, name in enumerate(self.rows)}
         for machine, name in enumerate(problem.machines):
@@ -161,8 +161,7 @@ class Chart:
 
     def shared_hours(self, bar: Bar) -> WorkingTime | None:
         """Those in which it can be worked on at its start."""
-        joint = self.joint_hours(bar)
-        return joint.shared if joint.pauses else None
+        return self.joint_hours(bar).pausing
 
     def joint_hours(self, bar: Bar) -> JointHours:
         person = bar.run.person if bar.duty else None

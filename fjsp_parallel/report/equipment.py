@@ -23,7 +23,7 @@ class Load(NamedTuple):
     use: Use  # of all its copies or people together
 
 
-class Equipment:
+class EquipmentLoad:
     def __init__(
         self, problem: Problem, schedule: Schedule, sequences: Sequences, roster: Roster
     ) -> None:
@@ -60,6 +60,8 @@ class Equipment:
         machines, lines = roster.machines, list[str]()
         busiest = max(machines, key=lambda machine: machines[machine].share, default=None)
         rival = machines[busiest].share if busiest else 0
+        if all(use.share <= rival - LEAD for use in uses.values()):
+            return []
         work = sum(use.busy for use in machines.values())
         beside = f", and the busiest machine, {busiest}, {rival:.0%}" * bool(busiest)
         for name, waited in self._waiting_by_name().most_common():

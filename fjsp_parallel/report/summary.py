@@ -8,7 +8,7 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.problem.values.wording import Wording, counted, some
 from fjsp_parallel.report.batches import batch_figures, fullness
-from fjsp_parallel.report.equipment import Equipment
+from fjsp_parallel.report.equipment import EquipmentLoad
 from fjsp_parallel.report.orders import start_quantities
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.schedule.plan import OPEN_MODEL, Schedule
@@ -69,7 +69,7 @@ def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
     if problem.people or problem.tools or problem.crews:
         roster = Roster(problem, schedule, sequences := Sequences(problem, schedule))
         lines += roster.limit_lines() if problem.staff else []
-        lines += Equipment(problem, schedule, sequences, roster).limit_lines()
+        lines += EquipmentLoad(problem, schedule, sequences, roster).limit_lines()
     return lines
 
 
@@ -163,7 +163,7 @@ def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:
         for own in setups:
             change = f" from {own.before}" * bool(own.before) + f" to {own.after}" * bool(own.after)
             lines.append(f"  {times(*own.span)}  {own.run.machine}{change}, for {own.jobs}")
-    loads = Equipment(problem, schedule, sequences, roster).loads
+    loads = EquipmentLoad(problem, schedule, sequences, roster).loads
     if shares := [f"{name} {load.use.share:.0%}" for name, load in loads.items()]:
         lines.append(f"In use: {some(shares, _MOST_LOADS)}")
     return list(map(printable, lines))

@@ -17,7 +17,6 @@ HOLDING = record_type("amount", "renewable")
 # A machine's setters are a range of these. If it needs none, it has one without any unit.
 SETTER = record_type("", "first_unit stop_unit hours")
 STATION = record_type("first_setter stop_setter", "sets_up is_shared")
-NO_NEED = 0
 _MOST_LEVELS, _BITS = 256, 62
 
 

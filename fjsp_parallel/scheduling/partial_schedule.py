@@ -6,7 +6,7 @@ import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, Ints
 from fjsp_parallel.scheduling.instance import Instance
-from fjsp_parallel.scheduling.renewables import Levels, copy_levels
+from fjsp_parallel.scheduling.renewables import Levels, copy_levels, new_levels
 
 UNPLACED = NEVER // 2
 
@@ -33,7 +33,7 @@ def empty_schedule(instance: Instance) -> PartialSchedule:
         machines["opens"].copy(),
         machines["opening_row"].copy(),
         instance.unit_opens.copy(),
-        Levels(*(own.copy() for own in instance.equipment.opening)),
+        new_levels(instance.equipment.opening),
         np.zeros(len(instance.equipment.needs), np.int64),
     )
 

@@ -19,6 +19,10 @@ class Levels(NamedTuple):
     amount: Ints
 
 
+def new_levels(like: Levels) -> Levels:
+    return Levels(like.time.copy(), like.amount.copy())
+
+
 @inline
 def free_from(levels: Levels, renewable: Record, amount: int) -> int:
     level = int(renewable.first_level)

@@ -19,7 +19,7 @@ from fjsp_parallel.scheduling.instance import (
 )
 from fjsp_parallel.scheduling.objective import DatesByTask
 from fjsp_parallel.scheduling.partial_schedule import Timing
-from fjsp_parallel.scheduling.renewables import Levels, free_from, take
+from fjsp_parallel.scheduling.renewables import Levels, free_from, new_levels, take
 from fjsp_parallel.scheduling.timing import latest_timing
 
 UNBOUNDED = NEVER // 4  # and yet safe to reckon with
@@ -36,12 +36,10 @@ class Slack(NamedTuple):
 
 
 def new_slack(instance: Instance) -> Slack:
-    sizes = *[len(instance.tasks)] * 2, *[len(instance.machines)] * 2, len(instance.unit_opens)
-    start, end, machines, columns, units, setup = (
-        np.zeros(n, np.int64) for n in (*sizes, sizes[0])
-    )
-    levels = Levels(*(own.copy() for own in instance.equipment.opening))
-    return Slack(start, end, machines, columns, units, setup, levels)
+    start, end, setup = (np.zeros(len(instance.tasks), np.int64) for _ in range(3))
+    needed, columns = (np.zeros(len(instance.machines), np.int64) for _ in range(2))
+    units, levels = np.zeros_like(instance.unit_opens), new_levels(instance.equipment.opening)
+    return Slack(start, end, needed, columns, units, setup, levels)
 
 
 @inline

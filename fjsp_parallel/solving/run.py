@@ -28,7 +28,7 @@ from fjsp_parallel.solving.feasibility import no_schedule, require_reachable, re
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.schedules import schedule_of
-from fjsp_parallel.solving.unchanged import as_it_stands
+from fjsp_parallel.solving.unchanged import unchanged_solution
 
 _DISPATCHES_PER_FITTING, _LEAST_SECONDS_SAVED = 10, 0.5
 
@@ -137,7 +137,7 @@ class MethodRun:
                 if search.halt[0] and search.cost_of(solution).is_feasible:
                     break
             known = {own.end.tobytes() for own in self.repaired}
-            if unchanged := as_it_stands(search.shop, schedule, planned, known):
+            if unchanged := unchanged_solution(search.shop, schedule, planned, known):
                 self.repaired.insert(0, unchanged)
             self._fallback = search.warm_start = min(self.repaired, key=search.cost_of)
             search.offer(search.warm_start)

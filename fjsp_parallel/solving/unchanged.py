@@ -16,7 +16,7 @@ from fjsp_parallel.verification.runs import Run, Sequences
 from fjsp_parallel.verification.validator import validate
 
 
-def as_it_stands(
+def unchanged_solution(
     shop: ShopGraph, schedule: Schedule, planned: Planned, known: Container[bytes]
 ) -> Solution | None:
     """None too if its ends are `known` already."""

@@ -143,7 +143,7 @@ def test_an_invalid_schedule_never_leaves_solve(monkeypatch):
         ({"method": "rpeg"}, "did you mean 'rpega'"),
         ({"time_limit": -1}, "time limit"),
         ({"time_limit": float("nan")}, "time limit"),
-        ({"effort": -1}, "effort: must be a number"),
+        ({"effort": -1}, "effort: must be a number from 0 up"),
         ({"effort": "much"}, "effort: must be a number"),
         ({"workers": 0}, "workers"),
         ({"objective": "tardiness"}, "needs due dates"),

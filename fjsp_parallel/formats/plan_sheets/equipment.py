@@ -6,7 +6,7 @@ from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.wording import Wording
-from fjsp_parallel.report.equipment import Equipment
+from fjsp_parallel.report.equipment import EquipmentLoad
 from fjsp_parallel.report.people import Roster
 
 _COLUMNS = "setter, start, end, machine, from, to, takes, for jobs, work starts"
@@ -29,7 +29,7 @@ def setups_sheet(problem: Problem, roster: Roster) -> Sheet:
     return sheet
 
 
-def equipment_sheet(problem: Problem, equipment: Equipment) -> Sheet:
+def equipment_sheet(problem: Problem, equipment: EquipmentLoad) -> Sheet:
     length = Wording(problem.clock).rough_work
     header: list[Cell] = ["name", "kind", "number", "in use", "available", "share in use"]
     sheet = PrintedSheet("Tools and crews", [header], is_derived=True)

@@ -11,7 +11,7 @@ from fjsp_parallel.formats.plan_sheets.work_lists import daily_work_lists, work_
 from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.report.equipment import Equipment
+from fjsp_parallel.report.equipment import EquipmentLoad
 from fjsp_parallel.report.load import daily_load
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.report.summary import figures, verdict_lines
@@ -35,7 +35,7 @@ def schedule_to_sheets(
             sheets.append(orders_sheet(problem, schedule))
     roster = Roster(problem, schedule, sequences)
     if problem.tools or problem.crews:
-        sheets.append(equipment_sheet(problem, Equipment(problem, schedule, sequences, roster)))
+        sheets.append(equipment_sheet(problem, EquipmentLoad(problem, schedule, sequences, roster)))
     if problem.people:
         sheets[2:2] = people_sheets(problem, roster, sequences)
     if problem.setters:

@@ -6,11 +6,11 @@ from fjsp_parallel.formats.shop_tables.account import listed, machines_in_words,
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.staff import People
-from fjsp_parallel.formats.shop_tables.work.equipment import Equipment
+from fjsp_parallel.formats.shop_tables.work.equipment import StepEquipment
 
 
 def lines(
-    book: Book, equipment: Equipment, people: People, plant: Plant, shifts: Mapping[str, str]
+    book: Book, equipment: StepEquipment, people: People, plant: Plant, shifts: Mapping[str, str]
 ) -> Iterator[str]:
     yield from _tool_lines(equipment)
     if people.crews:
@@ -33,7 +33,7 @@ def lines(
         )
 
 
-def _tool_lines(equipment: Equipment) -> Iterator[str]:
+def _tool_lines(equipment: StepEquipment) -> Iterator[str]:
     tools = equipment.tools
     copies = tools.copies()
     if counted := [

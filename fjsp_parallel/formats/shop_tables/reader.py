@@ -51,7 +51,7 @@ from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.times.units import settle_timescale
 from fjsp_parallel.formats.shop_tables.work.assembly import Assembly
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
-from fjsp_parallel.formats.shop_tables.work.equipment import Equipment
+from fjsp_parallel.formats.shop_tables.work.equipment import StepEquipment
 from fjsp_parallel.formats.shop_tables.work.mounted import (
     Mounted,
     mounted_as_stated,
@@ -98,7 +98,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
     routings = Routings(book, durations, plant, scale, options)
     orders = Orders(book, routings, plant, scale, options)
     people = People(book, plant, scale)
-    equipment = Equipment(book, plant, people, scale, is_separate)
+    equipment = StepEquipment(book, plant, people, scale, is_separate)
     equipment.state(routings)
     tools = equipment.tools
     hours = Hours(book, plant, scale.day_first, options.days)

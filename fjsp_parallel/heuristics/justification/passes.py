@@ -47,11 +47,10 @@ def forwards(project: Project, profiles: Profiles, run: Pass) -> int:
     return makespan
 
 
-def backwards(project: Project, profiles: Profiles, run: Pass) -> int:
+def backwards(project: Project, profiles: Profiles, run: Pass) -> None:
     """The same in mirrored time, where a setup follows its run. It knows no releases."""
     _sort(run)
     empty(profiles)
-    makespan = 0
     for task in run.order:
         own, work = project.tasks[task], project.work[task]
         ready = 0
@@ -61,8 +60,6 @@ def backwards(project: Project, profiles: Profiles, run: Pass) -> int:
         start, setup_start = _before_setup(project, profiles, work, ready)
         run.start[task], run.setup_start[task] = start, setup_start
         _occupy(project, profiles, work, setup_start, start)
-        makespan = max(makespan, setup_start + work.setup)
-    return makespan
 
 
 @inline

@@ -57,10 +57,9 @@ def close_window(
         if end[task] <= first:
             before[machine[task]] = task
             v.model.add(v.end[task] == end[task])
-            if (setup := v.setups.of_task.get(task)) and solution.setups.start[
-                task
-            ] < solution.setups.end[task]:
-                v.model.add(setup.start == int(solution.setups.start[task]))
+            since, until = solution.setups.start[task], solution.setups.end[task]
+            if (setup := v.setups.of_task.get(task)) and since < until:
+                v.model.add(setup.start == int(since))
         elif end[task] >= last:
             after.setdefault(machine[task], task)
     for task in free:

@@ -8,7 +8,7 @@ from fjsp_parallel.formats.shop_tables.columns.batch_columns import capacity_mea
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
-from fjsp_parallel.formats.shop_tables.work.equipment import Equipment
+from fjsp_parallel.formats.shop_tables.work.equipment import StepEquipment
 from fjsp_parallel.formats.shop_tables.work.machine_times import MachineTimes, Member
 from fjsp_parallel.formats.shop_tables.work.open_work import OpenWork
 from fjsp_parallel.formats.shop_tables.work.sizes import Sizes
@@ -36,7 +36,7 @@ class Assembly:
         staff: Mapping[str, list[str]],
         work: OpenWork,
         earlier_jobs: frozenset[str],
-        equipment: Equipment,
+        equipment: StepEquipment,
     ) -> None:
         self._equipment = equipment
         self._gone_jobs = (work.gone_jobs | earlier_jobs) - {order.name for order in orders}

@@ -25,7 +25,7 @@ _Members = Sequence[tuple[Order, StatedStep]]  # one step, or those of a nest
 _SILENT = Stated()
 
 
-class Equipment:
+class StepEquipment:
     """On the machines that are set up `apart`, a routing's setup is no part of the duration."""
 
     def __init__(

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.setups import Setups
-from fjsp_parallel.formats.shop_tables.work.equipment import Equipment
+from fjsp_parallel.formats.shop_tables.work.equipment import StepEquipment
 from fjsp_parallel.formats.tables.spellings import Spellings, alike
 from fjsp_parallel.problem.jobs import Job, Step
 
@@ -26,7 +26,7 @@ def mounted_by_begun_steps(jobs: Iterable[Job], begun: Collection[Step], setups:
 
 
 def mounted_as_stated(
-    plant: Plant, families: Spellings, equipment: Equipment, is_ours: bool
+    plant: Plant, families: Spellings, equipment: StepEquipment, is_ours: bool
 ) -> Mounted:
     def label(machine: str, text: str) -> str | None:
         if is_ours:
