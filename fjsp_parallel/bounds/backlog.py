@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.time_prices.grid import crew_time
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, overlapping
 from fjsp_parallel.graph.tasks import (
     NEVER,
     NOBODY,
@@ -65,13 +65,15 @@ def _teams(crews: list[frozenset[int]]) -> list[frozenset[int]]:
 def _latest_ends(shop: ShopGraph, due: Ints, paths: Paths) -> tuple[Ints, Ints]:
     """For each task, when it must end so that no job is late, and the job that decides it."""
     shortest, wait = paths.shortest.tolist(), waits(shop.graph)
+    overlaps = overlapping(shop).tolist()
     latest = [(NEVER, _NO_JOB)] * shop.graph.task_count
     for job, task in enumerate(shop.due_dates.task.tolist()):
         latest[task] = min(latest[task], (int(due[job]), job))
     for task in reversed(range(len(latest))):
         end, job = latest[task]
         for earlier in shop.predecessors[task] if job != _NO_JOB else ():
-            latest[earlier] = min(latest[earlier], (end - shortest[task] - wait[earlier], job))
+            before = wait[earlier] + (0 if overlaps[earlier] else shortest[task])
+            latest[earlier] = min(latest[earlier], (end - before, job))
     return ints([end for end, _ in latest]), ints([job for _, job in latest])
 
 

@@ -39,7 +39,7 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
     """Its time limit does not cover building its model. It leaves ties in tardiness unbroken."""
     if problem.batching:
         raise refuse("pyjobshop", "it does not support batches")
-    if used := problem.equipment_rules():
+    if used := problem.plant_rules():
         raise refuse("pyjobshop", f"it is not given {', '.join(used)}")
     began, shop = perf_counter(), build_shop(problem)
     search = Search(shop, settings)

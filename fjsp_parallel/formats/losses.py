@@ -2,7 +2,13 @@
 
 from collections.abc import Callable
 
-from fjsp_parallel.problem.jobs import has_speeds, plain_options, setup_on
+from fjsp_parallel.problem.jobs import (
+    first_lot_on,
+    has_speeds,
+    last_lot_on,
+    plain_options,
+    setup_on,
+)
 from fjsp_parallel.problem.model import Problem
 
 _ASPECTS: dict[str, Callable[[Problem], object]] = {
@@ -31,6 +37,16 @@ _ASPECTS: dict[str, Callable[[Problem], object]] = {
         )
         for work in p.work_by_step().values()
     ],
+    "overlapping steps": lambda p: [
+        (work.first_lot is not None or work.last_lot != 0)
+        and [(first_lot_on(work, m), last_lot_on(work, m)) for m in sorted(work.options)]
+        for work in p.work_by_step().values()
+    ],
+    "longest waits": lambda p: [work.max_wait for work in p.work_by_step().values()],
+    "materials": lambda p: (
+        {name: sorted(receipts) for name, receipts in p.materials.items()},
+        [(item.uses, item.makes) for _, item in p.operations()],
+    ),
     "the clock": lambda p: p.clock,
     "calendars": lambda p: (p.calendars, p.shifts),
     "breaks": lambda p: p.breaks,

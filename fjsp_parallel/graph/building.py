@@ -6,12 +6,15 @@ from dataclasses import replace
 from fjsp_parallel.graph.batch_rules import lay_out_batches
 from fjsp_parallel.graph.equipment_rules import lay_out_equipment
 from fjsp_parallel.graph.facts import Bypass
+from fjsp_parallel.graph.flow_rules import lay_out_flow
 from fjsp_parallel.graph.horizon import finite_tasks, horizon_of
 from fjsp_parallel.graph.layout import Layout, Past, Task, step_arcs
 from fjsp_parallel.graph.rules import lay_out_rules
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, once_per_shop
 from fjsp_parallel.graph.staff_rules import with_crews
+from fjsp_parallel.graph.stock_rules import lay_out_stock
 from fjsp_parallel.graph.tasks import (
+    Stock,
     TaskGraph,
     flatten,
     ints,
@@ -45,13 +48,13 @@ def build_shop(
     ends = (entry.end for entry in (*past.started.values(), *past.cut_short))
     held = filter(None, (pin.start for pin in past.frozen.values()))
     moments = [past.now, *ends, *held, *past.busy_until.values(), *moments]
-    moments += past.set_up_since.values()
+    moments += [*past.set_up_since.values(), *past.first_lots.values()]
     moments += [time for own in past.holds.values() for hold in own for time in hold[:2]]
     moments += [t for own in past.rests.values() for time in own.values() for t in times_in(time)]
     scale = time_scale(problem, set(placing.hours.values()), moments)
     tasks = _tasks(problem, past, placing, facts)
     horizon = horizon_of(problem, tasks, placing.staff, scale, moments)
-    is_equipped = bool(tasks and problem.equipment_rules())
+    is_equipped = bool(tasks and problem.plant_rules())
     return _shop_of(problem, past, tasks, placing.staff, scale, horizon, facts, is_equipped)
 
 
@@ -66,6 +69,21 @@ def unstaffed(shop: ShopGraph) -> ShopGraph:
     return _shop_of(shop.problem, shop.past, tasks, shop.staff, shop.scale, shop.horizon, ())
 
 
+@once_per_shop
+def pegged(shop: ShopGraph) -> ShopGraph:
+    """With its pegs as arcs. So dispatching never runs out of stock, and sees who waits for whom."""
+    if not (shop.flow and shop.flow.stock.pegs):
+        return shop
+    before, after = ([list(own) for own in side] for side in (shop.predecessors, shop.successors))
+    for maker, user in shop.flow.stock.pegs:
+        before[user].append(maker)
+        after[maker].append(user)
+    graph = shop.graph
+    return replace(
+        shop, graph=TaskGraph(*graph[:5], *flatten(before), *flatten(after), graph.rules)
+    )
+
+
 def _shop_of(
     problem: Problem,
     past: Past,
@@ -77,7 +95,10 @@ def _shop_of(
     is_equipped: bool = False,
 ) -> ShopGraph:
     """Where `facts` is None, no task shares a batch, but the kernels stay those of such a shop."""
-    tasks, job_tasks, arcs = _numbered(tasks, *_chains_and_arcs(problem, past, tasks))
+    job_tasks, arcs = _chains_and_arcs(problem, past, tasks)
+    has_flow = is_equipped and bool(problem.flow_rules())
+    stock = lay_out_stock(problem, past, tasks, arcs, scale) if has_flow else None
+    tasks, job_tasks, arcs, stock = _numbered(tasks, job_tasks, arcs, stock)
     predecessors: list[list[int]] = [[] for _ in tasks]
     successors: list[list[int]] = [[] for _ in tasks]
     for earlier, later in arcs:
@@ -89,6 +110,9 @@ def _shop_of(
     layout = Layout(problem, past, tasks, machine_names, scale, staff)
     batching = None if facts is None else lay_out_batches(layout, facts)
     is_staffed = is_equipped or any(task.crews for task in tasks)
+    is_awaited = (
+        [any(own) for own in zip(successors, stock.makes, strict=True)] if stock else successors
+    )
     graph = TaskGraph(
         len(tasks),
         len(machine_names),
@@ -98,7 +122,7 @@ def _shop_of(
         *flatten(successors),
         lay_out_rules(
             layout,
-            lay_out_time(layout, successors, horizon),
+            lay_out_time(layout, is_awaited, horizon, has_flow),
             facts is None or bool(batching) or is_staffed,
         ),
     )
@@ -119,6 +143,7 @@ def _shop_of(
         staff,
         staffing,
         lay_out_equipment(layout, graph, staffing) if staffing and is_equipped else None,
+        stock and lay_out_flow(layout, graph, stock),
     )
 
 
@@ -155,13 +180,22 @@ def _chains_and_arcs(problem: Problem, past: Past, tasks: list[Task]) -> tuple[_
     return chains, list(dict.fromkeys(arcs))
 
 
-def _numbered(tasks: list[Task], chains: _Chains, arcs: _Arcs) -> tuple[list[Task], _Chains, _Arcs]:
-    order = _topological_order(len(tasks), arcs)
+def _numbered(
+    tasks: list[Task], chains: _Chains, arcs: _Arcs, stock: Stock | None
+) -> tuple[list[Task], _Chains, _Arcs, Stock | None]:
+    order = _topological_order(len(tasks), arcs + stock.pegs if stock else arcs)
     number = {task: position for position, task in enumerate(order)}
+    if stock:
+        stock = stock._replace(
+            uses=[stock.uses[task] for task in order],
+            makes=[stock.makes[task] for task in order],
+            pegs=[(number[maker], number[user]) for maker, user in stock.pegs],
+        )
     return (
         [tasks[task] for task in order],
         [[number[task] for task in chain] for chain in chains],
         [(number[earlier], number[later]) for earlier, later in arcs],
+        stock,
     )
 
 

@@ -18,6 +18,7 @@ class Bypass:
     def __init__(self, problem: Problem, past: Past) -> None:
         self.arcs: list[tuple[Step, Step]] = []  # between steps that have not started
         self.ready: dict[Step, ExactTime] = {}  # for those, when started ones let them go
+        self.arrived: dict[Step, ExactTime] = {}  # and when all of the overlapping ones is there
         if past.started:
             self._follow(problem, past)
 
@@ -31,8 +32,11 @@ class Bypass:
             elif earlier in started:
                 leaving.append((earlier, later))
 
+        def passed_on(step: Step) -> ExactTime:
+            return exact(past.first_lots.get(step, started[step].end))
+
         def cooled(step: Step) -> ExactTime:
-            return exact(started[step].end) + exact(work[step].wait)
+            return passed_on(step) + exact(work[step].wait)
 
         end: dict[Step, ExactTime] = {}
         skipped: dict[Step, dict[Step, None]] = {}
@@ -40,10 +44,13 @@ class Bypass:
             # A wait between two facts is over, kept or not.
             waits = (cooled(e) for e in before[step] if e in started and not started[e].actual)
             ends = (end[earlier] for earlier in before[step] if earlier in started)
-            end[step] = max([exact(started[step].end), *waits, *ends])
+            end[step] = max([passed_on(step), *waits, *ends])
             skipped[step] = {own: None for e in before[step] for own in skipped.get(e, [e])}
         for earlier, later in leaving:
             self.ready[later] = max(end[earlier], cooled(earlier), self.ready.get(later, 0))
+            if earlier in past.first_lots:
+                arrived = exact(started[earlier].end) + exact(work[earlier].wait)
+                self.arrived[later] = max(arrived, self.arrived.get(later, 0))
             self.arcs += [(step, later) for step in skipped[earlier]]
 
 

@@ -57,8 +57,11 @@ def horizon_of(
         max(longest(task, machine) for machine in task.options) + ticks(task.work.wait)
         for task in tasks
     )
+    # Steps that must follow each other closely may have their turn only once a week, or once.
+    links = sum(task.work.max_wait is not None for task in tasks) if hours else 0
+    in_sequence += links * max((weekly(own)[0] for own in hours.values()), default=0)
     settled = ticks(max(0, *moments, *fixed_moments(problem)))
-    can_run_out = bool(finite_tasks(tasks, staff))
+    can_run_out = bool(links or finite_tasks(tasks, staff))
     odd = {(ticks(a), ticks(b)) for own in set(hours.values()) for a, b in own.irregular()}
     for start, end in sorted(odd):
         # A holiday years ahead does not count, if all can be done before it.

@@ -1,6 +1,6 @@
 """What a graph is built from: the problem, its past, and the tasks that are left."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -43,6 +43,8 @@ class Past:
     holds: Mapping[str, Sequence[Hold]] = field(default_factory=dict)
     # Steps that have not started, but whose setup has. Each is also an entry of `earlier`.
     prepared: Mapping[Step, ScheduledOperation] = field(default_factory=dict)
+    first_lots: Mapping[Step, Time] = field(default_factory=dict)  # when those of started work end
+    broken_waits: Collection[Step] = ()  # that can no longer start in time after started work
 
 
 class Task(NamedTuple):

@@ -3,21 +3,27 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
-from itertools import count
+from itertools import count, pairwise
 from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fjsp_parallel.graph.layout import Past, Task
 from fjsp_parallel.graph.naming import seats_of
 from fjsp_parallel.graph.tasks import (
+    NEVER,
     NOBODY,
     BatchRules,
     DueDates,
     Equipment,
+    Flow,
     Solution,
     Staffing,
     TaskGraph,
     indices,
     ints,
+    least_per_task,
     options_of,
     unflatten,
 )
@@ -25,6 +31,7 @@ from fjsp_parallel.graph.ticks import Scale
 from fjsp_parallel.problem.jobs import Pin, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import Staff
+from fjsp_parallel.problem.values.times import exact
 from fjsp_parallel.schedule.plan import ScheduledOperation
 
 Derived = TypeVar("Derived")
@@ -47,6 +54,7 @@ class ShopGraph:
     staff: Staff
     staffing: Staffing | None
     equipment: Equipment | None
+    flow: Flow | None
     _derived: dict[object, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @cached_property
@@ -134,6 +142,8 @@ class ShopGraph:
                     steps[begun:], job.operations[begun:], tasks, strict=True
                 )
             ]
+        if self.flow and self.past.started:
+            self._mark_broken_waits(entries)
         return self._with_rests(entries) if self.past.rests else entries
 
     def _setups(self, solution: Solution, person: Mapping[int, str]) -> list[dict[str, Any]]:
@@ -151,6 +161,14 @@ class ShopGraph:
                 since, until = self.scale.time(start), self.scale.time(end)
                 fields[-1].update(setup_start=since, setup_end=until, setter=person.get(~task))
         return fields
+
+    def _mark_broken_waits(self, entries: list[ScheduledOperation]) -> None:
+        work = self.problem.work_by_step()
+        for place, (earlier, later) in enumerate(pairwise(entries), 1):
+            most = work[step := (earlier.job, earlier.step)].max_wait
+            if most is not None and later.job == earlier.job and step in self.past.started:
+                is_broken = exact(later.start) > exact(earlier.end) + exact(most)
+                entries[place] = replace(later, wait_broken=is_broken)
 
     def _with_rests(self, entries: list[ScheduledOperation]) -> list[ScheduledOperation]:
         """Only where the problem's own duration or pin does not fit."""
@@ -187,6 +205,13 @@ class ShopGraph:
         tasks.sort(key=lambda task: (starts[task], machine[task]))
         names = dict(zip(dict.fromkeys(label[task] for task in tasks), unused, strict=False))
         return {task: names[label[task]] for task in tasks}
+
+
+def overlapping(shop: ShopGraph) -> NDArray[np.bool_]:
+    """Per task, whether it has a first lot on some machine."""
+    if shop.flow is None:
+        return np.zeros(len(shop.tasks), np.bool_)
+    return np.asarray(least_per_task(shop.graph, shop.flow.first_lot) != NEVER)
 
 
 def once_per_shop(derive: Callable[[ShopGraph], Derived]) -> Callable[[ShopGraph], Derived]:

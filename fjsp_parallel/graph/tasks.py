@@ -133,6 +133,33 @@ class Equipment(NamedTuple):
     hours: Rules
 
 
+class Stock(NamedTuple):
+    """The materials that can hold work up, in whole units. What pins surely get is set aside."""
+
+    names: list[str]
+    receipts: list[list[tuple[int, int]]]  # by time. The first is below 0 if facts overdrew it.
+    uses: list[dict[int, int]]  # per task, by material
+    makes: list[dict[int, int]]
+    # Further arcs, from makers to users, with which no order of the tasks runs out of stock.
+    pegs: list[tuple[int, int]]
+
+
+class Flow(NamedTuple):
+    """Lots, longest waits and materials. `scheduling.flow` interprets it.
+
+    It stands beside the graph, and its shop always has `Equipment`. Lots make plans shorter, so
+    a bound may not ignore them.
+    """
+
+    first_lot: Ints  # per option, or NEVER
+    last_lot: Ints
+    arrived: Ints  # per task: when all is there of the started work that it overlaps
+    max_wait: Ints  # or NEVER
+    links: list[list[int]]  # per task, the predecessors whose longest wait it must keep
+    latest_start: Ints  # by the longest wait of started work, or NEVER
+    stock: Stock
+
+
 class DueDates(NamedTuple):
     """For each job that can be late: its last task, its due date and its weight."""
 

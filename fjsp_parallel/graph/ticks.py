@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from fjsp_parallel.errors import InputError
-from fjsp_parallel.problem.jobs import all_times, times_in
+from fjsp_parallel.problem.jobs import all_times, has_flow, times_in
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.working_time import WorkingTime
 from fjsp_parallel.problem.values.limits import MOST_DECIMALS
@@ -47,6 +47,10 @@ def time_scale(problem: Problem, hours: Iterable[WorkingTime], moments: Iterable
     times: set[Time | Fraction] = {time for item in work for time in all_times(item)}
     times.update(time for item in work for time in (item.wait, item.attended or 0))
     times.update(time for item in work if item.setup for time in times_in(item.setup))
+    for item in filter(has_flow, work):
+        times.update(times_in(item.first_lot or 0), times_in(item.last_lot), [item.max_wait or 0])
+        # Work that may not end too soon may end just after a pause, so there is no first instant.
+        times.update([1] if problem.shifts or problem.breaks else [])
     times.update(moments, fixed_moments(problem), setup_times(problem))
     times.update(batching.load for batching in problem.batching.values())
     times.update(job.due for job in problem.jobs if job.due is not None)
@@ -59,10 +63,11 @@ def time_scale(problem: Problem, hours: Iterable[WorkingTime], moments: Iterable
 
 
 def fixed_moments(problem: Problem) -> list[Time]:
-    """Releases, pins and the ends of downtime windows."""
+    """Releases, pins, receipts and the ends of downtime windows."""
     pins = [item.pin.start for job in problem.jobs for item in job.operations if item.pin]
     windows = [time for own in problem.downtime.values() for window in own for time in window]
-    return [*(job.release for job in problem.jobs), *filter(None, pins), *windows]
+    receipts = [max(0, time) for own in problem.materials.values() for time, _ in own]
+    return [*(job.release for job in problem.jobs), *filter(None, pins), *windows, *receipts]
 
 
 def setup_times(problem: Problem) -> set[Time]:

@@ -12,10 +12,13 @@ _Span = tuple[int, int]
 
 
 def lay_out_time(
-    layout: Layout, successors: Sequence[Sequence[int]], horizon: int
+    layout: Layout, is_awaited: Sequence[object], horizon: int, always: bool
 ) -> TimeRules | None:
+    """Only a task that `is_awaited` has a wait. A shop with flow needs the overrun `always`."""
     tasks, ticks, hours = layout.tasks, layout.scale.ticks, layout.staff.hours
-    if not (hours or any(task.work.wait or task.pinned_start is not None for task in tasks)):
+    if not (
+        always or hours or any(task.work.wait or task.pinned_start is not None for task in tasks)
+    ):
         return None
     overrun = 2 * horizon + 1
 
@@ -34,7 +37,7 @@ def lay_out_time(
         ints(
             [
                 ticks(task.work.wait) if later else 0
-                for task, later in zip(tasks, successors, strict=True)
+                for task, later in zip(tasks, is_awaited, strict=True)
             ]
         ),
         ints([pin for task, pin in zip(tasks, pins, strict=True) for _ in task.options]),

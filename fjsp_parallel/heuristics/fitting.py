@@ -10,7 +10,7 @@ import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Ints, Solution, ints, options_of, overrun_of
-from fjsp_parallel.heuristics.pins import held_by_pins, latest_ends, pinned_tasks
+from fjsp_parallel.heuristics.pins import held_by_pins, latest_ends, pinned_tasks, without_flow
 from fjsp_parallel.kernels.records import Records, listed, records
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.scheduling.activity_list import ACTIVITY, runs_by_priority
@@ -26,11 +26,10 @@ from fjsp_parallel.scheduling.gaps import (
     take_place,
     without_ejections,
 )
-from fjsp_parallel.scheduling.instance import instance_of, listed_instance
+from fjsp_parallel.scheduling.instance import ANY, Allowed, instance_of, listed_instance
 from fjsp_parallel.scheduling.partial_schedule import Timing
 from fjsp_parallel.scheduling.replay import turns_in
 from fjsp_parallel.scheduling.timetable import (
-    Allowed,
     as_early_as_possible,
     retimed,
     seconds_to_dispatch,
@@ -44,7 +43,6 @@ _SECONDS_PER_TRIAL = 3e-5
 # Beyond so many tasks that pins wait for, plain Python is slow to find gaps, and seldom finds all.
 _MOST_HELD = 400
 UNPLANNED = -1
-_ANY: Allowed = {}
 
 
 class Planned(NamedTuple):
@@ -89,7 +87,7 @@ def can_fit_drafts(shop: ShopGraph) -> bool:
 
 
 def around_pins(
-    shop: ShopGraph, draft: Solution, spend: Spend = uncounted, allowed: Allowed = _ANY
+    shop: ShopGraph, draft: Solution, spend: Spend = uncounted, allowed: Allowed = ANY
 ) -> Solution:
     """The draft if it keeps the pins, or else its order fitted around them. That may miss some."""
     if not (pinned := pinned_tasks(shop)):
@@ -102,7 +100,7 @@ def around_pins(
     if not can_fit_drafts(shop):
         return as_early_as_possible(shop, draft)
     planned = Planned(draft.option, ints(start), [], {})
-    return retimed(shop, Fitting(shop, planned, allowed).draft(spend))
+    return retimed(shop, Fitting(shop, planned, allowed).draft(spend), allowed=allowed)
 
 
 class Fitting:
@@ -111,7 +109,8 @@ class Fitting:
     It runs as plain Python, so that it never waits for the compiler.
     """
 
-    def __init__(self, shop: ShopGraph, planned: Planned, allowed: Allowed = _ANY) -> None:
+    def __init__(self, shop: ShopGraph, planned: Planned, allowed: Allowed = ANY) -> None:
+        shop = without_flow(shop)
         self.shop, self.instance, count = shop, listed_instance(shop), shop.graph.task_count
         self.option, self.start = (
             planned.option.tolist(),

@@ -18,7 +18,7 @@ from fjsp_parallel.heuristics.priced_dispatch.dispatcher import StartSize, dispa
 from fjsp_parallel.heuristics.priced_dispatch.starts import dispatched, start_size
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.records import Records
-from fjsp_parallel.scheduling.activity_list import activities_of, misses_a_pin
+from fjsp_parallel.scheduling.activity_list import activities_of, has_misses
 from fjsp_parallel.search.loading import SMALL_PROBLEM
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -50,7 +50,8 @@ def list_calls(shop: ShopGraph) -> list[Call]:
 
 def _share_for_ejections(shop: ShopGraph) -> float:
     share = min(_MOST_EJECTING, _EJECTING_PER_HELD * share_held_by_pins(shop))
-    return share if share >= _LEAST_EJECTING and shop.graph.task_count > SMALL_PROBLEM else 0.0
+    is_suited = shop.graph.task_count > SMALL_PROBLEM and shop.flow is None
+    return share if share >= _LEAST_EJECTING and is_suited else 0.0
 
 
 class ListSearch:
@@ -79,7 +80,8 @@ class ListSearch:
             lists = yield from self._race(pool, first, size)
         else:
             yield from self._coolings(pool, first, _FOR_TARDINESS)
-        if self.search.running and (share or any(map(misses_a_pin, lists))):
+        has_missed = self.search.shop.flow is None and any(map(has_misses, lists))
+        if self.search.running and (share or has_missed):
             yield from self._between_pins(pool, phase, lists)
 
     def _between_pins(self, pool: Workers, phase: Phase, lists: list[Records]) -> Iterator[None]:

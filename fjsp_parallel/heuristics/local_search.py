@@ -139,6 +139,7 @@ def _shorten_with_staff(
         return search_locally(side, own, lazy_balance(side, own), pool)
 
     is_large = search.graph.task_count > SMALL_PROBLEM
-    if is_large and not search.evaluator.has_dates and can_fit_drafts(search.shop):
+    can_follow = search.shop.flow is None and can_fit_drafts(search.shop)
+    if is_large and can_follow and not search.evaluator.has_dates:
         yield from plan_without_people(search, paths, without_staff)
     yield from ListSearch(search).shorten(pool, relaxation.price)

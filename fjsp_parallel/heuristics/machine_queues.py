@@ -5,6 +5,7 @@ from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
+from fjsp_parallel.graph.building import pegged
 from fjsp_parallel.graph.tasks import Ints, Solution
 from fjsp_parallel.heuristics.batch_forming import batch_from_queue
 from fjsp_parallel.heuristics.pins import without_pins
@@ -34,7 +35,7 @@ class DispatchRule(NamedTuple):
 def most_urgent(search: Search, urgency: Ints, option: Ints, rule: DispatchRule) -> Solution:
     """It ignores pins, and takes whichever crew does best at the time."""
     feed, setup_weight, alike = rule
-    shop = without_pins(search.shop)
+    shop = pegged(without_pins(search.shop))
     chosen, duration = option.tolist(), shop.graph.option_duration[option]
     table = Timetable(shop, chosen)
     machine_free = table.partial.machine_free

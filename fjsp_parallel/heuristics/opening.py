@@ -6,11 +6,13 @@ from functools import partial
 import numpy as np
 
 from fjsp_parallel.bounds.backlog import backlog_bound
+from fjsp_parallel.bounds.equipment import equipment_bound
 from fjsp_parallel.bounds.loads import machine_set_bound, one_machine_bound
 from fjsp_parallel.bounds.paths import Paths, longest_paths
 from fjsp_parallel.bounds.relaxation import Relaxation, Resources, relax
 from fjsp_parallel.bounds.shares import grown, in_shares, time_per_share
 from fjsp_parallel.bounds.shifts import relax_with_calendars
+from fjsp_parallel.graph.building import pegged
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import DueDates, Ints, Solution, has_setups
 from fjsp_parallel.heuristics.dispatch import first_come, urgencies
@@ -31,7 +33,8 @@ BACKLOG_SECONDS = 0.05
 
 def first_draft(shop: ShopGraph, paths: Paths, dates: DueDates = NO_DATES) -> Solution:
     """It may miss pins."""
-    return first_come(without_pins(shop), urgencies(shop, paths.shortest, dates))
+    shop = pegged(without_pins(shop))
+    return first_come(shop, urgencies(shop, paths.shortest, dates))
 
 
 def first_schedule(
@@ -47,6 +50,7 @@ def prove_cheap_bounds(search: Search) -> Paths:
     shop, shared = in_shares(search.shop, paths)
     for bound in (one_machine_bound, machine_set_bound):
         search.prove(makespan=bound(shop.graph, shared))
+    search.prove(makespan=equipment_bound(search.shop, paths))
     search.spend(seconds_to_dispatch(shop) / 2)
     return paths
 
@@ -96,7 +100,7 @@ def balanced(search: Search, shop: ShopGraph, paths: Paths) -> Relaxation:
 
 def _urgencies(search: Search, relaxation: Relaxation) -> Ints:
     duration = search.graph.option_duration[relaxation.option]
-    return urgencies(search.shop, duration, search.evaluator.dates)
+    return urgencies(pegged(search.shop), duration, search.evaluator.dates)
 
 
 def _dispatched(

@@ -22,6 +22,12 @@ def without_pins(shop: ShopGraph) -> ShopGraph:
     return replace(shop, graph=shop.graph._replace(rules=rules._replace(time=time)))
 
 
+@once_per_shop
+def without_flow(shop: ShopGraph) -> ShopGraph:
+    """For drafts in the gaps, which are timed again."""
+    return replace(shop, flow=None) if shop.flow else shop
+
+
 def pinned_tasks(shop: ShopGraph) -> list[int]:
     """By time."""
     return [task for task in shop.at_risk if shop.tasks[task].pinned_start is not None]

@@ -33,13 +33,14 @@ def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: boo
 
     batches = [batch for tasks in planned.batches for batch in table.split_to_fit(tasks)]
     batch_of = {task: batch for batch in batches for task in batch}
+    table.hold_for(start)
     for run in runs_by_priority(shop, batches, rank):
         task = run[0]
         if keep_starts:
             table.ready[task] = max(table.ready[task], min(start[task], shop.horizon))
         if table.option[task] == UNPLANNED:
             table.option[task] = table.quickest_option(task)
-        table.place_run(run)
+        table.place_run(run, keep_starts * min(start[task], shop.horizon))
     return table.solution()
 
 

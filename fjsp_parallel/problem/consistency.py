@@ -6,12 +6,14 @@ from itertools import islice, pairwise
 from typing import get_args
 
 from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, quote, suggestion
-from fjsp_parallel.problem.jobs import Job, Operation, Work, is_equipped
+from fjsp_parallel.problem.jobs import Job, Operation, Work, has_flow, is_equipped
 from fjsp_parallel.problem.names import is_name, step_in_words, unknown_machine
 from fjsp_parallel.problem.rules.batches import batching_faults
 from fjsp_parallel.problem.rules.downtime import window_faults
 from fjsp_parallel.problem.rules.equipment import equipment_faults
+from fjsp_parallel.problem.rules.flow import flow_faults
 from fjsp_parallel.problem.rules.machines import machine_faults
+from fjsp_parallel.problem.rules.materials import material_faults
 from fjsp_parallel.problem.rules.pins import pin_causes
 from fjsp_parallel.problem.rules.placing_faults import placing_faults
 from fjsp_parallel.problem.rules.precedence import cycle_faults, link_causes
@@ -26,7 +28,7 @@ from fjsp_parallel.problem.values.times import amount_fault, time_fault
 def check_problem(problem: Statement) -> None:
     # Each stage relies on the ones before it.
     stages = _size_faults, _name_faults, _content_faults, staff_faults, equipment_faults
-    for stage in (*stages, cycle_faults, placing_faults):
+    for stage in (*stages, flow_faults, material_faults, cycle_faults, placing_faults):
         if faults := list(islice(stage(problem), 2 * MOST_FAULTS_SHOWN)):
             raise InputError(faults)
 
@@ -39,6 +41,7 @@ def _size_faults(problem: Statement) -> Iterator[Fault]:
         ("machines", len(problem.machines), limits.MOST_MACHINES),
         ("people", len(problem.people), limits.MOST_PEOPLE),
         ("tools and crews", len(problem.tools) + len(problem.crews), limits.MOST_TOOLS),
+        ("materials", len(problem.materials), limits.MOST_MATERIALS),
         ("machine options", sum(len(w.options) for w in problem.work()), limits.MOST_OPTIONS),
     ):
         if count > most:
@@ -124,6 +127,8 @@ def _operation_causes(
         yield f"'attended' belongs on the parallel operation {quote(name)}"
     elif is_equipped(operation):
         yield f"its tools, crew and setup belong on the parallel operation {quote(name)}"
+    elif has_flow(operation):
+        yield f"its lots and its longest wait belong on the parallel operation {quote(name)}"
 
 
 def _work_causes(work: Work, machines: Collection[str], dated: bool) -> Iterator[str]:

@@ -16,6 +16,7 @@ from fjsp_parallel.problem.values.freezing import (
     assign,
     frozen_by_machine,
     frozen_details,
+    frozen_first_lot,
     frozen_needs,
     frozen_options,
     keywords,
@@ -51,7 +52,9 @@ class Operation:
     `size` is what it takes of a batch's capacity. A person is needed for the first `attended` of
     its working time, or else for all of it. It holds so many of its `tools` from the start of its
     `setup`, and of its `crew` from its own start. After a run with the same `setup_for`, it may
-    skip its setup.
+    skip its setup. What follows may start once its `first_lot` of working time is done, and it
+    keeps its `last_lot` for when all of such a predecessor is there. Its job's next step starts
+    within `max_wait` of its end. It `uses` materials at its start, and `makes` others by its end.
     """
 
     options: Options
@@ -69,6 +72,11 @@ class Operation:
     crew: Mapping[str, Time]
     setup: ByMachine
     setup_for: str | None
+    first_lot: ByMachine | None
+    last_lot: ByMachine
+    max_wait: Time | None
+    uses: Mapping[str, Time]
+    makes: Mapping[str, Time]
 
     def __init__(
         self,
@@ -87,6 +95,11 @@ class Operation:
         crew: Mapping[str, Time] = NOTHING,
         setup: Length | Mapping[str, Length] = 0,
         setup_for: str | None = None,
+        first_lot: Length | Mapping[str, Length] | None = None,
+        last_lot: Length | Mapping[str, Length] = 0,
+        max_wait: Length | None = None,
+        uses: Mapping[str, Time] = NOTHING,
+        makes: Mapping[str, Time] = NOTHING,
     ) -> None:
         if not (pin is None or isinstance(pin, Pin)):
             pin = Pin(**keywords(pin, "pin", ("machine", "start")))
@@ -110,6 +123,12 @@ class Operation:
         put(self, "crew", crew if crew is NOTHING else frozen_needs(crew, "crew"))
         put(self, "setup", setup if type(setup) is int else frozen_by_machine(setup, "setup"))
         put(self, "setup_for", setup_for)
+        put(self, "first_lot", None if first_lot is None else frozen_first_lot(first_lot))
+        is_whole = type(last_lot) is int
+        put(self, "last_lot", last_lot if is_whole else frozen_by_machine(last_lot, "last_lot"))
+        put(self, "max_wait", None if max_wait is None else plain(max_wait))
+        put(self, "uses", uses if uses is NOTHING else frozen_needs(uses, "uses"))
+        put(self, "makes", makes if makes is NOTHING else frozen_needs(makes, "makes"))
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -127,6 +146,9 @@ class Parallel:
     crew: Mapping[str, Time]
     setup: ByMachine
     setup_for: str | None
+    first_lot: ByMachine | None
+    last_lot: ByMachine
+    max_wait: Time | None
 
     def __init__(
         self,
@@ -141,12 +163,17 @@ class Parallel:
         crew: Mapping[str, Time] = NOTHING,
         setup: Length | Mapping[str, Length] = 0,
         setup_for: str | None = None,
+        first_lot: Length | Mapping[str, Length] | None = None,
+        last_lot: Length | Mapping[str, Length] = 0,
+        max_wait: Length | None = None,
     ) -> None:
         assign(self, name=name, options=frozen_options(options), family=family)
         assign(self, unbroken=unbroken, wait=plain(wait), size=plain(size))
         assign(self, attended=plain(attended), setup_for=setup_for)
         assign(self, tools=frozen_needs(tools, "tools"), crew=frozen_needs(crew, "crew"))
-        assign(self, setup=frozen_by_machine(setup, "setup"))
+        assign(self, setup=frozen_by_machine(setup, "setup"), max_wait=plain(max_wait))
+        assign(self, first_lot=frozen_first_lot(first_lot))
+        assign(self, last_lot=frozen_by_machine(last_lot, "last_lot"))
 
 
 Work = Operation | Parallel
@@ -154,6 +181,25 @@ Work = Operation | Parallel
 
 def setup_on(work: Work, machine: str) -> Time:
     return work.setup if isinstance(work.setup, int | float) else work.setup.get(machine, 0)
+
+
+def first_lot_on(work: Work, machine: str) -> Time | None:
+    lot = work.first_lot
+    return lot if lot is None or isinstance(lot, int | float) else lot.get(machine)
+
+
+def last_lot_on(work: Work, machine: str) -> Time:
+    lot = work.last_lot
+    return lot if isinstance(lot, int | float) else lot.get(machine, 0)
+
+
+def has_flow(work: Work) -> bool:
+    """Whether it speaks of lots or of a longest wait."""
+    return work.first_lot is not None or work.max_wait is not None or work.last_lot != 0
+
+
+def has_materials(operation: Operation) -> bool:
+    return operation.uses is not NOTHING or operation.makes is not NOTHING
 
 
 def is_equipped(work: Work) -> bool:

@@ -20,6 +20,7 @@ from fjsp_parallel.problem.values.freezing import (
     as_tuple,
     assign,
     frozen_lists,
+    frozen_receipts,
     frozen_setups,
     frozen_times,
     frozen_windows,
@@ -41,6 +42,7 @@ class Problem(Statement):
     `staff` gives each person the machines that they can run.
     `mounted` gives machines the `family` and the `setup_for` that they have at time 0.
     `tools` and `crews` say how many there are, and `setters` who sets up which machines.
+    `materials` gives each its receipts, as (time, quantity). Stock on hand is one at time 0.
     `centres` group machines for the outputs; no rule looks at them.
     """
 
@@ -67,6 +69,7 @@ class Problem(Statement):
         tools: Mapping[str, int] = NOTHING,
         crews: Mapping[str, Time] = NOTHING,
         setters: Mapping[str, Iterable[str]] = NOTHING,
+        materials: Mapping[str, Iterable[Sequence[Moment]]] = NOTHING,
     ) -> None:
         assign(self, jobs=as_tuple(jobs, "jobs", Job), name=name)
         assign(self, parallel=as_tuple(parallel, "parallel", Parallel))
@@ -91,6 +94,7 @@ class Problem(Statement):
             tools=frozen_times(tools, "tools"),
             crews=frozen_times(crews, "crews"),
             setters=frozen_lists(setters, "setters", "a setter's machines"),
+            materials=frozen_receipts(materials),
             objective=objective,
             centres=frozen_lists(centres, "centres", "a centre"),
             provenance=of_type("provenance", provenance, Provenance),

@@ -17,5 +17,9 @@ def unknown_machine(machine: str, machines: Iterable[str], or_person: bool = Fal
     return f"unknown {kind} {quote(machine)}{suggestion(machine, machines)}"
 
 
+def receipt_in_words(material: str, number: int) -> str:
+    return f"material {quote(material)}, receipt {number}"
+
+
 def step_in_words(step: Step) -> str:
     return f"job {quote(step[0])}, step {step[1]}"

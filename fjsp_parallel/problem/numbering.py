@@ -8,12 +8,14 @@ from typing import Any, TypeVar
 from immutabledict import immutabledict
 
 from fjsp_parallel.errors import Fault, InputError, quote
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel, has_speeds
+from fjsp_parallel.problem.jobs import Job, Operation, Parallel, has_flow, has_speeds
+from fjsp_parallel.problem.names import receipt_in_words
 from fjsp_parallel.problem.statement import Statement
 from fjsp_parallel.problem.values.clock import Clock
-from fjsp_parallel.problem.values.freezing import frozen_setups, frozen_windows
+from fjsp_parallel.problem.values.freezing import frozen_receipts, frozen_setups, frozen_windows
 
 Work = TypeVar("Work", Operation, Parallel)
+_FURTHER_LENGTHS = ("setup", "first_lot", "last_lot", "max_wait")
 
 
 def in_numbers(problem: Statement, clock: Clock) -> dict[str, Any]:
@@ -29,6 +31,9 @@ def in_numbers(problem: Statement, clock: Clock) -> dict[str, Any]:
         "downtime": reader.windows(problem.downtime, "downtime"),
         "breaks": reader.windows(problem.breaks, "breaks"),
         "setups": frozen_setups(setups),
+        "materials": frozen_receipts(
+            {name: reader.receipts(name, own) for name, own in problem.materials.items()}
+        ),
         "batching": immutabledict(
             {m: replace(own, load=reader.length(own.load)) for m, own in problem.batching.items()}
         ),
@@ -64,8 +69,10 @@ class _Reader:
 
     def work(self, work: Work) -> Work:
         times = work.wait, work.attended, *work.options.values()
-        if isinstance(work.setup, timedelta | Mapping):
-            work = replace(work, setup=self.lengths({"": work.setup})[""])
+        if work.setup != 0 or has_flow(work):
+            stated = {key: getattr(work, key) for key in _FURTHER_LENGTHS}
+            if (lengths := self.lengths(stated)) != stated:
+                work = replace(work, **lengths)
         if not (has_speeds(work) or any(isinstance(time, timedelta) for time in times)):
             return work
         wait, attended = self.length(work.wait), self.length(work.attended)
@@ -84,6 +91,14 @@ class _Reader:
             release=self.moment(job.release, place, "release"),
             due=self.moment(job.due, place, "due", closing=True),
         )
+
+    def receipts(self, material: str, receipts: Any) -> list[Any]:
+        return [
+            [self.moment(own[0], receipt_in_words(material, number), "its time"), *own[1:]]
+            if own
+            else own
+            for number, own in enumerate(receipts, 1)
+        ]
 
     def windows(self, by_machine: Mapping[str, Any], what: str) -> Any:
         def window(machine: str, number: int, ends: Any) -> list[Any]:

@@ -7,11 +7,21 @@ from typing import Any, Literal
 from fjsp_parallel.errors import Choice
 from fjsp_parallel.problem.batching import Batching
 from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step, Work, is_equipped, setup_on
+from fjsp_parallel.problem.jobs import (
+    Job,
+    Operation,
+    Parallel,
+    Step,
+    Work,
+    has_flow,
+    is_equipped,
+    setup_on,
+)
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.times import Span, Time
 
 Objective = Literal["makespan", "tardiness"]
+Receipt = tuple[Time, Time]  # when, and how much
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,7 @@ class Statement:
     tools: Mapping[str, int]
     crews: Mapping[str, Time]
     setters: Mapping[str, tuple[str, ...]]
+    materials: Mapping[str, tuple[Receipt, ...]]
 
     @property
     def people(self) -> tuple[str, ...]:
@@ -144,6 +155,20 @@ class Statement:
         }
         return [rule for rule, is_used in used.items() if is_used]
 
+    def flow_rules(self) -> list[str]:
+        """By name, those that are in use."""
+        work = list(filter(has_flow, self.work()))
+        used = {
+            "overlapping steps": any(item.first_lot is not None or item.last_lot for item in work),
+            "longest waits": any(item.max_wait is not None for item in work),
+            "materials": self.materials,
+        }
+        return [rule for rule, is_used in used.items() if is_used]
+
+    def plant_rules(self) -> list[str]:
+        """Those of version 3 that only the decoder and CP-SAT know."""
+        return self.equipment_rules() + self.flow_rules()
+
     def machines_with_setups(self) -> list[str]:
         """With changeovers, or with work that has a setup or a label of its own there."""
         equipped = filter(is_equipped, self.work())
@@ -158,7 +183,7 @@ class Statement:
 
     def version(self) -> int:
         """The lowest of the file format that can hold it."""
-        if self.mounted or self.equipment_rules():
+        if self.mounted or self.plant_rules():
             return 3
         has_rules = self.time_rules() or self.speaks_of_batches() or self.speaks_of_staff()
         return 2 if self.clock or self.objective or has_rules else 1

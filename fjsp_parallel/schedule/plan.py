@@ -31,7 +31,8 @@ class ScheduledOperation:
     An entry with a `rest` is what is left of a step that a breakdown stopped: it takes that
     working time, and no pin holds it. A setup that needs a setter or holds a tool has its times
     here. If `kept`, the step skips its own setup. `family` and `setup_for` are a record, for when
-    the job has left the problem.
+    the job has left the problem. With `wait_broken`, a replan could no longer keep the longest
+    wait of the step before, which had started.
     """
 
     job: str
@@ -51,6 +52,7 @@ class ScheduledOperation:
     setter: str | None = None
     kept: bool = False
     setup_for: str | None = field(default=None, compare=False)
+    wait_broken: bool = False
 
     def __post_init__(self) -> None:
         if not (
@@ -119,6 +121,10 @@ class Schedule:
     @property
     def has_setup_work(self) -> bool:
         return any(e.kept or e.setter or e.setup_start is not None for e in self.operations)
+
+    @property
+    def has_broken_waits(self) -> bool:
+        return any(entry.wait_broken for entry in self.operations)
 
     @property
     def has_facts(self) -> bool:

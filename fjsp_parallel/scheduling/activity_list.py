@@ -14,6 +14,7 @@ from fjsp_parallel.graph.tasks import (
     NOBODY,
     Attendance,
     Batches,
+    Indices,
     Ints,
     Setups,
     Solution,
@@ -24,7 +25,13 @@ from fjsp_parallel.graph.tasks import (
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record, Records, record_type, records
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
-from fjsp_parallel.scheduling.instance import Instance, instance_of
+from fjsp_parallel.scheduling.instance import (
+    Instance,
+    instance_of,
+    predecessor_arcs,
+    successor_arcs,
+)
+from fjsp_parallel.scheduling.precedence import waits_for
 
 Run = Sequence[int]  # a batch, or one task alone
 
@@ -58,13 +65,14 @@ def activities_of(shop: ShopGraph, solution: Solution) -> Records:
     return activities
 
 
-def misses_a_pin(activities: Records) -> bool:
+def has_misses(activities: Records) -> bool:
+    """Of a pin, a longest wait or stock."""
     return bool(activities["missed"].any())
 
 
 def solution_of(shop: ShopGraph, activities: Records) -> Solution:
     """Of a timed list in which nothing is missed."""
-    assert not misses_a_pin(activities)
+    assert not has_misses(activities)
     by_task = np.empty_like(activities)
     by_task[activities["task"]] = activities
     option, end, label, duration, start, freed = (
@@ -136,12 +144,38 @@ def note_places(activities: Records, place_of: Ints, first: int, stop: int) -> N
         place_of[activities[place].task] = place
 
 
+def sift(
+    tasks: Records, arcs: Indices, activities: Records, spare: Records, mark: Ints, places: range
+) -> None:
+    """Moves the marked activities to the far end of these places, with all that hangs on them."""
+    free, count = places.start, 0
+    for place in places:
+        task = activities[place].task
+        for arc in (
+            predecessor_arcs(tasks[task]) if places.step > 0 else successor_arcs(tasks[task])
+        ):
+            mark[task] |= mark[arcs[arc]]
+        if mark[task]:
+            spare[count] = activities[place]
+            count += 1
+        else:
+            activities[free] = activities[place]
+            free += places.step
+    for entry in range(count):
+        activities[free], mark[spare[entry].task] = spare[entry], 0
+        free += places.step
+
+
 def sort_by_start(instance: Instance, activities: Records, spare: Records) -> None:
     """Unless a pin is missed, no run then starts later. They are nearly in order already."""
     for place in range(1, len(activities)):
         spare[0], goal = activities[place], place
         while goal and _starts_sooner(spare[0], activities[goal - 1]):
             if _follows_setup(instance, spare[0], activities[goal - 1]):
+                break
+            if len(instance.flow.tasks) and waits_for(
+                instance, spare[0].task, activities[goal - 1].task
+            ):
                 break
             activities[goal] = activities[goal - 1]
             goal -= 1
@@ -212,7 +246,7 @@ def _as_decoded(shop: ShopGraph, solution: Solution) -> Run:
 def runs_in_order(shop: ShopGraph, solution: Solution, order: Run | None = None) -> list[Run]:
     """By time or as they were decoded, unless an order of the tasks is given."""
     tasks = _as_decoded(shop, solution) if order is None else order
-    if not (batches := solution.together()):
+    if not ((batches := solution.together()) or shop.flow):  # lots can make starts tie
         return [[task] for task in tasks]
     return list(
         runs_by_priority(shop, batches, {task: n for n, task in enumerate(tasks)}.__getitem__)

@@ -18,6 +18,7 @@ from fjsp_parallel.scheduling.batching import (
     with_member,
 )
 from fjsp_parallel.scheduling.equipment import Setup, equipped_timing, has_room, hold_equipment
+from fjsp_parallel.scheduling.flow import has_flow, latest_start
 from fjsp_parallel.scheduling.instance import Instance, signed
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing, clear
 from fjsp_parallel.scheduling.pins import held_past, is_pinned, missed_by, past_deadline
@@ -134,6 +135,9 @@ def _place_equipped(
         member.ready, member.duration, member.batch = ready, batch.duration, leader.task
         member.missed = past_deadline(instance, instance.options[member.option], timing.end)
         pass_on(instance, partial, member.task, timing.end)
+        if has_flow(instance):
+            limit = min(latest_start(instance, partial, member.task)[0], instance.overrun - 1)
+            member.missed += missed_by(instance, option.hours, limit, timing.start)
     leader.missed += late
     hold_equipment(instance, partial, option, stop - first, timing, setup)
     return stop

@@ -11,6 +11,7 @@ from fjsp_parallel.kernels.compiler import cold, inline
 from fjsp_parallel.kernels.records import Record
 from fjsp_parallel.scheduling.availability import downtime_within, work_from
 from fjsp_parallel.scheduling.batching import Batch
+from fjsp_parallel.scheduling.flow import book_flow, flow_ready, has_flow
 from fjsp_parallel.scheduling.instance import Instance
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing
 from fjsp_parallel.scheduling.renewables import free_from, take
@@ -51,6 +52,8 @@ def equipped_timing(
     changeover = instance.setup_table[row + option.setup_column]
     is_alike = wants.setup > 0 and wants.label != 0 and wants.label == label_of(instance, row)
     kept, earliest = int(is_alike and wants.tools_free <= free), max(free, wants.tools_free)
+    if has_flow(instance):
+        arrived = flow_ready(instance, partial, option, count, batch, arrived)
     supplied = max(arrived, wants.crews_free, pool_free(partial, option))
     while True:
         length = changeover + wants.setup * (1 - kept)
@@ -81,7 +84,7 @@ def hold_equipment(
     timing: Timing,
     setup: Setup,
 ) -> None:
-    """And the machine and the operator."""
+    """And the machine, the operator and the materials."""
     tables, members = instance.equipment, partial.members
     held = partial.machine_free[option.machine] if setup.kept else setup.start
     if setup.start < setup.end:
@@ -90,6 +93,7 @@ def hold_equipment(
     hold(partial, option, timing)
     for member in range(count):
         need = tables.needs[members[member]]
+        book_flow(instance, partial, need, timing)
         if need.label != tables.needs[option.need].label:
             partial.setup_row[option.machine] = need.bare_row
         for number in range(need.first_holding, need.stop_holding):

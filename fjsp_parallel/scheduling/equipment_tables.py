@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import ALONE, NEVER, Equipment, Ints, Staffing, ints
 from fjsp_parallel.kernels.records import Records, record_type, records
+from fjsp_parallel.scheduling.flow_tables import FlowTables
 from fjsp_parallel.scheduling.renewables import RENEWABLE, Levels
 
 # What an option needs besides its machine and its operator. Two that have a bit of `rivals` in
 # common may want the same. `bare_row` is its setup row without its label.
 NEED = record_type(
-    "setup label rivals first_holding stop_holding", "has_tools tool_downtime bare_row"
+    "setup label rivals first_holding stop_holding first_lot last_lot",
+    "has_tools tool_downtime bare_row task option",
 )
 HOLDING = record_type("amount", "renewable")
 # A machine's setters are a range of these. If it needs none, it has one without any unit.
@@ -40,9 +43,12 @@ def no_equipment() -> EquipmentTables:
 
 
 def lay_out_tables(
-    equipment: Equipment, staffing: Staffing, options: Records, hours: Ints
+    shop: ShopGraph, flow: FlowTables, options: Records, hours: Ints
 ) -> EquipmentTables:
     """Fills in the options too. `hours` has the decoder's entry for each row of the equipment."""
+    equipment, staffing = shop.equipment, shop.staffing
+    assert equipment is not None
+    assert staffing is not None
     task, machine, holdings = ints(options["task"]), ints(options["machine"]), equipment.holdings
     stations, setters = _stations(equipment, staffing, options, hours)
     stop = np.cumsum(counts := ints(list(map(len, holdings))))
@@ -50,6 +56,8 @@ def lay_out_tables(
     is_needy = (
         (counts[task] > 0) | (equipment.label > 0) | (equipment.setup > 0) | has_setters[machine]
     )
+    if shop.flow:
+        is_needy |= flow.tasks["is_involved"][task] > 0
     equipped = np.flatnonzero(np.bincount(machine, is_needy, len(stations))[machine])
     options["need"][equipped] = np.arange(len(equipped)) + 1
     options["hours"], options["shared_hours"] = (
@@ -64,6 +72,9 @@ def lay_out_tables(
     by_machine = ints(
         [_bits({len(equipment.names) + pool for pool, _ in own}) for own in equipment.setters]
     )
+    if shop.flow:
+        first = len(equipment.names) + len(staffing.crew_bounds)
+        by_task |= ints([_bits({first + used for used in own}) for own in shop.flow.stock.uses])
     needs = records(
         NEED,
         len(options),
@@ -76,6 +87,10 @@ def lay_out_tables(
             task
         ],
         tool_downtime=hours[equipment.tool_downtime][task],
+        first_lot=shop.flow.first_lot if shop.flow else NEVER,
+        last_lot=shop.flow.last_lot if shop.flow else 0,
+        task=task,
+        option=np.arange(len(options)),
     )
     flat = [(amount, renewable) for own in holdings for renewable, amount in own.items()]
     return EquipmentTables(

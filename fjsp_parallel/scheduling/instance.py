@@ -3,6 +3,7 @@
 A rule that the shop lacks binds nothing, so one compiled decoder serves all shops.
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,11 +37,13 @@ from fjsp_parallel.scheduling.equipment_tables import (
     no_equipment,
     with_labels,
 )
+from fjsp_parallel.scheduling.flow_tables import FlowTables, lay_out_flow_tables
 
 _MOST_OPTIONS_KEPT_LISTED = 150_000
 
 TASK = record_type(
-    # No arc leads to a pinned task. What it waits for has a `deadline` instead; others have NEVER.
+    # No arc leads to a pinned task, unless it follows a lot or a longest wait. What it waits for
+    # has a `deadline` instead; others have NEVER.
     "release deadline wait first_option stop_option first_arc first_successor stop_arc"
 )
 OPTION = record_type(
@@ -53,6 +56,8 @@ OPTION = record_type(
 MACHINE = record_type("opens opening_row longest_setup capacity load adds_up longest_unbroken")
 PAUSABLE = NEVER
 NO_TASK = -1
+Allowed = Mapping[int, range]  # for some tasks, the options that they may take
+ANY: Allowed = {}
 
 
 class Instance(NamedTuple):
@@ -70,6 +75,7 @@ class Instance(NamedTuple):
     availability: Availability
     overrun: int
     equipment: EquipmentTables
+    flow: FlowTables
 
 
 @inline
@@ -114,15 +120,16 @@ def instance_of(shop: ShopGraph) -> Instance:
         rules.setup_table,
         no_equipment(),
     )
+    flow = lay_out_flow_tables(shop)
     if shop.equipment:
-        tables = lay_out_tables(shop.equipment, staffing, options, hours[-1])
+        tables = lay_out_tables(shop, flow, options, hours[-1])
         setup_table = with_labels(shop.equipment, tables, options, machines, setup_table)
         is_unbroken = options["unbroken_until"] != PAUSABLE
         options["unbroken_until"][is_unbroken] = staffing.settled
     options["is_timeless"] = _is_timeless(options, availability)
     pool = np.repeat(np.arange(len(staffing.crew_bounds) - 1), np.diff(staffing.crew_bounds))
     return Instance(
-        *_tasks_and_arcs(graph, rules),
+        *_tasks_and_arcs(graph, rules, flow.tasks),
         options,
         machines,
         np.append(staffing.person_opens[np.lexsort((staffing.person_opens, pool))], 0),
@@ -130,6 +137,7 @@ def instance_of(shop: ShopGraph) -> Instance:
         availability,
         overrun_of(graph),
         tables,
+        flow,
     )
 
 
@@ -144,14 +152,17 @@ def _kept_listed(shop: ShopGraph) -> Any:
     return listed(instance_of(shop))
 
 
-def _tasks_and_arcs(graph: TaskGraph, rules: Rules) -> tuple[Records, Indices]:
+def _tasks_and_arcs(graph: TaskGraph, rules: Rules, flow: Records) -> tuple[Records, Indices]:
     count, wait = graph.task_count, ints(waits(graph))
     pin = rules.time.pin[graph.option_bounds[:-1]] if rules.time else np.full(count, NEVER)
     later, earlier = (
         np.arange(count).repeat(np.diff(ints(bounds)))
         for bounds in (graph.predecessor_bounds, graph.successor_bounds)
     )
-    is_in, is_out = pin[later] == NEVER, pin[graph.successors] == NEVER
+    has_arcs = pin == NEVER
+    if len(flow):
+        has_arcs |= (flow["follows_lots"] > 0) | (flow["first_link"] < flow["first_follower"])
+    is_in, is_out = has_arcs[later], has_arcs[graph.successors]
     deadline = np.full(count, NEVER)
     np.minimum.at(deadline, earlier[~is_out], (pin[graph.successors] - wait[earlier])[~is_out])
     before, after = (np.bincount(own, minlength=count) for own in (later[is_in], earlier[is_out]))

@@ -18,6 +18,11 @@ class PartialSchedule(NamedTuple):
     unit_free: Ints  # rising within each pool
     levels: Levels  # of the tools and crews
     members: Ints  # room for the needs of one run's members
+    stock: Levels
+    # Per task, for those that lots or longest waits involve:
+    ended: Ints
+    ran_with: Ints  # its option
+    hold: Ints  # it ends no sooner. Searches set this, and `clear` leaves it.
 
 
 class Timing(NamedTuple):
@@ -35,7 +40,29 @@ def empty_schedule(instance: Instance) -> PartialSchedule:
         instance.unit_opens.copy(),
         new_levels(instance.equipment.opening),
         np.zeros(len(instance.equipment.needs), np.int64),
+        new_levels(instance.flow.opening),
+        *(np.zeros(len(instance.flow.tasks), np.int64) for _ in range(3)),
     )
+
+
+def save_or_restore(partial: PartialSchedule, row: Ints, saves: bool) -> None:
+    """All but what is per task, side by side in the row."""
+    column = _exchange(partial.machine_free, row, 0, saves)
+    column = _exchange(partial.setup_row, row, column, saves)
+    column = _exchange(partial.unit_free, row, column, saves)
+    column = _exchange(partial.levels.time, row, column, saves)
+    column = _exchange(partial.levels.amount, row, column, saves)
+    column = _exchange(partial.stock.time, row, column, saves)
+    _exchange(partial.stock.amount, row, column, saves)
+
+
+def _exchange(own: Ints, row: Ints, column: int, saves: bool) -> int:
+    for place in range(len(own)):
+        if saves:
+            row[column + place] = own[place]
+        else:
+            own[place] = row[column + place]
+    return column + len(own)
 
 
 def clear(instance: Instance, partial: PartialSchedule) -> None:
@@ -51,3 +78,4 @@ def free_resources(instance: Instance, partial: PartialSchedule) -> None:
     for unit in range(len(instance.unit_opens)):
         partial.unit_free[unit] = instance.unit_opens[unit]
     copy_levels(instance.equipment.opening, partial.levels)
+    copy_levels(instance.flow.opening, partial.stock)

@@ -35,7 +35,15 @@ def free_from(levels: Levels, renewable: Record, amount: int) -> int:
 
 @inline
 def take(levels: Levels, renewable: Record, amount: int, since: int, until: int) -> None:
-    """Of what is free by then it takes the latest, and leaves the rest for earlier work."""
+    put_in(levels, renewable, take_out(levels, renewable, amount, since), amount, until)
+
+
+@inline
+def take_out(levels: Levels, renewable: Record, amount: int, since: int) -> int:
+    """Of what is free by then it takes the latest, and leaves the rest for earlier work.
+
+    Returns the first level that is then unused.
+    """
     time, free, first, stop = (
         levels.time,
         levels.amount,
@@ -58,15 +66,15 @@ def take(levels: Levels, renewable: Record, amount: int, since: int, until: int)
         kept, top = kept + 1, top + 1
     for unused in range(kept, top):
         time[unused], free[unused] = NEVER, 0
-    _give_back(levels, first, kept, stop, amount, until)
+    return kept
 
 
 @inline
-def _give_back(levels: Levels, first: int, used: int, stop: int, amount: int, until: int) -> None:
+def put_in(levels: Levels, renewable: Record, used: int, amount: int, until: int) -> None:
     time, free, place = levels.time, levels.amount, used
-    while place > first and time[place - 1] >= until:
+    while place > renewable.first_level and time[place - 1] >= until:
         place -= 1
-    if used == stop or (place < used and time[place] == until):
+    if used == renewable.stop_level or (place < used and time[place] == until):
         # With no level to spare, it comes back with the next, or the last comes back with it.
         place = min(place, used - 1)
         time[place], free[place] = max(time[place], until), free[place] + amount

@@ -11,6 +11,7 @@ from fjsp_parallel.graph.tasks import NEVER, Ints
 from fjsp_parallel.kernels.compiler import cold, inline, kernel_of
 from fjsp_parallel.kernels.records import Record, Records
 from fjsp_parallel.scheduling.availability import before_work, work_until
+from fjsp_parallel.scheduling.flow import first_lot_done, has_flow
 from fjsp_parallel.scheduling.instance import (
     Instance,
     option_numbers,
@@ -33,13 +34,18 @@ class Slack(NamedTuple):
     unit_needed: Ints
     latest_setup: Ints  # per task, the latest start of a setup that it has
     levels: Levels  # of the tools and crews, with time running backwards
+    last_lot: Ints  # per task, by when all of its predecessors must be there
+    material_needed: Ints  # the latest start of each material's next user
 
 
 def new_slack(instance: Instance) -> Slack:
     start, end, setup = (np.zeros(len(instance.tasks), np.int64) for _ in range(3))
     needed, columns = (np.zeros(len(instance.machines), np.int64) for _ in range(2))
     units, levels = np.zeros_like(instance.unit_opens), new_levels(instance.equipment.opening)
-    return Slack(start, end, needed, columns, units, setup, levels)
+    lots, materials = (
+        np.zeros(len(own), np.int64) for own in (instance.flow.tasks, instance.flow.materials)
+    )
+    return Slack(start, end, needed, columns, units, setup, levels, lots, materials)
 
 
 @inline
@@ -57,11 +63,13 @@ def find_slack(
         slack.machine_needed[machine], slack.setup_column[machine] = UNBOUNDED, 0
     for unit in range(len(slack.unit_needed)):
         slack.unit_needed[unit] = UNBOUNDED
+    for material in range(len(slack.material_needed)):
+        slack.material_needed[material] = UNBOUNDED
     _free_renewables(instance, slack.levels)
     stop, end = len(activities), UNBOUNDED
     for place in range(len(activities) - 1, -1, -1):
         activity = activities[place]
-        end = min(end, deadline, _needed_by(instance, slack, dates, activity.task))
+        end = min(end, deadline, _needed_by(instance, slack, dates, activity))
         if place == 0 or activities[place - 1].batch != activity.batch:
             if instance.options[activity.option].need:
                 latest_start, latest_end = _latest_equipped(instance, slack, activity, end)
@@ -70,18 +78,50 @@ def find_slack(
             for member in range(place, stop):
                 slack.latest_start[activities[member].task] = latest_start
                 slack.latest_end[activities[member].task] = latest_end
+                if has_flow(instance):
+                    _note_flow(instance, slack, activities[member])
             stop, end = place, UNBOUNDED
 
 
 @inline
-def _needed_by(instance: Instance, slack: Slack, dates: DatesByTask, task: int) -> int:
+def _needed_by(instance: Instance, slack: Slack, dates: DatesByTask, activity: Record) -> int:
+    task = activity.task
     own = instance.tasks[task]
     latest: int = min(own.deadline, UNBOUNDED)
-    for arc in successor_arcs(own):
-        latest = min(latest, slack.latest_start[instance.arcs[arc]] - own.wait)
+    if has_flow(instance) and instance.flow.tasks[task].is_involved:
+        latest = min(latest, _needed_with_flow(instance, slack, activity))
+    else:
+        for arc in successor_arcs(own):
+            latest = min(latest, slack.latest_start[instance.arcs[arc]] - own.wait)
     for date in range(dates.bounds[task], dates.bounds[task + 1]):
         latest = min(latest, dates.due[date])
     return latest
+
+
+@cold
+def _needed_with_flow(instance: Instance, slack: Slack, activity: Record) -> int:
+    """Its lots and what it makes are to be there in time. So is it, for started work."""
+    flow, own, latest = instance.flow, instance.tasks[activity.task], UNBOUNDED
+    timing = Timing(activity.start, activity.freed, activity.end)
+    lead = activity.end - first_lot_done(instance, instance.options[activity.option], timing)
+    for arc in successor_arcs(own):
+        later = instance.arcs[arc]
+        latest = min(latest, slack.latest_start[later] + lead, slack.last_lot[later])
+    for number in range(flow.tasks[activity.task].first_make, flow.tasks[activity.task].stop_make):
+        latest = min(latest, slack.material_needed[flow.amounts[number].material])
+    limit = min(flow.tasks[activity.task].latest_start, UNBOUNDED)
+    return int(min(latest - own.wait, limit + activity.end - activity.start))
+
+
+@cold
+def _note_flow(instance: Instance, slack: Slack, activity: Record) -> None:
+    flow, task = instance.flow, activity.task
+    start, option = slack.latest_start[task], instance.options[activity.option]
+    lot = instance.equipment.needs[option.need].last_lot
+    slack.last_lot[task] = max(start, slack.latest_end[task] - lot)
+    for number in range(flow.tasks[task].first_use, flow.tasks[task].first_make):
+        material = flow.amounts[number].material
+        slack.material_needed[material] = min(slack.material_needed[material], start)
 
 
 @inline

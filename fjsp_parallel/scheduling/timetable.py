@@ -1,7 +1,7 @@
 """The decoder for plain Python, a run at a time, so that a first plan needs no compiler."""
 
 from bisect import insort
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count as counter
 from itertools import groupby
 from operator import attrgetter, itemgetter
@@ -31,12 +31,19 @@ from fjsp_parallel.scheduling.batching import (
 )
 from fjsp_parallel.scheduling.clearing import place_clear_of_pins
 from fjsp_parallel.scheduling.equipment import Setup, equipped_timing, has_room, hold_equipment
-from fjsp_parallel.scheduling.instance import instance_of, listed_instance, option_numbers
+from fjsp_parallel.scheduling.flow import first_lot_done
+from fjsp_parallel.scheduling.instance import (
+    ANY,
+    Allowed,
+    instance_of,
+    listed_instance,
+    option_numbers,
+)
 from fjsp_parallel.scheduling.partial_schedule import Timing, empty_schedule
+from fjsp_parallel.scheduling.repaired import breaks_flow, repaired
 from fjsp_parallel.scheduling.resources import hold, pool_free, resources_ready
 from fjsp_parallel.scheduling.timing import TIMING_FIELDS, earliest_timing
 
-Allowed = Mapping[int, range]  # for some tasks, the options that they may take
 _timing_key = attrgetter(*TIMING_FIELDS)
 
 _SECONDS_PER_TASK, _SECONDS_PER_TASK_AND_RULE = 1.6e-5, 0.6e-5
@@ -62,6 +69,9 @@ class Timetable:
         # By task, with the number of tasks that were placed before it.
         self._setups: dict[int, tuple[int, ...]] = {}
         self._places = counter()
+        # For a shop with flow: what a repair may change, and before when each task must not start.
+        self.allowed = ANY
+        self._not_before: dict[int, int] = {}
 
     def sources(self) -> list[int]:
         return [task for task, count in enumerate(self.waiting_for) if not count]
@@ -207,6 +217,8 @@ class Timetable:
             self._timing(run, batch, not_before),
             self.options[self.option[run[0]]],
         )
+        if self.shop.flow:
+            self._not_before |= dict.fromkeys(run, not_before)
         if setup is None:
             hold(self.partial, option, timing)
         else:
@@ -216,7 +228,7 @@ class Timetable:
         for task in run:
             self.start[task], self.freed[task], self.end[task] = timing
             self._label[task], self._duration[task] = run[0], batch.duration
-            passed_on = timing.end + self.wait[task]
+            passed_on = self._passed_on(task) if setup else timing.end + self.wait[task]
             for later in self.successors[task]:
                 if passed_on > ready[later]:
                     ready[later] = passed_on
@@ -225,16 +237,34 @@ class Timetable:
                     released.append(later)
         return released
 
+    def _passed_on(self, task: int) -> int:
+        timing = Timing(self.start[task], self.freed[task], self.end[task])
+        option = self.options[self.option[task]]
+        return first_lot_done(self.instance, option, timing) + self.wait[task]
+
+    def hold_for(self, start: Sequence[int], end: Sequence[int] | None = None) -> None:
+        """Holds tasks so that their followers can start then, but not beyond their own `end`."""
+        for task, links in enumerate(self.shop.flow.links if self.shop.flow else ()):
+            for earlier in links:
+                needed = start[task] - self.instance.flow.tasks[earlier].max_wait
+                needed = min(needed, end[earlier] if end else self.shop.horizon)
+                self.partial.hold[earlier] = max(self.partial.hold[earlier], needed)
+
     def place_again(self, run: Run, not_before: int) -> None:
         """After `partial` was set back. The ends of its predecessors alone count."""
         for task in run:
-            ends = (
-                self.end[earlier] + self.wait[earlier] for earlier in self.shop.predecessors[task]
-            )
+            ends = map(self._passed_on, self.shop.predecessors[task])
             self.ready[task] = max([self.instance.tasks[task].release, *ends])
         self.place_run(run, not_before)
 
     def solution(self) -> Solution:
+        """Where it would miss a longest wait or stock, it is repaired."""
+        solution = self._as_placed()
+        if not breaks_flow(self.shop, solution):
+            return solution
+        return repaired(self.shop, solution, self.partial.hold, self._not_before, self.allowed)
+
+    def _as_placed(self) -> Solution:
         batches = Batches(ints(self._label), ints(self._duration)) if self.shop.batching else None
         attendance = Attendance(ints(self.start), ints(self.freed)) if self.shop.staffing else None
         setups = None
@@ -250,6 +280,7 @@ def seconds_to_dispatch(shop: ShopGraph) -> float:
     graph = shop.graph
     rules = (time_rules(graph) is not None) + (shop.batching is not None) + 2 * has_setups(graph)
     rules += 2 * (shop.staffing is not None) + 3 * (shop.equipment is not None)
+    rules += 6 * (shop.flow is not None)
     return graph.task_count * (_SECONDS_PER_TASK + _SECONDS_PER_TASK_AND_RULE * rules)
 
 
@@ -264,6 +295,7 @@ def in_order(shop: ShopGraph, order: Iterable[int], option: Ints) -> Solution:
 def forming_batches(shop: ShopGraph, rank: Sequence[int], allowed: Allowed) -> Solution:
     """The lowest rank that is ready goes next. A batch takes in what is there by its start."""
     table = Timetable(shop)
+    table.allowed = allowed
     ready = sorted((rank[task], task) for task in table.sources())
     while ready:
         run = [task := ready.pop(0)[1]]
@@ -287,18 +319,23 @@ def forming_batches(shop: ShopGraph, rank: Sequence[int], allowed: Allowed) -> S
 def as_early_as_possible(shop: ShopGraph, solution: Solution, order: Run | None = None) -> Solution:
     """With the solution's options and batches."""
     table = Timetable(shop, solution.option.tolist())
+    if shop.flow and solution.attendance:
+        table.hold_for(solution.attendance.start.tolist(), solution.end.tolist())
     for run in runs_in_order(shop, solution, order):
         table.place_run(run)
     return table.solution()
 
 
-def retimed(shop: ShopGraph, activities: Records, keeps_starts: bool = False) -> Solution:
+def retimed(
+    shop: ShopGraph, activities: Records, keeps_starts: bool = False, allowed: Allowed = ANY
+) -> Solution:
     """In the list's order as far as the arcs allow. A missed pin is put beyond the overrun."""
     place = activities["task"].argsort()
     table, start = (
         Timetable(shop, activities["option"][place].tolist()),
         activities["start"][place].tolist(),
     )
+    table.allowed = allowed
     labelled = groupby(activities[["batch", "task"]].tolist(), itemgetter(0))
     runs = ([task for _, task in members] for _, members in labelled)
     batches = [batch for run in runs if len(run) > 1 for batch in table.split_to_fit(run)]

@@ -11,6 +11,7 @@ from fjsp_parallel.scheduling.availability import (
     work_until,
 )
 from fjsp_parallel.scheduling.batching import Batch
+from fjsp_parallel.scheduling.calendars import completion, resumption
 from fjsp_parallel.scheduling.instance import PAUSABLE, Instance
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing
 
@@ -68,6 +69,25 @@ def latest_timing(
             return Timing(max(start, known.start), freed, end)
         end = limit
     return known
+
+
+def ready_to_leave(instance: Instance, option: Record, batch: Batch, left: int, time: int) -> int:
+    """From when a run may be ready, to have so much work left at this time, and not to be over."""
+    if left >= batch.duration:
+        return time
+    if option.is_timeless:
+        return time + left - batch.duration
+    # Without any left, its last tick must not begin before the one that ends at this time.
+    done, time = (batch.duration - left, time) if left else (batch.duration - 1, time - 1)
+    calendars, attended = instance.availability.calendars, min(batch.attended, batch.duration)
+    if done >= attended:
+        work = work_until(instance.availability, option.hours, time) - (done - attended)
+        time = completion(calendars, option.hours, work)
+        if not attended:
+            return time
+        done, time = attended - 1, time - 1
+    work = work_until(instance.availability, option.shared_hours, time) - done
+    return resumption(calendars, option.shared_hours, work)
 
 
 @inline

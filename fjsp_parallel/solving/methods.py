@@ -121,7 +121,7 @@ def require_papers_rules(
         **dict.fromkeys(problem.time_rules(), True),
         "batches": bool(problem.batching),
         "staff": bool(problem.staff),
-        **dict.fromkeys(problem.equipment_rules(), True),
+        **dict.fromkeys(problem.plant_rules(), True),
         "the tardiness objective": objective == "tardiness",
         "replanning": replanning,
     }

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from time import perf_counter
 
-from fjsp_parallel.bounds.equipment import equipment_bound
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.graph.layout import Past
@@ -111,7 +110,6 @@ class MethodRun:
         with collector_paused():
             paths = prove_cheap_bounds(search)
             require_reachable(search.shop, paths)
-            search.prove(makespan=equipment_bound(search.shop, paths))
             self._repair(old, other)
             is_enough = search.cost.is_feasible and (at_once or self._is_dispatch_dear())
             if not (search.proven or is_enough):

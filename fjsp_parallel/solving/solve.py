@@ -85,7 +85,7 @@ def settle(
         require_papers_rules(problem, objective)
     if method == "enumerate":
         used = [*["batches"] * bool(problem.batching), *["staff"] * bool(problem.staff)]
-        if used := used + problem.equipment_rules():
+        if used := used + problem.plant_rules():
             raise refuse("enumerate", f"it does not support {', '.join(used)}; use auto or cpsat")
     if objective == "tardiness" and all(job.due is None for job in problem.jobs):
         raise refuse("objective", "tardiness needs due dates, and no job has one")

@@ -1,12 +1,12 @@
 """A problem and a schedule, indexed for the validator's rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 from fjsp_parallel.errors import quote
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.values.times import ExactTime, exact
+from fjsp_parallel.problem.values.times import ExactTime, exact, plain
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import Attendance, Hold, Run, Sequences
@@ -36,7 +36,7 @@ class Case:
             if (entry.job, entry.step) in self.work:
                 self.entries.setdefault((entry.job, entry.step), entry)
         self.planned = {step: entry for step, entry in self.entries.items() if not entry.actual}
-        self.cut_short = schedule.cut_short
+        self.cut_short, self.now = schedule.cut_short, schedule.now
         attempts = [entry for entry in self.cut_short if (entry.job, entry.step) in self.work]
         self.sequences = Sequences(
             problem,
@@ -95,6 +95,31 @@ class Case:
     @cached_property
     def holds(self) -> dict[str, list[Hold]]:
         return self.sequences.holds()
+
+    @cached_property
+    def first_lots(self) -> dict[tuple[str, int], ExactTime]:
+        """For the steps that overlap, when their first pieces are done."""
+        found = {}
+        overlaps = any(work.first_lot is not None for work in self.work.values())
+        for run in self.done_runs() if overlaps else ():
+            stated = self.sequences.members(run)[0].first_lot
+            lot = stated.get(run.machine) if isinstance(stated, Mapping) else stated
+            if lot is not None and run.machine not in self.problem.batching:
+                done = self.sequences.progress(run, exact(run.end), exact(lot))[0]
+                found |= {(entry.job, entry.step): done for entry in run.entries}
+        return found
+
+    def passed_on(self, entry: ScheduledOperation) -> ExactTime:
+        """From when what follows it may start, but for its wait."""
+        return self.first_lots.get((entry.job, entry.step), exact(entry.end))
+
+    def is_too_soon(self, earlier: ScheduledOperation, later: ScheduledOperation) -> bool:
+        return later.start < earlier.end and exact(later.start) < self.passed_on(earlier)
+
+    def awaited(self, entry: ScheduledOperation) -> str:
+        if (done := self.first_lots.get((entry.job, entry.step))) is None:
+            return self.timed(entry)
+        return f"the first lot of {named(entry)} (done at {self.words.moment(plain(done))})"
 
     def timed(self, entry: ScheduledOperation) -> str:
         if entry.job == MOUNTED:

@@ -37,14 +37,14 @@ def _no_shortcut_through_facts(case: Case) -> Iterator[Violation]:
             skipped[step] = last
         elif exact(entry.start) < ready:
             rule = "job-order" if needed.job == entry.job else "job-precedence"
-            message = f"{case.timed(entry)} must wait for {case.timed(needed)}"
+            message = f"{case.timed(entry)} must wait for {case.awaited(needed)}"
             yield breach(rule, message, needed, entry)
 
 
 def _ready_after(case: Case, step: Step) -> tuple[ExactTime, ScheduledOperation]:
     """A wait between two facts is over, kept or not."""
     entry = case.entries[step]
-    return exact(entry.end) + (0 if entry.actual else exact(case.work[step].wait)), entry
+    return case.passed_on(entry) + (0 if entry.actual else exact(case.work[step].wait)), entry
 
 
 FACT_RULES = (_facts_can_be, _no_shortcut_through_facts)

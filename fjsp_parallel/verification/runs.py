@@ -200,6 +200,16 @@ class Sequences:
         hours = self.hours_of(run.machine, run.person, *self.crews(run))
         return Attendance(*worked_together(hours, exact(run.start), exact(run.end), needed))
 
+    def progress(self, run: Run, until: ExactTime, most: ExactTime) -> tuple[ExactTime, ExactTime]:
+        """When so much of its working time is done, or else `until`; and how much is by then."""
+        done: ExactTime = 0
+        start, crews = exact(run.start), self.crews(run)
+        if run.person in self._problem.staff:
+            attendance, hours = self.attendance(run), self.hours_of(run.machine, run.person, *crews)
+            start, done = worked_together(hours, start, min(until, attendance.until), most)
+        time, rest = worked_together(self.hours_of(run.machine, *crews), start, until, most - done)
+        return time, done + rest
+
     def size(self, run: Run) -> ExactTime:
         return sum(exact(work.size) for work in self.members(run))
 

@@ -28,8 +28,8 @@ def _operation_precedence(case: Case) -> Iterator[Violation]:
     for step, operation in case.problem.operations():
         for other in operation.after:
             earlier, later = case.entries.get(other), case.planned.get(step)
-            if earlier and later and later.start < earlier.end:
-                message = f"{case.timed(later)} must wait for {case.timed(earlier)}"
+            if earlier and later and case.is_too_soon(earlier, later):
+                message = f"{case.timed(later)} must wait for {case.awaited(earlier)}"
                 yield breach("operation-precedence", message, earlier, later)
 
 
@@ -43,9 +43,9 @@ def _waits(case: Case) -> Iterator[Violation]:
             case.planned.get(second),
             case.work[first].wait,
         )
-        if earlier and later and 0 <= exact(later.start) - exact(earlier.end) < exact(wait):
+        if earlier and later and 0 <= exact(later.start) - case.passed_on(earlier) < exact(wait):
             length = case.words.length(wait)
-            message = f"{case.timed(later)} must wait {length} after {case.timed(earlier)}"
+            message = f"{case.timed(later)} must wait {length} after {case.awaited(earlier)}"
             yield breach("wait", message, earlier, later)
 
 

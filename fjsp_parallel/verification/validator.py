@@ -17,6 +17,7 @@ from fjsp_parallel.verification.batch_rules import BATCH_RULES
 from fjsp_parallel.verification.case import Case, breach, named
 from fjsp_parallel.verification.equipment_rules import EQUIPMENT_RULES
 from fjsp_parallel.verification.fact_rules import FACT_RULES
+from fjsp_parallel.verification.flow_rules import FLOW_RULES
 from fjsp_parallel.verification.hours import takes
 from fjsp_parallel.verification.runs import Run, own_time
 from fjsp_parallel.verification.setup_rules import SETUP_RULES
@@ -129,8 +130,8 @@ def _one_at_a_time(case: Case) -> Iterator[Violation]:
 def _job_order(case: Case) -> Iterator[Violation]:
     for entries in case.by_job.values():
         for earlier, later in pairwise(entries):
-            if later.start < earlier.end and not later.actual:
-                message = f"{case.timed(later)} starts before {case.timed(earlier)} has ended"
+            if later.start < earlier.end and not later.actual and case.is_too_soon(earlier, later):
+                message = f"{case.timed(later)} starts before {case.awaited(earlier)} has ended"
                 yield breach("job-order", message, earlier, later)
 
 
@@ -167,10 +168,11 @@ def _job_precedence(case: Case) -> Iterator[Violation]:
         for name in job.after:
             if case.by_job[job.name] and case.by_job[name]:
                 first, last = case.by_job[job.name][0], case.by_job[name][-1]
-                if first.start < last.end and not first.actual:
-                    end = case.words.moment(last.end)
+                if case.is_too_soon(last, first) and not first.actual:
+                    end = case.words.moment(plain(case.passed_on(last)))
+                    what = "whose first lot" if (name, last.step) in case.first_lots else "which"
                     message = (
-                        f"{case.timed(first)} must wait for job {quote(name)}, which ends at {end}"
+                        f"{case.timed(first)} must wait for job {quote(name)}, {what} ends at {end}"
                     )
                     yield breach("job-precedence", message, last, first)
 
@@ -237,6 +239,7 @@ _RULES = (
     *SETUP_RULES,
     *EQUIPMENT_RULES,
     *TIME_RULES,
+    *FLOW_RULES,
     *BATCH_RULES,
     *STAFF_RULES,
     *FACT_RULES,

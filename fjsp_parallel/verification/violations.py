@@ -38,6 +38,9 @@ EQUATIONS: dict[str, int | None] = {
     "setter-eligibility": None,
     "tool-capacity": None,
     "crew-capacity": None,
+    "last-lot": None,
+    "max-wait": None,
+    "stock": None,
 }
 
 

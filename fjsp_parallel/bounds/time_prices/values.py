@@ -32,7 +32,7 @@ class Charges(NamedTuple):
     bounds: Indices
     due: Ints
     weight: Floats
-    wait: Ints  # per task
+    wait: Ints  # per task; -NEVER where what follows may start as soon as it has
 
 
 def new_charges(graph: TaskGraph, dates: DueDates) -> Charges:
@@ -146,7 +146,10 @@ def _value_option(
     for cell in range(last, -1, -1):
         end = grid.end[option, cell]
         if end != NO_START:
-            cost, free = values.option[option, cell], end + charges.wait[task]
+            cost, free = (
+                values.option[option, cell],
+                max(end + charges.wait[task], cell * grid.step),
+            )
             if haste:
                 cost += haste * end + between_cells(values.onward, 0, free * per_tick)
             else:
@@ -204,6 +207,7 @@ def _start_share(
     while cell < last and values.option[option, cell + 1] == values.option[option, cell]:
         cell += 1
     free = min((grid.end[option, cell] + charges.wait[task] + grid.step // 2) // grid.step, last)
+    free = max(free, cell)
     for arc in range(graph.successor_bounds[task], graph.successor_bounds[task + 1]):
         later = graph.successors[arc]
         values.arrived[later, free] += share / predecessor_count(graph, later)

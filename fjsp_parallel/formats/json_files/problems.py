@@ -24,7 +24,15 @@ from fjsp_parallel.formats.json_files.documents import (
 )
 from fjsp_parallel.problem.batching import BatchTime
 from fjsp_parallel.problem.calendars import Calendar
-from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Work, is_equipped
+from fjsp_parallel.problem.jobs import (
+    Job,
+    Operation,
+    Parallel,
+    Work,
+    has_flow,
+    has_materials,
+    is_equipped,
+)
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.statement import Objective, Provenance, WorkInProgress
 from fjsp_parallel.problem.values.clock import Clock, dated
@@ -40,6 +48,7 @@ _WORK: dict[str, Any] = {
     "attended": NUMBER,
 }
 _WORK |= {"tools": _TIMES, "crew": _TIMES, "setup": OneOrByName(NUMBER), "setup_for": str}
+_WORK |= {"first_lot": OneOrByName(NUMBER), "last_lot": OneOrByName(NUMBER), "max_wait": NUMBER}
 _OPERATION = Record(
     {},
     {
@@ -49,6 +58,8 @@ _OPERATION = Record(
         "after": [Record({"job": str, "step": int}, {})],
         "pin": Record({}, {"machine": str, "start": MOMENT}),
         "details": ByName(object),
+        "uses": _TIMES,
+        "makes": _TIMES,
         **_WORK,
     },
 )
@@ -80,6 +91,7 @@ _PROBLEM = Record(
         "tools": _TIMES,
         "crews": _TIMES,
         "setters": ByName([str]),
+        "materials": _WINDOWS,
     },
 )
 
@@ -145,6 +157,11 @@ def problem_to_json(problem: Problem, with_labels: bool = False) -> str:
         setters=problem.setters or None,
         tools=problem.tools or None,
         crews=problem.crews or None,
+        materials={
+            name: [(dated(clock, time), quantity) for time, quantity in receipts]
+            for name, receipts in problem.materials.items()
+        }
+        or None,
         jobs=[_job_fields(job, clock, is_version_2) for job in problem.jobs],
         parallel=[
             given(name=group.name, options=group.options, **_work_fields(group))
@@ -189,8 +206,10 @@ def _operation_fields(item: Operation, clock: Clock | None, with_details: bool) 
     else:
         fields["parallel"] = item.parallel
     has_more = item.family or item.unbroken or item.wait or item.size != 1
-    if has_more or item.attended is not None or is_equipped(item):
+    if has_more or item.attended is not None or is_equipped(item) or has_flow(item):
         fields |= _work_fields(item)
+    if has_materials(item):
+        fields |= given(uses=item.uses or None, makes=item.makes or None)
     if item.after:
         fields["after"] = [{"job": name, "step": step} for name, step in item.after]
     if item.pin:
@@ -211,4 +230,7 @@ def _work_fields(work: Work) -> dict[str, Any]:
         crew=work.crew or None,
         setup=work.setup or None,
         setup_for=work.setup_for,
+        first_lot=work.first_lot,
+        last_lot=work.last_lot or None,
+        max_wait=work.max_wait,
     )

@@ -27,6 +27,7 @@ _ENTRY = Record(
         "setter": str,
         "kept": bool,
         "setup_for": object,
+        "wait_broken": bool,
     },
     ignores_others=True,
 )
@@ -84,8 +85,9 @@ def schedule_to_json(schedule: Schedule) -> str:
     clock = schedule.clock
     is_version_2 = clock or schedule.has_batches or schedule.has_people or schedule.has_facts
     is_version_2 = is_version_2 or any(entry.rest is not None for entry in schedule.operations)
+    is_version_3 = schedule.has_setup_work or schedule.has_broken_waits
     return dump(
-        format=FORMATS["a schedule"][2 if schedule.has_setup_work else bool(is_version_2)],
+        format=FORMATS["a schedule"][2 if is_version_3 else bool(is_version_2)],
         **{key: getattr(schedule, key) for key in _CLAIMS},
         makespan=schedule.makespan,
         clock=clock_fields(clock),
@@ -114,6 +116,7 @@ def _entry_fields(entry: ScheduledOperation, clock: Clock | None) -> dict[str, A
         setup_end=entry.setup_end,
         setter=entry.setter,
         kept=entry.kept or None,
+        wait_broken=entry.wait_broken or None,
         family=entry.family,
         setup_for=entry.setup_for,
         actual=entry.actual or entry.rest is not None or None,

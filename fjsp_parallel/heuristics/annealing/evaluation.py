@@ -3,15 +3,23 @@
 from math import inf
 from typing import NamedTuple
 
+from fjsp_parallel.heuristics.annealing.holds import hold_for, reach_of_links, release_moved
 from fjsp_parallel.heuristics.annealing.misses import is_overtaken, miss_cost
 from fjsp_parallel.heuristics.annealing.reinsertion import extend_candidate
 from fjsp_parallel.heuristics.annealing.state import Annealing, Energy
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record
-from fjsp_parallel.scheduling.activity_list import UNTIMED, assign, copy_activities, is_retimed
+from fjsp_parallel.scheduling.activity_list import (
+    UNTIMED,
+    assign,
+    copy_activities,
+    is_retimed,
+    run_stop,
+)
 from fjsp_parallel.scheduling.batching import can_batch
 from fjsp_parallel.scheduling.decode import decode, place_run, reach_of
 from fjsp_parallel.scheduling.equipment import own_setup
+from fjsp_parallel.scheduling.flow import has_flow
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance, first_successor
 from fjsp_parallel.scheduling.objective import tardiness_of
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule
@@ -30,6 +38,7 @@ class Move(NamedTuple):
     allowance: float  # the most that the energy may rise
     loss_rate: float  # what a tick beyond a task's slack is expected to cost
     hope: float  # what the rushed job may yet save
+    holds: bool  # whether it may hold tasks back, and so be timed again
 
 
 @inline
@@ -58,12 +67,16 @@ def evaluate(instance: Instance, state: Annealing, energy: Energy, move: Move) -
         if not energy.calm_rate:
             _replace_busy_pool(instance, state.partial, candidate[place])
         is_moved = candidate[place].ready == UNTIMED
+        if has_flow(instance):
+            release_moved(state, place, min(written, run_stop(candidate, place)))
         stop = place_run(instance, state.partial, candidate, place, written)
         if _hides_miss(instance, state, move.first, place, is_moved):
             return inf, written
         for member in range(place, stop):
             new = candidate[member]
             old = current[state.place[new.task]]
+            if new.missed and move.holds:
+                hold_for(instance, state, new, move.first)
             if member < move.stop:  # a new order alone may leave other units free
                 reach = max(reach, old.start)
                 is_moved |= old.duration == 0
@@ -72,6 +85,8 @@ def evaluate(instance: Instance, state: Annealing, energy: Energy, move: Move) -
                     instance, state, energy, old
                 )
                 reach = max(reach, reach_of(instance, old, new))
+                if has_flow(instance):
+                    reach = max(reach, reach_of_links(instance, state, new.task))
                 missing += miss_cost(state.misses, energy.penalty, new)
                 missing -= miss_cost(state.misses, energy.penalty, old)
                 if is_moved or new.end < old.end:
@@ -162,6 +177,8 @@ def check_evaluation(
     copy_activities(state.candidate, full, first, stop)
     for place in range(count):
         full[place].ready = UNTIMED
+    for task in range(len(partial.hold)):
+        partial.hold[task] = state.partial.hold[task]
     decode(instance, partial, full)
     size = 1.0
     for place in range(count):

@@ -5,21 +5,25 @@ What waits for a task, or what it waits for, goes along, so every move keeps the
 
 from typing import NamedTuple
 
-from fjsp_parallel.graph.tasks import NEVER, Indices, Ints
+from fjsp_parallel.graph.tasks import NEVER, Ints
 from fjsp_parallel.heuristics.annealing.old_order import OldOrder, is_rearranged
 from fjsp_parallel.heuristics.annealing.state import Annealing
 from fjsp_parallel.heuristics.fitting import UNPLANNED
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.random import happens, random_below
 from fjsp_parallel.kernels.records import Record, Records
-from fjsp_parallel.scheduling.activity_list import assign, copy_activities, new_batch, run_stop
+from fjsp_parallel.scheduling.activity_list import (
+    assign,
+    copy_activities,
+    new_batch,
+    run_stop,
+    sift,
+)
 from fjsp_parallel.scheduling.batching import can_batch, may_share
 from fjsp_parallel.scheduling.instance import (
     Instance,
     option_numbers,
-    predecessor_arcs,
     signed,
-    successor_arcs,
 )
 from fjsp_parallel.scheduling.precedence import arrival
 from fjsp_parallel.scheduling.resources import (
@@ -134,12 +138,18 @@ def _old_neighbour(
 @inline
 def _change_option(instance: Instance, state: Annealing, pick: Pick) -> int:
     own = state.current[pick.place]
-    if pick.option == own.option:
+    if pick.option == own.option and not (len(state.kept_hold) and _is_bound(instance, own.task)):
         return NO_MOVE
     copy_activities(state.current, state.candidate, pick.first, pick.stop)
     _reassign(instance, state, _places(pick), pick.option, new_batch(instance, own.task))
     _carry(instance, state, pick.first, pick.stop, happens(state.rng, 0.5))
     return pick.stop
+
+
+@inline
+def _is_bound(instance: Instance, task: int) -> bool:
+    """By a longest wait. Timing it anew then drops its hold, or raises that."""
+    return bool(instance.flow.tasks[task].first_follower < instance.flow.tasks[task].stop_link)
 
 
 @inline
@@ -268,26 +278,4 @@ def _assign_like(
 @inline
 def _carry(instance: Instance, state: Annealing, first: int, stop: int, to_front: bool) -> None:
     places = range(stop - 1, first - 1, -1) if to_front else range(first, stop, 1)
-    _sift(instance.tasks, instance.arcs, state.candidate, state.spare, state.mark, places)
-
-
-def _sift(
-    tasks: Records, arcs: Indices, candidate: Records, spare: Records, mark: Ints, places: range
-) -> None:
-    """Moves the marked activities to the far end of these places, with all that hangs on them."""
-    free, count = places.start, 0
-    for place in places:
-        task = candidate[place].task
-        for arc in (
-            predecessor_arcs(tasks[task]) if places.step > 0 else successor_arcs(tasks[task])
-        ):
-            mark[task] |= mark[arcs[arc]]
-        if mark[task]:
-            spare[count] = candidate[place]
-            count += 1
-        else:
-            candidate[free] = candidate[place]
-            free += places.step
-    for entry in range(count):
-        candidate[free], mark[spare[entry].task] = spare[entry], 0
-        free += places.step
+    sift(instance.tasks, instance.arcs, state.candidate, state.spare, state.mark, places)

@@ -17,9 +17,10 @@ from fjsp_parallel.scheduling.slack import Slack, new_slack
 REMOVED = record_type("task not_before")
 MOST_REMOVED = 24
 # `unsettled` is the count of rearranged tasks, or NEVER beyond the limit. `scale` is of their cost.
+# `held` counts the holds that the evaluation at hand has raised.
 PROGRESS = record_type(
     "cursor removed_count rushed moves rearranged missed unsettled tardiness makespan"
-    " best_missed best_unsettled best_tardiness best_makespan",
+    " held best_missed best_unsettled best_tardiness best_makespan",
     reals="scale",
 )
 
@@ -59,6 +60,7 @@ class Annealing(NamedTuple):
     removed: Records
     progress: Records  # one record
     rng: Ints
+    kept_hold: Ints  # of the current list, while `partial` has the candidate's
 
 
 def new_annealing(instance: Instance, activities: Records, old: OldOrder, rng: Ints) -> Annealing:
@@ -72,7 +74,12 @@ def new_annealing(instance: Instance, activities: Records, old: OldOrder, rng: I
         np.zeros(count, np.int64),
         np.full(count + 1, NEVER),
         at_cursor,
-        empty_schedule(instance)._replace(passed_on=at_cursor.passed_on),
+        empty_schedule(instance)._replace(
+            passed_on=at_cursor.passed_on,
+            ended=at_cursor.ended,
+            ran_with=at_cursor.ran_with,
+            hold=at_cursor.hold,
+        ),
         new_slack(instance),
         new_misses(instance),
         old,
@@ -80,4 +87,5 @@ def new_annealing(instance: Instance, activities: Records, old: OldOrder, rng: I
         records(REMOVED, MOST_REMOVED),
         records(PROGRESS, 1, rushed=NO_TASK, best_missed=NEVER, scale=1.0),
         rng,
+        at_cursor.hold.copy(),
     )

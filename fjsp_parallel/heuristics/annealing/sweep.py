@@ -11,6 +11,7 @@ from fjsp_parallel.heuristics.annealing.evaluation import (
     evaluate,
     most_to_save,
 )
+from fjsp_parallel.heuristics.annealing.holds import loosen_holds, settle_holds, take_back_flow
 from fjsp_parallel.heuristics.annealing.misses import update_misses
 from fjsp_parallel.heuristics.annealing.moves import NO_MOVE, small_move
 from fjsp_parallel.heuristics.annealing.old_order import count_rearranged, mark_kept
@@ -26,6 +27,7 @@ from fjsp_parallel.scheduling.activity_list import (
     sort_by_start,
 )
 from fjsp_parallel.scheduling.decode import book_run, decode, take_back
+from fjsp_parallel.scheduling.flow import has_flow
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance
 from fjsp_parallel.scheduling.objective import tardiness_of
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, free_resources
@@ -43,6 +45,7 @@ _RUSHES, _DEFERRALS = 0.15, 0.06
 _SEND_BACKS, _TASKS_COUNTED_PER_WORK = 0.3, 16
 # What a tick beyond a task's slack is expected to cost. A large move often makes up for it later.
 _LARGE_MOVE_LOSS, _SMALL_MOVE_LOSS = 0.03, 1.3
+_MOST_TIMINGS = 4  # of one move, as holds are raised for it
 
 
 class Round(NamedTuple):
@@ -58,10 +61,10 @@ def anneal_list(
 ) -> None:
     """Goes on at one temperature until the work is done. The best list is kept after each sweep."""
     progress, count, work = state.progress[0], len(state.current), round.work
-    decode(instance, state.partial, state.current)
+    _decode_afresh(instance, state)
     while True:
         sort_by_start(instance, state.current, state.spare)
-        decode(instance, state.partial, state.current)
+        _decode_afresh(instance, state)
         _keep_if_best(state, energy)
         if work <= 0 or halt[0]:
             return
@@ -74,6 +77,12 @@ def anneal_list(
             if halt[0] or work <= -_WORK_PER_TASK * count:
                 break
         progress.cursor = cursor % count
+
+
+def _decode_afresh(instance: Instance, state: Annealing) -> None:
+    if has_flow(instance):
+        loosen_holds(instance, state, state.current)
+    decode(instance, state.partial, state.current)
 
 
 @inline
@@ -140,8 +149,18 @@ def _try_move(
     is_small, calm, count = stop > cursor, 0.0, 0
     if energy.calm_rate and is_small:  # a large move is written only as it is timed
         calm, count = calm_rise(state, energy, cursor, stop)
-    move = Move(cursor, stop, allowance - calm, rate, hope)
-    rise, stop = evaluate(instance, state, energy, move)
+    move, again = Move(cursor, stop, allowance - calm, rate, hope, has_flow(instance)), 0
+    for timings_left in range(_MOST_TIMINGS - 1, -1, -1):
+        state.progress[0].held = 0
+        rise, stop = evaluate(instance, state, energy, move)
+        if not state.progress[0].held:
+            break
+        if rise > move.allowance:  # holding tasks back seldom makes it better
+            rise = inf
+            break
+        _take_back(instance, state, cursor, stop)
+        move = Move(cursor, stop, move.allowance, rate, 0.0, timings_left > 1)
+        again += stop - cursor
     if round.is_checked and rise < inf:
         check_evaluation(instance, state, energy, round.for_checks, cursor, stop, rise)
     if energy.calm_rate and not is_small and rise < inf:
@@ -151,7 +170,12 @@ def _try_move(
     if is_accepted and energy.calm_rate:
         state.progress[0].rearranged = count
         mark_kept(state.old)
-    return stop - cursor + (energy.calm_rate > 0) * len(state.current) // _TASKS_COUNTED_PER_WORK
+    return (
+        again
+        + stop
+        - cursor
+        + (energy.calm_rate > 0) * len(state.current) // _TASKS_COUNTED_PER_WORK
+    )
 
 
 @inline
@@ -160,6 +184,14 @@ def _conclude(instance: Instance, state: Annealing, first: int, stop: int, accep
     if accepted:
         copy_activities(state.candidate, state.current, first, stop)
         _index(state, first, stop)
+    _take_back(instance, state, first, stop)
+    if has_flow(instance):
+        settle_holds(state, first, stop, accepted)
+    state.progress[0].moves += 1
+
+
+@inline
+def _take_back(instance: Instance, state: Annealing, first: int, stop: int) -> None:
     for place in range(first, stop):
         placed = state.candidate[place]
         take_back(
@@ -171,8 +203,9 @@ def _conclude(instance: Instance, state: Annealing, first: int, stop: int, accep
         )
         state.mark[placed.task] = LISTED
     restore_pools(state.partial, state.at_cursor)
+    if has_flow(instance):
+        take_back_flow(instance, state, first, stop)
     forget_removed(state)
-    state.progress[0].moves += 1
 
 
 @inline

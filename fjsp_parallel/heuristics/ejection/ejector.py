@@ -17,7 +17,7 @@ from fjsp_parallel.heuristics.ejection.state import CHANGE, PROGRESS, Ejection
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.kernels.random import new_rng
 from fjsp_parallel.kernels.records import Records, records
-from fjsp_parallel.scheduling.activity_list import empty_list, misses_a_pin
+from fjsp_parallel.scheduling.activity_list import empty_list, has_misses
 from fjsp_parallel.scheduling.bookings import UNBOOKED, booked_list, no_bookings
 from fjsp_parallel.scheduling.demands import demands_of
 from fjsp_parallel.scheduling.gaps import TRIALS, Terms, new_trial
@@ -133,7 +133,7 @@ class Ejector:
                 for state in states:
                     state.terms.tick_cost[:] *= _RATE_KEPT
             found = sorted([*found, *filter(is_complete, states)], key=self.cost)[: len(lists)]
-            if phase.is_over or not any(map(misses_a_pin, lists)):
+            if phase.is_over or not any(map(has_misses, lists)):
                 break
         return found
 

@@ -36,7 +36,14 @@ class Project(NamedTuple):
 def is_project(shop: ShopGraph) -> bool:
     """With no choice but the order, and no rule that binds at one time and not at another."""
     equipment, graph = shop.equipment, shop.graph
-    if equipment is None or shop.batching or shop.at_risk or shop.past.now or shop.past.started:
+    if (
+        equipment is None
+        or shop.flow
+        or shop.batching
+        or shop.at_risk
+        or shop.past.now
+        or shop.past.started
+    ):
         return False
     options = (instance := instance_of(shop)).options
     is_fixed = (

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from fjsp_parallel.graph.building import pegged
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, DueDates, Floats, Ints, indices, ints, least_per_task
 from fjsp_parallel.heuristics.priced_dispatch.grid import cut_into_cells, time_tasks
@@ -82,7 +83,8 @@ class Dispatcher:
         run: Callable[..., object],
         halt: Ints,
     ) -> None:
-        self.instance, self.demands = instance_of(shop), demands_of(shop)
+        self.demands, self.shop = demands_of(shop), (shop := pegged(shop))
+        self.instance = instance_of(shop)
         self.model, self.size, self.run, self.halt = model, size, run, halt
         self.dates = dates = _with_deadlines(shop)
         since = self.instance.availability.written_from
@@ -109,7 +111,7 @@ class Dispatcher:
         self, allowances: Allowances, random: Generator, weights: Weights, go_on: Callable[[], bool]
     ) -> tuple[Records, Weights]:
         """The best activity list that tuning from these weights comes upon, and where it ends."""
-        rule, simulation = self._rule(allowances, random), new_simulation(self.instance, self.model)
+        rule, simulation = self._rule(allowances, random), new_simulation(self.shop, self.model)
         activities = simulation.activities
         best, least = activities, np.inf
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, Ints
 from fjsp_parallel.heuristics.priced_dispatch.reservations import (
     Reservations,
@@ -15,10 +16,16 @@ from fjsp_parallel.heuristics.priced_dispatch.reservations import (
     take_up,
 )
 from fjsp_parallel.heuristics.priced_dispatch.rule import Rule, Weights, penalty_of, priority_of
-from fjsp_parallel.kernels.compiler import inline, kernel_of
+from fjsp_parallel.kernels.compiler import cold, inline, kernel_of
 from fjsp_parallel.kernels.heaps import KEYED, pop, push
 from fjsp_parallel.kernels.records import Record, Records, record_type, records
-from fjsp_parallel.scheduling.activity_list import assign, empty_list, new_batch, run_stop
+from fjsp_parallel.scheduling.activity_list import (
+    assign,
+    empty_list,
+    new_batch,
+    run_stop,
+    sort_by_start,
+)
 from fjsp_parallel.scheduling.availability import after_work
 from fjsp_parallel.scheduling.batching import (
     Batch,
@@ -29,8 +36,10 @@ from fjsp_parallel.scheduling.batching import (
     with_member,
 )
 from fjsp_parallel.scheduling.decode import next_timing, place_run
+from fjsp_parallel.scheduling.flow import has_flow
 from fjsp_parallel.scheduling.instance import (
     Instance,
+    instance_of,
     option_numbers,
     predecessor_arcs,
     successor_arcs,
@@ -43,7 +52,9 @@ from fjsp_parallel.scheduling.partial_schedule import (
 )
 from fjsp_parallel.scheduling.pins import is_pinned
 from fjsp_parallel.scheduling.precedence import arrival
+from fjsp_parallel.scheduling.repair import Repair, new_repair, repair
 from fjsp_parallel.scheduling.resources import setup_time
+from fjsp_parallel.scheduling.stock import stock_ready
 from fjsp_parallel.scheduling.timing import earliest_timing, machine_time_lost
 
 # A queue is a heap of options, one for each task, whose keys hold for one cell.
@@ -51,6 +62,7 @@ _QUEUE = record_type("first size cell", reals="next_call")
 # How many of a queue's first tasks are compared, and how many are looked at for a batch.
 _COMPARED, _BATCHED = 12, 60
 _NONE = -1
+_PATIENCE = 30  # of the repair, in runs timed for each task
 
 
 class Simulation(NamedTuple):
@@ -62,10 +74,12 @@ class Simulation(NamedTuple):
     events: Records  # numbered in turn: machines' calls, tasks' arrivals and reservations
     shortlist: Records
     reserved: Reservations
+    repair: Repair
 
 
-def new_simulation(instance: Instance, model: Records) -> Simulation:
+def new_simulation(shop: ShopGraph, model: Records) -> Simulation:
     """Pinned tasks run as in the `model`, which is a timed list."""
+    instance = instance_of(shop)
     tasks, machines, options = map(len, (instance.tasks, instance.machines, instance.options))
     room = np.bincount(instance.options["machine"], minlength=machines)
     return Simulation(
@@ -75,8 +89,9 @@ def new_simulation(instance: Instance, model: Records) -> Simulation:
         records(_QUEUE, machines, first=room.cumsum() - room),
         records(KEYED, options),
         records(KEYED, options + 2 * tasks + machines),
-        records(KEYED, _COMPARED + _BATCHED),
+        records(KEYED, _COMPARED + _BATCHED + len(instance.flow.tasks)),
         new_reservations(instance, model),
+        new_repair(shop),
     )
 
 
@@ -85,6 +100,8 @@ def simulate(instance: Instance, rule: Rule, weights: Weights, run: Simulation) 
     """Writes the activities, timed."""
     machines, placed, events, cell = len(instance.machines), 0, 0, 0
     clear(instance, run.partial)
+    for task in range(len(run.partial.hold)):
+        run.partial.hold[task] = 0
     for machine in range(machines):
         run.queues[machine].size, run.queues[machine].next_call = 0, inf
     for task in range(len(instance.tasks)):
@@ -114,6 +131,9 @@ def simulate(instance: Instance, rule: Rule, weights: Weights, run: Simulation) 
         if subject < machines and first < placed:
             events = _call_at(run, subject, run.activities[first].end, events)
     assert placed == len(instance.tasks)
+    if has_flow(instance):
+        sort_by_start(instance, run.activities, run.repair.spare)
+        repair(instance, run.partial, run.activities, run.repair, _PATIENCE * placed)
 
 
 @inline
@@ -258,12 +278,13 @@ def _choose(
     Without one, that is when a pin is out of the way.
     """
     blocked_until = NEVER
-    least, best, start, wait, count = inf, _NONE, 0, 0.0, 0
-    while count < _COMPARED and queue.size and run.queued[queue.first].key < least:
+    least, best, start, wait, count, most = inf, _NONE, 0, 0.0, 0, _COMPARED
+    while count < most and queue.size and run.queued[queue.first].key < least:
         if not _shortlist_next(instance, run, queue, count):
             break
         priority, first = run.shortlist[count].key, run.shortlist[count].item
         count += 1
+        most += has_flow(instance) and _lacks_material(instance, run, first, queue.next_call)
         for number in range(first, instance.tasks[instance.options[first].task].stop_option):
             option = instance.options[number]
             if option.machine != instance.options[first].machine:
@@ -287,6 +308,12 @@ def _choose(
     chosen = instance.options[best]
     call = after_work(instance.availability, chosen.shared_hours, start, whole) + wait % 1
     return best, start, min(call, next_pin(run.reserved, chosen) - 0.5)
+
+
+@cold
+def _lacks_material(instance: Instance, run: Simulation, option: int, now: float) -> bool:
+    run.partial.members[0] = instance.options[option].need
+    return bool(run.partial.members[0] and stock_ready(instance, run.partial, 1) > now)
 
 
 @inline

@@ -21,7 +21,7 @@ from fjsp_parallel.heuristics.priced_dispatch.relaxation import find_prices
 from fjsp_parallel.heuristics.priced_dispatch.simulation import simulate
 from fjsp_parallel.kernels.compiler import Kernel
 from fjsp_parallel.kernels.records import Records
-from fjsp_parallel.scheduling.activity_list import misses_a_pin, solution_of
+from fjsp_parallel.scheduling.activity_list import has_misses, solution_of
 from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -86,7 +86,7 @@ def dispatched(
         for allowances, (found, tuned) in zip(
             drawn, pool.map(dispatch, drawn, search.random.spawn(lanes)), strict=True
         ):
-            if not misses_a_pin(found):
+            if not has_misses(found):
                 search.offer(solution_of(shop, found))
             cost = dispatcher.tardiness_of(found), found["end"].max()
             if least is None or cost < least:

@@ -12,9 +12,11 @@ from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record, Records
 from fjsp_parallel.scheduling.activity_list import assign, empty_list
 from fjsp_parallel.scheduling.decode import decode_forming_batches
+from fjsp_parallel.scheduling.flow import has_flow
 from fjsp_parallel.scheduling.instance import Instance, instance_of
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, empty_schedule
 from fjsp_parallel.scheduling.pins import is_pinned
+from fjsp_parallel.scheduling.repair import Repair, new_repair, repair
 
 
 def decode(graph: TaskGraph, jobs: Jobs, chromosome: Chromosome, scratch: Scratch) -> int:
@@ -43,6 +45,7 @@ class GeneralDecoding(NamedTuple):
     activities: Records
     spare: Records
     best: Records
+    repair: Repair
 
 
 def general_decoding(shop: ShopGraph) -> GeneralDecoding | None:
@@ -51,7 +54,7 @@ def general_decoding(shop: ShopGraph) -> GeneralDecoding | None:
         return None
     instance, count = instance_of(shop), shop.graph.task_count
     lists = empty_list(count), empty_list(1), empty_list(count)
-    return GeneralDecoding(instance, empty_schedule(instance), *lists)
+    return GeneralDecoding(instance, empty_schedule(instance), *lists, new_repair(shop))
 
 
 def decode_with_rules(
@@ -64,10 +67,15 @@ def decode_with_rules(
         task = take_gene(jobs, scratch, chromosome.sequence, place)
         choice = int(chromosome.selection[jobs.selection_place[task]])
         assign(instance, activities[place], instance.tasks[task].first_option + choice, task)
+    for task in range(len(general.partial.hold)):
+        general.partial.hold[task] = 0
     decode_forming_batches(instance, general.partial, activities, general.spare)
+    if has_flow(instance):
+        repair(instance, general.partial, activities, general.repair, 0)
     for place in range(len(activities)):
         activity = activities[place]
         end, late = activity.end, _late_for_pin(general, graph, activity)
+        late = max(late, activity.missed * has_flow(instance))
         if late > 0:
             end = max(end, instance.overrun + min(late, instance.overrun))
         scratch.solution.option[activity.task] = activity.option

@@ -28,7 +28,7 @@ from fjsp_parallel.heuristics.rpega.population import (
     new_population,
 )
 from fjsp_parallel.kernels.random import new_rng
-from fjsp_parallel.scheduling.activity_list import misses_a_pin, solution_of
+from fjsp_parallel.scheduling.activity_list import has_misses, solution_of
 from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.state import Search
@@ -59,7 +59,7 @@ def run_genetic(search: Search, variant: Variant) -> None:
         evaluations = int(state[EVALUATIONS]) - search.evaluations
         search.count(evaluations)
         search.spend(_SECONDS_PER_GENERATION + evaluations * seconds)
-        if state[BEST_VALUE] < NEVER and not (general and misses_a_pin(general.best)):
+        if state[BEST_VALUE] < NEVER and not (general and has_misses(general.best)):
             search.offer(solution_of(search.shop, general.best) if general else best)
         if generation == last or not search.running:
             return

@@ -19,8 +19,8 @@ from fjsp_parallel.bounds.time_prices.values import (
     plan_alone,
     proven_tardiness,
 )
-from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Floats, TaskGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, overlapping
+from fjsp_parallel.graph.tasks import NEVER, Floats, TaskGraph
 from fjsp_parallel.heuristics.beam.guides import Guide, priced_guide
 from fjsp_parallel.heuristics.opening import BACKLOG_SECONDS, prove_backlog
 from fjsp_parallel.heuristics.pinned_part import dates_with_pins
@@ -151,6 +151,7 @@ class Pricing:
     def bound(self, rounds: int) -> int:
         """On the tardiness."""
         charges = new_charges(self.graph, self.dates)
+        charges.wait[overlapping(self.search.shop)] = -NEVER
         price = self._prices(charges, _EXACT, rounds)
         least = self.unpriced
         for blur, scale in _DAMPINGS:

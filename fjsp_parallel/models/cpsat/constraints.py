@@ -5,6 +5,7 @@ from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 from fjsp_parallel.graph.tasks import Ints, options_of
 from fjsp_parallel.models.cpsat.batch_constraints import BATCH_CONSTRAINTS
 from fjsp_parallel.models.cpsat.equipment_constraints import hold_tools_and_crews
+from fjsp_parallel.models.cpsat.flow_constraints import FLOW_CONSTRAINTS
 from fjsp_parallel.models.cpsat.setup_constraints import SETUP_CONSTRAINTS
 from fjsp_parallel.models.cpsat.staff_constraints import add_crew_loads, people_attend
 from fjsp_parallel.models.cpsat.time_constraints import TIME_CONSTRAINTS
@@ -57,7 +58,8 @@ def _precedences(v: Variables) -> None:
     """Equations 6 and 10, which are both arcs of the task graph."""
     for task in v.patiently(range(v.graph.task_count)):
         for earlier in v.shop.predecessors[task]:
-            v.model.add(v.end[earlier] + v.capped(wait_after(v.rules, earlier)) <= v.start[task])
+            passed_on = v.first_lot.get(earlier, v.end[earlier])
+            v.model.add(passed_on + v.capped(wait_after(v.rules, earlier)) <= v.start[task])
             if earlier in v.rank and task in v.rank:
                 v.model.add(v.rank[earlier] < v.rank[task])
 
@@ -90,6 +92,7 @@ _CONSTRAINTS = (
     *BATCH_CONSTRAINTS,
     people_attend,
     hold_tools_and_crews,
+    *FLOW_CONSTRAINTS,
 )
 
 

@@ -15,7 +15,7 @@ from ortools.sat.python.cp_model import (
 )
 
 from fjsp_parallel.bounds.paths import longest_paths
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, overlapping
 from fjsp_parallel.graph.tasks import (
     ALONE,
     Attendance,
@@ -89,6 +89,10 @@ class Variables:
         self.freed: list[IntVar] = []  # when its person may leave
         for task in self.patiently(range(self.graph.task_count)):
             self._add_task(task)
+        self.first_lot = {  # when it is done
+            task: self.model.new_int_var(0, horizon, "")
+            for task in np.flatnonzero(overlapping(shop)).tolist()
+        }
         # Times cannot order tasks of no duration, and setups and batches depend on the order.
         instant = least_per_task(self.graph, self.graph.option_duration) == 0
         is_ordered = has_setups(self.graph) or shop.batching or self.setups.machines

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from fjsp_parallel.errors import Fault, quote, suggestion
-from fjsp_parallel.problem.jobs import Work, is_equipped
+from fjsp_parallel.problem.jobs import ByMachine, Work, is_equipped
 from fjsp_parallel.problem.names import is_name, step_in_words, unknown_machine
 from fjsp_parallel.problem.statement import Statement
 from fjsp_parallel.problem.values.times import Time, amount_fault, time_fault
@@ -49,12 +49,15 @@ def _work_causes(problem: Statement, work: Work) -> Iterator[str]:
     yield from _need_causes("crew", work.crew, problem.crews)
     if work.setup_for is not None and not is_name(work.setup_for):
         yield f"its setup_for must be text and not blank, but is {quote(work.setup_for)}"
-    by_machine = work.setup.items() if isinstance(work.setup, Mapping) else [(None, work.setup)]
-    for machine, time in by_machine:
+    yield from by_machine_causes(problem, "setup", work.setup)
+
+
+def by_machine_causes(problem: Statement, key: str, times: ByMachine) -> Iterator[str]:
+    for machine, time in times.items() if isinstance(times, Mapping) else [(None, times)]:
         if machine is not None and machine not in problem.machines:
-            yield f"its setup names the {unknown_machine(machine, problem.machines)}"
+            yield f"its {key} names the {unknown_machine(machine, problem.machines)}"
         elif fault := time_fault(time, bool(problem.clock)):
-            yield f"its setup{f' on {quote(machine)}' if machine else ''} {fault}"
+            yield f"its {key}{f' on {quote(machine)}' if machine else ''} {fault}"
 
 
 def _need_causes(kind: str, needs: Mapping[str, Time], stock: Mapping[str, Time]) -> Iterator[str]:

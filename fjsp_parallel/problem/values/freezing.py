@@ -57,6 +57,25 @@ def frozen_by_machine(time: Any, what: str) -> Any:
     return time.tolist() if isinstance(time, np.ndarray) else plain(time)
 
 
+def frozen_first_lot(time: Any) -> Any:
+    """Unlike a setup of 0, one of 0 says something."""
+    if isinstance(time, Mapping):
+        return frozen_times(time, "first_lot") or None
+    return frozen_by_machine(time, "first_lot")
+
+
+def frozen_receipts(materials: Any) -> Mapping[str, tuple[tuple[Time, ...], ...]]:
+    return immutabledict(
+        {
+            name: tuple(
+                tuple(map(plain, as_tuple(receipt, f"a receipt of {quote(name)}", object)))
+                for receipt in as_tuple(receipts, f"the receipts of {quote(name)}", object)
+            )
+            for name, receipts in items_of(materials, "materials")
+        }
+    )
+
+
 def frozen_options(options: Any) -> Mapping[str, Any]:
     """A duration may be one for each person."""
     if type(options) is dict and _WHOLE.issuperset(map(type, options.values())):
