@@ -13,8 +13,7 @@ from fjsp_parallel.graph.tasks import ALONE, time_rules
 from fjsp_parallel.heuristics.annealing.cooling import anneal_call
 from fjsp_parallel.heuristics.batches.cooling import batch_call
 from fjsp_parallel.heuristics.batches.stages import BatchStages
-from fjsp_parallel.heuristics.fitting import can_fit_drafts
-from fjsp_parallel.heuristics.following import plan_without_people
+from fjsp_parallel.heuristics.following import can_follow_a_plan, plan_without_people
 from fjsp_parallel.heuristics.justification.project import is_project
 from fjsp_parallel.heuristics.justification.search import justification_call, justify
 from fjsp_parallel.heuristics.list_search import ListSearch, list_calls
@@ -139,7 +138,6 @@ def _shorten_with_staff(
         return search_locally(side, own, lazy_balance(side, own), pool)
 
     is_large = search.graph.task_count > SMALL_PROBLEM
-    can_follow = search.shop.flow is None and can_fit_drafts(search.shop)
-    if is_large and can_follow and not search.evaluator.has_dates:
+    if is_large and not search.evaluator.has_dates and can_follow_a_plan(search.shop):
         yield from plan_without_people(search, paths, without_staff)
     yield from ListSearch(search).shorten(pool, relaxation.price)

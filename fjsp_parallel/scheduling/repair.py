@@ -233,23 +233,40 @@ def _mend(
         and own.start < instance.overrun
     ):
         first = hold_back(instance, partial, own, True)
-    if first != NO_TASK and by_time:
+    if first != NO_TASK:
         back = _run_start(activities, state.place[first])
-        _sink_held(instance, partial, activities, state, range(back, late.stop))
+        if by_time:
+            _sink_held(instance, partial, activities, state, range(back, late.stop))
+            _renew_tries(activities, state, range(back, late.stop))
         return back
     back = late.start
     for entry in range(chains.bounds[chain], chains.bounds[chain + 1]):
         if partial.passed_on[chains.tasks[entry]] != UNPLACED:
             back = min(back, state.place[chains.tasks[entry]])
-    if first == NO_TASK:
-        state.rounds[chain], state.tries[chain] = state.rounds[chain] + 1, 0
-        for entry in range(chains.bounds[chain], chains.bounds[chain + 1]):
-            partial.hold[chains.tasks[entry]] = 0
+        partial.hold[chains.tasks[entry]] = 0
+    state.rounds[chain], state.tries[chain], stop = state.rounds[chain] + 1, 0, late.stop
     if chains.is_anchored[chain]:
         back = max(0, back - _PULL_GROWTH ** state.rounds[chain])
+    else:
+        stop = back
+        while size:
+            size, stop = size - (chains.number[activities[stop].task] == chain), stop + 1
+        stop = run_stop(activities, stop - 1)
     back = _run_start(activities, back)
-    _regroup(instance, activities, state, chain, range(back, late.stop), first == NO_TASK)
+    for place in range(back, late.stop):
+        partial.passed_on[activities[place].task] = UNPLACED
+    _regroup(instance, activities, state, chain, range(back, stop))
+    _renew_tries(activities, state, range(back, stop))
     return back
+
+
+@inline
+def _renew_tries(activities: Records, state: Repair, places: range) -> None:
+    """A chain that runs as one is timed anew through no fault of its own."""
+    for place in places:
+        chain = state.chains.number[activities[place].task]
+        if chain != NO_TASK and state.rounds[chain] and not state.chains.is_anchored[chain]:
+            state.tries[chain] = 0
 
 
 @inline
@@ -283,7 +300,7 @@ def _sink_held(
 
 
 def _regroup(
-    instance: Instance, activities: Records, state: Repair, chain: int, places: range, is_new: bool
+    instance: Instance, activities: Records, state: Repair, chain: int, places: range
 ) -> None:
     """The chain goes to the end of these places, or to their front if it is anchored."""
     chains, first = state.chains, places.start
@@ -300,7 +317,7 @@ def _regroup(
         if chains.number[task] != chain or chains.is_anchored[chain]:
             continue
         own = instance.tasks[task]
-        if is_new and state.rounds[chain] > 2:
+        if state.rounds[chain] > 2:
             option = own.first_option + random_below(state.rng, own.stop_option - own.first_option)
         elif (
             state.rounds[chain] == 2

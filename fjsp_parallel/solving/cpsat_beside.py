@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # Shares of the budget. CP-SAT joins once there is a good schedule.
 _JOINS_AFTER, _TRIAL_SHARE, _LONG_SHARE = 0.1, 0.12, 0.45
 _MOST_TRIAL_SECONDS = 3.0
-_COUPLED = 0.8
+_COUPLED, _MOST_TASKS_COUPLED_BY_FLOW = 0.8, 120
 _NEIGHBOURHOOD_SECONDS = 0.35
 # The local search has stalled when it gained nothing in this last share of the time so far.
 _STALL = 0.3
@@ -103,6 +103,8 @@ class CpSatBeside(Companion):
     def _is_coupled(self, search: Search) -> bool:
         """Where arcs alone explain most of the value, CP-SAT gains in leaps after long silences."""
         evaluator = search.evaluator
+        if search.shop.flow and search.graph.task_count <= _MOST_TASKS_COUPLED_BY_FLOW:
+            return not search.shop.staff.hours
         return evaluator.value(evaluator.cost(self.paths.end)) >= _COUPLED * search.value
 
     def _has_stalled(self) -> bool:

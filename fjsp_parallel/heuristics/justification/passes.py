@@ -12,9 +12,9 @@ from fjsp_parallel.heuristics.justification.profiles import (
     occupy,
 )
 from fjsp_parallel.heuristics.justification.project import Project
-from fjsp_parallel.kernels.compiler import inline
+from fjsp_parallel.kernels.compiler import cold, inline
 from fjsp_parallel.kernels.records import Record
-from fjsp_parallel.scheduling.instance import predecessor_arcs, successor_arcs
+from fjsp_parallel.scheduling.instance import NO_TASK, predecessor_arcs, signed, successor_arcs
 
 
 class Pass(NamedTuple):
@@ -33,6 +33,8 @@ def forwards(project: Project, profiles: Profiles, run: Pass) -> int:
     makespan = 0
     for task in run.order:
         own, work = project.tasks[task], project.work[task]
+        if work.before != NO_TASK:
+            continue
         ready = own.release
         for arc in predecessor_arcs(own):
             earlier = project.arcs[arc]
@@ -40,6 +42,9 @@ def forwards(project: Project, profiles: Profiles, run: Pass) -> int:
                 ready,
                 run.start[earlier] + project.work[earlier].duration + project.tasks[earlier].wait,
             )
+        if work.after != NO_TASK:
+            makespan = max(makespan, _book_chain(project, profiles, run, signed(task), ready, True))
+            continue
         start, setup_start = _after_setup(project, profiles, work, ready)
         run.start[task], run.setup_start[task] = start, setup_start
         _occupy(project, profiles, work, setup_start, start)
@@ -53,13 +58,52 @@ def backwards(project: Project, profiles: Profiles, run: Pass) -> None:
     empty(profiles)
     for task in run.order:
         own, work = project.tasks[task], project.work[task]
+        if work.after != NO_TASK:
+            continue
         ready = 0
         for arc in successor_arcs(own):
             later = project.arcs[arc]
             ready = max(ready, run.start[later] + project.work[later].duration + own.wait)
+        if work.before != NO_TASK:
+            _book_chain(project, profiles, run, signed(task), ready, False)
+            continue
         start, setup_start = _before_setup(project, profiles, work, ready)
         run.start[task], run.setup_start[task] = start, setup_start
         _occupy(project, profiles, work, setup_start, start)
+
+
+@cold
+def _book_chain(
+    project: Project, profiles: Profiles, run: Pass, first: int, ready: int, is_forward: bool
+) -> int:
+    """A task that finds no gap in time puts off the one before it. Returns the chain's end."""
+    task, end = first, 0
+    while task != NO_TASK:
+        run.start[task] = project.tasks[task].release * is_forward
+        task = project.work[task].after if is_forward else project.work[task].before
+    task = first
+    while task != NO_TASK:
+        work = project.work[task]
+        last, following = (work.before, work.after) if is_forward else (work.after, work.before)
+        ready = max(ready, run.start[task])
+        start = _common_gap(
+            project, profiles, work.first_held, work.stop_demand, ready, work.duration
+        )
+        run.start[task] = start
+        if task != first:
+            ready = start - project.work[last if is_forward else task].max_wait
+            ready -= project.work[last].duration
+            if ready > run.start[last]:
+                task = last
+                continue
+        end = start + work.duration
+        ready, task = end + project.tasks[task if is_forward else following].wait, following
+    task = first
+    while task != NO_TASK:
+        work, run.setup_start[task] = project.work[task], run.start[task]
+        _occupy(project, profiles, work, run.start[task], run.start[task])
+        task = work.after if is_forward else work.before
+    return end
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, overlapping
 from fjsp_parallel.graph.tasks import (
     NOBODY,
     Attendance,
@@ -15,14 +15,18 @@ from fjsp_parallel.graph.tasks import (
     Solution,
     has_setups,
     ints,
+    waits,
 )
 from fjsp_parallel.heuristics.justification.profiles import DEMAND, PROFILE, Profiles
 from fjsp_parallel.kernels.records import Records, record_type, records
-from fjsp_parallel.scheduling.instance import instance_of
+from fjsp_parallel.scheduling.instance import NO_TASK, instance_of
 from fjsp_parallel.scheduling.replay import replay_order
 
 # Its demands: a setter's for the setup, those from its setup to its end, and those for its run.
-WORK = record_type("duration setup first_setter first_held first_running stop_demand")
+# A longest wait links it to the tasks `before` and `after` it in its chain, or they are NO_TASK.
+WORK = record_type(
+    "duration setup first_setter first_held first_running stop_demand before after max_wait"
+)
 _BITS, _MOST_TASKS = 62, 600
 
 
@@ -36,14 +40,9 @@ class Project(NamedTuple):
 def is_project(shop: ShopGraph) -> bool:
     """With no choice but the order, and no rule that binds at one time and not at another."""
     equipment, graph = shop.equipment, shop.graph
-    if (
-        equipment is None
-        or shop.flow
-        or shop.batching
-        or shop.at_risk
-        or shop.past.now
-        or shop.past.started
-    ):
+    if shop.flow and not _has_plain_chains(shop):
+        return False
+    if equipment is None or shop.batching or shop.at_risk or shop.past.now or shop.past.started:
         return False
     options = (instance := instance_of(shop)).options
     is_fixed = (
@@ -56,6 +55,23 @@ def is_project(shop: ShopGraph) -> bool:
         shop.staff.hours or shop.problem.downtime or instance.machines["opens"].any()
     )
     return is_fixed and is_simple and never_stops and bool(options["duration"].all())
+
+
+def _has_plain_chains(shop: ShopGraph) -> bool:
+    """And no other flow. Such a chain can be booked as one, as nothing else leads into it."""
+    assert shop.flow is not None
+    assert shop.equipment is not None
+    flow, wait = shop.flow, waits(shop.graph)
+    if flow.stock.names or overlapping(shop).any():
+        return False
+    return all(
+        shop.predecessors[task] == [earlier]
+        and shop.successors[earlier] == [task]
+        and wait[earlier] <= flow.max_wait[earlier]
+        and not shop.equipment.setup[[earlier, task]].any()
+        for task, links in enumerate(flow.links)
+        for earlier in links
+    )
 
 
 def shares_machines(shop: ShopGraph) -> bool:
@@ -81,10 +97,15 @@ def project_of(shop: ShopGraph) -> tuple[Project, Profiles]:
         for own in (setting, held, running):
             demands += packing.demands(own)
             cuts.append(len(demands))
-        rows.append((shop.graph.option_duration[task], equipment.setup[task], *cuts))
-    project = Project(
-        instance.tasks, instance.arcs, np.array(rows, WORK), np.array(demands, DEMAND)
-    )
+        rows.append(
+            (shop.graph.option_duration[task], equipment.setup[task], *cuts, NO_TASK, NO_TASK, 0)
+        )
+    work = np.array(rows, WORK)
+    for task, links in enumerate(shop.flow.links if shop.flow else ()):
+        for earlier in links:
+            work["before"][task], work["after"][earlier] = earlier, task
+            work["max_wait"][earlier] = instance.flow.tasks["max_wait"][earlier]
+    project = Project(instance.tasks, instance.arcs, work, np.array(demands, DEMAND))
     return project, packing.profiles(np.bincount(project.demands["profile"]))
 
 

@@ -3,18 +3,34 @@
 from fjsp_parallel.graph.tasks import Indices, TaskGraph
 from fjsp_parallel.heuristics.sequences.plan import Plan, link, unlink
 from fjsp_parallel.kernels.compiler import inline
-from fjsp_parallel.scheduling.disjunctive.timing import setup_time
+from fjsp_parallel.scheduling.disjunctive.timing import setup_time, wait_after
 from fjsp_parallel.scheduling.instance import signed, unsigned
 
 NO_OPTION = 2**32 - 1
 
 
 @inline
-def may_lead_to(plan: Plan, earlier: int, later: int) -> bool:
+def lead_of(graph: TaskGraph, task: int) -> int:
+    """How long before its end its successors may start. Only a stand-in for lots has any."""
+    return max(0, -wait_after(graph.rules, task))
+
+
+@inline
+def predecessors_end(graph: TaskGraph, plan: Plan, task: int) -> int:
+    """None of them ends later."""
+    lead = 0
+    for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
+        lead = max(lead, lead_of(graph, graph.predecessors[arc]))
+    return int(plan.job_head[task]) + lead
+
+
+@inline
+def may_lead_to(graph: TaskGraph, plan: Plan, earlier: int, later: int) -> bool:
     """False only when order and heads rule out a path from one task to the other."""
     if earlier == later:
         return True
-    starts_after = plan.end[earlier] <= plan.end[later] - plan.duration[later]
+    passed_on = plan.end[earlier] - lead_of(graph, earlier)
+    starts_after = passed_on <= plan.end[later] - plan.duration[later]
     return bool(starts_after and plan.rank[earlier] < plan.rank[later])
 
 
@@ -22,7 +38,7 @@ def may_lead_to(plan: Plan, earlier: int, later: int) -> bool:
 def can_follow(graph: TaskGraph, plan: Plan, task: int, other: int) -> bool:
     """Whether `task` can run after `other`, which must then not wait for a successor of it."""
     for arc in range(graph.successor_bounds[task], graph.successor_bounds[task + 1]):
-        if may_lead_to(plan, graph.successors[arc], other):
+        if may_lead_to(graph, plan, graph.successors[arc], other):
             return False
     return True
 
@@ -31,7 +47,7 @@ def can_follow(graph: TaskGraph, plan: Plan, task: int, other: int) -> bool:
 def can_precede(graph: TaskGraph, plan: Plan, task: int, other: int) -> bool:
     """Whether `task` can run before `other`, for which no predecessor of it must then wait."""
     for arc in range(graph.predecessor_bounds[task], graph.predecessor_bounds[task + 1]):
-        if may_lead_to(plan, other, graph.predecessors[arc]):
+        if may_lead_to(graph, plan, other, graph.predecessors[arc]):
             return False
     return True
 

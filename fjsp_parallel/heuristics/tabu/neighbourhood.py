@@ -5,7 +5,12 @@ the inside. To another machine it is the best insertion, after Mastrolilli and G
 """
 
 from fjsp_parallel.graph.tasks import NEVER, TaskGraph
-from fjsp_parallel.heuristics.sequences.moves import can_follow, can_precede
+from fjsp_parallel.heuristics.sequences.moves import (
+    can_follow,
+    can_precede,
+    lead_of,
+    predecessors_end,
+)
 from fjsp_parallel.heuristics.sequences.plan import (
     Plan,
     first_slot_ending_after,
@@ -62,12 +67,13 @@ def _score_later(
     rules, option, machine = graph.rules, plan.option[task], plan.machine_of[task]
     passed_option = plan.option[plan.machine_previous[task]]
     passed_end = plan.end[plan.machine_previous[task]]
+    successors_tail = plan.job_tail[task] + lead_of(graph, task)
     longest_exit = 0  # of the paths that leave the machine from a task that was passed
     tabu = False
     other = task
     while other != block_last:
         other = plan.machine_next[other]
-        if plan.tail[other] <= plan.job_tail[task] and not can_follow(graph, plan, task, other):
+        if plan.tail[other] <= successors_tail and not can_follow(graph, plan, task, other):
             return
         ready = after_setup(rules, machine, passed_end, passed_option, plan.option[other])
         passed_end = earliest_end(
@@ -106,12 +112,13 @@ def _score_earlier(
     rules, option, machine = graph.rules, plan.option[task], plan.machine_of[task]
     passed_option = plan.option[plan.machine_next[task]]
     passed_tail = plan.tail[plan.machine_next[task]]
+    awaited = predecessors_end(graph, plan, task)
     longest_entry = 0  # of the paths that reach the machine at a task that was passed
     tabu = False
     other = task
     while other != block_first:
         other = plan.machine_previous[other]
-        if plan.end[other] <= plan.job_head[task] and not can_precede(graph, plan, task, other):
+        if plan.end[other] <= awaited and not can_precede(graph, plan, task, other):
             return
         rest = max(
             plan.job_tail[other], passed_tail + setup_time(rules, plan.option[other], passed_option)
@@ -161,7 +168,7 @@ def _best_insertion(graph: TaskGraph, plan: Plan, task: int, option: int) -> tup
     """
     machine, duration = graph.option_machine[option], graph.option_duration[option]
     head, tail = plan.job_head[task], plan.job_tail[task]
-    slot = first_slot_ending_after(plan, machine, head)
+    slot = first_slot_ending_after(plan, machine, predecessors_end(graph, plan, task))
     best_before = before = plan.sequence[slot - 1]
     shortest = NEVER
     if (
@@ -177,7 +184,7 @@ def _best_insertion(graph: TaskGraph, plan: Plan, task: int, option: int) -> tup
         length += max(tail, machine_rest(graph, plan, option, after))
         if length < shortest:
             shortest, best_before = length, before
-        if plan.tail[after] <= tail or after >= graph.task_count:
+        if plan.tail[after] <= tail + lead_of(graph, task) or after >= graph.task_count:
             return shortest, best_before
         before = after
         slot += 1

@@ -98,7 +98,7 @@ class Neighbourhoods:
             close_window(v, solution, order.tolist(), is_kept.tolist())
         self._ask_for_better(search, v, solution, gain)
         solver = solver_for(search, v, 1)
-        favour_propagation(solver)
+        favour_propagation(solver, v)
         solver.parameters.random_seed = int(self.random.integers(2**31))
         solver.parameters.max_presolve_iterations = 1
         status = solve_model(search, solver, v, "neighbourhood", seconds)

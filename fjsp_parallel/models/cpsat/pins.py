@@ -51,7 +51,7 @@ def _placed(
     # Threads that take turns find a first schedule later than one that only propagates.
     solver = solver_for(search, v, 1 if search.is_counted else workers)
     if search.is_counted:
-        favour_propagation(solver)
+        favour_propagation(solver, v)
     status = solve_model(search, solver, v, "propagating", until - search.budget.used())
     if (
         status == cp_model.INFEASIBLE

@@ -160,7 +160,7 @@ def _minimise(
     solver = solver_for(search, v, workers)
     use_two_provers(solver, v)
     if attempt:
-        favour_propagation(solver)
+        favour_propagation(solver, v)
         solver.parameters.random_seed ^= attempt
     solver.best_bound_callback = lambda bound: prove(whole_bound(bound))
     kind: Kind = "propagating" if attempt else "whole"
