@@ -18,6 +18,7 @@ from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.verification.strategies import (
     EQUIPMENT_RULES,
+    FLOW_RULES,
     SHOP_RULES,
     TIME_RULES,
     TIMES,
@@ -77,6 +78,13 @@ def equipped(always=(), **options):
     """The same, with some of the rules on tools, crews and setups, and often all."""
     some = st.just(EQUIPMENT_RULES) | st.sets(st.sampled_from(EQUIPMENT_RULES), min_size=1)
     return some.flatmap(lambda own: every_rule([*own, "mounted", *always], **options))
+
+
+def flowing(always=(), **options):
+    """The same, with some of the rules on lots, longest waits and materials, and often all."""
+    some = st.just(FLOW_RULES) | st.sets(st.sampled_from(FLOW_RULES), min_size=1)
+    kinds = st.sampled_from([equipped, every_rule])
+    return st.tuples(kinds, some).flatmap(lambda own: own[0]([*own[1], *always], **options))
 
 
 @st.composite

@@ -71,7 +71,7 @@ def unstaffed(shop: ShopGraph) -> ShopGraph:
 
 @once_per_shop
 def pegged(shop: ShopGraph) -> ShopGraph:
-    """With its pegs as arcs. So dispatching never runs out of stock, and sees who waits for whom."""
+    """With its pegs as arcs. Dispatching then never runs out of stock, and sees who waits."""
     if not (shop.flow and shop.flow.stock.pegs):
         return shop
     before, after = ([list(own) for own in side] for side in (shop.predecessors, shop.successors))

@@ -45,6 +45,7 @@ class Past:
     prepared: Mapping[Step, ScheduledOperation] = field(default_factory=dict)
     first_lots: Mapping[Step, Time] = field(default_factory=dict)  # when those of started work end
     broken_waits: Collection[Step] = ()  # that can no longer start in time after started work
+    stock_counted: Time | None = None  # the problem's stock allows for what had happened by then
 
 
 class Task(NamedTuple):

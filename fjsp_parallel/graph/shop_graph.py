@@ -171,13 +171,14 @@ class ShopGraph:
                 entries[place] = replace(later, wait_broken=is_broken)
 
     def _with_rests(self, entries: list[ScheduledOperation]) -> list[ScheduledOperation]:
-        """Only where the problem's own duration or pin does not fit."""
+        """Only where the problem's own duration, pin or use of materials does not fit."""
         work, operations = self.problem.work_by_step(), dict(self.problem.operations())
         for place, entry in enumerate(entries):
             if options := self.past.rests.get(step := (entry.job, entry.step)):
                 rest, pin = options[entry.machine], operations[step].pin
                 is_pinned_so = pin is None or pin == Pin(entry.machine)
-                if rest != work[step].options[entry.machine] or not is_pinned_so:
+                is_as_stated = is_pinned_so and not operations[step].uses
+                if rest != work[step].options[entry.machine] or not is_as_stated:
                     time = rest[entry.person or ""] if isinstance(rest, Mapping) else rest
                     entries[place] = replace(entry, rest=time)
         return entries
@@ -205,6 +206,11 @@ class ShopGraph:
         tasks.sort(key=lambda task: (starts[task], machine[task]))
         names = dict(zip(dict.fromkeys(label[task] for task in tasks), unused, strict=False))
         return {task: names[label[task]] for task in tasks}
+
+
+def has_links(shop: ShopGraph) -> bool:
+    """By longest waits."""
+    return shop.flow is not None and any(shop.flow.links)
 
 
 def overlapping(shop: ShopGraph) -> NDArray[np.bool_]:

@@ -10,7 +10,9 @@ from fjsp_parallel.errors import InputError, quote
 from fjsp_parallel.graph.layout import Past, Task
 from fjsp_parallel.graph.tasks import Stock
 from fjsp_parallel.graph.ticks import Scale
+from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.rules.materials import shortfalls
 from fjsp_parallel.problem.values.limits import MOST_STOCK
 from fjsp_parallel.problem.values.times import ExactTime, exact
 
@@ -37,7 +39,7 @@ def lay_out_stock(
             amounts[name].append(own[name])
     unit = {name: Scale.dividing(own) for name, own in amounts.items()}
     for name, listed in amounts.items():
-        if unit[name].ticks(sum(map(abs, listed))) > MOST_STOCK:
+        if unit[name].ticks(sum(abs(amount) for amount in listed)) > MOST_STOCK:
             raise InputError(f"the quantities of {quote(name)} are too fine; use fewer decimals")
     number = {name: place for place, name in enumerate(names)}
     used, added = (
@@ -84,12 +86,26 @@ def _lots(problem: Problem, past: Past) -> dict[str, _Lots]:
     for name, receipts in problem.materials.items():
         for time, amount in receipts:
             add(name, exact(time), exact(amount))
+    done = {s: exact(e.end) + exact(work[s].wait) for s, e in past.started.items() if lots}
+    have_used, have_made = set[Step](), set[Step]()
+    if (counted := past.stock_counted) is not None:
+        have_used = {
+            step
+            for step, entry in past.started.items()
+            if entry.start < counted or (entry.actual and entry.start == counted)
+        }.union(past.rests if counted == past.now else ())
+        have_made = {s for s in have_used & done.keys() if done[s] <= exact(counted)}
+    if problem.provenance.stock_is_current and (
+        short := [*shortfalls(problem, have_used, have_made)]
+    ):
+        raise InputError(short)
     for step, item in problem.operations() if lots else ():
-        entry = past.started.get(step)
-        for name, amount in item.uses.items() if entry or step in past.rests else ():
-            add(name, 0, -exact(amount))
-        for name, amount in item.makes.items() if entry else ():
-            add(name, exact(past.started[step].end) + exact(work[step].wait), exact(amount))
+        if (step in done or step in past.rests) and step not in have_used:
+            for name, amount in item.uses.items():
+                add(name, 0, -exact(amount))
+        if step in done and step not in have_made:
+            for name, amount in item.makes.items():
+                add(name, done[step], exact(amount))
     return lots
 
 
@@ -149,7 +165,7 @@ def _pegs_by(priority: Callable[[int], Any], arcs: _Arcs, stock: Stock) -> _Arcs
                 pegs |= {(maker, task): None} if maker >= 0 else {}
                 if (amount := amount - left) < 0:
                     lots[name].appendleft((maker, -amount))
-        freed, count = [], count - 1
+        freed, count = list[int](), count - 1
         for name, amount in stock.makes[task].items():
             level[name] += amount
             lots[name].append((task, amount))

@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator
 from math import ceil, log2
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import Floats
+from fjsp_parallel.graph.tasks import Floats, Solution
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, Recipe, anneal_call
 from fjsp_parallel.heuristics.annealing.state import Annealing
 from fjsp_parallel.heuristics.ejection.ejector import Ejector, ejection_calls
@@ -72,6 +72,14 @@ class ListSearch:
     def shorten(self, pool: Workers, price: Floats) -> Iterator[None]:
         """For the rest of the run. The resources that have a high price are spared."""
         return self._coolings(pool, Phase(self.search), _FOR_MAKESPAN, price)
+
+    def mend(self, pool: Workers, phase: Phase, attempt: Solution) -> None:
+        """Until a list misses no pin, longest wait or stock."""
+        activities = activities_of(self.search.shop, attempt)
+        states = [self.annealer.begin(activities) for _ in range(self.lanes)]
+        for _ in self.annealer.cool(pool, phase, states, _FOR_TARDINESS):
+            if self.search.cost.is_feasible:
+                return
 
     def _for_tardiness(self, pool: Workers, phase: Phase) -> Iterator[None]:
         share = _share_for_ejections(self.search.shop)

@@ -19,7 +19,8 @@ from fjsp_parallel.scheduling.timetable import Timetable
 
 
 def pinned_part(shop: ShopGraph) -> ShopGraph | None:
-    if not (urgent := pins_and_predecessors(shop)):
+    """None with flow too, where the rest cannot simply go around it."""
+    if shop.flow or not (urgent := pins_and_predecessors(shop)):
         return None
     kept = {*shop.past.started, *(step for task in urgent for step in shop.tasks[task].members)}
     problem, jobs = shop.problem, []

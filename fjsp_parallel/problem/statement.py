@@ -60,6 +60,7 @@ class Provenance:
     # The routing's setup, which is part of a step's durations unless the step is begun.
     setups: Mapping[Step, Time] = field(default_factory=dict, compare=False)
     mounted_is_current: bool = False  # as in an export, and not as at time 0
+    stock_is_current: bool = False  # likewise. Started work may then have had its material.
     source: SourceRows | None = field(default=None, compare=False)  # if it was asked for
 
 

@@ -11,6 +11,7 @@ from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.problem.values.wording import some
 from fjsp_parallel.replanning.earlier_work import EarlierWork
 from fjsp_parallel.replanning.matching import matched
+from fjsp_parallel.replanning.stock_taking import stock_counted
 from fjsp_parallel.schedule.plan import MOUNTED, Schedule, ScheduledOperation
 from fjsp_parallel.schedule.reports import StepReport
 
@@ -48,6 +49,8 @@ def carried_over(
     kept = list(_kept(work, progress.begun, old, now, not is_told))
     attempts = [entry for entry in old.cut_short if (entry.job, entry.step) in work]
     plan = replace(old, operations=kept, cut_short=attempts, earlier=earlier.entries)
+    counted, on_stock = stock_counted(problem, old, now)
+    plan = replace(plan, stock_counted=counted)
     dropped = [
         e for e in old.operations if (s := (e.job, e.step)) not in work and s not in earlier.ran
     ]
@@ -55,7 +58,7 @@ def carried_over(
         plan,
         replace(plan, operations=[*kept, *dropped]),
         reports if is_told else None,
-        [*_remarks(problem, old, names, earlier), *earlier.warnings],
+        [*_remarks(problem, old, names, earlier), *earlier.warnings, *on_stock],
     )
 
 

@@ -11,6 +11,7 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.problem.values.wording import some
 from fjsp_parallel.replanning.forecast import Forecast
+from fjsp_parallel.replanning.overlaps import first_lot_of
 from fjsp_parallel.replanning.reports import Said
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import own_time
@@ -54,6 +55,7 @@ class Facts:
         self.after = {earlier: later for later, earlier in self.before.items()}
         self.entries: dict[Step, ScheduledOperation] = {}
         self.assumed: list[Step] = []  # done, as a later step has started
+        self.feeding: list[Step] = []  # running, as a later step works on their lots
         self.overdue: list[Step] = []  # running, though an earlier report said they would be done
         self._taken = {own.person for own in said.values() if not own.is_finished}
         for members in self._latest_first():
@@ -74,14 +76,23 @@ class Facts:
 
     def _settle(self, members: _Members) -> None:
         following = [self.after[step] for step in members if self.after.get(step) in self.entries]
-        limit = min((self.entries[step].start for step in following), default=self.now)
+        placed, started = self._placed(members[0]), [self.entries[step] for step in following]
+        limit = next_start = min((entry.start for entry in started), default=self.now)
+        lot = first_lot_of(self.problem, self.work[members[0]], placed.machine)
+        if lot is not None:  # a later step that is running then shows only that this has begun
+            following = [step for step in following if self.entries[step].remaining is None]
+            limit = min((self.entries[step].end for step in following), default=self.now)
         if reported := [step for step in members if step in self.said]:
             found = {step: self._reported(step, limit) for step in reported}
         elif known := [step for step in members if step in self.known]:
             is_overtaken = any(step not in self.known for step in following)
             found = {step: self._continued(step, limit if is_overtaken else None) for step in known}
+        elif lot is not None and not following and placed.end > self.now:
+            start = min(placed.start, self.forecast.start(placed.machine, next_start, exact(lot)))
+            found = {members[0]: replace(placed, start=start, end=self.now, remaining=0)}
+            self.feeding += members
         else:
-            found = {members[0]: self._done(self._placed(members[0]), None, limit)}
+            found = {members[0]: self._done(placed, None, limit)}
             self.assumed += members
         first, name = next(iter(found.values())), getattr(self.work[members[0]], "name", None)
         for job, step in members:
@@ -183,7 +194,7 @@ class Facts:
                 runs.setdefault((entry.machine, entry.start, own), []).append(entry)
         for run in sorted(runs.values(), key=lambda run: run[0].start):
             reports = [self.said[e.job, e.step] for e in run if (e.job, e.step) in self.said]
-            if reports:
+            if reports or (run[0].job, run[0].step) in self.feeding:
                 self._forecast_run(run, reports)
             self._taken.add(self.entries[run[0].job, run[0].step].person)
 

@@ -17,6 +17,7 @@ from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.replanning.facts import Facts, carried_on
 from fjsp_parallel.replanning.forecast import Forecast
+from fjsp_parallel.replanning.overlaps import first_lots, starved, with_fed_ends
 from fjsp_parallel.replanning.remarks import remarks
 from fjsp_parallel.replanning.reports import checked_reports
 from fjsp_parallel.replanning.setups_done import (
@@ -32,6 +33,7 @@ from fjsp_parallel.verification.runs import Run, Sequences, precedences
 from fjsp_parallel.verification.validator import validate
 
 _NONE: Prepared = {}
+_STOPPING = ("downtime", "last-lot")  # running work that breaks these rules is cut short
 _log = logging.getLogger("fjsp_parallel")
 
 
@@ -44,7 +46,8 @@ def reported_past(
     said = checked_reports(problem, reports, now)
     undone = {(report.job, report.step) for report in reports if report.started is False}
     facts = Facts(problem, _without_facts(schedule, undone), said, now)
-    happened = Schedule(list(facts.entries.values()), earlier=schedule.earlier)
+    happened = Schedule(with_fed_ends(problem, [*facts.entries.values()]), earlier=schedule.earlier)
+    happened = replace(happened, stock_counted=schedule.stock_counted)
     return past_of(problem, happened, happened, now), list(remarks(facts))
 
 
@@ -58,13 +61,15 @@ def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past,
         if (entry.job, entry.step) in work and (entry.actual or entry.start < now)
     ]
     begun = [carried_on(forecast, entry, schedule.now, now) for entry in begun]
-    begun = _with_new_pauses(problem, begun, now)
-    broken = [v for v in validate(problem, Schedule(begun)) if v.rule == "downtime"]
-    cut_short = {step for violation in broken for step in violation.operations}
+    begun = with_fed_ends(problem, _with_new_pauses(problem, begun, now))
+    broken = [v for v in validate(problem, Schedule(begun)) if v.rule in _STOPPING]
+    stopped = {s for v in broken for s in v.operations[v.rule == "last-lot" :]}
+    cut_short = starved(problem, begun, stopped)
     kept = [entry for entry in begun if (entry.job, entry.step) not in cut_short]
     attempts = [replace(e, end=min(e.end, now)) for e in schedule.cut_short if e.start < now]
     attempts += _attempts(problem, [e for e in begun if (e.job, e.step) in cut_short], kept, now)
-    happened = Schedule(kept, cut_short=attempts, earlier=schedule.earlier)
+    happened = Schedule(kept, cut_short=attempts, earlier=schedule.earlier, now=now)
+    happened = replace(happened, stock_counted=schedule.stock_counted)
 
     started = {(entry.job, entry.step): entry for entry in kept}
     causes = [str(v) for v in validate(problem, happened) if v.rule != "missing-operation"]
@@ -103,6 +108,8 @@ def past_of(
         labels=labels_left(problem, happened, last),
         holds=holds_of(problem, happened, prepared),
         prepared=prepared,
+        first_lots=first_lots(problem, happened.operations, now),
+        stock_counted=happened.stock_counted,
     )
 
 

@@ -16,6 +16,7 @@ from fjsp_parallel.heuristics.pins import held_by_pins, pins_and_predecessors
 from fjsp_parallel.problem.jobs import Pin, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time, exact, plain, time_fault
+from fjsp_parallel.replanning.broken_waits import with_broken_waits
 from fjsp_parallel.replanning.calm import Calm, Calmer
 from fjsp_parallel.replanning.freeze import with_frozen
 from fjsp_parallel.replanning.past import planned_past, reported_past
@@ -78,13 +79,20 @@ class Replanning:
         else:
             self._past, self.remarks = reported_past(problem, old, now, progress)
         rests = Rests(problem, self._past, old, self.cut_short, move_stopped)
-        self._past, self.moved_rests = rests.past, rests.moving
+        past = self._past = with_broken_waits(
+            problem,
+            rests.past,
+            self._draft or old,
+            self._moments,
+            lambda own: bool(self._any_plan(own, self._draft)),
+        )
+        self.moved_rests = rests.moving
         self.cut_short -= rests.moving
         self.shares_left = rests.shares_left
         self.remarks += [*pauses(problem, self._past.started, now), *rests.remarks]
         if freeze:
             self._frozen_until = until = plain(exact(now) + exact(freeze))
-            self._freeze(rests.past, old, until)
+            self._freeze(past, old, until)
 
     def _freeze(self, past: Past, old: Schedule, until: Time) -> None:
         """If frozen work leaves a pin no room, it is timed again around what the pin waits for."""

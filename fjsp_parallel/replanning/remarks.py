@@ -23,10 +23,11 @@ def remarks(facts: Facts) -> Iterator[str]:
     if progress.tells_steps and not said.keys() - progress.under_way:
         reported = f"{counted(len(progress.begun) + len(said), 'step')} partly done"
     yield f"Progress: {reported}. {counted(len(behind), 'step')} that should have started did not."
-    assumed = {*said, *facts.known, *facts.assumed}
+    assumed = {*said, *facts.known, *facts.assumed, *facts.feeding}
     early = (b for a, b in precedences(facts.problem) if b in said and a not in entries)
     for what, steps in (
         ("Taken as done, as a later step has started", facts.assumed),
+        ("Taken to be running, as a later step works on their lots", facts.feeding),
         ("Taken to run with their parallel operation", [s for s in entries if s not in assumed]),
         ("Should be done by now, and need a report", facts.overdue),
         ("Past their time, and taken to end now unless 'remaining' says more", _overrunning(facts)),

@@ -167,6 +167,7 @@ class Rests:
         ]
         others = [entry for step, entry in past.started.items() if step not in self.moving]
         happened = Schedule(others, cut_short=past.cut_short, earlier=[*past.earlier, *done])
+        happened = replace(happened, stock_counted=past.stock_counted)
         return past_of(self._problem, happened, happened, now)
 
     def _remarks(self, movable: Mapping[Step, _Rest]) -> Iterator[str]:

@@ -16,9 +16,11 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.times import Time, exact, plain
+from fjsp_parallel.replanning.broken_waits import with_broken_waits
 from fjsp_parallel.replanning.facts import carried_on
 from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.freeze import with_frozen
+from fjsp_parallel.replanning.overlaps import with_fed_ends
 from fjsp_parallel.replanning.past import known_until, past_of, planned_past
 from fjsp_parallel.replanning.pipeline import starts_in
 from fjsp_parallel.replanning.remedies import Offer, Remedies
@@ -72,6 +74,7 @@ def try_remedies(
 
     def searched(shop: Problem, start: Schedule) -> Result:
         past, moments = replace(_past_in(shop, happened), rests=rests), starts_in(shop, start)
+        past = with_broken_waits(shop, past, start, moments, lambda _: False)
         if (schedule.frozen_until or 0) > since:
             graph = build_shop(shop, past, moments)
             past, _ = with_frozen(graph, schedule, schedule.frozen_until or 0, ())
@@ -103,9 +106,11 @@ def _past_in(shop: Problem, past: Past) -> Past:
     """New hours must not make what has happened invalid, but running work goes on in them."""
     forecast, now = Forecast(shop), past.now
     facts = [carried_on(forecast, replace(e, actual=True), now, now) for e in past.started.values()]
-    happened = Schedule(facts, cut_short=past.cut_short, earlier=past.earlier)
+    happened = Schedule(with_fed_ends(shop, facts), cut_short=past.cut_short, earlier=past.earlier)
     changed = past_of(shop, happened, happened, now)
-    return replace(changed, set_up_for=past.set_up_for, labels=past.labels)
+    return replace(
+        changed, set_up_for=past.set_up_for, labels=past.labels, stock_counted=past.stock_counted
+    )
 
 
 def _worst(problem: Problem, found: Sequence[Explanation], job: str | None) -> list[Explanation]:

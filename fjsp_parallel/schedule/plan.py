@@ -85,6 +85,7 @@ class Schedule:
     `cut_short` are earlier attempts that a breakdown ended. They left their machine set up.
     `earlier` is work that the problem no longer has. Each leaves its machine set up for its family.
     `now` is the time from which it was replanned, with the work up to `frozen_until` frozen.
+    A workbook's stock is that at the time `stock_counted`, and `stock_mark` tells if it changes.
     """
 
     operations: Sequence[ScheduledOperation]
@@ -98,6 +99,8 @@ class Schedule:
     now: Time | None = None
     earlier: Sequence[ScheduledOperation] = ()
     frozen_until: Time | None = None
+    stock_counted: Time | None = None
+    stock_mark: str | None = None
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -172,6 +175,8 @@ class Schedule:
             now=None if self.now is None else converted(self.now),
             earlier=list(map(moved, self.earlier)),
             frozen_until=None if self.frozen_until is None else converted(self.frozen_until),
+            stock_counted=None if self.stock_counted is None else converted(self.stock_counted),
+            stock_mark=self.stock_mark,
         )
 
     def is_finished(self, entry: ScheduledOperation) -> bool:

@@ -101,10 +101,15 @@ class CpSatBeside(Companion):
         return self._is_coupled(search) or gains[CPSAT] > max(gains[HEURISTICS], lately)
 
     def _is_coupled(self, search: Search) -> bool:
-        """Where arcs alone explain most of the value, CP-SAT gains in leaps after long silences."""
+        """Where arcs alone explain most of the value, CP-SAT gains in leaps after long silences.
+
+        So it does with flow in a small shop, and where most tasks are linked by longest waits.
+        """
         evaluator = search.evaluator
-        if search.shop.flow and search.graph.task_count <= _MOST_TASKS_COUPLED_BY_FLOW:
-            return not search.shop.staff.hours
+        if (flow := search.shop.flow) and not search.shop.staff.hours:
+            count = search.graph.task_count
+            if count <= _MOST_TASKS_COUPLED_BY_FLOW or 2 * sum(map(bool, flow.links)) > count:
+                return True
         return evaluator.value(evaluator.cost(self.paths.end)) >= _COUPLED * search.value
 
     def _has_stalled(self) -> bool:

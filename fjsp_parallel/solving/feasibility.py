@@ -1,24 +1,26 @@
-"""What a run does about pins that are hard or impossible to keep, and hours that run out."""
+"""What a run does where a schedule is hard to find or impossible: pins, hours, waits and stock."""
 
 from collections.abc import Iterator
+from itertools import islice
 from math import isfinite
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.errors import Fault, InputError, NoScheduleError
+from fjsp_parallel.errors import MOST_FAULTS_SHOWN, Fault, InputError, NoScheduleError
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Ints, Solution, has_setups, overrun_of
 from fjsp_parallel.heuristics.ejection.ejector import Ejector
 from fjsp_parallel.heuristics.fitting import Planned
+from fjsp_parallel.heuristics.list_search import ListSearch
 from fjsp_parallel.heuristics.pinned_part import pinned_part
 from fjsp_parallel.heuristics.pins import pinned_tasks, pins_and_predecessors
 from fjsp_parallel.models.availability import has_ortools
-from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.scheduling.activity_list import empty_list
 from fjsp_parallel.search.loading import SMALL_PROBLEM
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.workers import Workers
+from fjsp_parallel.solving.flow_faults import chain_faults, missed_in, task_in_words
 
 # Of the time left. Pins get most of it, as the searches that follow seldom regain one.
 _SHARE_FOR_PINS, _SHARE_FOR_HOURS, _MOST_RESCUE_SECONDS = 0.85, 0.5, 30.0
@@ -43,13 +45,16 @@ def require_reachable(shop: ShopGraph, paths: Paths) -> None:
         else:
             cause = f"{pinned}, but work that has started still holds its machine"
             cause += " or its people" * bool(shop.tasks[task].crews)
-        faults.append(Fault(_named(shop, task), cause))
-    if faults:
+        faults.append(Fault(task_in_words(shop, task), cause))
+    if faults := faults or list(islice(chain_faults(shop), MOST_FAULTS_SHOWN)):
         raise InputError(faults)
 
 
-def rescue(search: Search, planned: Planned | None = None) -> None:
+def rescue(search: Search, attempt: Solution, planned: Planned | None = None) -> None:
     """Looks for any schedule, near the planned one, or for a proof that there is none."""
+    if search.shop.flow:
+        _rescue_with_flow(search, attempt)
+        return
     is_pinned = bool(pinned_tasks(search.shop))
     is_large = is_pinned and search.graph.task_count > SMALL_PROBLEM
     if not is_large:
@@ -73,6 +78,21 @@ def rescue(search: Search, planned: Planned | None = None) -> None:
     if _is_open(search):
         left = search.budget.remaining()
         eject(left if isfinite(left) else _MOST_RESCUE_SECONDS)
+
+
+def _rescue_with_flow(search: Search, attempt: Solution) -> None:
+    """The ejection search knows none of it, so the annealing takes its place."""
+
+    def anneal(share: float) -> None:
+        if _is_open(search) and attempt.attendance and attempt.attendance.start.max() < overrun:
+            with Workers(search) as pool:
+                ListSearch(search).mend(pool, Phase(search).part(_seconds(search, share)), attempt)
+
+    overrun = overrun_of(search.graph)
+    if search.graph.task_count > SMALL_PROBLEM:
+        anneal(_SHARE_FOR_HOURS)
+    _ask_cpsat(search, _SHARE_FOR_PINS)
+    anneal(1.0)
 
 
 def _is_open(search: Search) -> bool:
@@ -102,14 +122,19 @@ def no_schedule_in(shop: ShopGraph, attempt: Solution, means: str | None) -> NoS
     """Without `means` by which one may be found, there is none."""
     words = Wording(shop.problem.clock)
     verdict = "no schedule was found" if means else "no schedule exists"
-    wanted = "keeps all the pins" if pinned_tasks(shop) else "fits in the working time"
+    of_flow = list(missed_in(shop, attempt))
+    rules = ["keeps all the pins"] * bool(pinned_tasks(shop))
+    rules += dict.fromkeys(rule for rule, *_ in of_flow)
+    wanted = " and ".join(rules) or "fits in the working time"
     faults = [Fault("", f"{verdict} that {wanted}" + f"; {means} may find one" * bool(means))]
-    for task in _first_to_overrun(shop, attempt.end):
+    named = {task for _, task, _ in of_flow}
+    faults += [Fault(task_in_words(shop, task), cause) for _, task, cause in of_flow]
+    for task in (own for own in _first_to_overrun(shop, attempt.end) if own not in named):
         if (pin := shop.tasks[task].pinned_start) is None:
             cause = "the best attempt left no working time for it"
         else:
             cause = f"the best attempt missed its pin at {words.moment(pin)}"
-        faults.append(Fault(_named(shop, task), cause))
+        faults.append(Fault(task_in_words(shop, task), cause))
     return NoScheduleError(faults)
 
 
@@ -121,7 +146,3 @@ def _first_to_overrun(shop: ShopGraph, end: Ints) -> Iterator[int]:
             end[earlier] < overrun for earlier in shop.predecessors[task]
         ):
             yield task
-
-
-def _named(shop: ShopGraph, task: int) -> str:
-    return " and ".join(map(step_in_words, shop.tasks[task].members))

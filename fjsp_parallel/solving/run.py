@@ -115,7 +115,7 @@ class MethodRun:
             if not (search.proven or is_enough):
                 self._dispatch(paths)
         if self._fallback is not None and not search.cost_of(self._fallback).is_feasible:
-            rescue(search, self.planned)
+            rescue(search, self._fallback, self.planned)
         return paths
 
     def _is_dispatch_dear(self) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.rules.materials import stock_mark
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, mounted_entries
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.search.collector import collector_paused
@@ -32,6 +33,11 @@ def is_valid(shop: ShopGraph, solution: Solution, people: Mapping[int, str]) -> 
 def _unchecked(
     shop: ShopGraph, solution: Solution, people: Mapping[int, str] | None, **claims: Any
 ) -> Schedule:
+    counted = shop.past.stock_counted
+    if counted is not None or shop.problem.provenance.stock_is_current:
+        claims |= {"stock_counted": counted or 0, "stock_mark": stock_mark(shop.problem)}
+    if shop.past.started or shop.past.rests:  # the validator tells by it which waits are past help
+        claims = {"now": shop.past.now} | claims
     return Schedule(
         shop.entries(solution, starts_of(shop.graph, solution), people),
         cut_short=shop.past.cut_short,

@@ -37,6 +37,8 @@ class Case:
                 self.entries.setdefault((entry.job, entry.step), entry)
         self.planned = {step: entry for step, entry in self.entries.items() if not entry.actual}
         self.cut_short, self.now = schedule.cut_short, schedule.now
+        counted = schedule.stock_counted
+        self.stock_counted = None if counted is None else min(counted, schedule.now or 0)
         attempts = [entry for entry in self.cut_short if (entry.job, entry.step) in self.work]
         self.sequences = Sequences(
             problem,
@@ -99,7 +101,7 @@ class Case:
     @cached_property
     def first_lots(self) -> dict[tuple[str, int], ExactTime]:
         """For the steps that overlap, when their first pieces are done."""
-        found = {}
+        found: dict[tuple[str, int], ExactTime] = {}
         overlaps = any(work.first_lot is not None for work in self.work.values())
         for run in self.done_runs() if overlaps else ():
             stated = self.sequences.members(run)[0].first_lot

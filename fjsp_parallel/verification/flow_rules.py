@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby, pairwise
+from math import inf
 from typing import NamedTuple
 
 from fjsp_parallel.errors import quote
@@ -61,9 +62,10 @@ def long_waits(case: Case) -> Iterator[LongWait]:
     for job in case.problem.jobs:
         for first, second in pairwise((job.name, step) for step in job.steps):
             earlier, later = case.entries.get(first), case.entries.get(second)
-            if earlier and later and (most := case.work[first].max_wait) is not None:
-                if exact(later.start) > (limit := exact(earlier.end) + exact(most)):
-                    yield LongWait(earlier, later, limit)
+            if not (earlier and later) or (most := case.work[first].max_wait) is None:
+                continue
+            if exact(later.start) > (limit := exact(earlier.end) + exact(most)):
+                yield LongWait(earlier, later, limit)
 
 
 def _longest_waits(case: Case) -> Iterator[Violation]:
@@ -84,17 +86,23 @@ def _longest_waits(case: Case) -> Iterator[Violation]:
 
 
 def movements(case: Case) -> dict[str, list[Movement]]:
-    """By material and then by time, with what comes in ahead of what goes out."""
+    """By material and then by time, with what comes in ahead of what goes out.
+
+    What had happened when the stock was counted is left out. The rest of a step had begun by then.
+    """
+    counted = -inf if case.stock_counted is None else exact(case.stock_counted)
     found = {
         name: [Movement(exact(time), exact(amount), None) for time, amount in receipts]
         for name, receipts in case.problem.materials.items()
     }
     for step, item in case.problem.operations() if found else ():
         if entry := case.entries.get(step):
-            for name, amount in item.uses.items():
-                found[name].append(Movement(exact(entry.start), -exact(amount), entry))
-            for name, amount in item.makes.items():
-                done = exact(entry.end) + exact(case.work[step].wait)
+            start, done = exact(entry.start), exact(entry.end) + exact(case.work[step].wait)
+            had_begun = start <= counted if entry.actual else start < counted
+            is_rest = entry.rest is not None and counted > -inf
+            for name, amount in () if had_begun or is_rest else item.uses.items():
+                found[name].append(Movement(start, -exact(amount), entry))
+            for name, amount in () if had_begun and done <= counted else item.makes.items():
                 found[name].append(Movement(done, exact(amount), entry))
     for own in found.values():
         own.sort(key=lambda movement: (movement.time, movement.amount < 0))

@@ -128,10 +128,12 @@ def _past(problem: Problem, given: Schedule) -> Past | None:
 def _is_beyond_the_model(problem: Problem, given: Schedule) -> bool:
     """It knows no rest of a step, and no earlier work between two planned runs.
 
-    With equipment, it knows no past at all but what is mounted.
+    With equipment or flow, it knows no past at all but what is mounted.
     """
     past = (*given.cut_short, *(e for e in given.operations if e.actual), *given.earlier)
-    if problem.equipment_rules() and any(entry.job != MOUNTED or entry.end for entry in past):
+    if problem.plant_rules() and any(entry.job != MOUNTED or entry.end for entry in past):
+        return True
+    if problem.flow_rules() and given.now:
         return True
     since = {e.machine: e.end for e in sorted(given.earlier, key=lambda entry: entry.end)}
     return any(
@@ -187,9 +189,8 @@ def _ask(
     status = _solve_interruptibly(solver, v)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         # With every time given, CP-SAT only compares numbers, which it can at any size.
-        is_sure = (
-            is_trusted(v) or len(fixed) + len(shop.past.started) == shop.problem.operation_count
-        )
+        is_whole = len(fixed) + len(shop.past.started) == shop.problem.operation_count
+        is_sure = is_trusted(v) or (is_whole and not v.is_narrowed)
         return Verdict("no" if status == cp_model.INFEASIBLE and is_sure else "unknown")
     solution = v.solution(solver)
     own = shop.entries(solution, starts_of(shop.graph, solution))[

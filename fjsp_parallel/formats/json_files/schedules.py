@@ -42,6 +42,7 @@ _SCHEDULE = Record(
     {"operations": [_ENTRY]},
     _CLAIMS
     | {"clock": CLOCK, "now": NUMBER, "frozen_until": NUMBER}
+    | {"stock_counted": NUMBER, "stock_mark": str}
     | {"cut_short": [_ENTRY], "earlier": [_ENTRY]},
     ignores_others=True,
 )
@@ -85,7 +86,7 @@ def schedule_to_json(schedule: Schedule) -> str:
     clock = schedule.clock
     is_version_2 = clock or schedule.has_batches or schedule.has_people or schedule.has_facts
     is_version_2 = is_version_2 or any(entry.rest is not None for entry in schedule.operations)
-    is_version_3 = schedule.has_setup_work or schedule.has_broken_waits
+    is_version_3 = schedule.has_setup_work or schedule.has_broken_waits or schedule.stock_mark
     return dump(
         format=FORMATS["a schedule"][2 if is_version_3 else bool(is_version_2)],
         **{key: getattr(schedule, key) for key in _CLAIMS},
@@ -93,6 +94,8 @@ def schedule_to_json(schedule: Schedule) -> str:
         clock=clock_fields(clock),
         now=schedule.now,
         frozen_until=schedule.frozen_until,
+        stock_counted=schedule.stock_counted,
+        stock_mark=schedule.stock_mark,
         operations=[_entry_fields(entry, clock) for entry in schedule.operations],
         cut_short=[_entry_fields(entry, clock) for entry in schedule.cut_short] or None,
         earlier=[_entry_fields(entry, clock) for entry in schedule.earlier] or None,

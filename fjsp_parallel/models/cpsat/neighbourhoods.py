@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from ortools.sat.python import cp_model
 
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, has_links
 from fjsp_parallel.graph.tasks import Floats, Ints, Solution, running_order
 from fjsp_parallel.models.cpsat.chains import close_window, keep_equipment_orders
 from fjsp_parallel.models.cpsat.constraints import add_tardiness
@@ -51,6 +51,7 @@ def _some_jobs(shop: ShopGraph, solution: Solution, random: Generator) -> Floats
 
 # In turn. Windows gain the most.
 _KINDS = (_a_window, _a_window, _a_window, _some_jobs, _a_window, _some_machines)
+_KINDS_WITH_LINKS = (_some_jobs, _a_window)
 
 
 class Neighbourhoods:
@@ -58,7 +59,8 @@ class Neighbourhoods:
         self.random = np.random.default_rng(search.settings.seed + lane)
         self._current, self._stalled, self._next_break = search.best, 0, _PATIENCE
         first = _FIRST_SHARE_WITH_EQUIPMENT if search.shop.equipment else _FIRST_SHARE
-        self.share, self.tried = dict.fromkeys(_KINDS, first), 0
+        self._kinds = _KINDS_WITH_LINKS if has_links(search.shop) else _KINDS
+        self.share, self.tried = dict.fromkeys(self._kinds, first), 0
         stretch = _TARDINESS_HORIZON if search.evaluator.has_dates else 1
         self.whole = build_model(search, int(stretch * search.cost.makespan))
         self.tardiness = add_tardiness(self.whole) if search.evaluator.has_dates else None
@@ -89,7 +91,7 @@ class Neighbourhoods:
     def _around(
         self, search: Search, solution: Solution, seconds: float, gain: int
     ) -> Solution | None:
-        kind, self.tried = _KINDS[self.tried % len(_KINDS)], self.tried + 1
+        kind, self.tried = self._kinds[self.tried % len(self._kinds)], self.tried + 1
         distance = kind(search.shop, solution, self.random)
         order = running_order(search.graph, solution)
         is_kept = distance > np.quantile(distance, self.share[kind])

@@ -13,7 +13,6 @@ from fjsp_parallel.search.state import Search
 # Up to here the product of two numbers fits in 64 bits. From about 1e10, presolve gives false
 # proofs or aborts the process (OR-Tools issue 5293).
 LARGEST_TRUSTED = 2**31
-_MOST_TO_ORDER = 12  # tasks on one machine
 _SECONDS_TO_ADD = 1.8e-5  # a variable or a constraint
 
 
@@ -29,11 +28,12 @@ def _solver(workers: int) -> cp_model.CpSolver:
     return solver
 
 
-def _drop_extras(solver: cp_model.CpSolver) -> None:
+def _drop_extras(solver: cp_model.CpSolver, keeps_pairs: bool = False) -> None:
     solver.parameters.linearization_level = 0
     solver.parameters.symmetry_level = 0
     solver.parameters.cp_model_probing_level = 0
-    solver.parameters.max_size_to_create_precedence_literals_in_disjunctive = 0
+    if not keeps_pairs:
+        solver.parameters.max_size_to_create_precedence_literals_in_disjunctive = 0
 
 
 def propagating_solver() -> cp_model.CpSolver:
@@ -46,9 +46,8 @@ def propagating_solver() -> cp_model.CpSolver:
 
 def favour_propagation(solver: cp_model.CpSolver, v: Variables) -> None:
     """Where arcs decide more than loads do, this finds and proves several times sooner."""
-    _drop_extras(solver)
-    if v.shop.flow:  # a literal for each pair of tasks then proves several times sooner
-        solver.parameters.max_size_to_create_precedence_literals_in_disjunctive = _MOST_TO_ORDER
+    # With flow, a literal for each pair of tasks on a machine does better.
+    _drop_extras(solver, keeps_pairs=v.shop.flow is not None)
     # With arcs that lead back in time, OR-Tools 9.15 can abort the process on this one.
     solver.parameters.use_dynamic_precedence_in_disjunctive = v.shop.flow is None
     solver.parameters.use_strong_propagation_in_disjunctive = True

@@ -1,9 +1,10 @@
 """The checks on materials: their receipts, who uses and makes them, and whether there is enough."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from hashlib import blake2s
 
 from fjsp_parallel.errors import Fault, quote, suggestion
-from fjsp_parallel.problem.jobs import has_materials
+from fjsp_parallel.problem.jobs import Step, has_materials
 from fjsp_parallel.problem.names import is_name, receipt_in_words, step_in_words
 from fjsp_parallel.problem.statement import Statement
 from fjsp_parallel.problem.values.times import ExactTime, amount_fault, exact, plain, time_fault
@@ -12,7 +13,15 @@ from fjsp_parallel.problem.values.wording import some
 
 def material_faults(problem: Statement) -> Iterator[Fault]:
     faults = [*_receipt_faults(problem), *_step_faults(problem)]
-    yield from faults or _shortfalls(problem)
+    # Whether a current stock is enough depends on what has started, so the graph checks that.
+    yield from faults or (() if problem.provenance.stock_is_current else shortfalls(problem))
+
+
+def stock_mark(problem: Statement) -> str:
+    """It differs when the stock on hand does."""
+    on_hand = {n: sum(exact(q) for t, q in own if t <= 0) for n, own in problem.materials.items()}
+    listed = sorted((name, str(amount)) for name, amount in on_hand.items() if amount)
+    return blake2s(ascii(listed).encode(), digest_size=6).hexdigest()
 
 
 def _receipt_faults(problem: Statement) -> Iterator[Fault]:
@@ -48,13 +57,16 @@ def _step_faults(problem: Statement) -> Iterator[Fault]:
                 yield Fault(step_in_words(step), cause, ("step", *step))
 
 
-def _shortfalls(problem: Statement) -> Iterator[Fault]:
+def shortfalls(
+    problem: Statement, have_used: Container[Step] = (), have_made: Container[Step] = ()
+) -> Iterator[Fault]:
+    """The stock already allows for what these steps use, and make."""
     supply = {name: sum(exact(n) for _, n in own) for name, own in problem.materials.items()}
     needs: dict[str, dict[str, ExactTime]] = {}
-    for (job, _), item in problem.operations() if supply else ():
-        for name, amount in item.makes.items():
+    for (job, step), item in problem.operations() if supply else ():
+        for name, amount in () if (job, step) in have_made else item.makes.items():
             supply[name] += exact(amount)
-        for name, amount in item.uses.items():
+        for name, amount in () if (job, step) in have_used else item.uses.items():
             by_job = needs.setdefault(name, {})
             by_job[job] = by_job.get(job, 0) + exact(amount)
     for name, by_job in needs.items():

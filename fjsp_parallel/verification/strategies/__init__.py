@@ -6,6 +6,7 @@ They use no solver of this package, and need the `testing` extra.
 try:
     from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES
     from fjsp_parallel.verification.strategies.equipment_rules import EQUIPMENT_RULES
+    from fjsp_parallel.verification.strategies.flow_rules import FLOW_RULES
     from fjsp_parallel.verification.strategies.mishaps import (
         RULES,
         Breakdown,
@@ -30,6 +31,7 @@ __all__ = [
     "ALL_RULES",
     "BATCH_RULES",
     "EQUIPMENT_RULES",
+    "FLOW_RULES",
     "PAPER_RULES",
     "RULES",
     "SHOP_RULES",

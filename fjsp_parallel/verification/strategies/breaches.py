@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise, permutations
 
+from fjsp_parallel.problem.jobs import first_lot_on
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.working_time import working_times
 from fjsp_parallel.problem.values.times import ExactTime, exact, plain
@@ -67,10 +68,19 @@ def _machine_overlap(problem: Problem, entries: Entries) -> Edits:
             yield _shifted(moved, exact(one.start))
 
 
-def _job_order(_: Problem, entries: Entries) -> Edits:
+def _too_soon(
+    problem: Problem, entries: Entries, earlier: ScheduledOperation, later: ScheduledOperation
+) -> tuple[Entries, Entries]:
+    overlaps = problem.work_by_step()[earlier.job, earlier.step].first_lot is not None
+    return _shifted(
+        _together(entries, later), exact(earlier.start if overlaps else earlier.end) - 1
+    )
+
+
+def _job_order(problem: Problem, entries: Entries) -> Edits:
     for earlier, later in pairwise(sorted(entries, key=lambda entry: (entry.job, entry.step))):
         if earlier.job == later.job:
-            yield _shifted(_together(entries, later), exact(earlier.end) - 1)
+            yield _too_soon(problem, entries, earlier, later)
 
 
 def _negative_start(_: Problem, entries: Entries) -> Edits:
@@ -94,8 +104,8 @@ def _job_precedence(problem: Problem, entries: Entries) -> Edits:
             entry for entry in entries if (entry.job, entry.step) == (job.name, job.steps[0])
         )
         for name in job.after:
-            end = max(entry.end for entry in entries if entry.job == name)
-            yield _shifted(_together(entries, first), exact(end) - 1)
+            last = max((entry for entry in entries if entry.job == name), key=lambda e: e.step)
+            yield _too_soon(problem, entries, last, first)
 
 
 def _release(problem: Problem, entries: Entries) -> Edits:
@@ -145,13 +155,13 @@ def _operation_precedence(problem: Problem, entries: Entries) -> Edits:
     at = {(entry.job, entry.step): entry for entry in entries}
     for step, operation in problem.operations():
         for earlier in operation.after:
-            yield _shifted(_together(entries, at[step]), exact(at[earlier].end) - 1)
+            yield _too_soon(problem, entries, at[earlier], at[step])
 
 
 def _wait(problem: Problem, entries: Entries) -> Edits:
     at, work = {(entry.job, entry.step): entry for entry in entries}, problem.work_by_step()
     for earlier, later in precedences(problem):
-        if work[earlier].wait:
+        if work[earlier].wait and work[earlier].first_lot is None:
             yield _shifted(_together(entries, at[later]), exact(at[earlier].end))
 
 
@@ -255,6 +265,33 @@ def _overdrawn(key: str, problem: Problem, entries: Entries) -> Edits:
             yield _shifted(moved, exact(one.start))
 
 
+def _last_lot(problem: Problem, entries: Entries) -> Edits:
+    at, work = {(entry.job, entry.step): entry for entry in entries}, problem.work_by_step()
+    for earlier, later in precedences(problem):
+        one, other = at[earlier], at[later]
+        if first_lot_on(work[earlier], one.machine) is not None and one.batch is None:
+            yield _shifted(
+                _together(entries, other),
+                exact(one.end) - 1 - exact(other.end) + exact(other.start),
+            )
+
+
+def _max_wait(problem: Problem, entries: Entries) -> Edits:
+    work = problem.work_by_step()
+    for earlier, later in pairwise(sorted(entries, key=lambda entry: (entry.job, entry.step))):
+        most = work[earlier.job, earlier.step].max_wait
+        if earlier.job == later.job and most is not None:
+            yield _shifted(_together(entries, later), exact(earlier.end) + exact(most) + 1)
+
+
+def _stock(problem: Problem, entries: Entries) -> Edits:
+    operations = dict(problem.operations())
+    for entry in entries:
+        if operations[entry.job, entry.step].uses and entry.start < entry.end:
+            first = min([0, *(time for own in problem.materials.values() for time, _ in own)])
+            yield _shifted(_together(entries, entry), exact(first) - 1)
+
+
 _Breaches = dict[str, Callable[[Problem, Entries], Edits]]
 TIME_BREACHES: _Breaches = {
     "shift": _on_a_pause,
@@ -281,6 +318,7 @@ EQUIPMENT_BREACHES: _Breaches = {
     "tool-capacity": partial(_overdrawn, "tools"),
     "crew-capacity": partial(_overdrawn, "crew"),
 }
+FLOW_BREACHES: _Breaches = {"last-lot": _last_lot, "max-wait": _max_wait, "stock": _stock}
 BREACHES: _Breaches = {
     "unknown-operation": _unknown_operation,
     "duplicate-operation": _duplicate_operation,
@@ -301,4 +339,5 @@ BREACHES: _Breaches = {
     **BATCH_BREACHES,
     **STAFF_BREACHES,
     **EQUIPMENT_BREACHES,
+    **FLOW_BREACHES,
 }

@@ -18,10 +18,12 @@ from fjsp_parallel.verification.strategies.breaches import (
     BATCH_BREACHES,
     BREACHES,
     EQUIPMENT_BREACHES,
+    FLOW_BREACHES,
     STAFF_BREACHES,
     TIME_BREACHES,
 )
 from fjsp_parallel.verification.strategies.equipment_rules import EQUIPMENT_RULES
+from fjsp_parallel.verification.strategies.flow_rules import FLOW_RULES
 from fjsp_parallel.verification.strategies.plans import schedules
 from fjsp_parallel.verification.strategies.shops import SHOP_RULES, problems
 from fjsp_parallel.verification.strategies.staff_rules import STAFF_RULES
@@ -62,6 +64,7 @@ def broken_schedules(
         *(BATCH_RULES if rule in BATCH_BREACHES else ()),
         *(STAFF_RULES if rule in STAFF_BREACHES else ()),
         *(EQUIPMENT_RULES if rule in EQUIPMENT_BREACHES else ()),
+        *(FLOW_RULES if rule in FLOW_BREACHES else ()),
     )
     problem = draw(problems(shop_rules=rules) if source is None else source)
     entries = list(draw(schedules(problem)).operations)
@@ -92,6 +95,7 @@ def breakdowns(draw: st.DrawFn, problem: Problem) -> Breakdown:
     steps = {(entry.job, entry.step) for entry in cut}
     waiting = [later for earlier, later in precedences(problem) if earlier in steps]
     latest = min((e.start for e in schedule.operations if (e.job, e.step) in waiting), default=inf)
+    latest = max(latest, down)  # one that overlaps is cut short too
     now = draw(st.sampled_from(sorted(t for t in moments if down <= t <= latest)))
     windows = (*problem.downtime.get(hit.machine, ()), (down, up))
     return Breakdown(

@@ -1,13 +1,14 @@
 """Draws valid schedules."""
 
 from collections.abc import Iterator, Mapping
-from itertools import chain, combinations, count, islice
+from itertools import chain, combinations, count, islice, pairwise
+from math import inf
 from typing import Any, NamedTuple
 
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from fjsp_parallel.problem.jobs import Pin, Step, Work, setup_on
+from fjsp_parallel.problem.jobs import Pin, Step, Work, first_lot_on, last_lot_on, setup_on
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import RunTimes, attended_part
 from fjsp_parallel.problem.rules.placing import Placing
@@ -36,6 +37,7 @@ class _State(NamedTuple):
     machines: dict[str, tuple[ExactTime, str | None, str | None]]  # free from, family and label
     people: dict[str | None, ExactTime]
     holds: list[tuple[str, ExactTime, ExactTime]]  # a tool or crew, how much, and until when
+    ends: dict[Step, ExactTime]
 
 
 class _Setup(NamedTuple):
@@ -52,6 +54,7 @@ def schedules(draw: st.DrawFn, problem: Problem) -> Schedule:
     """Valid schedules, in any order, with any machines, people and batches, and some idle time."""
     placing = Placing(problem)
     can_idle = not any(item.pin and item.pin.start is not None for _, item in problem.operations())
+    can_idle = can_idle and "longest waits" not in problem.flow_rules()
     tasks = []
     for work, steps in draw(st.permutations(problem.steps_by_work())):
         pin = placing.pin_of(steps)
@@ -61,7 +64,9 @@ def schedules(draw: st.DrawFn, problem: Problem) -> Schedule:
         keeps = work.setup_for is not None and draw(st.sampled_from([True, True, False]))
         setters = draw(st.permutations(list(problem.setters))) if problem.setters else []
         tasks.append(_Task(work, steps, stations, pin, idle, shares, keeps, setters))
-    entries = next(_Builder(problem, placing).completions(_State([], {}, {}, {}, []), tasks), None)
+    entries = next(
+        _Builder(problem, placing).completions(_State([], {}, {}, {}, [], {}), tasks), None
+    )
     assume(entries)
     return Schedule(entries or (), clock=problem.clock)
 
@@ -87,11 +92,17 @@ def _setup_fields(setup: _Setup) -> dict[str, Any]:
 
 
 class _Builder:
-    """Appends one task after another, and goes back only where a pin would be missed."""
+    """Appends one task after another, and goes back only where a pin, a wait or stock would fail."""
 
     def __init__(self, problem: Problem, placing: Placing) -> None:
         self.problem, self.placing, self.tries = problem, placing, count()
         self.release = {job.name: exact(job.release) for job in problem.jobs}
+        self.work, self.operations = problem.work_by_step(), dict(problem.operations())
+        self.before = {
+            (job.name, later): (job.name, earlier)
+            for job in problem.jobs
+            for earlier, later in pairwise(job.steps)
+        }
         self.waits_for: dict[Step, list[Step]] = {}
         for earlier, later in precedences(problem):
             self.waits_for.setdefault(later, []).append(earlier)
@@ -124,10 +135,62 @@ class _Builder:
         return max(0, *ends, *(self.release[job] for job, _ in task.steps))
 
     def _is_missed(self, state: _State, task: _Task) -> bool:
-        if task.pin is None or task.pin.start is None:
+        if (latest := self._latest_start(state, task)) == inf:
             return False
         free = min(state.machines.get(machine, (0, None))[0] for machine, _ in task.stations)
-        return max(free, self._ready(state, task)) > exact(task.pin.start)
+        return max(free, self._ready(state, task)) > latest
+
+    def _latest_start(self, state: _State, task: _Task) -> ExactTime | float:
+        limits = [
+            state.ends[earlier] + exact(most)
+            for step in task.steps
+            if (earlier := self.before.get(step)) in state.ends and earlier
+            if (most := self.work[earlier].max_wait) is not None
+        ]
+        pin = task.pin.start if task.pin else None
+        return min([*limits, inf if pin is None else exact(pin)])
+
+    def _supplied(self, state: _State, run: list[_Task]) -> ExactTime | None:
+        """From when on the stock could spare what the run uses. None if it never could."""
+        ready: ExactTime = 0
+        used = [self.operations[step].uses for task in run for step in task.steps]
+        for name in {name for own in used for name in own}:
+            changes = [(exact(time), exact(n)) for time, n in self.problem.materials[name]]
+            for entry in state.entries:
+                item, wait = self.operations[step := (entry.job, entry.step)], self.work[step].wait
+                changes.append((exact(entry.start), -exact(item.uses.get(name, 0))))
+                changes.append((state.ends[step] + exact(wait), exact(item.makes.get(name, 0))))
+            spare = sum(n for _, n in changes) - sum(exact(own.get(name, 0)) for own in used)
+            if spare < 0:
+                return None
+            for time, amount in sorted(changes, key=lambda own: (-own[0], own[1])):
+                if (spare := spare - amount) < 0:
+                    ready = max(ready, time)
+        return ready
+
+    def _too_soon_by(
+        self, state: _State, run: list[_Task], station: tuple[str, str | None], times: RunTimes
+    ) -> ExactTime:
+        """For the last lots of its members."""
+        members, lead = [task.work for task in run], exact(0)
+        for task in run:
+            done = self._duration(members, *station) - exact(last_lot_on(task.work, station[0]))
+            begins = self._after_work(members, station, times.start, max(0, done))
+            for step in self._needs(task):
+                lead = max(lead, state.ends[step] + exact(self.work[step].wait) - begins)
+        return lead
+
+    def _after_work(
+        self,
+        members: list[Work],
+        station: tuple[str, str | None],
+        start: ExactTime,
+        length: ExactTime,
+    ) -> ExactTime:
+        joint = self.placing.staff.joint_hours(*station, [c for w in members for c in w.crew])
+        attended = max(attended_part(work, plain(length)) for work in members)
+        run = joint.run_from(start, length, attended)
+        return run.end if run else start
 
     def _runs(
         self, task: _Task, station: tuple[str, str | None], ready: list[_Task]
@@ -236,9 +299,16 @@ class _Builder:
     ) -> RunTimes | None:
         pins = {exact(task.pin.start) for task in run if task.pin and task.pin.start is not None}
         ready = max(ready, *(self._ready(state, task) for task in run), *pins)
-        ready = max(ready, state.people.get(person, 0)) + run[0].idle
-        times = self._first_fit([task.work for task in run], machine, person, ready)
-        return None if times is None or pins - {times.start} else times
+        if (supplied := self._supplied(state, run)) is None:
+            return None
+        ready = max(ready, supplied, state.people.get(person, 0)) + run[0].idle
+        while times := self._first_fit([task.work for task in run], machine, person, ready):
+            if not (lead := self._too_soon_by(state, run, (machine, person), times)):
+                break
+            ready = times.start + lead
+        if times is None or any(times.start > self._latest_start(state, task) for task in run):
+            return None
+        return times
 
     def _booked(
         self,
@@ -265,13 +335,19 @@ class _Builder:
             for own in (task.work.tools, task.work.crew)
             for need in own.items()
         )
+        passed_on, lot = times.end, first_lot_on(run[0].work, machine)
+        if lot is not None and batch is None:
+            passed_on = min(
+                passed_on, self._after_work([run[0].work], station, times.start, exact(lot))
+            )
         return _State(
             state.entries + entries,
             state.lets_follow
-            | {step: times.end + exact(work.wait) for step, work in steps.items()},
+            | {step: passed_on + exact(work.wait) for step, work in steps.items()},
             state.machines | ({} if machine in self.problem.unlimited else {machine: left}),
             state.people | {name: until for name, until in busy.items() if name},
             state.holds + [(name, exact(amount), times.end) for name, amount in needs],
+            state.ends | dict.fromkeys(steps, times.end),
         )
 
     def _duration(self, members: list[Work], machine: str, person: str | None) -> ExactTime:

@@ -13,6 +13,7 @@ from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.verification.strategies.batch_rules import BATCH_RULES, with_batches
 from fjsp_parallel.verification.strategies.equipment_rules import EQUIPMENT_RULES
+from fjsp_parallel.verification.strategies.flow_rules import FLOW_RULES
 from fjsp_parallel.verification.strategies.routes import draw_jobs
 from fjsp_parallel.verification.strategies.staff_rules import STAFF_RULES
 from fjsp_parallel.verification.strategies.time_rules import TIME_RULES, with_time_rules
@@ -29,6 +30,7 @@ ALL_RULES = (
     + BATCH_RULES
     + STAFF_RULES
     + EQUIPMENT_RULES
+    + FLOW_RULES
     + OTHER_RULES
 )
 _FAMILIES = ("a", "b", "c")

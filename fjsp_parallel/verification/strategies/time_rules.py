@@ -16,6 +16,12 @@ from fjsp_parallel.problem.rules.placing import Placing
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.times import exact
 from fjsp_parallel.verification.strategies.equipment_rules import EQUIPMENT_RULES, with_equipment
+from fjsp_parallel.verification.strategies.flow_rules import (
+    Entries,
+    with_longest_waits,
+    with_lots,
+    with_materials,
+)
 from fjsp_parallel.verification.strategies.plans import schedules, ways_of
 from fjsp_parallel.verification.strategies.staff_rules import with_staff
 from fjsp_parallel.verification.strategies.times import Times
@@ -55,7 +61,17 @@ def with_time_rules(
         problem = _with_unbroken(draw, problem)
     if "after" in rules:
         problem = _with_links(draw, problem, ranks)
-    return _with_pins(draw, problem) if "pins" in rules else problem
+    if "lots" in rules:
+        problem = with_lots(draw, problem, times)
+    if not any(rule in rules for rule in ("pins", "max-wait", "materials")):
+        return problem
+    # These are taken from a schedule, so they can all be kept.
+    entries = {(e.job, e.step): e for e in draw(schedules(problem)).operations}
+    if "max-wait" in rules:
+        problem = with_longest_waits(draw, problem, entries, times)
+    if "materials" in rules:
+        problem = with_materials(draw, problem, entries)
+    return _with_pins(draw, problem, entries) if "pins" in rules else problem
 
 
 def _with_shifts(draw: st.DrawFn, problem: Problem) -> Problem:
@@ -104,10 +120,7 @@ def _with_links(draw: st.DrawFn, problem: Problem, ranks: Mapping[str, list[int]
     return changed_steps(problem, links)
 
 
-def _with_pins(draw: st.DrawFn, problem: Problem) -> Problem:
-    """They are taken from a schedule, so they can all be kept."""
-    entries = {(entry.job, entry.step): entry for entry in draw(schedules(problem)).operations}
-
+def _with_pins(draw: st.DrawFn, problem: Problem, entries: Entries) -> Problem:
     def pin(step: Step) -> dict[str, Any]:
         machine, start = entries[step].machine, entries[step].start
         kinds = [None, None, None, Pin(machine, start), Pin(machine), Pin(start=start)]
