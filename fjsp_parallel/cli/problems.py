@@ -97,9 +97,12 @@ def generate(
     tools: Annotated[int, Option(help="Tools, each with a setup for it.")] = 0,
     crews: Annotated[int, Option(help="Crews, of which every step needs some.")] = 0,
     setters: Annotated[int, Option(help="People who set up the machines.")] = 0,
+    lots: Annotated[int, Option(help="Steps that the next one may overlap.")] = 0,
+    max_waits: Annotated[int, Option(help="Steps with a longest wait.")] = 0,
+    materials: Annotated[int, Option(help="Materials, bought or made by other jobs.")] = 0,
     plant: Annotated[
         PlantKind | None,
-        Option(help="A shop shaped like a real one, from --jobs and --seed; 'full' has all rules."),
+        Option(help="A shop shaped like a real one, from --jobs and --seed; 'full' has staff too."),
     ] = None,
     seed: Annotated[int, Option(help="The same options and seed give the same shop.")] = 0,
     layout: LayoutName = "long",
@@ -131,6 +134,9 @@ def generate(
         tools=tools,
         crews=crews,
         setters=setters,
+        lots=lots,
+        max_waits=max_waits,
+        materials=materials,
     )
     if output is None:
         print(problem_to_json(problem), end="")

@@ -69,7 +69,11 @@ def why(
 
 
 def _for_programs(fields: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {key: value for key, value in fields if key != "text" and value is not False}
+    return {
+        key: value
+        for key, value in fields
+        if key != "text" and value is not False and (value is not None or key == "on")
+    }
 
 
 def _overview(
@@ -105,7 +109,7 @@ def _fields(trial: Trial) -> dict[str, Any]:
 
 def _trial_lines(trials: Sequence[Trial], plan: fjsp.Schedule, jobs: list[str]) -> Iterator[str]:
     if not trials:
-        yield "More hours, machines, people or tools would not end any of these waits."
+        yield "No more hours, machines, people or tools, nor an earlier delivery, ends these waits."
         return
     unchanged = trials[0].unchanged
     problem, words = unchanged.problem, Wording(unchanged.problem.clock)

@@ -4,10 +4,11 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
-from itertools import accumulate, chain
+from itertools import accumulate, chain, pairwise
 from typing import Literal, NamedTuple
 
 from fjsp_parallel.explaining.shortages import Shortage, Shortages
+from fjsp_parallel.explaining.supplies import Supplies
 from fjsp_parallel.explaining.timelines import (
     AWAY,
     DOWN,
@@ -20,6 +21,7 @@ from fjsp_parallel.explaining.timelines import (
 )
 from fjsp_parallel.problem.jobs import Job, Step
 from fjsp_parallel.problem.values.times import ExactTime, exact
+from fjsp_parallel.verification.flow_rules import Movement
 from fjsp_parallel.verification.runs import Run, member_key, precedences
 
 Cause = Literal[
@@ -35,6 +37,8 @@ Cause = Literal[
     "tool",
     "crew",
     "setter",
+    "material",
+    "max_wait",
 ]
 Key = tuple[Cause, str | None]  # a cause, and what or whom it lies with
 OF_EQUIPMENT = ("tool", "crew", "setter")
@@ -62,6 +66,7 @@ class _Hold(NamedTuple):
 class Split(NamedTuple):
     times: Counter[Key]  # in ticks
     ahead: defaultdict[Key, Counter[str]]  # the jobs that it stood behind, and about how long
+    awaited: dict[Key, Movement]  # for a material, the last lot that it waited for
 
 
 class Causes:
@@ -77,10 +82,16 @@ class Causes:
             s for s, item in problem.operations() if item.pin and item.pin.start is not None
         }
         self._queue, self._shortages = cache(self._runs_of), Shortages(occupancy)
-        self._stops = cache(self._stops_of)
+        self._stops, self._supplies = cache(self._stops_of), Supplies(occupancy.case)
+        self._next = {
+            (job.name, earlier): (job.name, later)
+            for job in problem.jobs
+            for earlier, later in pairwise(job.steps)
+            if self.work[job.name, earlier].max_wait is not None
+        }
 
     def split(self, job: Job) -> Split:
-        ticks, split = self.occupancy.ticks, Split(Counter(), defaultdict(Counter))
+        ticks, split = self.occupancy.ticks, Split(Counter(), defaultdict(Counter), {})
         time = ticks(job.release)
         if exact(self.run[job.name, job.steps[-1]].end) > self.occupancy.horizon:
             return self._far_off(job, split)
@@ -106,7 +117,7 @@ class Causes:
         return split
 
     def _waiting(self, split: Split, step: Step, time: int, start: int) -> None:
-        """First for other work, and then for its machine and person."""
+        """First for other work and for materials, and then for its machine and person."""
         run, own = self.run[step], member_key(self.work[step], step)
         members = [(entry.job, entry.step) for entry in run.entries]
         partners = [other for other in members if member_key(self.work[other], other) == own]
@@ -118,6 +129,12 @@ class Causes:
             if (until := min(until, start)) > time:
                 split.times[key] += until - time
                 time = until
+        since = exact(self.occupancy.scale.time(time))
+        lots = [lot for member in members for lot in self._supplies.awaited(member, since)]
+        for name, lot in sorted(lots, key=lambda pair: pair[1].time):
+            if (until := min(self.occupancy.ticks(lot.time), start)) > time:
+                split.times["material", name] += until - time
+                split.awaited["material", name], time = lot, until
         if not self.pinned.isdisjoint(members):
             split.times["idle", None] += start - time
         elif time < start:
@@ -166,7 +183,19 @@ class Causes:
                 time, free = until, free - length
                 if length and key[0] in OF_EQUIPMENT:
                     self._note_ahead(split.ahead[key], key, since, until)
-        split.times["idle", run.machine] += free
+        split.times["max_wait" if free and self._is_held(run, time) else "idle", run.machine] += (
+            free
+        )
+
+    def _is_held(self, run: Run, time: int) -> bool:
+        """Whether a next step would have waited too long, had the run begun at this time."""
+        early = exact(run.start) - exact(self.occupancy.scale.time(time))
+        return any(
+            exact(self.run[self._next[step]].start) - exact(run.end) + early
+            > exact(self.work[step].max_wait or 0)
+            for entry in run.entries
+            if (step := (entry.job, entry.step)) in self._next
+        )
 
     def _unusable(
         self, run: Run, time: int, start: int, others: list[Step]

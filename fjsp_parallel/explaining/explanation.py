@@ -8,9 +8,10 @@ from fjsp_parallel.problem.values.times import Time
 
 @dataclass(frozen=True)
 class Part:
-    """`on` is the machine, person, tool, crew or job. `behind` are the main jobs ahead.
+    """`on` is the machine, person, tool, crew, material or job. `behind` are the main jobs ahead.
 
     Work is `outside` if it is on an unlimited machine, such as a subcontractor.
+    A material is there at `arrival`, from the job `supplier` or else from a receipt.
     """
 
     cause: Cause
@@ -18,6 +19,8 @@ class Part:
     on: str | None
     behind: tuple[str, ...] = ()
     outside: bool = False
+    arrival: Time | None = None
+    supplier: str | None = None
 
 
 @dataclass(frozen=True)

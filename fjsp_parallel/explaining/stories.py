@@ -101,6 +101,10 @@ class Teller:
                 return f"for the {part.cause} {on}" + f", behind {_and(part.behind)}" * bool(
                     part.behind
                 )
+            case "material":
+                return f"for the material {on}, {self._supply(part)}"
+            case "max_wait":
+                return "so that its next step can follow within the longest wait"
             case "shift":
                 return f"while {on} is off shift" if is_person else "outside working hours"
             case "downtime":
@@ -115,6 +119,13 @@ class Teller:
                 )
             case _:
                 return "with nothing in its way" if on else "for its pinned start"
+
+    def _supply(self, part: Part) -> str:
+        when = self._at(part.arrival or 0)
+        if part.supplier:
+            return f"which {part.supplier} has made {when}"
+        named = self.problem.provenance.deliveries.get((part.on or "", part.arrival or 0))
+        return f"which comes {when}" + f" ({named})" * bool(named)
 
     def costs(self, late: Iterable[Explanation], shifts_apart: bool = False) -> list[CauseCost]:
         """The dearest first. A job that is not late counts with all its waiting.
@@ -140,7 +151,7 @@ class Teller:
 
     def _place(self, part: Part, shifts_apart: bool) -> str | None:
         is_night = part.cause == "shift" and part.on not in self._people
-        if part.cause == "idle" or (is_night and not shifts_apart):
+        if part.cause in ("idle", "max_wait") or (is_night and not shifts_apart):
             return None
         is_machines = is_night or part.cause in ("machine", "setup", "work")
         return self.centre.get(part.on or "", part.on) if is_machines else part.on
@@ -179,6 +190,8 @@ class Teller:
             "setup": f"Setups at {cost.on}",
             "wait": f"The waits in the routing of {cost.on}",
             "job": f"Waiting for {cost.on}",
+            "material": f"Waiting for the material {cost.on}",
+            "max_wait": "Starting later, to keep a longest wait",
             "idle": "Waiting with nothing in the way, or for a pinned start",
         }[cost.cause]
 

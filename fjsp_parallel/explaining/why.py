@@ -11,13 +11,16 @@ from fjsp_parallel.explaining.stories import Teller
 from fjsp_parallel.explaining.timelines import Occupancy
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.pins import without_pins
+from fjsp_parallel.problem.changing import without_materials
 from fjsp_parallel.problem.jobs import Job
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.rules.materials import shortfalls
 from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.search.collector import collector_paused
 from fjsp_parallel.verification.case import Case
+from fjsp_parallel.verification.flow_rules import Movement
 from fjsp_parallel.verification.validator import require_valid_input
 
 _MOST_AHEAD = 3
@@ -54,7 +57,7 @@ def explanations(case: Case, schedule: Schedule, jobs: Sequence[Job]) -> list[Ex
     causes, teller, found = Causes(occupancy), Teller(problem, schedule), []
     late = schedule.lateness(problem)
     for job in jobs:
-        times, ahead = causes.split(job)
+        times, ahead, awaited = causes.split(job)
         parts = tuple(
             Part(
                 cause,
@@ -64,6 +67,7 @@ def explanations(case: Case, schedule: Schedule, jobs: Sequence[Job]) -> list[Ex
                 if (cause, on) in ahead
                 else (),
                 cause == "work" and on in problem.unlimited,
+                *_supply(awaited.get((cause, on))),
             )
             for (cause, on), ticks in times.most_common()
             if ticks
@@ -74,7 +78,13 @@ def explanations(case: Case, schedule: Schedule, jobs: Sequence[Job]) -> list[Ex
     return found
 
 
+def _supply(lot: Movement | None) -> tuple[Time | None, str | None]:
+    return (plain(lot.time), lot.entry.job if lot.entry else None) if lot else (None, None)
+
+
 def _alone_ends(problem: Problem) -> Mapping[str, Time]:
+    if problem.provenance.stock_is_current and any(shortfalls(problem)):
+        problem = without_materials(problem)  # started work has had some of what it uses
     shop = without_pins(build_shop(problem))
     end = longest_paths(shop).end
     tasks = zip(problem.jobs, shop.job_tasks, strict=True)

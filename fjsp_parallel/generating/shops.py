@@ -9,6 +9,7 @@ from typing import get_args
 from fjsp_parallel.errors import refuse, require_choice, require_whole
 from fjsp_parallel.generating.batches import with_batching
 from fjsp_parallel.generating.equipment import with_equipment
+from fjsp_parallel.generating.flow import with_flow
 from fjsp_parallel.generating.plants import MOST_STEPS, PlantKind, generate_plant
 from fjsp_parallel.generating.time_rules import TimeDraft
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel
@@ -49,6 +50,9 @@ def generate(
     tools: Count = 0,
     crews: Count = 0,
     setters: Count = 0,
+    lots: Count = 0,
+    max_waits: Count = 0,
+    materials: Count = 0,
 ) -> Problem:
     """A shop of `jobs` jobs with `operations` each, which can run on up to `flexibility` machines.
 
@@ -57,6 +61,8 @@ def generate(
     and `breaks` is per machine. `unlimited` and `batching` count machines; `unbroken`, `waits`,
     `links` (a precedence between operations) and `pins` count operations. `staff` counts people.
     `tools`, `crews` and `setters` count those; tools and setters give steps setups of their own.
+    `lots` and `max_waits` count steps that overlap the next or limit its wait. `materials` are
+    bought, or made by other jobs.
 
     With `plant`, it is a shop shaped like a real one, for which only `jobs` and `seed` count:
     "shifts" has work centres, shifts and outside work, "batches" also setups and ovens, and "full"
@@ -121,7 +127,8 @@ def generate(
         timed.add_hours(shifts, breaks, unlimited)
         timed.add_to_operations(unbroken, waits, links, levels)
         shop = timed.with_pins(pins, staff)
-    return with_equipment(shop, random, tools, crews, setters)
+    shop = with_equipment(shop, random, tools, crews, setters)
+    return with_flow(shop, random, span, lots, max_waits, materials)
 
 
 def _plant(jobs: int, plant: PlantKind, seed: int, **others: object) -> Problem:

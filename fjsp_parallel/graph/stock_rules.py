@@ -39,7 +39,7 @@ def lay_out_stock(
             amounts[name].append(own[name])
     unit = {name: Scale.dividing(own) for name, own in amounts.items()}
     for name, listed in amounts.items():
-        if unit[name].ticks(sum(abs(amount) for amount in listed)) > MOST_STOCK:
+        if unit[name].ticks(sum(max(amount, -amount) for amount in listed)) > MOST_STOCK:
             raise InputError(f"the quantities of {quote(name)} are too fine; use fewer decimals")
     number = {name: place for place, name in enumerate(names)}
     used, added = (

@@ -23,6 +23,10 @@ def with_pins(problem: Problem, pins: Mapping[Step, Pin | None]) -> Problem:
     return changed_steps(problem, lambda step: {"pin": pins[step]} if step in pins else {})
 
 
+def without_materials(problem: Problem) -> Problem:
+    return replace(changed_steps(problem, lambda _: {"uses": {}, "makes": {}}), materials={})
+
+
 def changed_work(problem: Problem, fields: Callable[[Work], dict[str, Any]]) -> Problem:
     work = problem.work_by_step()
     groups = tuple(replace(group, **fields(group)) for group in problem.parallel)

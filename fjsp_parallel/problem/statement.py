@@ -61,6 +61,7 @@ class Provenance:
     setups: Mapping[Step, Time] = field(default_factory=dict, compare=False)
     mounted_is_current: bool = False  # as in an export, and not as at time 0
     stock_is_current: bool = False  # likewise. Started work may then have had its material.
+    deliveries: Mapping[tuple[str, Time], str] = field(default_factory=dict, compare=False)  # names
     source: SourceRows | None = field(default=None, compare=False)  # if it was asked for
 
 

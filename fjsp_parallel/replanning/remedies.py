@@ -39,6 +39,8 @@ class Remedies:
             yield f"No {kind} of {on} from now on", partial(self._without_downtime, on)
             if on not in problem.unlimited:
                 yield self._one_more(on)
+        elif cost.cause == "material":
+            yield from self._earlier_deliveries(on)
         elif cost.cause in (*OF_EQUIPMENT, "person", "shift") and on not in self._places:
             if cost.cause != "shift":
                 yield self._one_more(on)
@@ -51,6 +53,22 @@ class Remedies:
             work = (own for own in problem.work() if not own.options.keys().isdisjoint(machines))
             people += dict.fromkeys(crew for own in work for crew in own.crew)
             yield from self.more_hours(f"at {on}", [*machines, *people])
+
+    def _earlier_deliveries(self, name: str) -> Iterator[Offer]:
+        due = sorted({time for time, _ in self.problem.materials[name] if time > self.now})
+        if due:
+            when = Wording(self.problem.clock).moment(due[0])
+            yield f"Having the {name} of {when} now", partial(self._with_delivered, name, due[0])
+        if due[1:]:
+            yield (
+                f"Having all deliveries of {name} now",
+                partial(self._with_delivered, name, due[-1]),
+            )
+
+    def _with_delivered(self, name: str, until: Time) -> Problem:
+        materials = self.problem.materials
+        own = tuple((self.now if self.now < t <= until else t, n) for t, n in materials[name])
+        return replace(self.problem, materials={**materials, name: own})
 
     def _one_more(self, name: str) -> Offer:
         if name in self.problem.tools:
@@ -112,8 +130,9 @@ class Remedies:
 
         def options(work: Work) -> dict[str, Any]:
             own = {m: doubled(t) if isinstance(t, Mapping) else t for m, t in work.options.items()}
-            setup = doubled(work.setup) if isinstance(work.setup, Mapping) else work.setup
-            return {"options": doubled(own), "setup": setup}
+            times = {key: getattr(work, key) for key in ("setup", "first_lot", "last_lot")}
+            by_machine = {key: doubled(t) for key, t in times.items() if isinstance(t, Mapping)}
+            return {"options": doubled(own), **by_machine}
 
         fields: dict[str, Any] = {
             key: doubled(getattr(problem, key))

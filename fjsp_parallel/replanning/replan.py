@@ -15,6 +15,7 @@ from fjsp_parallel.replanning.calm import Calm
 from fjsp_parallel.replanning.carrying_over import carried_over
 from fjsp_parallel.replanning.pieces_left import with_pieces_left
 from fjsp_parallel.replanning.pipeline import Replanning
+from fjsp_parallel.report.materials import broken_wait_lines
 from fjsp_parallel.report.summary import percent
 from fjsp_parallel.schedule.comparing import compare
 from fjsp_parallel.schedule.plan import Schedule, as_schedule
@@ -110,6 +111,7 @@ def checked_now(problem: Problem, given: Moment) -> Time:
 
 
 def _terms(result: Result, replanning: Replanning) -> Iterator[str]:
+    yield from broken_wait_lines(result.problem, result.schedule)
     frozen, best = replanning.frozen_count, replanning.best_value
     if frozen:
         yield (

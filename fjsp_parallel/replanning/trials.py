@@ -122,11 +122,10 @@ def _worst(problem: Problem, found: Sequence[Explanation], job: str | None) -> l
     seen = {own.job for own in worst}
     for own in worst:
         for part in own.parts:
-            if part.cause == "job" and part.on and part.on not in seen:
-                seen.add(part.on)
-                worst.append(
-                    replace(by_name[part.on], late_by=min(part.time, own.late_by or part.time))
-                )
+            if (other := part.on if part.cause == "job" else part.supplier) and other not in seen:
+                seen.add(other)
+                late_by = min(part.time, own.late_by or part.time)
+                worst.append(replace(by_name[other], late_by=late_by))
     return worst
 
 

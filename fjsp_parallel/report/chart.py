@@ -8,7 +8,8 @@ from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
 
-from fjsp_parallel.problem.jobs import Work
+from fjsp_parallel.explaining.supplies import Supplies
+from fjsp_parallel.problem.jobs import Step, Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import JointHours, Staff
 from fjsp_parallel.problem.rules.working_time import WorkingTime, working_times
@@ -18,6 +19,7 @@ from fjsp_parallel.report.batches import Fullness, fullness
 from fjsp_parallel.report.equipment import EquipmentLoad
 from fjsp_parallel.report.people import Duty, Roster
 from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.verification.case import Case
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
 
 # Paul Tol's "muted" scheme, made for colour blindness. Seven colours of his other schemes put
@@ -204,6 +206,8 @@ class Chart:
         work = self.problem.work_by_step()
         for earlier, later in precedences(self.problem):
             waits_for[bar_of[later]].append((bar_of[earlier], work[earlier].wait))
+        for step, maker in self._makers():
+            waits_for[bar_of[step]].append((bar_of[maker], work[maker].wait))
         for duties in self.roster.duties.values():
             for earlier_duty, duty in pairwise(duties):
                 entries = (own.run.entries[0] for own in (earlier_duty, duty))
@@ -223,6 +227,14 @@ class Chart:
             path[current] = None
             current = self._held_up_by(self.bars[current], waits_for[current], path)
         return list(path)[::-1]
+
+    def _makers(self) -> Iterator[tuple[Step, Step]]:
+        """Each step with those whose output it had to wait for."""
+        if self.problem.materials:
+            supplies = Supplies(Case(self.problem, self.schedule))
+            for step, _ in self.problem.operations():
+                lots = (lot.entry for _, lot in supplies.awaited(step, 0) if lot.entry)
+                yield from ((step, (entry.job, entry.step)) for entry in lots)
 
     def _handovers(self) -> Iterator[tuple[int, int, Time]]:
         """Who last gave up a bar's tool, crew or setter, and when the bar could start by that."""
@@ -251,7 +263,7 @@ class Chart:
     ) -> int | None:
         name = bar.run.machine
         ready = [
-            (plain(self.bars[number].run.end + wait), number)
+            (min(bar.run.start, plain(self.bars[number].run.end + wait)), number)  # after a lot
             for number, wait in predecessors
             if number not in later
         ]

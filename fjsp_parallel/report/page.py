@@ -7,6 +7,7 @@ from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.report.chart import Chart
 from fjsp_parallel.report.chart_data import chart_data
 from fjsp_parallel.report.load import daily_load
+from fjsp_parallel.report.materials import Materials
 from fjsp_parallel.report.orders import detail_names
 from fjsp_parallel.report.reasons import reasons
 from fjsp_parallel.report.summary import figures, size_in_words, verdict_lines
@@ -60,6 +61,8 @@ def _load_fields(chart: Chart) -> dict[str, Any]:
         "equipment": chart.equipment.loads,
         "has_setups": any(bar.setup for bar in chart.bars) or bool(chart.problem.setups),
         "setups": chart.roster.setups_to_do(),
+        "stock": chart.problem.materials and Materials(chart.problem, chart.schedule),
+        "end": chart.makespan,
         "moment": chart.words.moment,
         "work_length": chart.words.rough_work,
         "has_hours": bool(chart.hours),

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
+from fjsp_parallel.explaining.supplies import Supplies
 from fjsp_parallel.problem.jobs import Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.working_time import merged
 from fjsp_parallel.problem.values.times import ExactTime, Span, Time, exact, plain
 from fjsp_parallel.problem.values.wording import Wording, some
 from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.verification.case import Case
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
 
 # People are the limit if they are this much busier than any machine, and machines stand waiting
@@ -164,6 +166,10 @@ def ready_times(problem: Problem, schedule: Schedule) -> dict[Step, ExactTime]:
     ready = {(job.name, step): exact(job.release) for job in problem.jobs for step in job.steps}
     for earlier, later in precedences(problem):
         ready[later] = max(ready[later], ends[earlier] + exact(work[earlier].wait))
+    if problem.materials:
+        supplies = Supplies(Case(problem, schedule))
+        for step, time in ready.items():
+            ready[step] = max([time, *(lot.time for _, lot in supplies.awaited(step, time))])
     return ready
 
 

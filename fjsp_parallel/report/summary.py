@@ -9,6 +9,7 @@ from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.problem.values.wording import Wording, counted, some
 from fjsp_parallel.report.batches import batch_figures, fullness
 from fjsp_parallel.report.equipment import EquipmentLoad
+from fjsp_parallel.report.materials import broken_wait_lines
 from fjsp_parallel.report.orders import start_quantities
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.schedule.plan import OPEN_MODEL, Schedule
@@ -25,6 +26,7 @@ def size_in_words(problem: Problem) -> str:
         (len(problem.people), "person"),
         (len(problem.tools), "tool"),
         (len(problem.crews), "crew"),
+        (len(problem.materials), "material"),
         (len(problem.parallel), "parallel operation"),
         (sum(len(job.after) for job in problem.jobs), "job precedence"),
     ]
@@ -55,6 +57,7 @@ def gap_in_words(schedule: Schedule) -> str:
 
 def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
     lines = [gap_in_words(schedule), *problem.provenance.cautions]
+    lines += broken_wait_lines(problem, schedule)
     if schedule.method == OPEN_MODEL:
         lines.append("The status and the bound hold for the model, with whatever was added to it.")
     if schedule.objective == "makespan" and any(job.due is not None for job in problem.jobs):

@@ -86,8 +86,9 @@ def test_any_order_is_decoded_or_refused_by_name_and_why_adds_up(problem, random
         assert named
         return
     assert validate(problem, schedule) == []
+    releases = {job.name: job.release for job in problem.jobs}
     for own in why(problem, schedule):
-        assert sum(part.time for part in own.parts) == pytest.approx(own.end)
+        assert sum(part.time for part in own.parts) == pytest.approx(own.end - releases[own.job])
 
 
 @given(

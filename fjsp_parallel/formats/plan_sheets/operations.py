@@ -39,6 +39,7 @@ def _sheet(name: str, schedule: Schedule, marked: dict[str, _Entries]) -> Sheet:
         "setter": any(entry.setter for entry in entries),
         "kept": any(entry.kept for entry in entries),
         "setup_for": any(entry.setup_for for entry in entries),
+        "wait_broken": any(entry.wait_broken for entry in entries),
     }
     columns: dict[str, list[Cell]] = {
         key: list(map(attrgetter(key), entries))
@@ -49,7 +50,7 @@ def _sheet(name: str, schedule: Schedule, marked: dict[str, _Entries]) -> Sheet:
             columns[f"{key}s at"] = [to_the_second(clock, getattr(e, key)) for e in entries]
     for key in ("parallel", *(key for key, is_used in optional.items() if is_used)):
         columns[key.replace("_", " ")] = list(map(attrgetter(key), entries))
-    for key in columns.keys() & {"actual", "kept"}:
+    for key in columns.keys() & {"actual", "kept", "wait broken"}:
         columns[key] = ["yes" if is_so else None for is_so in columns[key]]
     marks = [None] * len(schedule.operations) + [mark for mark, own in marked.items() for _ in own]
     columns |= {mark: ["yes" if own == mark else None for own in marks] for mark in marked}

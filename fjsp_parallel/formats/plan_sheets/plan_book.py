@@ -3,6 +3,7 @@
 from fjsp_parallel.formats.plan_sheets.changes import change_sheets
 from fjsp_parallel.formats.plan_sheets.equipment import equipment_sheet, setups_sheet
 from fjsp_parallel.formats.plan_sheets.load import load_sheet
+from fjsp_parallel.formats.plan_sheets.materials import materials_sheet
 from fjsp_parallel.formats.plan_sheets.operations import earlier_sheet, operations_sheet
 from fjsp_parallel.formats.plan_sheets.orders import jobs_sheet, orders_sheet, shown
 from fjsp_parallel.formats.plan_sheets.people import people_sheets
@@ -13,6 +14,7 @@ from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.report.equipment import EquipmentLoad
 from fjsp_parallel.report.load import daily_load
+from fjsp_parallel.report.materials import Materials
 from fjsp_parallel.report.people import Roster
 from fjsp_parallel.report.summary import figures, verdict_lines
 from fjsp_parallel.schedule.changes import Changes
@@ -36,6 +38,8 @@ def schedule_to_sheets(
     roster = Roster(problem, schedule, sequences)
     if problem.tools or problem.crews:
         sheets.append(equipment_sheet(problem, EquipmentLoad(problem, schedule, sequences, roster)))
+    if problem.materials:
+        sheets.append(materials_sheet(problem, Materials(problem, schedule)))
     if problem.people:
         sheets[2:2] = people_sheets(problem, roster, sequences)
     if problem.setters:
@@ -53,7 +57,9 @@ def _summary(problem: Problem, schedule: Schedule, changes: Changes | None) -> S
         rows += [["clock start", clock.start], ["clock unit", clock.unit]]
         rows.append(["finishes", shown(clock, schedule.makespan)])
     times = {"now": schedule.now, "frozen until": schedule.frozen_until}
+    times["stock counted"] = schedule.stock_counted
     rows += [[name, time] for name, time in times.items() if time is not None]
+    rows += [["stock mark", f"#{schedule.stock_mark}"]] * bool(schedule.stock_mark)
     sheet = PrintedSheet("Summary", rows, is_derived=True, is_list=False)
     sheet.looks |= {(0, 0): "heading", (0, 1): "heading"}
     in_words = [f"{name}: {value}" for name, value in figures(problem, schedule).items()]

@@ -45,6 +45,7 @@ def schedule_from_sheets(
     times = {
         row[0]: plain(row[1]) for row in summary.rows if row[1:] and type(row[1]) in (int, float)
     }
+    marks = [str(row[1]) for row in summary.rows if row[1:] and row[0] == "stock mark"]
     return Schedule(
         entries,
         objective="tardiness" if by_tardiness else "makespan",
@@ -53,6 +54,8 @@ def schedule_from_sheets(
         now=times.get("now"),
         earlier=earlier,
         frozen_until=times.get("frozen until"),
+        stock_counted=times.get("stock counted"),
+        stock_mark=marks[0].removeprefix("#") if marks else None,
     )
 
 
@@ -127,7 +130,7 @@ def _last_fields(
 ) -> list[dict[str, Any]]:
     """By their names in an entry. Those that a row leaves blank are left out."""
     columns: dict[str, list[Any]] = {
-        **{role: table.flags(role) for role in ("actual", "kept")},
+        **{role: table.flags(role) for role in ("actual", "kept", "wait broken")},
         "setter": [people.get(name, name) or None for name in table.names("setter")],
     }
     for role in ("family", "setup for"):

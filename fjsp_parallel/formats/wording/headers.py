@@ -68,7 +68,7 @@ SCHEDULE: Roles = {
     **MACHINE,
     **_roles("step", "start", "end", "batch", "parallel", "starts at", "ends at", "cut short"),
     **_roles("person", "actual", "rest", "remaining", "family", "earlier"),
-    **_roles("setup start", "setup end", "setter", "kept", "setup for"),
+    **_roles("setup start", "setup end", "setter", "kept", "setup for", "wait broken"),
 }
 PROGRESS: Roles = {
     "job": ("job",),

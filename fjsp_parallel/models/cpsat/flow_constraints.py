@@ -122,7 +122,7 @@ def _longest_waits(v: Variables) -> None:
 
 
 def _stock(v: Variables) -> None:
-    """Of all that there will ever be, a user holds its share from its start, and a maker until then.
+    """Of all there will ever be, a user holds its share from its start, and a maker until then.
 
     Unlike a reservoir, this needs no literal for each pair of tasks.
     """

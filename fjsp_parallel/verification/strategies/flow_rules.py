@@ -58,9 +58,9 @@ def with_materials(draw: st.DrawFn, problem: Problem, entries: Entries) -> Probl
             if its.start < entry.start
             and exact(its.end) + exact(work[other].wait) <= exact(entry.start)
         ]
-        for name in (name for name in receipts if draw(_EITHER)):
+        for name in [name for name in receipts if draw(_EITHER)]:
             amount = fields[step]["uses"][name] = draw(_AMOUNTS)
-            if done and draw(_EITHER):
+            if bool(done) and draw(_EITHER):
                 made = fields[draw(st.sampled_from(done))]["makes"]
                 made[name] = made.get(name, 0) + amount
             else:

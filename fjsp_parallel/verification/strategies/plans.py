@@ -92,7 +92,7 @@ def _setup_fields(setup: _Setup) -> dict[str, Any]:
 
 
 class _Builder:
-    """Appends one task after another, and goes back only where a pin, a wait or stock would fail."""
+    """Appends task after task, and goes back only where a pin, a wait or stock would fail."""
 
     def __init__(self, problem: Problem, placing: Placing) -> None:
         self.problem, self.placing, self.tries = problem, placing, count()
