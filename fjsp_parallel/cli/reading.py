@@ -21,6 +21,7 @@ from fjsp_parallel.formats.answers.read_options import (
     ReadOptions,
     RowMeaning,
     SetupKind,
+    Shortage,
     ZeroMeaning,
 )
 from fjsp_parallel.formats.reading import PlanFile, read_with
@@ -79,6 +80,10 @@ class Reading:
     setups: Annotated[
         SetupKind | None,
         _reading("Whether a routing's setup is part of the step, or work of its own."),
+    ] = None
+    short: Annotated[
+        Shortage | None,
+        _reading("For components that are short: create orders, or take them to be there."),
     ] = None
     encoding: Annotated[
         str | None, _reading("The code page of text that is not Unicode, such as cp1252 or gbk.")

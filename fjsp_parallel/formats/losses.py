@@ -38,8 +38,11 @@ _ASPECTS: dict[str, Callable[[Problem], object]] = {
         for work in p.work_by_step().values()
     ],
     "overlapping steps": lambda p: [
-        (work.first_lot is not None or work.last_lot != 0)
-        and [(first_lot_on(work, m), last_lot_on(work, m)) for m in sorted(work.options)]
+        {
+            m: own
+            for m in work.options
+            if (own := (first_lot_on(work, m), last_lot_on(work, m))) != (None, 0)
+        }
         for work in p.work_by_step().values()
     ],
     "longest waits": lambda p: [work.max_wait for work in p.work_by_step().values()],

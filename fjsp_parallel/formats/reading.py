@@ -20,6 +20,7 @@ from fjsp_parallel.formats.answers.read_options import (
     ReadOptions,
     RowMeaning,
     SetupKind,
+    Shortage,
     ZeroMeaning,
 )
 from fjsp_parallel.formats.benchmarks.text import problem_from_text
@@ -68,6 +69,7 @@ def read(
     profile: FileName | None = None,
     plan: Schedule | None = None,
     setups: SetupKind | None = None,
+    short: Shortage | None = None,
 ) -> Problem:
     """Reads a problem from a workbook, CSV, JSON or benchmark text. Raises `InputError`.
 
@@ -78,6 +80,7 @@ def read(
     answers, as the command saves them. With the `plan` that is to be checked or replanned, a
     table starts when that does, and the file may name orders that only the plan still has.
     With `setups="separate"`, a routing's setup is work of its own on every machine.
+    `short="make"` creates orders for components that are short; "ignore" takes them to be there.
     """
     plan = getattr(plan, "schedule", plan)
     options = ReadOptions(
@@ -97,6 +100,7 @@ def read(
         sheet_kinds=sheet_kinds,
         days=days,
         setups=setups,
+        short=short,
         known=KnownNames.of(plan) if plan else NO_NAMES,
     )
     return read_with(path, options.over(read_profile(Path(profile)) if profile else ()), frames)

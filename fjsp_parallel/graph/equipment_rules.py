@@ -74,14 +74,14 @@ def _labels(layout: Layout, uses: Sequence[tuple[int, int]]) -> tuple[Ints, Ints
     """Per option, and per machine at its opening. One that nothing else has there is left out."""
     past, names = layout.past, layout.machine_names
     opening: dict[str, Hashable] = {**layout.problem.mounted_labels(), **past.labels}
-    # A step without a label can still use the setup that was done for it.
-    prepared = {(entry.machine, step) for step, entry in past.prepared.items()}
-    opening |= {machine: step for machine, step in prepared if opening.get(machine) is None}
+    # A step without a label can still use the setup that was done for it. Of a batch, a plan
+    # records the last member.
+    prepared = {entry.machine: step for step, entry in past.prepared.items()}
+    opening |= {machine: step for machine, step in prepared.items() if opening.get(machine) is None}
 
     def label_of(task: int, machine: int) -> Hashable:
-        own = layout.tasks[task]
-        is_prepared = (names[machine], own.members[0]) in prepared
-        return own.work.setup_for or (own.members[0] if is_prepared else None)
+        own, step = layout.tasks[task], prepared.get(names[machine])
+        return own.work.setup_for or (step if step in own.members else None)
 
     keys = [(machine, label_of(task, machine)) for task, machine in uses]
     keys += [

@@ -7,6 +7,10 @@ from tests.helpers import CASES, error_of, questions_of, with_first_choices
 
 FOLDER = CASES / "exports"
 MAKESPANS = {
+    "bill-of-materials.xlsx": 80,
+    "longest-wait-header.csv": 130,
+    "max-wait.csv": 75,
+    "send-ahead.xlsx": 230,
     "base-quantity.xlsx": 60,
     "cavities.xlsx": 301,
     "centre-setup-and-scrap.xlsx": 320,
@@ -32,12 +36,6 @@ AFTER_ASKING = {
     "one-sequence-number.csv": 90,
     "shifts-without-days.xlsx": 1560,
 }
-NOT_MODELLED = {
-    "bill-of-materials.xlsx": "'BOM'",
-    "longest-wait-header.csv": "'Wait (max h)'",
-    "max-wait.csv": "'Max queue time'",
-    "send-ahead.xlsx": "'Send-ahead qty'",
-}
 
 
 @pytest.mark.parametrize(("name", "makespan"), (MAKESPANS | AFTER_ASKING).items())
@@ -47,14 +45,12 @@ def test_a_case_has_its_makespan(name, makespan):
     assert solve(problem, objective="makespan").makespan == makespan
 
 
-@pytest.mark.parametrize(("name", "what"), NOT_MODELLED.items())
-def test_a_rule_that_is_not_modelled_stops_the_run_or_is_named_in_the_plan(name, what):
-    (question,) = questions_of(FOLDER / name)
-    assert what in question.place
-    assert "not modelled" in question.cause
-    (caution,) = with_first_choices(FOLDER / name)[0].provenance.cautions
+def test_a_rule_that_is_not_modelled_stops_the_run_or_is_named_in_the_plan():
+    questions = questions_of(CASES / "moulding.xlsx")
+    assert all("not modelled" in question.cause for question in questions)
+    (caution,) = with_first_choices(CASES / "moulding.xlsx")[0].provenance.cautions
     assert caution.startswith("NOT USED")
-    assert what in caution
+    assert "'Max days early' of 'Orders', sheet 'Overtime'" in caution
 
 
 def test_a_table_without_machines_is_of_one():
@@ -67,8 +63,9 @@ def test_a_cell_means_what_it_shows():
     assert "row 2, column D ('Duration'): the duration must not be negative" in message
 
 
-@pytest.mark.parametrize("name", ["machine-shop.xlsx", "moulding.xlsx"])
-def test_a_whole_plant_has_all_its_questions_asked_at_once(name):
-    problem, answers = with_first_choices(CASES / name)
-    assert problem.jobs
-    assert len(answers) == len(set(answers)) > 1
+def test_the_machine_shop_is_read_whole_without_a_question():
+    problem = read(CASES / "machine-shop.xlsx")
+    assert set(problem.materials) == {"Seal kit", "O-ring", "Motor"}
+    pump = next(job for job in problem.jobs if job.name == "WO1001")
+    assert (pump.after, dict(pump.operations[0].uses)) == (("WO1002", "WO1003"), {"Seal kit": 30})
+    assert not any("NOT USED" in caution for caution in problem.provenance.cautions)

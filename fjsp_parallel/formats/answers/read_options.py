@@ -21,6 +21,7 @@ ZeroMeaning = Literal["instant", "cannot"]
 RowMeaning = Literal["step", "route"]
 MissingOrders = Literal["closed"]
 SetupKind = Literal["included", "separate"]
+Shortage = Literal["make", "ignore"]
 STATUS_MEANINGS = ("open", "done", "cancelled")
 _CHOICES = {
     "decimal": DecimalMark,
@@ -30,6 +31,7 @@ _CHOICES = {
     "row_is": RowMeaning,
     "missing": MissingOrders,
     "setups": SetupKind,
+    "short": Shortage,
 }
 # An option of the command, without its dashes, and its value.
 Answer = tuple[str, str]
@@ -37,7 +39,7 @@ Answer = tuple[str, str]
 BY_NAME = {"column": "columns", "status": "statuses", "sheet-is": "sheet_kinds"}
 OPTIONS = (
     *BY_NAME,
-    *"machines priority dates days zero row-is setups encoding decimal".split(),
+    *"machines priority dates days zero row-is setups short encoding decimal".split(),
     *"sheet skip-sheet instance missing start".split(),
 )
 
@@ -81,6 +83,7 @@ class ReadOptions:
     days: str | None = None
     missing: MissingOrders | None = None
     setups: SetupKind | None = None
+    short: Shortage | None = None
     known: KnownNames = NO_NAMES
     # Whether a sheet "Progress" that has only statuses says what to leave out, or is left unread.
     takes_statuses: bool = False

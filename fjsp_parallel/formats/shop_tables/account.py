@@ -6,6 +6,7 @@ from itertools import starmap
 from fjsp_parallel.errors import quote
 from fjsp_parallel.formats.shop_tables.columns.batch_columns import capacity_measure
 from fjsp_parallel.formats.shop_tables.layout.book import Book
+from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import kind_by_name
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.setups import ANY, Setups, named_families
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
@@ -38,7 +39,8 @@ def layout_lines(book: Book) -> Iterator[str]:
         if table.rows and (said := _columns(book, table)):
             yield f"{table.sheet.name or 'Columns'}: {said}."
     children = (book.main.header(column).child for column in book.main.unknown)
-    if "materials" in children or any(key_of(s.name) in SHEETS["materials"] for s in book.unused):
+    is_listed = "materials" in children or any(kind_by_name(s) == "bom" for s in book.unused)
+    if is_listed and not book.main.has("component"):
         yield "Components are taken to be there."
     if book.progress:
         yield f"{book.progress.name}: no part of the problem; only a replan reads it."

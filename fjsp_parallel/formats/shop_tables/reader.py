@@ -19,8 +19,10 @@ from fjsp_parallel.formats.shop_tables.columns.equipment_columns import (
     find_tool_columns,
 )
 from fjsp_parallel.formats.shop_tables.columns.factors import ask_about_yields
+from fjsp_parallel.formats.shop_tables.columns.flow_columns import settle_longest_waits
 from fjsp_parallel.formats.shop_tables.columns.machine_columns import find_machine_columns
 from fjsp_parallel.formats.shop_tables.columns.marked_columns import join_marked_columns
+from fjsp_parallel.formats.shop_tables.columns.material_columns import find_material_columns
 from fjsp_parallel.formats.shop_tables.columns.misnamed_columns import give_up_misnamed
 from fjsp_parallel.formats.shop_tables.columns.other_columns import settle_other_columns
 from fjsp_parallel.formats.shop_tables.columns.progress_columns import find_progress_columns
@@ -34,6 +36,8 @@ from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.layout.opening import open_book
 from fjsp_parallel.formats.shop_tables.layout.other_sheets import questions_about_sheets
 from fjsp_parallel.formats.shop_tables.layout.route_grids import with_grids_joined
+from fjsp_parallel.formats.shop_tables.materials import account as material_account
+from fjsp_parallel.formats.shop_tables.materials.needs import Needs
 from fjsp_parallel.formats.shop_tables.resources.hours import Hours
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.setups import (
@@ -66,6 +70,7 @@ from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import LENGTHS, RUN_TIMES
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.rules.materials import shortfalls
 from fjsp_parallel.problem.statement import Objective, Provenance
 
 _log = logging.getLogger("fjsp_parallel")
@@ -113,6 +118,8 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
     for family in (*sorted(options.known.families), *_families(stated).values()):
         routings.families.meet(family)
     setups = read_setups(book, plant, routings.families, scale)
+    needs = Needs(book, orders, plant, scale, options)
+    orders.all += needs.created
     nest_notes = place_nests(orders.all, plant, routings.open_work)
     book.raise_faults()
 
@@ -141,6 +148,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
         "nests": routings.nests,
         "people": people.names,
         "tools": tools.names,
+        "items": needs.items.names,
     }
     lines = [
         *account.layout_lines(book),
@@ -148,12 +156,14 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
         *account.batch_lines(book, plant, scale, routings.routes.values()),
         *account.staff_lines(book, plant, people.machines, hours.shifts),
         *equipment_account.lines(book, equipment, people, plant, hours.shifts),
+        *material_account.lines(needs),
         *account.time_lines(scale, durations, start),
         *book.notes,
         *routings.open_work.notes(),
         *routings.notes,
         *orders.notes,
         *nest_notes,
+        *built.flow.notes(),
         *hours.notes,
         *_notes_on_the_whole(built, durations, setups, routings),
         *account.mounted_lines(mounted),
@@ -162,10 +172,11 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
     cautions = (
         *account.cautions(book, options.skip_sheets),
         *routings.open_work.cautions(),
+        *material_account.cautions(needs),
         *account.unknown_mounted(_families(mounted), setups),
     )
     try:
-        return Problem(
+        problem = Problem(
             built.jobs,
             built.parallel,
             machines=plant.machines,
@@ -187,6 +198,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
             tools=tools.copies(),
             crews=people.crews,
             setters=people.setters,
+            materials=needs.materials(),
             provenance=Provenance(
                 lines=tuple(map(printable, lines)),
                 start=start,
@@ -196,16 +208,21 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
                 progress=progress,
                 setups=built.setups,
                 mounted_is_current=not book.is_ours,
+                stock_is_current=not book.is_ours,
+                deliveries=needs.supplies.deliveries,
                 source=source_rows(book, orders.all, plant.machines)
                 if options.keeps_rows
                 else None,
             ),
         )
+        if needs.is_to_be_checked and (short := list(shortfalls(problem))):
+            raise InputError(short)
     except InputError as error:
-        places = built.places | hours.places | plant.places
+        places = built.places | hours.places | plant.places | needs.items.places
         raise InputError(
             Fault(places.get(f.subject, f.place), f.cause) for f in error.faults
         ) from None
+    return problem
 
 
 def _families(mounted: Mounted) -> dict[str, str]:
@@ -223,6 +240,7 @@ def _settle_headers(book: Book, options: ReadOptions, has_separate_setups: bool)
         main.require("machine", _wanted_time(main))
     find_roles_of_staff(book)
     find_tool_columns(book, has_separate_setups)
+    find_material_columns(book)
     if questions := questions_about_sheets(book):
         raise InputError(questions)
     give_up_misnamed(book)
@@ -231,7 +249,9 @@ def _settle_headers(book: Book, options: ReadOptions, has_separate_setups: bool)
     find_crew_columns(book)
     join_date_columns(book, options.day_first)
     read_statuses(book, options.statuses)
-    ask_about_yields(main)
+    for table in (main, *book.side["bom"]):
+        ask_about_yields(table)
+    settle_longest_waits(book)
     settle_other_columns(book)
     find_family_column(book)
     find_batch_family(book)

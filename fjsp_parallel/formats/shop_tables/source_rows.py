@@ -13,7 +13,7 @@ def source_rows(book: Book, orders: Sequence[Order], machines: Sequence[str]) ->
     """Those of the orders where parts have routings, and else those of the operations."""
     table, anywhere = book.side["orders"][0] if book.by_part else book.main, frozenset(machines)
     steps: dict[int, list[tuple[Step, frozenset[str]]]] = {}
-    for order in orders:
+    for order in (order for order in orders if not order.created_for):
         for number, step in order.route.steps.items():
             rows: dict[int, set[str]] = {}
             for machine, (_, row, _) in step.durations.items():

@@ -17,6 +17,10 @@ _GUIDE = {
     "a Family or Material in which a batch must agree.",
     "Staff": "To plan people too, fill in a row for each: the work centres or machines that they "
     "can run, and their calendar or shift. A routing's Attended (min) lets a machine run on alone.",
+    "Flow": "A routing's Transfer qty lets the next step start once that many pieces are done. Its "
+    "Max wait (h) is the longest that they may wait for the next step.",
+    "Materials": "Add a sheet BOM (Parent, Component, Qty per), and sheets Stock (Item, Qty, Lead "
+    "time (days)) and Purchase orders (PO, Item, Qty, Arrives). Orders may name a Parent order.",
     "Calendar": "A row for each span of work. The day is a weekday, a range such as Mon-Fri, or a "
     "date, which replaces that day.",
     "Holidays": "Days without work.",

@@ -6,9 +6,14 @@ from typing import Literal
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.formats.tables.amounts import join_amounts
 from fjsp_parallel.formats.tables.job_lists import join_jobs, step_label
-from fjsp_parallel.formats.wording.headers import DETAILS, EQUIPMENT_FIELDS, TIME_FIELDS
+from fjsp_parallel.formats.wording.headers import (
+    DETAILS,
+    EQUIPMENT_FIELDS,
+    FLOW_FIELDS,
+    TIME_FIELDS,
+)
 from fjsp_parallel.problem.calendars import Hours
-from fjsp_parallel.problem.jobs import Operation, Pin, Work, is_equipped, plain_options
+from fjsp_parallel.problem.jobs import Operation, Pin, Work, has_flow, is_equipped, plain_options
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.clock import Clock, dated
 from fjsp_parallel.problem.values.times import Span, Time
@@ -39,6 +44,7 @@ def problem_to_sheets(problem: Problem, layout: Layout) -> list[Sheet]:
             *[_people("Setters", problem.setters, problem)] * bool(problem.setters),
             *[_crews(problem)] * bool(problem.crews),
             *[_tools(problem)] * bool(problem.tools),
+            *[_stock(problem)] * bool(problem.materials),
             _settings(problem),
         ]
     return sheets
@@ -53,6 +59,8 @@ def operations_to_sheet(problem: Problem, layout: Layout, is_alone: bool) -> She
     rows: _Rows = [["job", "step", *header, *(TIME_FIELDS if timed else ())]]
     equipped = bool(problem.tools) or any(map(is_equipped, problem.work()))
     rows[0] += ["attended"] * attended + ["size"] * sized + [*EQUIPMENT_FIELDS] * equipped
+    flowing = any(map(has_flow, problem.work())) or (bool(problem.materials) and not is_alone)
+    rows[0] += [*FLOW_FIELDS] * flowing
     work, names = problem.work_by_step(), {job.name for job in problem.jobs}
     labels = set(map(step_label, work)) if timed else set()
     used = {machine for item in work.values() for machine in item.options}
@@ -80,6 +88,7 @@ def operations_to_sheet(problem: Problem, layout: Layout, is_alone: bool) -> She
             rules += [item.attended] * attended
             rules += [None if item.size == 1 else item.size] * sized
             rules += _equipment_cells(problem, item, is_alone) if equipped else []
+            rules += _flow_cells(operation, item, is_alone) if flowing else []
             for timing in [wide] if wide else timings + idle:
                 rows.append(
                     [
@@ -114,8 +123,25 @@ def _time_cells(
 def _equipment_cells(problem: Problem, work: Work, is_alone: bool) -> list[Cell]:
     """Without the sheets that count them, there are no crews, and one of each tool."""
     tools = {t: count for t, count in work.tools.items() if not is_alone or problem.tools[t] == 1}
-    setup = join_amounts(work.setup) if isinstance(work.setup, Mapping) else work.setup or None
+    setup = _by_machine(work.setup or None)
     return [join_amounts(tools), join_amounts({} if is_alone else work.crew), setup, work.setup_for]
+
+
+def _flow_cells(operation: Operation, work: Work, is_alone: bool) -> list[Cell]:
+    """Without the sheet of stock, there are no materials."""
+    materials = (
+        None if is_alone else join_amounts(own) for own in (operation.uses, operation.makes)
+    )
+    return [
+        _by_machine(work.first_lot),
+        _by_machine(work.last_lot or None),
+        work.max_wait,
+        *materials,
+    ]
+
+
+def _by_machine(time: Time | Mapping[str, Time] | None) -> Cell:
+    return join_amounts(time) if isinstance(time, Mapping) else time
 
 
 def _machines(problem: Problem) -> Sheet:
@@ -152,6 +178,13 @@ def _crews(problem: Problem) -> Sheet:
 def _tools(problem: Problem) -> Sheet:
     rows: _Rows = [[tool, copies] for tool, copies in problem.tools.items()]
     return Sheet("Tools", [["tool", "copies"], *rows])
+
+
+def _stock(problem: Problem) -> Sheet:
+    rows: _Rows = []
+    for name, own in problem.materials.items():
+        rows += [[name, n, dated(problem.clock, time)] for time, n in own] or [[name, None, None]]
+    return Sheet("Stock", [["item", "quantity", "arrives"], *rows])
 
 
 def _windows(name: str, by_machine: Mapping[str, tuple[Span, ...]], clock: Clock | None) -> Sheet:

@@ -17,8 +17,17 @@ from fjsp_parallel.formats.wording.headers import LENGTHS, SIZES, YIELDS, Header
 from fjsp_parallel.formats.wording.vocabulary import COLUMNS, HINTS, SECONDS_IN, UNIT_OF, key_of
 
 ROWS_JUDGED = 300
-_MOMENTS = ("due", "release", "pin start", "start", "end", "date", "started", "finished")
-_COUNTS = ("count", "capacity", "pieces per cycle", "base quantity", "quantity done", "weight")
+_MOMENTS = ("due", "release", "pin start", "start", "end", "date", "started", "finished", "arrives")
+_COUNTS = (
+    "count",
+    "capacity",
+    "pieces per cycle",
+    "base quantity",
+    "quantity done",
+    "weight",
+    "transfer quantity",
+    "received",
+)
 
 
 class Values:
@@ -113,6 +122,9 @@ class Values:
             return 0
         if role in ("job", "part", "step", "machine", "centre", "person"):
             return self._fit_as_names(role) if self.kind in ("text", "number") else 0
+        if role in ("parent", "component", "item"):
+            is_likely = self.repeats == (role == "parent")
+            return 0.5 + 0.2 * is_likely if self.kind == "text" else 0.1 * self.are_whole
         if role in LENGTHS:
             return self._fit_as_lengths(role)
         if role in _MOMENTS:
@@ -169,6 +181,8 @@ class Values:
         is_of_jobs = self.are_whole and not self.vary_within_jobs and 0 not in self.numbers
         if role == "quantity":
             return 0.7 if is_of_jobs and max(self.numbers, default=0) > 5 else 0.3 * self.are_whole
+        if role == "quantity per":
+            return 0.5
         if role == "priority":
             return 0.55 * (is_of_jobs and max(self.numbers, default=0) <= 5) or 0.1 * is_of_jobs
         if role == "count":
@@ -176,7 +190,7 @@ class Values:
         return 0.2 * (role in SIZES or (role in _COUNTS and self.are_whole))
 
     def _fit_as_words(self, role: str) -> float:
-        if role in ("unbroken", "unlimited", "done"):
+        if role in ("unbroken", "unlimited", "no wait", "done"):
             return 0.3 * (self.are_flags or (role == "done" and self.kind == "date"))
         if self.kind != "text" or self.are_flags:
             return 0

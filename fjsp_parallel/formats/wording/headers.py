@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from fjsp_parallel.formats.wording.vocabulary import (
     COLUMNS,
+    PHRASES,
     UNIT_OF,
     WORDS,
     is_known,
@@ -29,10 +30,13 @@ def _roles(*names: str) -> dict[str, tuple[str, ...]]:
 DETAILS = ["parallel", "after", "family", "release", "due", "weight"]  # as we write them
 TIME_FIELDS = ("unbroken", "wait", "after step", "pin machine", "pin start")
 EQUIPMENT_FIELDS = ("tool", "crew", "own setup", "setup for")
-JOB_FIELDS = ("quantity", "due", "release", "priority", "weight", "after")
+FLOW_FIELDS = ("first lot", "last lot", "max wait", "uses", "makes")
+JOB_FIELDS = ("quantity", "due", "release", "priority", "weight", "after", "parent order")
 RUN_TIMES = ("duration", "cycle", "time per piece", "pieces per time", "fixed time", "total time")
 WORK_TIMES = (*RUN_TIMES, "setup")
-LENGTHS = (*WORK_TIMES, "cleanup", "wait", "attended", "lead time", "load")
+WAITS = ("wait", "max wait", "max wait before")
+LONGEST_WAITS = (*WAITS[1:], "no wait")
+LENGTHS = (*WORK_TIMES, "cleanup", *WAITS, "attended", "lead time", "load")
 YIELDS = ("scrap", "yield")
 # What turns a routing's time into that of an order.
 FACTORS = ("pieces per cycle", "base quantity", "efficiency")
@@ -59,7 +63,7 @@ OPERATIONS: Roles = {
     **_roles("job", "part", *JOB_FIELDS, "step"),
     **MACHINE,
     **_roles(*WORK_TIMES, "time unit", "parallel", "family", *TIME_FIELDS, *SIZES, "attended"),
-    **_roles("cleanup", *FACTORS, *YIELDS, *PROGRESS_FIELDS),
+    **_roles("cleanup", *FACTORS, *YIELDS, *PROGRESS_FIELDS, *LONGEST_WAITS, "transfer quantity"),
     # No header alone gives these, as "Mould" may be a machine and "Operators" may be names.
     **dict.fromkeys((*EQUIPMENT_FIELDS, "operators", "setup by"), ()),
 }
@@ -103,6 +107,24 @@ TOOLS: Roles = {
     "machine": ("fits", "machine", "centre"),
     "setup": ("change time", "setup"),
 }
+BOM: Roles = {
+    **_roles("parent", "component", "quantity per", "level", "step", "job", "measure"),
+    **_roles("base quantity", *YIELDS),
+    "item": ("part", "item"),
+    "quantity": ("component quantity", "quantity"),
+}
+STOCK: Roles = {
+    "item": ("part", "item", "component"),
+    "quantity": ("on hand", "quantity", "component quantity"),
+    "arrives": ("arrives", "due", "date"),
+    **_roles("lead time", "measure", "status"),
+}
+PURCHASES: Roles = {
+    **STOCK,
+    "quantity": ("outstanding", "quantity", "component quantity"),
+    "purchase order": ("purchase order", "job"),
+    "received": ("received",),
+}
 HOLIDAYS: Roles = _roles("date", "start", "end")
 BEST_KNOWN: Roles = _roles("instance", "upper_bound")
 BEST_KNOWN_BY_FACTOR: Roles = {**BEST_KNOWN, **_roles("due factor")}
@@ -118,6 +140,7 @@ _TIMED = (
     "started",
     "finished",
     "remaining",
+    "arrives",
 )
 _BRACKETS = re.compile(r"[(\[（](.*?)[)\]）]")
 _NAMES = ("job", "part", "step", "machine", "centre")
@@ -151,6 +174,10 @@ class Header:
 
     def says(self, kind: str) -> bool:
         return not WORDS[kind].isdisjoint(self.words)
+
+    def has_phrase(self, meaning: str) -> bool:
+        words = {*self.words, self.key}
+        return any(words.issuperset(phrase.split("+")) for phrase in PHRASES[meaning])
 
     @property
     def measure(self) -> str | None:
@@ -253,6 +280,8 @@ def role_of(text: str, roles: Roles) -> tuple[str, int] | None:
     header = parse_header(text)
     if header.child in ("materials", "other"):
         return None
+    if "max wait" in roles and (role := _role_by_phrase(header)):
+        return role, 0
     if header.per == "time":
         is_rate = not header.stem or header.stem in WORDS["rates"]
         is_rate &= not header.is_turned
@@ -287,6 +316,15 @@ def role_of(text: str, roles: Roles) -> tuple[str, int] | None:
                 meant = _qualified(role, header) or ""
                 return (meant, 30 * place + 3 * rank + doubt) if meant in roles else None
     return None
+
+
+def _role_by_phrase(header: Header) -> str | None:
+    if header.is_odd or header.is_remark or header.says("history") or "percent" in header.words:
+        return None
+    if header.has_phrase("max wait") and not header.says("counting"):
+        return "max wait before" if "before" in header.words else "max wait"
+    is_time = "time" in header.words or (header.unit and header.words[0] != "min")
+    return "transfer quantity" if header.has_phrase("transfer quantity") and not is_time else None
 
 
 def _qualified(role: str, header: Header) -> str | None:

@@ -57,14 +57,14 @@ def _ranks(meaning: str) -> dict[str, int]:
 # Per meaning, the rank of each synonym.
 COLUMNS = {meaning: _ranks(meaning) for meaning in _ENGLISH["columns"]}
 SHEETS, WORDS = dict(_in_any_language("sheets")), dict(_in_any_language("words"))
-HINTS, NOT_MODELLED = dict(_in_any_language("hints")), dict(_in_any_language("not_modelled"))
+HINTS, PHRASES = dict(_in_any_language("hints")), dict(_in_any_language("phrases"))
 SETTING_OF, UNIT_OF, STATUS_OF = map(_by_word, ("settings", "units", "statuses"))
 SAP_STATUS_OF = _by_word("sap_statuses")
 WEIGHT_OF = {word: int(weight) for word, weight in _by_word("priorities").items()}
 SECONDS_IN = UNITS | {"weeks": 7 * UNITS["days"]}
 
 # Chinese, Japanese and Korean put no spaces between words, so we part those that we know.
-_KNOWN = (*WORDS.values(), *HINTS.values(), *NOT_MODELLED.values(), UNIT_OF, STATUS_OF)
+_KNOWN = (*WORDS.values(), *HINTS.values(), *PHRASES.values(), UNIT_OF, STATUS_OF)
 _UNSPACED = {w for own in _KNOWN for all in own for w in all.split("+") if w[1:] and w > "\u3000"}
 _UNSPACED_WORD = re.compile("|".join(sorted(_UNSPACED, key=len, reverse=True)))
 

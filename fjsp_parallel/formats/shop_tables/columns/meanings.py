@@ -7,9 +7,23 @@ from fjsp_parallel.formats.tables.statuses import kinds_mentioned
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import PROGRESS, RUN_TIMES, role_of
 
+_BY_HINT = ("max wait", "transfer quantity")
 _RATING_OF_IGNORING, _MOST_OFFERED = 0.55, 9
 # Too many columns look like these, so only a header speaks for them.
-_BY_HEADER_ONLY = ("job", "part", "machine", "centre", "person", "order quantity done", "pin start")
+_BY_HEADER_ONLY = (
+    "job",
+    "part",
+    "machine",
+    "centre",
+    "person",
+    "order quantity done",
+    "pin start",
+    "parent order",
+    "max wait",
+    "max wait before",
+    "no wait",
+    "transfer quantity",
+)
 
 
 def likely_meanings(book: Book, table: Table, column: int, refers: bool) -> list[Choice]:
@@ -28,10 +42,10 @@ def likely_meanings(book: Book, table: Table, column: int, refers: bool) -> list
             or (has_run_time and role in RUN_TIMES and role != "fixed time")
         ):
             continue
-        fit = float(refers) if role == "after" else values.fit(role)
+        fit = float(refers) if role in ("after", "parent order") else values.fit(role)
         # A header that has the very word was passed over for a reason.
         near = 0 if role_of(table.headers[column], {role: meanings}) else likeness(header, meanings)
-        if fit and (near > 0.75 or role not in _BY_HEADER_ONLY):
+        if fit and (near > (0.55 if role in _BY_HINT else 0.75) or role not in _BY_HEADER_ONLY):
             is_telling = book.is_in_unknown_words or fit == 1 or _is_wanted(book, table, role)
             ratings[role] = near + fit * (1 if is_telling and not header.says("history") else 0.4)
     if table is book.main and book.jobs_are_parts and values.are_codes:

@@ -8,11 +8,7 @@ from fjsp_parallel.errors import Choice, quote, suggestion
 from fjsp_parallel.formats.sheets.sheet import Cell, Unusable, cell_text
 from fjsp_parallel.formats.shop_tables.columns.equipment_columns import names_tools
 from fjsp_parallel.formats.shop_tables.columns.meanings import likely_meanings
-from fjsp_parallel.formats.shop_tables.columns.unmodelled import (
-    may_clash,
-    rule_named,
-    unmodelled_rule,
-)
+from fjsp_parallel.formats.shop_tables.columns.unmodelled import may_clash, unkept_rule
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.tables.cell_values import has_own_unit, is_date, is_number
 from fjsp_parallel.formats.tables.job_lists import split_jobs
@@ -33,6 +29,8 @@ _DESCRIBING = (
     "date",
     "day",
     "person",
+    "item",
+    "purchase order",
 )
 _OF_CREWS_AND_SETTERS = {"crew": ("setup by", "headcount")}
 _MOST_CELLS_COMPARED = 200
@@ -94,8 +92,8 @@ def _doubt(book: Book, table: Table, column: int, names: _Names) -> tuple[str, l
     if role and (other := table.column.get(role)) is not None:
         cause = f"this and {quote(table.headers[other])} could both be the {role}"
         return cause, ignoring + table.choices(other, "ignore")
-    if rule := unmodelled_rule(book, table, column):
-        return f"not modelled yet: {rule}. No plan would keep this column", ignoring
+    if unkept := unkept_rule(book, table, column):
+        return unkept, ignoring
     if is_void:
         return None
     if (
@@ -183,7 +181,7 @@ def _may_bear(table: Table, column: int, names: _Names) -> bool:
 def _may_be_shared(book: Book, table: Table, column: int) -> bool:
     """Codes that come again in other jobs, under a header that we do not know."""
     header, values = table.header(column), table.values(column)
-    if header.sounds_like_remark or table not in book.work_tables or rule_named(table, column):
+    if header.sounds_like_remark or table not in book.work_tables or header.has_phrase("component"):
         return False
     if header.says("tools"):
         return False

@@ -14,20 +14,31 @@ from fjsp_parallel.formats.tables.statuses import (
     status_in,
 )
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.vocabulary import key_of, label_key
+from fjsp_parallel.formats.wording.vocabulary import WORDS, key_of, label_key
 
 _LABELS = {
     "open": "Plan all the work of such rows",
     "done": "It is finished; leave it out",
     "cancelled": "It is not to be done now; leave it out",
 }
+_LABELS_OF_SUPPLIES = {
+    "open": "Count on such rows",
+    "done": "It has arrived, and is part of the stock",
+    "cancelled": "Do not count on it",
+}
 _MOST_WORDS_ASKED = 12
+_OF_SUPPLIES = {"arrived": "done", "under_way": "open"}
 
 
 def read_statuses(book: Book, told: Mapping[str, str]) -> None:
     """Fills `book.statuses`."""
     answers = {label_key(word): meaning for word, meaning in told.items()}
-    for table in (*book.work_tables, *book.side["wip"]):
+    for table in (
+        *book.work_tables,
+        *book.side["wip"],
+        *book.side["stock"],
+        *book.side["purchases"],
+    ):
         for role in ("status", "order status"):
             columns = _status_columns(table, role)
             for column in columns:
@@ -66,6 +77,8 @@ def _kinds_of_words(
     doubts: dict[str, str | None] = {}
     for cell, text in texts.items():
         kind = "done" if is_saps and key_of(text) == "confirmed" else status_in(text)
+        if "arrives" in table.roles:
+            kind = next((own for w, own in _OF_SUPPLIES.items() if key_of(text) in WORDS[w]), kind)
         if answer := answers.get(label_key(text)):
             kind = (
                 kind if (answer, kind) in (("open", "running"), ("cancelled", "hold")) else answer
@@ -100,7 +113,10 @@ def _ask(table: Table, column: int, cell: Cell, kind: str | None) -> None:
     else:
         cause = f"the status {quote(text)} is not understood"
         meanings = sorted(_LABELS, key=lambda own: own != likeliest_meaning(text))
-    choices = [Choice(_LABELS[meaning], "status", f"{text}={meaning}") for meaning in meanings]
+    labels = _LABELS_OF_SUPPLIES if "arrives" in table.roles else _LABELS
+    if kind == "hold" and labels is _LABELS_OF_SUPPLIES:
+        cause = f"can the plan count on what is {quote(text)}?"
+    choices = [Choice(labels[meaning], "status", f"{text}={meaning}") for meaning in meanings]
     table.fault(table.cells(column).index(cell), column, cause, choices)
 
 

@@ -1,30 +1,30 @@
-"""Columns that state a rule which a problem cannot hold."""
+"""Columns that state a rule which a problem cannot hold, or not from there."""
 
 from collections import Counter
 
 from fjsp_parallel.formats.shop_tables.layout.book import Book
+from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import MATERIAL_KINDS, kind_by_name
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.vocabulary import NOT_MODELLED, SHEETS, key_of
+from fjsp_parallel.formats.wording.headers import LONGEST_WAITS, OPERATIONS, role_of
 
 
-def unmodelled_rule(book: Book, table: Table, column: int) -> str | None:
-    """None too if the rule cannot bind in this shop."""
+def unkept_rule(book: Book, table: Table, column: int) -> str | None:
+    """Why no plan would keep the column. None too if its rule cannot bind in this shop."""
     header = table.header(column)
     if header.says("money") or (header.says("labels") and not header.child):
         return None
-    rule = "materials" if header.child == "materials" else rule_named(table, column)
-    if rule == "materials" and "parent" not in header.words:
-        return rule if _names_made_parts(book, table, column) else None
-    return rule
-
-
-def rule_named(table: Table, column: int) -> str | None:
-    """By the header alone."""
-    header = table.header(column)
-    words = {*header.words, header.key}
-    for rule, phrases in NOT_MODELLED.items():
-        if any(words.issuperset(phrase.split("+")) for phrase in phrases):
-            return rule
+    if header.has_phrase("earliest finish"):
+        return "not modelled yet: earliest finishes. No plan would keep this column"
+    if table not in book.work_tables:
+        return None
+    role, _ = role_of(table.headers[column], OPERATIONS) or (None, 0)
+    if role in (*LONGEST_WAITS, "transfer quantity"):
+        return "this holds between two steps, so it belongs in the rows of the routings"
+    is_listed = header.child == "materials" and not table.has("component")
+    if (is_listed or (header.has_phrase("component") and not header.child)) and (
+        "parent" in header.words or _names_made_parts(book, table, column)
+    ):
+        return "components belong on a sheet 'BOM', with a 'Parent', a 'Component' and a 'Qty per'"
     return None
 
 
@@ -32,7 +32,9 @@ def _names_made_parts(book: Book, table: Table, column: int) -> bool:
     """A component that nothing makes or stocks is taken to be there."""
     if table.values(column).kind != "text":
         return False
-    is_stocked = any(key_of(sheet.name) in SHEETS["materials"] for sheet in book.unused)
+    is_stocked = (
+        any(kind_by_name(s) in MATERIAL_KINDS for s in book.unused) and not book.side["bom"]
+    )
     return is_stocked or not book.names_of("job", "part").isdisjoint(table.names_in(column))
 
 

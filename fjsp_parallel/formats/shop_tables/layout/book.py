@@ -7,7 +7,13 @@ from fjsp_parallel.formats.sheets.sheet import Sheet
 from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import SIDE_ROLES
 from fjsp_parallel.formats.tables.spellings import alike
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import DETAILS, EQUIPMENT_FIELDS, TIME_FIELDS, role_of
+from fjsp_parallel.formats.wording.headers import (
+    DETAILS,
+    EQUIPMENT_FIELDS,
+    FLOW_FIELDS,
+    TIME_FIELDS,
+    role_of,
+)
 
 
 @dataclass
@@ -53,11 +59,16 @@ class Book:
         return [self.main, *self.side["orders"]]
 
     @property
+    def last_fields(self) -> tuple[str, ...]:
+        """The last headers, if they are those that we write only for some problems."""
+        endings = (*EQUIPMENT_FIELDS, *FLOW_FIELDS), EQUIPMENT_FIELDS, FLOW_FIELDS
+        return next((own for own in endings if tuple(self.main.headers[-len(own) :]) == own), ())
+
+    @property
     def is_ours(self) -> bool:
         """Laid out as we write a problem. Then names are exact and 0 is a duration, as there."""
         found, timed = self.main.headers, [*DETAILS, *TIME_FIELDS]
-        if tuple(found[-len(EQUIPMENT_FIELDS) :]) == EQUIPMENT_FIELDS:
-            found = found[: -len(EQUIPMENT_FIELDS)]
+        found = found[: len(found) - len(self.last_fields)]
         extras = ["size"], ["attended"], ["attended", "size"]
         endings = DETAILS, timed, *([*timed, *extra] for extra in extras)
         return found[:2] == ["job", "step"] and any(found[-len(own) :] == own for own in endings)
@@ -99,6 +110,14 @@ class Book:
         found = (t.names_in(t.column[role]) for t in tables for role in roles if t.has(role))
         columns = self.machine_columns if "machine" in roles else ()
         return set(map(alike, columns)).union(*found)
+
+    def has_two_parts_in_a_row(self, table: Table) -> bool:
+        """Two that are made here, as in a bill of materials."""
+        made = self.names_of("job", "part")
+        values = {column: table.values(column) for column in range(table.width)}
+        columns = [c for c, own in values.items() if not own.are_serial and own.kind != "date"]
+        rows = zip(*(table.names_by_row(column) for column in columns), strict=True)
+        return any(len(made.intersection(row)) > 1 for row in rows)
 
     def raise_faults(self) -> None:
         if faults := [*self.faults, *(fault for table in self.tables for fault in table.faults)]:

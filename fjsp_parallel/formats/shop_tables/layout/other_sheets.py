@@ -8,7 +8,6 @@ from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.vocabulary import SHEETS, WORDS, key_of, words_of
 
 _NOT_KEPT = {
-    "materials": "materials are not modelled yet",
     "tools": "no column of the routings names these tools",
     "overtime": "overtime is not modelled yet",
 }
@@ -58,8 +57,8 @@ class _Contents:
         return sum(values.kind == kind for values in self.values.values())
 
     def may_bear(self) -> bool:
-        if self.named == "materials" or self._is_bill():
-            return self._is_bill()  # a component that nothing makes or stocks is taken to be there
+        if self._is_bill() or self._lists_components():
+            return True
         if self.named == "overtime" or self._lists_days() or self._count("clock") > 1:
             return bool(self.values)
         if SetupGrid.on(self.table.sheet):
@@ -75,12 +74,13 @@ class _Contents:
         return is_of_both or (bool(self.of_work or self.of_machines) and says_more)
 
     def _is_bill(self) -> bool:
-        """Its rows name one part that is made here beside another."""
-        made = self.book.names_of("job", "part")
-        columns = [c for c, own in self.values.items() if not own.are_serial and own.kind != "date"]
-        rows = zip(*(self.table.names_by_row(column) for column in columns), strict=True)
-        is_of_parts = self.named == "materials" or bool(self.of_work)
-        return is_of_parts and any(len(made.intersection(row)) > 1 for row in rows)
+        return bool(self.of_work) and self.book.has_two_parts_in_a_row(self.table)
+
+    def _lists_components(self) -> bool:
+        names = {n for t in self.book.side["bom"] for n in t.names_in(t.column["component"])}
+        return bool(
+            self._naming(names - self.book.names_of("job", "part")) and self._count("number")
+        )
 
     def _lists_days(self) -> bool:
         """Unlike a log of changes, it is narrow or speaks of closing."""
@@ -94,7 +94,7 @@ class _Contents:
         return is_dated and has_header and not is_notes and (is_told or len(self.values) < 4)
 
     def not_modelled(self) -> str | None:
-        return _NOT_KEPT[self.named or "materials"] if self.named or self._is_bill() else None
+        return _NOT_KEPT.get(self.named or "")
 
     def likely_kinds(self) -> list[str]:
         dates, side = self._count("date"), self.book.side
@@ -103,6 +103,9 @@ class _Contents:
             own.are_words for column, own in self.values.items() if column not in self.of_machines
         )
         fits = {
+            "bom": self._is_bill(),
+            "purchases": self._lists_components() and bool(dates),
+            "stock": self._lists_components(),
             "wip": bool(self.of_work) and self.table.has_any("step", "current step"),
             "setups": bool(SetupGrid.on(self.table.sheet)),
             "orders": bool(self.of_work) and not (self.of_machines or side["orders"]),

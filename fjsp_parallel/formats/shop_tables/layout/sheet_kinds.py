@@ -20,7 +20,11 @@ SIDE_ROLES = {
     "setups": headers.SETUPS,
     "wip": headers.WIP,
     "tools": headers.TOOLS,
+    "bom": headers.BOM,
+    "stock": headers.STOCK,
+    "purchases": headers.PURCHASES,
 }
+MATERIAL_KINDS = ("bom", "stock", "purchases")
 # What `--sheet-is` can say.
 KIND_OF = {
     "work centres" if kind == "centres" else kind: kind for kind in (*SIDE_ROLES, "settings")
@@ -38,10 +42,12 @@ def classified(sheet: Sheet, meanings: dict[str, str], takes_statuses: bool) -> 
         return "wip" if _has_no_times(sheet, takes_statuses) else "progress", sheet, None
     if named == "wip" and not (table and table.has_any(*WORK_TIMES)):
         return "wip", sheet, None
+    is_timed = table and table.has("machine") and table.has_any(*WORK_TIMES)
+    if not is_timed and (kind := _kind_of_materials(sheet, named, meanings)):
+        return kind, sheet, None
     if named in ("setups", "") and (grid := SetupGrid.on(sheet)) and (named or grid.says_so):
         return "setups", sheet, None
     if table and table.has_any("job", "part"):
-        is_timed = table.has("machine") and table.has_any(*WORK_TIMES)
         plan = None if table.has_any(*WORK_TIMES) else Table.find(sheet, headers.SCHEDULE)
         if plan and plan.has("machine", "start", "end"):
             is_downtime = named in ("downtime", "breaks")
@@ -59,6 +65,45 @@ def classified(sheet: Sheet, meanings: dict[str, str], takes_statuses: bool) -> 
     if named and named != "wip":
         return named, sheet, table
     return _kind_by_headers(sheet, table, meanings), sheet, table
+
+
+def _kind_of_materials(sheet: Sheet, named: str, meanings: dict[str, str]) -> str | None:
+    """A sheet "Components" may be a bill or a stock list."""
+    if named and named not in MATERIAL_KINDS:
+        return None
+    bill, stock, purchases = (
+        Table.find(sheet, SIDE_ROLES[kind], 0, meanings) or Table(sheet, 0, {})
+        for kind in MATERIAL_KINDS
+    )
+
+    def says(table: Table, role: str, meaning: str) -> bool:
+        return table.has(role) and bool(
+            role_of(table.headers[table.column[role]], {role: (meaning,)})
+        )
+
+    has_pair = bill.has("component") and bill.has_any("parent", "item")
+    if (
+        has_pair
+        and bill.has_any("quantity per", "quantity")
+        and (named or not _is_order_list(sheet))
+    ):
+        return "bom"
+    is_list = stock.has("item") and stock.has_any("quantity", "lead time")
+    if named == "bom":
+        return "stock" if is_list and says(stock, "quantity", "on hand") else named
+    if named or _is_order_list(sheet) or not is_list:
+        return named or None
+    if says(purchases, "purchase order", "purchase order") and says(
+        purchases, "arrives", "arrives"
+    ):
+        return "purchases"
+    is_told = says(stock, "quantity", "on hand") or key_of(sheet.name) in SHEETS["materials"]
+    return "stock" if is_told else None
+
+
+def _is_order_list(sheet: Sheet) -> bool:
+    table = Table.find(sheet, headers.ORDERS, 2)
+    return bool(table and (table.has("job") or table.has("part", "due")))
 
 
 def _is_eligibility(table: Table) -> bool:

@@ -20,11 +20,18 @@ from fjsp_parallel.formats.shop_tables.times.timescale import TimeColumn, Timesc
 from fjsp_parallel.formats.tables.cell_values import has_own_unit
 from fjsp_parallel.formats.tables.settings import Settings, read_settings, start_in_notes
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import FACTORS, LENGTHS, SIZES, YIELDS, parse_header
+from fjsp_parallel.formats.wording.headers import (
+    FACTORS,
+    LENGTHS,
+    SIZES,
+    WAITS,
+    YIELDS,
+    parse_header,
+)
 from fjsp_parallel.formats.wording.vocabulary import UNIT_OF
 from fjsp_parallel.problem.values.clock import Clock
 
-_MOMENTS = ("release", "due", "pin start", "start", "end")
+_MOMENTS = ("release", "due", "pin start", "start", "end", "arrives")
 _PER_PIECE = ("time per piece", "cycle")
 _UNIT_IN_TITLE = re.compile(r"\b(?:in|unit:?|units:?) (\w{3,})|\((\w{3,})\)", re.IGNORECASE)
 _MOST_ROWS_OF_NOTES = 50
@@ -75,12 +82,12 @@ def _time_columns(book: Book) -> Iterator[TimeColumn]:
             unit or _unit_beside(main, column) or _unit_in_title(main),
         )
     timed = (*side["orders"], *side["centres"], *side["downtime"], *side["breaks"], *side["setups"])
-    for table in (main, *timed, *side["tools"]):
+    for table in (main, *timed, *side["tools"], *side["stock"], *side["purchases"]):
         for role, column in table.column.items():
             if role in _MOMENTS:
                 yield TimeColumn(table, column, role, "moment", table.unit(column))
             elif role in LENGTHS:
-                is_work = table is main and role != "wait"
+                is_work = table is main and role not in WAITS
                 unit = table.unit(column) or _unit_in_title(table)
                 if ":" in table.told.get(column, ""):
                     unit = parse_header(table.told[column]).unit
@@ -108,6 +115,10 @@ def _numeric_columns(table: Table, columns: list[TimeColumn]) -> list[int]:
         "operators",
         "quantity done",
         "share done",
+        "transfer quantity",
+        "quantity per",
+        "component quantity",
+        "received",
         *SIZES,
         *FACTORS,
         *YIELDS,
@@ -248,7 +259,7 @@ def _plan_unit(
     if isinstance(start, Clock) and not units:
         return start.unit
     is_plain = not (start or book.by_part) and all(
-        column.role in ("duration", "cycle", "wait", "attended", "load", *_MOMENTS)
+        column.role in ("duration", "cycle", *WAITS, "attended", "load", *_MOMENTS)
         and not any(map(has_own_unit, column.cells))
         for column in columns
     )

@@ -9,6 +9,7 @@ from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.durations import Durations
 from fjsp_parallel.formats.shop_tables.work.equipment import StepEquipment
+from fjsp_parallel.formats.shop_tables.work.flow import Flow
 from fjsp_parallel.formats.shop_tables.work.machine_times import MachineTimes, Member
 from fjsp_parallel.formats.shop_tables.work.open_work import OpenWork
 from fjsp_parallel.formats.shop_tables.work.sizes import Sizes
@@ -46,6 +47,8 @@ class Assembly:
             durations.table,
             MachineTimes(durations, plant, scale, equipment.apart),
         )
+        self.flow = Flow(self._times, plant)
+        self._flow_of: dict[Step, dict[str, Any]] = {}
         self._sizes = Sizes(self.table, plant.batching, capacity_measure(durations.book))
         self._has_batches, self._add_up = bool(plant.batching), durations.are_own_times
         # In a workbook that we wrote, a step's first row speaks for the others.
@@ -67,6 +70,7 @@ class Assembly:
         steps, values = sorted(order.route.steps.items()), order.stated.values
         if not steps:
             self.table.fault(order.route.row, None, f"{order.route.owner} has no operations")
+        self._flow_of |= {(order.name, n): own for n, own in self.flow.fields(order).items() if own}
         operations = [
             self._operation(order, step, None if number == position else number)
             for position, (number, step) in enumerate(steps, 1)
@@ -78,6 +82,9 @@ class Assembly:
         # An order's last part may wait for its own order: that is, for the other parts.
         after = [name for name in values.get("after", ()) if name not in self._gone_jobs]
         after = [name for name in after if name != order.name] or after
+        after += [
+            name for name in order.children if name not in after and name not in self._gone_jobs
+        ]
         fields = {role: values[role] for role in ("release", "due", "weight") if role in values}
         details = {"order": order.number} if order.number != order.name else {}
         return Job(
@@ -90,8 +97,12 @@ class Assembly:
 
     def _operation(self, order: Order, step: StatedStep, own: int | None) -> Operation:
         number, stated, is_nested = step.number, step.stated, step.number == order.nest_step
+        flow = self._flow_of.get((order.name, number), {})
         if not (
             stated
+            or flow
+            or order.uses
+            or order.makes
             or order.pieces
             or is_nested
             or self._has_batches
@@ -111,11 +122,15 @@ class Assembly:
             else stated.details
         )
         shown = {"step": own, "details": details or NOTHING, **self._links(stated)}
+        shown |= {
+            "uses": order.uses.get(number, NOTHING),
+            "makes": order.makes.get(number, NOTHING),
+        }
         if not (is_nested or "parallel" in stated.values):
             if (size := self._sizes.of(order, step)) is not None:
                 shown["size"] = size
             work = self._equipped([(order, step)], self._times.of_step(order, step))
-            return Operation(**work, **_of_work(order, stated), **shown)
+            return Operation(**work, **_of_work(order, stated), **flow, **shown)
         source, role = (order.stated, "nest") if is_nested else (stated, "parallel")
         if stated.values.get("parallel", name := source.values[role]) != name:
             stated.fault("parallel", f"{order.owner} is in the nest {quote(name)} at this step")
@@ -133,6 +148,10 @@ class Assembly:
         if self._add_up and self.table.uses("attended"):  # as in a batch, the longest counts
             stated = [(m.step.stated or Stated()).values.get("attended") for m in members]
             rules["attended"] = None if None in stated else max(time or 0 for time in stated)
+        flows = [self._flow_of.get((m.order.name, m.step.number), {}) for m in members]
+        rules |= {key: value for own in flows for key, value in own.items()}
+        if "max_wait" in rules:
+            rules["max_wait"] = min(own["max_wait"] for own in flows if "max_wait" in own)
         work = self._equipped([(member.order, member.step) for member in members], options)
         return Parallel(name, size=size, **work, **rules)
 

@@ -52,12 +52,12 @@ class Durations:
         has_nests = any(orders.uses("nest") for orders in book.side["orders"])
         # Then each member of a nest has its own time, and these add up.
         self.are_own_times = bool(self.per_piece or book.by_part or has_nests)
-        self._may_be_begun = book.counts_pieces_done
+        self._has_parts = book.counts_pieces_done or table.uses("transfer quantity")  # of an order
         self._added = [
             r for r in ("setup", "cleanup", "efficiency") if any(t.uses(r) for t in timed)
         ]
         self.has_setups = "setup" in self._added
-        is_plain = not (has_lead or self._added or self._may_be_begun or used[1:])
+        is_plain = not (has_lead or self._added or self._has_parts or used[1:])
         self.are_sums = self.are_own_times or not is_plain
 
     def _ask_about_sums(self, used: list[str]) -> None:
@@ -175,7 +175,7 @@ class Durations:
             else DurationParts(setup or 0, fixed or 0, piece or 0)
             for setup, fixed, piece, time in zip(setups, once, each, present, strict=True)
         ]
-        is_plain = not (self._may_be_begun or any(map(table.uses, (*FACTORS, "cleanup"))))
+        is_plain = not (self._has_parts or any(map(table.uses, (*FACTORS, "cleanup"))))
         return found if is_plain else self._scaled(found, scale)
 
     def _scaled(self, found: list[DurationParts | None], scale: Timescale) -> list[Any]:

@@ -1,6 +1,6 @@
 """The tools and crew that a step holds, and its setup where that is work of its own."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -53,19 +53,24 @@ class StepEquipment:
             rows = ([held or {} for held in row] for row in zip(*cells, strict=True))
             routings.state("tool", [_most(row) or None for row in rows])
 
-        def own_setup(cell: Cell) -> Time | dict[str, Time] | None:
+        def by_machine(cell: Cell) -> Time | dict[str, Time] | None:
             text = cell_text(cell)
             is_by_machine = text in self._plant.machines or ": " in text or "; " in text
             is_by_machine &= isinstance(cell, str)
-            return split_amounts(text) if is_by_machine else numbers.number(cell, "setup")
+            return split_amounts(text) if is_by_machine else numbers.number(cell, "time")
 
-        for role, parse in (
+        readers: tuple[tuple[str, Callable[[Cell], Any]], ...] = (
             ("operators", lambda cell: numbers.number(cell, "number of operators")),
             ("crew", self._crews_named),
-            ("own setup", own_setup),
+            *((role, by_machine) for role in ("own setup", "first lot", "last lot")),
+            *(
+                (role, lambda cell: split_amounts(name_in(cell, True)) or None)
+                for role in ("uses", "makes")
+            ),
             ("setup for", name_in),
             ("setup by", name_in),
-        ):
+        )
+        for role, parse in readers:
             if table.uses(role):
                 routings.state(role, table.read(column[role], parse))
 

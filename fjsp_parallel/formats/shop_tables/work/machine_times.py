@@ -1,6 +1,7 @@
 """How long a step or a parallel operation takes on each of its machines."""
 
 from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from math import ceil
 from typing import Any, NamedTuple
@@ -59,6 +60,32 @@ class MachineTimes:
             self._require_durations([step], what)
         return self._in_order(options)
 
+    def of_lot(
+        self, order: Order, step: StatedStep, lot: ExactTime, is_first: bool
+    ) -> Time | dict[str, Time] | None:
+        """Until the first pieces are done, or for the last ones. None if the first are all."""
+        whole = _pieces(order, step)
+        if is_first and lot >= whole.start:
+            return None
+        share = min(Fraction(1), Fraction(lot, whole.start or 1))
+        pieces = Pieces(whole.start * share, whole.share_left * share, whole.is_begun)
+        times = {}
+        for machine, (parts, _, _) in step.durations.items():
+            parts, pace = parts or _NO_TIME, self.plant.paces.get(machine, _USUAL_PACE)
+            own, cleanup = (
+                _worked_in(parts, pieces, pace, machine in self._apart),
+                parts.cleanup + pace.cleanup,
+            )
+            with suppress(ValueError):  # then the whole is too long as well
+                times[machine] = self.scale.settled(
+                    own.fixed + (own.setup - cleanup if is_first else cleanup)
+                )
+        return (
+            self._in_order(times)
+            if len(set(times.values())) > 1
+            else max(times.values(), default=0)
+        )
+
     def setup_of(self, step: StatedStep) -> Time:
         """The longest that is part of its time on any of its machines."""
         if (known := self._setups.get(id(step.durations))) is None:
@@ -89,11 +116,10 @@ class MachineTimes:
 
     def _efforts(self, order: Order, step: StatedStep) -> dict[str, DurationParts]:
         """With the quantity worked in. An outside step needs no time of its own."""
-        own = step.stated.values if step.stated else {}
-        quantity, durations = own.get("quantity") or order.stated.values.get("quantity"), {}
+        quantity, durations = _quantity(order, step), {}
         # The machines of a centre share one duration.
         worked_in: dict[tuple[int, Pace | None, bool], DurationParts] = {}
-        pieces = order.pieces.get(step.number) or Pieces(exact(quantity or 0), 1, False)
+        pieces = _pieces(order, step)
         for machine, (parts, row, _) in step.durations.items():
             if (parts := parts or (_NO_TIME if machine in self.plant.lead else None)) is None:
                 continue
@@ -181,6 +207,16 @@ class MachineTimes:
             return agreed
         steps = [(member.order, member.step) for member in members]
         return self._added_up(steps, self._efforts(first.order, first.step))
+
+
+def _quantity(order: Order, step: StatedStep) -> Time | None:
+    own = step.stated.values if step.stated else {}
+    quantity: Time | None = own.get("quantity") or order.stated.values.get("quantity")
+    return quantity
+
+
+def _pieces(order: Order, step: StatedStep) -> Pieces:
+    return order.pieces.get(step.number) or Pieces(exact(_quantity(order, step) or 0), 1, False)
 
 
 def _worked_in(parts: DurationParts, pieces: Pieces, pace: Pace, is_apart: bool) -> DurationParts:

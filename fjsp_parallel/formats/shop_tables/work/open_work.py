@@ -10,7 +10,7 @@ from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.work.route_keys import Key
 from fjsp_parallel.formats.tables.spellings import alike
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import JOB_FIELDS
+from fjsp_parallel.formats.wording.headers import JOB_FIELDS, WAITS
 from fjsp_parallel.problem.values.wording import counted, some
 
 _CLOSED = {"done": "finished", "cancelled": "cancelled", "hold": "held"}
@@ -29,6 +29,7 @@ class OpenWork:
         self.called_off: set[str | Key | tuple[Key, int]] = set()
         self.awaited: set[str] = set()  # closed jobs that are named under `after`
         self.cut_waits: list[str] = []
+        self.open_limits: list[str] = []  # finished steps whose longest wait is running
         self._counts = Counter[tuple[str, str]]()
 
     def __bool__(self) -> bool:
@@ -80,10 +81,16 @@ class OpenWork:
             for row, key, number in rows
             if number in self.finished_steps.get(key, ()) or self.closed(table, row, "status")
         }
-        for (row, key, step), (after, own, _) in pairwise(rows) if table.has("wait") else ():
-            is_last = row in closed and after not in closed and key == own
-            if is_last and table.raw(row, table.column["wait"]).strip("0.,-"):
-                self.cut_waits.append(f"{key[0]} step {step}")
+        for (row, key, step), (after, own, _) in (
+            pairwise(rows) if table.has_any(*WAITS, "no wait") else ()
+        ):
+            if row in closed and after not in closed and key == own:
+                label, column = [f"{key[0]} step {step}"], table.column.get
+                limits = (row, "max wait"), (row, "no wait"), (after, "max wait before")
+                self.cut_waits += label * bool(table.raw(row, column("wait")).strip("0.,-"))
+                self.open_limits += label * any(
+                    not table.is_blank(at, column(r)) for at, r in limits
+                )
         self._empty(closed)
         table.rows = [row for row, _, _ in rows]
         return [key for _, key, _ in rows], [None if row in closed else n for row, _, n in rows]
@@ -156,6 +163,11 @@ class OpenWork:
             )
         if self.cut_waits:
             yield f"The wait after these finished steps is taken as over: {some(self.cut_waits)}."
+        if self.open_limits:
+            yield (
+                "A longest wait is running since these steps ended, and the plan cannot tell for "
+                f"how long; see to their next steps first: {some(self.open_limits)}."
+            )
         if any(kind == "held" for _, kind in self._counts):
             yield (
                 "Work on hold is left out, with the steps after it. Its orders end too early "

@@ -61,6 +61,16 @@ class Orders:
         self._reports.finish()
         if book.tells_steps or book.counts_pieces_done or any(map(book.main.uses, YIELDS)):
             self.all = list(with_pieces_counted(self.all, self._open))
+        for order in self.all:
+            if (
+                order.stated.values.get("parent order") in (order.name, order.number)
+                and not self._by_name[order.number][1:]
+            ):
+                del order.stated.values["parent order"]  # as some systems mark the topmost
+            for parent in self._by_name.get(order.stated.values.get("parent order", ""), ()):
+                if "parent order" not in parent.stated.values or parent.number != order.number:
+                    parent.children.append(order.name)
+                    order.stated.values["parent order"] = parent.number
         if self._open:
             free_lone_members(self.all)
             if not self.all:
@@ -152,6 +162,9 @@ class Orders:
             "weight": lambda: table.read(column("weight"), lambda cell: self._weight(table, cell)),
             "priority": lambda: read_priorities(table, self.options.priority, self.notes),
             "after": lambda: table.read(column("after"), self._predecessors),
+            "parent order": lambda: table.read(
+                column("parent order"), partial(self._parent, table)
+            ),
             "quantity": lambda: table.read(column("quantity"), lambda c: self._quantity(table, c)),
             "nest": lambda: self.routings.nests.meet_all(table.names("nest")),
             "nest step": lambda: table.names("nest step"),
@@ -194,6 +207,13 @@ class Orders:
         if (quantity := self.scale.numbers[table].number(cell, "quantity")) == 0:
             raise ValueError("the quantity is 0; delete the row if there is nothing to make")
         return quantity
+
+    def _parent(self, table: Table, cell: Cell) -> str:
+        if (name := name_in(cell)) and name not in self._known:
+            raise DoubtError(
+                self._unknown(name), table.choices(table.column["parent order"], "note")
+            )
+        return name
 
     def _predecessors(self, cell: Cell) -> dict[str, None] | None:
         """An order of several rows stands for them all."""

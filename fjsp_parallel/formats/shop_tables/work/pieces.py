@@ -74,8 +74,13 @@ def _leave_out(order: Order, closed: dict[int, str], work: OpenWork) -> None:
     steps = order.route.steps
     for number, later in pairwise(sorted(steps)) if closed else ():
         stated = steps[number].stated
-        if number in closed and later not in closed and stated and stated.values.get("wait"):
-            work.cut_waits.append(f"{order.name} step {number}")
+        if number in closed and later not in closed:
+            said, next_said = ((own.values if own else {}) for own in (stated, steps[later].stated))
+            has_limit = "max wait" in said or said.get("no wait") or "max wait before" in next_said
+            work.cut_waits += [f"{order.name} step {number}"] * bool(said.get("wait"))
+            work.open_limits += [f"{order.name} step {number}"] * bool(
+                has_limit and not order.has_begun(later)
+            )
     for number, kind in closed.items():
         del steps[number]
         work.leave_out((order.route.order, order.route.part), number, kind)

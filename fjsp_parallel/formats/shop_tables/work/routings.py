@@ -29,7 +29,7 @@ from fjsp_parallel.formats.shop_tables.work.stated import Route, StatedStep
 from fjsp_parallel.formats.tables.shares import read_shares
 from fjsp_parallel.formats.tables.spellings import Spellings
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import SIZES, WORK_TIMES, YIELDS
+from fjsp_parallel.formats.wording.headers import LONGEST_WAITS, SIZES, WAITS, WORK_TIMES, YIELDS
 from fjsp_parallel.problem.values.wording import some
 
 _Option = tuple[tuple[str, ...] | None, Any, int]  # machines, their duration and its column
@@ -157,7 +157,9 @@ class Routings:
                 name and (plant.spellings.find(name) or name) for name in table.names("pin machine")
             ],
             "unbroken": lambda: table.flags("unbroken"),
-            "wait": lambda: scale.times(table, table.column["wait"]),
+            **{role: partial(scale.times, table, table.column.get(role)) for role in WAITS},
+            "no wait": lambda: table.flags("no wait"),
+            "transfer quantity": lambda: read_amounts(table, "transfer quantity", scale),
             "attended": lambda: scale.times(table, table.column["attended"]),
             "pin start": lambda: scale.times(table, table.column["pin start"]),
             "quantity done": lambda: [
@@ -193,7 +195,7 @@ class Routings:
                 continue
             if at:
                 at.said().state(role, value, table, row, f"{route.owner}, step {at.number}")
-            elif role in ("family", "attended", *SIZES):
+            elif role in ("family", "attended", "transfer quantity", *LONGEST_WAITS, *SIZES):
                 for step in route.steps.values():
                     step.said().state(role, value, table, row, route.owner)
             elif not table.has("step") and role != "quantity":

@@ -96,6 +96,10 @@ class Order:
     # The step at which it joins its nest.
     nest_step: int | None = None
     pieces: dict[int, Pieces] = field(default_factory=dict)  # by step
+    uses: dict[int, dict[str, Time]] = field(default_factory=dict)  # by step
+    makes: dict[int, dict[str, Time]] = field(default_factory=dict)
+    children: list[str] = field(default_factory=list)  # the jobs that name it as their parent
+    created_for: "Order | None" = None
 
     @property
     def owner(self) -> str:

@@ -1,0 +1,1 @@
+"""Bills of materials, stock and purchases, and what the orders use and make of them."""
