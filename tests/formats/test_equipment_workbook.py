@@ -170,10 +170,10 @@ def test_a_mounted_mould_needs_no_change_and_may_be_down(tmp_path, column):
     assert (problem.mounted, solve(problem).makespan) == ({"P1": {"setup_for": "K7"}}, 95)
 
 
-def test_the_moulding_plant_lacks_only_its_waits_earliness_and_overtime(tmp_path):
+def test_the_moulding_plant_lacks_only_its_earliness_and_overtime(tmp_path):
     path = CASES / "moulding.xlsx"
-    assert len(questions_of(path)) == 3
-    ignored = dict.fromkeys(["Max days early", "Max wait (h)"], "ignore")
+    assert len(questions_of(path)) == 2
+    ignored = {"Max days early": "ignore"}
     result = solve(read(path, columns=ignored, skip_sheets=["Overtime"]), "dispatch")
     book = openpyxl.load_workbook(result.save(tmp_path / "plan.xlsx"))
     _, *setups = book["Setups by setter"].values
@@ -187,6 +187,13 @@ def test_the_moulding_plant_lacks_only_its_waits_earliness_and_overtime(tmp_path
         "Operators",
         "Packers",
     ]
+
+
+def test_an_order_that_is_under_way_holds_the_tools_of_its_routing(tmp_path):
+    routings = "Part,Op,Work centre,Min per piece,Mould // Cap,10,Press,1,K7 // Cap,20,Press,1,K2"
+    orders = "Order,Part,Qty // A,Cap,10 // B,Cap,10"
+    problem = read(shop(tmp_path, routings, Orders=orders, WIP="Order,Op,Qty done // A,10,4"))
+    assert [list(item.tools) for _, item in problem.operations()] == [["K7"], ["K2"]] * 2
 
 
 @given(equipped(), st.sampled_from(["long", "wide"]), st.data())

@@ -260,7 +260,6 @@ def orders(*rows):
         (plus("Calendar", "Break (min)", 30), "not understood"),
         (plus("Calendar", "Calendar", "Days"), "no machine names this calendar"),
         ({"Rota": [["Person", "From", "To"], ["P1", 6, 14]]}, '--skip-sheet "Rota"'),
-        ({"Stock": [["Part", "Qty on hand"], ["Lid", 3]]}, '--skip-sheet "Stock"'),
         ({"Setups": [["From", "To", "Minutes"], ["*", "*", 5]]}, "setups need families"),
     ],
 )

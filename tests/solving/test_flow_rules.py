@@ -82,7 +82,9 @@ def test_any_order_is_decoded_or_refused_by_name_and_why_adds_up(problem, random
     try:
         schedule = decode(problem, order)
     except NoScheduleError as error:
-        assert error.faults[1:] or "pins" in str(error)
+        schedule, is_named = None, error.faults[1:] or "pins" in str(error)
+    if schedule is None:
+        assert is_named
         return
     assert validate(problem, schedule) == []
     releases = {job.name: job.release for job in problem.jobs}

@@ -101,10 +101,10 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
 
     plant = Plant(book, scale, options)
     routings = Routings(book, durations, plant, scale, options)
-    orders = Orders(book, routings, plant, scale, options)
     people = People(book, plant, scale)
     equipment = StepEquipment(book, plant, people, scale, is_separate)
-    equipment.state(routings)
+    equipment.state(routings)  # before an order that is under way takes a copy of its routing
+    orders = Orders(book, routings, plant, scale, options)
     tools = equipment.tools
     hours = Hours(book, plant, scale.day_first, options.days)
     # Without a clock, a workbook is of the older layout, where any list of windows is downtime.

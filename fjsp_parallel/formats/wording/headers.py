@@ -1,7 +1,7 @@
 """What a column's header says: its role in a kind of table, its unit, and whether per piece."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -350,6 +350,12 @@ def _qualified(role: str, header: Header) -> str | None:
     if header.per == "lot" and role in ("duration", "cycle"):
         return "fixed time"
     return role
+
+
+def last_fields(headers: Sequence[str]) -> tuple[str, ...]:
+    """The last headers, if they are those that we write only for some problems."""
+    endings = (*EQUIPMENT_FIELDS, *FLOW_FIELDS), EQUIPMENT_FIELDS, FLOW_FIELDS
+    return next((own for own in endings if tuple(headers[-len(own) :]) == own), ())
 
 
 def known_headers(cells: Iterable[str]) -> int:

@@ -4,13 +4,13 @@ from fjsp_parallel.formats.shop_tables.columns.staff_columns import find_skill_c
 from fjsp_parallel.formats.shop_tables.columns.unmodelled import may_clash
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.tables.table import Table
-from fjsp_parallel.formats.wording.headers import OPERATIONS, role_of
+from fjsp_parallel.formats.wording.headers import OPERATIONS, last_fields, role_of
 
 
 def claim_columns_that_we_wrote(book: Book) -> None:
     """Before they could be taken for machines."""
-    main = book.main
-    for column, role in enumerate(book.last_fields, main.width - len(book.last_fields)):
+    main, fields = book.main, last_fields(book.main.headers)
+    for column, role in enumerate(fields, main.width - len(fields)):
         if book.is_ours and column in main.unknown and column not in main.told:
             main.claim(column, role)
 

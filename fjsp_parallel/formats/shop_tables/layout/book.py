@@ -9,9 +9,8 @@ from fjsp_parallel.formats.tables.spellings import alike
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import (
     DETAILS,
-    EQUIPMENT_FIELDS,
-    FLOW_FIELDS,
     TIME_FIELDS,
+    last_fields,
     role_of,
 )
 
@@ -59,16 +58,10 @@ class Book:
         return [self.main, *self.side["orders"]]
 
     @property
-    def last_fields(self) -> tuple[str, ...]:
-        """The last headers, if they are those that we write only for some problems."""
-        endings = (*EQUIPMENT_FIELDS, *FLOW_FIELDS), EQUIPMENT_FIELDS, FLOW_FIELDS
-        return next((own for own in endings if tuple(self.main.headers[-len(own) :]) == own), ())
-
-    @property
     def is_ours(self) -> bool:
         """Laid out as we write a problem. Then names are exact and 0 is a duration, as there."""
         found, timed = self.main.headers, [*DETAILS, *TIME_FIELDS]
-        found = found[: len(found) - len(self.last_fields)]
+        found = found[: len(found) - len(last_fields(found))]
         extras = ["size"], ["attended"], ["attended", "size"]
         endings = DETAILS, timed, *([*timed, *extra] for extra in extras)
         return found[:2] == ["job", "step"] and any(found[-len(own) :] == own for own in endings)

@@ -10,7 +10,7 @@ from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.formats.shop_tables.layout.packed_rows import Entry, Packed, find_packed
 from fjsp_parallel.formats.tables.table import Table, raise_faults
-from fjsp_parallel.formats.wording.headers import EQUIPMENT_FIELDS, OPERATIONS, role_of
+from fjsp_parallel.formats.wording.headers import OPERATIONS, last_fields, role_of
 from fjsp_parallel.formats.wording.vocabulary import key_of
 
 _ROW_MEANINGS = (
@@ -47,7 +47,7 @@ class _Turned(Sheet):
 def unpacked(table: Table, options: ReadOptions, meanings: dict[str, str]) -> Table:
     """The table itself if it needs none of this."""
     old, top = table.sheet, table.header_row
-    if tuple(table.headers[-len(EQUIPMENT_FIELDS) :]) == EQUIPMENT_FIELDS:  # as we write them
+    if last_fields(table.headers):
         return table
     if _has_jobs_along_top(table):
         rows = [list(cells) for cells in zip_longest(*old.rows[top:])]

@@ -19,7 +19,7 @@ class Items:
     def meet(self, text: str, table: Table, row: int, unit: str = "") -> str:
         """Quantities are not converted, so an item has one unit on all sheets."""
         name, place = self.names.meet(text), table.sheet.place(row)
-        self.places.setdefault(("materials", name), place)
+        self.places.setdefault(("materials", name), f"{place} ({quote(name)})")
         first, there = self._units.setdefault(name, (unit, place)) if unit else ("", "")
         if _unit_key(first) != _unit_key(unit):
             cause = f"{quote(name)} is in {quote(unit)} here, but in {quote(first)} in {there}"
