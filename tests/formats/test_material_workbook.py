@@ -136,6 +136,9 @@ def test_what_is_in_doubt_stops_the_run(tmp_path, sheets, message):
 
 def test_an_item_that_nothing_makes_or_stocks_is_taken_to_be_there(tmp_path):
     assert "so taken to be there: Top." in said(read(shop(tmp_path, BOM=f"{BOM} // Table,Top,1")))
+    problem = read(shop(tmp_path, BOM=f"{TOPS} // Table,Hinges,2", Stock="Item,Qty // Hinge,1"))
+    assert "did you mean 'Hinge'?" in problem.provenance.cautions[0]
+    (tmp_path / "Stock.csv").unlink()
     problem = read(shop(tmp_path, BOM="Parent,Component,Ratio // Table,Top,1"))
     assert not problem.materials
     assert "Components are taken to be there." in said(problem)

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
+from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.shop_tables.account import listed
 from fjsp_parallel.formats.shop_tables.materials.needs import Needs
 from fjsp_parallel.problem.values.times import ExactTime, plain
+
+_MOST_COMPARED = 50
 
 
 def lines(needs: Needs) -> Iterator[str]:
@@ -21,6 +24,10 @@ def lines(needs: Needs) -> Iterator[str]:
 
 def cautions(needs: Needs) -> Iterator[str]:
     yield from needs.supplies.cautions()
+    unmatched = needs.unmatched()
+    for name in (*needs.taken_as_there, *needs.unused_bills())[:_MOST_COMPARED]:
+        if hint := suggestion(name, unmatched):
+            yield f"No other sheet has {quote(name)}, so it has no effect{hint}"
     if needs.bought:
         yield f"To be ordered at once, as the plan counts on them: {_amounts(needs.bought)}."
     if needs.created:

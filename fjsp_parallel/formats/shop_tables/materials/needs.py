@@ -217,6 +217,10 @@ class Needs:
             if name in self._users or self._book.is_ours
         }
 
+    def unmatched(self) -> list[str]:
+        """What is made, stocked or bought, and is in no bill."""
+        return sorted(self._known - set(self.bill.parents_first) - self._users.keys())
+
     def unused_bills(self) -> Iterator[str]:
         """The parents that nothing here knows, which may be misspelt."""
         needed = {line.component for own in self.bill.of_part.values() for line in own}

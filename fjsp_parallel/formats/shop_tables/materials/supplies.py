@@ -60,6 +60,8 @@ class Supplies:
             name, status = self._items.meet(text, table, row, unit), statuses and statuses[row]
             if lead is not None:
                 self.lead[name] = min(lead, self.lead.get(name, lead))
+            if not (is_stock or lead is not None) and table.is_blank(row, column.get("quantity")):
+                table.fault(row, column.get("quantity"), "the quantity is missing")
             whole = exact(quantity or 0)
             had = (
                 whole
