@@ -34,6 +34,7 @@ FIRST_WEIGHTS = Weights(0.1, 2.1, 0.09, 0.03, 0.15, 0.28, 0.7, 0.13, 0.42, 1.4)
 # The evolution strategy draws so many weights at a time, and goes on from the mean of the best.
 _OFFSPRING, _PARENTS = 12, 4
 _FIRST_SPREAD, _LAST_SPREAD = 0.5, 0.2
+_FOLLOWING = 0.3  # of its priority is left to a task with a longest wait before it
 _DEADLINE_WEIGHT = 20  # of what a pin waits for, in mean weights
 
 
@@ -107,6 +108,9 @@ class Dispatcher:
             least_per_task(shop.graph, shop.graph.option_duration).clip(1) / self.grid.unit
         )
 
+        links, self.forbearance = self.instance.flow.tasks, np.ones(len(self.shortest))
+        self.forbearance[np.flatnonzero(links["first_link"] < links["first_follower"])] = _FOLLOWING
+
     def dispatch(
         self, allowances: Allowances, random: Generator, weights: Weights, go_on: Callable[[], bool]
     ) -> tuple[Records, Weights]:
@@ -167,7 +171,9 @@ class Dispatcher:
         level = self.jobs * float(load.max() / load.sum() if len(load) else 1)
         steps = Steps(self.size.rounds, _FIRST_STEP * level, _LAST_STEP * level)
         self.run(find_prices, relaxed, grid, prices, steps, self.halt)
-        rule = Rule(relaxed, grid, prices, self.cell_work, self.shortest, urgency, regret)
+        rule = Rule(
+            relaxed, grid, prices, self.cell_work, self.shortest, self.forbearance, urgency, regret
+        )
         self.run(derive_priorities, rule)
         return rule
 

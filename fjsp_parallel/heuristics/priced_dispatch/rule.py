@@ -42,6 +42,7 @@ class Rule(NamedTuple):
     prices: Prices
     cell_work: float  # a cell's working time
     shortest: Floats  # per task, its least duration
+    forbearance: Floats  # per task, what its priority is multiplied by
     # Per task and cell:
     urgency: Estimates  # falls with the logarithm of what a delay costs
     regret: Estimates  # what starting there costs more than starting later, per cost of running
@@ -76,7 +77,7 @@ def priority_of(rule: Rule, weights: Weights, task: int, cell: int) -> float:
         + weights.length * log(1 + rule.shortest[task] / _SHORTEST)
         + weights.earliness * rule.cell_work * max(0.0, rule.prices.target[task] - cell)
     )
-    return float(priority * rule.grid.unit)
+    return float(priority * rule.grid.unit * rule.forbearance[task])
 
 
 @inline

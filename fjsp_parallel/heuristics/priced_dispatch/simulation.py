@@ -47,6 +47,7 @@ from fjsp_parallel.scheduling.instance import (
 from fjsp_parallel.scheduling.partial_schedule import (
     UNPLACED,
     PartialSchedule,
+    Timing,
     clear,
     empty_schedule,
 )
@@ -278,7 +279,7 @@ def _choose(
     Without one, that is when a pin is out of the way.
     """
     blocked_until = NEVER
-    least, best, start, wait, count, most = inf, _NONE, 0, 0.0, 0, _COMPARED
+    least, best, start, wait, count, most, hold = inf, _NONE, 0, 0.0, 0, _COMPARED, 0
     while count < most and queue.size and run.queued[queue.first].key < least:
         if not _shortlist_next(instance, run, queue, count):
             break
@@ -290,6 +291,9 @@ def _choose(
             if option.machine != instance.options[first].machine:
                 break
             timing = next_timing(instance, run.partial, option)
+            held = _hold_for_followers(instance, run, option, timing) if has_flow(instance) else 0
+            if held:
+                timing = _held_timing(instance, run, option, held)
             pin = pin_in_the_way(instance, run.partial, run.reserved, option, timing)
             if pin != NEVER:
                 blocked_until = min(blocked_until, pin)
@@ -299,15 +303,39 @@ def _choose(
             penalty = penalty_of(rule, weights, option, number, cell, timing.start)
             score += penalty + weights.setup * setup
             if score < least:
-                least, best, start = score, number, timing.start
+                least, best, start, hold = score, number, timing.start, held
                 wait = penalty + weights.patience * priority
     _requeue(run, queue, count)
     if best == _NONE:
         return _NONE, 0, inf if blocked_until == NEVER else _just_after(blocked_until)
     whole = int(min(wait, rule.grid.start[-1] - rule.grid.start[0]))
     chosen = instance.options[best]
+    if has_flow(instance):
+        run.partial.hold[chosen.task] = hold
     call = after_work(instance.availability, chosen.shared_hours, start, whole) + wait % 1
     return best, start, min(call, next_pin(run.reserved, chosen) - 0.5)
+
+
+@cold
+def _hold_for_followers(instance: Instance, run: Simulation, option: Record, timing: Timing) -> int:
+    """The end from which their machines, as they are now, could take over in time. Or 0."""
+    own, hold = instance.flow.tasks[option.task], 0
+    for link in range(own.first_follower, own.stop_link):
+        start = NEVER
+        for number in option_numbers(instance.tasks[instance.flow.links[link]]):
+            other = instance.options[number]
+            ready = max(timing.end, run.partial.machine_free[other.machine])
+            start = min(start, earliest_timing(instance, other, ready, alone(other)).start)
+        hold = max(hold, start - own.max_wait if start < instance.overrun else 0)
+    return hold if hold > timing.end else run.partial.hold[option.task]
+
+
+@cold
+def _held_timing(instance: Instance, run: Simulation, option: Record, hold: int) -> Timing:
+    kept, run.partial.hold[option.task] = run.partial.hold[option.task], hold
+    timing = next_timing(instance, run.partial, option)
+    run.partial.hold[option.task] = kept
+    return timing
 
 
 @cold

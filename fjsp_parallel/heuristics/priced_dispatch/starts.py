@@ -22,6 +22,7 @@ from fjsp_parallel.heuristics.priced_dispatch.simulation import simulate
 from fjsp_parallel.kernels.compiler import Kernel
 from fjsp_parallel.kernels.records import Records
 from fjsp_parallel.scheduling.activity_list import has_misses, solution_of
+from fjsp_parallel.scheduling.instance import instance_of
 from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -37,6 +38,7 @@ _MOST_SIMULATIONS, _MOST_WAVES = 150, 32
 _PRICING_SHARE, _SIMULATING_SHARE = 0.08, 0.1
 # All starts get the least share up to this many tasks per second of the phase.
 _LEAST_SHARE, _MOST_SHARE, _TASKS_PER_SECOND = 0.35, 0.8, 100
+_LEAST_SHARE_WITH_WAITS = 0.15
 _FEW_MACHINES = 25
 # The prices reach this far beyond the time by which nearly all of the best schedule is done.
 _HORIZON, _NEARLY_ALL = 1.4, 0.98
@@ -67,7 +69,7 @@ def dispatched(
 ) -> Iterator[Records]:
     """In waves of one per lane, each drawn around the best so far. The search gets them all."""
     shop, lanes, dispatcher = search.shop, search.settings.lanes, _dispatcher(search, size, model)
-    seconds = _share_for_starts(shop.graph, phase.limit) * phase.limit
+    seconds = _share_for_starts(shop, phase.limit) * phase.limit
     waves = int(np.clip(round(seconds / _seconds_of(size, shop.graph)), 1, _MOST_WAVES))
     centre = np.log(_first_allowances(shop))
     best, weights, least, last_wave = Allowances(), FIRST_WEIGHTS, None, 0.0
@@ -96,10 +98,11 @@ def dispatched(
         last_wave = left - phase.remaining()
 
 
-def _share_for_starts(graph: TaskGraph, seconds: float) -> float:
-    """Annealing gains little where it has little time per task."""
-    share = _LEAST_SHARE * sqrt(graph.task_count / seconds / _TASKS_PER_SECOND)
-    return min(_MOST_SHARE, max(_LEAST_SHARE, share))
+def _share_for_starts(shop: ShopGraph, seconds: float) -> float:
+    """Annealing gains little where it has little time per task. Prices do not see longest waits."""
+    least = _LEAST_SHARE_WITH_WAITS if len(instance_of(shop).flow.links) else _LEAST_SHARE
+    share = least * sqrt(shop.graph.task_count / seconds / _TASKS_PER_SECOND)
+    return min(_MOST_SHARE, max(least, share))
 
 
 def _first_allowances(shop: ShopGraph) -> Allowances:
