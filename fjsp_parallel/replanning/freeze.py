@@ -18,6 +18,7 @@ from fjsp_parallel.scheduling.activity_list import Run, runs_by_priority
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.resources import after_setup
 from fjsp_parallel.scheduling.timetable import Timetable
+from fjsp_parallel.solving.unchanged import unchanged_solution
 
 
 def with_frozen(
@@ -33,6 +34,16 @@ def with_frozen(
     }
     outage = _Outage(shop, until)
     free = outage.holds_up(old.operations) | outage.holds_up(shop.past.started.values())
+    if (
+        shop.equipment
+        and not (free or exempt)
+        and unchanged_solution(shop, old, as_planned(shop, old), ())
+    ):
+        # Timing it again might move what still holds as it is.
+        entries = (e for e in old.operations if shop.task_of_step.get((e.job, e.step)) in machines)
+        return replace(
+            shop.past, frozen={(e.job, e.step): Pin(e.machine, e.start) for e in entries}
+        ), old
     while True:
         machines = {task: machine for task, machine in machines.items() if task not in free}
         solution = _Timing(shop, old, machines).table.solution()

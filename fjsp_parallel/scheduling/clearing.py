@@ -10,7 +10,7 @@ from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import overrun_of
 from fjsp_parallel.scheduling.activity_list import Run
 
-_GROWTH, _RUNS_BETWEEN_COPIES = 3, 16
+_GROWTH, _LEAST_RUNS_BETWEEN_COPIES, _MOST_COPIES = 3, 16, 64
 # For each run of the list, so many may be timed.
 _MOST_TRIES = 12
 
@@ -28,8 +28,9 @@ def place_clear_of_pins(table: Table, runs: list[Run], not_before: Callable[[Run
     is_held, overrun = _held_by_pins(table.shop, runs), overrun_of(table.shop.graph)
     copies: list[Any] = []
     place, count, missed, tries = 0, 1, None, _MOST_TRIES * len(runs)
+    between = max(_LEAST_RUNS_BETWEEN_COPIES, len(runs) // _MOST_COPIES)
     while place < len(runs):
-        if place == len(copies) * _RUNS_BETWEEN_COPIES:
+        if place == len(copies) * between:
             copies.append(_copied(table.partial))
         table.place_again(run := runs[place], not_before(run))
         place, tries = place + 1, tries - 1
@@ -44,8 +45,8 @@ def place_clear_of_pins(table: Table, runs: list[Run], not_before: Callable[[Run
         runs[first:place] = [
             runs[own] for own in sorted(range(first, place), key=moved.__contains__)
         ]
-        del copies[first // _RUNS_BETWEEN_COPIES + 1 :]
-        table.partial, place = copies.pop(), len(copies) * _RUNS_BETWEEN_COPIES
+        del copies[first // between + 1 :]
+        table.partial, place = copies.pop(), len(copies) * between
 
 
 def _held_by_pins(shop: ShopGraph, runs: Sequence[Run]) -> list[bool]:
