@@ -14,7 +14,9 @@ from tests.board.running import steps
 from tests.helpers import any_time_rules
 
 
-@pytest.mark.parametrize("rules", ["", "batches", "staff", "batches staff"])
+@pytest.mark.parametrize(
+    "rules", ["", "batches", "staff", "batches staff", "lots max-wait materials"]
+)
 @settings(max_examples=settings().max_examples // 2)
 @given(st.data())
 def test_a_change_gives_a_valid_plan_and_is_refused_only_if_there_is_none(rules, data):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from fjsp_parallel import StepReport, read, read_schedule, replan, solve, validate, write
 from fjsp_parallel.formats.losses import losses
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import csv_files, error_of, flowing, questions_of
+from tests.helpers import ROOT, csv_files, error_of, flowing, questions_of
 
 ROUTINGS = (
     "Part,Op,Work centre,Min per piece"
@@ -252,6 +252,15 @@ def test_a_longest_wait_on_last_steps_alone_is_asked_about(tmp_path):
     table = "Job,Step,Machine,Duration,Max queue time // A,1,Mixer,10, // A,2,Filler,30,5"
     (question,) = questions_of(csv_files(tmp_path, Steps=table))
     assert question.choices[0].value == "Max queue time=max wait before"
+
+
+@pytest.mark.parametrize("kind", ["json", "xlsx"])
+def test_saved_files_open(kind):
+    problem = read(ROOT / "tests" / "saved" / f"problem-3-flow.{kind}")
+    plan = read_schedule(ROOT / "tests" / "saved" / f"schedule-3-flow.{kind}")
+    assert (len(problem.flow_rules()), validate(problem, plan)) == (3, [])
+    assert any(entry.wait_broken for entry in plan.operations)
+    assert plan.stock_counted is not None
 
 
 @given(flowing(max_tasks=6), st.sampled_from(["long", "wide"]), st.data())
