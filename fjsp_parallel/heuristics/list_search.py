@@ -8,7 +8,7 @@ Where pins hold much of the work, the ejection search follows.
 from collections.abc import Generator, Iterator
 from math import ceil, log2
 
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, has_links
 from fjsp_parallel.graph.tasks import Floats, Solution
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, Recipe, anneal_call
 from fjsp_parallel.heuristics.annealing.state import Annealing
@@ -29,7 +29,7 @@ _FOR_POLISH = _FOR_TARDINESS._replace(first=0.2)
 _FOR_TIE = Recipe(0.02, 0.01, 100.0, 1.0, 0.15, 0.1, 1.0)
 _FOR_MAKESPAN = Recipe(0.15, 0.02, 100.0, 1.0, 0.5, 0.3, 1.0)
 # Shares of the time: for the makespan among equally late plans, and of the race for its last stage.
-_TIE_SHARE, _LAST_STAGE_SHARE = 0.03, 0.35
+_TIE_SHARE, _LAST_STAGE_SHARE, _LAST_STAGE_SHARE_WITH_WAITS = 0.03, 0.35, 0.7
 # The schedule that the search came with enters the race unless it is this many times as late.
 _OUTCLASSED = 1.3
 # A cooling needs this much work per pair of tasks, or it is run colder, down to this share.
@@ -128,8 +128,9 @@ class ListSearch:
             annealer.begin(starts[n % len(starts)]) for n in range(max(self.lanes, len(starts)))
         ]
         halvings, left = ceil(log2(len(states) / self.lanes)), phase.remaining()
+        last = _LAST_STAGE_SHARE_WITH_WAITS if has_links(search.shop) else _LAST_STAGE_SHARE
         for _ in range(halvings):
-            stage = phase.part(left * (1 - _LAST_STAGE_SHARE) / halvings)
+            stage = phase.part(left * (1 - last) / halvings)
             yield from annealer.cool(pool, stage, states, _FOR_TARDINESS, culls=False)
             states = sorted(states, key=annealer.standing)[: max(self.lanes, ceil(len(states) / 2))]
         yield from annealer.cool(pool, phase.part(phase.remaining()), states, _FOR_TARDINESS)

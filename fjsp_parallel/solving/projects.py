@@ -18,7 +18,7 @@ _FIRST_SHARE, _PROOF_SHARE, _SHARE_WITHOUT_MACHINES = 0.1, 0.06, 0.85
 # When the neighbourhoods of a small shop are stuck, CP-SAT gets the whole for this share.
 _MOST_TASKS_TO_PROVE, _LATER_PROOF_SHARE = 130, 0.4
 # With longest waits CP-SAT gains most on the whole, and keeps a thread for turns of this share.
-_ATTEMPT_SHARE = 0.35
+_ATTEMPT_SHARE = 0.15
 _MOST_SECONDS_FOR_A_PROOF, _TURN_SECONDS = 3.0, 0.5
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, has_links
 from fjsp_parallel.graph.tasks import Floats, TaskGraph
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import (
     FIRST_WEIGHTS,
@@ -22,7 +22,6 @@ from fjsp_parallel.heuristics.priced_dispatch.simulation import simulate
 from fjsp_parallel.kernels.compiler import Kernel
 from fjsp_parallel.kernels.records import Records
 from fjsp_parallel.scheduling.activity_list import has_misses, solution_of
-from fjsp_parallel.scheduling.instance import instance_of
 from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -38,7 +37,7 @@ _MOST_SIMULATIONS, _MOST_WAVES = 150, 32
 _PRICING_SHARE, _SIMULATING_SHARE = 0.08, 0.1
 # All starts get the least share up to this many tasks per second of the phase.
 _LEAST_SHARE, _MOST_SHARE, _TASKS_PER_SECOND = 0.35, 0.8, 100
-_LEAST_SHARE_WITH_WAITS = 0.15
+_LEAST_SHARE_WITH_WAITS = 0.2
 _FEW_MACHINES = 25
 # The prices reach this far beyond the time by which nearly all of the best schedule is done.
 _HORIZON, _NEARLY_ALL = 1.4, 0.98
@@ -100,7 +99,7 @@ def dispatched(
 
 def _share_for_starts(shop: ShopGraph, seconds: float) -> float:
     """Annealing gains little where it has little time per task. Prices do not see longest waits."""
-    least = _LEAST_SHARE_WITH_WAITS if len(instance_of(shop).flow.links) else _LEAST_SHARE
+    least = _LEAST_SHARE_WITH_WAITS if has_links(shop) else _LEAST_SHARE
     share = least * sqrt(shop.graph.task_count / seconds / _TASKS_PER_SECOND)
     return min(_MOST_SHARE, max(least, share))
 
