@@ -8,7 +8,7 @@ import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Relaxation
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, has_links
 from fjsp_parallel.graph.tasks import ALONE, time_rules
 from fjsp_parallel.heuristics.annealing.cooling import anneal_call
 from fjsp_parallel.heuristics.batches.cooling import batch_call
@@ -47,6 +47,10 @@ Balance = Callable[[], Relaxation]
 def lazy_balance(search: Search, paths: Paths) -> Balance:
     """It takes seconds on a large shop, and priced dispatching does without it."""
     return cache(partial(balance_and_dispatch, search, paths))
+
+
+# Justification books whole chains of longest waits, and the annealing then uses their slack.
+_SHARE_FOR_CHAINS = 0.25
 
 
 def suits_the_list_search(shop: ShopGraph) -> bool:
@@ -101,8 +105,11 @@ def search_locally(search: Search, paths: Paths, balance: Balance, pool: Workers
     if not search.running:
         return
     compile_missing(search, engine_calls(search, paths))
-    if uses_justification(search):
+    if uses_justification(search) and not has_links(search.shop):
         yield from justify(search, pool, Phase(search))
+    elif uses_justification(search):
+        yield from justify(search, pool, Phase(search, _SHARE_FOR_CHAINS))
+        yield from _shorten_with_staff(search, paths, relaxation, pool) if search.running else ()
     elif search.shop.staffing:
         yield from _shorten_with_staff(search, paths, relaxation, pool)
     elif search.shop.batching:

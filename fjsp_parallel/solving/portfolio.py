@@ -4,14 +4,16 @@ It reads the shop, the settings and the budget, which may be time or counted wor
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.graph.shop_graph import ShopGraph
+from fjsp_parallel.graph.shop_graph import ShopGraph, has_links
 from fjsp_parallel.graph.tasks import has_setups
 from fjsp_parallel.heuristics.beam.drafts import widest_front
+from fjsp_parallel.heuristics.justification.search import justify
 from fjsp_parallel.heuristics.local_search import (
     Balance,
     engine_calls,
@@ -22,6 +24,7 @@ from fjsp_parallel.heuristics.local_search import (
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.search.budget import WORK_PER_EFFORT
 from fjsp_parallel.search.loading import SMALL_PROBLEM, TINY_PROBLEM, can_run_compiled
+from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.workers import Step, Workers
 from fjsp_parallel.solving.cpsat_beside import Companion, CpSatBeside, has_cpsat
@@ -40,6 +43,9 @@ _CPSAT_SHARE, _TINY_SECONDS = 0.25, 2.0
 _PLAIN_SHARE, _MOST_PLAIN_SECONDS = 0.2, 0.3
 # A generation's effort, for each task and at most.
 _GENERATION_PER_TASK, _LONGEST_GENERATION = 0.001, 0.15
+# With longest waits: the local search's share, and up to which size CP-SAT drops its relaxation.
+_MOST_OPTIONS_PER_CHAINED_TASK, _TASKS_PER_LINK = 2, 3
+_CHAINED_OPENING_SHARE, _MOST_TASKS_TO_PROPAGATE = 0.08, 400
 
 
 def run_auto(search: Search, paths: Paths) -> None:
@@ -49,7 +55,9 @@ def run_auto(search: Search, paths: Paths) -> None:
     )
     if search.settings.generations is not None:
         run_rpega_tabu(search, paths)
-    elif uses_justification(search) and not _is_small(search) and has_cpsat(search):
+    elif _is_chained(search) and not _is_small(search) and has_cpsat(search):
+        _run_chained(search, paths, balance)
+    elif _is_plain_project(search) and not _is_small(search) and has_cpsat(search):
         run_project(search, paths, balance)
     elif tasks > most_to_prove:
         _improve(search, paths, balance, Companion(search, _meeting_bound))
@@ -93,6 +101,32 @@ def _is_small(search: Search) -> bool:
     return graph.task_count <= SMALL_PROBLEM and not has_long_tours
 
 
+def _is_plain_project(search: Search) -> bool:
+    return uses_justification(search) and not has_links(search.shop)
+
+
+def _is_chained(search: Search) -> bool:
+    """Where longest waits link most tasks, one moves only with many others, as CP-SAT can do."""
+    shop, count = search.shop, search.graph.task_count
+    if shop.flow is None or search.evaluator.has_dates or count > _MOST_TASKS_TO_PROVE:
+        return False
+    is_plain = not (shop.staff.hours or shop.batching or _has_tours(shop))
+    is_plain &= len(search.graph.option_machine) <= _MOST_OPTIONS_PER_CHAINED_TASK * count
+    return is_plain and _TASKS_PER_LINK * sum(map(bool, shop.flow.links)) > count
+
+
+def _run_chained(search: Search, paths: Paths, balance: Balance) -> None:
+    balance()
+    if uses_justification(search):
+        with Workers(search) as pool:
+            list(justify(search, pool, Phase(search, _CHAINED_OPENING_SHARE)))
+    else:
+        with _within(search, _CHAINED_OPENING_SHARE * search.budget.limit):
+            _improve(search, paths, balance)
+    attempt = int(search.graph.task_count <= _MOST_TASKS_TO_PROPAGATE)
+    _cpsat(search, paths, search.settings.workers, search.budget.remaining(), attempt)
+
+
 def _run_small(search: Search, paths: Paths, balance: Balance) -> None:
     """CP-SAT proves most at once. For the rest the local search joins in."""
     workers, budget = search.settings.workers, search.budget
@@ -133,10 +167,16 @@ def _improve(
 
 def _improve_briefly(search: Search, paths: Paths, balance: Balance, seconds: float) -> None:
     """In plain Python."""
-    whole = search.budget
-    search.budget, search.interprets = whole.part(seconds), True
-    try:
+    with _within(search, seconds):
+        search.interprets = True
         _improve(search, paths, balance)
+
+
+@contextmanager
+def _within(search: Search, seconds: float) -> Iterator[None]:
+    whole, search.budget = search.budget, search.budget.part(seconds)
+    try:
+        yield
     finally:
         search.budget, search.interprets = whole, False
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import count, takewhile
+from itertools import count
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.graph.shop_graph import has_links
 from fjsp_parallel.heuristics.justification.project import shares_machines
 from fjsp_parallel.heuristics.justification.search import justify
 from fjsp_parallel.heuristics.local_search import Balance
@@ -17,8 +16,6 @@ from fjsp_parallel.search.workers import Step, Workers
 _FIRST_SHARE, _PROOF_SHARE, _SHARE_WITHOUT_MACHINES = 0.1, 0.06, 0.85
 # When the neighbourhoods of a small shop are stuck, CP-SAT gets the whole for this share.
 _MOST_TASKS_TO_PROVE, _LATER_PROOF_SHARE = 130, 0.4
-# With longest waits CP-SAT gains most on the whole, and keeps a thread for turns of this share.
-_ATTEMPT_SHARE = 0.15
 _MOST_SECONDS_FOR_A_PROOF, _TURN_SECONDS = 3.0, 0.5
 
 
@@ -40,20 +37,14 @@ def run_project(search: Search, paths: Paths, balance: Balance) -> None:
                 yield Step(partial(run_cpsat, own, paths, 1, seconds, next(attempts)), seconds)
             yield Step(partial(built[0].wander, own, _TURN_SECONDS), _TURN_SECONDS)
 
-    def try_again_and_again(own: Search) -> Iterator[Step]:
-        seconds = _ATTEMPT_SHARE * own.budget.limit
-        for attempt in takewhile(lambda _: own.running, count(1)):
-            yield Step(partial(run_cpsat, own, paths, 1, seconds, attempt), seconds)
-
     balance()
-    has_chains = has_links(search.shop) and search.settings.lanes > 1
     with Workers(search) as pool:
         list(justify(search, pool, Phase(search, _FIRST_SHARE)))
         if search.running:
-            pool.start(try_again_and_again if has_chains else prove)
+            pool.start(prove)
         if search.running and not shares_machines(search.shop):
             list(justify(search, pool, Phase(search, _SHARE_WITHOUT_MACHINES)))
-        for lane in range(1 + has_chains, search.settings.lanes) if search.running else ():
+        for lane in range(1, search.settings.lanes) if search.running else ():
             pool.start(partial(wander, lane))
         for step in wander(0, search) if search.running else ():
             pool.map(lambda own: own.run(), [step])

@@ -1,1 +1,1 @@
-"""An accelerator for the makespan of shops that are projects: fixed modes, and no calendars."""
+"""An accelerator for the makespan of shops that are projects: no calendars, and few choices."""

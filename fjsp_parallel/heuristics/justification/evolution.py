@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.tasks import NEVER, Ints
-from fjsp_parallel.heuristics.justification.passes import Pass, backwards, forwards
+from fjsp_parallel.heuristics.justification.passes import Pass, backwards, forwards, work_of
 from fjsp_parallel.heuristics.justification.profiles import Profiles
 from fjsp_parallel.heuristics.justification.project import Project
 from fjsp_parallel.kernels.compiler import inline, kernel_of
@@ -13,6 +13,8 @@ from fjsp_parallel.kernels.random import happens, random_below, random_bits, ran
 from fjsp_parallel.scheduling.instance import predecessor_arcs
 
 _TIE_BITS = 8
+# With a choice of machines, each child draws its `leaning` up to these.
+_MOST_THRIFT, _MOST_LOYALTY = 4.0, 2.0
 # How often a child has one parent, and how many of its tasks are shifted.
 _ONE_PARENT, _MOST_SHIFTS = 0.4, 6
 # Shares of the makespan: the stretch that a child takes from its first parent, and a shift.
@@ -25,20 +27,25 @@ class Island(NamedTuple):
     starts: Ints
     setup_starts: Ints
     orders: Ints
+    options: Ints
     makespans: Ints
     profiles: Profiles
     run: Pass
     rng: Ints
 
 
-def new_island(size: int, task_count: int, profiles: Profiles, rng: Ints) -> Island:
+def new_island(size: int, option: Ints, profiles: Profiles, rng: Ints) -> Island:
+    task_count = len(option)
     starts, setup_starts = np.zeros((2, size + 1, task_count), np.int64)
     orders = np.tile(np.arange(task_count), (size + 1, 1))
-    run = Pass(np.arange(task_count), *np.zeros((3, task_count), np.int64))
+    run = Pass(
+        np.ones(2), np.arange(task_count), option.copy(), *np.zeros((4, task_count), np.int64)
+    )
     return Island(
         starts,
         setup_starts,
         orders,
+        np.tile(option, (size + 1, 1)),
         np.full(size + 1, NEVER),
         Profiles(*(own.copy() for own in profiles)),
         run,
@@ -58,6 +65,9 @@ def evolve_island(
             _at_random(island, span)
         else:
             _cross(island, span)
+        if len(project.work) > len(project.tasks):
+            island.run.leaning[0] = 1 + _MOST_THRIFT * random_share(island.rng)
+            island.run.leaning[1] = _MOST_LOYALTY * random_share(island.rng) ** 2
         _admit(island, _justified(project, island), distance)
 
 
@@ -81,6 +91,7 @@ def _cross(island: Island, span: int) -> None:
         task = run.order[place] = island.orders[first, place]
         start = island.starts[first, task]
         parent = first if begin <= start < begin + length else second
+        run.option[task] = island.options[parent, task]
         run.key[task] = island.starts[parent, task] + 4 * span * (
             (start >= begin) + (start >= begin + length)
         )
@@ -117,7 +128,7 @@ def _turn_round(project: Project, run: Pass) -> None:
     """What ended last is to go first."""
     count = len(run.order)
     for task in range(count):
-        run.key[task] = -run.start[task] - project.work[task].duration
+        run.key[task] = -run.start[task] - work_of(project, run, task).duration
     for place in range(count // 2):
         run.order[place], run.order[count - 1 - place] = (
             run.order[count - 1 - place],
@@ -167,3 +178,4 @@ def _store(island: Island, member: int, makespan: int) -> None:
     for task in range(len(run.order)):
         island.starts[member, task], island.orders[member, task] = run.start[task], run.order[task]
         island.setup_starts[member, task] = run.setup_start[task]
+        island.options[member, task] = run.option[task]

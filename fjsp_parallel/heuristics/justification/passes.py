@@ -1,8 +1,9 @@
 """Serial scheduling into the gaps, forwards and backwards in time (Valls et al. 2005)."""
 
+from math import inf
 from typing import NamedTuple
 
-from fjsp_parallel.graph.tasks import Ints
+from fjsp_parallel.graph.tasks import NEVER, Floats, Ints
 from fjsp_parallel.heuristics.justification.profiles import (
     Profiles,
     empty,
@@ -14,16 +15,27 @@ from fjsp_parallel.heuristics.justification.profiles import (
 from fjsp_parallel.heuristics.justification.project import Project
 from fjsp_parallel.kernels.compiler import cold, inline
 from fjsp_parallel.kernels.records import Record
-from fjsp_parallel.scheduling.instance import NO_TASK, predecessor_arcs, signed, successor_arcs
+from fjsp_parallel.scheduling.instance import (
+    NO_TASK,
+    option_numbers,
+    predecessor_arcs,
+    signed,
+    successor_arcs,
+)
+
+_LATE_RATE = 1e6  # what a tick beyond a longest wait counts in the choice of an option
 
 
 class Pass(NamedTuple):
-    """All but the order are per task. After a backward pass, times count back from the end."""
+    """From `option` on, all are per task. After a backward pass, times count from the end."""
 
+    leaning: Floats  # how many times an option's duration counts, and how many more if it is new
     order: Ints
+    option: Ints
     key: Ints
     start: Ints
     setup_start: Ints
+    least_end: Ints  # while its chain is booked
 
 
 def forwards(project: Project, profiles: Profiles, run: Pass) -> int:
@@ -32,7 +44,7 @@ def forwards(project: Project, profiles: Profiles, run: Pass) -> int:
     empty(profiles)
     makespan = 0
     for task in run.order:
-        own, work = project.tasks[task], project.work[task]
+        own, work = project.tasks[task], work_of(project, run, task)
         if work.before != NO_TASK:
             continue
         ready = own.release
@@ -40,9 +52,11 @@ def forwards(project: Project, profiles: Profiles, run: Pass) -> int:
             earlier = project.arcs[arc]
             ready = max(
                 ready,
-                run.start[earlier] + project.work[earlier].duration + project.tasks[earlier].wait,
+                run.start[earlier]
+                + work_of(project, run, earlier).duration
+                + project.tasks[earlier].wait,
             )
-        if work.after != NO_TASK:
+        if work.after != NO_TASK or _has_choice(own):
             makespan = max(makespan, _book_chain(project, profiles, run, signed(task), ready, True))
             continue
         start, setup_start = _after_setup(project, profiles, work, ready)
@@ -57,19 +71,29 @@ def backwards(project: Project, profiles: Profiles, run: Pass) -> None:
     _sort(run)
     empty(profiles)
     for task in run.order:
-        own, work = project.tasks[task], project.work[task]
+        own, work = project.tasks[task], work_of(project, run, task)
         if work.after != NO_TASK:
             continue
         ready = 0
         for arc in successor_arcs(own):
             later = project.arcs[arc]
-            ready = max(ready, run.start[later] + project.work[later].duration + own.wait)
-        if work.before != NO_TASK:
+            ready = max(ready, run.start[later] + work_of(project, run, later).duration + own.wait)
+        if work.before != NO_TASK or _has_choice(own):
             _book_chain(project, profiles, run, signed(task), ready, False)
             continue
         start, setup_start = _before_setup(project, profiles, work, ready)
         run.start[task], run.setup_start[task] = start, setup_start
         _occupy(project, profiles, work, setup_start, start)
+
+
+@inline
+def work_of(project: Project, run: Pass, task: int) -> Record:
+    return project.work[run.option[task]]
+
+
+@inline
+def _has_choice(task: Record) -> bool:
+    return bool(task.first_option + 1 < task.stop_option)
 
 
 @cold
@@ -79,31 +103,50 @@ def _book_chain(
     """A task that finds no gap in time puts off the one before it. Returns the chain's end."""
     task, end = first, 0
     while task != NO_TASK:
-        run.start[task] = project.tasks[task].release * is_forward
-        task = project.work[task].after if is_forward else project.work[task].before
+        run.least_end[task], work = 0, work_of(project, run, task)
+        task = work.after if is_forward else work.before
     task = first
     while task != NO_TASK:
-        work = project.work[task]
+        work, earliest, latest, most = work_of(project, run, task), ready, NEVER, 0
         last, following = (work.before, work.after) if is_forward else (work.after, work.before)
-        ready = max(ready, run.start[task])
-        start = _common_gap(
-            project, profiles, work.first_held, work.stop_demand, ready, work.duration
-        )
-        run.start[task] = start
         if task != first:
-            ready = start - project.work[last if is_forward else task].max_wait
-            ready -= project.work[last].duration
-            if ready > run.start[last]:
-                task = last
-                continue
-        end = start + work.duration
-        ready, task = end + project.tasks[task if is_forward else following].wait, following
+            earlier = last if is_forward else task
+            end, most = (
+                run.start[last] + work_of(project, run, last).duration,
+                work_of(project, run, earlier).max_wait,
+            )
+            earliest, latest = end + project.tasks[earlier].wait, end + most
+        earliest = max(earliest, project.tasks[task].release * is_forward)
+        _choose(project, profiles, run, task, earliest, latest)
+        if run.start[task] > latest:
+            run.least_end[last], task = run.start[task] - most, last
+        else:
+            end, task = run.start[task] + work_of(project, run, task).duration, following
     task = first
     while task != NO_TASK:
-        work, run.setup_start[task] = project.work[task], run.start[task]
+        work, run.setup_start[task] = work_of(project, run, task), run.start[task]
         _occupy(project, profiles, work, run.start[task], run.start[task])
         task = work.after if is_forward else work.before
     return end
+
+
+@inline
+def _choose(
+    project: Project, profiles: Profiles, run: Pass, task: int, earliest: int, latest: int
+) -> None:
+    """Of the options that start in time, the one that ends early and takes little."""
+    held, least = run.option[task], inf
+    for option in option_numbers(project.tasks[task]):
+        work = project.work[option]
+        start = max(earliest, run.least_end[task] - work.duration)
+        taken = work.duration * (run.leaning[0] + run.leaning[1] * (option != held))
+        if start + taken < least:
+            start = _common_gap(
+                project, profiles, work.first_held, work.stop_demand, start, work.duration
+            )
+            score = start + taken + _LATE_RATE * max(0, start - latest)
+            if score < least:
+                least, run.option[task], run.start[task] = score, option, start
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.graph.shop_graph import ShopGraph, overlapping
+from fjsp_parallel.graph.shop_graph import ShopGraph, has_links, overlapping
 from fjsp_parallel.graph.tasks import (
     NOBODY,
     Attendance,
@@ -15,6 +15,7 @@ from fjsp_parallel.graph.tasks import (
     Solution,
     has_setups,
     ints,
+    options_of,
     waits,
 )
 from fjsp_parallel.heuristics.justification.profiles import DEMAND, PROFILE, Profiles
@@ -27,27 +28,32 @@ from fjsp_parallel.scheduling.replay import replay_order
 WORK = record_type(
     "duration setup first_setter first_held first_running stop_demand before after max_wait"
 )
-_BITS, _MOST_TASKS = 62, 600
+_BITS, _MOST_TASKS, _MOST_TASKS_IN_CHAINS = 62, 600, 3000
 
 
 class Project(NamedTuple):
     tasks: Records  # as the decoder has them
     arcs: Indices
-    work: Records
+    work: Records  # per option
     demands: Records
 
 
 def is_project(shop: ShopGraph) -> bool:
-    """With no choice but the order, and no rule that binds at one time and not at another."""
+    """With no choice but the order, and no rule that binds at one time and not at another.
+
+    With longest waits there may be a choice of machines, as no other engine moves whole chains.
+    """
     equipment, graph = shop.equipment, shop.graph
     if shop.flow and not _has_plain_chains(shop):
         return False
     if equipment is None or shop.batching or shop.at_risk or shop.past.now or shop.past.started:
         return False
     options = (instance := instance_of(shop)).options
-    is_fixed = (
-        len(options) == graph.task_count <= _MOST_TASKS and max(map(len, equipment.setters)) <= 1
-    )
+    may_choose = has_links(shop) and not equipment.setup.any()
+    is_fixed = (may_choose or len(options) == graph.task_count) and max(
+        map(len, equipment.setters)
+    ) <= 1
+    is_fixed &= graph.task_count <= (_MOST_TASKS_IN_CHAINS if may_choose else _MOST_TASKS)
     is_simple = not (
         has_setups(graph) or equipment.label.any() or (options["pool"] != NOBODY).any()
     )
@@ -68,7 +74,9 @@ def _has_plain_chains(shop: ShopGraph) -> bool:
         shop.predecessors[task] == [earlier]
         and shop.successors[earlier] == [task]
         and wait[earlier] <= flow.max_wait[earlier]
-        and not shop.equipment.setup[[earlier, task]].any()
+        and not shop.equipment.setup[
+            [*options_of(shop.graph, earlier), *options_of(shop.graph, task)]
+        ].any()
         for task, links in enumerate(flow.links)
         for earlier in links
     )
@@ -83,12 +91,14 @@ def project_of(shop: ShopGraph) -> tuple[Project, Profiles]:
     equipment, instance, packing = shop.equipment, instance_of(shop), _Packing()
     machines, rows, demands = shop.graph.option_machine.tolist(), [], list[tuple[int, int]]()
     is_shared = np.bincount(machines) > 1
-    for task, (machine, holdings) in enumerate(zip(machines, equipment.holdings, strict=True)):
-        setters = equipment.setters[machine] if equipment.setup[task] else []
+    for option, (machine, task) in enumerate(
+        zip(machines, instance.options["task"].tolist(), strict=True)
+    ):
+        setters = equipment.setters[machine] if equipment.setup[option] else []
         setting = [(("setter", pool), pool, len(shop.staff.crews[pool]), 1) for pool, _ in setters]
         held = [(("machine", machine), machine, 1, 1)] * int(is_shared[machine])
         running = held[:0]
-        for renewable, amount in holdings.items():
+        for renewable, amount in equipment.holdings[task].items():
             is_tool = renewable < equipment.tool_count
             (held if is_tool else running).append(
                 (("tool", is_tool), renewable, equipment.capacity[renewable], amount)
@@ -98,13 +108,21 @@ def project_of(shop: ShopGraph) -> tuple[Project, Profiles]:
             demands += packing.demands(own)
             cuts.append(len(demands))
         rows.append(
-            (shop.graph.option_duration[task], equipment.setup[task], *cuts, NO_TASK, NO_TASK, 0)
+            (
+                shop.graph.option_duration[option],
+                equipment.setup[option],
+                *cuts,
+                NO_TASK,
+                NO_TASK,
+                0,
+            )
         )
     work = np.array(rows, WORK)
     for task, links in enumerate(shop.flow.links if shop.flow else ()):
         for earlier in links:
-            work["before"][task], work["after"][earlier] = earlier, task
-            work["max_wait"][earlier] = instance.flow.tasks["max_wait"][earlier]
+            later, others = (options_of(shop.graph, it) for it in (task, earlier))
+            work["before"][later], work["after"][others] = earlier, task
+            work["max_wait"][others] = instance.flow.tasks["max_wait"][earlier]
     project = Project(instance.tasks, instance.arcs, work, np.array(demands, DEMAND))
     return project, packing.profiles(np.bincount(project.demands["profile"]))
 
@@ -151,11 +169,11 @@ class _Packing:
         return Profiles(owners, np.zeros(room.sum(), np.int64), np.zeros(room.sum(), np.int64))
 
 
-def solution_at(shop: ShopGraph, start: Ints, setup_start: Ints) -> Solution:
+def solution_at(shop: ShopGraph, option: Ints, start: Ints, setup_start: Ints) -> Solution:
     assert shop.equipment is not None
-    equipment, option = shop.equipment, np.arange(len(start))
+    equipment, option = shop.equipment, option.copy()
     pools = ints([own[0][0] if own else NOBODY for own in equipment.setters])
-    setter = np.where(equipment.setup, pools[shop.graph.option_machine], NOBODY)
+    setter = np.where(equipment.setup, pools[shop.graph.option_machine], NOBODY)[option]
     setups = {
         task: (int(setup_start[task]), int(setter[task]))
         for task in np.flatnonzero(setter != NOBODY).tolist()
@@ -164,8 +182,8 @@ def solution_at(shop: ShopGraph, start: Ints, setup_start: Ints) -> Solution:
         shop, start.argsort(kind="stable").tolist(), option.tolist(), start.tolist(), setups
     )
     timed = Setups(
-        setup_start, setup_start + equipment.setup, setter, 0 * start, ints(order).argsort()
+        setup_start, setup_start + equipment.setup[option], setter, 0 * start, ints(order).argsort()
     )
     return Solution(
-        option, start + shop.graph.option_duration, None, Attendance(start, start), timed
+        option, start + shop.graph.option_duration[option], None, Attendance(start, start), timed
     )

@@ -32,7 +32,7 @@ def justification_call(shop: ShopGraph) -> Call:
 
 
 def _call(project: Project, profiles: Profiles) -> Call:
-    island = new_island(1, len(project.work), profiles, ints([1]))
+    island = new_island(1, ints(project.tasks["first_option"]), profiles, ints([1]))
     return evolve_island, (project, island, 0, 0, 0, ints([0]))
 
 
@@ -47,11 +47,11 @@ def justify(search: Search, pool: Workers, phase: Phase) -> Iterator[None]:
     )
     apart = _APART_IN_SHOPS if shares_machines(shop) else _APART_IN_PROJECTS
     islands = [
-        new_island(size, count, profiles, new_rng(search.random))
+        new_island(size, ints(search.best.option), profiles, new_rng(search.random))
         for _ in range(search.settings.lanes)
     ]
     for island in islands:
-        island.starts[-1] = search.best.end - search.graph.option_duration
+        island.starts[-1] = search.best.end - search.graph.option_duration[search.best.option]
     for through in phase.rounds():
         span = search.cost.makespan
         distance = int(apart * (1 - through) * span * count)
@@ -63,5 +63,7 @@ def justify(search: Search, pool: Workers, phase: Phase) -> Iterator[None]:
         pool.map(breed, islands)
         search.count(children * len(islands))
         if (best := min(islands, key=lambda own: own.makespans[-1])).makespans[-1] < span:
-            search.offer(solution_at(shop, best.starts[-1], best.setup_starts[-1]))
+            search.offer(
+                solution_at(shop, best.options[-1], best.starts[-1], best.setup_starts[-1])
+            )
         yield
