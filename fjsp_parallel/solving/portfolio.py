@@ -45,7 +45,7 @@ _PLAIN_SHARE, _MOST_PLAIN_SECONDS = 0.2, 0.3
 _GENERATION_PER_TASK, _LONGEST_GENERATION = 0.001, 0.15
 # With longest waits: the local search's share, and up to which size CP-SAT drops its relaxation.
 _MOST_OPTIONS_PER_CHAINED_TASK, _TASKS_PER_LINK = 2, 3
-_CHAINED_OPENING_SHARE, _MOST_TASKS_TO_PROPAGATE = 0.08, 400
+_CHAINED_OPENING_SHARE, _MOST_TASKS_TO_PROPAGATE = 0.2, 400
 
 
 def run_auto(search: Search, paths: Paths) -> None:

@@ -20,6 +20,7 @@ from fjsp_parallel import (
     validate,
     why,
 )
+from fjsp_parallel.problem.changing import changed_steps
 from tests.helpers import error_of
 
 METHODS = ["auto", "cpsat", "dispatch", "rpega"]
@@ -117,3 +118,11 @@ def test_a_frozen_plan_that_still_holds_is_not_made_worse():
     old = solve(problem, "dispatch")
     new = replan(problem, old, old.makespan // 4, "dispatch", freeze=1440)
     assert new.makespan <= old.makespan
+
+
+@pytest.mark.parametrize(("flexibility", "method"), [(1, "auto"), (4, "auto"), (3, "rpega-tabu")])
+def test_jobs_that_may_hardly_wait_are_interleaved(flexibility, method):
+    plain = generate(12, 6, 6, flexibility=flexibility, parallel=0, precedences=2, releases=True)
+    problem = changed_steps(plain, lambda step: {"max_wait": 5 * (step[1] % 2)})
+    result = solve(problem, method, effort=0.5, workers=2)
+    assert result.makespan < 1.7 * solve(plain, "dispatch").makespan
