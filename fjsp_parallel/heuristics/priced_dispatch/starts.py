@@ -100,7 +100,7 @@ def dispatched(
 def _share_for_starts(shop: ShopGraph, seconds: float) -> float:
     """Annealing gains little where it has little time per task. Prices do not see longest waits."""
     least = _LEAST_SHARE_WITH_WAITS if has_links(shop) else _LEAST_SHARE
-    share = least * sqrt(shop.graph.task_count / seconds / _TASKS_PER_SECOND)
+    share = _LEAST_SHARE * sqrt(shop.graph.task_count / seconds / _TASKS_PER_SECOND)
     return min(_MOST_SHARE, max(least, share))
 
 
