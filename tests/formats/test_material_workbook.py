@@ -144,6 +144,12 @@ def test_an_item_that_nothing_makes_or_stocks_is_taken_to_be_there(tmp_path):
     assert "Components are taken to be there." in said(problem)
 
 
+def test_a_plan_without_materials_records_no_stock_and_keeps_its_version(tmp_path):
+    result = solve(read(csv_files(tmp_path, Routings=ROUTINGS, Orders=ORDERS, Settings=START)))
+    assert result.schedule.stock_mark is None
+    assert "fjsp-parallel-schedule/2" in result.save(tmp_path.parent / "plan.json").read_text()
+
+
 def test_pieces_go_to_their_parent_or_their_customer_or_else_to_stock(tmp_path):
     orders = (
         "Order,Part,Qty,Customer,Parent order // T,Table,2,Acme, // U,Table,1,Acme,"

@@ -120,6 +120,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
     setups = read_setups(book, plant, routings.families, scale)
     needs = Needs(book, orders, plant, scale, options)
     orders.all += needs.created
+    materials = needs.materials()
     nest_notes = place_nests(orders.all, plant, routings.open_work)
     book.raise_faults()
 
@@ -198,7 +199,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
             tools=tools.copies(),
             crews=people.crews,
             setters=people.setters,
-            materials=needs.materials(),
+            materials=materials,
             provenance=Provenance(
                 lines=tuple(map(printable, lines)),
                 start=start,
@@ -208,7 +209,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
                 progress=progress,
                 setups=built.setups,
                 mounted_is_current=not book.is_ours,
-                stock_is_current=not book.is_ours,
+                stock_is_current=bool(materials) and not book.is_ours,
                 deliveries=needs.supplies.deliveries,
                 source=source_rows(book, orders.all, plant.machines)
                 if options.keeps_rows
