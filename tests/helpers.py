@@ -4,7 +4,16 @@ import openpyxl
 import pytest
 from hypothesis import strategies as st
 
-from fjsp_parallel import InputError, Job, Operation, Parallel, Problem, Schedule, validate
+from fjsp_parallel import (
+    GeneticSettings,
+    InputError,
+    Job,
+    Operation,
+    Parallel,
+    Problem,
+    Schedule,
+    validate,
+)
 from fjsp_parallel.bounds.paths import longest_paths
 from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.reading import read_with
@@ -30,6 +39,8 @@ from fjsp_parallel.verification.strategies import (
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
 CASES = ROOT / "tests" / "cases"
+OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
+BRIEFLY = {"generations": 1, "genetic": GeneticSettings(2), "workers": 1}
 HOSTILE = [
     "=1+1",
     "</script><b>",

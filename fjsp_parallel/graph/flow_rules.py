@@ -5,7 +5,8 @@ from itertools import pairwise
 from fjsp_parallel.graph.facts import Bypass
 from fjsp_parallel.graph.layout import Layout
 from fjsp_parallel.graph.tasks import NEVER, Flow, Stock, TaskGraph, ints, task_of_option
-from fjsp_parallel.problem.jobs import first_lot_on, last_lot_on
+from fjsp_parallel.problem.jobs import last_lot_on
+from fjsp_parallel.problem.rules.flow import first_lot_of
 from fjsp_parallel.problem.values.times import exact
 
 
@@ -19,7 +20,7 @@ def lay_out_flow(layout: Layout, graph: TaskGraph, stock: Stock) -> Flow:
         strict=True,
     ):
         work, name = tasks[task].work, layout.machine_names[machine]
-        lot = None if name in problem.batching else first_lot_on(work, name)
+        lot = first_lot_of(problem, work, name)
         first_lot.append(NEVER if lot is None or ticks(lot) >= duration else ticks(lot))
         last_lot.append(ticks(last_lot_on(work, name)))
     arrived = Bypass(problem, layout.past).arrived

@@ -8,10 +8,10 @@ from itertools import count, pairwise
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.problem.jobs import Step, Work, plain_options
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.rules.flow import first_lot_of
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.problem.values.wording import some
 from fjsp_parallel.replanning.forecast import Forecast
-from fjsp_parallel.replanning.overlaps import first_lot_of
 from fjsp_parallel.replanning.reports import Said
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.verification.runs import own_time

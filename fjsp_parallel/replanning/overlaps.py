@@ -5,15 +5,12 @@ from dataclasses import replace
 from graphlib import TopologicalSorter
 
 from fjsp_parallel.graph.layout import step_arcs
-from fjsp_parallel.problem.jobs import Step, Work, first_lot_on, last_lot_on
+from fjsp_parallel.problem.jobs import Step, last_lot_on
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.rules.flow import first_lot_of
 from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.schedule.plan import ScheduledOperation
-
-
-def first_lot_of(problem: Problem, work: Work, machine: str) -> Time | None:
-    return None if machine in problem.batching else first_lot_on(work, machine)
 
 
 def first_lots(

@@ -65,6 +65,11 @@ def _exchange(own: Ints, row: Ints, column: int, saves: bool) -> int:
     return column + len(own)
 
 
+def drop_holds(partial: PartialSchedule) -> None:
+    for task in range(len(partial.hold)):
+        partial.hold[task] = 0
+
+
 def clear(instance: Instance, partial: PartialSchedule) -> None:
     for task in range(len(instance.tasks)):
         partial.passed_on[task] = UNPLACED

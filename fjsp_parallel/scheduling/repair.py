@@ -108,8 +108,8 @@ def new_repair(shop: ShopGraph) -> Repair:
 @cold
 def repair(
     instance: Instance, partial: PartialSchedule, activities: Records, state: Repair, patience: int
-) -> int:
-    """Returns how many runs it timed. Beyond `patience` of them, no chain is tried by time."""
+) -> None:
+    """Once it has timed more runs than its `patience`, no chain is tried by time."""
     clear(instance, partial)
     for chain in range(len(state.rounds)):
         state.rounds[chain] = state.tries[chain] = 0
@@ -142,7 +142,6 @@ def repair(
                 book_run(instance, partial, activities, place, stop)
                 place = stop
         place = back
-    return work
 
 
 def _bring_one_that_can_run(

@@ -14,10 +14,9 @@ from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.search.state import CPSAT, HEURISTICS
 from fjsp_parallel.solving.cpsat_beside import CpSatBeside
 from fjsp_parallel.verification.strategies import problems
-from tests.helpers import any_rules, any_time_rules, bare_search, schedule_of
+from tests.helpers import OBJECTIVES, any_rules, any_time_rules, bare_search, schedule_of
 
 ANY = any_rules(max_jobs=6) | any_time_rules(max_jobs=5)
-OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
 
 
 @pytest.mark.usefixtures("no_claim_is_withdrawn")

@@ -16,9 +16,8 @@ from fjsp_parallel.problem.values.times import exact, plain
 from fjsp_parallel.verification.oracle import can_finish_by, is_feasible
 from fjsp_parallel.verification.strategies import TIMES, breakdowns, problems, schedules
 from tests.brute_force import best_cost
-from tests.helpers import any_rules, any_times, bare_search, cpsat, schedule_of
+from tests.helpers import OBJECTIVES, any_rules, any_times, bare_search, cpsat, schedule_of
 
-OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
 BRIEFLY = {"time_limit": 0.1, "generations": 3, "genetic": GeneticSettings(2), "workers": 1}
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fjsp_parallel import GeneticSettings, InputError, Pin, Schedule, replan, solve, validate
+from fjsp_parallel import InputError, Pin, Schedule, replan, solve, validate
 from fjsp_parallel.bounds.backlog import backlog_bound
 from fjsp_parallel.bounds.relaxation import Resources
 from fjsp_parallel.bounds.shares import in_shares
@@ -14,11 +14,18 @@ from fjsp_parallel.bounds.shifts import relax_with_calendars
 from fjsp_parallel.heuristics.opening import prove_cheap_bounds
 from fjsp_parallel.verification.oracle import can_finish_by, is_feasible
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import any_time_rules, any_times, bare_search, cpsat, replans, schedule_of
+from tests.helpers import (
+    BRIEFLY,
+    OBJECTIVES,
+    any_time_rules,
+    any_times,
+    bare_search,
+    cpsat,
+    replans,
+    schedule_of,
+)
 from tests.minute_by_minute import best_cost
 
-OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
-BRIEFLY = {"generations": 1, "genetic": GeneticSettings(2), "workers": 1}
 HALF = settings(max_examples=settings().max_examples // 2)
 QUARTER = settings(max_examples=settings().max_examples // 4)
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")

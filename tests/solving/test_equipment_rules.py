@@ -7,7 +7,6 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from fjsp_parallel import (
-    GeneticSettings,
     NoScheduleError,
     Pin,
     Schedule,
@@ -21,10 +20,17 @@ from fjsp_parallel.heuristics.opening import prove_backlog, prove_cheap_bounds
 from fjsp_parallel.verification.oracle import is_feasible
 from fjsp_parallel.verification.strategies import schedules
 from tests.event_by_event import best_cost
-from tests.helpers import any_times, bare_search, cpsat, equipped, replans, schedule_of
+from tests.helpers import (
+    BRIEFLY,
+    OBJECTIVES,
+    any_times,
+    bare_search,
+    cpsat,
+    equipped,
+    replans,
+    schedule_of,
+)
 
-OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
-BRIEFLY = {"generations": 1, "genetic": GeneticSettings(2), "workers": 1}
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 
 

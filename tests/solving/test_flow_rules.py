@@ -7,7 +7,6 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from fjsp_parallel import (
-    GeneticSettings,
     NoScheduleError,
     Schedule,
     StepReport,
@@ -21,10 +20,8 @@ from fjsp_parallel.heuristics.opening import prove_backlog, prove_cheap_bounds
 from fjsp_parallel.heuristics.tardiness.pricing import Pricing
 from fjsp_parallel.verification.oracle import is_feasible
 from fjsp_parallel.verification.strategies import FLOW_RULES, schedules
-from tests.helpers import any_times, bare_search, cpsat, flowing, replans
+from tests.helpers import BRIEFLY, OBJECTIVES, any_times, bare_search, cpsat, flowing, replans
 
-OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
-BRIEFLY = {"generations": 1, "genetic": GeneticSettings(2), "workers": 1}
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 
 

@@ -25,10 +25,9 @@ from fjsp_parallel.models.cpsat import working_time
 from fjsp_parallel.models.enumeration import run_enumeration
 from fjsp_parallel.verification.oracle import can_finish_by, is_feasible
 from fjsp_parallel.verification.strategies import schedules
-from tests.helpers import any_time_rules, bare_search, cpsat, replans, schedule_of
+from tests.helpers import OBJECTIVES, any_time_rules, bare_search, cpsat, replans, schedule_of
 from tests.minute_by_minute import best_cost, working
 
-OBJECTIVES = st.sampled_from(["makespan", "tardiness"])
 BRIEFLY = {"time_limit": 0.1, "generations": 2, "genetic": GeneticSettings(3), "workers": 1}
 pytestmark = pytest.mark.usefixtures("no_claim_is_withdrawn")
 

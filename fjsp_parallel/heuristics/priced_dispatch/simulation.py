@@ -49,6 +49,7 @@ from fjsp_parallel.scheduling.partial_schedule import (
     PartialSchedule,
     Timing,
     clear,
+    drop_holds,
     empty_schedule,
 )
 from fjsp_parallel.scheduling.pins import is_pinned
@@ -101,8 +102,7 @@ def simulate(instance: Instance, rule: Rule, weights: Weights, run: Simulation) 
     """Writes the activities, timed."""
     machines, placed, events, cell = len(instance.machines), 0, 0, 0
     clear(instance, run.partial)
-    for task in range(len(run.partial.hold)):
-        run.partial.hold[task] = 0
+    drop_holds(run.partial)
     for machine in range(machines):
         run.queues[machine].size, run.queues[machine].next_call = 0, inf
     for task in range(len(instance.tasks)):

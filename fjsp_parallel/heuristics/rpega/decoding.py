@@ -14,7 +14,7 @@ from fjsp_parallel.scheduling.activity_list import assign, empty_list
 from fjsp_parallel.scheduling.decode import decode_forming_batches
 from fjsp_parallel.scheduling.flow import has_flow
 from fjsp_parallel.scheduling.instance import Instance, instance_of
-from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, empty_schedule
+from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, drop_holds, empty_schedule
 from fjsp_parallel.scheduling.pins import is_pinned
 from fjsp_parallel.scheduling.repair import Repair, new_repair, repair
 
@@ -67,8 +67,7 @@ def decode_with_rules(
         task = take_gene(jobs, scratch, chromosome.sequence, place)
         choice = int(chromosome.selection[jobs.selection_place[task]])
         assign(instance, activities[place], instance.tasks[task].first_option + choice, task)
-    for task in range(len(general.partial.hold)):
-        general.partial.hold[task] = 0
+    drop_holds(general.partial)
     decode_forming_batches(instance, general.partial, activities, general.spare)
     if has_flow(instance):
         repair(instance, general.partial, activities, general.repair, 0)

@@ -3,12 +3,17 @@
 from collections.abc import Iterator, Mapping
 
 from fjsp_parallel.errors import Fault, quote
-from fjsp_parallel.problem.jobs import Work, has_flow
+from fjsp_parallel.problem.jobs import Work, first_lot_on, has_flow
 from fjsp_parallel.problem.names import step_in_words
 from fjsp_parallel.problem.rules.equipment import by_machine_causes
 from fjsp_parallel.problem.statement import Statement
-from fjsp_parallel.problem.values.times import time_fault
+from fjsp_parallel.problem.values.times import Time, time_fault
 from fjsp_parallel.problem.values.wording import Wording
+
+
+def first_lot_of(problem: Statement, work: Work, machine: str) -> Time | None:
+    """A batch is done all at once."""
+    return None if machine in problem.batching else first_lot_on(work, machine)
 
 
 def flow_faults(problem: Statement) -> Iterator[Fault]:

@@ -10,6 +10,7 @@ from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.materials.bill import Bill, Line
 from fjsp_parallel.formats.shop_tables.materials.closed_orders import (
+    FinishedOrder,
     finished_orders,
     names_a_customer,
 )
@@ -43,8 +44,9 @@ class Needs:
         self._book, self._orders, self._plant, self._options = book, orders, plant, options
         self._work = orders.routings.open_work
         self._routes = {r.part: r for r in orders.routings.routes.values()} if book.by_part else {}
-        finished = list(finished_orders(book, scale, self._work, orders.all))
-        made = dict.fromkeys([*self._routes, *map(_item_text, orders.all)])
+        has_bills = bool(book.side["bom"]) or book.main.has("component")
+        finished = list(finished_orders(book, scale, self._work, orders.all)) if has_bills else []
+        made = dict.fromkeys([*self._routes, *map(_item_text, orders.all)] if has_bills else ())
         self.items = Items(made, book.is_ours)
         self.supplies = Supplies(book, self.items, scale)
         self.bill = Bill(book, self.items, scale)
@@ -59,9 +61,13 @@ class Needs:
         # By parent: what its own orders bring.
         self._own: dict[str, _Amounts] = defaultdict(lambda: defaultdict(int))
         if book.is_ours:
-            for order in orders.all:
+            for order in orders.all if book.main.has("uses") else ():
                 self._take_as_stated(order)
-            return
+        elif has_bills:
+            self._net(finished)
+
+    def _net(self, finished: list[FinishedOrder]) -> None:
+        orders = self._orders
         for own in finished:
             if own.parent:
                 self._own[own.parent][self._name(own.part)] += own.quantity
