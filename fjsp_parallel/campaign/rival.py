@@ -39,7 +39,7 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
     """Its time limit does not cover building its model. It leaves ties in tardiness unbroken."""
     if problem.batching:
         raise refuse("pyjobshop", "it does not support batches")
-    if used := problem.plant_rules():
+    if used := problem.plant_rules() + ["late-jobs"] * (settings.objective == "late-jobs"):
         raise refuse("pyjobshop", f"it is not given {', '.join(used)}")
     began, shop = perf_counter(), build_shop(problem)
     search = Search(shop, settings)
@@ -61,7 +61,7 @@ def solve_with_pyjobshop(problem: Problem, settings: Settings) -> Result | None:
         order = sorted(range(len(tasks)), key=lambda task: (tasks[task].start, tasks[task].end))
         solution = in_order(shop, order, solution.option)
     if is_enough:
-        search.prove(*search.evaluator.least_cost(ceil(answer.lower_bound - 1e-6)), by="PyJobShop")
+        search.prove_cost(search.evaluator.least_cost(ceil(answer.lower_bound - 1e-6)), "PyJobShop")
     end: Progress = search.judge(solution)[0]
     status: Any = "optimal" if end.value == end.lower_bound else "feasible"
     schedule = Schedule(

@@ -18,6 +18,7 @@ from fjsp_parallel.graph.tasks import (
     DueDates,
     Equipment,
     Flow,
+    Ints,
     Solution,
     Staffing,
     TaskGraph,
@@ -28,7 +29,7 @@ from fjsp_parallel.graph.tasks import (
     unflatten,
 )
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.problem.jobs import Pin, Step
+from fjsp_parallel.problem.jobs import Job, Pin, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.crews import Staff
 from fjsp_parallel.problem.values.times import exact
@@ -85,18 +86,33 @@ class ShopGraph:
         return DueDates(indices(task), ints(due), ints(weight))
 
     @cached_property
+    def late_weights(self) -> tuple[Ints, int]:
+        """Per due date, the weight that a plan decides on; and that of jobs late in any plan."""
+        own, surely_late = [], 0
+        for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True):
+            if job.due is not None and job.weight:
+                weight = self.weight_scale.ticks(job.weight)
+                is_late = self._past_lateness(job, tasks) > 0
+                own += [0 if is_late else weight] * bool(tasks)
+                surely_late += weight * is_late
+        return ints(own), surely_late
+
+    @cached_property
     def past_makespan(self) -> int:
         return self.scale.ticks(max((e.end for e in self.past.started.values()), default=0))
 
     @cached_property
     def past_tardiness(self) -> int:
         """What no plan can change: for jobs whose last step has started, and up to time 0."""
-        total, ticks = 0, self.scale.ticks
-        for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True):
-            if job.due is not None:
-                end = 0 if tasks else max(self.past.started[job.name, s].end for s in job.steps)
-                total += self.weight_scale.ticks(job.weight) * max(0, ticks(end) - ticks(job.due))
-        return total
+        return sum(
+            self.weight_scale.ticks(job.weight) * self._past_lateness(job, tasks)
+            for job, tasks in zip(self.problem.jobs, self.job_tasks, strict=True)
+            if job.due is not None
+        )
+
+    def _past_lateness(self, job: Job, tasks: Sequence[int]) -> int:
+        end = 0 if tasks else max(self.past.started[job.name, step].end for step in job.steps)
+        return max(0, self.scale.ticks(end) - self.scale.ticks(job.due or 0))
 
     def option_on(self, task: int, machine: str, person: str | None = None) -> int | None:
         own = self.tasks[task]

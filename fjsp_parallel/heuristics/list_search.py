@@ -25,11 +25,14 @@ from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.workers import Workers
 
 _FOR_TARDINESS = Recipe(0.5, 0.1, 1.0, 0.0, 0.15, 0.3)
-_FOR_POLISH = _FOR_TARDINESS._replace(first=0.2)
+_FOR_LATE_JOBS = Recipe(0.5, 0.1, 0.1, 0.0, 0.15, 0.3, late_rate=3.0)
+_FOR_FEWEST_LATE = _FOR_TARDINESS._replace(first=0.2, late_rate=1000.0)
+_POLISH_HEAT = 0.2
 _FOR_TIE = Recipe(0.02, 0.01, 100.0, 1.0, 0.15, 0.1, 1.0)
 _FOR_MAKESPAN = Recipe(0.15, 0.02, 100.0, 1.0, 0.5, 0.3, 1.0)
 # Shares of the time: for the makespan among equally late plans, and of the race for its last stage.
 _TIE_SHARE, _LAST_STAGE_SHARE, _LAST_STAGE_SHARE_WITH_WAITS = 0.03, 0.35, 0.7
+_FEWEST_LATE_SHARE = 0.1  # for the tardiness, among plans with as few late jobs
 # The schedule that the search came with enters the race unless it is this many times as late.
 _OUTCLASSED = 1.3
 # A cooling needs this much work per pair of tasks, or it is run colder, down to this share.
@@ -58,11 +61,12 @@ class ListSearch:
     def __init__(self, search: Search) -> None:
         self.search, self.annealer = search, Annealer(search)
         self.lanes = search.settings.genetic.population or search.settings.lanes
+        self.recipe = _FOR_LATE_JOBS if search.evaluator.counts_late else _FOR_TARDINESS
 
     def lessen_tardiness(self, pool: Workers) -> Iterator[None]:
         """For the rest of the run, or until only the makespan is open."""
         search, phase = self.search, Phase(self.search, 1 - _TIE_SHARE)
-        for _ in self._for_tardiness(pool, phase):
+        for _ in self._for_lateness(pool, phase):
             yield
             if not search.lessens_tardiness:
                 return
@@ -81,13 +85,25 @@ class ListSearch:
             if self.search.cost.is_feasible:
                 return
 
-    def _for_tardiness(self, pool: Workers, phase: Phase) -> Iterator[None]:
+    def _for_lateness(self, pool: Workers, phase: Phase) -> Iterator[None]:
+        search = self.search
+        if not search.evaluator.counts_late:
+            yield from self._improve(pool, phase)
+            return
+        for _ in self._improve(pool, phase.part((1 - _FEWEST_LATE_SHARE) * phase.limit)):
+            yield
+            if search.cost.late == search.bound.late:
+                break
+        if search.running:
+            yield from self._coolings(pool, phase.part(phase.remaining()), _FOR_FEWEST_LATE)
+
+    def _improve(self, pool: Workers, phase: Phase) -> Iterator[None]:
         share = _share_for_ejections(self.search.shop)
         first, lists = phase.part((1 - share) * phase.limit), []
         if size := start_size(self.search.graph, first.limit):
             lists = yield from self._race(pool, first, size)
         else:
-            yield from self._coolings(pool, first, _FOR_TARDINESS)
+            yield from self._coolings(pool, first, self.recipe)
         has_missed = self.search.shop.flow is None and any(map(has_misses, lists))
         if self.search.running and (share or has_missed):
             yield from self._between_pins(pool, phase, lists)
@@ -107,21 +123,22 @@ class ListSearch:
             yield from ejector.improve(pool, part, states)
         if not phase.is_over:
             part = phase.part(phase.remaining())
-            yield from self.annealer.cool(pool, part, self._from_best(), _FOR_POLISH)
+            recipe = self.recipe._replace(first=_POLISH_HEAT)
+            yield from self.annealer.cool(pool, part, self._from_best(), recipe)
 
     def _race(
         self, pool: Workers, phase: Phase, size: StartSize
     ) -> Generator[None, None, list[Records]]:
         """Returns the best lists of those that came through."""
         search, annealer = self.search, self.annealer
-        first, first_cost, starts = self._best_list(), search.cost, []
+        first, first_value, starts = self._best_list(), search.value, []
         for start in dispatched(search, pool, phase, size, first):
             starts.append(start)
             yield
         if not search.running:
             return []
-        least = min(map(self._tardiness, starts), default=first_cost.tardiness)
-        if first_cost.tardiness <= _OUTCLASSED * min(least, search.cost.tardiness):
+        least = min(map(self._value, starts), default=first_value)
+        if first_value <= _OUTCLASSED * min(least, search.value):
             starts.append(first)
         starts = starts or [first]
         states = [
@@ -131,9 +148,9 @@ class ListSearch:
         last = _LAST_STAGE_SHARE_WITH_WAITS if has_links(search.shop) else _LAST_STAGE_SHARE
         for _ in range(halvings):
             stage = phase.part(left * (1 - last) / halvings)
-            yield from annealer.cool(pool, stage, states, _FOR_TARDINESS, culls=False)
+            yield from annealer.cool(pool, stage, states, self.recipe, culls=False)
             states = sorted(states, key=annealer.standing)[: max(self.lanes, ceil(len(states) / 2))]
-        yield from annealer.cool(pool, phase.part(phase.remaining()), states, _FOR_TARDINESS)
+        yield from annealer.cool(pool, phase.part(phase.remaining()), states, self.recipe)
         return [state.best for state in states]
 
     def _coolings(
@@ -157,10 +174,10 @@ class ListSearch:
         activities = self._best_list()
         return [self.annealer.begin(activities) for _ in range(self.lanes)]
 
-    def _tardiness(self, activities: Records) -> int:
+    def _value(self, activities: Records) -> int:
         """As if it missed no pin."""
         end = activities["end"][activities["task"].argsort()]
-        return self.search.evaluator.cost(end).tardiness
+        return self.search.evaluator.value(self.search.evaluator.cost(end))
 
     def _best_list(self) -> Records:
         return activities_of(self.search.shop, self.search.best)

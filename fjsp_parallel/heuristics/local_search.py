@@ -69,7 +69,8 @@ def suits_the_list_search(shop: ShopGraph) -> bool:
 
 
 def _uses_list_search(search: Search) -> bool:
-    return search.lessens_tardiness and suits_the_list_search(search.shop)
+    is_suited = search.evaluator.counts_late or suits_the_list_search(search.shop)
+    return search.lessens_tardiness and is_suited
 
 
 def uses_justification(search: Search) -> bool:

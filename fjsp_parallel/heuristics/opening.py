@@ -46,7 +46,7 @@ def first_schedule(
 def prove_cheap_bounds(search: Search) -> Paths:
     paths = longest_paths(search.shop)
     search.prove(makespan=int((paths.end + paths.tail).max()))
-    search.prove(*search.evaluator.cost(paths.end))
+    search.prove_cost(search.evaluator.cost(paths.end))
     shop, shared = in_shares(search.shop, paths)
     for bound in (one_machine_bound, machine_set_bound):
         search.prove(makespan=bound(shop.graph, shared))

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Generator
 from typing import NamedTuple
 
-from fjsp_parallel.graph.tasks import NEVER, Solution
-from fjsp_parallel.scheduling.objective import Cost
+from fjsp_parallel.graph.tasks import Solution
+from fjsp_parallel.scheduling.objective import WORST, Cost
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
 
@@ -25,4 +25,4 @@ class Trial(NamedTuple):
 def tried(search: Search, engine: Engine) -> Generator[None, None, Trial]:
     phase = Phase(search).part(TRIAL_SHARE * search.budget.limit)
     plans = (yield from engine(phase)) if search.running else []
-    return Trial(min(map(search.cost_of, plans), default=Cost(NEVER, NEVER)), plans)
+    return Trial(min(map(search.cost_of, plans), default=WORST), plans)

@@ -9,8 +9,8 @@ from math import inf
 from typing import NamedTuple
 
 from fjsp_parallel.bounds.paths import Paths
-from fjsp_parallel.graph.tasks import NEVER, overrun_of, task_of_option
-from fjsp_parallel.scheduling.objective import Cost
+from fjsp_parallel.graph.tasks import overrun_of, task_of_option
+from fjsp_parallel.scheduling.objective import WORST, Cost
 from fjsp_parallel.scheduling.timetable import Timetable
 from fjsp_parallel.search.state import Search
 
@@ -35,9 +35,10 @@ class _Traversal:
         self.search, self.table = search, Timetable(search.shop)
         self.task_of: list[int] = task_of_option(search.graph).tolist()
         self.tail: list[int] = paths.tail.tolist()
-        self.due: dict[int, list[tuple[int, int]]] = {}
-        for task, due, weight in zip(*(a.tolist() for a in search.evaluator.dates), strict=True):
-            self.due.setdefault(task, []).append((due, weight))
+        self.due: dict[int, list[list[int]]] = {}
+        columns = *search.evaluator.dates, search.evaluator.late_weight
+        for task, *date in zip(*(own.tolist() for own in columns), strict=True):
+            self.due.setdefault(task, []).append(date)
         self.overrun = overrun_of(search.graph)
         self.ready = set(self.table.sources())
         self.branch = [_Placed(-1, 0, 0, search.evaluator.past, 0, 0, [], [])]
@@ -62,12 +63,14 @@ class _Traversal:
 
     def _cost_with(self, task: int, end: int) -> Cost:
         """A lower bound for the branch, and its exact cost once all tasks are placed."""
-        tardiness, makespan = self.branch[-1].cost
+        late, tardiness, makespan = self.branch[-1].cost
         makespan = max(makespan, end + self.tail[task])
         if makespan >= self.overrun:
-            return Cost(NEVER, NEVER)
-        late = sum(weight * max(0, end - due) for due, weight in self.due.get(task, ()))
-        return Cost(tardiness + late, makespan)
+            return WORST
+        for due, weight, late_weight in self.due.get(task, ()):
+            if end > due:
+                late, tardiness = late + late_weight, tardiness + weight * (end - due)
+        return Cost(late, tardiness, makespan)
 
     def place(self, option: int) -> bool:
         table, task = self.table, self.task_of[option]
@@ -117,7 +120,7 @@ def run_enumeration(search: Search, paths: Paths, seconds: float = inf) -> None:
             traversal.lift()
         else:
             if search.cost.is_feasible:
-                search.prove(*search.cost, by="enumeration")
+                search.prove_cost(search.cost, "enumeration")
             else:
                 search.prove_impossible()
             return

@@ -86,7 +86,8 @@ def _content_faults(problem: Statement) -> Iterator[Fault]:
     for check in (machine_faults, window_faults, setup_faults, calendar_faults, batching_faults):
         yield from check(problem)
     if problem.objective not in (None, *get_args(Objective)):
-        yield Fault("objective", f"must be makespan or tardiness, not {quote(problem.objective)}")
+        names = ", ".join(get_args(Objective))
+        yield Fault("objective", f"must be one of {names}, not {quote(problem.objective)}")
 
 
 def _job_faults(job: Job, jobs: Collection[str], dated: bool) -> Iterator[Fault]:

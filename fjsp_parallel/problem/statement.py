@@ -20,7 +20,7 @@ from fjsp_parallel.problem.jobs import (
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.times import Span, Time
 
-Objective = Literal["makespan", "tardiness"]
+Objective = Literal["makespan", "tardiness", "late-jobs"]
 Receipt = tuple[Time, Time]  # when, and how much
 
 
@@ -185,7 +185,7 @@ class Statement:
 
     def version(self) -> int:
         """The lowest of the file format that can hold it."""
-        if self.mounted or self.plant_rules():
+        if self.mounted or self.plant_rules() or self.objective == "late-jobs":
             return 3
         has_rules = self.time_rules() or self.speaks_of_batches() or self.speaks_of_staff()
         return 2 if self.clock or self.objective or has_rules else 1

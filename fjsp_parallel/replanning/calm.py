@@ -95,7 +95,7 @@ class Calmer:
         states = [annealer.begin(activities_of(shop, start)) for start in starts]
         work = _INTERPRETED_WORK_PER_CUBE if search.interprets else _WORK_PER_CUBE
         seconds = min(search.budget.remaining(), work * len(shop.tasks) ** 3 / annealer.speed)
-        recipe = _FOR_TARDINESS if search.settings.objective == "tardiness" else _FOR_MAKESPAN
+        recipe = _FOR_MAKESPAN if search.settings.objective == "makespan" else _FOR_TARDINESS
         seen = None
         with Workers(search) as pool:
             for _ in annealer.cool(pool, Phase(search).part(seconds), states, recipe):
@@ -105,10 +105,9 @@ class Calmer:
 
     def _highest_cost(self) -> Cost:
         """In the terms of the annealing, which does not count the past."""
-        evaluator = self.search.evaluator
-        if self.search.settings.objective == "tardiness":
-            return Cost(self.limit() - evaluator.past.tardiness, self.search.shop.horizon)
-        return Cost(NEVER, self.limit())
+        term, past = self.search.evaluator.term, self.search.evaluator.past._replace(makespan=0)
+        highest = Cost(NEVER, NEVER, self.search.shop.horizon)
+        return highest._replace(**{term: self.limit() - getattr(past, term)})
 
     def _calmest(self) -> list[_Found]:
         value = self.search.evaluator.value

@@ -84,14 +84,14 @@ class FewestMoves:
     def _least_change_by_cpsat(self) -> None:
         from ortools.sat.python import cp_model
 
-        from fjsp_parallel.models.cpsat.constraints import add_tardiness
+        from fjsp_parallel.models.cpsat.constraints import add_cost
         from fjsp_parallel.models.cpsat.hint import add_hint
         from fjsp_parallel.models.cpsat.solver import build_model, solve_model, solver_for
 
         search, planned = self.search, self.planned
         v = build_model(search, self.cost.makespan)
-        if search.evaluator.has_dates:
-            v.model.add(add_tardiness(v) <= self.cost.tardiness)
+        for term, own in add_cost(v, search.evaluator).items():
+            v.model.add(own <= getattr(self.cost, term))
         add_hint(v, self.solution)
         gains, moved = [], self._moved(self.solution)
         for task in np.flatnonzero(self.weight).tolist():

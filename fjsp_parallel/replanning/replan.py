@@ -16,7 +16,7 @@ from fjsp_parallel.replanning.carrying_over import carried_over
 from fjsp_parallel.replanning.pieces_left import with_pieces_left
 from fjsp_parallel.replanning.pipeline import Replanning
 from fjsp_parallel.report.materials import broken_wait_lines
-from fjsp_parallel.report.summary import percent
+from fjsp_parallel.report.summary import percent, value_wording
 from fjsp_parallel.schedule.comparing import compare
 from fjsp_parallel.schedule.plan import Schedule, as_schedule
 from fjsp_parallel.schedule.reports import StepReport
@@ -96,9 +96,7 @@ def replan(
 
 def objective_after(problem: Problem, old: Schedule) -> Objective:
     has_dates = any(job.due is not None for job in problem.jobs)
-    return problem.objective or (
-        "tardiness" if has_dates and old.objective == "tardiness" else "makespan"
-    )
+    return problem.objective or (old.known_objective if has_dates else "makespan")
 
 
 def checked_now(problem: Problem, given: Moment) -> Time:
@@ -119,6 +117,6 @@ def _terms(result: Result, replanning: Replanning) -> Iterator[str]:
             "The bound and any proof hold for plans that keep them as they are here."
         )
     if replanning.calm and result.value > best:
-        length, objective = Wording(result.problem.clock).rough_length, result.schedule.objective
-        price = percent(result.value / best - 1)
-        yield f"Calm costs {price}: the best {objective} found was {length(best)}."
+        objective, price = result.schedule.objective, percent(result.value / best - 1)
+        least = value_wording(objective, Wording(result.problem.clock).rough_length)(best)
+        yield f"Calm costs {price}: the best {objective} found was {least}."

@@ -1,5 +1,6 @@
 """A schedule's figures in plain words."""
 
+from collections.abc import Callable
 from math import ceil
 
 from fjsp_parallel.errors import printable
@@ -31,6 +32,11 @@ def size_in_words(problem: Problem) -> str:
         (sum(len(job.after) for job in problem.jobs), "job precedence"),
     ]
     return ", ".join(counted(count, noun) for count, noun in parts if count)
+
+
+def value_wording(objective: str, length: Callable[[Time], str]) -> Callable[[Time], str]:
+    """The late jobs are a count, where the other objectives are a `length` of time."""
+    return str if objective == "late-jobs" else length
 
 
 def gap_in_words(schedule: Schedule) -> str:

@@ -114,6 +114,11 @@ class Schedule:
         return max((entry.end for entry in self.operations), default=0)
 
     @property
+    def known_objective(self) -> Objective:
+        """The makespan stands in for a custom one."""
+        return "makespan" if self.objective == "custom" else self.objective
+
+    @property
     def has_batches(self) -> bool:
         return any(entry.batch is not None for entry in (*self.operations, *self.cut_short))
 
@@ -209,6 +214,10 @@ class Schedule:
         return total
 
     def value_for(self, problem: Problem, objective: Objective) -> Time:
+        if objective == "late-jobs":
+            late = self.lateness(problem)
+            weight: Time = plain(sum(exact(job.weight) for job in problem.jobs if job.name in late))
+            return weight
         return self.makespan if objective == "makespan" else self.tardiness(problem)
 
     def __repr__(self) -> str:

@@ -5,12 +5,12 @@ import logging
 from fjsp_parallel.scheduling.objective import Cost
 
 OWN_BOUNDS = "the lower bounds"
-_NOTHING = Cost(0, 0)
+_NOTHING = Cost(0, 0, 0)
 _log = logging.getLogger("fjsp_parallel")
 
 
 class Claims:
-    """The makespan bound holds among the schedules of least tardiness."""
+    """The bound on a term holds among the schedules that are best in the terms before it."""
 
     def __init__(self) -> None:
         self.bound = _NOTHING
@@ -46,4 +46,4 @@ class Claims:
 
 
 def _strongest(one: Cost, other: Cost) -> Cost:
-    return Cost(max(one.tardiness, other.tardiness), max(one.makespan, other.makespan))
+    return Cost(*map(max, one, other))

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import NEVER, Solution
+from fjsp_parallel.graph.tasks import Solution
 from fjsp_parallel.schedule.progress import Progress
-from fjsp_parallel.scheduling.objective import Cost, CostEvaluator
+from fjsp_parallel.scheduling.objective import WORST, Cost, CostEvaluator
 from fjsp_parallel.search.budget import WORK_PER_EFFORT, Budget, Stopwatch, WorkCount
 from fjsp_parallel.search.claims import OWN_BOUNDS, Claims
 from fjsp_parallel.search.settings import Settings
@@ -41,7 +41,7 @@ class Search:
         self.random = np.random.default_rng(settings.seed)
         self.warm_start: Solution | None = None
         self.solution: Solution | None = None
-        self.cost = Cost(NEVER, NEVER)
+        self.cost = WORST
         self.announced: Solution | None = None
         self._claims = Claims()
         self.history: list[Progress] = []
@@ -84,7 +84,7 @@ class Search:
             if giver.solution is not None:
                 taker.offer(giver.solution, by)
             for source, claim in giver._claims.items():
-                taker.prove(*claim, by=source)
+                taker.prove_cost(claim, source)
         if copy.is_impossible:
             self.prove_impossible()
         copy.last_gain = dict(self.last_gain)
@@ -104,8 +104,8 @@ class Search:
 
     @property
     def lessens_tardiness(self) -> bool:
-        """Whether less of it may be possible. If not, only the makespan is open."""
-        return self.evaluator.has_dates and self.cost.tardiness != self.bound.tardiness
+        """Whether less of it, or fewer late jobs, may be possible. If not, the makespan is open."""
+        return self.evaluator.has_dates and self.cost[:2] != self.bound[:2]
 
     @property
     def value(self) -> int:
@@ -167,10 +167,13 @@ class Search:
         return self.cost, self.solution
 
     def prove(self, tardiness: int = 0, makespan: int = 0, by: str = OWN_BOUNDS) -> None:
+        self.prove_cost(Cost(0, tardiness, makespan), by)
+
+    def prove_cost(self, cost: Cost, by: str = OWN_BOUNDS) -> None:
         """Records that no schedule is better than this."""
         with self._lock:
             before = self.bound
-            self._claims.add(by, Cost(tardiness, makespan))
+            self._claims.add(by, cost)
             if self.bound != before:
                 self._record()
 

@@ -122,7 +122,7 @@ def require_papers_rules(
         "batches": bool(problem.batching),
         "staff": bool(problem.staff),
         **dict.fromkeys(problem.plant_rules(), True),
-        "the tardiness objective": objective == "tardiness",
+        f"the {objective} objective": objective != "makespan",
         "replanning": replanning,
     }
     if used := [rule for rule, is_used in beyond.items() if is_used]:

@@ -44,7 +44,7 @@ class CpSatModel:
         shop, ticks = shop_within(problem, horizon, in_whole_units=True)
         self._open = Search(shop, self._settings)
         self._paths = prove_cheap_bounds(self._open)
-        self._v, self._objective = open_model(self._open, self._paths, ticks)
+        self._v, self._terms = open_model(self._open, self._paths, ticks)
         self._our_objective = self._stated_objective()
         self._on: dict[tuple[int, str], IntVar] = {}
         self.model: CpModel = self._v.model
@@ -97,7 +97,7 @@ class CpSatModel:
         is_ours = not self.model.has_objective() or self._stated_objective() == self._our_objective
         search = Search(self._v.shop, settings)
         hint = first_schedule(search.shop, self._paths, search.evaluator.dates)
-        run = OpenRun(search, self._v, self._objective if is_ours else None, hint, parameters)
+        run = OpenRun(search, self._v, self._terms if is_ours else [], hint, parameters)
         interrupted = supervise(search, run.solve, can_leave=lambda: False)
         self.solver = run.solver
         if run.solution is None:

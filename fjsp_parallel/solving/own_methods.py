@@ -9,6 +9,7 @@ from fjsp_parallel.errors import Fault, InvalidScheduleError, refuse
 from fjsp_parallel.graph.building import build_shop
 from fjsp_parallel.heuristics.opening import prove_cheap_bounds
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.schedule.progress import Progress
@@ -35,11 +36,9 @@ def run_own_method(
     answer = function(problem, **keywords)
     seconds = perf_counter() - began
     schedule = _validated(problem, answer, name, settings)
-    value, (bound, least_makespan) = (
-        schedule.value_for(problem, objective),
-        _bounds(problem, settings),
-    )
-    is_proven = value <= bound and schedule.makespan <= least_makespan
+    bounds = _bounds(problem, settings)
+    value, bound = schedule.value_for(problem, objective), bounds[objective]
+    is_proven = all(schedule.value_for(problem, own) <= least for own, least in bounds.items())
     schedule = replace(schedule, status="optimal" if is_proven else "feasible", lower_bound=bound)
     history = [Progress(seconds, value, bound, schedule.makespan)]
     if isinstance(answer, Result) and (answer.schedule.objective, answer.value) == (
@@ -99,10 +98,13 @@ def _validated(problem: Problem, answer: object, name: str, settings: Settings) 
         raise InvalidScheduleError(replace(own, place=place) for own in error.faults[1:]) from None
 
 
-def _bounds(problem: Problem, settings: Settings) -> tuple[Time, Time]:
-    """On the objective, and on the makespan."""
+def _bounds(problem: Problem, settings: Settings) -> dict[Objective, Time]:
+    """On the objective, and on those that break its ties."""
     prove_cheap_bounds(search := Search(build_shop(problem), settings))
-    evaluator, bound = search.evaluator, search.bound
-    return evaluator.value_scale.time(evaluator.value(bound)), search.shop.scale.time(
-        bound.makespan
-    )
+    shop, bound = search.shop, search.bound
+    bounds: dict[Objective, Time] = {"makespan": shop.scale.time(bound.makespan)}
+    if settings.objective != "makespan":
+        bounds["tardiness"] = (shop.scale * shop.weight_scale).time(bound.tardiness)
+    if settings.objective == "late-jobs":
+        bounds["late-jobs"] = shop.weight_scale.time(bound.late)
+    return bounds

@@ -13,7 +13,6 @@ from fjsp_parallel.formats.reading import FileName
 from fjsp_parallel.formats.sheets.frames import frame_from_rows
 from fjsp_parallel.formats.writing import SCHEDULE_EXTENSIONS, schedule_bytes
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.arguments import check_fields, checked, of_type
 from fjsp_parallel.problem.values.freezing import as_tuple, assign
 from fjsp_parallel.problem.values.times import Time
@@ -141,7 +140,7 @@ class Result:
 
 def _unproven(problem: Problem, schedule: Schedule) -> Schedule:
     require_valid_input(problem, schedule, "only a valid schedule can be shown or saved")
-    objective: Objective = "tardiness" if schedule.objective == "tardiness" else "makespan"
+    objective = schedule.known_objective
     schedule, work = schedule.on_clock(problem.clock), problem.work_by_step()
     # A table tells a parallel operation by its name, and a replan needs the families.
     entries = [

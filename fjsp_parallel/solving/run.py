@@ -85,7 +85,7 @@ class MethodRun:
     ) -> None:
         search = self.search
         if not search.graph.task_count:
-            search.prove(*search.offer(Solution(ints([]), ints([]))))
+            search.prove_cost(search.offer(Solution(ints([]), ints([]))))
             return
 
         def report(point: Progress, solution: Solution) -> object:

@@ -87,6 +87,6 @@ def settle(
         used = [*["batches"] * bool(problem.batching), *["staff"] * bool(problem.staff)]
         if used := used + problem.plant_rules():
             raise refuse("enumerate", f"it does not support {', '.join(used)}; use auto or cpsat")
-    if objective == "tardiness" and all(job.due is None for job in problem.jobs):
-        raise refuse("objective", "tardiness needs due dates, and no job has one")
+    if objective != "makespan" and all(job.due is None for job in problem.jobs):
+        raise refuse("objective", f"{objective} needs due dates, and no job has one")
     return chosen.with_defaults(settings)

@@ -111,7 +111,7 @@ def test_priced_dispatching_keeps_every_rule(problem, seed):
 def test_with_calm_every_move_is_judged_and_counted_rightly(problem, data, seed):
     search, _ = bare_search(problem, "tardiness", seed=seed)
     planned = as_planned(search.shop, data.draw(schedules(problem)))
-    annealer = Annealer(search, CalmTerms(planned, lambda: Cost(NEVER, NEVER)))
+    annealer = Annealer(search, CalmTerms(planned, lambda: Cost(NEVER, NEVER, NEVER)))
     state = annealer.begin(activities_of(search.shop, search.best))
     hot_round(annealer, state, 30.0, 30_000, calm_rate=10.0)
     assert misses_or_keeps_the_rules(search.shop, state.current)

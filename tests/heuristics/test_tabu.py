@@ -42,7 +42,7 @@ def test_moves_make_no_cycle_and_keep_heads_and_tails_right(problem, seed):
 def test_a_crossover_keeps_every_arc(problem, cross, data):
     shop = bare_search(problem)[0].shop
     parents = [
-        new_member(shop.graph, solution_of(shop, data.draw(schedules(problem))), Cost(0, 0), 0)
+        new_member(shop.graph, solution_of(shop, data.draw(schedules(problem))), Cost(0, 0, 0), 0)
         for _ in "ab"
     ]
     order, option = cross(*parents, np.random.default_rng(data.draw(st.integers(0, 99))))
@@ -53,7 +53,7 @@ def test_survivors_are_kept_apart():
     search = bare_search(generate())[0]
     other = solution_of(search.shop, solve(generate(), "rpega", generations=0).schedule)
     best, twin, far = (
-        new_member(search.graph, s, Cost(n, n), 0)
+        new_member(search.graph, s, Cost(0, n, n), 0)
         for n, s in enumerate([search.best, search.best, other])
     )
     assert [member.cost.tardiness for member in survivors([far, twin, best], 2, 5)] == [0, 2]

@@ -11,6 +11,7 @@ import numpy as np
 
 from fjsp_parallel.bounds.time_prices.grid import NO_START, Grid
 from fjsp_parallel.graph.tasks import (
+    NEVER,
     DueDates,
     Floats,
     Indices,
@@ -33,6 +34,7 @@ class Charges(NamedTuple):
     due: Ints
     weight: Floats
     wait: Ints  # per task; -NEVER where what follows may start as soon as it has
+    longest: int = NEVER  # lateness beyond this costs no more
 
 
 def new_charges(graph: TaskGraph, dates: DueDates) -> Charges:
@@ -72,7 +74,7 @@ def proven_tardiness(graph: TaskGraph, grid: Grid, values: Values) -> int:
 def tardiness_at(charges: Charges, task: int, end: int) -> float:
     total = 0.0
     for date in range(charges.bounds[task], charges.bounds[task + 1]):
-        total += float(charges.weight[date]) * max(0, end - charges.due[date])
+        total += float(charges.weight[date]) * min(max(0, end - charges.due[date]), charges.longest)
     return total
 
 

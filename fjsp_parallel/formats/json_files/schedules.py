@@ -86,7 +86,8 @@ def schedule_to_json(schedule: Schedule) -> str:
     clock = schedule.clock
     is_version_2 = clock or schedule.has_batches or schedule.has_people or schedule.has_facts
     is_version_2 = is_version_2 or any(entry.rest is not None for entry in schedule.operations)
-    is_version_3 = schedule.has_setup_work or schedule.has_broken_waits or schedule.stock_mark
+    is_version_3 = schedule.has_setup_work or schedule.has_broken_waits or bool(schedule.stock_mark)
+    is_version_3 = is_version_3 or schedule.objective == "late-jobs"
     return dump(
         format=FORMATS["a schedule"][2 if is_version_3 else bool(is_version_2)],
         **{key: getattr(schedule, key) for key in _CLAIMS},

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.formats.plan_sheets.operations import EARLIER
@@ -22,6 +22,7 @@ from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.formats.wording import headers
 from fjsp_parallel.formats.wording.vocabulary import WORDS
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.clock import UNITS, Clock
 from fjsp_parallel.problem.values.dates import either_way, midnight
 from fjsp_parallel.problem.values.times import Time, plain
@@ -41,14 +42,14 @@ def schedule_from_sheets(
     entries, cut_short, earlier = _entries(table, decimal, problem, clock)
     for sheet in (sheet for sheet in sheets if sheet.name == EARLIER):
         earlier += _entries(Table(sheet, 0, headers.SCHEDULE), decimal, problem, clock)[0]
-    by_tardiness = ["objective", "tardiness"] in [row[:2] for row in summary.rows]
+    stated = [row[:2] for row in summary.rows]
     times = {
         row[0]: plain(row[1]) for row in summary.rows if row[1:] and type(row[1]) in (int, float)
     }
     marks = [str(row[1]) for row in summary.rows if row[1:] and row[0] == "stock mark"]
     return Schedule(
         entries,
-        objective="tardiness" if by_tardiness else "makespan",
+        objective=next((o for o in get_args(Objective) if ["objective", o] in stated), "makespan"),
         cut_short=cut_short,
         clock=clock,
         now=times.get("now"),

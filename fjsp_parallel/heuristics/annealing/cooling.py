@@ -36,6 +36,7 @@ _COST, _COST_WITH_STAFF, _CACHED_TASKS, _COST_GROWTH = 0.9, 1.4, 300, 0.2
 _WORK_PER_TASK, _SECONDS_TO_OFFER = 12, 1.2e-3
 # A tick of a miss costs at least so many of tardiness, and any miss this share of a duration more.
 _FIRST_MISS_RATE, _LAST_MISS_RATE, _MISS_STEP = 30.0, 100.0, 0.1
+_STANDING_SURCHARGE = 1000  # the mean durations of tardiness that a late job ranks as
 _GROWTH, _DECAY, _DECAYS_UNTIL = 1.05, 0.98, 0.85
 
 
@@ -49,6 +50,7 @@ class Recipe(NamedTuple):
     ambition: float  # how far below the best makespan the aim lies
     load_rate: float
     setup_rate: float = 0.0  # it draws like work together, wherever the objective leaves room
+    late_rate: float = 10.0  # for a job that is late at all, where such jobs are counted
 
 
 class CalmTerms(NamedTuple):
@@ -70,7 +72,7 @@ def best_cost(state: Annealing) -> tuple[int, ...]:
 
 
 def _cost(state: Annealing, prefix: str = "") -> tuple[int, ...]:
-    terms = "missed", "unsettled", "tardiness", "makespan"
+    terms = "missed", "unsettled", "late", "tardiness", "makespan"
     return tuple(int(state.progress[0][prefix + term]) for term in terms)
 
 
@@ -82,7 +84,9 @@ class Annealer:
         self.instance, self.demands = instance_of(shop), demands_of(shop)
         self.anneal = load_kernel(search, anneal_list, *anneal_call(shop)[1])
         self.speed = search.speed(WORK_PER_SECOND)
-        self.dates = by_task(search.evaluator.penalised_dates, shop.graph.task_count)
+        self.dates = by_task(
+            search.evaluator.penalised_dates, len(shop.tasks), search.evaluator.late_weight
+        )
         self.is_checked = bool(os.getenv("FJSP_CHECK"))
 
     def begin(self, activities: Records) -> Annealing:
@@ -91,9 +95,10 @@ class Annealer:
 
     def standing(self, state: Annealing) -> tuple[float, int]:
         """Of its best list. Misses count as tardiness, since they may yet be mended."""
-        *_, tardiness, makespan = best_cost(state)
+        *_, late, tardiness, makespan = best_cost(state)
         rate = _FIRST_MISS_RATE * self.search.evaluator.mean_weight
-        return tardiness + rate * int(state.best["missed"].sum()), makespan
+        lateness = tardiness + late * _STANDING_SURCHARGE * self.demands.mean_duration
+        return lateness + rate * int(state.best["missed"].sum()), makespan
 
     def cool(
         self,
@@ -136,7 +141,7 @@ class Annealer:
         aim = int(min(search.cost.makespan, search.shop.horizon) - ambition)
         rate = recipe.tardiness_rate / search.evaluator.mean_weight
         penalty = Penalty(
-            recipe.tardiness_rate
+            max(1.0, recipe.tardiness_rate)
             * _FIRST_MISS_RATE
             * (_LAST_MISS_RATE / _FIRST_MISS_RATE) ** through,
             _MISS_STEP * self.demands.mean_duration,
@@ -144,7 +149,10 @@ class Annealer:
             _DECAY if through < _DECAYS_UNTIL else 1.0,
         )
         setup_rate = recipe.setup_rate * (search.shop.equipment is not None)
-        energy = Energy(self.dates, rate, aim, recipe.excess_rate, option_cost, penalty, setup_rate)
+        late_rate = recipe.late_rate * self.demands.mean_duration / search.evaluator.mean_weight
+        energy = Energy(
+            self.dates, rate, aim, recipe.excess_rate, option_cost, penalty, setup_rate, late_rate
+        )
         if self.calm is None:
             return energy
         limit = self.calm.limit()

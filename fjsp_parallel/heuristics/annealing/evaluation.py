@@ -21,7 +21,7 @@ from fjsp_parallel.scheduling.decode import decode, place_run, reach_of
 from fjsp_parallel.scheduling.equipment import own_setup
 from fjsp_parallel.scheduling.flow import has_flow
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance, first_successor
-from fjsp_parallel.scheduling.objective import tardiness_of
+from fjsp_parallel.scheduling.objective import late_weight_of, tardiness_of
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule
 from fjsp_parallel.scheduling.resources import pool_free
 
@@ -124,8 +124,10 @@ def energy_of(instance: Instance, state: Annealing, energy: Energy, activity: Re
     excess = max(0, activity.end - energy.aim) if task.first_successor == task.stop_arc else 0
     tardiness = tardiness_of(energy.dates, activity.task, activity.end)
     setup = own_setup(instance, activity) if energy.setup_rate else 0
+    late = late_weight_of(energy.dates, activity.task, activity.end) if tardiness else 0
     return float(
         energy.setup_rate * setup
+        + energy.late_rate * late
         + energy.tardiness_rate * tardiness
         + energy.excess_rate * excess
         + energy.option_cost[activity.option]

@@ -9,7 +9,7 @@ from fjsp_parallel.heuristics.annealing.misses import Misses, Penalty, new_misse
 from fjsp_parallel.heuristics.annealing.old_order import OldOrder
 from fjsp_parallel.kernels.records import Records, record_type, records
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance
-from fjsp_parallel.scheduling.objective import Cost, DatesByTask
+from fjsp_parallel.scheduling.objective import WORST, Cost, DatesByTask
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, empty_schedule
 from fjsp_parallel.scheduling.slack import Slack, new_slack
 
@@ -19,8 +19,8 @@ MOST_REMOVED = 24
 # `unsettled` is the count of rearranged tasks, or NEVER beyond the limit. `scale` is of their cost.
 # `held` counts the holds that the evaluation at hand has raised.
 PROGRESS = record_type(
-    "cursor removed_count rushed moves rearranged missed unsettled tardiness makespan"
-    " held best_missed best_unsettled best_tardiness best_makespan",
+    "cursor removed_count rushed moves rearranged missed unsettled late tardiness makespan"
+    " held best_missed best_unsettled best_late best_tardiness best_makespan",
     reals="scale",
 )
 
@@ -38,8 +38,9 @@ class Energy(NamedTuple):
     option_cost: Floats
     penalty: Penalty
     setup_rate: float = 0.0  # for a tick of a task's own setup, unless it is kept
+    late_rate: float = 0.0  # for a late job, by its weight
     calm_rate: float = 0.0  # for a rearranged task
-    limit: Cost = Cost(NEVER, NEVER)  # up to which the calmest list is the best
+    limit: Cost = WORST  # up to which the calmest list is the best
 
 
 class Annealing(NamedTuple):

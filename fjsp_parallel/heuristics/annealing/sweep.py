@@ -29,7 +29,7 @@ from fjsp_parallel.scheduling.activity_list import (
 from fjsp_parallel.scheduling.decode import book_run, decode, take_back
 from fjsp_parallel.scheduling.flow import has_flow
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance
-from fjsp_parallel.scheduling.objective import tardiness_of
+from fjsp_parallel.scheduling.objective import Cost, late_weight_of, tardiness_of
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, free_resources
 from fjsp_parallel.scheduling.pins import is_pinned
 from fjsp_parallel.scheduling.resources import restore_pools
@@ -210,30 +210,37 @@ def _take_back(instance: Instance, state: Annealing, first: int, stop: int) -> N
 
 @inline
 def _keep_if_best(state: Annealing, energy: Energy) -> None:
-    progress, missed, tardiness, makespan = state.progress[0], 0, 0, 0
+    progress, missed, late, tardiness, makespan = state.progress[0], 0, 0, 0, 0
     for place in range(len(state.current)):
         activity = state.current[place]
+        late += late_weight_of(energy.dates, activity.task, activity.end)
         tardiness += tardiness_of(energy.dates, activity.task, activity.end)
         missed, makespan = missed + (activity.missed > 0), max(makespan, activity.end)
     unsettled = 0
     if energy.calm_rate:
         progress.rearranged = count_rearranged(state.current, state.current, range(0), state.old)
         mark_kept(state.old)
-        unsettled = progress.rearranged if _is_within(energy, tardiness, makespan) else NEVER
+        unsettled = (
+            progress.rearranged if _is_within(energy.limit, late, tardiness, makespan) else NEVER
+        )
         rescale(state, unsettled != NEVER)
-        if not _is_within(energy, progress.best_tardiness, progress.best_makespan):
+        if not _is_within(
+            energy.limit, progress.best_late, progress.best_tardiness, progress.best_makespan
+        ):
             progress.best_unsettled = NEVER
-    cost = missed, unsettled, tardiness, makespan
-    progress.missed, progress.unsettled, progress.tardiness, progress.makespan = cost
+    cost = missed, unsettled, late, tardiness, makespan
+    progress.missed, progress.unsettled, progress.late, progress.tardiness, progress.makespan = cost
     if cost < (
         progress.best_missed,
         progress.best_unsettled,
+        progress.best_late,
         progress.best_tardiness,
         progress.best_makespan,
     ):
         (
             progress.best_missed,
             progress.best_unsettled,
+            progress.best_late,
             progress.best_tardiness,
             progress.best_makespan,
         ) = cost
@@ -241,5 +248,5 @@ def _keep_if_best(state: Annealing, energy: Energy) -> None:
 
 
 @inline
-def _is_within(energy: Energy, tardiness: int, makespan: int) -> bool:
-    return tardiness <= energy.limit.tardiness and makespan <= energy.limit.makespan
+def _is_within(limit: Cost, late: int, tardiness: int, makespan: int) -> bool:
+    return late <= limit.late and tardiness <= limit.tardiness and makespan <= limit.makespan

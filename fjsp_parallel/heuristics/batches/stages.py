@@ -69,7 +69,8 @@ class BatchStages:
             offered = side.offer(in_order(fixed.shop, *fixed.order_and_options(solution)))
             search.spend(3 * seconds_to_dispatch(search.shop))
             relaxation = balanced(side, side.shop, prove_cheap_bounds(side))
-            side.prove(search.bound.tardiness, max(relaxation.bound, search.bound.makespan))
+            side.prove_cost(search.bound)
+            side.prove(makespan=relaxation.bound)
             given = side, relaxation, Phase(side)
             rounds = (
                 Windows(*given).generations(pool)

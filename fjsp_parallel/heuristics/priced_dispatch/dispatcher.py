@@ -10,7 +10,7 @@ from numpy.random import Generator
 from fjsp_parallel.graph.building import pegged
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, DueDates, Floats, Ints, indices, ints, least_per_task
-from fjsp_parallel.heuristics.priced_dispatch.grid import cut_into_cells, time_tasks
+from fjsp_parallel.heuristics.priced_dispatch.grid import LatenessRates, cut_into_cells, time_tasks
 from fjsp_parallel.heuristics.priced_dispatch.relaxation import (
     TARIFF,
     Prices,
@@ -35,6 +35,7 @@ FIRST_WEIGHTS = Weights(0.1, 2.1, 0.09, 0.03, 0.15, 0.28, 0.7, 0.13, 0.42, 1.4)
 _OFFSPRING, _PARENTS = 12, 4
 _FIRST_SPREAD, _LAST_SPREAD = 0.5, 0.2
 _FOLLOWING = 0.3  # of its priority is left to a task with a longest wait before it
+_LATE_JOB_RATES = 20.0, 0.1  # for being late at all, and for each mean duration of it
 _DEADLINE_WEIGHT = 20  # of what a pin waits for, in mean weights
 
 
@@ -83,6 +84,7 @@ class Dispatcher:
         size: StartSize,
         run: Callable[..., object],
         halt: Ints,
+        counts_late: bool = False,
     ) -> None:
         self.demands, self.shop = demands_of(shop), (shop := pegged(shop))
         self.instance = instance_of(shop)
@@ -98,10 +100,12 @@ class Dispatcher:
         )
         own = shop.due_dates.weight
         self.jobs = len(own)
-        self.weight = float(own.mean()) if len(own) else 1.0
-        run(
-            time_tasks, self.instance, by_task(dates, len(shop.tasks)), self.weight, self.grid, halt
-        )
+        weight = float(own.mean()) if len(own) else 1.0
+        late, tardiness = _LATE_JOB_RATES if counts_late else (0.0, 1.0)
+        self.rates = LatenessRates(late / weight, tardiness / weight / self.grid.unit)
+        self.late_weight = shop.late_weights[0]
+        by_last_task = by_task(dates, len(shop.tasks), self.late_weight)
+        run(time_tasks, self.instance, by_last_task, self.rates, self.grid, halt)
         worked = self.grid.work[self.grid.work > 0]
         self.cell_work = float(np.quantile(worked, 0.8)) if len(worked) else 1.0
         self.shortest = (
@@ -140,10 +144,12 @@ class Dispatcher:
         return best, Weights(*np.exp(mean).tolist())
 
     def tardiness_of(self, activities: Records) -> float:
-        """Deadlines count too."""
+        """Deadlines count too, and late jobs as they do in the prices."""
         end = np.zeros(len(self.shortest), np.int64)
         end[activities["task"]] = activities["end"]
-        return float(self.dates.weight @ (end[self.dates.task] - self.dates.due).clip(0.0))
+        lateness = (end[self.dates.task] - self.dates.due).clip(0.0)
+        late = self.late_weight @ (lateness[: self.jobs] > 0)
+        return float(self.rates.late * late + self.rates.tardiness * (self.dates.weight @ lateness))
 
     def _rule(self, allowances: Allowances, random: Generator) -> Rule:
         grid, relaxed = self.grid, self._relaxed(allowances)

@@ -14,12 +14,17 @@ from fjsp_parallel.scheduling.availability import Availability
 from fjsp_parallel.scheduling.batching import alone
 from fjsp_parallel.scheduling.demands import NO_RESOURCE, Demands
 from fjsp_parallel.scheduling.instance import Instance, option_numbers
-from fjsp_parallel.scheduling.objective import DatesByTask, tardiness_of
+from fjsp_parallel.scheduling.objective import DatesByTask, late_weight_of, tardiness_of
 from fjsp_parallel.scheduling.timing import earliest_timing
 
 CLOSED = 1e15  # the cost of a cell in which something cannot start
 _SAMPLES_PER_CELL = 16
 CountOpenTime = Callable[[Availability, Ints, Floats], object]
+
+
+class LatenessRates(NamedTuple):
+    late: float  # for the weight of late jobs
+    tardiness: float
 
 
 class Grid(NamedTuple):
@@ -63,9 +68,8 @@ def cut_into_cells(
 
 @kernel_of("priced dispatching")
 def time_tasks(
-    instance: Instance, dates: DatesByTask, weight: float, grid: Grid, halt: Ints
+    instance: Instance, dates: DatesByTask, rates: LatenessRates, grid: Grid, halt: Ints
 ) -> None:
-    """The tardiness is per `weight`."""
     last = len(grid.start) - 1
     for task in range(len(instance.tasks)):
         own, reached = instance.tasks[task], 0
@@ -82,6 +86,7 @@ def time_tasks(
                 reached += 1
             length = grid.start[reached + 1] - grid.start[reached]
             grid.passed_on[task, cell] = reached + (end + own.wait - grid.start[reached]) / length
-            grid.tardiness[task, cell] = tardiness_of(dates, task, end) / weight / grid.unit
+            late, tardiness = late_weight_of(dates, task, end), tardiness_of(dates, task, end)
+            grid.tardiness[task, cell] = rates.late * late + rates.tardiness * tardiness
             is_later = cell < last and start >= grid.start[cell + 1]
             grid.closed[task, cell] = CLOSED * (is_later or pin < grid.start[cell])

@@ -151,4 +151,5 @@ def _dispatcher(search: Search, size: StartSize, model: Records) -> Dispatcher:
         size,
         run,
         search.halt,
+        search.evaluator.counts_late,
     )

@@ -28,6 +28,7 @@ class EncodedShop(NamedTuple):
     graph: TaskGraph  # without its rules
     jobs: Jobs
     due_dates: DueDates
+    surcharges: Ints  # per due date, for missing it at all; none unless late jobs are counted
     general: GeneralDecoding | None  # None, for which Numba compiles it away, or else all rules
 
 
@@ -85,6 +86,9 @@ def evaluate(shop: EncodedShop, population: Population, slot: int, scratch: Scra
     value = makespan = _decoded(shop, shop.general, chromosome_in(population, slot), scratch)
     if len(shop.due_dates.task):
         value = weighted_tardiness(shop.due_dates, scratch.solution.end)
+    for date in range(len(shop.surcharges)):
+        if scratch.solution.end[shop.due_dates.task[date]] > shop.due_dates.due[date]:
+            value += shop.surcharges[date]
     population.value[slot], population.makespan[slot] = value, makespan
     state = population.state
     state[EVALUATIONS] += 1

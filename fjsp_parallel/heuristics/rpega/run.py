@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from fjsp_parallel.errors import refuse
-from fjsp_parallel.graph.tasks import NEVER
+from fjsp_parallel.graph.tasks import NEVER, Ints, ints
 from fjsp_parallel.heuristics.rpega.decoding import general_decoding
 from fjsp_parallel.heuristics.rpega.encoding import (
     Scratch,
@@ -28,6 +28,7 @@ from fjsp_parallel.heuristics.rpega.population import (
     new_population,
 )
 from fjsp_parallel.kernels.random import new_rng
+from fjsp_parallel.problem.values.limits import MOST_TARDINESS
 from fjsp_parallel.scheduling.activity_list import has_misses, solution_of
 from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
 from fjsp_parallel.search.settings import GeneticSettings
@@ -95,12 +96,24 @@ def genetic_arguments(
             shop.graph._replace(rules=None),
             jobs,
             search.evaluator.penalised_dates,
+            _surcharges(search),
             general_decoding(shop),
         ),
         population,
         _breeding(settings, size, variant, given=int(search.warm_start is not None)),
         new_scratch(shop, new_rng(search.random)),
     )
+
+
+def _surcharges(search: Search) -> Ints:
+    """A late job outweighs any tardiness, as far as integers reach, and a missed pin them all."""
+    evaluator = search.evaluator
+    if not evaluator.counts_late:
+        return ints([])
+    total = sum(evaluator.dates.weight.tolist()) + 1
+    pins = len(evaluator.penalised_dates.task) - len(evaluator.dates.task)
+    rate = min(total * search.shop.horizon, MOST_TARDINESS // (total * (1 + pins)))
+    return rate * ints([*evaluator.late_weight.tolist(), *[total] * pins])
 
 
 def _breeding(settings: GeneticSettings, size: int, variant: Variant, given: int) -> Breeding:

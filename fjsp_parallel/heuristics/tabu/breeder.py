@@ -24,7 +24,6 @@ from fjsp_parallel.heuristics.tabu.memory import BEST_MAKESPAN
 from fjsp_parallel.heuristics.tabu.sizing import fit_sizing
 from fjsp_parallel.heuristics.tabu.style import Style
 from fjsp_parallel.heuristics.tabu.walker import Walker, new_workspace
-from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import HaltedError, Search
@@ -110,6 +109,6 @@ class TabuBreeder:
                 break
         if borders and cost.is_feasible:
             cost = min(
-                cost, Cost(search.cost_of(rival).tardiness, int(memory.state[BEST_MAKESPAN]))
+                cost, search.cost_of(rival)._replace(makespan=int(memory.state[BEST_MAKESPAN]))
             )
         return new_member(graph, best, cost, style)

@@ -26,6 +26,7 @@ from fjsp_parallel.heuristics.opening import BACKLOG_SECONDS, prove_backlog
 from fjsp_parallel.heuristics.pinned_part import dates_with_pins
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.scheduling.instance import instance_of
+from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.state import HaltedError, Search
 from fjsp_parallel.search.workers import Step
@@ -47,6 +48,7 @@ _HORIZON = 1.25
 _HASTE = 1e-4
 # A first schedule has longer queues than a good one.
 _FIRST_PRICE_SHARE = 0.5
+_LATE_JOB_SHARE = 0.3  # of the grid, at which the steps of the prices suit a late job's charge
 _MOMENTUM, _AVERAGED_SHARE = 0.8, 0.1
 # A cell's price also follows the demand in this share of the grid on either side.
 _REACH = 0.02
@@ -86,7 +88,7 @@ def proving_tardiness(paths: Paths, search: Search) -> Iterator[Step]:
     if rounds:
         refining = _FINE_COST * _split(search.graph, _FINER_FOR_PROOF) * (1 + len(_DAMPINGS))
         yield Step(
-            lambda: search.prove(Pricing(search, paths, _FINER_FOR_PROOF).bound(rounds)),
+            lambda: search.prove_cost(Pricing(search, paths, _FINER_FOR_PROOF).least_cost(rounds)),
             (_COST * rounds + refining) * _seconds_per_round(search.graph),
         )
 
@@ -151,15 +153,27 @@ class Pricing:
     def bound(self, rounds: int) -> int:
         """On the tardiness."""
         charges = new_charges(self.graph, self.dates)
+        return self.search.shop.past_tardiness + self._proven(charges, rounds, self.unpriced)
+
+    def least_cost(self, rounds: int) -> Cost:
+        """A bound on the objective. A late job is charged as if it were a fixed time late."""
+        evaluator = self.search.evaluator
+        if not evaluator.counts_late:
+            return Cost(0, self.bound(rounds), 0)
+        charges = new_charges(self.graph, self.dates._replace(weight=evaluator.late_weight))
+        ticks = ceil(_LATE_JOB_SHARE * self.rough.step * self.rough.work.shape[1])
+        proven = self._proven(charges._replace(weight=charges.weight * ticks, longest=1), rounds, 0)
+        return Cost(evaluator.past.late - (-proven // ticks), 0, 0)
+
+    def _proven(self, charges: Charges, rounds: int, least: int) -> int:
         charges.wait[overlapping(self.search.shop)] = -NEVER
         price = self._prices(charges, _EXACT, rounds)
-        least = self.unpriced
         for blur, scale in _DAMPINGS:
             values = self._refined(scale * _blurred(price, blur), charges, 0.0)
             if (proven := proven_tardiness(self.graph, self.fine, values)) < _HOPELESS * least:
                 break
             least = max(least, proven)
-        return self.search.shop.past_tardiness + least
+        return least
 
     def guide(self, outlook: Outlook, rounds: int, factor: Floats | float = 1.0) -> Guide:
         """With the weights multiplied by the factor."""

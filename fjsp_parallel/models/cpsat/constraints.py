@@ -11,6 +11,7 @@ from fjsp_parallel.models.cpsat.staff_constraints import add_crew_loads, people_
 from fjsp_parallel.models.cpsat.time_constraints import TIME_CONSTRAINTS
 from fjsp_parallel.models.cpsat.variables import Variables
 from fjsp_parallel.scheduling.disjunctive.timing import wait_after
+from fjsp_parallel.scheduling.objective import CostEvaluator
 
 
 def add_constraints(v: Variables) -> None:
@@ -106,6 +107,24 @@ def add_load_bounds(v: Variables, idle: Ints) -> None:
         )
         load += sum(v.length(o) - v.option_duration[o] for o in options if o in v.batches.length)
         v.model.add(load + stands <= v.makespan)
+
+
+def add_late_jobs(v: Variables) -> LinearExprT:
+    """Returns their total weight."""
+    dates, (weights, surely_late) = v.shop.due_dates, v.shop.late_weights
+    v.largest = max(v.largest, sum(weights.tolist()) + surely_late)
+    for task, due in zip(dates.task, dates.due.tolist(), strict=True):
+        v.is_late.append(is_late := v.model.new_bool_var(""))
+        v.model.add(v.end[task] <= v.capped(due)).only_enforce_if(~is_late)
+        v.model.add(v.end[task] > v.capped(due)).only_enforce_if(is_late)
+    return LinearExpr.weighted_sum(v.is_late, weights.tolist()) + surely_late
+
+
+def add_cost(v: Variables, evaluator: CostEvaluator) -> dict[str, LinearExprT]:
+    """The terms of a `Cost` that count, in its order."""
+    terms = {"late": add_late_jobs(v)} if evaluator.counts_late else {}
+    terms |= {"tardiness": add_tardiness(v)} if evaluator.term != "makespan" else {}
+    return terms | {"makespan": v.makespan}
 
 
 def add_tardiness(v: Variables) -> LinearExprT:

@@ -30,6 +30,8 @@ def add_hint(v: Variables, solution: Solution) -> None:
     dates = v.shop.due_dates
     for lateness, task, due in zip(v.lateness, dates.task, dates.due.tolist(), strict=False):
         model.add_hint(lateness, max(0, end[task] - due))
+    for is_late, task, due in zip(v.is_late, dates.task, dates.due.tolist(), strict=False):
+        model.add_hint(is_late, end[task] > due)
     _hint_batches(v, solution, leaders, start, duration)
     _hint_sequences(v, solution, leaders)
     _hint_setups(v, solution, leaders)

@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 from fjsp_parallel.graph.shop_graph import ShopGraph, has_links
 from fjsp_parallel.graph.tasks import Floats, Ints, Solution, running_order
 from fjsp_parallel.models.cpsat.chains import close_window, keep_equipment_orders
-from fjsp_parallel.models.cpsat.constraints import add_tardiness
+from fjsp_parallel.models.cpsat.constraints import add_cost
 from fjsp_parallel.models.cpsat.solver import (
     build_model,
     favour_propagation,
@@ -63,7 +63,7 @@ class Neighbourhoods:
         self.share, self.tried = dict.fromkeys(self._kinds, first), 0
         stretch = _TARDINESS_HORIZON if search.evaluator.has_dates else 1
         self.whole = build_model(search, int(stretch * search.cost.makespan))
-        self.tardiness = add_tardiness(self.whole) if search.evaluator.has_dates else None
+        self.terms = add_cost(self.whole, search.evaluator)
 
     def try_one(self, search: Search, seconds: float) -> None:
         if found := self._around(search, search.best, seconds, 1):
@@ -133,11 +133,10 @@ class Neighbourhoods:
 
     def _ask_for_better(self, search: Search, v: Variables, solution: Solution, gain: int) -> None:
         cost = search.cost_of(solution)
-        objective: cp_model.LinearExprT = v.makespan
-        most = cost.makespan - gain
-        if self.tardiness is not None and cost.tardiness > search.bound.tardiness:
-            objective, most = self.tardiness, cost.tardiness - gain
-        elif self.tardiness is not None:
-            v.model.add(self.tardiness <= cost.tardiness)
-        v.model.add(objective <= most)
-        v.model.minimize(objective)
+        for term, objective in self.terms.items():
+            own = getattr(cost, term)
+            if term == "makespan" or own > getattr(search.bound, term):
+                v.model.add(objective <= own - gain)
+                v.model.minimize(objective)
+                return
+            v.model.add(objective <= own)

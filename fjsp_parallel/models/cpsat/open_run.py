@@ -1,6 +1,7 @@
 """Solves a model that the user has added to. No schedule or bound of ours may then narrow it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -9,7 +10,7 @@ from fjsp_parallel.bounds.paths import Paths
 from fjsp_parallel.bounds.relaxation import Resources
 from fjsp_parallel.errors import quote, refuse, suggestion
 from fjsp_parallel.graph.tasks import Solution
-from fjsp_parallel.models.cpsat.constraints import add_constraints, add_load_bounds, add_tardiness
+from fjsp_parallel.models.cpsat.constraints import add_constraints, add_cost, add_load_bounds
 from fjsp_parallel.models.cpsat.hint import add_hint
 from fjsp_parallel.models.cpsat.limits import solve_within
 from fjsp_parallel.models.cpsat.run import Reporter, use_two_provers
@@ -26,30 +27,30 @@ _FOUND = cp_model.OPTIMAL, cp_model.FEASIBLE
 
 def open_model(
     search: Search, paths: Paths, horizon: int
-) -> tuple[Variables, cp_model.LinearExprT]:
-    """With its objective. The search's bound on the makespan must hold for every schedule."""
+) -> tuple[Variables, list[cp_model.LinearExprT]]:
+    """With its objective and tie-breaks. The bound on the makespan must hold for any plan."""
     add_constraints(v := Variables(search.shop, horizon))
     v.model.add_max_equality(v.makespan, v.end)
     least = search.bound.makespan
     v.model.add(v.makespan >= v.capped(least))
     add_load_bounds(v, Resources(search.graph, search.shop.staffing).idle(paths, least))
-    objective = add_tardiness(v) if search.settings.objective == "tardiness" else v.makespan
-    v.model.minimize(objective)
-    return v, objective
+    terms = list(add_cost(v, search.evaluator).values())
+    v.model.minimize(terms[0])
+    return v, terms
 
 
 class OpenRun:
-    """It works on a copy of the model. `objective` is None if the user has set their own."""
+    """It works on a copy of the model. It has no `terms` if the user has set an objective."""
 
     def __init__(
         self,
         search: Search,
         v: Variables,
-        objective: cp_model.LinearExprT | None,
+        terms: Sequence[cp_model.LinearExprT],
         hint: Solution,
         parameters: Mapping[str, Any],
     ) -> None:
-        self._search, self._v, self._objective, self._parameters = search, v, objective, parameters
+        self._search, self._v, self._terms, self._parameters = search, v, terms, parameters
         self.solver = self._new_solver()
         self.solution: Solution | None = None
         self.history: list[Progress] = []
@@ -64,28 +65,25 @@ class OpenRun:
             add_hint(v, hint)
             self._model = v.model.clone()
             v.model.proto.clear_solution_hint()
-        if objective is not None:
-            self._model.minimize(objective)
+        if terms:
+            self._model.minimize(terms[0])
 
     def solve(self) -> None:
-        """As in `cpsat`, the least tardiness is followed by the least makespan with it."""
+        """As in `cpsat`, once a term is at its least, the next one breaks its ties."""
         status = self._solve(self.solver, Reporter(self._note))
         self.is_infeasible = status == cp_model.INFEASIBLE and is_trusted(self._v)
         if status not in _FOUND:
             return
         self._note(self.solver)
         self.solution, self.is_proven = self._v.solution(self.solver), self._proves(self.solver)
-        if (
-            self.is_proven
-            and self._objective is not None
-            and self._objective is not self._v.makespan
-        ):
-            self._shorten(self._objective)
+        for settled, term in pairwise(self._terms):
+            if self.is_proven:
+                self._break_ties(settled, term)
 
-    def _shorten(self, tardiness: cp_model.LinearExprT) -> None:
+    def _break_ties(self, settled: cp_model.LinearExprT, term: cp_model.LinearExprT) -> None:
         model, solver = self._model, self._new_solver()
-        model.add(tardiness <= self.solver.value(tardiness))
-        model.minimize(self._v.makespan)
+        model.add(settled <= self.solver.value(settled))
+        model.minimize(term)
         model.proto.clear_solution_hint()
         for index, value in enumerate(self.solver.response_proto.solution):
             model.add_hint(model.get_int_var_from_proto_index(index), value)
@@ -112,12 +110,12 @@ class OpenRun:
         )
 
     def _note(self, values: _Values) -> None:
-        if self._objective is None:
+        if not self._terms:
             self._record(values, plain(values.objective_value), plain(values.best_objective_bound))
             return
         scale = self._search.evaluator.value_scale
         bound = whole_bound(values.best_objective_bound) if is_trusted(self._v) else 0
-        self._record(values, scale.time(values.value(self._objective)), scale.time(bound))
+        self._record(values, scale.time(values.value(self._terms[0])), scale.time(bound))
 
     def _record(self, values: _Values, value: Time, bound: Time) -> None:
         makespan = self._v.shop.scale.time(values.value(self._v.makespan))

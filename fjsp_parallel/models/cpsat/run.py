@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from math import inf
-from typing import Literal
 
 from ortools.sat.python import cp_model
 
@@ -12,7 +11,7 @@ from fjsp_parallel.graph.coarse import coarsened
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.pinned_part import pinned_part
-from fjsp_parallel.models.cpsat.constraints import add_load_bounds, add_tardiness
+from fjsp_parallel.models.cpsat.constraints import add_late_jobs, add_load_bounds, add_tardiness
 from fjsp_parallel.models.cpsat.hint import add_hint
 from fjsp_parallel.models.cpsat.limits import Kind
 from fjsp_parallel.models.cpsat.pins import find_any_schedule
@@ -26,6 +25,7 @@ from fjsp_parallel.models.cpsat.solver import (
     whole_bound,
 )
 from fjsp_parallel.models.cpsat.variables import Variables
+from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.state import CPSAT, Search
 
 # With two workers CP-SAT gives one to neighbourhood search. On small problems a second
@@ -49,7 +49,7 @@ def run_cpsat(
 
 
 def _run(search: Search, paths: Paths, workers: int, seconds: float, attempt: int) -> bool:
-    """For tardiness there are two rounds: the least tardiness, then the least makespan with it.
+    """A round for each term of the cost, in which those before it stay at their least.
 
     True if there is nothing left to try.
     """
@@ -64,24 +64,38 @@ def _run(search: Search, paths: Paths, workers: int, seconds: float, attempt: in
         find_any_schedule(search, pinned_part(search.shop), workers, seconds)
     if not (search.running and search.cost.is_feasible):
         return not search.running
-    least_tardiness_found = not search.lessens_tardiness
-    if not least_tardiness_found:
-        v = build_model(search, latest_useful_end(search.shop, search.cost.tardiness))
-        tardiness = add_tardiness(v)
-        v.model.add_linear_constraint(tardiness, search.bound.tardiness, search.cost.tardiness)
-        least_tardiness_found = _minimise(
-            search, v, tardiness, "tardiness", workers, until, attempt
-        )
-    if search.running and (least_tardiness_found or not search.lessens_tardiness):
-        least_tardiness, horizon = search.cost
-        v = build_model(search, horizon)
-        if search.evaluator.has_dates:
-            v.model.add(add_tardiness(v) <= least_tardiness)
-        least = min(search.bound.makespan, horizon)
-        v.model.add(v.makespan >= least)
-        add_load_bounds(v, Resources(search.graph, search.shop.staffing).idle(paths, least))
-        return _minimise(search, v, v.makespan, "makespan", workers, until, attempt)
-    return not search.running
+    for term in Cost._fields:
+        if term != "makespan" and not _is_open(search, term):
+            continue
+        v, objective = _model_for(search, paths, term)
+        is_done = _minimise(search, v, objective, term, workers, until, attempt)
+        if term == "makespan" or not search.running or (_is_open(search, term) and not is_done):
+            break
+    return is_done or not search.running
+
+
+def _is_open(search: Search, term: str) -> bool:
+    return search.evaluator.has_dates and getattr(search.cost, term) != getattr(search.bound, term)
+
+
+def _model_for(search: Search, paths: Paths, term: str) -> tuple[Variables, cp_model.LinearExprT]:
+    shop, cost, bound = search.shop, search.cost, search.bound
+    horizon = cost.makespan if term == "makespan" else shop.horizon
+    if term == "tardiness":
+        horizon = latest_useful_end(shop, cost.tardiness)
+    v = build_model(search, horizon)
+    if search.evaluator.counts_late:
+        v.model.add_linear_constraint(late := add_late_jobs(v), bound.late, cost.late)
+        if term == "late":
+            return v, late
+    if term == "tardiness":
+        v.model.add_linear_constraint(own := add_tardiness(v), bound.tardiness, cost.tardiness)
+        return v, own
+    if search.evaluator.has_dates:
+        v.model.add(add_tardiness(v) <= cost.tardiness)
+    v.model.add(v.makespan >= (least := min(bound.makespan, horizon)))
+    add_load_bounds(v, Resources(search.graph, shop.staffing).idle(paths, least))
+    return v, v.makespan
 
 
 def latest_useful_end(shop: ShopGraph, tardiness: int) -> int:
@@ -144,7 +158,7 @@ def _minimise(
     search: Search,
     v: Variables,
     objective: cp_model.LinearExprT,
-    part: Literal["tardiness", "makespan"],
+    term: str,
     workers: int,
     until: float,
     attempt: int,
@@ -153,7 +167,7 @@ def _minimise(
 
     def prove(bound: int) -> None:
         if is_trusted(v):
-            search.prove(**{part: bound}, by=CPSAT)
+            search.prove_cost(Cost(0, 0, 0)._replace(**{term: bound}), CPSAT)
 
     v.model.minimize(objective)
     add_hint(v, search.best)

@@ -75,7 +75,8 @@ class Variables:
         self.nest_ends: dict[int, IntVar] = {}  # by leader, in working time
         self.on_machine: list[list[tuple[int, int]]] = [[] for _ in shop.machine_names]
         self.follows: dict[tuple[int, int, int], IntVar] = {}  # by machine and two options
-        self.lateness: list[IntVar] = []
+        self.lateness: list[IntVar] = []  # per due date
+        self.is_late: list[IntVar] = []
         self.rules, self._paused = listed_rules(self.graph), set(paused_machines(self.graph))
         self.paths = longest_paths(shop) if time_rules(self.graph) and shop.staff.hours else None
         # On a machine that pauses, intervals lie in its working time.
