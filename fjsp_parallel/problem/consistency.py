@@ -20,7 +20,7 @@ from fjsp_parallel.problem.rules.precedence import cycle_faults, link_causes
 from fjsp_parallel.problem.rules.setups import setup_faults
 from fjsp_parallel.problem.rules.shifts import calendar_faults
 from fjsp_parallel.problem.rules.staff import staff_faults
-from fjsp_parallel.problem.statement import Objective, Statement
+from fjsp_parallel.problem.statement import Objective, Prefer, Statement
 from fjsp_parallel.problem.values import limits
 from fjsp_parallel.problem.values.times import amount_fault, time_fault
 
@@ -85,9 +85,12 @@ def _content_faults(problem: Statement) -> Iterator[Fault]:
             yield Fault(f"parallel operation {quote(group.name)}", cause, ("parallel", group.name))
     for check in (machine_faults, window_faults, setup_faults, calendar_faults, batching_faults):
         yield from check(problem)
-    if problem.objective not in (None, *get_args(Objective)):
-        names = ", ".join(get_args(Objective))
-        yield Fault("objective", f"must be one of {names}, not {quote(problem.objective)}")
+    for key, choices in (("objective", get_args(Objective)), ("prefer", get_args(Prefer))):
+        if (given := getattr(problem, key)) not in (None, *choices):
+            yield Fault(key, f"must be one of {', '.join(choices)}, not {quote(given)}")
+    for key, is_time in (("within", False), ("just_in_time", dated)):
+        if (given := getattr(problem, key)) is not None and (fault := time_fault(given, is_time)):
+            yield Fault(key, fault)
 
 
 def _job_faults(job: Job, jobs: Collection[str], dated: bool) -> Iterator[Fault]:
@@ -103,6 +106,8 @@ def _job_faults(job: Job, jobs: Collection[str], dated: bool) -> Iterator[Fault]
         is_date = dated and key != "weight"  # and may then lie before the plan starts
         if fault := time_fault(value, is_date, signed=is_date):
             yield Fault(place, f"{key} {fault}", (key, job.name))
+    if job.max_early is not None and (fault := time_fault(job.max_early, dated)):
+        yield Fault(place, f"max_early {fault}", ("max early", job.name))
     steps = job.steps
     if any(type(step) is not int or not 0 <= step <= 10**15 for step in steps):
         yield Fault(place, "its steps must be whole numbers from 0 to 10^15")

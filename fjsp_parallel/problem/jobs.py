@@ -236,6 +236,7 @@ class Job:
 
     An operation may be given as a mapping of machines to durations, or as the name of a
     parallel operation. `details`, such as the customer, are only shown in the outputs.
+    It ends at most `max_early` before it is due, where that makes nothing late.
     """
 
     name: str
@@ -245,6 +246,7 @@ class Job:
     due: Time | None
     weight: Time
     details: Details = field(compare=False)
+    max_early: Time | None
 
     def __init__(
         self,
@@ -255,6 +257,7 @@ class Job:
         due: Moment | None = None,
         weight: Time = 1,
         details: Details = NOTHING,
+        max_early: Length | None = None,
     ) -> None:
         listed = as_tuple(operations, f"the operations of job {quote(name)}", object)
         waits_for = as_tuple([after] if isinstance(after, str) else after, "after", str)
@@ -266,6 +269,7 @@ class Job:
             release=plain(release),
             due=plain(due),
             weight=plain(weight),
+            max_early=plain(max_early),
             details=details if details is NOTHING else frozen_details(details),
         )
 

@@ -12,7 +12,7 @@ from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.consistency import check_problem
 from fjsp_parallel.problem.jobs import Job, Parallel
 from fjsp_parallel.problem.numbering import in_numbers
-from fjsp_parallel.problem.statement import Objective, Provenance, Statement
+from fjsp_parallel.problem.statement import Objective, Prefer, Provenance, Statement
 from fjsp_parallel.problem.values.arguments import of_type
 from fjsp_parallel.problem.values.clock import Clock, Length, Moment
 from fjsp_parallel.problem.values.freezing import (
@@ -27,7 +27,7 @@ from fjsp_parallel.problem.values.freezing import (
     items_of,
     keywords,
 )
-from fjsp_parallel.problem.values.times import Time
+from fjsp_parallel.problem.values.times import Time, plain
 
 _NOT_READ = Provenance()
 
@@ -43,6 +43,7 @@ class Problem(Statement):
     `mounted` gives machines the `family` and the `setup_for` that they have at time 0.
     `tools` and `crews` say how many there are, and `setters` who sets up which machines.
     `materials` gives each its receipts, as (time, quantity). Stock on hand is one at time 0.
+    `prefer`, `within` and `just_in_time` are as for `solve`, where that is not given them.
     `centres` group machines for the outputs; no rule looks at them.
     """
 
@@ -70,7 +71,11 @@ class Problem(Statement):
         crews: Mapping[str, Time] = NOTHING,
         setters: Mapping[str, Iterable[str]] = NOTHING,
         materials: Mapping[str, Iterable[Sequence[Moment]]] = NOTHING,
+        prefer: Prefer | None = None,
+        within: Time | None = None,
+        just_in_time: Length | None = None,
     ) -> None:
+        assign(self, prefer=prefer, within=plain(within), just_in_time=plain(just_in_time))
         assign(self, jobs=as_tuple(jobs, "jobs", Job), name=name)
         assign(self, parallel=as_tuple(parallel, "parallel", Parallel))
         if machines is None:

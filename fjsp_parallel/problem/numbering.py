@@ -31,6 +31,7 @@ def in_numbers(problem: Statement, clock: Clock) -> dict[str, Any]:
         "downtime": reader.windows(problem.downtime, "downtime"),
         "breaks": reader.windows(problem.breaks, "breaks"),
         "setups": frozen_setups(setups),
+        "just_in_time": reader.length(problem.just_in_time),
         "materials": frozen_receipts(
             {name: reader.receipts(name, own) for name, own in problem.materials.items()}
         ),
@@ -90,6 +91,7 @@ class _Reader:
             operations=tuple(operations),
             release=self.moment(job.release, place, "release"),
             due=self.moment(job.due, place, "due", closing=True),
+            max_early=self.length(job.max_early),
         )
 
     def receipts(self, material: str, receipts: Any) -> list[Any]:

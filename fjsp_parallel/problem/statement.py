@@ -21,7 +21,15 @@ from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.times import Span, Time
 
 Objective = Literal["makespan", "tardiness", "late-jobs"]
+Prefer = Literal["finish", "lean", "setups", "flow"]
+# Problems, settings and schedules all have these.
+PREFERENCES = "prefer", "within", "just_in_time"
 Receipt = tuple[Time, Time]  # when, and how much
+
+
+def preference_of(prefer: Prefer | None, within: Time | None) -> Prefer:
+    """Nothing is given up for an earlier finish, so `within` alone means lean."""
+    return "lean" if within and prefer in (None, "finish") else prefer or "finish"
 
 
 @dataclass(frozen=True)
@@ -88,6 +96,9 @@ class Statement:
     crews: Mapping[str, Time]
     setters: Mapping[str, tuple[str, ...]]
     materials: Mapping[str, tuple[Receipt, ...]]
+    prefer: Prefer | None
+    within: Time | None
+    just_in_time: Time | None
 
     @property
     def people(self) -> tuple[str, ...]:
@@ -183,9 +194,18 @@ class Statement:
     def mounted_labels(self) -> dict[str, str]:
         return {m: own["setup_for"] for m, own in self.mounted.items() if "setup_for" in own}
 
+    def has_earliest_ends(self) -> bool:
+        return any(job.max_early is not None for job in self.jobs)
+
+    def has_preferences(self) -> bool:
+        return any(getattr(self, name) is not None for name in PREFERENCES)
+
     def version(self) -> int:
         """The lowest of the file format that can hold it."""
-        if self.mounted or self.plant_rules() or self.objective == "late-jobs":
+        has_aims = (
+            self.objective == "late-jobs" or self.has_preferences() or self.has_earliest_ends()
+        )
+        if self.mounted or self.plant_rules() or has_aims:
             return 3
         has_rules = self.time_rules() or self.speaks_of_batches() or self.speaks_of_staff()
         return 2 if self.clock or self.objective or has_rules else 1

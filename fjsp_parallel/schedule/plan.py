@@ -8,7 +8,7 @@ from typing import Literal, Protocol, get_args
 
 from fjsp_parallel.errors import quote, refuse, require_choice
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.statement import Objective, Prefer, preference_of
 from fjsp_parallel.problem.values.arguments import check_fields, checked, of_type
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.freezing import as_tuple
@@ -86,6 +86,7 @@ class Schedule:
     `earlier` is work that the problem no longer has. Each leaves its machine set up for its family.
     `now` is the time from which it was replanned, with the work up to `frozen_until` frozen.
     A workbook's stock is that at the time `stock_counted`, and `stock_mark` tells if it changes.
+    It was made with `prefer`, `within` and `just_in_time`, and a replan goes on with them.
     """
 
     operations: Sequence[ScheduledOperation]
@@ -101,11 +102,15 @@ class Schedule:
     frozen_until: Time | None = None
     stock_counted: Time | None = None
     stock_mark: str | None = None
+    prefer: Prefer | None = None
+    within: Time | None = None
+    just_in_time: Time | None = None
 
     def __post_init__(self) -> None:
         check_fields(self)
         require_choice("status", self.status, get_args(Status))
         require_choice("objective", self.objective, SCHEDULE_OBJECTIVES)
+        require_choice("prefer", self.prefer or "finish", get_args(Prefer))
         for name in ("operations", "cut_short", "earlier"):
             object.__setattr__(self, name, as_tuple(getattr(self, name), name, ScheduledOperation))
 
@@ -117,6 +122,10 @@ class Schedule:
     def known_objective(self) -> Objective:
         """The makespan stands in for a custom one."""
         return "makespan" if self.objective == "custom" else self.objective
+
+    @property
+    def preference(self) -> Prefer:
+        return preference_of(self.prefer, self.within)
 
     @property
     def has_batches(self) -> bool:
@@ -182,6 +191,9 @@ class Schedule:
             frozen_until=None if self.frozen_until is None else converted(self.frozen_until),
             stock_counted=None if self.stock_counted is None else converted(self.stock_counted),
             stock_mark=self.stock_mark,
+            prefer=self.prefer,
+            within=self.within,
+            just_in_time=self.just_in_time and converted(self.just_in_time, 0),
         )
 
     def is_finished(self, entry: ScheduledOperation) -> bool:

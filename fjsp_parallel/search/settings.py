@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, get_args
 
 from fjsp_parallel.errors import quote, refuse, require_choice, require_whole
-from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.statement import Objective, Prefer, preference_of
 from fjsp_parallel.problem.values.arguments import check_fields, native
 from fjsp_parallel.problem.values.limits import MOST_WORKERS
 
@@ -78,15 +78,25 @@ class Settings:
     seed: int = 0
     genetic: GeneticSettings = field(default_factory=GeneticSettings)
     effort: float | None = None
+    prefer: Prefer | None = None
+    within: float | None = None
+    just_in_time: float | None = None
 
     def __post_init__(self) -> None:
         require_choice("objective", self.objective, get_args(Objective))
+        require_choice("prefer", self.prefer or "finish", get_args(Prefer))
+        _require_amount("within", self.within, "a percentage")
+        _require_amount("just_in_time", self.just_in_time, "a length of time")
         require_seconds(self.time_limit)
         _require_amount("effort", self.effort, "a number")
         if self.generations is not None:
             require_whole("generations", self.generations, 0, 10**12)
         require_whole("workers", self.workers, 1, MOST_WORKERS)
         require_whole("seed", self.seed, 0, 2**64)
+
+    @property
+    def preference(self) -> Prefer:
+        return preference_of(self.prefer, self.within)
 
     @property
     def is_counted(self) -> bool:

@@ -1,7 +1,7 @@
 """One method at work on one problem."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from time import perf_counter
 
@@ -15,7 +15,8 @@ from fjsp_parallel.heuristics.opening import first_schedule, prove_cheap_bounds
 from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.heuristics.warm_start import repairs
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.values.times import Time
+from fjsp_parallel.problem.statement import PREFERENCES
+from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.schedule.progress import Progress, with_schedule
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
@@ -52,6 +53,7 @@ class MethodRun:
         self.repaired: list[Solution] = []
         # Stands in if the method is stopped before it has a solution of its own.
         self._fallback: Solution | None = None
+        moments = [*moments, *_wanted_ends(problem, settings)]
         self.search = Search(build_shop(problem, past, moments), settings, since or started)
         # Reading the schedule back and validating it take about as long as translating did.
         search, watch = self.search, self.search.watch
@@ -173,4 +175,13 @@ class MethodRun:
             value=point.value,
             lower_bound=point.lower_bound,
             now=self.now,
+            **{name: getattr(self.search.settings, name) for name in PREFERENCES},
         )
+
+
+def _wanted_ends(problem: Problem, settings: Settings) -> Iterator[Time]:
+    """The times to which work may be put off, which the horizon must reach."""
+    for job in problem.jobs:
+        for lead in (job.max_early, settings.just_in_time):
+            if job.due is not None and lead is not None and job.due > lead:
+                yield plain(exact(job.due) - exact(lead))

@@ -7,10 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_parallel.graph.shop_graph import ShopGraph
-from fjsp_parallel.graph.tasks import NEVER, Floats, ints
+from fjsp_parallel.graph.tasks import NEVER, DueDates, Floats, ints
 from fjsp_parallel.heuristics.annealing.misses import Penalty
 from fjsp_parallel.heuristics.annealing.old_order import old_order_of
-from fjsp_parallel.heuristics.annealing.state import Annealing, Energy, new_annealing
+from fjsp_parallel.heuristics.annealing.state import (
+    LATE,
+    MAKESPAN,
+    MISSED,
+    TARDINESS,
+    Annealing,
+    Energy,
+    new_annealing,
+)
 from fjsp_parallel.heuristics.annealing.sweep import Round, anneal_list
 from fjsp_parallel.heuristics.annealing.temperatures import cooling_schedule
 from fjsp_parallel.heuristics.fitting import Planned
@@ -22,6 +30,7 @@ from fjsp_parallel.scheduling.demands import NO_RESOURCE, demands_of
 from fjsp_parallel.scheduling.instance import instance_of
 from fjsp_parallel.scheduling.objective import NO_DATES, Cost, by_task
 from fjsp_parallel.scheduling.partial_schedule import empty_schedule
+from fjsp_parallel.scheduling.preferences import NO_PREFERENCES, Preferences, has_preferences
 from fjsp_parallel.search.loading import load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -54,10 +63,11 @@ class Recipe(NamedTuple):
 
 
 class CalmTerms(NamedTuple):
-    """A rearranged task costs a mean duration at first."""
+    """A rearranged task costs `rate` mean durations at first."""
 
     planned: Planned
     limit: Callable[[], Cost]  # that a schedule must keep to. It may fall on the way.
+    rate: float = 1.0
 
 
 def anneal_call(shop: ShopGraph) -> Call:
@@ -67,19 +77,22 @@ def anneal_call(shop: ShopGraph) -> Call:
     return anneal_list, (instance, state, energy, Round(0.0, 0, False, state.partial), ints([0]))
 
 
-def best_cost(state: Annealing) -> tuple[int, ...]:
-    return _cost(state, "best_")
-
-
-def _cost(state: Annealing, prefix: str = "") -> tuple[int, ...]:
-    terms = "missed", "unsettled", "late", "tardiness", "makespan"
-    return tuple(int(state.progress[0][prefix + term]) for term in terms)
+def best_cost(state: Annealing) -> list[int]:
+    return list(state.best_cost.tolist())
 
 
 class Annealer:
     """With FJSP_CHECK set, each incremental evaluation is checked against a full one."""
 
-    def __init__(self, search: Search, calm: CalmTerms | None = None) -> None:
+    def __init__(
+        self,
+        search: Search,
+        calm: CalmTerms | None = None,
+        preferences: Preferences = NO_PREFERENCES,
+        dates: DueDates | None = None,
+    ) -> None:
+        """Any `dates` take the place of the objective's."""
+        self.preferences = preferences
         self.search, self.calm, shop = search, calm, search.shop
         self.instance, self.demands = instance_of(shop), demands_of(shop)
         self.anneal = load_kernel(search, anneal_list, *anneal_call(shop)[1])
@@ -87,6 +100,8 @@ class Annealer:
         self.dates = by_task(
             search.evaluator.penalised_dates, len(shop.tasks), search.evaluator.late_weight
         )
+        if dates is not None:
+            self.dates = by_task(dates, len(shop.tasks))
         self.is_checked = bool(os.getenv("FJSP_CHECK"))
 
     def begin(self, activities: Records) -> Annealing:
@@ -95,7 +110,7 @@ class Annealer:
 
     def standing(self, state: Annealing) -> tuple[float, int]:
         """Of its best list. Misses count as tardiness, since they may yet be mended."""
-        *_, late, tardiness, makespan = best_cost(state)
+        late, tardiness, makespan = state.best_cost[[LATE, TARDINESS, MAKESPAN]].tolist()
         rate = _FIRST_MISS_RATE * self.search.evaluator.mean_weight
         lateness = tardiness + late * _STANDING_SURCHARGE * self.demands.mean_duration
         return lateness + rate * int(state.best["missed"].sum()), makespan
@@ -115,7 +130,7 @@ class Annealer:
         option_cost = recipe.load_rate * self._loads(price)
         for step in cooling_schedule(phase.rounds(), recipe.first, recipe.last):
             for state in states if step.forgets else ():
-                state.progress["best_missed"] = NEVER
+                state.best_cost[MISSED] = NEVER
             self._round(
                 pool,
                 states,
@@ -124,8 +139,8 @@ class Annealer:
                 work,
             )
             if culls and step.culls:
-                ranked = sorted(states, key=_cost)
-                ranked[-1].current[:] = ranked[0].current
+                ranked = sorted(states, key=lambda state: state.cost.tolist())
+                ranked[-1].current[:], ranked[-1].tasks[:] = ranked[0].current, ranked[0].tasks
             yield
 
     def _loads(self, price: Floats | None) -> Floats:
@@ -152,12 +167,13 @@ class Annealer:
         late_rate = recipe.late_rate * self.demands.mean_duration / search.evaluator.mean_weight
         energy = Energy(
             self.dates, rate, aim, recipe.excess_rate, option_cost, penalty, setup_rate, late_rate
-        )
+        )._replace(preferences=self.preferences)
         if self.calm is None:
             return energy
         limit = self.calm.limit()
         aim = min(limit.makespan, search.shop.horizon)
-        return energy._replace(aim=aim, calm_rate=self.demands.mean_duration, limit=limit)
+        rate = self.calm.rate * self.demands.mean_duration
+        return energy._replace(aim=aim, calm_rate=rate, limit=limit)
 
     def _round(
         self, pool: Workers, states: Sequence[Annealing], energy: Energy, heat: float, work: int
@@ -170,11 +186,14 @@ class Annealer:
             state.progress["moves"] = 0
             for_checks = empty_schedule(self.instance) if self.is_checked else state.partial
             round = Round(temperature, work, self.is_checked, for_checks)
-            self.anneal(self.instance, state, energy, round, search.halt)
+            self.anneal(
+                self.instance._replace(tasks=state.tasks), state, energy, round, search.halt
+            )
             search.spend(cost * (work + _WORK_PER_TASK * len(state.current)) / self.speed)
             return int(state.progress[0]["moves"])
 
         search.count(sum(pool.map(anneal, states)))
-        if not best_cost(best := min(states, key=best_cost))[0]:
+        best = min(states, key=best_cost)
+        if not (best.best_cost[MISSED] or has_preferences(self.preferences)):
             search.offer(solution_of(search.shop, best.best))
         search.spend(_SECONDS_TO_OFFER)

@@ -50,7 +50,7 @@ def rush(instance: Instance, state: Annealing, cursor: int) -> int:
             chosen = chosen if random_below(state.rng, seen) else int(other.task)
     if chosen != NO_TASK:
         state.progress[0].rushed = chosen
-        _remove(state, chosen, 0)
+        remove(state, chosen, 0)
     return chosen
 
 
@@ -58,11 +58,11 @@ def rush(instance: Instance, state: Annealing, cursor: int) -> int:
 def defer(state: Annealing, cursor: int) -> None:
     activity = state.current[cursor]
     delay = (1 + activity.duration) * exp(_DEFERRAL * random_share(state.rng))
-    _remove(state, activity.task, activity.start + int(delay))
+    remove(state, activity.task, activity.start + int(delay))
 
 
 @inline
-def _remove(state: Annealing, task: int, not_before: int) -> None:
+def remove(state: Annealing, task: int, not_before: int) -> None:
     progress = state.progress[0]
     entry = state.removed[progress.removed_count]
     entry.task, entry.not_before, state.mark[task] = task, not_before, _REMOVED
@@ -88,7 +88,7 @@ def extend_candidate(
         if progress.removed_count and _follows_removed(instance, state, task):
             if progress.removed_count == MOST_REMOVED:
                 return written, NO_TASK
-            _remove(state, task, 0)
+            remove(state, task, 0)
         else:
             state.candidate[written] = current[place]
             written += 1
@@ -124,7 +124,7 @@ def _reinsert(instance: Instance, state: Annealing, written: int, read: int) -> 
         if task == progress.rushed:
             progress.rushed = first_successor(instance, task)
             if progress.rushed != NO_TASK and state.mark[progress.rushed] == LISTED:
-                _remove(state, progress.rushed, 0)
+                remove(state, progress.rushed, 0)
         return True
     return False
 

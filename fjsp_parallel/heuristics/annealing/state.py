@@ -4,25 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_parallel.graph.tasks import NEVER, Floats, Ints
+from fjsp_parallel.graph.tasks import NEVER, DueDates, Floats, Ints, indices
 from fjsp_parallel.heuristics.annealing.misses import Misses, Penalty, new_misses
 from fjsp_parallel.heuristics.annealing.old_order import OldOrder
 from fjsp_parallel.kernels.records import Records, record_type, records
 from fjsp_parallel.scheduling.instance import NO_TASK, Instance
-from fjsp_parallel.scheduling.objective import WORST, Cost, DatesByTask
+from fjsp_parallel.scheduling.objective import WORST, Cost, DatesByTask, by_task
 from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, empty_schedule
+from fjsp_parallel.scheduling.preferences import NO_PREFERENCES, Preferences
 from fjsp_parallel.scheduling.slack import Slack, new_slack
 
 # A task that a move has taken out of the list, and the time before which it is not put back.
 REMOVED = record_type("task not_before")
 MOST_REMOVED = 24
-# `unsettled` is the count of rearranged tasks, or NEVER beyond the limit. `scale` is of their cost.
-# `held` counts the holds that the evaluation at hand has raised.
+# `scale` is of the cost of rearranged tasks. `held` counts the holds that an evaluation has
+# raised. With preferences, the current list's `late`, `tardiness` and `setups` follow each move.
 PROGRESS = record_type(
-    "cursor removed_count rushed moves rearranged missed unsettled late tardiness makespan"
-    " held best_missed best_unsettled best_late best_tardiness best_makespan",
+    "cursor removed_count released_count rushed moves rearranged held late tardiness setups",
     reals="scale",
 )
+# Lists rank by these terms. UNSETTLED is the count of rearranged tasks, or NEVER beyond the limit.
+# Those from EXCESS to BLEND are 0 without preferences.
+MISSED, UNSETTLED, LATE, TARDINESS, EXCESS, EARLY, FIRST, BLEND, MAKESPAN = range(9)
 
 
 class Energy(NamedTuple):
@@ -41,6 +44,7 @@ class Energy(NamedTuple):
     late_rate: float = 0.0  # for a late job, by its weight
     calm_rate: float = 0.0  # for a rearranged task
     limit: Cost = WORST  # up to which the calmest list is the best
+    preferences: Preferences = NO_PREFERENCES
 
 
 class Annealing(NamedTuple):
@@ -62,6 +66,13 @@ class Annealing(NamedTuple):
     progress: Records  # one record
     rng: Ints
     kept_hold: Ints  # of the current list, while `partial` has the candidate's
+    cost: Ints  # of the current list, as of the last sweep
+    best_cost: Ints
+    # For preferences:
+    tasks: Records  # in place of the instance's, with releases that moves may raise
+    released: Records  # the releases before the move at hand
+    ends: DatesByTask
+    rows: Ints  # room for two setup rows per machine
 
 
 def new_annealing(instance: Instance, activities: Records, old: OldOrder, rng: Ints) -> Annealing:
@@ -86,7 +97,13 @@ def new_annealing(instance: Instance, activities: Records, old: OldOrder, rng: I
         old,
         np.zeros(count, np.int64),
         records(REMOVED, MOST_REMOVED),
-        records(PROGRESS, 1, rushed=NO_TASK, best_missed=NEVER, scale=1.0),
+        records(PROGRESS, 1, rushed=NO_TASK, scale=1.0),
         rng,
         at_cursor.hold.copy(),
+        np.zeros(MAKESPAN + 1, np.int64),
+        np.full(MAKESPAN + 1, NEVER),
+        instance.tasks.copy(),
+        records(REMOVED, count),
+        by_task(DueDates(indices(np.arange(count)), *np.zeros((2, count), np.int64)), count),
+        np.zeros((2, len(instance.machines)), np.int64),
     )

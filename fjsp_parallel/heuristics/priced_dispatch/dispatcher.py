@@ -35,7 +35,7 @@ FIRST_WEIGHTS = Weights(0.1, 2.1, 0.09, 0.03, 0.15, 0.28, 0.7, 0.13, 0.42, 1.4)
 _OFFSPRING, _PARENTS = 12, 4
 _FIRST_SPREAD, _LAST_SPREAD = 0.5, 0.2
 _FOLLOWING = 0.3  # of its priority is left to a task with a longest wait before it
-_LATE_JOB_RATES = 20.0, 0.1  # for being late at all, and for each mean duration of it
+_LATE_JOB_RATES = 60.0, 0.01  # for being late at all, and for each mean duration of it
 _DEADLINE_WEIGHT = 20  # of what a pin waits for, in mean weights
 
 
