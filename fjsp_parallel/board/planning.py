@@ -10,7 +10,7 @@ from fjsp_parallel.replanning.pipeline import Replanning
 from fjsp_parallel.replanning.replan import objective_after
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.solve import settle
+from fjsp_parallel.solving.solve import settle, with_preferences
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ def replanning_of(
     settings = settle(
         problem, "auto", limits.seconds, limits.workers, 0, objective, None, None, limits.effort
     )
+    settings = with_preferences(settings, problem, old=old)
     return Replanning(problem, old, now, settings, calm=calm)
 
 

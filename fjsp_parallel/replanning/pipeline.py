@@ -26,8 +26,10 @@ from fjsp_parallel.replanning.stopped import Rests
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.schedule.reports import StepReport
+from fjsp_parallel.search.reserve import Reserve
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.supervision import Callback
+from fjsp_parallel.solving.finishing import Finishing
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import MethodRun
 
@@ -163,7 +165,9 @@ class Replanning:
     ) -> Result:
         """`on_plan` is given better plans as they are found, however much they move."""
         run = self._begin(method)
-        kept = keep_time_back(run, self.calm) if self._old else None
+        finishing = Finishing(run, self.stop, replans=bool(self._old))
+        is_steadied = self._old and (self.calm or not finishing.is_asked)
+        kept = keep_time_back(run, self.calm) if is_steadied else None
 
         def search() -> None:
             run.search_from(self._draft, on_progress, self.stop, warm_start)
@@ -173,14 +177,15 @@ class Replanning:
         except NoScheduleError as error:
             hint = [Fault("", "frozen work counts as pinned; a shorter freeze may leave room")]
             raise NoScheduleError([*error.faults, *hint * bool(self.frozen_count)]) from None
-        result = run.result(self._settled(run, kept))
+        old = as_planned(run.search.shop, self._old) if self._old else None
+        run.planned = old or run.planned
+        result = run.result(finishing.of(self._settled(run, kept), old, bool(old and self.calm)))
         return replace(result, schedule=replace(result.schedule, frozen_until=self._frozen_until))
 
-    def _settled(self, run: MethodRun, kept: tuple[float, float] | None) -> Solution:
-        if self._old is None or kept is None or not run.search.graph.task_count:
+    def _settled(self, run: MethodRun, kept: Reserve | None) -> Solution:
+        if run.planned is None or kept is None or not run.search.graph.task_count:
             self.best_value = run.search.judge(run.search.best)[0].value
             return run.tidied()
-        run.planned = as_planned(run.search.shop, self._old)
         solution, self.best_value = steadied(run, run.planned, kept, self.stop, self.calm)
         return solution
 

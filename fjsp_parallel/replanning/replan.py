@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fjsp_parallel.errors import refuse
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.statement import Objective, Prefer
 from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.clock import Length, Moment, amount_of, time_of
 from fjsp_parallel.problem.values.times import Time, time_fault
@@ -24,7 +24,7 @@ from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.supervision import Callback
 from fjsp_parallel.solving.methods import OwnMethod, require_papers_rules, resolved
 from fjsp_parallel.solving.result import Result
-from fjsp_parallel.solving.solve import settle
+from fjsp_parallel.solving.solve import settle, with_preferences
 
 
 @checked
@@ -48,11 +48,15 @@ def replan(
     freeze: Length = 0,
     calm: Time | None = None,
     move_stopped: bool = False,
+    prefer: Prefer | None = None,
+    within: Time | None = None,
+    just_in_time: Length | None = None,
 ) -> Result:
     """Plans again from `now`: what started before stays, and nothing else starts before it.
 
-    `problem` is the shop as it is now. The options are those of `solve`, and the objective is
-    the problem's unless given, and else the old schedule's. `Result.changes` tells what moved.
+    `problem` is the shop as it is now. The options are those of `solve`, and the objective and
+    the preferences are the problem's unless given, and else the old schedule's.
+    `Result.changes` tells what moved.
     `progress` says what has really started; without it, all went as planned. Work that was to
     start within `freeze` from now keeps its machine and order. With `calm`, of the plans within
     that percentage of the best found, the one that rearranges least is taken.
@@ -68,6 +72,7 @@ def replan(
     settings = settle(
         problem, method, time_limit, workers, seed, objective, generations, genetic, effort
     )
+    settings = with_preferences(settings, problem, prefer, within, just_in_time, schedule)
     if not isinstance(method, str):
         raise refuse(
             "method", "a function is not told what has started; give its plan as a warm start"

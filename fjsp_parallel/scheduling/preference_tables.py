@@ -20,7 +20,7 @@ from fjsp_parallel.scheduling.preferences import NEW, PREFERENCE, Preferences, R
 
 # Against a tick of flow time. An end counts a little more, so that no job waits for a trifle.
 _LEAN = Rates(
-    start=1.0, end=1.1, setup=20.0, unsafe=30.0, batch=4.0, late_start=0.5, moved=0.3
+    start=1.0, end=1.1, setup=40.0, unsafe=30.0, batch=4.0, late_start=0.5, moved=0.3
 )  # the last three are in mean durations
 _JUST_IN_TIME = _LEAN._replace(end=0.0, unsafe=0.0)
 _FIRST: dict[Prefer, Rates] = {"setups": Rates(setup=1.0), "flow": Rates(start=1.0, end=1.0)}
@@ -61,7 +61,7 @@ class PreferenceTables:
                 safe = self._safe_end(own[-1], due) if buffer is None else due - self._ticks(buffer)
                 last["safe_end"] = min(last["safe_end"], max(0, safe, last["earliest_end"]))
         cost, more = self.evaluator.cost(best.end), 1 + Fraction(exact(within), 100)
-        enough = Cost(0, 0, self.shop.horizon)
+        enough, aim = Cost(0, 0, self.shop.horizon), NEVER
         if self.evaluator.term == "makespan":
             enough = Cost(0, 0, min(int(more * cost.makespan), self.shop.horizon))
         elif within:
@@ -69,11 +69,13 @@ class PreferenceTables:
             past = self.evaluator.past
             enough = Cost(late - past.late, tardiness - past.tardiness, self.shop.horizon)
         elif self.prefer == "finish" and not tasks["earliest_end"].any():
-            enough = Cost(0, 0, self.shop.past_makespan)
+            enough = Cost(0, 0, 0)
+        elif self.prefer == "finish":
+            aim = max(cost.makespan, int(tasks["wanted_end"].max()))
         guide = blend._replace(**_GUIDES.get(self.prefer, {}))
         first = _FIRST.get(self.prefer, Rates())
         preferences = self._preferences(tasks, enough, blend, guide)
-        return preferences._replace(first=first, makespan_first=self.prefer == "finish")
+        return preferences._replace(first=first, makespan_aim=aim)
 
     def for_postponing(self, best: Solution, buffer: Time) -> tuple[Preferences, DueDates]:
         """With the latest ends: the `buffer` before the due dates, or else those of this plan."""
@@ -97,7 +99,6 @@ class PreferenceTables:
             cases = rates.batch, rates.late_start, moved
             return Rates(*rates[:-3], *(unit * rate for rate in cases))
 
-        tasks["opens"] *= instance_of(self.shop).options["pin"][self._first_options()] == NEVER
         return Preferences(
             tasks,
             enough,
@@ -138,9 +139,6 @@ class PreferenceTables:
 
     def _ticks(self, time: Time) -> int:
         return self.shop.scale.ticks(time)
-
-    def _first_options(self) -> Ints:
-        return ints(instance_of(self.shop).tasks["first_option"])
 
     def _ticks_in(self, seconds: int) -> int:
         clock = self.shop.problem.clock

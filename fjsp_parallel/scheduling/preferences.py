@@ -43,7 +43,7 @@ class Preferences(NamedTuple):
     first: Rates = Rates()
     blend: Rates = Rates()
     guide: Rates = Rates()  # what an annealing takes for all of them together
-    makespan_first: bool = False
+    makespan_aim: int = NEVER  # by how much it is missed counts with `first`
     most_setups: int = NEVER
     last_minutes: int = 0
     night: int = NEVER  # the shortest pause that is one
@@ -118,4 +118,4 @@ def rank_by_preferences(
         first += cost_at(instance, preferences, preferences.first, activity)
         blend += cost_at(instance, preferences, preferences.blend, activity)
         makespan = max(makespan, activity.end)
-    return int(early), int(first) + makespan * preferences.makespan_first, int(blend), setups
+    return int(early), int(first) + max(0, makespan - preferences.makespan_aim), int(blend), setups

@@ -29,8 +29,9 @@ def load_kernel(
     search: Search, kernel: Kernel[Arguments, Returned], *arguments: Any
 ) -> Callable[Arguments, Returned]:
     """A kernel, ready for arguments like these. The clock stands while it is compiled."""
-    if search.interprets:
-        return kernel.interpreted
+    if search.interprets:  # the result is the same either way, where work is counted
+        is_at_hand = search.budget is search.work and kernel.is_loaded(arguments)
+        return kernel.load(arguments) if is_at_hand else kernel.interpreted
     compile_missing(search, [(kernel, arguments)])
     with search.in_a_library():
         return kernel.load(arguments)

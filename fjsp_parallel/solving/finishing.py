@@ -1,34 +1,139 @@
 """What follows the search for the objective: the preferences, just in time, and tidying up."""
 
 import threading
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from fjsp_parallel.graph.tasks import Solution
+from fjsp_parallel.heuristics.annealing.cooling import WORK_PER_SECOND
+from fjsp_parallel.heuristics.fitting import Planned
 from fjsp_parallel.heuristics.preferring import Preferrer
+from fjsp_parallel.heuristics.tidying.setups import with_late_setups
+from fjsp_parallel.heuristics.tidying.stations import Stations
+from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.preference_tables import PreferenceTables
-from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
+from fjsp_parallel.search.loading import SMALL_PROBLEM, TINY_PROBLEM
 from fjsp_parallel.search.reserve import Reserve
+from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import supervise
+from fjsp_parallel.solving.cpsat_beside import has_cpsat
+from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.run import MethodRun
 
-_SHARE = 0.1
+# Shares of the budget. What is asked for also gets all that a proof has left of it.
+_TIE_SHARE, _ASKED_SHARE, _GIVING_SHARE, _POSTPONING_SHARE = 0.02, 0.12, 0.35, 0.15
+# The most work, for each pair of tasks; and in plain Python, for each task.
+_TIE_WORK, _ASKED_WORK, _PLAIN_TIE_WORK, _PLAIN_WORK = 50, 2000, 200, 1000
+_TIDYING_DISPATCHES = 2  # in the time of which a plan is tidied
 
 
 class Finishing:
-    def __init__(self, run: MethodRun, stop: threading.Event | None) -> None:
-        self.run, self.stop = run, stop
-        self.reserve = Reserve(run.search, _SHARE if run.search.settings.prefer else 0)
+    """It keeps its share of the run's budget back, so it is made before the run searches.
 
-    def of(self, solution: Solution) -> Solution:
-        search = self.reserve.new_search()
-        if not search.settings.prefer:
+    By default a replan has none of this, as the fewest moves break its ties.
+    """
+
+    def __init__(self, run: MethodRun, stop: threading.Event | None, replans: bool = False) -> None:
+        self._run, self._stop, search, settings = run, stop, run.search, run.search.settings
+        self._old: Planned | None = None
+        self._is_calm = False
+        has_dates, buffer = search.evaluator.has_dates, settings.just_in_time
+        is_timed = has_dates and search.shop.problem.has_earliest_ends()
+        self.is_asked = is_timed or settings.preference != "finish"
+        self._prefers = self.is_asked or (
+            has_dates and METHODS[run.method].polishes and not replans
+        )
+        self._postponing = None
+        if buffer is not None:  # on top, so that it starts from the plan that there is without it
+            self._postponing = Reserve(search, _POSTPONING_SHARE, on_top=True)
+        share = _GIVING_SHARE if settings.within or is_timed else _ASKED_SHARE
+        self._preferring = None
+        if self._prefers:
+            self._preferring = Reserve(search, share if self.is_asked else _TIE_SHARE)
+            tidying = _TIDYING_DISPATCHES * seconds_to_dispatch(search.shop)
+            search.watch.limit -= min(tidying, _ASKED_SHARE * search.watch.limit)
+
+    def of(self, solution: Solution, old: Planned | None = None, is_calm: bool = False) -> Solution:
+        """In a replan it is reluctant to leave the `old` plan, and very much so if it `is_calm`."""
+        run, self._old, self._is_calm = self._run, old, is_calm
+        if not run.search.graph.task_count:
             return solution
-        tables = PreferenceTables(search.shop, search.evaluator, search.settings.preference)
-        preferrer = Preferrer(
-            search, tables.for_preferring(solution, search.settings.within or 0, None), solution
-        )
-        supervise(
-            search,
-            lambda: preferrer.anneal(Phase(search, 0.97), [(solution, False)]),
-            stop=self.stop,
-        )
-        return preferrer.best
+        if self._preferring:
+            solution = self._supervised(self._preferring, self._prefer, solution)
+        if self._postponing:
+            solution = self._supervised(self._postponing, self._postpone, solution)
+        return self._tidied(solution) if self._preferring or self._postponing else solution
+
+    def _supervised(
+        self, reserve: Reserve, begin: Callable[[Search, Solution], Preferrer], solution: Solution
+    ) -> Solution:
+        search, begun = reserve.new_search(), list[Preferrer]()
+
+        def work() -> None:
+            begun.append(begin(search, solution))
+            is_asked = self.is_asked or reserve is self._postponing
+            self._improve(
+                begun[0], search.budget.remaining() if is_asked else reserve.seconds, is_asked
+            )
+
+        if not self._run.interrupted:
+            self._run.interrupted = supervise(search, work, stop=self._stop)
+        return begun[0].best if begun else solution
+
+    def _tables(self, search: Search) -> PreferenceTables:
+        prefer, old = search.settings.preference, self._old and (self._old.option, self._old.start)
+        is_reluctant = self._is_calm or prefer == "finish"
+        return PreferenceTables(search.shop, search.evaluator, prefer, old, is_reluctant)
+
+    def _prefer(self, search: Search, solution: Solution) -> Preferrer:
+        settings, tables = search.settings, self._tables(search)
+        buffer = settings.just_in_time if self._old else None
+        preferences = tables.for_preferring(solution, settings.within or 0, buffer)
+        calm = self._old if self._is_calm else None
+        preferrer = Preferrer(search, preferences, solution, calm=calm)
+        for repaired in self._run.repaired:
+            preferrer.consider(repaired, keeps_starts=bool(self._old))
+        return preferrer
+
+    def _postpone(self, search: Search, solution: Solution) -> Preferrer:
+        buffer, calm = search.settings.just_in_time or 0, self._old if self._is_calm else None
+        preferences, deadlines = self._tables(search).for_postponing(solution, buffer)
+        preferrer = Preferrer(search, preferences, solution, deadlines, calm)
+        if search.settings.preference in ("lean", "setups"):
+            preferrer.keep_setups()
+        return preferrer
+
+    def _improve(self, preferrer: Preferrer, seconds: float, is_asked: bool) -> None:
+        """A small shop is spared the compiler, where CP-SAT or a few moves will do."""
+        search, count = preferrer.search, preferrer.search.graph.task_count
+        if is_asked and count <= SMALL_PROBLEM and has_cpsat(search):
+            from fjsp_parallel.models.cpsat.preferences import preferred_by_cpsat
+
+            arguments = preferrer.preferences, preferrer.best, preferrer.deadlines
+            for found in preferred_by_cpsat(search, *arguments):
+                preferrer.consider(found)
+        elif is_asked and preferrer.deadlines is None and not self._run.search.lessens_tardiness:
+            preferrer.dispatch()
+        search.interprets = count <= (TINY_PROBLEM if is_asked else SMALL_PROBLEM)
+        work = (_ASKED_WORK if is_asked else _TIE_WORK) * count**2
+        if search.interprets:
+            work = (_PLAIN_WORK if is_asked else _PLAIN_TIE_WORK) * count
+            seconds = search.budget.remaining()
+        preferrer.anneal(seconds, work / search.speed(WORK_PER_SECOND))
+
+    def _tidied(self, solution: Solution) -> Solution:
+        """What is where the old plan had it stays as it is."""
+        run, shop, old = self._run, self._run.search.shop, self._old
+        fixed: Sequence[int] = []
+        if old:
+            is_kept = (solution.option == old.option) & (
+                starts_of(shop.graph, solution) == old.start
+            )
+            fixed = range(len(is_kept)) if self._is_calm else np.flatnonzero(is_kept).tolist()
+        people = shop.people(solution, run.planned.person if run.planned else {})
+        solution, run.people = Stations(shop, solution, people, set(fixed)).tidied()
+        if not (self.is_asked or self._postponing):
+            return solution
+        return with_late_setups(shop, solution, run.people, set(fixed))

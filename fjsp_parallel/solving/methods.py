@@ -35,6 +35,7 @@ class Method:
     # The paper's heuristics get no help from dispatching, so that their results are their own.
     from_scratch: bool = False
     needs_ortools: bool = False
+    polishes: bool = True  # unasked, it looks for few setups and little flow time among ties
 
     def with_defaults(self, settings: Settings) -> Settings:
         if (settings.effort, settings.time_limit, settings.generations) == (None, None, None):
@@ -77,6 +78,7 @@ def _genetic(variant: Variant) -> Method:
         default_generations=PAPER_GENERATIONS,
         counts_generations=True,
         from_scratch=True,
+        polishes=False,
     )
 
 
@@ -89,7 +91,7 @@ METHODS = {
     "rpega-tabu": Method(run_rpega_tabu, 10.0, counts_generations=True, threaded=True),
     "ga": _genetic("ga"),
     "gsa": _genetic("gsa"),
-    "dispatch": Method(balance_and_dispatch),
+    "dispatch": Method(balance_and_dispatch, polishes=False),
 }
 
 

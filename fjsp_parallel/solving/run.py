@@ -51,6 +51,7 @@ class MethodRun:
         # An earlier schedule as it stood, and the ways to make it fit the problem as it is now.
         self.planned: Planned | None = None
         self.repaired: list[Solution] = []
+        self.people: dict[int, str] | None = None  # once they have been chosen for the last plan
         # Stands in if the method is stopped before it has a solution of its own.
         self._fallback: Solution | None = None
         moments = [*moments, *_wanted_ends(problem, settings)]
@@ -168,7 +169,7 @@ class MethodRun:
         return schedule_of(
             self.search.shop,
             solution,
-            self.planned.person if self.planned else None,
+            self.people or (self.planned.person if self.planned else None),
             status="optimal" if proven else "feasible",
             method=self.method,
             objective=self.search.settings.objective,

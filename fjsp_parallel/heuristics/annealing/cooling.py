@@ -129,7 +129,7 @@ class Annealer:
         work = int(seconds * self.speed * min(1, self.search.settings.lanes / len(states)))
         option_cost = recipe.load_rate * self._loads(price)
         for step in cooling_schedule(phase.rounds(), recipe.first, recipe.last):
-            for state in states if step.forgets else ():
+            for state in states if step.forgets and not has_preferences(self.preferences) else ():
                 state.best_cost[MISSED] = NEVER
             self._round(
                 pool,
@@ -154,6 +154,8 @@ class Annealer:
     def _energy(self, recipe: Recipe, option_cost: Floats, through: float) -> Energy:
         search, ambition = self.search, recipe.ambition * self.demands.mean_duration
         aim = int(min(search.cost.makespan, search.shop.horizon) - ambition)
+        if has_preferences(self.preferences):
+            aim = self.preferences.makespan_aim
         rate = recipe.tardiness_rate / search.evaluator.mean_weight
         penalty = Penalty(
             max(1.0, recipe.tardiness_rate)
@@ -171,7 +173,7 @@ class Annealer:
         if self.calm is None:
             return energy
         limit = self.calm.limit()
-        aim = min(limit.makespan, search.shop.horizon)
+        aim = aim if has_preferences(self.preferences) else min(limit.makespan, search.shop.horizon)
         rate = self.calm.rate * self.demands.mean_duration
         return energy._replace(aim=aim, calm_rate=rate, limit=limit)
 

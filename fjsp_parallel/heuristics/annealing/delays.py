@@ -89,7 +89,7 @@ def _new_start(
 def postpone(instance: Instance, state: Annealing, preferences: Preferences, cursor: int) -> bool:
     """Takes out the task at the cursor for later. What waits for it follows."""
     activity, rng = state.current[cursor], state.rng
-    if not may_wait(preferences, activity):
+    if not may_wait(preferences, activity) or is_pinned(instance.options[activity.option]):
         return False
     own = preferences.tasks[activity.task]
     last, end = preferences.tasks[own.last], state.current[state.place[own.last]].end

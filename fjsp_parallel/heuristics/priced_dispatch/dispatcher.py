@@ -26,7 +26,7 @@ from fjsp_parallel.kernels.records import Records, records
 from fjsp_parallel.scheduling.activity_list import empty_list
 from fjsp_parallel.scheduling.demands import NO_RESOURCE, count_open_time, demands_of
 from fjsp_parallel.scheduling.instance import instance_of
-from fjsp_parallel.scheduling.objective import by_task
+from fjsp_parallel.scheduling.objective import NO_DATES, by_task
 
 # The first and last step of a price, in the weights that one busy machine has to serve.
 _FIRST_STEP, _LAST_STEP = 0.55, 0.015
@@ -61,20 +61,25 @@ def dispatch_calls(shop: ShopGraph) -> list[Call]:
     def noted(kernel: Kernel[..., Any], *arguments: Any) -> None:
         calls[kernel] = arguments
 
-    dispatcher = Dispatcher(shop, empty_list(0), 0, StartSize(2, 0, 0), noted, ints([0]))
+    dispatcher = Dispatcher(
+        shop, empty_list(0), 0, StartSize(2, 0, 0), noted, ints([0]), shop.due_dates
+    )
     dispatcher.dispatch(Allowances(), np.random.default_rng(0), FIRST_WEIGHTS, lambda: False)
     return list(calls.items())
 
 
-def _with_deadlines(shop: ShopGraph) -> DueDates:
-    dates, deadline = shop.due_dates, instance_of(shop).tasks["deadline"]
+def _with_deadlines(shop: ShopGraph, dates: DueDates) -> DueDates:
+    deadline = instance_of(shop).tasks["deadline"]
     tasks = np.flatnonzero(deadline != NEVER)
     weight = int(_DEADLINE_WEIGHT * dates.weight.mean()) if len(dates.weight) else 1
     return dates.joined(DueDates(indices(tasks), deadline[tasks], np.full(len(tasks), weight)))
 
 
 class Dispatcher:
-    """The prices reach until `horizon`. Pinned tasks run as in the `model`. `run` runs a kernel."""
+    """The prices reach until `horizon`. Pinned tasks run as in the `model`. `run` runs a kernel.
+
+    It plans for its `own` dates, and with a `late_weight` for keeping as many as it can.
+    """
 
     def __init__(
         self,
@@ -84,12 +89,13 @@ class Dispatcher:
         size: StartSize,
         run: Callable[..., object],
         halt: Ints,
-        counts_late: bool = False,
+        own: DueDates,
+        late_weight: Ints = NO_DATES.weight,
     ) -> None:
         self.demands, self.shop = demands_of(shop), (shop := pegged(shop))
         self.instance = instance_of(shop)
         self.model, self.size, self.run, self.halt = model, size, run, halt
-        self.dates = dates = _with_deadlines(shop)
+        self.dates = dates = _with_deadlines(shop, own)
         since = self.instance.availability.written_from
         self.grid = cut_into_cells(
             self.instance,
@@ -98,12 +104,10 @@ class Dispatcher:
             size.cells,
             lambda *arguments: run(count_open_time, *arguments),
         )
-        own = shop.due_dates.weight
-        self.jobs = len(own)
-        weight = float(own.mean()) if len(own) else 1.0
-        late, tardiness = _LATE_JOB_RATES if counts_late else (0.0, 1.0)
+        self.jobs, self.late_weight = len(own.weight), late_weight
+        weight = float(own.weight.mean()) if self.jobs else 1.0
+        late, tardiness = _LATE_JOB_RATES if late_weight.any() else (0.0, 1.0)
         self.rates = LatenessRates(late / weight, tardiness / weight / self.grid.unit)
-        self.late_weight = shop.late_weights[0]
         by_last_task = by_task(dates, len(shop.tasks), self.late_weight)
         run(time_tasks, self.instance, by_last_task, self.rates, self.grid, halt)
         worked = self.grid.work[self.grid.work > 0]
@@ -148,7 +152,7 @@ class Dispatcher:
         end = np.zeros(len(self.shortest), np.int64)
         end[activities["task"]] = activities["end"]
         lateness = (end[self.dates.task] - self.dates.due).clip(0.0)
-        late = self.late_weight @ (lateness[: self.jobs] > 0)
+        late = self.late_weight @ (lateness[: len(self.late_weight)] > 0)
         return float(self.rates.late * late + self.rates.tardiness * (self.dates.weight @ lateness))
 
     def _rule(self, allowances: Allowances, random: Generator) -> Rule:

@@ -1,6 +1,6 @@
 """Makes as many first schedules by priced dispatching as a share of the time allows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from math import sqrt
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fjsp_parallel.graph.shop_graph import ShopGraph, has_links
-from fjsp_parallel.graph.tasks import Floats, TaskGraph
+from fjsp_parallel.graph.tasks import DueDates, Floats, Ints, TaskGraph, ints
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import (
     FIRST_WEIGHTS,
     Allowances,
@@ -67,7 +67,8 @@ def dispatched(
     search: Search, pool: Workers, phase: Phase, size: StartSize, model: Records
 ) -> Iterator[Records]:
     """In waves of one per lane, each drawn around the best so far. The search gets them all."""
-    shop, lanes, dispatcher = search.shop, search.settings.lanes, _dispatcher(search, size, model)
+    shop, lanes, evaluator = search.shop, search.settings.lanes, search.evaluator
+    dispatcher = _dispatcher(search, size, model, evaluator.dates, evaluator.late_weight)
     seconds = _share_for_starts(shop, phase.limit) * phase.limit
     waves = int(np.clip(round(seconds / _seconds_of(size, shop.graph)), 1, _MOST_WAVES))
     centre = np.log(_first_allowances(shop))
@@ -97,6 +98,19 @@ def dispatched(
         last_wave = left - phase.remaining()
 
 
+def dispatched_for(
+    search: Search, pool: Workers, size: StartSize, model: Records, dates: Sequence[DueDates]
+) -> list[Records]:
+    """One list for each set of dates, by the rule as it is before any tuning."""
+    size, allowances = size._replace(simulations=0), _first_allowances(search.shop)
+    dispatchers = [_dispatcher(search, size, model, own, ints([])) for own in dates]
+
+    def dispatch(dispatcher: Dispatcher, random: Generator) -> Records:
+        return dispatcher.dispatch(allowances, random, FIRST_WEIGHTS, lambda: False)[0]
+
+    return pool.map(dispatch, dispatchers, search.random.spawn(len(dates)))
+
+
 def _share_for_starts(shop: ShopGraph, seconds: float) -> float:
     """Annealing gains little where it has little time per task. Prices do not see longest waits."""
     least = _LEAST_SHARE_WITH_WAITS if has_links(shop) else _LEAST_SHARE
@@ -124,7 +138,9 @@ def _seconds_of(size: StartSize, graph: TaskGraph) -> float:
     return pricing + size.simulations * len(graph.option_machine) * _SECONDS_PER_SIMULATED_OPTION
 
 
-def _dispatcher(search: Search, size: StartSize, model: Records) -> Dispatcher:
+def _dispatcher(
+    search: Search, size: StartSize, model: Records, dates: DueDates, late_weight: Ints
+) -> Dispatcher:
     shop = search.shop
     loaded: dict[Kernel[..., Any], Callable[..., Any]] = {
         kernel: load_kernel(search, kernel, *arguments)
@@ -151,5 +167,6 @@ def _dispatcher(search: Search, size: StartSize, model: Records) -> Dispatcher:
         size,
         run,
         search.halt,
-        search.evaluator.counts_late,
+        dates,
+        late_weight,
     )

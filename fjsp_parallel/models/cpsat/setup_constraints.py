@@ -1,6 +1,6 @@
 """The CP-SAT constraints for setups: the order on a machine, and a setup's length and times."""
 
-from ortools.sat.python.cp_model import IntVar, LiteralT
+from ortools.sat.python.cp_model import IntVar, LinearExprT, LiteralT
 
 from fjsp_parallel.graph.tasks import NEVER, Equipment, options_of
 from fjsp_parallel.models.cpsat.variables import DEPOT, Variables
@@ -40,12 +40,30 @@ def _needs_order(v: Variables, machine: int) -> bool:
     )
 
 
+def _changeover(v: Variables, machine: int, option: int, next_option: int) -> int:
+    before = opening_option(v.graph, machine) if option == DEPOT else option
+    return v.capped(setup_time(v.rules, before, next_option))
+
+
+def add_setup_time(v: Variables) -> list[LinearExprT]:
+    """Terms that add up to the working time of all setups, or to more unless it is minimised."""
+    terms: list[LinearExprT] = []
+    for (machine, option, next_option), follows in v.follows.items():
+        is_changeover = next_option != DEPOT and next_option not in v.setups.setters
+        if is_changeover and (time := _changeover(v, machine, option, next_option)):
+            terms.append(time * follows)
+    for task, setup in v.setups.of_task.items():
+        terms.append(length := v.model.new_int_var(0, v.horizon + 1, ""))
+        for option in options_of(v.graph, task):
+            v.model.add(length >= setup.length).only_enforce_if(v.leads[option])
+    return terms
+
+
 def _change_over(
     v: Variables, machine: int, earlier: tuple[int, int], later: tuple[int, int], follows: IntVar
 ) -> None:
     (task, option), opens = earlier, v.rules.machine_opens[machine]
-    before = opening_option(v.graph, machine) if task == DEPOT else option
-    time = v.capped(setup_time(v.rules, before, later[1]))
+    time = _changeover(v, machine, option, later[1])
     if setup := v.setups.of_task.get(later[0]):
         v.model.add(setup.changeover == time).only_enforce_if(follows)
         v.model.add(
