@@ -6,11 +6,12 @@ from typing import Any, get_args
 
 from fjsp_parallel.errors import InputError, quote, refuse, require_choice
 from fjsp_parallel.formats.files.json_shape import MOMENT, Choice, Record, shape_faults
+from fjsp_parallel.formats.json_files.documents import PREFERENCE_KEYS
 from fjsp_parallel.problem.changing import with_pins
 from fjsp_parallel.problem.jobs import Job, Pin, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import step_in_words, unknown_machine
-from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.statement import Objective, preference_of
 from fjsp_parallel.problem.values.clock import time_of
 from fjsp_parallel.problem.values.times import Span, Time
 from fjsp_parallel.problem.values.wording import Wording, some
@@ -20,7 +21,17 @@ from fjsp_parallel.schedule.plan import Schedule
 _USUAL_PRIORITIES: dict[str, Time] = {"Normal": 1, "High": 2, "Rush": 4}
 _STEPS = [Record({"job": str, "step": int}, {})]
 _WINDOW = {"name": str, "from": MOMENT, "to": MOMENT}
-_AIMS = {"makespan": "the earliest finish", "tardiness": "the due dates"}
+_AIMS = {
+    "makespan": "the earliest finish",
+    "tardiness": "the due dates",
+    "late-jobs": "the fewest late orders",
+}
+_PREFERENCES = {
+    "finish": "an early finish",
+    "lean": "few setups and little waiting",
+    "setups": "the fewest setups",
+    "flow": "the least waiting",
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,7 @@ class Edit:
     words: str
     restricts: bool
     now: Time | None = None  # if it moves on
+    is_calm: bool = True  # calm would keep a new preference from changing anything
 
 
 def priorities(problem: Problem) -> dict[str, Time]:
@@ -117,7 +129,20 @@ class _Editor:
 
     def objective(self, fields: Mapping[str, Any]) -> Edit:
         problem = replace(self.problem, objective=fields["objective"])
-        return Edit(problem, f"Plan for {_AIMS[fields['objective']]}", False)
+        if "prefer" not in fields:
+            return Edit(problem, f"Plan for {_AIMS[fields['objective']]}", False)
+        within, buffer = fields.get("within") or None, fields.get("just_in_time")
+        problem = replace(problem, prefer=fields["prefer"], within=within, just_in_time=buffer)
+        if buffer is not None and all(job.due is None for job in problem.jobs):
+            raise InputError("just in time needs due dates, and no order has one")
+        said = [
+            f"Plan for {_AIMS[fields['objective']]}",
+            f"then {_PREFERENCES[preference_of(problem.prefer, within)]}",
+        ]
+        said += [f"giving up at most {within}%"] * bool(within)
+        if problem.just_in_time is not None:
+            said.append(f"just in time with {self.words.length(problem.just_in_time)} to spare")
+        return Edit(problem, ", ".join(said), False, is_calm=False)
 
     def now(self, fields: Mapping[str, Any]) -> Edit:
         now = checked_now(self.problem, fields["time"])
@@ -175,6 +200,9 @@ _KINDS: dict[str, tuple[Record, Callable[[_Editor, Mapping[str, Any]], Edit]]] =
     "down": (Record(_WINDOW, {}), _Editor.down),
     "up": (Record(_WINDOW, {}), _Editor.up),
     "order": (Record({"job": str}, {"priority": str, "due": MOMENT}), _Editor.order),
-    "objective": (Record({"objective": Choice(get_args(Objective))}, {}), _Editor.objective),
+    "objective": (
+        Record({"objective": Choice(get_args(Objective))}, PREFERENCE_KEYS),
+        _Editor.objective,
+    ),
     "now": (Record({"time": MOMENT}, {}), _Editor.now),
 }

@@ -8,6 +8,7 @@ from fjsp_parallel.errors import MOST_FAULTS_SHOWN
 from fjsp_parallel.formats.answers.asking import as_data
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.replanning.pipeline import Replanning
+from fjsp_parallel.report.verdict import value_wording
 
 
 def status(workspace: Workspace) -> dict[str, Any]:
@@ -49,7 +50,8 @@ def _work(opened: Opened) -> dict[str, Any]:
 
 
 def _search(replanning: Replanning) -> dict[str, Any]:
-    now, length = replanning.status(), Wording(replanning.problem.clock).rough_length
+    now, words = replanning.status(), Wording(replanning.problem.clock)
+    length = value_wording(replanning.settings.objective, words.rough_length)
     return {
         "share": round(now.share_used, 2),
         "isCompiling": now.is_compiling,

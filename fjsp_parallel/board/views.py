@@ -11,7 +11,8 @@ from fjsp_parallel.report.chart_data import chart_data
 from fjsp_parallel.report.orders import detail_names
 from fjsp_parallel.report.page import load_panels
 from fjsp_parallel.report.reasons import reasons
-from fjsp_parallel.report.summary import figures, gap_in_words, size_in_words
+from fjsp_parallel.report.summary import figures, size_in_words
+from fjsp_parallel.report.verdict import gap_in_words, preference_lines
 
 
 def plan_view(shown: Version, kept: Version) -> dict[str, Any]:
@@ -32,13 +33,18 @@ def plan_view(shown: Version, kept: Version) -> dict[str, Any]:
         "title": problem.name or "Plan",
         "size": size_in_words(problem),
         "figures": figures(problem, schedule),
-        "verdict": gap_in_words(schedule) + " That is with the pins." * has_pins,
+        "verdict": gap_in_words(problem, schedule, shown.result.history)
+        + " That is with the pins." * has_pins,
         "limits": [
             *problem.provenance.cautions,
+            *preference_lines(problem, schedule, shown.result.history),
             *(chart.roster.limit_lines() if problem.staff else ()),
             *chart.equipment.limit_lines(),
         ],
         "objective": schedule.objective,
+        "prefer": schedule.preference,
+        "within": schedule.within,
+        "justInTime": schedule.just_in_time,
         "chart": chart_data(chart, schedule.now),
         "machinesFor": list(map(machines_for, chart.bars)),
         "details": detail_names(problem),

@@ -41,7 +41,7 @@ class Work:
         """The first search, whose plans are kept without asking."""
 
         def take(result: Result) -> None:
-            if _cost(result) <= _cost(self.history.kept.result):
+            if replanning.has_preferred or _cost(result) <= _cost(self.history.kept.result):
                 self.history.kept = Version(result)
 
         replanning = replanning_of(self.history.kept.result.problem, None, None, self.limits)
@@ -53,7 +53,9 @@ class Work:
 
         def take(result: Result) -> None:
             # The search's last word counts, whichever of its plans happened to be shown before.
-            if _cost(result) < _cost(old) and _cost(result) <= _cost(history.shown.result):
+            is_better = _cost(result) < _cost(old) and _cost(result) <= _cost(history.shown.result)
+            is_other = result.schedule.operations != old.schedule.operations
+            if is_better or (replanning.has_preferred and is_other):
                 history.propose(Version(result, changes))
             else:
                 history.reshow(_with_claims(history.shown.result, result))
@@ -70,7 +72,8 @@ class Work:
             kept, shown = self.history.kept, self.history.shown
         old = shown.result.schedule
         edit = edited(shown.result.problem, old, kind, fields)
-        calm = Calm(CALM_PERCENT, shown.result.value if edit.restricts else 0)
+        enough = shown.result.value if edit.restricts else 0
+        calm = Calm(CALM_PERCENT, enough) if edit.is_calm else None
         self.trying = replanning = replanning_of(
             edit.problem, old, edit.now or old.now, self.limits.at_most(_SECONDS_FOR_A_CHANGE), calm
         )
@@ -172,8 +175,13 @@ class Work:
         threading.Thread(target=run, name="fjsp-search").start()
 
 
-def _cost(result: Result) -> tuple[Time, Time]:
-    return result.value, result.makespan
+def _cost(result: Result) -> tuple[Time, ...]:
+    """What the preferences ask for is known only to the search, whose last plan has it."""
+    problem, schedule = result.problem, result.schedule
+    tardiness = schedule.tardiness(problem) if schedule.objective == "late-jobs" else 0
+    is_timed = schedule.just_in_time is not None or problem.has_earliest_ends()
+    counts_makespan = schedule.preference == "finish" and not is_timed
+    return result.value, tardiness, result.makespan if counts_makespan else 0
 
 
 def _with_claims(shown: Result, found: Result) -> Result:

@@ -53,6 +53,8 @@ class Workspace:
         try:
             problem, lines = source.read()
             given = source.given_plan(problem)
+            if given is None and problem.prefer is None:
+                problem = replace(problem, prefer="lean")
             if self._profile:
                 save_profile(self._profile, source.options().answers())
             first, remark = self._first_plan(problem, given)
@@ -67,7 +69,7 @@ class Workspace:
         work.saves_untouched = self.offer is None
         work.save()
         work.notice = remark
-        if given is None and first.result.status != "optimal":
+        if given is None:
             work.plan()
 
     def drop(self, files: Mapping[str, bytes]) -> None:

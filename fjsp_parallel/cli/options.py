@@ -1,7 +1,9 @@
 """The arguments and options that several commands share."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +12,9 @@ from typer import Argument, Option
 from fjsp_parallel.errors import quote, refuse
 from fjsp_parallel.formats.files.output import check_output
 from fjsp_parallel.formats.reading import sheet_files
-from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.formats.tables.cell_values import Numbers
+from fjsp_parallel.problem.statement import Objective, Prefer
+from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.search.settings import BY_SEGMENT, GeneticSettings
 from fjsp_parallel.solving.functions import imported
 from fjsp_parallel.solving.methods import METHODS
@@ -54,7 +58,7 @@ ObjectiveName = Annotated[
     Objective | None,
     Option(
         help="By default the problem's, or else the makespan. "
-        "Tardiness is weighted, and the makespan breaks its ties."
+        "Tardiness and late-jobs count each job by its weight."
     ),
 ]
 
@@ -69,6 +73,26 @@ def number_or_text(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
+
+
+def length(option: str, text: str | None, clock: Clock | None) -> float | timedelta | None:
+    if text is None:
+        return None
+    if not isinstance(number := number_or_text(text), str):
+        return number
+    with suppress(ValueError, OverflowError):
+        if clock and (seconds := Numbers(None, ".").seconds(number)) is not None:
+            return timedelta(seconds=float(seconds))
+    wanted = "a length of time such as 4h, 90min or 1d" if clock else "a plain number"
+    raise refuse(option, f"must be {wanted}, not {quote(text)}")
+
+
+def percentage(option: str, text: str | None) -> float | None:
+    if text is None:
+        return None
+    if isinstance(number := number_or_text(text.removesuffix("%")), str):
+        raise refuse(option, f"must be a percentage such as 5, not {quote(text)}")
+    return number
 
 
 def _listed(shares: Sequence[float]) -> str:
@@ -119,15 +143,35 @@ class Searching:
     time_limit: TimeLimit = None
     workers: Annotated[int | None, Option(help="Threads. By default, one per core.")] = None
     seed: Annotated[int, Option(help="Another seed gives another search.")] = 0
+    prefer: Annotated[
+        Prefer | None,
+        Option(
+            help="Among plans as good: the earliest finish, which is the default; or lean, for few "
+            "setups and little flow time; or one of those two first."
+        ),
+    ] = None
+    within: Annotated[
+        str | None,
+        Option(metavar="PERCENT", help="What the objective may give up for setups and flow time."),
+    ] = None
+    just_in_time: Annotated[
+        str | None,
+        Option(metavar="BUFFER", help="Start late, to end this long before the due dates: 2d"),
+    ] = None
     generations: Generations = None
     genetic: Genetic
 
-    def keywords(self, seconds_used: float) -> dict[str, Any]:
+    def keywords(self, seconds_used: float, clock: Clock | None) -> dict[str, Any]:
         """Reading counts against the limit. A bad limit is left for `solve` to name."""
         limit = self.time_limit
         if limit and limit > 0:
             limit = max(0.0, limit - seconds_used)
-        return vars(self) | {"time_limit": limit, "genetic": self.genetic.settings()}
+        return vars(self) | {
+            "time_limit": limit,
+            "genetic": self.genetic.settings(),
+            "within": percentage("--within", self.within),
+            "just_in_time": length("--just-in-time", self.just_in_time, clock),
+        }
 
 
 def read_option(name: str, value: Any) -> Any:

@@ -37,7 +37,7 @@ def bench(
         list[int] | None, Option(help="Threads per run. By default, one per core; on Dask, one.")
     ] = None,
     objective: Annotated[
-        list[str] | None, Option(help="makespan or tardiness. By default the problem's.")
+        list[str] | None, Option(help="makespan, tardiness or late-jobs. By default the problem's.")
     ] = None,
     warm_start: Annotated[list[Path] | None, Option(help="A schedule to start from.")] = None,
     best_known: Annotated[

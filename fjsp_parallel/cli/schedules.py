@@ -1,7 +1,5 @@
 """The commands that make and check schedules: solve, replan and check."""
 
-from contextlib import suppress
-from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -14,9 +12,8 @@ from fjsp_parallel.cli.menu import working_seconds
 from fjsp_parallel.cli.progress import problem_without_progress, read_week
 from fjsp_parallel.cli.reading import Reading
 from fjsp_parallel.cli.terminal import live_progress, tell
-from fjsp_parallel.errors import Fault, printable, quote, refuse
+from fjsp_parallel.errors import Fault, printable, refuse
 from fjsp_parallel.formats import write_back as writing_back
-from fjsp_parallel.formats.tables.cell_values import Numbers
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.wording import counted
 from fjsp_parallel.report.summary import figures, work_list_lines
@@ -58,7 +55,7 @@ def solve(
             objective=objective,
             warm_start=start,
             on_progress=on_progress,
-            **searching.keywords(working_seconds() - began),
+            **searching.keywords(working_seconds() - began, problem.clock),
         )
     _deliver(result, outputs, write_back)
 
@@ -132,10 +129,10 @@ def replan(
             warm_start=start,
             progress=reports,
             move_stopped=move_stopped,
-            freeze=_length(freeze, problem),
-            calm=None if calm is None else _percentage(calm),
+            freeze=o.length("--freeze", freeze, problem.clock) or 0,
+            calm=o.percentage("--calm", calm),
             on_progress=on_progress,
-            **searching.keywords(working_seconds() - began),
+            **searching.keywords(working_seconds() - began, problem.clock),
         )
     _deliver(result, outputs, write_back)
 
@@ -149,7 +146,10 @@ def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: R
         print("\n".join(f"  {violation}" for violation in violations))
         raise typer.Exit(BREAKS_A_RULE)
     # The file's own claims are left out: checking the rules says nothing about them.
-    measured = figures(problem, fjsp.Schedule(schedule.operations))
+    measured = figures(
+        problem,
+        fjsp.Schedule(schedule.operations, cut_short=schedule.cut_short, earlier=schedule.earlier),
+    )
     listed = ", ".join(f"{name.lower()} {value}" for name, value in measured.items())
     print(f"The schedule is valid: {listed}.")
     if facts := sum(entry.actual for entry in schedule.operations):
@@ -158,22 +158,6 @@ def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: R
         return
     if schedule.value not in (None, value := schedule.value_for(problem, schedule.objective)):
         tell(f"The file gives its {schedule.objective} as {schedule.value}, but it is {value}.")
-
-
-def _length(text: str, problem: fjsp.Problem) -> float | timedelta:
-    if not isinstance(number := o.number_or_text(text), str):
-        return number
-    with suppress(ValueError, OverflowError):
-        if problem.clock and (seconds := Numbers(None, ".").seconds(text)) is not None:
-            return timedelta(seconds=float(seconds))
-    wanted = "a length of time such as 4h, 90min or 1d" if problem.clock else "a plain number"
-    raise refuse("--freeze", f"must be {wanted}, not {quote(text)}")
-
-
-def _percentage(text: str) -> float:
-    if isinstance(number := o.number_or_text(text.removesuffix("%")), str):
-        raise refuse("--calm", f"must be a percentage such as 5, not {quote(text)}")
-    return number
 
 
 def _check_outputs(

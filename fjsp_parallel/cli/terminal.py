@@ -12,6 +12,7 @@ from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from fjsp_parallel.errors import InputError
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.wording import Wording
+from fjsp_parallel.report.verdict import value_wording
 from fjsp_parallel.schedule.progress import Progress
 
 
@@ -56,7 +57,7 @@ def live_progress(objective: str, clock: Clock | None) -> Iterator[Callable[[Pro
         refresh_per_second=5,
         disable=not sys.stderr.isatty(),
     ) as display:
-        length = Wording(clock).length
+        length = value_wording(objective, Wording(clock).length)
         line = display.add_task("starting")
         yield lambda now: display.update(
             line,

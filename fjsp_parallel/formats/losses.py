@@ -10,6 +10,7 @@ from fjsp_parallel.problem.jobs import (
     setup_on,
 )
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import PREFERENCES
 
 _ASPECTS: dict[str, Callable[[Problem], object]] = {
     "job names": lambda p: [job.name for job in p.jobs],
@@ -66,6 +67,8 @@ _ASPECTS: dict[str, Callable[[Problem], object]] = {
     ],
     "attended times": lambda p: [work.attended for work in p.work_by_step().values()],
     "the objective": lambda p: p.objective,
+    "the preferences": lambda p: [getattr(p, name) for name in PREFERENCES],
+    "how early jobs may end": lambda p: [job.max_early for job in p.jobs],
 }
 
 

@@ -25,6 +25,7 @@ from fjsp_parallel.formats.shop_tables.writer import (
 )
 from fjsp_parallel.formats.workbooks.writer import workbook_to_bytes
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.report.flow import flow_figures
 from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.plan import Schedule
 
@@ -116,4 +117,5 @@ def schedule_bytes(
         return workbook_to_bytes(schedule_to_sheets(problem, schedule, changes), problem.name)
     if extension in DELIMITERS:
         return sheet_to_bytes(operations_sheet(schedule, with_earlier=True), DELIMITERS[extension])
-    return schedule_to_json(schedule).encode()
+    figures = flow_figures(problem, schedule)._asdict() if problem else {}
+    return schedule_to_json(schedule, **figures).encode()

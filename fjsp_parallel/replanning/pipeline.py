@@ -70,6 +70,7 @@ class Replanning:
         self._past: Past | None = None
         self._frozen_until: Time | None = None
         self.best_value: Time = 0  # that the search has found, which calm may give up
+        self.has_preferred = False  # whether its last plan went by preferences that were asked for
         self._since: float | None = perf_counter()
         self._run: MethodRun | None = None
         self._old = self._draft = old and _onto_pins(problem, old)
@@ -180,6 +181,8 @@ class Replanning:
         old = as_planned(run.search.shop, self._old) if self._old else None
         run.planned = old or run.planned
         result = run.result(finishing.of(self._settled(run, kept), old, bool(old and self.calm)))
+        is_asked = finishing.is_asked or self.settings.just_in_time is not None
+        self.has_preferred = is_asked and not result.interrupted
         return replace(result, schedule=replace(result.schedule, frozen_until=self._frozen_until))
 
     def _settled(self, run: MethodRun, kept: Reserve | None) -> Solution:

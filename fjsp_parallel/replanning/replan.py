@@ -16,7 +16,7 @@ from fjsp_parallel.replanning.carrying_over import carried_over
 from fjsp_parallel.replanning.pieces_left import with_pieces_left
 from fjsp_parallel.replanning.pipeline import Replanning
 from fjsp_parallel.report.materials import broken_wait_lines
-from fjsp_parallel.report.summary import percent, value_wording
+from fjsp_parallel.report.verdict import percent, value_wording
 from fjsp_parallel.schedule.comparing import compare
 from fjsp_parallel.schedule.plan import Schedule, as_schedule
 from fjsp_parallel.schedule.reports import StepReport
@@ -121,7 +121,7 @@ def _terms(result: Result, replanning: Replanning) -> Iterator[str]:
             f"Frozen, with their machines and order: {counted(frozen, 'operation')}. "
             "The bound and any proof hold for plans that keep them as they are here."
         )
-    if replanning.calm and result.value > best:
+    if replanning.calm and result.value > best > 0:
         objective, price = result.schedule.objective, percent(result.value / best - 1)
         least = value_wording(objective, Wording(result.problem.clock).rough_length)(best)
         yield f"Calm costs {price}: the best {objective} found was {least}."

@@ -12,6 +12,7 @@ from fjsp_parallel.report.orders import detail_names
 from fjsp_parallel.report.reasons import reasons
 from fjsp_parallel.report.summary import figures, size_in_words, verdict_lines
 from fjsp_parallel.report.templates import import_map, templates
+from fjsp_parallel.report.verdict import value_wording
 from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.progress import Progress
 
@@ -32,14 +33,14 @@ def report_page(
             how=how,
             start=chart.words.moment(0) if problem.clock else None,
             figures=figures(problem, schedule),
-            verdict=verdict_lines(problem, schedule),
+            verdict=verdict_lines(problem, schedule, history),
             details=detail_names(problem),
             has_links=any(job.after for job in problem.jobs),
             changes=changes.lines() if changes else [],
             reasons=reasons(problem, schedule),
             has_dates=any(job.due is not None for job in problem.jobs),
             curve=None if schedule.objective == "custom" else _curve(history),
-            length=chart.words.length,
+            length=value_wording(schedule.objective, chart.words.length),
             objective=schedule.objective,
             data=chart_data(chart, changes.now if changes else None),
             modules=import_map("report", "report.js"),

@@ -1,7 +1,7 @@
 """A schedule's figures in plain words."""
 
-from collections.abc import Callable
-from math import ceil
+from collections.abc import Sequence
+from math import floor
 
 from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.jobs import Step
@@ -10,13 +10,21 @@ from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.problem.values.wording import Wording, counted, some
 from fjsp_parallel.report.batches import batch_figures, fullness
 from fjsp_parallel.report.equipment import EquipmentLoad
+from fjsp_parallel.report.flow import flow_figures
 from fjsp_parallel.report.materials import broken_wait_lines
 from fjsp_parallel.report.orders import start_quantities
 from fjsp_parallel.report.people import Roster
+from fjsp_parallel.report.verdict import gap_in_words, percent, preference_lines, value_wording
 from fjsp_parallel.schedule.plan import OPEN_MODEL, Schedule
+from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.verification.runs import Run, Sequences
 
 _MOST_LATE_JOBS, _MOST_LOADS = 8, 40
+_BOUNDS = {
+    "makespan": "Lower bound",
+    "tardiness": "Tardiness bound",
+    "late-jobs": "Late jobs bound",
+}
 
 
 def size_in_words(problem: Problem) -> str:
@@ -34,35 +42,11 @@ def size_in_words(problem: Problem) -> str:
     return ", ".join(counted(count, noun) for count, noun in parts if count)
 
 
-def value_wording(objective: str, length: Callable[[Time], str]) -> Callable[[Time], str]:
-    """The late jobs are a count, where the other objectives are a `length` of time."""
-    return str if objective == "late-jobs" else length
-
-
-def gap_in_words(schedule: Schedule) -> str:
-    words = Wording(schedule.clock)
-    for_makespan, bound = schedule.objective == "makespan", schedule.lower_bound or 0
-    if schedule.objective == "custom":
-        proof = "proven best" if schedule.status == "optimal" else f"its bound is {bound}"
-        return f"The custom objective is {schedule.value}, and {proof}."
-    if schedule.status == "optimal":
-        if for_makespan:
-            return "Proven best: no plan finishes earlier."
-        return "Proven best: no plan is less late, and none as punctual finishes earlier."
-    if schedule.gap is None:
-        return "Nothing is known about how far this plan is from the best."
-    if not schedule.gap:
-        return "No plan is less late, though an equally punctual one might finish earlier."
-    limit = (
-        f"finish before {words.moment(bound)}"
-        if for_makespan
-        else f"have a weighted tardiness below {words.length(bound)}"
-    )
-    return f"No plan can {limit}, so a better one would save at most {percent(schedule.gap)}."
-
-
-def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
-    lines = [gap_in_words(schedule), *problem.provenance.cautions]
+def verdict_lines(
+    problem: Problem, schedule: Schedule, history: Sequence[Progress] = ()
+) -> list[str]:
+    lines = [gap_in_words(problem, schedule, history), *problem.provenance.cautions]
+    lines += preference_lines(problem, schedule, history)
     lines += broken_wait_lines(problem, schedule)
     if schedule.method == OPEN_MODEL:
         lines.append("The status and the bound hold for the model, with whatever was added to it.")
@@ -82,11 +66,6 @@ def verdict_lines(problem: Problem, schedule: Schedule) -> list[str]:
     return lines
 
 
-def percent(share: float) -> str:
-    """Rounded up, as it is quoted as a most."""
-    return f"{ceil(share * 1000 - 1e-9) / 10 or (share and 0.1):.1f}%"
-
-
 def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
     words = Wording(problem.clock)
     shown = {"Finishes": words.moment(schedule.makespan, closing=True)} if problem.clock else {}
@@ -98,21 +77,48 @@ def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
             schedule.tardiness(problem)
         )
         shown["Late jobs"] = f"{len(schedule.lateness(problem))} of {dated}"
+    if dated or problem.machines_with_setups() or schedule.preference != "finish":
+        shown |= _flow_in_words(problem, schedule)
     if problem.batching:
         shown |= batch_figures(problem, Sequences(problem, schedule))
     if schedule.gap is not None and schedule.objective != "custom":
-        bound = "Lower bound" if schedule.objective == "makespan" else "Tardiness bound"
-        shown[bound] = words.length(schedule.lower_bound or 0)
+        if schedule.objective == "late-jobs" and any(job.weight != 1 for job in problem.jobs):
+            shown["Weight of late jobs"] = str(schedule.value)
+        worded = value_wording(schedule.objective, words.length)
+        shown[_BOUNDS[schedule.objective]] = worded(schedule.lower_bound or 0)
         shown["Gap"] = percent(schedule.gap)
     return shown
 
 
-def summary_lines(problem: Problem, schedule: Schedule, how: str) -> list[str]:
+def _flow_in_words(problem: Problem, schedule: Schedule) -> dict[str, str]:
+    words, flow, shown = Wording(problem.clock), flow_figures(problem, schedule), {}
+    if flow.on_time is not None:
+        shown["On time"] = f"{floor(100 * flow.on_time + 1e-9)}%"
+    if problem.machines_with_setups():
+        shown["Setup time"] = words.rough_work(flow.setup_time)
+    shown["Mean flow time"] = words.rough_length(plain(round(flow.mean_flow_time, 2)))
+    return shown | {"Work in progress": f"{flow.work_in_progress:.1f} jobs"}
+
+
+def _aim(schedule: Schedule) -> str:
+    said: list[str] = [schedule.objective]
+    if schedule.preference != "finish":
+        said.append(
+            f"then {schedule.preference}" + f" within {schedule.within}%" * bool(schedule.within)
+        )
+    if (buffer := schedule.just_in_time) is not None:
+        said.append(f"just in time with {Wording(schedule.clock).length(buffer)} to spare")
+    return ", ".join(said)
+
+
+def summary_lines(
+    problem: Problem, schedule: Schedule, how: str, history: Sequence[Progress] = ()
+) -> list[str]:
     words = Wording(problem.clock)
     source = problem.provenance.start
     rows = {
         "Status": schedule.status,
-        "Objective": schedule.objective,
+        "Objective": _aim(schedule),
         **({"Starts": words.moment(0) + f", {source}" * bool(source)} if problem.clock else {}),
         **figures(problem, schedule),
         "Method": how,
@@ -125,7 +131,7 @@ def summary_lines(problem: Problem, schedule: Schedule, how: str) -> list[str]:
         rows["Late jobs"] += f": {', '.join(late[:_MOST_LATE_JOBS])}{more}"
     lines = [f"{problem.name or 'Problem'}: {size_in_words(problem)}"]
     lines += [f"  {name:<{max(12, *map(len, rows))}} {value}" for name, value in rows.items()]
-    return list(map(printable, [*lines, *verdict_lines(problem, schedule)]))
+    return list(map(printable, [*lines, *verdict_lines(problem, schedule, history)]))
 
 
 def work_list_lines(problem: Problem, schedule: Schedule) -> list[str]:

@@ -75,10 +75,10 @@ class Result:
 
     @property
     def seconds_to_best(self) -> float:
-        return next(point.seconds for point in self.history if point.value == self.value)
+        return next(point.seconds for point in self.history if point.value <= self.value)
 
     def summary(self) -> str:
-        lines = summary_lines(self.problem, self.schedule, self._how())
+        lines = summary_lines(self.problem, self.schedule, self._how(), self.history)
         return "\n".join(lines + (self.changes.lines() if self.changes else []))
 
     def gantt(self, ax: "Axes | None" = None) -> "Figure":

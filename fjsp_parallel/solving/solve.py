@@ -62,6 +62,8 @@ def solve(
     settings = with_preferences(settings, problem, prefer, within, just_in_time)
     start = None if warm_start is None else as_schedule(warm_start, problem)
     if not isinstance(method, str):
+        if prefer or within is not None or just_in_time is not None:
+            raise refuse("method", "a function's plan is taken as it is, so no preference applies")
         return run_own_method(problem, method, settings, start, on_progress)
     run = MethodRun(problem, method, settings)
     finishing = Finishing(run, stop)
@@ -78,6 +80,7 @@ def with_preferences(
     old: Schedule | None = None,
 ) -> Settings:
     """As given, or else the problem's. Where neither says what to prefer, the old plan's count."""
+    within = None if within is None else amount_of(within, None, "within")
     if just_in_time is not None:
         just_in_time = amount_of(just_in_time, problem.clock, "just_in_time")
         if all(job.due is None for job in problem.jobs):

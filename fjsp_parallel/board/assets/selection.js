@@ -108,7 +108,7 @@ function showOrder(number, isNew) {
   byId("order-details").replaceChildren(
     ...paragraphs([about, `Finishes ${moment(job.bars.at(-1).end, true)}${state}`]),
   );
-  byId("dates-ignored").hidden = shown.objective === "tardiness";
+  byId("dates-ignored").hidden = shown.objective !== "makespan";
   fillOrder(isNew, (fields) => {
     setOptions(fields.priority, shown.priorities, shown.priorityOf[number]);
     setDue(fields, job.due);

@@ -2,7 +2,7 @@
 import { hooks } from "../../report/assets/chart/chart.js";
 import { byId, element } from "../../report/assets/chart/dom.js";
 import { bars, plan, stepsOf } from "../../report/assets/chart/plan.js";
-import { moment } from "../../report/assets/chart/time.js";
+import { moment, rounded } from "../../report/assets/chart/time.js";
 import { form, momentIn, setMoment, setOptions } from "./fields.js";
 import { inPages } from "./lists.js";
 import { goTo, unpin } from "./selection.js";
@@ -11,8 +11,15 @@ import { change, on } from "./session.js";
 const fillDown = form(byId("down-form"), ({ name, from, to }) =>
   change("down", { name: name.value, from: momentIn(from), to: momentIn(to) }),
 );
-const fillObjective = form(byId("objective-form"), ({ objective }) =>
-  change("objective", { objective: objective.value }),
+// A buffer is in days where the plan has a clock.
+const bufferUnit = () => (plan.clock ? 86400 / plan.clock.unit : 1);
+const fillObjective = form(byId("objective-form"), ({ objective, prefer, within, buffer }) =>
+  change("objective", {
+    objective: objective.value,
+    prefer: prefer.value,
+    within: Number(within.value),
+    ...(buffer.value && { just_in_time: rounded(buffer.value * bufferUnit()) }),
+  }),
 );
 const fillNow = form(byId("now-form"), ({ time }) => change("now", { time: momentIn(time) }));
 
@@ -73,8 +80,12 @@ on("plan", (shown, isNewFile) => {
     setMoment(from, now);
     setMoment(to, now + (plan.clock ? (8 * 3600) / plan.clock.unit : Math.ceil(plan.makespan / 10)));
   });
-  fillObjective(isNewFile, ({ objective }) => {
+  fillObjective(isNewFile, ({ objective, prefer, within, buffer }) => {
     objective.value = shown.objective;
+    prefer.value = shown.prefer;
+    within.value = shown.within || "";
+    buffer.value = shown.justInTime === null ? "" : rounded(shown.justInTime / bufferUnit());
+    byId("buffer-label").textContent = `Just in time, ${plan.clock ? "days" : "time"} to spare`;
   });
   fillNow(isNewFile, ({ time }) => setMoment(time, now));
 });

@@ -2,14 +2,16 @@
 
 import json
 from datetime import date
-from typing import Any
+from typing import Any, get_args
 
 from fjsp_parallel.errors import InputError, quote, refuse
-from fjsp_parallel.formats.files.json_shape import Record, shape_faults
+from fjsp_parallel.formats.files.json_shape import NUMBER, Choice, Record, shape_faults
+from fjsp_parallel.problem.statement import Prefer
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.dates import iso
 
 # By version, from 1. A file is written in the lowest that can hold it.
+PREFERENCE_KEYS = {"prefer": Choice(get_args(Prefer)), "within": NUMBER, "just_in_time": NUMBER}
 FORMATS = {
     "a problem": ("fjsp-parallel/1", "fjsp-parallel/2", "fjsp-parallel/3"),
     "a schedule": (

@@ -17,6 +17,7 @@ from fjsp_parallel.formats.files.json_shape import (
 from fjsp_parallel.formats.json_files.documents import (
     CLOCK,
     FORMATS,
+    PREFERENCE_KEYS,
     clock_fields,
     dump,
     given,
@@ -65,7 +66,8 @@ _OPERATION = Record(
 )
 _JOB = Record(
     {"name": str, "operations": [_OPERATION]},
-    {"after": [str], "release": MOMENT, "due": MOMENT, "weight": NUMBER, "details": ByName(object)},
+    {"after": [str], "release": MOMENT, "due": MOMENT, "weight": NUMBER, "details": ByName(object)}
+    | {"max_early": NUMBER},
 )
 _PROBLEM = Record(
     {"jobs": [_JOB]},
@@ -73,6 +75,7 @@ _PROBLEM = Record(
         "format": str,
         "name": str,
         "objective": Choice(get_args(Objective)),
+        **PREFERENCE_KEYS,
         "clock": CLOCK,
         "calendars": ByName(Record({}, {"week": _HOURS, "except": _HOURS})),
         "machines": [str],
@@ -146,6 +149,7 @@ def problem_to_json(problem: Problem, with_labels: bool = False) -> str:
         format=FORMATS["a problem"][max(is_version_2, problem.version() - 1)],
         name=problem.name,
         objective=problem.objective,
+        **{key: getattr(problem, key) for key in PREFERENCE_KEYS},
         clock=clock_fields(clock),
         calendars={name: _calendar_fields(it) for name, it in problem.calendars.items()} or None,
         machines=problem.machines,
@@ -193,6 +197,7 @@ def _job_fields(job: Job, clock: Clock | None, with_details: bool) -> dict[str, 
         release=dated(clock, job.release or None),
         due=dated(clock, job.due, closing=True),
         weight=None if job.weight == 1 else job.weight,
+        max_early=job.max_early,
         details=(with_details and job.details) or None,
         operations=[_operation_fields(item, clock, with_details) for item in job.operations],
     )

@@ -8,12 +8,14 @@ from fjsp_parallel.formats.files.json_shape import NUMBER, Choice, Record, load
 from fjsp_parallel.formats.json_files.documents import (
     CLOCK,
     FORMATS,
+    PREFERENCE_KEYS,
     clock_fields,
     dump,
     given,
     read_document,
 )
 from fjsp_parallel.problem.values.clock import Clock, is_same_second, to_the_second
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.schedule.plan import SCHEDULE_OBJECTIVES, Schedule, ScheduledOperation, Status
 
 # Other programs' schedules carry keys of their own, and no rule can hide in a misspelt one.
@@ -37,6 +39,7 @@ _CLAIMS: dict[str, Any] = {
     "objective": Choice(SCHEDULE_OBJECTIVES),
     "value": NUMBER,
     "lower_bound": NUMBER,
+    **PREFERENCE_KEYS,
 }
 _SCHEDULE = Record(
     {"operations": [_ENTRY]},
@@ -82,7 +85,7 @@ def _mismatches(entry: ScheduledOperation, dates: tuple[Any, Any], clock: Clock)
             yield f"'{key}s_at' {error}"
 
 
-def schedule_to_json(schedule: Schedule) -> str:
+def schedule_to_json(schedule: Schedule, **figures: Time | None) -> str:
     clock = schedule.clock
     is_version_2 = clock or schedule.has_batches or schedule.has_people or schedule.has_facts
     is_version_2 = is_version_2 or any(entry.rest is not None for entry in schedule.operations)
@@ -92,6 +95,7 @@ def schedule_to_json(schedule: Schedule) -> str:
         format=FORMATS["a schedule"][2 if is_version_3 else bool(is_version_2)],
         **{key: getattr(schedule, key) for key in _CLAIMS},
         makespan=schedule.makespan,
+        **figures,
         clock=clock_fields(clock),
         now=schedule.now,
         frozen_until=schedule.frozen_until,

@@ -12,6 +12,7 @@ from fjsp_parallel.formats.plan_sheets.work_lists import daily_work_lists, work_
 from fjsp_parallel.formats.sheets.printed_sheet import PrintedSheet
 from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import PREFERENCES
 from fjsp_parallel.report.equipment import EquipmentLoad
 from fjsp_parallel.report.load import daily_load
 from fjsp_parallel.report.materials import Materials
@@ -58,7 +59,8 @@ def _summary(problem: Problem, schedule: Schedule, changes: Changes | None) -> S
         rows.append(["finishes", shown(clock, schedule.makespan)])
     times = {"now": schedule.now, "frozen until": schedule.frozen_until}
     times["stock counted"] = schedule.stock_counted
-    rows += [[name, time] for name, time in times.items() if time is not None]
+    stated = times | {name.replace("_", " "): getattr(schedule, name) for name in PREFERENCES}
+    rows += [[name, own] for name, own in stated.items() if own is not None]
     rows += [["stock mark", f"#{schedule.stock_mark}"]] * bool(schedule.stock_mark)
     sheet = PrintedSheet("Summary", rows, is_derived=True, is_list=False)
     sheet.looks |= {(0, 0): "heading", (0, 1): "heading"}

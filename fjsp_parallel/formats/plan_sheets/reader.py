@@ -22,7 +22,7 @@ from fjsp_parallel.formats.tables.table import Table, raise_faults
 from fjsp_parallel.formats.wording import headers
 from fjsp_parallel.formats.wording.vocabulary import WORDS
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.problem.statement import Objective
+from fjsp_parallel.problem.statement import Objective, Prefer
 from fjsp_parallel.problem.values.clock import UNITS, Clock
 from fjsp_parallel.problem.values.dates import either_way, midnight
 from fjsp_parallel.problem.values.times import Time, plain
@@ -57,6 +57,9 @@ def schedule_from_sheets(
         frozen_until=times.get("frozen until"),
         stock_counted=times.get("stock counted"),
         stock_mark=marks[0].removeprefix("#") if marks else None,
+        prefer=next((own for own in get_args(Prefer) if ["prefer", own] in stated), None),
+        within=times.get("within"),
+        just_in_time=times.get("just in time"),
     )
 
 

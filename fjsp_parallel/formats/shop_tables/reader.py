@@ -200,6 +200,9 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
             crews=people.crews,
             setters=people.setters,
             materials=materials,
+            prefer=settings.prefer,
+            within=settings.within,
+            just_in_time=scale.buffer(settings.just_in_time, book.is_ours),
             provenance=Provenance(
                 lines=tuple(map(printable, lines)),
                 start=start,

@@ -7,7 +7,8 @@ from fjsp_parallel.formats.sheets.sheet import Cell, Sheet
 
 _GUIDE = {
     "Orders": "A row for each order of a part. Orders with the same Nest run their first step as "
-    "one. After lists the orders that must finish first. Other columns appear in the plan.",
+    "one. After lists the orders that must finish first. Max days early keeps an order from "
+    "ending too soon. Other columns appear in the plan.",
     "Routings": "The steps of each part. A step takes its setup plus the quantity times the time "
     "per piece. Two rows with the same step are alternatives.",
     "Work centres": "A step may run on any machine of its centre. Name the machines, or only count "
@@ -25,7 +26,9 @@ _GUIDE = {
     "date, which replaces that day.",
     "Holidays": "Days without work.",
     "Downtime": "Times at which a machine or a whole centre runs nothing, or a person is away.",
-    "Settings": "Without a start, here or as --start, the plan starts now.",
+    "Settings": "Without a start, here or as --start, the plan starts now. Prefer lean asks for few "
+    "setups and little waiting; finish asks for the earliest end. You may add Objective (late-jobs), "
+    "Within (5%) and Just in time (2 d).",
     "To plan": "fjsp solve THIS.xlsx -o plan.xlsx -o plan.html",
 }
 
@@ -85,7 +88,7 @@ def template_sheets(today: date) -> list[Sheet]:
             ["Machine", "Start", "End", "Reason"],
             ["Brake 2", at(0, 7), at(0, 12), "Service"],
         ],
-        "Settings": [["Setting", "Value"], ["Start", at(0, 7)]],
+        "Settings": [["Setting", "Value"], ["Start", at(0, 7)], ["Prefer", "lean"]],
     }
     sheets = [PrintedSheet(name, rows) for name, rows in tables.items()]
     sheets[0].choices[5] = ["Low", "Normal", "High", "Rush"]

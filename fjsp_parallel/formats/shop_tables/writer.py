@@ -8,6 +8,7 @@ from fjsp_parallel.formats.tables.amounts import join_amounts
 from fjsp_parallel.formats.tables.job_lists import join_jobs, step_label
 from fjsp_parallel.formats.wording.headers import (
     DETAILS,
+    EARLY_FIELDS,
     EQUIPMENT_FIELDS,
     FLOW_FIELDS,
     TIME_FIELDS,
@@ -15,6 +16,7 @@ from fjsp_parallel.formats.wording.headers import (
 from fjsp_parallel.problem.calendars import Hours
 from fjsp_parallel.problem.jobs import Operation, Pin, Work, has_flow, is_equipped, plain_options
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.statement import PREFERENCES
 from fjsp_parallel.problem.values.clock import Clock, dated
 from fjsp_parallel.problem.values.times import Span, Time
 
@@ -60,7 +62,7 @@ def operations_to_sheet(problem: Problem, layout: Layout, is_alone: bool) -> She
     equipped = bool(problem.tools) or any(map(is_equipped, problem.work()))
     rows[0] += ["attended"] * attended + ["size"] * sized + [*EQUIPMENT_FIELDS] * equipped
     flowing = any(map(has_flow, problem.work())) or (bool(problem.materials) and not is_alone)
-    rows[0] += [*FLOW_FIELDS] * flowing
+    rows[0] += [*FLOW_FIELDS] * flowing + [*EARLY_FIELDS] * (early := problem.has_earliest_ends())
     work, names = problem.work_by_step(), {job.name for job in problem.jobs}
     labels = set(map(step_label, work)) if timed else set()
     used = {machine for item in work.values() for machine in item.options}
@@ -89,6 +91,7 @@ def operations_to_sheet(problem: Problem, layout: Layout, is_alone: bool) -> She
             rules += [None if item.size == 1 else item.size] * sized
             rules += _equipment_cells(problem, item, is_alone) if equipped else []
             rules += _flow_cells(operation, item, is_alone) if flowing else []
+            rules += [job.max_early if step == job.steps[0] else None] * early
             for timing in [wide] if wide else timings + idle:
                 rows.append(
                     [
@@ -208,7 +211,7 @@ def _calendars(problem: Problem) -> Sheet:
 
 def _settings(problem: Problem) -> Sheet:
     start, unit = (problem.clock.start, problem.clock.unit) if problem.clock else (None, None)
-    return Sheet(
-        "Settings",
-        [["setting", "value"], ["start", start], ["unit", unit], ["objective", problem.objective]],
-    )
+    rows: _Rows = [["start", start], ["unit", unit], ["objective", problem.objective]]
+    if problem.has_preferences():
+        rows += [[name.replace("_", " "), getattr(problem, name)] for name in PREFERENCES]
+    return Sheet("Settings", [["setting", "value"], *rows])

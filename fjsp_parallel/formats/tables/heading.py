@@ -47,6 +47,7 @@ _LABELS = {
     "attended": "{} is the time for which a person is needed",
     "due": "{} is when it is due",
     "due date": "{} is the due date",
+    "max early": "{} is the most that an order may end before it is due",
     "release": "{} is the earliest start",
     "release date": "{} is the date of the earliest start",
     "centre": "{} is the work centre",

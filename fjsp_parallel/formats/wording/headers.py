@@ -31,12 +31,22 @@ DETAILS = ["parallel", "after", "family", "release", "due", "weight"]  # as we w
 TIME_FIELDS = ("unbroken", "wait", "after step", "pin machine", "pin start")
 EQUIPMENT_FIELDS = ("tool", "crew", "own setup", "setup for")
 FLOW_FIELDS = ("first lot", "last lot", "max wait", "uses", "makes")
-JOB_FIELDS = ("quantity", "due", "release", "priority", "weight", "after", "parent order")
+EARLY_FIELDS = ("max early",)
+JOB_FIELDS = (
+    "quantity",
+    "due",
+    "release",
+    "priority",
+    "weight",
+    "after",
+    "parent order",
+    "max early",
+)
 RUN_TIMES = ("duration", "cycle", "time per piece", "pieces per time", "fixed time", "total time")
 WORK_TIMES = (*RUN_TIMES, "setup")
 WAITS = ("wait", "max wait", "max wait before")
 LONGEST_WAITS = (*WAITS[1:], "no wait")
-LENGTHS = (*WORK_TIMES, "cleanup", *WAITS, "attended", "lead time", "load")
+LENGTHS = (*WORK_TIMES, "cleanup", *WAITS, "attended", "lead time", "load", "max early")
 YIELDS = ("scrap", "yield")
 # What turns a routing's time into that of an order.
 FACTORS = ("pieces per cycle", "base quantity", "efficiency")
@@ -280,7 +290,7 @@ def role_of(text: str, roles: Roles) -> tuple[str, int] | None:
     header = parse_header(text)
     if header.child in ("materials", "other"):
         return None
-    if "max wait" in roles and (role := _role_by_phrase(header)):
+    if (role := _role_by_phrase(header)) and role in roles:
         return role, 0
     if header.per == "time":
         is_rate = not header.stem or header.stem in WORDS["rates"]
@@ -323,6 +333,8 @@ def _role_by_phrase(header: Header) -> str | None:
         return None
     if header.has_phrase("max wait") and not header.says("counting"):
         return "max wait before" if "before" in header.words else "max wait"
+    if header.has_phrase("max early") and not header.says("piece"):
+        return "max early"
     is_time = "time" in header.words or (header.unit and header.words[0] != "min")
     return "transfer quantity" if header.has_phrase("transfer quantity") and not is_time else None
 
@@ -354,8 +366,11 @@ def _qualified(role: str, header: Header) -> str | None:
 
 def last_fields(headers: Sequence[str]) -> tuple[str, ...]:
     """The last headers, if they are those that we write only for some problems."""
-    endings = (*EQUIPMENT_FIELDS, *FLOW_FIELDS), EQUIPMENT_FIELDS, FLOW_FIELDS
-    return next((own for own in endings if tuple(headers[-len(own) :]) == own), ())
+    found: tuple[str, ...] = ()
+    for own in (EARLY_FIELDS, FLOW_FIELDS, EQUIPMENT_FIELDS):
+        if tuple(headers[-len(own) - len(found) :]) == own + found:
+            found = own + found
+    return found
 
 
 def known_headers(cells: Iterable[str]) -> int:

@@ -7,7 +7,7 @@ from fjsp_parallel.formats.tables.statuses import kinds_mentioned
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import PROGRESS, RUN_TIMES, role_of
 
-_BY_HINT = ("max wait", "transfer quantity")
+_BY_HINT = ("max early", "max wait", "transfer quantity")
 _RATING_OF_IGNORING, _MOST_OFFERED = 0.55, 9
 # Too many columns look like these, so only a header speaks for them.
 _BY_HEADER_ONLY = (
@@ -19,6 +19,7 @@ _BY_HEADER_ONLY = (
     "order quantity done",
     "pin start",
     "parent order",
+    "max early",
     "max wait",
     "max wait before",
     "no wait",

@@ -13,10 +13,9 @@ def unkept_rule(book: Book, table: Table, column: int) -> str | None:
     header = table.header(column)
     if header.says("money") or (header.says("labels") and not header.child):
         return None
-    if header.has_phrase("earliest finish"):
-        return "not modelled yet: earliest finishes. No plan would keep this column"
     if table not in book.work_tables:
-        return None
+        is_early = header.has_phrase("max early")
+        return "how early an order may end belongs in the rows of the orders" if is_early else None
     role, _ = role_of(table.headers[column], OPERATIONS) or (None, 0)
     if role in (*LONGEST_WAITS, "transfer quantity"):
         return "this holds between two steps, so it belongs in the rows of the routings"

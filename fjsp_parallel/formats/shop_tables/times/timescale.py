@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Literal
 
-from fjsp_parallel.errors import DoubtError, quote, said_of
+from fjsp_parallel.errors import DoubtError, quote, refuse, said_of
 from fjsp_parallel.formats.sheets.sheet import Cell, Shown, cell_text, is_blank
 from fjsp_parallel.formats.tables.cell_values import (
     Numbers,
@@ -14,6 +14,7 @@ from fjsp_parallel.formats.tables.cell_values import (
     is_number,
     numbered_day,
 )
+from fjsp_parallel.formats.tables.settings import Buffer
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.vocabulary import SECONDS_IN
 from fjsp_parallel.problem.values.clock import Clock
@@ -103,6 +104,21 @@ class Timescale:
             return self.moment(about, day, closing)
 
         return table.read(column, moment)
+
+    def buffer(self, stated: Buffer | None, is_ours: bool) -> Time | None:
+        """Where there are dates, a bare number is more likely days than the plan's minutes."""
+        if stated is None:
+            return None
+        if stated.amount and not (stated.unit or is_ours) and self.clock:
+            raise refuse(
+                stated.place, f"just in time needs a unit, as in '{plain(stated.amount)} d'"
+            )
+        if stated.unit and not self.unit:
+            raise refuse(stated.place, "just in time has a unit, but the durations have none")
+        try:
+            return self.settled(self._in_plan_unit(stated.amount, stated.unit), "buffer")
+        except ValueError as error:
+            raise refuse(stated.place, str(error)) from None
 
     def _time(
         self, about: TimeColumn, value: ExactTime | None, signed: bool = False

@@ -87,7 +87,7 @@ def _time_columns(book: Book) -> Iterator[TimeColumn]:
             if role in _MOMENTS:
                 yield TimeColumn(table, column, role, "moment", table.unit(column))
             elif role in LENGTHS:
-                is_work = table is main and role not in WAITS
+                is_work = table is main and role not in (*WAITS, "max early")
                 unit = table.unit(column) or _unit_in_title(table)
                 if ":" in table.told.get(column, ""):
                     unit = parse_header(table.told[column]).unit
@@ -150,7 +150,9 @@ def _settle_bare_columns(book: Book, columns: list[TimeColumn], is_dated: bool) 
     """Numbers without a unit are in that of the work, if that can be only one."""
     work = [column for column in columns if column.sort == "work"]
     of_work = {column.unit for column in work} - {None}
-    others = {c.unit for c in columns if c.sort != "work" and c.role != "lead time"} - {None}
+    others = {
+        c.unit for c in columns if c.sort != "work" and c.role not in ("lead time", "max early")
+    } - {None}
     of_moments = {column.unit for column in columns if column.sort == "moment"} - {None}
     with_own_unit = next((c for c in work if any(map(has_own_unit, c.cells))), None)
     unit_matters = is_dated or book.by_part or sum(column.has_numbers for column in columns) > 1
@@ -160,8 +162,10 @@ def _settle_bare_columns(book: Book, columns: list[TimeColumn], is_dated: bool) 
         if has_only_cycles and isinstance(column.table.sheet, ListedGrid):
             column.unit = "minutes"
             continue
-        if column.role == "lead time" or (has_only_cycles and column.sort == "length"):
-            is_clear = False
+        if column.role in ("lead time", "max early") or (
+            has_only_cycles and column.sort == "length"
+        ):
+            is_clear = column.role == "max early" and (book.is_ours or not (is_dated or of_work))
         elif column.sort == "work":
             is_clear = of_work <= {"minutes"} and bool(
                 of_work or book.by_part or is_dated or others <= {"minutes"}
@@ -199,6 +203,8 @@ def _units_for(column: TimeColumn, of_work: Collection[str | None] = ()) -> list
     numbers = table.values(at).numbers
     if column.role == "lead time":
         units = ["days", "working days", "h"]
+    elif column.role == "max early":
+        units = ["days", "h", "min"]
     elif column.role == "pieces per time":
         units = ["h", "min"]
     elif column.sort == "moment":
@@ -259,7 +265,7 @@ def _plan_unit(
     if isinstance(start, Clock) and not units:
         return start.unit
     is_plain = not (start or book.by_part) and all(
-        column.role in ("duration", "cycle", *WAITS, "attended", "load", *_MOMENTS)
+        column.role in ("duration", "cycle", *WAITS, "attended", "load", "max early", *_MOMENTS)
         and not any(map(has_own_unit, column.cells))
         for column in columns
     )

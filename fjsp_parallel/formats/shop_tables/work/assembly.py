@@ -77,7 +77,7 @@ class Assembly:
         ]
         for number, step in steps if self._has_setups else ():
             self.setups[order.name, number] = self._times.setup_of(step)
-        for role in values.keys() & {"after", "release", "due", "weight"}:
+        for role in values.keys() & {"after", "release", "due", "weight", "max early"}:
             self.places[role, order.name] = order.stated.place(role)
         # An order's last part may wait for its own order: that is, for the other parts.
         after = [name for name in values.get("after", ()) if name not in self._gone_jobs]
@@ -92,6 +92,7 @@ class Assembly:
             operations,
             after,
             **fields,
+            max_early=values.get("max early"),
             details=details | order.stated.details or NOTHING,
         )
 

@@ -159,6 +159,7 @@ class Orders:
         readers: dict[str, Callable[[], list[Any]]] = {
             "release": lambda: scale.times(table, column("release")),
             "due": lambda: scale.times(table, column("due"), closing=True),
+            "max early": lambda: scale.times(table, column("max early")),
             "weight": lambda: table.read(column("weight"), lambda cell: self._weight(table, cell)),
             "priority": lambda: read_priorities(table, self.options.priority, self.notes),
             "after": lambda: table.read(column("after"), self._predecessors),

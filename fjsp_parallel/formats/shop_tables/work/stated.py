@@ -44,7 +44,7 @@ class Stated:
         )
         cause = f"{owner} has {here} here, but {there} in {first_table.sheet.place(first_row)}"
         column = _column(table, role)
-        is_optional = column is not None and role in ("release", "due", "weight")
+        is_optional = column is not None and role in ("release", "due", "weight", "max early")
         table.fault(row, column, cause, table.choices(column or 0, "ignore") * is_optional)
 
     def fault(self, role: str, cause: str) -> None:
