@@ -146,10 +146,7 @@ def check(problem_file: o.ProblemFile, schedule_file: o.ScheduleFile, reading: R
         print("\n".join(f"  {violation}" for violation in violations))
         raise typer.Exit(BREAKS_A_RULE)
     # The file's own claims are left out: checking the rules says nothing about them.
-    measured = figures(
-        problem,
-        fjsp.Schedule(schedule.operations, cut_short=schedule.cut_short, earlier=schedule.earlier),
-    )
+    measured = figures(problem, fjsp.Schedule(schedule.operations), with_flow=False)
     listed = ", ".join(f"{name.lower()} {value}" for name, value in measured.items())
     print(f"The schedule is valid: {listed}.")
     if facts := sum(entry.actual for entry in schedule.operations):

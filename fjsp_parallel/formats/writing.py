@@ -25,7 +25,7 @@ from fjsp_parallel.formats.shop_tables.writer import (
 )
 from fjsp_parallel.formats.workbooks.writer import workbook_to_bytes
 from fjsp_parallel.problem.model import Problem
-from fjsp_parallel.report.flow import flow_figures
+from fjsp_parallel.report.flow import flow_figures, has_flow_figures
 from fjsp_parallel.schedule.changes import Changes
 from fjsp_parallel.schedule.plan import Schedule
 
@@ -117,5 +117,6 @@ def schedule_bytes(
         return workbook_to_bytes(schedule_to_sheets(problem, schedule, changes), problem.name)
     if extension in DELIMITERS:
         return sheet_to_bytes(operations_sheet(schedule, with_earlier=True), DELIMITERS[extension])
-    figures = flow_figures(problem, schedule)._asdict() if problem else {}
-    return schedule_to_json(schedule, **figures).encode()
+    if problem and has_flow_figures(problem, schedule):
+        return schedule_to_json(schedule, **flow_figures(problem, schedule)._asdict()).encode()
+    return schedule_to_json(schedule).encode()

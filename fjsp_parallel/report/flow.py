@@ -17,6 +17,12 @@ class FlowFigures(NamedTuple):
     on_time: Time | None  # the share of the jobs with a due date
 
 
+def has_flow_figures(problem: Problem, schedule: Schedule) -> bool:
+    """They say little of a bare benchmark."""
+    has_dates = any(job.due is not None for job in problem.jobs)
+    return has_dates or schedule.preference != "finish" or bool(problem.machines_with_setups())
+
+
 def flow_figures(problem: Problem, schedule: Schedule) -> FlowFigures:
     starts: dict[str, Time] = {}
     for entry in schedule.operations:

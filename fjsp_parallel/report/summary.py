@@ -10,7 +10,7 @@ from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.problem.values.wording import Wording, counted, some
 from fjsp_parallel.report.batches import batch_figures, fullness
 from fjsp_parallel.report.equipment import EquipmentLoad
-from fjsp_parallel.report.flow import flow_figures
+from fjsp_parallel.report.flow import flow_figures, has_flow_figures
 from fjsp_parallel.report.materials import broken_wait_lines
 from fjsp_parallel.report.orders import start_quantities
 from fjsp_parallel.report.people import Roster
@@ -20,6 +20,7 @@ from fjsp_parallel.schedule.progress import Progress
 from fjsp_parallel.verification.runs import Run, Sequences
 
 _MOST_LATE_JOBS, _MOST_LOADS = 8, 40
+_OF_FLOW = "Mean flow time", "Work in progress"  # one row in the summary, which stays narrow
 _BOUNDS = {
     "makespan": "Lower bound",
     "tardiness": "Tardiness bound",
@@ -66,7 +67,7 @@ def verdict_lines(
     return lines
 
 
-def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
+def figures(problem: Problem, schedule: Schedule, with_flow: bool = True) -> dict[str, str]:
     words = Wording(problem.clock)
     shown = {"Finishes": words.moment(schedule.makespan, closing=True)} if problem.clock else {}
     shown["Makespan"] = words.length(schedule.makespan)
@@ -77,7 +78,7 @@ def figures(problem: Problem, schedule: Schedule) -> dict[str, str]:
             schedule.tardiness(problem)
         )
         shown["Late jobs"] = f"{len(schedule.lateness(problem))} of {dated}"
-    if dated or problem.machines_with_setups() or schedule.preference != "finish":
+    if with_flow and has_flow_figures(problem, schedule):
         shown |= _flow_in_words(problem, schedule)
     if problem.batching:
         shown |= batch_figures(problem, Sequences(problem, schedule))
@@ -123,6 +124,8 @@ def summary_lines(
         **figures(problem, schedule),
         "Method": how,
     }
+    if flow := [f"{name.lower()} {rows.pop(name)}" for name in _OF_FLOW if name in rows]:
+        rows |= {"Flow": ", ".join(flow), "Method": rows.pop("Method")}
     by_job = sorted(schedule.lateness(problem).items(), key=lambda pair: -pair[1])
     if late := [
         f"{job} ({words.rough_length(plain(by))})" if problem.clock else job for job, by in by_job

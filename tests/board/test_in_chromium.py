@@ -97,7 +97,7 @@ def test_a_planner_loads_watches_drags_is_refused_undoes_reloads_and_downloads(
     board.workspace.work.limits = SearchLimits(0.2, 2)  # for the changes
     seen.set()
     expect(finishes).not_to_have_text(said)
-    assert (board.shown.value, board.shown.makespan) < (first.value, first.makespan)
+    assert (board.shown.value, board.shown.schedule.prefer) == (first.value, "lean")
     board.do("stop")
     settled(page)
 

@@ -170,11 +170,12 @@ def test_a_mounted_mould_needs_no_change_and_may_be_down(tmp_path, column):
     assert (problem.mounted, solve(problem).makespan) == ({"P1": {"setup_for": "K7"}}, 95)
 
 
-def test_the_moulding_plant_lacks_only_its_earliness_and_overtime(tmp_path):
+def test_the_moulding_plant_lacks_only_its_overtime(tmp_path):
     path = CASES / "moulding.xlsx"
-    assert len(questions_of(path)) == 2
-    ignored = {"Max days early": "ignore"}
-    result = solve(read(path, columns=ignored, skip_sheets=["Overtime"]), "dispatch")
+    assert len(questions_of(path)) == 1
+    problem = read(path, skip_sheets=["Overtime"])
+    assert problem.jobs[0].max_early == 5 * 24 * 60
+    result = solve(problem, "dispatch", effort=0.3)
     book = openpyxl.load_workbook(result.save(tmp_path / "plan.xlsx"))
     _, *setups = book["Setups by setter"].values
     assert len(setups) == sum(bool(entry.setter) for entry in result.schedule.operations) > 9

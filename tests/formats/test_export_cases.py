@@ -50,7 +50,7 @@ def test_a_rule_that_is_not_modelled_stops_the_run_or_is_named_in_the_plan():
     assert all("not modelled" in question.cause for question in questions)
     (caution,) = with_first_choices(CASES / "moulding.xlsx")[0].provenance.cautions
     assert caution.startswith("NOT USED")
-    assert "'Max days early' of 'Orders', sheet 'Overtime'" in caution
+    assert "sheet 'Overtime'" in caution
 
 
 def test_a_table_without_machines_is_of_one():

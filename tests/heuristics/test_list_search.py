@@ -12,7 +12,7 @@ from fjsp_parallel.graph.tasks import NEVER
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, CalmTerms, best_cost
 from fjsp_parallel.heuristics.annealing.misses import Penalty
 from fjsp_parallel.heuristics.annealing.old_order import count_rearranged, old_order_of
-from fjsp_parallel.heuristics.annealing.state import Energy
+from fjsp_parallel.heuristics.annealing.state import LATE, MAKESPAN, MISSED, TARDINESS, Energy
 from fjsp_parallel.heuristics.annealing.sweep import Round, anneal_list
 from fjsp_parallel.heuristics.fitting import as_planned
 from fjsp_parallel.heuristics.following import followed
@@ -49,8 +49,8 @@ def hot_round(annealer, state, temperature, work, calm_rate=0.0):
     energy = Energy(
         annealer.dates, 1.0, 0, 1.0, np.ones(len(instance.options)), Penalty(1.0, 1.0, 1.1, 0.9)
     )
-    energy = energy._replace(calm_rate=calm_rate)
-    state.progress["best_missed"] = NEVER
+    energy = energy._replace(calm_rate=calm_rate, late_rate=5.0)
+    state.best_cost[MISSED] = NEVER
     round = Round(temperature, work, True, empty_schedule(instance))
     annealer.anneal(instance, state, energy, round, search.halt)
 
@@ -69,15 +69,16 @@ def begun(search):
 @settings(max_examples=2 * settings().max_examples)
 @given(SHOPS, SEEDS)
 def test_every_move_is_judged_rightly_and_keeps_every_rule(problem, seed):
-    search, _ = bare_search(problem, "tardiness", seed=seed)
+    search, _ = bare_search(problem, ["tardiness", "late-jobs"][seed % 2], seed=seed)
     annealer, state = begun(search)
     for temperature in (1e6, 30.0, 1.0):
         hot_round(annealer, state, temperature, 30_000)
         assert misses_or_keeps_the_rules(search.shop, state.current)
-        missed, _, *claimed = best_cost(state)
-        if not missed:
+        if not state.best_cost[MISSED]:
             cost = search.cost_of(solution_of(search.shop, state.best))
-            assert not cost.is_feasible or cost == tuple(claimed)
+            assert not cost.is_feasible or cost == tuple(
+                state.best_cost[[LATE, TARDINESS, MAKESPAN]]
+            )
 
 
 @pytest.mark.parametrize("plant", ["shifts", "batches", "full"])

@@ -61,7 +61,11 @@ def test_moves_make_no_cycle_and_are_taken_back_whole(problem, kind, seed):
     search = bare_search(problem, "tardiness")[0]
     assume(search.cost.is_feasible)
     chain = annealed(search, seed, kind, is_compiled=seed % 4 > 0)
-    assert search.cost_of(chain.best) == (chain.state[BEST_TARDINESS], chain.state[BEST_MAKESPAN])
+    assert search.cost_of(chain.best) == (
+        0,
+        chain.state[BEST_TARDINESS],
+        chain.state[BEST_MAKESPAN],
+    )
     assert validate(problem, schedule_of(search.shop, chain.best)) == []
 
 

@@ -52,7 +52,11 @@ def pinned(start, machine=None, **fields):
         (jobs({"M": timedelta(hours=1)}), {}, "need the problem to have a clock"),
         (jobs(A), {"breaks": {"M": [(5, 2)]}}, "breaks of 'M', window 1: it must end after"),
         (jobs(A), {"unlimited": ["M"], "setups": {"M": {"x": {"y": 1}}}}, "can have no setups"),
-        (jobs(A), {"objective": "cost"}, "objective: must be makespan or tardiness"),
+        (
+            jobs(A),
+            {"objective": "cost"},
+            "objective: must be one of makespan, tardiness, late-jobs",
+        ),
         (jobs(Operation(A, wait=-1)), {}, "its wait must not be negative"),
         (
             jobs(Operation({"M": 481}, unbroken=True)),

@@ -154,7 +154,7 @@ def test_bad_amounts():
 
 
 def test_dispatching_with_calm_has_a_budget_of_its_own(monkeypatch):
-    monkeypatch.setattr("fjsp_parallel.replanning.settling._WORK_WITHOUT_LIMIT", 1.0)
+    monkeypatch.setattr("fjsp_parallel.search.reserve._WORK_WITHOUT_LIMIT", 1.0)
     shop = generate(20, 5, 4, due_dates=True, seed=4)
     old = solve(shop, "ga", objective="tardiness", generations=0)
     eager, calm = (replan(shop, old, 0, "dispatch", calm=calm, workers=2) for calm in (None, 20))

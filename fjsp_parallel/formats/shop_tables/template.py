@@ -26,9 +26,9 @@ _GUIDE = {
     "date, which replaces that day.",
     "Holidays": "Days without work.",
     "Downtime": "Times at which a machine or a whole centre runs nothing, or a person is away.",
-    "Settings": "Without a start, here or as --start, the plan starts now. Prefer lean asks for few "
-    "setups and little waiting; finish asks for the earliest end. You may add Objective (late-jobs), "
-    "Within (5%) and Just in time (2 d).",
+    "Settings": "Without a start, here or as --start, the plan starts now. Prefer lean asks for "
+    "few setups and little waiting, and finish for the earliest end. You may add Objective "
+    "(late-jobs), Within (5%) and Just in time (2 d).",
     "To plan": "fjsp solve THIS.xlsx -o plan.xlsx -o plan.html",
 }
 

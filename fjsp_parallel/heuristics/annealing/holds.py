@@ -16,7 +16,9 @@ def loosen_holds(instance: Instance, state: Annealing, activities: Records) -> N
     flow, hold = instance.flow, state.partial.hold
     for place in range(len(activities)):
         own = activities[place]
-        hold[own.task], state.partial.ended[own.task] = 0, own.end
+        hold[own.task] = 0
+        if flow.tasks[own.task].is_involved:  # no move would keep the others' ends up to date
+            state.partial.ended[own.task] = own.end
     for place in range(len(activities)):
         own = activities[place]
         for link in range(flow.tasks[own.task].first_link, flow.tasks[own.task].first_follower):
