@@ -1,15 +1,21 @@
 """Among plans that are good enough, anneals for those that are preferred."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
-from fjsp_parallel.graph.tasks import DueDates, Solution, indices
+from fjsp_parallel.graph.building import pegged
+from fjsp_parallel.graph.rules import no_rules
+from fjsp_parallel.graph.tasks import NEVER, DueDates, Solution, indices, ints
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, CalmTerms, Recipe, best_cost
 from fjsp_parallel.heuristics.annealing.old_order import count_rearranged, old_order_of
 from fjsp_parallel.heuristics.annealing.state import MISSED, Annealing
 from fjsp_parallel.heuristics.fitting import Planned
-from fjsp_parallel.heuristics.priced_dispatch.starts import dispatched_for, start_size
+from fjsp_parallel.heuristics.priced_dispatch.starts import Goal, dispatched_for, start_size
 from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.activity_list import activities_of, has_misses, solution_of
+from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.instance import listed_instance
 from fjsp_parallel.scheduling.objective import WORST, weighted_tardiness
 from fjsp_parallel.scheduling.preferences import Preferences, rank_by_preferences
@@ -19,12 +25,15 @@ from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.workers import Workers
 
 # Lateness needs little weight, since no move may take more of it than is allowed.
-_RECIPE = Recipe(2.0, 0.2, 1.0, 30.0, 0.0, 1.0, late_rate=0.0)
+_RECIPE = Recipe(15.0, 0.3, 1.0, 30.0, 0.0, 1.0, late_rate=0.0)
 # A cooling needs this much work per task, or it is run colder.
 _FULL_HEAT_WORK_PER_TASK, _COLDEST = 20_000, 1e-4
 _LAST_SHARE = 0.97  # of the budget, which leaves time to rank what was found
 # For dispatching: how many times a tick of lateness outweighs one of flow time, wave by wave.
 _DUE_WEIGHTS = (30, 100), (300, 1000)
+# Just in time: the shares of the jobs' usual room that they keep for queueing. It is planned to use
+# half of that, and the deadlines weigh so many times as much.
+_ALLOWANCES, _DEADLINE_WEIGHT = ((0.3, 0.45), (0.6, 0.8)), 10
 _CALM_RATE = 10_000.0
 
 
@@ -78,24 +87,53 @@ class Preferrer:
         self._listed = self._listed._replace(most_setups=self._rank[-1])
 
     def dispatch(self) -> None:
-        """Annealing stays near its start, and priced dispatching finds one with short queues."""
-        search, shop, tasks = self.search, self.search.shop, self.preferences.tasks
+        """Annealing stays near its start, and priced dispatching finds others to start from."""
+        search, shop, first = self.search, self.search.shop, self.best
         if self._calm or not (size := start_size(shop.graph, search.budget.remaining())):
             return
-        last = indices(np.flatnonzero(tasks["closes"]))
-        due = tasks["safe_end"].clip(max=max(self.preferences.enough.makespan, self.best.end.max()))
-        dates = search.evaluator.dates
-        np.minimum.at(due, dates.task, search.evaluator.deadlines(self.best.end))
-        haste = DueDates(last, 0 * due[last], tasks["closes"][last])
-        model, first = activities_of(shop, self.best), self.best
         with Workers(search) as pool:
-            for weights in _DUE_WEIGHTS:
-                own = [haste.joined(DueDates(last, due[last], n * haste.weight)) for n in weights]
-                for found in dispatched_for(search, pool, size, model, own):
+            for goals in self._hasty_goals() if self.deadlines is None else self._late_goals():
+                for found in dispatched_for(search, pool, size, activities_of(shop, first), goals):
                     if not has_misses(found):
                         self.consider(solution_of(shop, found))
                 if self.best is not first or not search.running:
                     return
+
+    def _hasty_goals(self) -> Iterator[list[Goal]]:
+        """Any end costs a little, and one after its safe end a lot, so that queues are short."""
+        tasks, evaluator = self.preferences.tasks, self.search.evaluator
+        last = indices(np.flatnonzero(tasks["closes"]))
+        due = tasks["safe_end"].clip(max=max(self.preferences.enough.makespan, self.best.end.max()))
+        np.minimum.at(due, evaluator.dates.task, evaluator.deadlines(self.best.end))
+        haste = DueDates(last, 0 * due[last], tasks["closes"][last])
+        for weights in _DUE_WEIGHTS:
+            dates = (haste.joined(DueDates(last, due[last], n * haste.weight)) for n in weights)
+            yield [Goal(self.search.shop, own) for own in dates]
+
+    def _late_goals(self) -> Iterator[list[Goal]]:
+        """Each job is released later by the room that it has, less an allowance."""
+        shop, dates = self.search.shop, self.deadlines
+        assert dates is not None
+        room = np.full(shop.graph.task_count, NEVER)
+        room[dates.task] = dates.due - self.best.end[dates.task]
+        for task, later in reversed(list(enumerate(pegged(shop).successors))):
+            room[task] = room[[task, *later]].min()
+        start, first = (
+            ints(starts_of(shop.graph, self.best)),
+            [own[0] for own in shop.job_tasks if own],
+        )
+        rules = shop.graph.rules or no_rules(shop.graph)
+
+        def goal(share: float) -> Goal:
+            release = rules.release.copy()
+            allowance = share * np.median(room[first])
+            release[first] = np.maximum(release[first], start[first] + room[first] - allowance)
+            own = replace(shop, graph=shop.graph._replace(rules=rules._replace(release=release)))
+            tight = dates._replace(due=dates.due - int(allowance / 2))
+            return Goal(own, tight.joined(dates._replace(weight=_DEADLINE_WEIGHT * dates.weight)))
+
+        for shares in _ALLOWANCES:
+            yield list(map(goal, shares))
 
     def anneal(self, seconds: float, work: float) -> None:
         """For so many seconds of the budget, or of counted `work` if that is less."""
@@ -104,9 +142,8 @@ class Preferrer:
         if work < (seconds := min(seconds, _LAST_SHARE * search.budget.remaining())):
             search.budget, seconds = search.work, work
         annealer = Annealer(search, calm, self.preferences, self.deadlines)
-        states = [
-            self._begin(annealer) for _ in range(1 if search.interprets else search.settings.lanes)
-        ]
+        count = 1 if search.interprets else search.settings.lanes
+        states = [self._begin(annealer) for _ in range(count)]
         per_task = seconds * annealer.speed / search.graph.task_count
         heat = min(1.0, _COLDEST + per_task / _FULL_HEAT_WORK_PER_TASK) ** 0.5
         recipe = _RECIPE._replace(first=heat * _RECIPE.first, last=heat * _RECIPE.last)

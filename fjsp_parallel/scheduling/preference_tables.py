@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from fjsp_parallel.graph.building import pegged
 from fjsp_parallel.graph.shop_graph import ShopGraph
 from fjsp_parallel.graph.tasks import NEVER, DueDates, Ints, Solution, indices, ints
 from fjsp_parallel.kernels.records import Records, records
@@ -20,16 +21,21 @@ from fjsp_parallel.scheduling.preferences import NEW, PREFERENCE, Preferences, R
 
 # Against a tick of flow time. An end counts a little more, so that no job waits for a trifle.
 _LEAN = Rates(
-    start=1.0, end=1.1, setup=40.0, unsafe=30.0, batch=4.0, late_start=0.5, moved=0.3
+    start=1.0, end=1.1, setup=100.0, unsafe=300.0, batch=10.0, late_start=1.0, moved=0.3
 )  # the last three are in mean durations
-_JUST_IN_TIME = _LEAN._replace(end=0.0, unsafe=0.0)
-_FIRST: dict[Prefer, Rates] = {"setups": Rates(setup=1.0), "flow": Rates(start=1.0, end=1.0)}
+_JUST_IN_TIME = _LEAN._replace(end=0.0, setup=30.0, batch=3.0)
+_FIRST_STEP_WEIGHT = 4  # or a job might be begun early, and then wait for its last step
+_FIRST: dict[Prefer, Rates] = {
+    "lean": Rates(unsafe=1.0),
+    "setups": Rates(setup=1.0),
+    "flow": Rates(start=1.0, end=1.0),
+}
 # What the annealing gives to the terms that come first.
 _GUIDES: dict[Prefer, dict[str, float]] = {
-    "setups": {"setup": 400.0, "unsafe": 3.0},
+    "setups": {"setup": 400.0, "unsafe": 1.0, "batch": 1.0},
     "flow": {"end": 1.0, "setup": 0.2, "unsafe": 0.0, "batch": 0.0, "late_start": 0.02},
 }
-_EARLY_RATE, _RELUCTANCE = 100.0, 1000.0
+_EARLY_RATE, _RELUCTANCE = 600.0, 1000.0
 _SECONDS_PER_DAY, _LAST_SECONDS, _NIGHT_SECONDS = 86_400, 15 * 60, 4 * 3600
 
 
@@ -78,14 +84,21 @@ class PreferenceTables:
         return preferences._replace(first=first, makespan_aim=aim)
 
     def for_postponing(self, best: Solution, buffer: Time) -> tuple[Preferences, DueDates]:
-        """With the latest ends: the `buffer` before the due dates, or else those of this plan."""
-        tasks, latest = self._tasks(), dict[int, int]()
+        """With the latest ends: the `buffer` before the due dates, or else those of this plan.
+
+        A job without a due date keeps its end, unless it is made for another, which it follows.
+        """
+        tasks, latest, feeds = self._tasks(), dict[int, int](), pegged(self.shop).successors
+        tasks["closes"] = 0
         for job, own in self._jobs():
+            if job.due is None and feeds[own[-1]]:
+                continue
             wanted = 0 if job.due is None else self.shop.scale.ticks(exact(job.due) - exact(buffer))
             end = max(int(best.end[own[-1]]), min(wanted, self.shop.horizon))
             latest[own[-1]] = min(end, latest.get(own[-1], NEVER))
         last, ends = indices(list(latest)), ints(list(latest.values()))
-        tasks["opens"], tasks["wanted_end"][last], tasks["safe_end"][last] = 1, ends, ends
+        tasks["opens"], tasks["closes"][last], tasks["wanted_end"][last] = 1, 1, ends
+        tasks["opens"][[own[0] for _, own in self._jobs()]] = _FIRST_STEP_WEIGHT
         is_bound = self.evaluator.term == "makespan"
         makespan = self.evaluator.cost(best.end).makespan if is_bound else self.shop.horizon
         preferences = self._preferences(tasks, Cost(0, 0, makespan), _JUST_IN_TIME, _JUST_IN_TIME)

@@ -33,7 +33,9 @@ class Search:
         self.shop, self.graph, self.settings = shop, shop.graph, settings
         self.evaluator = CostEvaluator(shop, settings.objective)
         # Of a cost, those that it searches for. Preferences may come before the makespan.
-        self._terms = 3 if settings.preference == "finish" or settings.objective == "makespan" else 2
+        self._terms = (
+            3 if settings.preference == "finish" or settings.objective == "makespan" else 2
+        )
         self.watch = Stopwatch(settings.time_limit, started)
         self.work = WorkCount(settings.effort and WORK_PER_EFFORT * settings.effort)
         self.is_counted = settings.is_counted

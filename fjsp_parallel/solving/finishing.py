@@ -24,8 +24,9 @@ from fjsp_parallel.solving.run import MethodRun
 
 # Shares of the budget. What is asked for also gets all that a proof has left of it.
 _TIE_SHARE, _ASKED_SHARE, _GIVING_SHARE, _POSTPONING_SHARE = 0.02, 0.12, 0.35, 0.15
+_SHARE_BEFORE_POSTPONING = 0.2  # of what is left by the clock
 # The most work, for each pair of tasks; and in plain Python, for each task.
-_TIE_WORK, _ASKED_WORK, _PLAIN_TIE_WORK, _PLAIN_WORK = 50, 2000, 200, 1000
+_TIE_WORK, _ASKED_WORK, _PLAIN_TIE_WORK, _PLAIN_WORK = 50, 5000, 200, 1000
 _TIDYING_DISPATCHES = 2  # in the time of which a plan is tidied
 
 
@@ -74,9 +75,10 @@ class Finishing:
         def work() -> None:
             begun.append(begin(search, solution))
             is_asked = self.is_asked or reserve is self._postponing
-            self._improve(
-                begun[0], search.budget.remaining() if is_asked else reserve.seconds, is_asked
-            )
+            seconds = search.budget.remaining() if is_asked else reserve.seconds
+            if self._postponing and reserve is self._preferring and not search.is_counted:
+                seconds = max(reserve.seconds, _SHARE_BEFORE_POSTPONING * seconds)
+            self._improve(begun[0], seconds, is_asked)
 
         if not self._run.interrupted:
             self._run.interrupted = supervise(search, work, stop=self._stop)
@@ -93,6 +95,8 @@ class Finishing:
         preferences = tables.for_preferring(solution, settings.within or 0, buffer)
         calm = self._old if self._is_calm else None
         preferrer = Preferrer(search, preferences, solution, calm=calm)
+        if not self.is_asked:
+            preferrer.keep_setups()
         for repaired in self._run.repaired:
             preferrer.consider(repaired, keeps_starts=bool(self._old))
         return preferrer
@@ -101,7 +105,7 @@ class Finishing:
         buffer, calm = search.settings.just_in_time or 0, self._old if self._is_calm else None
         preferences, deadlines = self._tables(search).for_postponing(solution, buffer)
         preferrer = Preferrer(search, preferences, solution, deadlines, calm)
-        if search.settings.preference in ("lean", "setups"):
+        if search.settings.preference == "setups":
             preferrer.keep_setups()
         return preferrer
 
@@ -114,7 +118,7 @@ class Finishing:
             arguments = preferrer.preferences, preferrer.best, preferrer.deadlines
             for found in preferred_by_cpsat(search, *arguments):
                 preferrer.consider(found)
-        elif is_asked and preferrer.deadlines is None and not self._run.search.lessens_tardiness:
+        elif is_asked and not self._run.search.lessens_tardiness:
             preferrer.dispatch()
         search.interprets = count <= (TINY_PROBLEM if is_asked else SMALL_PROBLEM)
         work = (_ASKED_WORK if is_asked else _TIE_WORK) * count**2

@@ -62,7 +62,11 @@ def test_just_in_time_ends_no_job_after_both_its_buffer_and_its_old_end(
     assert after.value <= before.value
 
 
-@given(loosely_due(flowing(["due"], never=["pins", "materials"], max_tasks=5)).flatmap(replans), PREFER, st.data())
+@given(
+    loosely_due(flowing(["due"], never=["pins", "materials"], max_tasks=5)).flatmap(replans),
+    PREFER,
+    st.data(),
+)
 def test_a_replan_with_preferences_keeps_every_rule_and_the_past(case, prefer, data):
     problem, old, now = case
     calm, buffer = data.draw(st.sampled_from([(None, None), (5, None), (None, 1), (5, 1)]))

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from fjsp_parallel.graph.shop_graph import ShopGraph, has_links
-from fjsp_parallel.graph.tasks import DueDates, Floats, Ints, TaskGraph, ints
+from fjsp_parallel.graph.tasks import DueDates, Floats, Ints, TaskGraph
 from fjsp_parallel.heuristics.priced_dispatch.dispatcher import (
     FIRST_WEIGHTS,
     Allowances,
@@ -22,6 +22,7 @@ from fjsp_parallel.heuristics.priced_dispatch.simulation import simulate
 from fjsp_parallel.kernels.compiler import Kernel
 from fjsp_parallel.kernels.records import Records
 from fjsp_parallel.scheduling.activity_list import has_misses, solution_of
+from fjsp_parallel.scheduling.objective import NO_DATES
 from fjsp_parallel.search.loading import SMALL_PROBLEM, load_kernel
 from fjsp_parallel.search.phase import Phase
 from fjsp_parallel.search.state import Search
@@ -47,6 +48,14 @@ _SPREAD, _MOST_ALLOWANCE = 0.3, 0.7
 _PULL = 0.6
 
 
+class Goal(NamedTuple):
+    """The search's shop, perhaps with later releases, and the dates to plan it for."""
+
+    shop: ShopGraph
+    dates: DueDates
+    late_weight: Ints = NO_DATES.weight
+
+
 def start_size(graph: TaskGraph, seconds: float) -> StartSize | None:
     """Of one start. None for a shop that is too small to need any, or too large for the time."""
     tasks, per_simulation = (
@@ -68,7 +77,9 @@ def dispatched(
 ) -> Iterator[Records]:
     """In waves of one per lane, each drawn around the best so far. The search gets them all."""
     shop, lanes, evaluator = search.shop, search.settings.lanes, search.evaluator
-    dispatcher = _dispatcher(search, size, model, evaluator.dates, evaluator.late_weight)
+    dispatcher = _dispatcher(
+        search, size, model, Goal(shop, evaluator.dates, evaluator.late_weight)
+    )
     seconds = _share_for_starts(shop, phase.limit) * phase.limit
     waves = int(np.clip(round(seconds / _seconds_of(size, shop.graph)), 1, _MOST_WAVES))
     centre = np.log(_first_allowances(shop))
@@ -99,16 +110,16 @@ def dispatched(
 
 
 def dispatched_for(
-    search: Search, pool: Workers, size: StartSize, model: Records, dates: Sequence[DueDates]
+    search: Search, pool: Workers, size: StartSize, model: Records, goals: Sequence[Goal]
 ) -> list[Records]:
-    """One list for each set of dates, by the rule as it is before any tuning."""
+    """One list for each goal, by the rule as it is before any tuning."""
     size, allowances = size._replace(simulations=0), _first_allowances(search.shop)
-    dispatchers = [_dispatcher(search, size, model, own, ints([])) for own in dates]
+    dispatchers = [_dispatcher(search, size, model, goal) for goal in goals]
 
     def dispatch(dispatcher: Dispatcher, random: Generator) -> Records:
         return dispatcher.dispatch(allowances, random, FIRST_WEIGHTS, lambda: False)[0]
 
-    return pool.map(dispatch, dispatchers, search.random.spawn(len(dates)))
+    return pool.map(dispatch, dispatchers, search.random.spawn(len(goals)))
 
 
 def _share_for_starts(shop: ShopGraph, seconds: float) -> float:
@@ -138,10 +149,8 @@ def _seconds_of(size: StartSize, graph: TaskGraph) -> float:
     return pricing + size.simulations * len(graph.option_machine) * _SECONDS_PER_SIMULATED_OPTION
 
 
-def _dispatcher(
-    search: Search, size: StartSize, model: Records, dates: DueDates, late_weight: Ints
-) -> Dispatcher:
-    shop = search.shop
+def _dispatcher(search: Search, size: StartSize, model: Records, goal: Goal) -> Dispatcher:
+    shop = goal.shop
     loaded: dict[Kernel[..., Any], Callable[..., Any]] = {
         kernel: load_kernel(search, kernel, *arguments)
         for kernel, arguments in dispatch_calls(shop)
@@ -167,6 +176,6 @@ def _dispatcher(
         size,
         run,
         search.halt,
-        dates,
-        late_weight,
+        goal.dates,
+        goal.late_weight,
     )
