@@ -39,7 +39,8 @@ def replanning_of(
     settings = settle(
         problem, "auto", limits.seconds, limits.workers, 0, objective, None, None, limits.effort
     )
-    settings = with_preferences(settings, problem, old=old)
+    is_new = not (old or problem.prefer) and settings.objective != "makespan"
+    settings = with_preferences(settings, problem, "lean" if is_new else None, old=old)
     return Replanning(problem, old, now, settings, calm=calm)
 
 

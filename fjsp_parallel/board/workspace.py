@@ -53,12 +53,6 @@ class Workspace:
         try:
             problem, lines = source.read()
             given = source.given_plan(problem)
-            if (
-                given is None
-                and problem.prefer is None
-                and problem.objective not in (None, "makespan")
-            ):
-                problem = replace(problem, prefer="lean")
             if self._profile:
                 save_profile(self._profile, source.options().answers())
             first, remark = self._first_plan(problem, given)

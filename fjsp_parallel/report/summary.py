@@ -83,10 +83,11 @@ def figures(problem: Problem, schedule: Schedule, with_flow: bool = True) -> dic
     if problem.batching:
         shown |= batch_figures(problem, Sequences(problem, schedule))
     if schedule.gap is not None and schedule.objective != "custom":
+        bound = _BOUNDS[schedule.objective]
         if schedule.objective == "late-jobs" and any(job.weight != 1 for job in problem.jobs):
-            shown["Weight of late jobs"] = str(schedule.value)
+            shown["Late weight"], bound = str(schedule.value), "Late weight bound"
         worded = value_wording(schedule.objective, words.length)
-        shown[_BOUNDS[schedule.objective]] = worded(schedule.lower_bound or 0)
+        shown[bound] = worded(schedule.lower_bound or 0)
         shown["Gap"] = percent(schedule.gap)
     return shown
 

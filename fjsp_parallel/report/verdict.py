@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from math import ceil
+from operator import attrgetter
 
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
@@ -12,8 +13,9 @@ from fjsp_parallel.schedule.progress import Progress
 
 # From this gap on, it says more of the bound than of the plan.
 _FAR_OFF = 0.25
-# A search was still improving if it gained this share in the last third of its time.
+# A search was still improving if it gained this share in its last third.
 _STILL_IMPROVING, _LAST_THIRD = 0.01, 2 / 3
+_EXACT_METHODS = "cpsat", "mip", "enumerate"
 _BEATEN = {
     "makespan": "finishes earlier",
     "tardiness": "is less late",
@@ -51,7 +53,7 @@ def gap_in_words(problem: Problem, schedule: Schedule, history: Sequence[Progres
         return (
             f"No plan can {_limit(problem, schedule)}, so a better one would save at most {most}."
         )
-    return " ".join([_unavoidable(problem, schedule), *_trend(history)])
+    return " ".join([_unavoidable(problem, schedule), *_trend(schedule, history)])
 
 
 def preference_lines(
@@ -92,22 +94,25 @@ def _limit(problem: Problem, schedule: Schedule) -> str:
 
 
 def _unavoidable(problem: Problem, schedule: Schedule) -> str:
-    if not schedule.lower_bound:
-        return "No lateness is proven to be unavoidable, though much of it may be."
-    rest = "how much more time" if schedule.objective == "makespan" else "how much more lateness"
-    return f"No plan can {_limit(problem, schedule)}; {rest} is unavoidable is not known."
+    if not (bound := schedule.lower_bound):
+        return "It is not known how much of this lateness a better plan could avoid."
+    if schedule.objective == "tardiness":
+        least = Wording(schedule.clock).rough_length(bound)
+        known = f"No plan can avoid {least} of the weighted tardiness"
+    else:
+        known = f"No plan can {_limit(problem, schedule)}"
+    return f"{known}. That bound may be far too low, so the gap says little of this plan."
 
 
-def _trend(history: Sequence[Progress]) -> Iterator[str]:
-    if not (history and history[-1].evaluations):
+def _trend(schedule: Schedule, history: Sequence[Progress]) -> Iterator[str]:
+    """By the plans tried, where they are counted, as the time includes that for preferences."""
+    if not history or not (history[-1].evaluations or schedule.method in _EXACT_METHODS):
         return
-    best = min(point.value for point in history)
-    earlier = (
-        point.value for point in history if point.seconds <= _LAST_THIRD * history[-1].seconds
-    )
-    before = min(earlier, default=history[0].value)
+    spent = attrgetter("evaluations" if history[-1].evaluations else "seconds")
+    earlier = (own.value for own in history if spent(own) <= _LAST_THIRD * spent(history[-1]))
+    before, best = min(earlier, default=history[0].value), min(own.value for own in history)
     if best < (1 - _STILL_IMPROVING) * before:
         gain = f"{1 - best / before:.0%} in its last third"
         yield f"The search was still improving, by {gain}, so more effort is likely to help."
     else:
-        yield "The search had nearly stopped improving, with under 1% in its last third."
+        yield "The search had nearly stopped improving: it gained under 1% in its last third."

@@ -21,19 +21,33 @@ from fjsp_parallel.scheduling.preferences import NEW, PREFERENCE, Preferences, R
 
 # Against a tick of flow time. An end counts a little more, so that no job waits for a trifle.
 _LEAN = Rates(
-    start=1.0, end=1.1, setup=100.0, unsafe=300.0, batch=10.0, late_start=1.0, moved=0.3
+    start=1.0,
+    end=1.1,
+    setup=100.0,
+    unsafe=20.0,
+    used_up=300.0,
+    batch=40.0,
+    late_start=1.0,
+    moved=0.3,
 )  # the last three are in mean durations
 _JUST_IN_TIME = _LEAN._replace(end=0.0, setup=30.0, batch=3.0)
 _FIRST_STEP_WEIGHT = 4  # or a job might be begun early, and then wait for its last step
 _FIRST: dict[Prefer, Rates] = {
-    "lean": Rates(unsafe=1.0),
+    "lean": Rates(used_up=1.0),
     "setups": Rates(setup=1.0),
     "flow": Rates(start=1.0, end=1.0),
 }
 # What the annealing gives to the terms that come first.
 _GUIDES: dict[Prefer, dict[str, float]] = {
-    "setups": {"setup": 400.0, "unsafe": 1.0, "batch": 1.0},
-    "flow": {"end": 1.0, "setup": 0.2, "unsafe": 0.0, "batch": 0.0, "late_start": 0.02},
+    "setups": {"setup": 400.0, "unsafe": 1.0, "used_up": 1.0, "batch": 1.0},
+    "flow": {
+        "end": 1.0,
+        "setup": 0.2,
+        "unsafe": 0.0,
+        "used_up": 0.0,
+        "batch": 0.0,
+        "late_start": 0.02,
+    },
 }
 _EARLY_RATE, _RELUCTANCE = 600.0, 1000.0
 _SECONDS_PER_DAY, _LAST_SECONDS, _NIGHT_SECONDS = 86_400, 15 * 60, 4 * 3600
@@ -66,6 +80,7 @@ class PreferenceTables:
             if due is not None and not is_late:
                 safe = self._safe_end(own[-1], due) if buffer is None else due - self._ticks(buffer)
                 last["safe_end"] = min(last["safe_end"], max(0, safe, last["earliest_end"]))
+        tasks["kept_end"] = np.maximum(tasks["safe_end"], np.maximum(best.end, tasks["wanted_end"]))
         cost, more = self.evaluator.cost(best.end), 1 + Fraction(exact(within), 100)
         enough, aim = Cost(0, 0, self.shop.horizon), NEVER
         if self.evaluator.term == "makespan":
@@ -124,7 +139,7 @@ class PreferenceTables:
     def _tasks(self) -> Records:
         shop, (option, start) = self.shop, self.old or (NEW, 0)
         release = instance_of(shop).tasks["release"]
-        tasks = records(PREFERENCE, len(release), release=release, safe_end=NEVER)
+        tasks = records(PREFERENCE, len(release), release=release, safe_end=NEVER, kept_end=NEVER)
         tasks["old_option"], tasks["old_start"] = option, start
         due_of: dict[int, int] = {}
         for job, own in self._jobs():

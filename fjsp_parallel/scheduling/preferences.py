@@ -15,9 +15,9 @@ from fjsp_parallel.scheduling.objective import WORST, Cost
 PREFERENCE = record_type(
     # How many jobs a task `opens` and `closes`, and the `last` task of one that it is in.
     "release opens closes last"
-    # After `safe_end` a job has less than a working day in hand. A task that is to end later is
-    # pushed towards its `wanted_end`.
-    " earliest_end safe_end wanted_end old_start old_option"
+    # After `safe_end` a job has less than a working day in hand, and after `kept_end` also less
+    # than it had. A task that is to end later is pushed towards its `wanted_end`.
+    " earliest_end safe_end kept_end wanted_end old_start old_option"
 )
 NEW = -1  # as the old option of a task that no old plan has
 
@@ -30,6 +30,7 @@ class Rates(NamedTuple):
     setup: float = 0.0
     early: float = 0.0
     unsafe: float = 0.0
+    used_up: float = 0.0  # of the time that a job had in hand
     batch: float = 0.0
     late_start: float = 0.0  # in the last minutes before a night
     moved: float = 0.0
@@ -81,6 +82,7 @@ def cost_at(instance: Instance, preferences: Preferences, rates: Rates, activity
     cost = rates.end * own.closes * activity.end - rates.start * own.opens * activity.start
     cost += rates.early * max(0, own.earliest_end - activity.end)
     cost += rates.unsafe * max(0, activity.end - own.safe_end)
+    cost += rates.used_up * max(0, activity.end - own.kept_end)
     if activity.batch == activity.task and can_batch(instance.options[activity.option]):
         cost += rates.batch
     if rates.late_start and night_ahead(instance, preferences, activity):

@@ -28,6 +28,15 @@ def test_a_change_shows_its_effect_on_every_order_before_it_is_kept(board):
     assert (board.entry("A", 1).start, board.shown.problem.jobs[1].weight) == (0, 1)
 
 
+def test_a_new_shop_is_lean_and_another_preference_is_not_held_back_by_calm(board):
+    assert board.shown.schedule.prefer == "lean"
+    board.keep("order", job="C", due="2027-01-06")
+    fields = {"objective": "late-jobs", "prefer": "flow", "within": 0, "just_in_time": 60}
+    (words,) = board.keep("objective", **fields)["work"]["changes"][1:]
+    assert words.endswith("late orders, then the least waiting, just in time with 1 h to spare")
+    assert board.shown.schedule.job_ends()["C"] > 24 * 60
+
+
 def test_each_change_is_undone_and_redone_exactly(board):
     states = [board.shown]
     for kind, fields in [

@@ -220,6 +220,15 @@ def test_all_can_be_done_by_keyboard(boards, shop, visit):
     assert board.shown.problem.downtime["Saw"] == ((0, 480),)
 
 
+def test_the_aim_takes_a_preference_and_a_buffer_in_days(board, visit):
+    page = visit(board)
+    page.click("#terms summary")
+    expect(page.locator("[name=prefer]")).to_have_value("lean")
+    page.fill("[name=buffer]", "0.25")
+    page.click("text=Change the aim")
+    expect(page.locator("body")).to_contain_text("just in time with 6 h to spare")
+
+
 def test_the_page_asks_and_takes_the_answers(boards, visit):
     page = visit(boards(CASES / "reading" / "side-sheet-columns.xlsx", seconds=5))
     page.click("#questions button:has-text('time per piece')")

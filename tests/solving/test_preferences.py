@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
@@ -9,8 +10,9 @@ from hypothesis import strategies as st
 
 from fjsp_parallel import Job, Operation, Problem, generate, replan, solve
 from fjsp_parallel.report.flow import flow_figures, too_early
+from fjsp_parallel.scheduling.preference_tables import PreferenceTables
 from tests.brute_force import all_plans, exactly
-from tests.helpers import any_rules, error_of, flowing, replans
+from tests.helpers import any_rules, equipped, error_of, flowing, replans, schedule_of
 
 PREFER = st.sampled_from(["finish", "lean", "setups", "flow"])
 OBJECTIVES = st.sampled_from(["tardiness", "late-jobs", "makespan"])
@@ -54,16 +56,24 @@ def test_no_preference_costs_more_than_it_may(problem, objective, prefer, within
 def test_just_in_time_ends_no_job_after_both_its_buffer_and_its_old_end(
     problem, objective, prefer, buffer
 ):
-    options = {"method": "dispatch", "objective": objective, "prefer": prefer, **QUICKLY}
-    before, after = solve(problem, **options), solve(problem, just_in_time=buffer, **options)
-    old, new = before.schedule.job_ends(), after.schedule.job_ends()
-    for job in problem.jobs:
-        assert new[job.name] <= max(old[job.name], (job.due or 0) - buffer)
-    assert after.value <= before.value
+    options = {"objective": objective, "prefer": prefer, "just_in_time": buffer, **QUICKLY}
+    postpone = PreferenceTables.for_postponing
+    with patch.object(
+        PreferenceTables, "for_postponing", autospec=True, side_effect=postpone
+    ) as spy:
+        after = solve(problem, "dispatch", **options)
+    tables, solution, _ = spy.call_args.args
+    before = schedule_of(tables.shop, solution)
+    old, new = before.job_ends(), after.schedule.job_ends()
+    for job in (job for job in problem.jobs if job.due is not None):
+        assert new[job.name] <= max(old[job.name], job.due - buffer)
+    assert after.value <= before.value_for(problem, objective)
 
 
 @given(
-    loosely_due(flowing(["due"], never=["pins", "materials"], max_tasks=5)).flatmap(replans),
+    loosely_due(equipped(["due", "max-wait", "lots"], never=["pins"], max_tasks=5)).flatmap(
+        replans
+    ),
     PREFER,
     st.data(),
 )

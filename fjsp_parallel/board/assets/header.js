@@ -11,6 +11,8 @@ export function figuresOf(figures) {
   const spare = [
     "Gap",
     "Runs saved",
+    "On time",
+    "Work in progress",
     figures.Finishes && session.shown.objective !== "makespan" && "Makespan",
   ];
   const shown = Object.entries(figures).filter(([name]) => !spare.includes(name));

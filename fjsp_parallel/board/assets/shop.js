@@ -18,7 +18,7 @@ const fillObjective = form(byId("objective-form"), ({ objective, prefer, within,
     objective: objective.value,
     prefer: prefer.value,
     within: Number(within.value),
-    ...(buffer.value && { just_in_time: rounded(buffer.value * bufferUnit()) }),
+    ...(buffer.value && { just_in_time: Number(rounded(buffer.value * bufferUnit())) }),
   }),
 );
 const fillNow = form(byId("now-form"), ({ time }) => change("now", { time: momentIn(time) }));
@@ -85,7 +85,7 @@ on("plan", (shown, isNewFile) => {
     prefer.value = shown.prefer;
     within.value = shown.within || "";
     buffer.value = shown.justInTime === null ? "" : rounded(shown.justInTime / bufferUnit());
-    byId("buffer-label").textContent = `Just in time, ${plan.clock ? "days" : "time"} to spare`;
+    byId("buffer-unit").textContent = plan.clock ? "many days" : "long";
   });
   fillNow(isNewFile, ({ time }) => setMoment(time, now));
 });

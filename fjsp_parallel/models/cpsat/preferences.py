@@ -6,6 +6,7 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
 from fjsp_parallel.graph.tasks import ALONE, NEVER, DueDates, Solution
+from fjsp_parallel.kernels.records import Record, listed
 from fjsp_parallel.models.cpsat.constraints import add_cost
 from fjsp_parallel.models.cpsat.hint import add_hint
 from fjsp_parallel.models.cpsat.run import latest_useful_end
@@ -80,25 +81,25 @@ class _Terms:
             ],
             "early": [],
             "unsafe": [],
+            "used_up": [],
             "moved": [],
         }
-        for task, own in enumerate(
-            tasks[["earliest_end", "safe_end", "old_start", "old_option"]].tolist()
-        ):
-            self._add_task(task, *own)
+        for task, own in enumerate(listed(tasks)):
+            self._add_task(task, own)
         if preferences.most_setups != NEVER:
             v.model.add(LinearExpr.sum(self._by_rate["setup"]) <= preferences.most_setups)
 
-    def _add_task(self, task: int, earliest: int, safe: int, start: int, option: int) -> None:
+    def _add_task(self, task: int, own: Record) -> None:
         v = self._v
-        if earliest:
-            self._by_rate["early"].append(self._excess(v.capped(earliest) - v.end[task]))
-        if safe < v.horizon:
-            self._by_rate["unsafe"].append(self._excess(v.end[task] - safe))
-        if option != NEW:
+        if own.earliest_end:
+            self._by_rate["early"].append(self._excess(v.capped(own.earliest_end) - v.end[task]))
+        for name, end in (("unsafe", own.safe_end), ("used_up", own.kept_end)):
+            if end < v.horizon:
+                self._by_rate[name].append(self._excess(v.end[task] - end))
+        if own.old_option != NEW:
             self._by_rate["moved"].append(moved := v.model.new_bool_var(""))
-            v.model.add_implication(~moved, v.chosen[option])
-            v.model.add(v.start[task] == v.capped(start)).only_enforce_if(~moved)
+            v.model.add_implication(~moved, v.chosen[own.old_option])
+            v.model.add(v.start[task] == v.capped(own.old_start)).only_enforce_if(~moved)
 
     def _excess(self, time: LinearExprT) -> LinearExprT:
         self._v.model.add((excess := self._v.model.new_int_var(0, self._v.horizon + 1, "")) >= time)

@@ -237,6 +237,10 @@ def _ask_about_days(columns: list[TimeColumn], has_hours: bool) -> None:
         if column.role == "lead time":
             if says_working and column.unit != "days":
                 table.ask(column.column, "a lead time is elapsed time, or in working days")
+        elif column.role == "max early":
+            if says_working and column.column not in table.told:
+                choices = table.choices(column.column, "max early (days)", "ignore")
+                table.ask(column.column, "how early an order may end is in calendar days", choices)
         elif column.sort == "moment" and _may_name_a_period(column):
             cause = "these may be weeks or days of the calendar, for which give dates; or do they "
             choices = table.choices(column.column, f"{column.role} ({column.stated_unit})")
