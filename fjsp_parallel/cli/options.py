@@ -178,6 +178,10 @@ def read_option(name: str, value: Any) -> Any:
     """As `solve` takes it."""
     if name in BY_SEGMENT:
         return _per_segment(f"--{name.replace('_', '-')}", value)
+    if name == "within":
+        return percentage("--within", value)
+    if name == "just_in_time":  # a study's problems may have any clock
+        return length("--just-in-time", value, None)
     return imported(value, f"--{name}") if value and name in ("crossover", "mutation") else value
 
 

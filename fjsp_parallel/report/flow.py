@@ -39,12 +39,16 @@ def flow_figures(problem: Problem, schedule: Schedule) -> FlowFigures:
 
 
 def too_early(problem: Problem, schedule: Schedule) -> list[str]:
-    """The jobs that end more than their `max_early` before they are due."""
+    """The jobs with work to begin that end more than their `max_early` before they are due."""
     ends = schedule.job_ends()
+    is_open = {
+        e.job for e in schedule.operations if not e.actual and e.start >= (schedule.now or 0)
+    }
     return [
         job.name
         for job in problem.jobs
-        if job.due is not None
+        if job.name in is_open
+        and job.due is not None
         and job.max_early is not None
         and exact(job.due) - exact(ends[job.name]) > exact(job.max_early)
     ]

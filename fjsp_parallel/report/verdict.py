@@ -66,8 +66,8 @@ def preference_lines(
         yield f"For fewer setups and less flow time, this gives up on the best found, {least}."
     if schedule.objective != "makespan" and (early := too_early(problem, schedule)):
         yield (
-            f"{counted(len(early), 'job')} ending earlier than allowed, as no way was found to "
-            f"put that off without harm: {some(early)}."
+            "Ending earlier than allowed, as no way was found to put them off that makes nothing "
+            f"later: {some(early)}."
         )
 
 

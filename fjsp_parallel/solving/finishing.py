@@ -27,7 +27,8 @@ _TIE_SHARE, _ASKED_SHARE, _GIVING_SHARE, _POSTPONING_SHARE = 0.02, 0.12, 0.35, 0
 _SHARE_BEFORE_POSTPONING = 0.2  # of what is left by the clock
 # The most work, for each pair of tasks; and in plain Python, for each task.
 _TIE_WORK, _ASKED_WORK, _PLAIN_TIE_WORK, _PLAIN_WORK = 50, 5000, 200, 1000
-_TIDYING_DISPATCHES = 2  # in the time of which a plan is tidied
+# Ranking and tidying a plan take as long as so many dispatches. Unasked, it must be little.
+_RANKING_DISPATCHES, _MOST_RANKING_SHARE, _TRIFLING_SECONDS = 2, 0.05, 0.05
 
 
 class Finishing:
@@ -43,18 +44,18 @@ class Finishing:
         has_dates, buffer = search.evaluator.has_dates, settings.just_in_time
         is_timed = has_dates and search.shop.problem.has_earliest_ends()
         self.is_asked = is_timed or settings.preference != "finish"
-        self._prefers = self.is_asked or (
-            has_dates and METHODS[run.method].polishes and not replans
-        )
-        self._postponing = None
+        self._postponing = self._preferring = None
         if buffer is not None:  # on top, so that it starts from the plan that there is without it
             self._postponing = Reserve(search, _POSTPONING_SHARE, on_top=True)
-        share = _GIVING_SHARE if settings.within or is_timed else _ASKED_SHARE
-        self._preferring = None
-        if self._prefers:
-            self._preferring = Reserve(search, share if self.is_asked else _TIE_SHARE)
-            tidying = _TIDYING_DISPATCHES * seconds_to_dispatch(search.shop)
-            search.watch.limit -= min(tidying, _ASKED_SHARE * search.watch.limit)
+        ranking = _RANKING_DISPATCHES * seconds_to_dispatch(search.shop)
+        is_affordable = ranking <= max(_TRIFLING_SECONDS, _MOST_RANKING_SHARE * search.budget.limit)
+        if self.is_asked:
+            share = _GIVING_SHARE if settings.within or is_timed else _ASKED_SHARE
+            self._preferring = Reserve(search, share)
+        elif has_dates and METHODS[run.method].polishes and is_affordable and not replans:
+            self._preferring = Reserve(search, _TIE_SHARE)
+        if self._preferring or self._postponing:
+            search.watch.limit -= min(ranking, _ASKED_SHARE * search.watch.limit)
 
     def of(self, solution: Solution, old: Planned | None = None, is_calm: bool = False) -> Solution:
         """In a replan it is reluctant to leave the `old` plan, and very much so if it `is_calm`."""

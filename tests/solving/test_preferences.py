@@ -155,7 +155,7 @@ def test_a_job_ends_no_earlier_than_it_may_unless_that_makes_another_late(method
     result = solve(Problem(jobs, objective="tardiness"), method)
     assert (result.value, too_early(result.problem, result.schedule)) == (0, ["a"])
     assert result.schedule.job_ends()["a"] == 40
-    assert "1 job ending earlier than allowed" in result.summary()
+    assert "makes nothing later: a." in result.summary()
 
 
 @pytest.fixture(scope="module")
