@@ -25,7 +25,7 @@ _LEAN = Rates(
     end=1.1,
     setup=100.0,
     unsafe=20.0,
-    used_up=300.0,
+    used_up=1000.0,
     batch=40.0,
     late_start=1.0,
     moved=0.3,
@@ -33,7 +33,6 @@ _LEAN = Rates(
 _JUST_IN_TIME = _LEAN._replace(end=0.0, setup=30.0, batch=3.0)
 _FIRST_STEP_WEIGHT = 4  # or a job might be begun early, and then wait for its last step
 _FIRST: dict[Prefer, Rates] = {
-    "lean": Rates(used_up=1.0),
     "setups": Rates(setup=1.0),
     "flow": Rates(start=1.0, end=1.0),
 }
@@ -49,7 +48,7 @@ _GUIDES: dict[Prefer, dict[str, float]] = {
         "late_start": 0.02,
     },
 }
-_EARLY_RATE, _RELUCTANCE = 600.0, 1000.0
+_EARLY_RATE, _RELUCTANCE = 2000.0, 1000.0
 _SECONDS_PER_DAY, _LAST_SECONDS, _NIGHT_SECONDS = 86_400, 15 * 60, 4 * 3600
 
 
