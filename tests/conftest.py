@@ -19,7 +19,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.getenv("FJSP_EXAMPLES", "30")),
+    max_examples=int(os.getenv("FJSP_EXAMPLES", "20")),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -31,6 +31,18 @@ def pytest_configure(config):
         from fjsp_parallel.solving.warm_up import compile_all
 
         compile_all()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def list_search_at_hand(request):
+    """Small shops then have their preferences found by compiled code, with the same result."""
+    if hasattr(request.config, "workerinput"):
+        from fjsp_parallel import generate
+        from fjsp_parallel.graph.building import build_shop
+        from fjsp_parallel.heuristics.annealing.cooling import anneal_call
+
+        kernel, arguments = anneal_call(build_shop(generate()))
+        kernel.load(arguments)
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.activity_list import activities_of, has_misses, solution_of
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.instance import listed_instance
-from fjsp_parallel.scheduling.objective import WORST, weighted_tardiness
+from fjsp_parallel.scheduling.objective import WORST, Cost, weighted_tardiness
 from fjsp_parallel.scheduling.preferences import Preferences, rank_by_preferences
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.phase import Phase
@@ -51,6 +51,10 @@ class Preferrer:
         deadlines: DueDates | None = None,
         calm: Planned | None = None,
     ) -> None:
+        if calm and deadlines is None:  # less lateness is no reason to rearrange more
+            cost, past = search.cost_of(start), search.evaluator.past
+            own = Cost(cost.late - past.late, cost.tardiness - past.tardiness, 0)
+            preferences = preferences._replace(enough=Cost(*map(max, own, preferences.enough)))
         self.search, self.preferences, self.deadlines = search, preferences, deadlines
         self._calm, self._listed = calm, listed(preferences)
         self.best, self._rank = start, self.rank(start)

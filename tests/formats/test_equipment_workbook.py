@@ -175,7 +175,7 @@ def test_the_moulding_plant_lacks_only_its_overtime(tmp_path):
     assert len(questions_of(path)) == 1
     problem = read(path, skip_sheets=["Overtime"])
     assert problem.jobs[0].max_early == 5 * 24 * 60
-    result = solve(problem, "dispatch", effort=0.3)
+    result = solve(problem, "dispatch", objective="makespan")
     book = openpyxl.load_workbook(result.save(tmp_path / "plan.xlsx"))
     _, *setups = book["Setups by setter"].values
     assert len(setups) == sum(bool(entry.setter) for entry in result.schedule.operations) > 9

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fjsp_parallel import Job, Operation, Problem, generate, replan, solve
+from fjsp_parallel import Job, Operation, Problem, decode, generate, replan, solve
+from fjsp_parallel.heuristics.annealing.sweep import anneal_list
 from fjsp_parallel.report.flow import flow_figures, too_early
 from fjsp_parallel.scheduling.preference_tables import PreferenceTables
 from tests.brute_force import all_plans, exactly
@@ -93,6 +94,14 @@ def test_auto_reaches_the_least_setup_time_of_the_best_plans(problem, objective)
     result = solve(problem, objective=objective, prefer="setups", workers=1)
     assert (result.status, exactly(result.value)) == ("optimal", least[0])
     assert exactly(setups_of(result)) == least[-1]
+
+
+def test_plain_python_prefers_the_same_plan_as_compiled_code(monkeypatch):
+    problem, plans = generate(4, 3, 3, due_dates=True, families=2, shifts=True), []
+    for is_loaded in (True, False):
+        monkeypatch.setattr(anneal_list, "is_loaded", lambda _, own=is_loaded: own)
+        plans.append(solve(problem, objective="tardiness", workers=1).schedule)
+    assert plans[0] == plans[1]
 
 
 def test_a_first_step_waits_until_the_next_is_free_even_by_default():
@@ -189,6 +198,13 @@ def test_a_replan_goes_on_with_the_old_preferences_and_calm_comes_before_them(pl
     )
     assert len(calm.changes.moved) < len(free.changes.moved)
     assert setups_of(free) < setups_of(calm)
+
+
+def test_calm_keeps_a_later_plan_that_a_preference_could_better():
+    jobs = [Job("a", [{"M": 10}], due=0), Job("b", [{"M": 9}], due=0)]
+    old = decode(problem := Problem(jobs, objective="tardiness"), [("a", 1), ("b", 1)])
+    calm, free = (replan(problem, old, 0, prefer="lean", calm=own) for own in (10, None))
+    assert (calm.value, free.value) == (29, 28)
 
 
 def test_a_plant_just_in_time_has_its_setups_right_before_their_runs():
