@@ -57,12 +57,12 @@ def test_no_preference_costs_more_than_it_may(problem, objective, prefer, within
 def test_just_in_time_ends_no_job_after_both_its_buffer_and_its_old_end(
     problem, objective, prefer, buffer
 ):
-    options = {"objective": objective, "prefer": prefer, "just_in_time": buffer, **QUICKLY}
+    options = {"objective": objective, "prefer": prefer, "just_in_time": buffer, "workers": 1}
     postpone = PreferenceTables.for_postponing
     with patch.object(
         PreferenceTables, "for_postponing", autospec=True, side_effect=postpone
     ) as spy:
-        after = solve(problem, "dispatch", **options)
+        after = solve(problem, **options)
     tables, solution, _ = spy.call_args.args
     before = schedule_of(tables.shop, solution)
     old, new = before.job_ends(), after.schedule.job_ends()
