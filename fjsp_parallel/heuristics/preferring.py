@@ -12,6 +12,7 @@ from fjsp_parallel.heuristics.annealing.cooling import Annealer, CalmTerms, Reci
 from fjsp_parallel.heuristics.annealing.old_order import count_rearranged, old_order_of
 from fjsp_parallel.heuristics.annealing.state import MISSED, Annealing
 from fjsp_parallel.heuristics.fitting import Planned
+from fjsp_parallel.heuristics.pins import pinned_tasks
 from fjsp_parallel.heuristics.priced_dispatch.starts import Goal, dispatched_for, start_size
 from fjsp_parallel.kernels.records import listed
 from fjsp_parallel.scheduling.activity_list import activities_of, has_misses, solution_of
@@ -79,11 +80,17 @@ class Preferrer:
 
     def consider(self, solution: Solution, keeps_starts: bool = False) -> None:
         """An annealing would go on with all its starts if it `keeps_starts`, or else its jobs'."""
-        if (
-            self.search.cost_of(solution).is_feasible
-            and (rank := self.rank(solution)) <= self._rank
-        ):
+        if self._is_schedule(solution) and (rank := self.rank(solution)) <= self._rank:
             self.best, self._rank, self._keeps_starts = solution, rank, keeps_starts
+
+    def _is_schedule(self, solution: Solution) -> bool:
+        """No arc leads to a pin, so the decoder may batch it with what it waits for, at no time."""
+        shop, batches = self.search.shop, solution.batches
+        if batches and pinned_tasks(shop):
+            labels = batches.label[batches.duration == 0]
+            if len(np.unique(labels)) < len(labels):
+                return False
+        return self.search.cost_of(solution).is_feasible
 
     def keep_setups(self) -> None:
         """No plan may take longer for them than the best so far."""
