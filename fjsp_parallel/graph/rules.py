@@ -1,7 +1,7 @@
 """Lays a problem's release times, downtime and setups out as arrays."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fjsp_parallel.graph.facts import Bypass
 from fjsp_parallel.graph.layout import Layout
 from fjsp_parallel.graph.tasks import Indices, Ints, Rules, TaskGraph, TimeRules, indices, ints
 from fjsp_parallel.graph.ticks import Scale
+from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.limits import MOST_SETUP_CELLS
 from fjsp_parallel.problem.values.times import Time
 
@@ -40,20 +41,20 @@ def lay_out_rules(layout: Layout, time: TimeRules | None, always: bool) -> Rules
 
 def downtime_arrays(layout: Layout, owners: Sequence[tuple[str, ...]]) -> tuple[Ints, Ints, Ints]:
     """The bounds, starts and ends of the windows of each of these groups of names."""
-    ticks, down = layout.scale.ticks, layout.problem.downtime
-
-    @cache
-    def windows_of(names: tuple[str, ...]) -> list[tuple[int, int]]:
-        own = _disjoint(window for name in names for window in down.get(name, ()))
-        return [(ticks(start), ticks(end)) for start, end in own if end > 0]
-
-    windows = list(map(windows_of, owners))
+    windows = list(map(cache(partial(downtime_of, layout.problem, layout.scale)), owners))
     return (
         ints(np.cumsum([0, *map(len, windows)])),
-        # Any time before 0 will do for a window that opened then.
-        ints([max(start, -1) for own in windows for start, _ in own]),
+        ints([start for own in windows for start, _ in own]),
         ints([end for own in windows for _, end in own]),
     )
+
+
+def downtime_of(
+    problem: Problem, scale: Scale, names: Iterable[str]
+) -> tuple[tuple[int, int], ...]:
+    """Of all these together. Any time before 0 will do for a window that opened then."""
+    own = _disjoint(window for name in names for window in problem.downtime.get(name, ()))
+    return tuple((max(scale.ticks(start), -1), scale.ticks(end)) for start, end in own if end > 0)
 
 
 def _releases(layout: Layout) -> list[int]:

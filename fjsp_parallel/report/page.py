@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from jinja2 import Template
+
 from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.report.chart import Chart
 from fjsp_parallel.report.chart_data import chart_data
@@ -20,31 +22,33 @@ _MOST_CURVE_POINTS = 400
 
 
 def report_page(
-    chart: Chart, history: Sequence[Progress], how: str, changes: Changes | None
+    chart: Chart,
+    history: Sequence[Progress],
+    how: str,
+    changes: Changes | None,
+    template: Template | None = None,
+    **more: Any,
 ) -> str:
+    """A `template` that extends the page gets `more` fields."""
     problem, schedule = chart.problem, chart.schedule
-    return (
-        templates("report")
-        .get_template("page.html")
-        .render(
-            _load_fields(chart),
-            title=problem.name or "Plan",
-            size=size_in_words(problem),
-            how=how,
-            start=chart.words.moment(0) if problem.clock else None,
-            figures=figures(problem, schedule),
-            verdict=verdict_lines(problem, schedule, history),
-            details=detail_names(problem),
-            has_links=any(job.after for job in problem.jobs),
-            changes=changes.lines() if changes else [],
-            reasons=reasons(problem, schedule),
-            has_dates=any(job.due is not None for job in problem.jobs),
-            curve=None if schedule.objective == "custom" else _curve(history),
-            length=value_wording(schedule.objective, chart.words.length),
-            objective=schedule.objective,
-            data=chart_data(chart, changes.now if changes else None),
-            modules=import_map("report", "report.js"),
-        )
+    return (template or templates("report").get_template("page.html")).render(
+        _load_fields(chart) | more,
+        title=problem.name or "Plan",
+        size=size_in_words(problem),
+        how=how,
+        start=chart.words.moment(0) if problem.clock else None,
+        figures=figures(problem, schedule),
+        verdict=verdict_lines(problem, schedule, history),
+        details=detail_names(problem),
+        has_links=any(job.after for job in problem.jobs),
+        changes=changes.lines() if changes else [],
+        reasons=reasons(problem, schedule),
+        has_dates=any(job.due is not None for job in problem.jobs),
+        curve=_curve(history) if history and schedule.objective != "custom" else None,
+        length=value_wording(schedule.objective, chart.words.length),
+        objective=schedule.objective,
+        data=chart_data(chart, changes.now if changes else None),
+        modules=import_map("report", "report.js"),
     )
 
 

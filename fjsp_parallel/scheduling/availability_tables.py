@@ -21,14 +21,24 @@ def lay_out_availability(owners: Sequence[Rules], scale: Scale) -> tuple[Availab
     """Also gives, for each of the rules, the entry of `hours` that each of its machines has."""
     calendars = _joined([_calendars_of(rules, scale) for rules in owners])
     downtime = [windows for rules in owners for windows in _downtime_of(rules)]
+    release = owners[0].release
+    since = int(release.min() if len(release) else 0)
+    availability, entries = availability_of(calendars, downtime, since, len(release))
+    cuts = np.cumsum([len(rules.machine_opens) for rules in owners])[:-1]
+    return availability, np.split(entries, cuts)
+
+
+def availability_of(
+    calendars: Calendars, downtime: Sequence[tuple[_Window, ...]], since: int, task_count: int
+) -> tuple[Availability, Ints]:
+    """Also gives the entry of `hours` for each of the calendars' machines."""
     keys = list(zip(calendars.first_era.tolist(), downtime, strict=True))
     model = {key: machine for machine, key in enumerate(keys)}
     entry, models = {key: number for number, key in enumerate(model)}, list(model.values())
     calendars = calendars._replace(
         first_era=calendars.first_era[models], last_era=calendars.last_era[models]
     )
-    release = owners[0].release
-    tables = _Tables(calendars, int(release.min() if len(release) else 0), len(release))
+    tables = _Tables(calendars, since, task_count)
     hours = [tables.add(number, windows) for number, (_, windows) in enumerate(model)]
     availability = Availability(
         np.array(hours, HOURS),
@@ -38,8 +48,7 @@ def lay_out_availability(owners: Sequence[Rules], scale: Scale) -> tuple[Availab
         np.array(tables.windows, WINDOW),
         calendars,
     )
-    cuts = np.cumsum([len(rules.machine_opens) for rules in owners])[:-1]
-    return availability, np.split(ints([entry[key] for key in keys]), cuts)
+    return availability, ints([entry[key] for key in keys])
 
 
 class _Tables:

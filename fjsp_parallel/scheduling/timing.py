@@ -1,8 +1,11 @@
 """When a run takes place once its parts and resources are there: hours, pauses and pins."""
 
+from typing import Protocol
+
 from fjsp_parallel.kernels.compiler import inline
 from fjsp_parallel.kernels.records import Record
 from fjsp_parallel.scheduling.availability import (
+    Availability,
     after_work,
     before_work,
     downtime_within,
@@ -19,8 +22,18 @@ from fjsp_parallel.scheduling.partial_schedule import PartialSchedule, Timing
 TIMING_FIELDS = ("attended", "hours", "shared_hours", "duration")
 
 
+class HasHours(Protocol):
+    """An instance, or a plan that is simulated."""
+
+    @property
+    def availability(self) -> Availability: ...
+
+    @property
+    def overrun(self) -> int: ...
+
+
 @inline
-def earliest_timing(instance: Instance, option: Record, ready: int, batch: Batch) -> Timing:
+def earliest_timing(instance: HasHours, option: Record, ready: int, batch: Batch) -> Timing:
     """A run that misses its pin, or finds no time at all, ends beyond `instance.overrun`."""
     attended = min(batch.attended, batch.duration)
     if option.is_timeless and ready <= batch.pin:

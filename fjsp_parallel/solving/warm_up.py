@@ -24,6 +24,8 @@ from fjsp_parallel.heuristics.tardiness.priced_beams import beam_calls
 from fjsp_parallel.kernels.compiler import Call
 from fjsp_parallel.models.availability import why_no_ortools
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.scheduling.instance import instance_of
+from fjsp_parallel.scheduling.simulation import simulation_call
 from fjsp_parallel.search.loading import compile_missing
 from fjsp_parallel.search.settings import Settings, usable_cores
 from fjsp_parallel.search.state import Search
@@ -58,7 +60,8 @@ def warm_up(problem: Problem, method: str, settings: Settings) -> None:
 def compile_all() -> None:
     settings = Settings("tardiness", workers=usable_cores())
     searches = [Search(build_shop(_sample(rules)), settings) for rules in get_args(RuleSet)]
-    _compile(searches[0], [call for search in searches for call in _calls(search)])
+    calls = [call for search in searches for call in _calls(search)]
+    _compile(searches[0], [*calls, simulation_call(instance_of(searches[0].shop).availability)])
 
 
 def _compile(search: Search, calls: list[Call]) -> None:

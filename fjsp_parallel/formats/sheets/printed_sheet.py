@@ -1,5 +1,6 @@
 """A sheet to be written, with how it should look on screen and on paper."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -33,3 +34,9 @@ class PrintedSheet(Sheet):
     rules: dict[int, Rule] = field(default_factory=dict)  # the line above a row
     # By column, the values that a drop-down list offers.
     choices: dict[int, list[str]] = field(default_factory=dict)
+
+
+def sheet_of_lines(name: str, lines: Sequence[str]) -> PrintedSheet:
+    sheet = PrintedSheet(name, [[line[:2000]] for line in lines], is_list=False)
+    sheet.looks |= {(row, 0): "wrapped" for row in range(len(lines))}
+    return sheet

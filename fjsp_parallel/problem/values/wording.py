@@ -3,10 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from fractions import Fraction
+from math import ceil
 
+from rich.cells import cell_len, set_cell_size
+
+from fjsp_parallel.errors import printable
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.dates import DAY, MONTHS, WEEKDAYS, midnight, time_of_day
-from fjsp_parallel.problem.values.times import Time, plain
+from fjsp_parallel.problem.values.times import Time, exact, plain
 
 _UNITS = ((DAY, "d"), (3600, "h"), (60, "min"))
 
@@ -52,6 +57,14 @@ class Wording:
     def rough_work(self, time: Time) -> str:
         return self.work(self._to_the_minute(time))
 
+    def rough_end(self, time: Time) -> str:
+        """Rounded up, so that nothing is said to be done before it is."""
+        if self.clock is None:
+            return str(plain(Fraction(ceil(100 * exact(time)), 100)))
+        seconds = self.clock.seconds(time)
+        step = 1 if seconds < 600 else 60
+        return self.moment(plain(self.clock.from_seconds(step * ceil(seconds / step))), True)
+
     def _to_the_minute(self, time: Time) -> Time:
         """On a shop floor seconds are noise, unless the whole is short."""
         if self.clock is None or (seconds := self.clock.seconds(time)) < 600:
@@ -78,3 +91,11 @@ def counted(count: int, noun: str) -> str:
 def some(names: Sequence[str], most: int = 8, separator: str = ", ") -> str:
     """The first few, and how many more there are."""
     return separator.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def in_columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table for the terminal, indented."""
+    cells = [list(map(printable, row)) for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    padded = (map(set_cell_size, row, widths) for row in cells)
+    return [f"  {'  '.join(row)}".rstrip() for row in padded]

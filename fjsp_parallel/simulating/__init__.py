@@ -1,0 +1,1 @@
+"""How sure a plan's dates are, when durations and deliveries vary."""
