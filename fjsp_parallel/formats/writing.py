@@ -50,6 +50,8 @@ def write_problem(problem: Problem, path: FileName, layout: Layout, lossy: bool)
     keeps_labels = path.suffix.lower() == ".json" and problem.needs_version_2()
     if not keeps_labels and (problem.centres or any(job.details for job in problem.jobs)):
         _log.info(printable(f"{path} leaves out labels, such as work centres and customers."))
+    if problem.provenance.overtime:
+        _log.info(printable(f"{path} leaves out the optional overtime."))
     return write_atomically(path, data)
 
 

@@ -1,8 +1,8 @@
 """Everything that a problem states, before anything has checked it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from fjsp_parallel.errors import Choice
 from fjsp_parallel.problem.batching import Batching
@@ -17,6 +17,7 @@ from fjsp_parallel.problem.jobs import (
     is_equipped,
     setup_on,
 )
+from fjsp_parallel.problem.overtime import Overtime
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.times import Span, Time
 
@@ -54,6 +55,15 @@ class SourceRows:
     steps: Sequence[Sequence[tuple[Step, frozenset[str]]]]
 
 
+class Enquiry(NamedTuple):
+    """For an order that might be taken `now`."""
+
+    name: str
+    part: str
+    quantity: Time
+    now: Time
+
+
 @dataclass(frozen=True)
 class Provenance:
     """How a problem was read from tables, in words, and where its start came from."""
@@ -71,6 +81,10 @@ class Provenance:
     stock_is_current: bool = False  # likewise. Started work may then have had its material.
     deliveries: Mapping[tuple[str, Time], str] = field(default_factory=dict, compare=False)  # names
     source: SourceRows | None = field(default=None, compare=False)  # if it was asked for
+    overtime: tuple[Overtime, ...] = ()  # that is optional, and so in no calendar
+    # Reads the tables again with one more order. None unless they have routings for parts.
+    with_order: Callable[[Enquiry], "Statement"] | None = field(default=None, compare=False)
+    for_order: Mapping[str, Receipt] = field(default_factory=dict, compare=False)  # that one's own
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)

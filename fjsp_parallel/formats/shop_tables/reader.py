@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -39,6 +40,7 @@ from fjsp_parallel.formats.shop_tables.layout.route_grids import with_grids_join
 from fjsp_parallel.formats.shop_tables.materials import account as material_account
 from fjsp_parallel.formats.shop_tables.materials.needs import Needs
 from fjsp_parallel.formats.shop_tables.resources.hours import Hours
+from fjsp_parallel.formats.shop_tables.resources.overtime import OvertimeRows
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.resources.setups import (
     Setups,
@@ -71,7 +73,7 @@ from fjsp_parallel.formats.wording.headers import LENGTHS, RUN_TIMES
 from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.materials import shortfalls
-from fjsp_parallel.problem.statement import Objective, Provenance
+from fjsp_parallel.problem.statement import Enquiry, Objective, Provenance
 
 _log = logging.getLogger("fjsp_parallel")
 
@@ -86,7 +88,9 @@ def problem_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions
     return problem
 
 
-def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Problem:
+def _problem(
+    sheets: Sequence[Sheet], name: str, options: ReadOptions, *enquiries: Enquiry
+) -> Problem:
     """Each stage asks only once those before it are answered, as it builds on them."""
     book = open_book(sheets, options)
     is_separate = (
@@ -104,9 +108,10 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
     people = People(book, plant, scale)
     equipment = StepEquipment(book, plant, people, scale, is_separate)
     equipment.state(routings)  # before an order that is under way takes a copy of its routing
-    orders = Orders(book, routings, plant, scale, options)
+    orders = Orders(book, routings, plant, scale, options, enquiries)
     tools = equipment.tools
     hours = Hours(book, plant, scale.day_first, options.days)
+    overtime = OvertimeRows(book, hours, plant, people, options)
     # Without a clock, a workbook is of the older layout, where any list of windows is downtime.
     has_breaks = bool(book.settings or scale.clock)
     side = book.side
@@ -119,7 +124,9 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
         routings.families.meet(family)
     setups = read_setups(book, plant, routings.families, scale)
     needs = Needs(book, orders, plant, scale, options)
-    orders.all += needs.created
+    for enquiry, order in zip(enquiries, orders.enquired, strict=True):
+        needs.add_enquiry(order, enquiry.now)
+    orders.all += [*orders.enquired, *needs.created]
     materials = needs.materials()
     nest_notes = place_nests(orders.all, plant, routings.open_work)
     book.raise_faults()
@@ -166,6 +173,7 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
         *nest_notes,
         *built.flow.notes(),
         *hours.notes,
+        *overtime.notes(),
         *_notes_on_the_whole(built, durations, setups, routings),
         *account.mounted_lines(mounted),
         *account.spelling_lines(spellings, (job.name for job in built.jobs)),
@@ -176,7 +184,10 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
         *material_account.cautions(needs),
         *account.unknown_mounted(_families(mounted), setups),
     )
+    has_parts = book.by_part or (durations.per_piece and any(own.part for own in orders.all))
+    as_settled = replace(options, start=scale.clock, keeps_rows=False)
     try:
+        shifts = overtime.shifts() if overtime.worked else None
         problem = Problem(
             built.jobs,
             built.parallel,
@@ -188,8 +199,8 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
                 setups, work, {*options.known.families, *_families(mounted).values()}
             ),
             clock=scale.clock,
-            calendars=hours.calendars,
-            shifts=hours.shifts,
+            calendars=shifts.calendars if shifts else hours.calendars,
+            shifts=shifts.shifts if shifts else hours.shifts,
             unlimited=list(plant.unlimited),
             batching=plant.batching,
             staff=people.machines,
@@ -217,6 +228,11 @@ def _problem(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Proble
                 source=source_rows(book, orders.all, plant.machines)
                 if options.keeps_rows
                 else None,
+                overtime=tuple(overtime.optional),
+                with_order=partial(_problem, sheets, name, as_settled, *enquiries)
+                if has_parts
+                else None,
+                for_order=needs.for_enquiry,
             ),
         )
         if needs.is_to_be_checked and (short := list(shortfalls(problem))):

@@ -104,6 +104,7 @@ CENTRES: Roles = {
     "calendar": ("calendar", "shift"),
 }
 CALENDAR: Roles = {**_roles("calendar", "shift", "day", "start", "end"), **MACHINE}
+OVERTIME: Roles = {**_roles("calendar", "day", "start", "end", "optional", "cost"), **MACHINE}
 STAFF: Roles = {
     "person": ("person", "name"),
     "machine": ("machine", "centre", "skills"),

@@ -17,10 +17,10 @@ def join_date_columns(book: Book, day_first: bool | None) -> None:
         dated = [c for c in table.unknown if c not in table.told and table.values(c).kind == "date"]
         if len(dated) == 1 and not table.has_any("date", "start"):
             table.claim(dated[0], "date")
-    for kind in ("calendar", "holidays", "downtime", "breaks"):
+    for kind in ("calendar", "overtime", "holidays", "downtime", "breaks"):
         for table in book.side[kind]:
             _read_day_numbers(table, ("day", "date", *("start", "end") * (kind == "holidays")))
-    for table in book.side["calendar"]:
+    for table in (*book.side["calendar"], *book.side["overtime"]):
         for column, role in list(table.outranked.items()):
             if role == "day" and any(map(is_date, table.distinct(column))):
                 pairs = zip(table.cells(table.column["day"]), table.cells(column), strict=True)

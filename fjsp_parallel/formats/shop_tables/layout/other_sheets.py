@@ -3,14 +3,9 @@
 from fjsp_parallel.errors import Choice, Fault, quote
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.layout.setup_grids import SetupGrid
-from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import KIND_OF, skipping
+from fjsp_parallel.formats.shop_tables.layout.sheet_kinds import KIND_OF, kind_by_name, skipping
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.vocabulary import SHEETS, WORDS, key_of, words_of
-
-_NOT_KEPT = {
-    "tools": "no column of the routings names these tools",
-    "overtime": "overtime is not modelled yet",
-}
 
 
 def questions_about_sheets(book: Book) -> list[Fault]:
@@ -19,8 +14,9 @@ def questions_about_sheets(book: Book) -> list[Fault]:
         contents, sheet = _Contents(table, book), table.sheet
         if not (table in book.unclear or contents.may_bear()):
             continue
-        if subject := contents.not_modelled():
-            cause, choices = f"{subject}, so no plan would keep this", []
+        if contents.named == "tools":
+            cause = "no column of the routings names these tools, so no plan would keep this"
+            choices = []
         else:
             cause = "it may bear on the plan, but its layout is not understood"
             choices = [
@@ -46,7 +42,7 @@ class _Contents:
             if column not in (*self.of_work, *self.of_machines)
             and not (table.header(column).is_remark or table.header(column).sounds_like_remark)
         ]
-        self.named = next((k for k in _NOT_KEPT if key_of(table.sheet.name) in SHEETS[k]), None)
+        self.named = kind_by_name(table.sheet)
 
     def _naming(self, names: set[str]) -> list[int]:
         """Any list has the numbers 1, 2, 3."""
@@ -93,9 +89,6 @@ class _Contents:
         is_notes = key_of(self.table.sheet.name) in SHEETS["notes"]
         return is_dated and has_header and not is_notes and (is_told or len(self.values) < 4)
 
-    def not_modelled(self) -> str | None:
-        return _NOT_KEPT.get(self.named or "")
-
     def likely_kinds(self) -> list[str]:
         dates, side = self._count("date"), self.book.side
         is_named = bool(self.of_work or self.of_machines)
@@ -103,6 +96,7 @@ class _Contents:
             own.are_words for column, own in self.values.items() if column not in self.of_machines
         )
         fits = {
+            "overtime": self.named == "overtime",
             "bom": self._is_bill(),
             "purchases": self._lists_components() and bool(dates),
             "stock": self._lists_components(),

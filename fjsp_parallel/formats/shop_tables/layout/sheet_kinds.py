@@ -15,6 +15,7 @@ SIDE_ROLES = {
     "staff": headers.STAFF,
     "calendar": headers.CALENDAR,
     "holidays": headers.HOLIDAYS,
+    "overtime": headers.OVERTIME,
     "downtime": headers.WINDOWS,
     "breaks": headers.WINDOWS,
     "setups": headers.SETUPS,
@@ -60,7 +61,7 @@ def classified(sheet: Sheet, meanings: dict[str, str], takes_statuses: bool) -> 
             return "wide operations", sheet, table
     if named == "holidays" and _lists_absences(sheet, meanings):
         return "downtime", sheet, table
-    if key_of(sheet.name) in SHEETS["overtime"] and _is_more_than_hours(sheet, meanings):
+    if named == "overtime" and not _lists_hours(sheet, meanings):
         return "unclear", sheet, table
     if named and named != "wip":
         return named, sheet, table
@@ -116,13 +117,9 @@ def _is_eligibility(table: Table) -> bool:
     return key_of(table.sheet.name) in SHEETS["eligibility"] or (has_crosses and len(marked) > 1)
 
 
-def _is_more_than_hours(sheet: Sheet, meanings: dict[str, str]) -> bool:
-    """In a calendar a date would replace its day's hours, and nothing is optional."""
-    table = Table.find(sheet, headers.CALENDAR, 3, meanings)
-    return table is None or any(
-        "optional" in table.header(c).words or table.values(c).kind == "date"
-        for c in range(table.width)
-    )
+def _lists_hours(sheet: Sheet, meanings: dict[str, str]) -> bool:
+    table = Table.find(sheet, headers.OVERTIME, 3, meanings)
+    return bool(table and table.has("day", "start", "end"))
 
 
 def is_progress(sheet: Sheet) -> bool:

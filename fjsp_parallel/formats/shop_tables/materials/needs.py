@@ -57,6 +57,9 @@ class Needs:
         self.created: list[Order] = []
         self.had: dict[str, None] = {}  # the jobs that have had a component
         self._users: dict[str, list[tuple[Order, ExactTime]]] = {}
+        self.for_enquiry: dict[str, Receipt] = {}  # what the last one has added
+        self._makers: dict[str, list[Order]] = {}
+        self._made: dict[str, ExactTime] = {}  # by the orders that add to the stock
         self._left_over: _Amounts = defaultdict(int, self.supplies.received)
         # By parent: what its own orders bring.
         self._own: dict[str, _Amounts] = defaultdict(lambda: defaultdict(int))
@@ -81,7 +84,29 @@ class Needs:
                 self._left_over[line.component] -= self._beyond_own(own.number, line, amount)
         for order in orders.all:
             self._use(order)
-        self._balance()
+            if not (_parent_of(order) or names_a_customer(order.stated.details.get("customer"))):
+                self._makers.setdefault(self._item(order), []).append(order)
+                self._left_over[self._item(order)] += _made(order)
+        if short := [said for name in self._parents_first() for said in self._cover(name)]:
+            self._ask(short)
+
+    def add_enquiry(self, order: Order, now: Time) -> None:
+        """It gets what the others leave. The rest is bought `now`, or else made for it."""
+        taken = {name: len(users) for name, users in self._users.items()}
+        self._use(order)
+        self.for_enquiry = {}
+        for name in self._parents_first():
+            users = self._users[name][taken.get(name, 0) :]
+            if (short := min(self._shortfall(name), sum(amount for _, amount in users))) <= 0:
+                continue
+            if name in self.supplies.lead:
+                self._buy(name, short, time := plain(exact(now) + exact(self.supplies.lead[name])))
+                self.for_enquiry[name] = time, plain(_rounded_up(short))
+            elif name in self._routes:
+                self._create(name, users[0][0], short)
+            elif self._options.short == "ignore":
+                self._assume(name, short)
+                self.for_enquiry[name] = 0, plain(_rounded_up(short))
 
     def _name(self, text: str) -> str:
         return self.items.names.meet(text)
@@ -104,7 +129,7 @@ class Needs:
     def _use(self, order: Order) -> None:
         whole = _quantity(order)
         made = min(whole, _made(order))
-        for line in self.bill.lines(order.number, self._item(order), self._known):
+        for line in self._lines(order):
             if line.component not in self._known:
                 self.taken_as_there[line.component] = None
                 continue
@@ -123,6 +148,17 @@ class Needs:
                 own = order.uses.setdefault(step, {})
                 own[line.component] = plain(exact(own.get(line.component, 0)) + left)
                 self._users.setdefault(line.component, []).append((order, left))
+
+    def _lines(self, order: Order) -> list[Line]:
+        """An export may list components only for each order, and none for a part."""
+        lines = self.bill.lines(order.number, self._item(order), self._known)
+        if lines or not (model := order.modelled_on):
+            return lines
+        share = Fraction(_quantity(order), _quantity(model))
+        return [
+            line if line.is_per_piece else line._replace(quantity=line.quantity * share)
+            for line in self.bill.lines(model.number, self._item(model), self._known)
+        ]
 
     def _step(self, order: Order, line: Line) -> int | None:
         """None if it has begun, and so has had what it uses."""
@@ -143,24 +179,29 @@ class Needs:
             return None
         return None if order.has_begun(found[0]) else found[0]
 
-    def _balance(self) -> None:
-        """Parents first, as an order that is created needs components of its own."""
-        makers: dict[str, list[Order]] = {}
-        for order in self._orders.all:
-            if not (_parent_of(order) or names_a_customer(order.stated.details.get("customer"))):
-                makers.setdefault(self._item(order), []).append(order)
-                self._left_over[self._item(order)] += _made(order)
-        short, ranked = list[str](), dict.fromkeys(self.bill.parents_first)
+    def _parents_first(self) -> Iterator[str]:
+        """Those that are used, by then, as an order that is created needs components too."""
+        ranked = dict.fromkeys(self.bill.parents_first)
         names = [*(name for name in self._users if name not in ranked), *ranked]
-        for name in filter(self._users.__contains__, names):
-            receipts = self.supplies.receipts.setdefault(name, [])
+        return filter(self._users.__contains__, names)
+
+    def _shortfall(self, name: str) -> ExactTime:
+        receipts = self.supplies.receipts.setdefault(name, [])
+        if name not in self._made:
             if name not in self.supplies.counted and self._left_over[name] > 0:
                 receipts.insert(0, (0, _rounded_up(self._left_over[name])))
-            there = sum(amount for _, amount in receipts)
-            there += sum(self._make(order, name) for order in makers.get(name, ()))
-            short += self._cover(name, there)
-        if short:
-            self._ask(short)
+            self._made[name] = sum(self._make(own, name) for own in self._makers.get(name, ()))
+        there = sum(amount for _, amount in receipts) + self._made[name]
+        return sum(amount for _, amount in self._users[name]) - there
+
+    def _buy(self, name: str, amount: ExactTime, arrival: Time) -> None:
+        self.bought[name] = self.bought.get(name, 0) + amount
+        self.supplies.receipts[name].append((arrival, amount))
+        self.supplies.deliveries.setdefault((name, arrival), "To be ordered")
+
+    def _assume(self, name: str, amount: ExactTime) -> None:
+        self.assumed[name] = self.assumed.get(name, 0) + amount
+        self.supplies.receipts[name].insert(0, (0, amount))
 
     def _make(self, order: Order, name: str) -> ExactTime:
         if not order.route.steps:
@@ -169,22 +210,20 @@ class Needs:
         order.makes[max(order.route.steps)] = {name: plain(amount)}
         return amount
 
-    def _cover(self, name: str, there: ExactTime) -> list[str]:
+    def _cover(self, name: str) -> list[str]:
         """Gives what is to be asked about. The most urgent get what there is."""
         users = sorted(self._users[name], key=lambda pair: _due(pair[0]))
-        if (short := sum(amount for _, amount in users) - there) <= 0:
+        if (short := self._shortfall(name)) <= 0:
             return []
         if name in self.supplies.lead:
-            self.bought[name] = short
-            self.supplies.receipts[name].append((time := self.supplies.lead[name], short))
-            self.supplies.deliveries.setdefault((name, time), "To be ordered")
+            self._buy(name, short, self.supplies.lead[name])
             return []
         answer, earlier = self._options.short, self._options.known.jobs
         if answer == "ignore":
-            self.assumed[name] = short
-            self.supplies.receipts[name].insert(0, (0, short))
+            self._assume(name, short)
             return []
         lacking: dict[str, tuple[Order, ExactTime]] = {}
+        there = sum(amount for _, amount in users) - short
         for order, amount in users:
             there -= (taken := min(there, amount))
             if taken < amount:
@@ -207,7 +246,7 @@ class Needs:
         order.stated.values["quantity"] = ceil(amount)
         order.stated.details |= {"part": name, "quantity": ceil(amount)}
         self.created += with_pieces_counted([order], self._work)
-        self._make(order, name)
+        self._made[name] += self._make(order, name)
         self._use(order)
 
     def _ask(self, short: list[str]) -> None:

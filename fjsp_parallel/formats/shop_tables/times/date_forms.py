@@ -21,7 +21,7 @@ def has_dates(column: TimeColumn) -> bool:
 
 def day_first_in(book: Book, columns: list[TimeColumn]) -> bool | None:
     cells = [cell for column in columns if column.sort == "moment" for cell in column.cells]
-    for table in (*book.side["calendar"], *book.side["holidays"]):
+    for table in (*book.side["calendar"], *book.side["overtime"], *book.side["holidays"]):
         cells += [cell for column in table.column.values() for cell in table.distinct(column)]
     return day_order(cells)
 

@@ -1,7 +1,7 @@
 """Makes an order of each job to be, and reads what the tables say about it."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,6 +13,7 @@ from fjsp_parallel.formats.shop_tables.resources.batches import read_amounts
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
 from fjsp_parallel.formats.shop_tables.times.timescale import Timescale
 from fjsp_parallel.formats.shop_tables.work.details import carry_details
+from fjsp_parallel.formats.shop_tables.work.enquiry import enquired_order
 from fjsp_parallel.formats.shop_tables.work.pieces import free_lone_members, with_pieces_counted
 from fjsp_parallel.formats.shop_tables.work.priorities import read_priorities
 from fjsp_parallel.formats.shop_tables.work.routings import Routings
@@ -23,12 +24,19 @@ from fjsp_parallel.formats.tables.job_lists import split_jobs
 from fjsp_parallel.formats.tables.spellings import Spellings, natural_order
 from fjsp_parallel.formats.tables.table import Table
 from fjsp_parallel.formats.wording.headers import SIZES, YIELDS
+from fjsp_parallel.problem.statement import Enquiry
 from fjsp_parallel.problem.values.times import Time, plain, time_fault
 
 
 class Orders:
     def __init__(
-        self, book: Book, routings: Routings, plant: Plant, scale: Timescale, options: ReadOptions
+        self,
+        book: Book,
+        routings: Routings,
+        plant: Plant,
+        scale: Timescale,
+        options: ReadOptions,
+        enquiries: Sequence[Enquiry] = (),
     ) -> None:
         self.book, self.routings, self.scale, self.options = book, routings, scale, options
         self.notes: list[str] = []
@@ -59,6 +67,9 @@ class Orders:
         for table in book.side["wip"]:
             self._reports.read(table, self._looked_up(table))
         self._reports.finish()
+        # They are none of `all`, as they must not take what the others count on.
+        asked = [enquired_order(own, book, routings, self.all) for own in enquiries]
+        self.enquired = list(with_pieces_counted(asked, self._open))
         if book.tells_steps or book.counts_pieces_done or any(map(book.main.uses, YIELDS)):
             self.all = list(with_pieces_counted(self.all, self._open))
         for order in self.all:

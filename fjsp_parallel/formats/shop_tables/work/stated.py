@@ -100,6 +100,7 @@ class Order:
     makes: dict[int, dict[str, Time]] = field(default_factory=dict)
     children: list[str] = field(default_factory=list)  # the jobs that name it as their parent
     created_for: "Order | None" = None
+    modelled_on: "Order | None" = None  # for an enquiry, the last order of its part
 
     @property
     def owner(self) -> str:
