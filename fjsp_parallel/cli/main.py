@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fjsp_parallel.cli import board, inspecting, problems, research, schedules, why
+from fjsp_parallel.cli import board, inspecting, problems, questions, research, schedules, why
 from fjsp_parallel.cli.groups import with_groups
 from fjsp_parallel.cli.terminal import complain, show_notices
 from fjsp_parallel.errors import InputError, InvalidScheduleError, NoScheduleError
@@ -26,6 +26,9 @@ app.command()(with_groups(inspecting.inspect))
 app.command()(with_groups(schedules.check))
 app.command()(with_groups(schedules.replan))
 app.command()(with_groups(why.why))
+app.command()(with_groups(questions.promise))
+app.command()(with_groups(questions.compare))
+app.command()(with_groups(questions.risk))
 app.command()(with_groups(board.board))
 app.command()(problems.template)
 app.command()(with_groups(problems.convert))

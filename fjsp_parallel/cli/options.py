@@ -54,6 +54,8 @@ TimeLimit = Annotated[
     float | None,
     Option(help="Seconds, in place of an effort. The plan then differs from run to run."),
 ]
+Workers = Annotated[int | None, Option(help="Threads. By default, one per core.")]
+Seed = Annotated[int, Option(help="Another seed gives another search.")]
 ObjectiveName = Annotated[
     Objective | None,
     Option(
@@ -141,8 +143,8 @@ class Searching:
     ] = "auto"
     effort: Effort = None
     time_limit: TimeLimit = None
-    workers: Annotated[int | None, Option(help="Threads. By default, one per core.")] = None
-    seed: Annotated[int, Option(help="Another seed gives another search.")] = 0
+    workers: Workers = None
+    seed: Seed = 0
     prefer: Annotated[
         Prefer | None,
         Option(

@@ -11,8 +11,8 @@ from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.menu import working_seconds
 from fjsp_parallel.cli.progress import problem_without_progress, read_week
 from fjsp_parallel.cli.reading import Reading
-from fjsp_parallel.cli.terminal import live_progress, tell
-from fjsp_parallel.errors import Fault, printable, refuse
+from fjsp_parallel.cli.terminal import live_progress, tell, write_all
+from fjsp_parallel.errors import refuse
 from fjsp_parallel.formats import write_back as writing_back
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.wording import counted
@@ -168,22 +168,17 @@ def _check_outputs(
 
 
 def _deliver(result: fjsp.Result, outputs: list[Path] | None, write_back: Path | None) -> None:
-    """Files come first, so that a closed pipe cannot cost them, and one failure spares the rest."""
-    faults: list[Fault] = []
     writers = [partial(result.save, path) for path in outputs or ()]
     if write_back:
         writers.append(
             partial(writing_back.write_back, result.problem, result.schedule, write_back)
         )
-    for write in writers:
-        try:
-            tell(printable(f"Wrote {write()}"))
-        except fjsp.InputError as error:
-            faults += error.faults
+    write_all(writers, partial(_print_result, result, outputs))
+
+
+def _print_result(result: fjsp.Result, outputs: list[Path] | None) -> None:
     print(result.summary())
     if not outputs and result.problem.operation_count <= _MOST_OPERATIONS_PRINTED:
         print("", *work_list_lines(result.problem, result.schedule), sep="\n")
     elif not outputs:
         tell("To keep the plan, add -o plan.xlsx, -o plan.html or -o plan.json.")
-    if faults:
-        raise fjsp.InputError(faults)

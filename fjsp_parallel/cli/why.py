@@ -10,13 +10,13 @@ from typer import Argument, Option
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.reading import Reading
-from fjsp_parallel.cli.terminal import tell
+from fjsp_parallel.cli.terminal import live_stages, tell
+from fjsp_parallel.comparing.trying import Trial
 from fjsp_parallel.errors import printable
 from fjsp_parallel.explaining.explanation import Explanation
 from fjsp_parallel.explaining.stories import Teller
 from fjsp_parallel.problem.values.times import exact, plain
 from fjsp_parallel.problem.values.wording import Wording, counted
-from fjsp_parallel.replanning.trials import Trial
 
 _MOST_JOBS = 10
 _TRYING = "With --try"
@@ -54,11 +54,19 @@ def why(
         print("\n".join(map(printable, lines)), flush=True)
     trials = []
     if tries:
-        tell(f"Trying remedies, for {time_limit:g} s each ...")
+        tell(f"Trying remedies, in searches of {time_limit:g} s ...")
         since = None if now is None else o.number_or_text(now)
-        trials = fjsp.try_remedies(
-            problem, schedule, job, now=since, time_limit=time_limit, workers=workers, seed=seed
-        )
+        with live_stages() as on_progress:
+            trials = fjsp.try_remedies(
+                problem,
+                schedule,
+                job,
+                now=since,
+                time_limit=time_limit,
+                workers=workers,
+                seed=seed,
+                on_progress=on_progress,
+            )
     if as_json:
         jobs = [asdict(own, dict_factory=_for_programs) for own in found]
         whole = {"jobs": jobs, "remedies": list(map(_fields, trials))}
@@ -101,6 +109,7 @@ def _fields(trial: Trial) -> dict[str, Any]:
         "remedy": trial.remedy,
         "objective": result.schedule.objective,
         "saved": trial.saved,
+        "noise": trial.noise,
         "value": result.value,
         "value_without": trial.unchanged.value,
         "late_jobs": list(result.schedule.lateness(result.problem)),
@@ -132,5 +141,7 @@ def _trial_lines(trials: Sequence[Trial], plan: fjsp.Schedule, jobs: list[str]) 
         f"{length(unchanged.value)}{beside}{outcome(unchanged)}. Against that:"
     )
     for trial in trials:
-        saves = f"saves {length(trial.saved)}" if trial.saved > 0 else "saves nothing"
-        yield f"  {trial.remedy} {saves}{outcome(trial.result) * (trial.saved > 0)}."
+        saves = f"saves {length(trial.saved)}{outcome(trial.result)}"
+        yield f"  {trial.remedy} {saves if trial.saved > trial.noise else 'makes no difference'}."
+    if noise := max(trial.noise for trial in trials):
+        yield f"Equal searches differ by up to {length(noise)}."

@@ -1,6 +1,7 @@
 """An explanation in plain sentences, and what costs the late jobs most."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from math import floor
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from fjsp_parallel.schedule.plan import Schedule
 
 _MOST_WAITS, _MOST_RANKED = 4, 8
 _OF_OTHER_WORK = ("machine", "person", "setup", *OF_EQUIPMENT)
+_LIMITING = (*_OF_OTHER_WORK, "material", "downtime")
 
 
 class CauseCost(NamedTuple):
@@ -148,6 +150,19 @@ class Teller:
             CauseCost(*key, plain(sum(own.values())), tuple(own)) for key, own in total.items()
         ]
         return sorted(costs, key=lambda cost: -cost.time)
+
+    def limit(self, own: Explanation) -> tuple[str, str | None]:
+        """What it waits for most, of all that someone could change; and the job that makes that."""
+        waits = replace(own, late_by=0, parts=tuple(p for p in own.parts if p.cause in _LIMITING))
+        if not (costs := self.costs([waits])):
+            return "its own work", None
+        cause, on = costs[0][:2]
+        if cause == "material":
+            part = next(part for part in waits.parts if (part.cause, part.on) == (cause, on))
+            return f"the material {on}, {self._supply(part)}", part.supplier
+        title = self._title(costs[0]).removeprefix("Waiting for ")
+        is_named_first = cause in ("person", "downtime")
+        return title if is_named_first else title[0].lower() + title[1:], None
 
     def _place(self, part: Part, shifts_apart: bool) -> str | None:
         is_night = part.cause == "shift" and part.on not in self._people

@@ -20,10 +20,10 @@ def repairs(shop: ShopGraph, planned: Planned, spend: Spend = uncounted) -> Iter
         for keep_starts in (True, False):
             spend(2 * seconds_to_dispatch(shop))
             yield retimed(shop, in_gaps, keep_starts)
-            yield _repair(shop, planned, new_first, keep_starts)
+            yield in_old_order(shop, planned, new_first, keep_starts)
 
 
-def _repair(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: bool) -> Solution:
+def in_old_order(shop: ShopGraph, planned: Planned, new_first: bool, keep_starts: bool) -> Solution:
     table, start = Timetable(shop, planned.option.tolist()), planned.start.tolist()
 
     def rank(task: int) -> tuple[int, int, int]:

@@ -41,7 +41,7 @@ def reported_past(
     problem: Problem, schedule: Schedule, now: Time, reports: Iterable[StepReport]
 ) -> tuple[Past, list[str]]:
     """What the reports say has started, whatever was planned, and some remarks on them."""
-    _require_no_later_facts(problem, schedule, now)
+    require_no_later_facts(problem, schedule, now)
     reports = as_tuple(reports, "progress", StepReport)
     said = checked_reports(problem, reports, now)
     undone = {(report.job, report.step) for report in reports if report.started is False}
@@ -53,7 +53,7 @@ def reported_past(
 
 def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past, set[Step]]:
     """What has started if all went as planned, and the steps that downtime cut short."""
-    _require_no_later_facts(problem, schedule, now)
+    require_no_later_facts(problem, schedule, now)
     work, forecast = problem.work_by_step(), Forecast(problem)
     begun = [
         replace(entry, parallel=getattr(work.get((entry.job, entry.step)), "name", None))
@@ -123,7 +123,7 @@ def _without_facts(schedule: Schedule, steps: set[Step]) -> Schedule:
     return replace(schedule, operations=entries)
 
 
-def _require_no_later_facts(problem: Problem, schedule: Schedule, now: Time) -> None:
+def require_no_later_facts(problem: Problem, schedule: Schedule, now: Time) -> None:
     has_facts = any(entry.actual for entry in schedule.operations)
     if has_facts and (latest := known_until(schedule)) > now:
         until = Wording(problem.clock).moment(latest)

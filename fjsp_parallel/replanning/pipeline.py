@@ -67,43 +67,43 @@ class Replanning:
         self.cut_short: set[Step] = set()
         self.moved_rests: set[Step] = set()
         self.shares_left: dict[Step, Fraction] = {}
-        self._past: Past | None = None
+        self.past: Past | None = None
         self._frozen_until: Time | None = None
         self.best_value: Time = 0  # that the search has found, which calm may give up
         self.has_preferred = False  # whether its last plan went by preferences that were asked for
         self._since: float | None = perf_counter()
         self._run: MethodRun | None = None
-        self._old = self._draft = old and _onto_pins(problem, old)
-        self._moments = starts_in(problem, self._old) if self._old else []
+        self._old = self.draft = old and _onto_pins(problem, old)
+        self.moments = starts_in(problem, self._old) if self._old else []
         if old is None or now is None:
             return
         if progress is None:
-            self._past, self.cut_short = planned_past(problem, old, now)
+            self.past, self.cut_short = planned_past(problem, old, now)
         else:
-            self._past, self.remarks = reported_past(problem, old, now, progress)
-        rests = Rests(problem, self._past, old, self.cut_short, move_stopped)
-        past = self._past = with_broken_waits(
+            self.past, self.remarks = reported_past(problem, old, now, progress)
+        rests = Rests(problem, self.past, old, self.cut_short, move_stopped)
+        past = self.past = with_broken_waits(
             problem,
             rests.past,
-            self._draft or old,
-            self._moments,
-            lambda own: bool(self._any_plan(own, self._draft)),
+            self.draft or old,
+            self.moments,
+            lambda own: bool(self._any_plan(own, self.draft)),
         )
         self.moved_rests = rests.moving
         self.cut_short -= rests.moving
         self.shares_left = rests.shares_left
-        self.remarks += [*pauses(problem, self._past.started, now), *rests.remarks]
+        self.remarks += [*pauses(problem, self.past.started, now), *rests.remarks]
         if freeze:
             self._frozen_until = until = plain(exact(now) + exact(freeze))
             self._freeze(past, old, until)
 
     def _freeze(self, past: Past, old: Schedule, until: Time) -> None:
         """If frozen work leaves a pin no room, it is timed again around what the pin waits for."""
-        shop = build_shop(self.problem, past, self._moments)
+        shop = build_shop(self.problem, past, self.moments)
         exempt = self.cut_short | self.moved_rests
-        self._past, draft = with_frozen(shop, old, until, exempt)
-        self._draft = _onto_pins(self.problem, draft)
-        if not held_by_pins(shop) or self._any_plan(self._past, self._draft):
+        self.past, draft = with_frozen(shop, old, until, exempt)
+        self.draft = _onto_pins(self.problem, draft)
+        if not held_by_pins(shop) or self._any_plan(self.past, self.draft):
             return
         if not (plan := self._any_plan(past, self._old)):
             return
@@ -111,10 +111,10 @@ class Replanning:
         way = {
             s: Pin(e.machine, e.start) for e in plan.operations if (s := (e.job, e.step)) in urgent
         }
-        shop = build_shop(self.problem, replace(past, frozen=way), self._moments)
-        self._past, draft = with_frozen(shop, old, until, exempt | urgent)
-        self._draft = _onto_pins(self.problem, draft, way)
-        self._moments += [pin.start or 0 for pin in way.values()]
+        shop = build_shop(self.problem, replace(past, frozen=way), self.moments)
+        self.past, draft = with_frozen(shop, old, until, exempt | urgent)
+        self.draft = _onto_pins(self.problem, draft, way)
+        self.moments += [pin.start or 0 for pin in way.values()]
 
     def _any_plan(self, past: Past, draft: Schedule | None) -> Schedule | None:
         settings = self.settings
@@ -123,7 +123,7 @@ class Replanning:
         )
         brief = replace(settings, time_limit=limit, effort=effort)
         try:
-            run = MethodRun(self.problem, "dispatch", brief, past, self._moments)
+            run = MethodRun(self.problem, "dispatch", brief, past, self.moments)
             run.open_from(draft, self.stop)
         except InputError:
             return None
@@ -131,7 +131,7 @@ class Replanning:
 
     @property
     def frozen_count(self) -> int:
-        return len(self._past.frozen) if self._past else 0
+        return len(self.past.frozen) if self.past else 0
 
     def status(self) -> Status:
         """Any thread may ask."""
@@ -144,7 +144,7 @@ class Replanning:
     def mended(self) -> Result:
         """A valid plan at once. A later search starts from it, and so ends no worse."""
         run = self._begin("dispatch")
-        run.open_from(self._draft, self.stop)
+        run.open_from(self.draft, self.stop)
         search, solution = run.search, run.search.best
         if any(search.cost_of(own).is_feasible for own in run.repaired):
             run.method = "repair"
@@ -154,7 +154,7 @@ class Replanning:
                 calmer.consider(other)
             solution = calmer.solution
         result = run.result(solution)
-        self._draft = self._draft and result.schedule
+        self.draft = self.draft and result.schedule
         return result
 
     def searched(
@@ -171,7 +171,7 @@ class Replanning:
         kept = keep_time_back(run, self.calm) if is_steadied else None
 
         def search() -> None:
-            run.search_from(self._draft, on_progress, self.stop, warm_start)
+            run.search_from(self.draft, on_progress, self.stop, warm_start)
 
         try:
             _watched(run, search, on_plan) if on_plan else search()
@@ -194,7 +194,7 @@ class Replanning:
 
     def _begin(self, method: str) -> MethodRun:
         since, self._since = self._since, None
-        self._run = MethodRun(self.problem, method, self.settings, self._past, self._moments, since)
+        self._run = MethodRun(self.problem, method, self.settings, self.past, self.moments, since)
         return self._run
 
 

@@ -125,6 +125,10 @@ class Sequences:
             return ((runs[0], run) for run in runs[1:])
         return (pair for pair in pairwise(runs) if pair[1].start > -inf)
 
+    def in_turn(self, machine: str) -> list[Run]:
+        """With what it was set up for before them."""
+        return self._changing[machine]
+
     def last_before(self, machine: str, now: Time) -> Run | None:
         begun = [run for run in self._changing[machine] if run.start < now or run.is_fact]
         return begun[-1] if begun else None

@@ -1,23 +1,20 @@
 """Changes to a shop that might help against a cause of waiting."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
-from itertools import count
-from typing import Any
 
+from fjsp_parallel.comparing.one_more import Offer, one_more
 from fjsp_parallel.explaining.causes import OF_EQUIPMENT
 from fjsp_parallel.explaining.stories import CauseCost
 from fjsp_parallel.problem.calendars import DAYS, Calendar, Hours
-from fjsp_parallel.problem.changing import changed_work
-from fjsp_parallel.problem.jobs import Work
 from fjsp_parallel.problem.model import Problem
+from fjsp_parallel.problem.overtime import Shifts
 from fjsp_parallel.problem.values.dates import DAY, seconds_of_day, time_of_day
-from fjsp_parallel.problem.values.times import Time, exact, plain
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.problem.values.wording import Wording
 
-Offer = tuple[str, Callable[[], Problem]]  # in words, and the shop with it
 _OVERTIME, _SHIFT, _SATURDAY = 2 * 3600, 8 * 3600, 5
 
 
@@ -29,8 +26,6 @@ class Remedies:
             *problem.crews,
             *problem.tools,
         }
-        self._names = {*problem.machines, *problem.people, *problem.calendars}
-        self._names |= {*problem.tools, *problem.crews}
 
     def against(self, cost: CauseCost) -> Iterator[Offer]:
         problem, on = self.problem, cost.on or ""
@@ -38,17 +33,17 @@ class Remedies:
             kind = "absence" if on in (*problem.people, *problem.crews) else "downtime"
             yield f"No {kind} of {on} from now on", partial(self._without_downtime, on)
             if on not in problem.unlimited:
-                yield self._one_more(on)
+                yield one_more(problem, on)
         elif cost.cause == "material":
             yield from self._earlier_deliveries(on)
         elif cost.cause in (*OF_EQUIPMENT, "person", "shift") and on not in self._places:
             if cost.cause != "shift":
-                yield self._one_more(on)
+                yield one_more(problem, on)
             yield from self.more_hours(f"for {on}", [on, *problem.staff.get(on, ())])
         elif cost.cause in ("machine", "setup", "shift"):
             machines = [on] if on in problem.machines else list(problem.centres[on])
             if cost.cause != "shift":
-                yield self._one_more(machines[0])
+                yield one_more(problem, machines[0])
             people = [name for name, own in problem.staff.items() if set(own) & set(machines)]
             work = (own for own in problem.work() if not own.options.keys().isdisjoint(machines))
             people += dict.fromkeys(crew for own in work for crew in own.crew)
@@ -70,17 +65,6 @@ class Remedies:
         own = tuple((self.now if self.now < t <= until else t, n) for t, n in materials[name])
         return replace(self.problem, materials={**materials, name: own})
 
-    def _one_more(self, name: str) -> Offer:
-        if name in self.problem.tools:
-            return f"One more of the tool {name}", partial(self._with_more, "tools", name)
-        if name in self.problem.crews:
-            return f"One more person in the crew {name}", partial(self._with_more, "crews", name)
-        if name in self.problem.setters and name not in self.problem.staff:
-            return f"One more setter like {name}", partial(self._with_twin, name)
-        centre = next((key for key, own in self.problem.centres.items() if name in own), name)
-        what = f"person like {name}" if name in self.problem.staff else f"machine at {centre}"
-        return f"One more {what}", partial(self._with_twin, name)
-
     def more_hours(self, where: str, names: Iterable[str]) -> Iterator[Offer]:
         """For machines together with their people, as neither is of use alone."""
         problem = self.problem
@@ -96,53 +80,15 @@ class Remedies:
             change = partial(_with_day, saturday)
             yield f"A shift on {day} {where}", partial(self._with_calendars, own, change)
 
-    def _unused(self, name: str) -> str:
-        return next(new for n in count(2) if (new := f"{name} ({n})") not in self._names)
-
     def _with_calendars(
         self, names: Sequence[str], change: Callable[[Calendar], Calendar]
     ) -> Problem:
-        problem = self.problem
-        new = {problem.shifts[name]: self._unused(problem.shifts[name]) for name in names}
-        calendars = {name: change(problem.calendars[old]) for old, name in new.items()}
-        shifts = {name: new[problem.shifts[name]] for name in names}
-        return replace(
-            problem,
-            calendars={**problem.calendars, **calendars},
-            shifts={**problem.shifts, **shifts},
-        )
+        shifts = Shifts(self.problem.calendars, self.problem.shifts).changed(names, change)
+        return replace(self.problem, calendars=shifts.calendars, shifts=shifts.shifts)
 
     def _without_downtime(self, name: str) -> Problem:
         past = tuple((a, min(b, self.now)) for a, b in self.problem.downtime[name] if a < self.now)
         return replace(self.problem, downtime={**self.problem.downtime, name: past})
-
-    def _with_more(self, kind: str, name: str) -> Problem:
-        stock = getattr(self.problem, kind)
-        changed: dict[str, Any] = {kind: {**stock, name: plain(exact(stock[name]) + 1)}}
-        return replace(self.problem, **changed)
-
-    def _with_twin(self, name: str) -> Problem:
-        """Of a machine or a person, but without the downtime."""
-        problem, twin = self.problem, self._unused(name)
-
-        def doubled(own: Mapping[str, Any]) -> dict[str, Any]:
-            return {**own, twin: own[name]} if name in own else dict(own)
-
-        def options(work: Work) -> dict[str, Any]:
-            own = {m: doubled(t) if isinstance(t, Mapping) else t for m, t in work.options.items()}
-            times = {key: getattr(work, key) for key in ("setup", "first_lot", "last_lot")}
-            by_machine = {key: doubled(t) for key, t in times.items() if isinstance(t, Mapping)}
-            return {"options": doubled(own), **by_machine}
-
-        fields: dict[str, Any] = {
-            key: doubled(getattr(problem, key))
-            for key in ("shifts", "breaks", "setups", "batching")
-        }
-        for key in ("staff", "setters"):
-            lists = getattr(problem, key).items()
-            fields[key] = doubled({who: (*own, *[twin] * (name in own)) for who, own in lists})
-        machines = (*problem.machines, *[twin] * (name in problem.machines))
-        return changed_work(replace(problem, **fields, machines=machines), options)
 
 
 def _longer(calendar: Calendar) -> Calendar:

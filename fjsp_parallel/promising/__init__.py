@@ -1,0 +1,1 @@
+"""When a new order can be done, and at whose cost."""
