@@ -59,6 +59,9 @@ def counts(problem, schedule):
         "late starts": sum(
             starts_late(run) for run in runs if run.machine not in problem.unlimited
         ),
+        "under 80% sure": sum(
+            own.on_time < 0.8 for own in fjsp.risk(problem, schedule, spread=15).jobs
+        ),
         "makespan": schedule.makespan,
     }
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.replanning.calm import Calm
-from fjsp_parallel.replanning.past import known_until
 from fjsp_parallel.replanning.pipeline import Replanning
 from fjsp_parallel.replanning.replan import objective_after
-from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.plan import Schedule, known_until
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.solve import settle, with_preferences
 

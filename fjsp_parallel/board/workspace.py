@@ -15,8 +15,7 @@ from fjsp_parallel.formats.answers.read_options import ReadOptions
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.wording import counted
 from fjsp_parallel.replanning.calm import Calm
-from fjsp_parallel.replanning.past import known_until
-from fjsp_parallel.schedule.plan import Schedule
+from fjsp_parallel.schedule.plan import Schedule, known_until
 from fjsp_parallel.verification.validator import validate
 
 

@@ -24,9 +24,8 @@ from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.freezing import NOTHING, as_tuple
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.problem.values.wording import Wording
-from fjsp_parallel.replanning.past import known_until
 from fjsp_parallel.replanning.replan import checked_now, objective_after
-from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
+from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule, known_until
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.solve import settle, with_preferences
 from fjsp_parallel.verification.validator import require_valid_input

@@ -11,7 +11,6 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.replanning.broken_waits import with_broken_waits
 from fjsp_parallel.replanning.facts import carried_on
-from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.freeze import with_frozen
 from fjsp_parallel.replanning.overlaps import with_fed_ends
 from fjsp_parallel.replanning.past import past_of, planned_past
@@ -19,6 +18,7 @@ from fjsp_parallel.replanning.pipeline import starts_in
 from fjsp_parallel.replanning.stopped import Rests
 from fjsp_parallel.schedule.plan import Schedule
 from fjsp_parallel.search.settings import Settings
+from fjsp_parallel.simulating.forecast import Forecast
 from fjsp_parallel.solving.finishing import Finishing
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.run import MethodRun

@@ -17,9 +17,8 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.replanning.past import known_until
 from fjsp_parallel.replanning.replan import checked_now
-from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
+from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule, known_until
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.solve import settle
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fjsp_parallel.graph.building import pegged
 from fjsp_parallel.graph.rules import no_rules
-from fjsp_parallel.graph.tasks import NEVER, DueDates, Solution, indices, ints
+from fjsp_parallel.graph.tasks import NEVER, DueDates, Ints, Solution, indices, ints
 from fjsp_parallel.heuristics.annealing.cooling import Annealer, CalmTerms, Recipe, best_cost
 from fjsp_parallel.heuristics.annealing.old_order import count_rearranged, old_order_of
 from fjsp_parallel.heuristics.annealing.state import MISSED, Annealing
@@ -96,6 +96,15 @@ class Preferrer:
         """No plan may take longer for them than the best so far."""
         self.preferences = self.preferences._replace(most_setups=self._rank[-1])
         self._listed = self._listed._replace(most_setups=self._rank[-1])
+
+    def insist_on(self, safe_ends: Ints) -> None:
+        """Where they are earlier than they were, to miss them counts as using up time in hand."""
+        tasks = self.preferences.tasks.copy()
+        is_earlier = safe_ends < tasks["safe_end"]
+        tasks["safe_end"][is_earlier] = tasks["kept_end"][is_earlier] = safe_ends[is_earlier]
+        self.preferences = self.preferences._replace(tasks=tasks)
+        self._listed = listed(self.preferences)
+        self._rank = self.rank(self.best)
 
     def dispatch(self) -> None:
         """Annealing stays near its start, and priced dispatching finds others to start from."""

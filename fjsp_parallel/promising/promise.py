@@ -15,10 +15,16 @@ from fjsp_parallel.promising.insertion import inserted
 from fjsp_parallel.promising.new_order import NewOrder, new_order
 from fjsp_parallel.promising.rushing import Rush
 from fjsp_parallel.replanning.facts import carried_on
-from fjsp_parallel.replanning.forecast import Forecast
-from fjsp_parallel.replanning.past import known_until, require_no_later_facts
+from fjsp_parallel.replanning.past import require_no_later_facts
 from fjsp_parallel.replanning.replan import checked_now
-from fjsp_parallel.schedule.plan import HasSchedule, Schedule, ScheduledOperation, as_schedule
+from fjsp_parallel.schedule.plan import (
+    HasSchedule,
+    Schedule,
+    ScheduledOperation,
+    as_schedule,
+    known_until,
+)
+from fjsp_parallel.simulating.forecast import Forecast
 from fjsp_parallel.solving.solve import settle
 from fjsp_parallel.verification.validator import require_valid_input, validate
 

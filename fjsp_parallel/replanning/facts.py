@@ -11,9 +11,9 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.flow import first_lot_of
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.problem.values.wording import some
-from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.reports import Said
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.simulating.forecast import Forecast
 from fjsp_parallel.verification.runs import own_time
 
 _Members = tuple[Step, ...]

@@ -9,8 +9,8 @@ from fjsp_parallel.problem.jobs import Step, last_lot_on
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.rules.flow import first_lot_of
 from fjsp_parallel.problem.values.times import Time, exact, plain
-from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.schedule.plan import ScheduledOperation
+from fjsp_parallel.simulating.forecast import Forecast
 
 
 def first_lots(

@@ -16,7 +16,6 @@ from fjsp_parallel.problem.values.freezing import as_tuple
 from fjsp_parallel.problem.values.times import Time, exact, plain
 from fjsp_parallel.problem.values.wording import Wording
 from fjsp_parallel.replanning.facts import Facts, carried_on
-from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.overlaps import first_lots, starved, with_fed_ends
 from fjsp_parallel.replanning.remarks import remarks
 from fjsp_parallel.replanning.reports import checked_reports
@@ -27,8 +26,9 @@ from fjsp_parallel.replanning.setups_done import (
     labels_left,
     prepared_steps,
 )
-from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, without_setup
+from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation, known_until, without_setup
 from fjsp_parallel.schedule.reports import StepReport
+from fjsp_parallel.simulating.forecast import Forecast
 from fjsp_parallel.verification.runs import Run, Sequences, precedences
 from fjsp_parallel.verification.validator import validate
 
@@ -79,12 +79,6 @@ def planned_past(problem: Problem, schedule: Schedule, now: Time) -> tuple[Past,
     prepared = prepared_steps(problem, schedule, happened, cut_short, now)
     happened = replace(happened, earlier=[*happened.earlier, *as_earlier_work(problem, prepared)])
     return past_of(problem, happened, schedule, now, prepared), cut_short
-
-
-def known_until(schedule: Schedule) -> Time:
-    """The time of its last replan, or of its latest fact."""
-    facts = (e.end if e.remaining is None else e.start for e in schedule.operations if e.actual)
-    return max([schedule.now or 0, *facts])
 
 
 def past_of(

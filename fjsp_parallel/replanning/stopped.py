@@ -12,9 +12,9 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.problem.values.wording import Wording, some
 from fjsp_parallel.replanning.facts import likely_time
-from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.replanning.past import past_of
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
+from fjsp_parallel.simulating.forecast import Forecast
 from fjsp_parallel.verification.runs import member_key
 
 _PARTS_OF_A_UNIT = 10_000  # a rest is rounded up to these

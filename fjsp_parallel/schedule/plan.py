@@ -236,6 +236,12 @@ class Schedule:
         return f"<Schedule: {len(self.operations)} operations, makespan {self.makespan}>"
 
 
+def known_until(schedule: Schedule) -> Time:
+    """The time of its last replan, or of its latest fact."""
+    facts = (e.end if e.remaining is None else e.start for e in schedule.operations if e.actual)
+    return max([schedule.now or 0, *facts])
+
+
 def mounted_entries(problem: Problem, time: Time = 0) -> list[ScheduledOperation]:
     """What the machines are set up for, as work that has just ended."""
     return [

@@ -1,6 +1,6 @@
 """Turns what the user prefers into rates, and into times for each task."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 
@@ -68,8 +68,13 @@ class PreferenceTables:
         self.instance = listed_instance(shop)
         self._day_before = cache(self._working_day_before)
 
-    def for_preferring(self, best: Solution, within: Time, buffer: Time | None) -> Preferences:
-        """A replan that is to be just in time, by this `buffer`, is in no hurry."""
+    def for_preferring(
+        self, best: Solution, within: Time, buffer: Time | None, safe_ends: Mapping[str, Time]
+    ) -> Preferences:
+        """A replan that is to be just in time, by this `buffer`, is in no hurry.
+
+        Any other plan keeps a working day in hand, or more where a job has a safe end.
+        """
         tasks, blend = self._tasks(), _LEAN if buffer is None else _LEAN._replace(end=1.0)
         for job, own in self._jobs():
             last, due = tasks[own[-1]], self._due(job)
@@ -78,6 +83,8 @@ class PreferenceTables:
                 tasks[own[0]]["opens"] += 1
             if due is not None and not is_late:
                 safe = self._safe_end(own[-1], due) if buffer is None else due - self._ticks(buffer)
+                if job.name in safe_ends:
+                    safe = min(safe, self._ticks(safe_ends[job.name]))
                 last["safe_end"] = min(last["safe_end"], max(0, safe, last["earliest_end"]))
         tasks["kept_end"] = np.maximum(tasks["safe_end"], np.maximum(best.end, tasks["wanted_end"]))
         cost, more = self.evaluator.cost(best.end), 1 + Fraction(exact(within), 100)

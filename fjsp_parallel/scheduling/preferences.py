@@ -15,7 +15,7 @@ from fjsp_parallel.scheduling.objective import WORST, Cost
 PREFERENCE = record_type(
     # How many jobs a task `opens` and `closes`, and the `last` task of one that it is in.
     "release opens closes last"
-    # After `safe_end` a job has less than a working day in hand, and after `kept_end` also less
+    # After `safe_end` a job has too little time in hand, and after `kept_end` also less
     # than it had. A task that is to end later is pushed towards its `wanted_end`.
     " earliest_end safe_end kept_end wanted_end old_start old_option"
 )

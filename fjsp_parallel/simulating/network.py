@@ -14,11 +14,11 @@ from fjsp_parallel.kernels.records import Records, records
 from fjsp_parallel.problem.rules.crews import Staff
 from fjsp_parallel.problem.rules.working_time import WorkingTime, working_times
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
-from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.scheduling.availability_tables import availability_of
 from fjsp_parallel.scheduling.instance import PAUSABLE
 from fjsp_parallel.scheduling.simulation import ARC, CLOSING, EVENT, LINK, Network
 from fjsp_parallel.simulating.events import Event, Hours, PlanEvents
+from fjsp_parallel.simulating.forecast import Forecast
 from fjsp_parallel.verification.case import Case
 
 _FINER, _MOST_TICKS = (1000, 100, 10, 1), 10**15

@@ -14,8 +14,7 @@ from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.times import Time, plain
 from fjsp_parallel.problem.values.wording import Wording
-from fjsp_parallel.replanning.past import known_until
-from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
+from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule, known_until
 from fjsp_parallel.scheduling.simulation import (
     NO_BLAME,
     Network,

@@ -10,8 +10,8 @@ import numpy as np
 from fjsp_parallel.graph.tasks import Floats
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import exact
-from fjsp_parallel.replanning.forecast import Forecast
 from fjsp_parallel.simulating.events import Part
+from fjsp_parallel.simulating.forecast import Forecast
 from fjsp_parallel.verification.case import Case
 
 USUAL_SPREAD = 15

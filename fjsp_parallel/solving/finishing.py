@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from fjsp_parallel.heuristics.fitting import Planned
 from fjsp_parallel.heuristics.preferring import Preferrer
 from fjsp_parallel.heuristics.tidying.setups import with_late_setups
 from fjsp_parallel.heuristics.tidying.stations import Stations
+from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.scheduling.disjunctive.timing import starts_of
 from fjsp_parallel.scheduling.preference_tables import PreferenceTables
+from fjsp_parallel.scheduling.preferences import Preferences
 from fjsp_parallel.scheduling.timetable import seconds_to_dispatch
 from fjsp_parallel.search.loading import SMALL_PROBLEM, TINY_PROBLEM
 from fjsp_parallel.search.reserve import Reserve
@@ -21,6 +24,7 @@ from fjsp_parallel.search.supervision import supervise
 from fjsp_parallel.solving.cpsat_beside import has_cpsat
 from fjsp_parallel.solving.methods import METHODS
 from fjsp_parallel.solving.run import MethodRun
+from fjsp_parallel.solving.sure_dates import SureDates
 
 # Shares of the budget. What is asked for also gets all that a proof has left of it.
 _TIE_SHARE, _ASKED_SHARE, _GIVING_SHARE, _POSTPONING_SHARE = 0.02, 0.12, 0.35, 0.15
@@ -41,6 +45,7 @@ class Finishing:
         self._run, self._stop, search, settings = run, stop, run.search, run.search.settings
         self._old: Planned | None = None
         self._is_calm = False
+        self._sure: SureDates | None = None
         has_dates, buffer = search.evaluator.has_dates, settings.just_in_time
         is_timed = has_dates and search.shop.problem.has_earliest_ends()
         self.is_asked = is_timed or settings.preference != "finish"
@@ -91,16 +96,24 @@ class Finishing:
         return PreferenceTables(search.shop, search.evaluator, prefer, old, is_reluctant)
 
     def _prefer(self, search: Search, solution: Solution) -> Preferrer:
-        settings, tables = search.settings, self._tables(search)
-        buffer = settings.just_in_time if self._old else None
-        preferences = tables.for_preferring(solution, settings.within or 0, buffer)
-        calm = self._old if self._is_calm else None
-        preferrer = Preferrer(search, preferences, solution, calm=calm)
+        settings, calm = search.settings, self._old if self._is_calm else None
+        if settings.preference != "finish" and search.evaluator.has_dates and self._buffer is None:
+            self._sure = SureDates(self._run, search, solution, is_replan=bool(self._old))
+        preferrer = Preferrer(search, self._preferences(search, solution), solution, calm=calm)
         if not self.is_asked:
             preferrer.keep_setups()
         for repaired in self._run.repaired:
             preferrer.consider(repaired, keeps_starts=bool(self._old))
         return preferrer
+
+    @property
+    def _buffer(self) -> Time | None:
+        """Of a replan that is to be just in time."""
+        return self._run.search.settings.just_in_time if self._old else None
+
+    def _preferences(self, search: Search, solution: Solution) -> Preferences:
+        within, safe_ends = search.settings.within or 0, self._sure.safe_ends if self._sure else {}
+        return self._tables(search).for_preferring(solution, within, self._buffer, safe_ends)
 
     def _postpone(self, search: Search, solution: Solution) -> Preferrer:
         buffer, calm = search.settings.just_in_time or 0, self._old if self._is_calm else None
@@ -126,7 +139,11 @@ class Finishing:
         if search.interprets:
             work = (_PLAIN_WORK if is_asked else _PLAIN_TIE_WORK) * count
             seconds = search.budget.remaining()
-        preferrer.anneal(seconds, work / search.speed(WORK_PER_SECOND))
+        limits = min(seconds, search.budget.remaining()), work / search.speed(WORK_PER_SECOND)
+        if self._sure and preferrer.deadlines is None:
+            self._sure.anneal(preferrer, partial(self._preferences, search), *limits)
+        else:
+            preferrer.anneal(*limits)
 
     def _tidied(self, solution: Solution) -> Solution:
         """What is where the old plan had it stays as it is."""
