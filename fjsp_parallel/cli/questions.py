@@ -13,7 +13,7 @@ from typer import Argument, Option
 import fjsp_parallel as fjsp
 from fjsp_parallel.cli import options as o
 from fjsp_parallel.cli.reading import Reading
-from fjsp_parallel.cli.terminal import live_stages, tell, write_all
+from fjsp_parallel.cli.terminal import live_stages, only_warnings, tell, write_all
 from fjsp_parallel.comparing.comparison import COMPARISON_EXTENSIONS, Alternative
 from fjsp_parallel.errors import InputError, quote, refuse
 from fjsp_parallel.formats.writing import PROBLEM_EXTENSIONS
@@ -79,7 +79,8 @@ def promise(
     o.check_outputs(outputs, inputs := [problem_file, plan_file])
     o.check_outputs([save_problem] if save_problem else [], inputs, PROBLEM_EXTENSIONS)
     _check_acceptance(accept, outputs or [], save_problem, gaps_only)
-    problem, plan = reading.problem_and_plan(problem_file, plan_file)
+    with only_warnings():
+        problem, plan = reading.problem_and_plan(problem_file, plan_file)
     with live_stages() as on_progress:
         found = fjsp.promise(
             problem,
@@ -163,8 +164,9 @@ def compare(
     files = list(dict.fromkeys(other_files or ()))
     o.check_outputs(outputs, [problem_file, plan_file, *files], COMPARISON_EXTENSIONS)
     spans = list(map(_span, overtime or ()))
-    plan = reading.plan_file(plan_file)
-    problem, names = reading.problem(problem_file, plan), Counter(path.name for path in files)
+    with only_warnings():
+        problem = reading.problem(problem_file, plan := reading.plan_file(plan_file))
+    names = Counter(path.name for path in files)
     others = {
         path.name if names[path.name] == 1 else str(path): reading.problem(path, plan)
         for path in files
@@ -225,7 +227,8 @@ def risk(
     """Say how sure a plan's dates are: fjsp risk shop.xlsx plan.json -o risk.html"""
     o.check_outputs(outputs, [problem_file, plan_file], OUTLOOK_EXTENSIONS)
     percent = o.percentage("--spread", spread)
-    problem, plan = reading.problem_and_plan(problem_file, plan_file)
+    with only_warnings():
+        problem, plan = reading.problem_and_plan(problem_file, plan_file)
     with live_stages() as on_progress:
         found = fjsp.risk(
             problem, plan, spread=percent, runs=runs, seed=seed, on_progress=on_progress

@@ -46,6 +46,17 @@ def show_notices() -> Iterator[None]:
 
 
 @contextmanager
+def only_warnings() -> Iterator[None]:
+    """For reading a shop again, whose account would bury an answer of a few lines."""
+    log = logging.getLogger("fjsp_parallel")
+    log.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        log.setLevel(logging.INFO)
+
+
+@contextmanager
 def live_progress(objective: str, clock: Clock | None) -> Iterator[Callable[[Progress], None]]:
     """Follows the search, on a terminal only."""
     length = value_wording(objective, Wording(clock).length)

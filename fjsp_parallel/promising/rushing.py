@@ -5,44 +5,44 @@ time by which the others miss theirs. So both are tardiness in a shop with other
 """
 
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from math import ceil
 from typing import NamedTuple
 
 from fjsp_parallel.errors import NoScheduleError
-from fjsp_parallel.graph.tasks import NEVER, Solution
+from fjsp_parallel.graph.layout import Past
+from fjsp_parallel.graph.tasks import DueDates, Solution, indices, ints
 from fjsp_parallel.graph.ticks import Scale
-from fjsp_parallel.heuristics.annealing.cooling import Annealer, CalmTerms, Recipe
-from fjsp_parallel.heuristics.fitting import Planned, as_planned
+from fjsp_parallel.heuristics.annealing.cooling import Annealer, Recipe
+from fjsp_parallel.heuristics.fitting import as_planned
 from fjsp_parallel.heuristics.warm_start import in_old_order
-from fjsp_parallel.problem.jobs import Job, Pin, Step
+from fjsp_parallel.problem.jobs import Job, Pin
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.values.times import ExactTime, Time, exact, plain
 from fjsp_parallel.promising.new_order import NewOrder
 from fjsp_parallel.replanning.calm import Calm
-from fjsp_parallel.replanning.fewest_moves import FewestMoves
 from fjsp_parallel.replanning.pipeline import Replanning, starts_in
-from fjsp_parallel.replanning.settling import keep_time_back, steadied
+from fjsp_parallel.replanning.settling import steadied
 from fjsp_parallel.schedule.comparing import compare
 from fjsp_parallel.schedule.plan import Schedule, ScheduledOperation
 from fjsp_parallel.scheduling.activity_list import activities_of
-from fjsp_parallel.scheduling.objective import Cost
 from fjsp_parallel.search.loading import SMALL_PROBLEM
 from fjsp_parallel.search.phase import Phase
+from fjsp_parallel.search.reserve import Reserve
 from fjsp_parallel.search.settings import Settings
 from fjsp_parallel.search.state import Search
 from fjsp_parallel.search.supervision import supervise
 from fjsp_parallel.search.workers import Workers
 from fjsp_parallel.solving.run import MethodRun
 
-_FIRST_SHARE = 0.6  # of the effort
+_FIRST_SHARE, _CALMING_SHARE = 0.5, 0.25  # of the effort, and of each search
 # How many times the one aim outweighs the other. A proof needs it to be far more than a heuristic.
 _OUTWEIGHS, _OUTWEIGHS_IN_A_PROOF = 1000, 100_000
-_LEAST_WEIGHT, _MOST_WEIGHT, _CALM = Fraction(1, 100), 100, Calm(0)
-_CALM_RATE, _RECIPE = 0.1, Recipe(0.1, 0.02, 1.0, 0.0, 0.0, 0.0)
+_LEAST_WEIGHT, _MOST_WEIGHT = Fraction(1, 100), 100
+_RECIPE = Recipe(2.0, 0.4, 1.0, 0.0, 0.0, 0.0)
 
 
 class Candidate(NamedTuple):
@@ -101,25 +101,28 @@ class Rush:
         """The order runs as it would `alone`, if it can, and the others are planned around it."""
         if alone and not self._is_small:
             pins = {(e.job, e.step): Pin(e.machine, e.start) for e in alone}
-            self._search(self._begin(_FIRST_SHARE, self._weighed(0, 1), pins), self._outset.draft)
+            past = replace(self._past, frozen={**self._past.frozen, **pins})
+            # Old orders that are mended around it do far more harm than a fresh plan.
+            self._search(self._begin(_FIRST_SHARE, self._weighed(0, 1), past), None)
             if (first := self.first()) and first.end <= alone[-1].end:
                 return
-        weight = self._dominant()
-        self._search(self._begin(_FIRST_SHARE, self._weighed(weight, 1)), self._outset.draft)
+        run = self._begin(_FIRST_SHARE, self._weighed(self._dominant(), 1), self._past)
+        self._search(run, self._outset.draft)
 
     def search_harmless(self) -> None:
-        run, known = (
-            self._begin(1 - _FIRST_SHARE, self._weighed(1, self._dominant())),
-            self.harmless(),
-        )
-        if known is None or self._is_small:
+        run = self._begin(1 - _FIRST_SHARE, self._weighed(1, self._dominant()), self._past)
+        if (known := self.harmless()) is None or self._is_small:
             self._search(run, known.schedule if known else self._outset.draft)
             return
-        found: list[Solution] = []
-        run.planned = planned = as_planned(run.search.shop, self._plan)
-        annealing = _annealed(run.search, known.schedule, planned)
-        run.interrupted = supervise(run.search, lambda: found.extend(annealing), stop=self._stop)
-        self._conclude(run, found)
+        kept, search = Reserve(run.search, _CALMING_SHARE), run.search
+        hurry = partial(_hurry, search, known.schedule, len(self._order.jobs))
+        run.interrupted = supervise(search, hurry, stop=self._stop)
+        self._conclude(run, self._calmed(run, kept) if search.cost.is_feasible else None)
+
+    @property
+    def _past(self) -> Past:
+        assert self._outset.past is not None
+        return self._outset.past
 
     @cached_property
     def _outset(self) -> Replanning:
@@ -135,10 +138,7 @@ class Rush:
 
     @property
     def _is_small(self) -> bool:
-        past = self._outset.past
-        return (
-            self._order.problem.operation_count - len(past.started if past else ()) <= SMALL_PROBLEM
-        )
+        return self._order.problem.operation_count - len(self._past.started) <= SMALL_PROBLEM
 
     def _dominant(self) -> int:
         return _OUTWEIGHS_IN_A_PROOF if self._is_small else _OUTWEIGHS
@@ -161,37 +161,32 @@ class Rush:
 
         return replace(problem, jobs=tuple(map(weighed, problem.jobs)))
 
-    def _begin(
-        self, share: float, problem: Problem, pins: Mapping[Step, Pin] | None = None
-    ) -> MethodRun:
-        settings, past = self._settings, self._outset.past
-        assert past is not None
+    def _begin(self, share: float, problem: Problem, past: Past) -> MethodRun:
         moments = [*self._outset.moments]
         moments += [t for own in self.candidates for t in starts_in(problem, own.schedule)]
-        settings = replace(settings, effort=share * (settings.effort or 0))
-        return MethodRun(
-            problem,
-            "auto",
-            settings,
-            replace(past, frozen={**past.frozen, **(pins or {})}),
-            moments,
-        )
+        settings = replace(self._settings, effort=share * (self._settings.effort or 0))
+        return MethodRun(problem, "auto", settings, past, moments)
 
     def _search(self, run: MethodRun, start: Schedule | None) -> None:
-        """And goes back towards the old plan, as far as that costs nothing."""
-        kept = keep_time_back(run, _CALM)
+        """A fresh plan is calmed only if it does no harm, and then with the other search's work."""
+        kept = Reserve(run.search, _CALMING_SHARE if start else 1, on_top=not start)
         try:
             run.search_from(start, None, self._stop)
         except NoScheduleError as error:
             self.failure = error
-            self._conclude(run, [])
+            self._conclude(run, None)
             return
-        run.planned = as_planned(run.search.shop, self._plan)
-        self._conclude(run, [steadied(run, run.planned, kept, self._stop, _CALM)[0]])
+        is_calmed = start or not run.search.lessens_tardiness
+        self._conclude(run, self._calmed(run, kept) if is_calmed else run.search.best)
 
-    def _conclude(self, run: MethodRun, found: list[Solution]) -> None:
-        for solution in found:
-            self.consider(run.result(solution).schedule)
+    def _calmed(self, run: MethodRun, kept: Reserve) -> Solution:
+        """Back towards the old plan, as far as that costs nothing."""
+        run.planned = as_planned(run.search.shop, self._plan)
+        return steadied(run, run.planned, kept, self._stop, Calm(0))[0]
+
+    def _conclude(self, run: MethodRun, found: Solution | None) -> None:
+        if found is not None:
+            self.consider(run.result(found).schedule)
         if run.interrupted:
             raise KeyboardInterrupt
 
@@ -201,19 +196,19 @@ def _weight(stated: Time) -> ExactTime:
     return exact(stated) or _LEAST_WEIGHT
 
 
-def _annealed(search: Search, start: Schedule, planned: Planned) -> Iterator[Solution]:
-    """From a plan that does no harm. No move that does any is worth it, and few that rearrange."""
+def _hurry(search: Search, harmless: Schedule, new_jobs: int) -> None:
+    """Anneals without doing harm, as a fresh plan never suits all jobs that have no time to spare.
+
+    Every step of the new jobs counts, or none would move before all could.
+    """
     shop = search.shop
-    first = in_old_order(shop, as_planned(shop, start), False, True)
-    if not search.cost_of(first).is_feasible:
+    first = in_old_order(shop, as_planned(shop, harmless), False, True)
+    if not search.offer(first).is_feasible:
         return
-    # No list is within this limit, so they rank by their cost, and not by their calm.
-    annealer = Annealer(search, CalmTerms(planned, lambda: Cost(-1, -1, NEVER), _CALM_RATE))
+    steps = indices([task for own in shop.job_tasks[-new_jobs:] for task in own][:-1])
+    dates = DueDates(steps, ints([0] * len(steps)), ints([1] * len(steps)))
+    annealer = Annealer(search, dates=search.evaluator.dates.joined(dates))
     states = [annealer.begin(activities_of(shop, first)) for _ in range(search.settings.lanes)]
     recipe = _RECIPE._replace(tardiness_rate=search.evaluator.mean_weight)
     with Workers(search) as pool:
-        for _ in annealer.cool(pool, Phase(search), states, recipe):
-            for state in states:
-                state.progress["scale"] = 1.0  # which would fall, in search of the limit
-    if search.cost.is_feasible:
-        yield FewestMoves(search, search.best, planned).solution
+        list(annealer.cool(pool, Phase(search), states, recipe))

@@ -28,5 +28,5 @@ class Reserve:
         search.watch.limit += self._time
         work.limit = max(work.used(), 0 if isinf(work.limit) else work.limit) + self._work
         second = search.sharing_its_budget(search.shop)
-        second.interprets = False
+        second.interprets, second.terms = False, len(second.cost)  # nor does a tardiness of 0
         return second

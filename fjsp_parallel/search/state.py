@@ -33,9 +33,7 @@ class Search:
         self.shop, self.graph, self.settings = shop, shop.graph, settings
         self.evaluator = CostEvaluator(shop, settings.objective)
         # Of a cost, those that it searches for. Preferences may come before the makespan.
-        self._terms = (
-            3 if settings.preference == "finish" or settings.objective == "makespan" else 2
-        )
+        self.terms = 3 if settings.preference == "finish" or settings.objective == "makespan" else 2
         self.watch = Stopwatch(settings.time_limit, started)
         self.work = WorkCount(settings.effort and WORK_PER_EFFORT * settings.effort)
         self.is_counted = settings.is_counted
@@ -104,7 +102,7 @@ class Search:
 
     @property
     def proven(self) -> bool:
-        return self.cost.is_feasible and self.cost[: self._terms] <= self.bound[: self._terms]
+        return self.cost.is_feasible and self.cost[: self.terms] <= self.bound[: self.terms]
 
     @property
     def lessens_tardiness(self) -> bool:
@@ -194,7 +192,7 @@ class Search:
         """A solution's figures in the user's units, and whether it is proven best."""
         with self._lock:
             cost = self.offer(solution)
-            return self._progress(cost), cost[: self._terms] == self.bound[: self._terms]
+            return self._progress(cost), cost[: self.terms] == self.bound[: self.terms]
 
     def _progress(self, cost: Cost) -> Progress:
         scale, evaluator = self.shop.scale, self.evaluator
