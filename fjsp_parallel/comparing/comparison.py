@@ -89,7 +89,8 @@ class Comparison:
         check_output(path := Path(path), COMPARISON_EXTENSIONS)
         if path.suffix.lower() == ".html":
             return write_atomically(path, self._page().encode())
-        sheets = [self._sheet(), self._orders_sheet(), sheet_of_lines("Notes", [*self._remarks()])]
+        sheets = [self._sheet(), self._orders_sheet()]
+        sheets += [sheet_of_lines("Notes", remarks)] if (remarks := [*self._remarks()]) else []
         return write_atomically(path, workbook_to_bytes(sheets, self._problem.name))
 
     @property

@@ -170,10 +170,9 @@ def test_a_mounted_mould_needs_no_change_and_may_be_down(tmp_path, column):
     assert (problem.mounted, solve(problem).makespan) == ({"P1": {"setup_for": "K7"}}, 95)
 
 
-def test_the_moulding_plant_lacks_only_its_overtime(tmp_path):
-    path = CASES / "moulding.xlsx"
-    assert len(questions_of(path)) == 1
-    problem = read(path, skip_sheets=["Overtime"])
+def test_the_moulding_plant_is_read_whole(tmp_path):
+    problem = read(CASES / "moulding.xlsx")
+    assert [(own.day, own.cost) for own in problem.provenance.overtime] == [("sat", 180)]
     assert problem.jobs[0].max_early == 5 * 24 * 60
     result = solve(problem, "dispatch", objective="makespan")
     book = openpyxl.load_workbook(result.save(tmp_path / "plan.xlsx"))

@@ -3,7 +3,7 @@
 import pytest
 
 from fjsp_parallel import read, solve
-from tests.helpers import CASES, error_of, questions_of, with_first_choices
+from tests.helpers import CASES, error_of, questions_of, with_first_choices, workbook
 
 FOLDER = CASES / "exports"
 MAKESPANS = {
@@ -45,12 +45,15 @@ def test_a_case_has_its_makespan(name, makespan):
     assert solve(problem, objective="makespan").makespan == makespan
 
 
-def test_a_rule_that_is_not_modelled_stops_the_run_or_is_named_in_the_plan():
-    questions = questions_of(CASES / "moulding.xlsx")
-    assert all("not modelled" in question.cause for question in questions)
-    (caution,) = with_first_choices(CASES / "moulding.xlsx")[0].provenance.cautions
+def test_a_sheet_that_no_plan_would_keep_stops_the_run_or_is_named_in_the_plan(tmp_path):
+    steps = [["Job", "Step", "Machine", "Duration"], ["A", 1, "Press", 5]]
+    moulds = [["Mould", "Fits presses", "Copies"], ["K7", "Press", 1]]
+    path = workbook(tmp_path / "shop.xlsx", Operations=steps, Moulds=moulds)
+    (question,) = questions_of(path)
+    assert "no plan would keep this" in question.cause
+    (caution,) = with_first_choices(path)[0].provenance.cautions
     assert caution.startswith("NOT USED")
-    assert "sheet 'Overtime'" in caution
+    assert "sheet 'Moulds'" in caution
 
 
 def test_a_table_without_machines_is_of_one():
