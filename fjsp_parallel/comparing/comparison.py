@@ -136,11 +136,13 @@ class Comparison:
         if noise := max(own.noise for own in self.choices):
             yield (
                 f"Equal searches differ by up to {self._worded(noise)} of "
-                f"{_NAMES[self._objective]}. A choice within its own noise makes no difference."
+                f"{_NAMES[self._objective]}. Each choice is held to its own noise."
             )
         planned = self.schedule.value_for(self._problem, first.result.schedule.known_objective)
         if (gain := plain(exact(planned) - exact(first.value))) > 0:
             yield f"More searching alone saves {self._worded(gain)} against the given plan."
+        if self._objective != "makespan" and self.choices[1:] and not first.late:
+            yield "Nothing is late as it is. --objective makespan compares when all is done."
         for own in self.choices:
             if own.overtime:
                 hours = words.rough_work(plain(sum(exact(b) - exact(a) for a, b in own.overtime)))

@@ -99,10 +99,13 @@ class Answer:
         assert self.result is not None
         return Case(self.result.problem, self.result.schedule)
 
-    def lines(self) -> Iterator[str]:
+    def lines(self, before: "Answer | None") -> Iterator[str]:
         words = Wording(self._order.problem.clock)
         if self.end is None:
             yield f"{self.kind:<9} No such plan was found."
+            return
+        if before and before._plan is self._plan:
+            yield f"{self.kind:<9} The same."
             return
         sure = "never" if self.sure_end is None else f"by {words.rough_end(self.sure_end)}"
         yield f"{self.kind:<9} {words.rough_end(self.end)}, and 80% sure {sure}."
@@ -145,7 +148,8 @@ class Promise:
 
     def summary(self) -> str:
         lines = [f"{self.name} can be done by:"]
-        lines += [f"  {line}" for own in self.answers for line in own.lines()]
+        for before, own in zip((None, *self.answers), self.answers, strict=False):
+            lines += [f"  {line}" for line in own.lines(before)]
         lines += ["Stopped early, so there may be sooner dates."] * self.interrupted
         return "\n".join(map(printable, [*lines, *self.remarks]))
 

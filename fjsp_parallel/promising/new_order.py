@@ -87,7 +87,12 @@ def _of_part(problem: Problem, enquiry: Enquiry) -> NewOrder:
             f"this problem has no routing for {quote(enquiry.part)} with times per piece; "
             f"use the workbook that has, or name a job that the order is like{hint}",
         )
-    fuller = read_again(enquiry)
+    try:
+        fuller = read_again(enquiry)
+    except InputError as error:
+        if any(fault.place == "part" for fault in error.faults):
+            raise
+        raise error.within(f"with an order for {enquiry.quantity} {enquiry.part}") from None
     first = [job.name for job in fuller.jobs].index(enquiry.name)
     # The reader lists each component after its user, and after those made for other orders.
     made = [job for job in fuller.jobs[first + 1 :] if job.name.endswith(f" for {enquiry.name}")]

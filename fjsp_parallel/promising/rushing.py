@@ -41,6 +41,8 @@ from fjsp_parallel.solving.run import MethodRun
 _FIRST_SHARE, _CALMING_SHARE = 0.5, 0.25  # of the effort, and of each search
 # How many times the one aim outweighs the other. A proof needs it to be far more than a heuristic.
 _OUTWEIGHS, _OUTWEIGHS_IN_A_PROOF = 1000, 100_000
+# A search that may trade a little harm gets further, and in a shop of this size often does none.
+_OUTWEIGHS_IN_A_TRADE, _MOST_STEPS_FOR_A_TRADE = 30, 500
 _LEAST_WEIGHT, _MOST_WEIGHT = Fraction(1, 100), 100
 _RECIPE = Recipe(2.0, 0.4, 1.0, 0.0, 0.0, 0.0)
 
@@ -110,10 +112,15 @@ class Rush:
         self._search(run, self._outset.draft)
 
     def search_harmless(self) -> None:
-        run = self._begin(1 - _FIRST_SHARE, self._weighed(1, self._dominant()), self._past)
+        share, problem = 1 - _FIRST_SHARE, self._weighed(1, self._dominant())
         if (known := self.harmless()) is None or self._is_small:
-            self._search(run, known.schedule if known else self._outset.draft)
+            start = known.schedule if known else self._outset.draft
+            self._search(self._begin(share, problem, self._past), start)
             return
+        if self._open_steps <= _MOST_STEPS_FOR_A_TRADE:
+            share, traded = share / 2, self._weighed(1, _OUTWEIGHS_IN_A_TRADE)
+            self._search(self._begin(share, traded, self._past), known.schedule)
+        run, known = self._begin(share, problem, self._past), self.harmless() or known
         kept, search = Reserve(run.search, _CALMING_SHARE), run.search
         hurry = partial(_hurry, search, known.schedule, len(self._order.jobs))
         run.interrupted = supervise(search, hurry, stop=self._stop)
@@ -137,8 +144,12 @@ class Rush:
         )
 
     @property
+    def _open_steps(self) -> int:
+        return self._order.problem.operation_count - len(self._past.started)
+
+    @property
     def _is_small(self) -> bool:
-        return self._order.problem.operation_count - len(self._past.started) <= SMALL_PROBLEM
+        return self._open_steps <= SMALL_PROBLEM
 
     def _dominant(self) -> int:
         return _OUTWEIGHS_IN_A_PROOF if self._is_small else _OUTWEIGHS

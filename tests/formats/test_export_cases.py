@@ -46,8 +46,8 @@ def test_a_case_has_its_makespan(name, makespan):
 
 
 def test_a_sheet_that_no_plan_would_keep_stops_the_run_or_is_named_in_the_plan(tmp_path):
-    steps = [["Job", "Step", "Machine", "Duration"], ["A", 1, "Press", 5]]
-    moulds = [["Mould", "Fits presses", "Copies"], ["K7", "Press", 1]]
+    steps = [["Job", "Step", "Machine", "Duration"], ["A", 1, "P1", 5], ["A", 2, "P2", 5]]
+    moulds = [["Mould", "Job", "Copies"], ["K7", "A", 1]]
     path = workbook(tmp_path / "shop.xlsx", Operations=steps, Moulds=moulds)
     (question,) = questions_of(path)
     assert "no plan would keep this" in question.cause

@@ -26,7 +26,7 @@ def overtime_shop(path, *overtime):
 
 
 def test_optional_overtime_is_tried_and_cut_to_the_hours_that_are_needed(tmp_path):
-    problem = read(overtime_shop(tmp_path / "shop.xlsx", ["Sat", "06:00", "14:00", "yes", 50]))
+    problem = read(overtime_shop(tmp_path / "shop.xlsx", ["Sat", "06:00", "14:00", "yes", "50 €"]))
     as_it_is, with_overtime = (found := compare(problem, solve(problem), effort=0.1)).choices
     assert (as_it_is.late_jobs, with_overtime.late_jobs) == (1, 0)
     assert (with_overtime.saved, with_overtime.noise) == (11 * HOUR, 0)

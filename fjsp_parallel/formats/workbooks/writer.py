@@ -131,8 +131,9 @@ class _SheetWriter:
         if shares := [cell for cell, look in sheet.looks.items() if look == "share"]:
             scale = {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#8DB8E0"}
             ends = {"min_type": "num", "min_value": 0, "max_type": "num", "max_value": 1}
+            rows, columns = zip(*shares, strict=True)
             target.conditional_format(
-                *min(shares), max(shares)[0], len(self.widths) - 1, scale | ends
+                min(rows), min(columns), max(rows), max(columns), scale | ends
             )
         if sheet.is_list:
             target.freeze_panes(1, 0)

@@ -1,11 +1,13 @@
 """Reads overtime. What is optional stays out of the calendars, for `compare` to try."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from functools import partial, reduce
 
 from fjsp_parallel.errors import quote, suggestion
 from fjsp_parallel.formats.answers.read_options import ReadOptions
+from fjsp_parallel.formats.sheets.sheet import Cell
 from fjsp_parallel.formats.shop_tables.layout.book import Book
 from fjsp_parallel.formats.shop_tables.resources.hours import Hours
 from fjsp_parallel.formats.shop_tables.resources.plant import Plant
@@ -17,6 +19,8 @@ from fjsp_parallel.formats.wording.vocabulary import words_of
 from fjsp_parallel.problem.calendars import Calendar
 from fjsp_parallel.problem.overtime import Overtime, Shifts
 from fjsp_parallel.problem.values.wording import some
+
+_CURRENCY = re.compile(r"\s*(?:[$€£¥₹]|\b(?:USD|EUR|GBP|CHF|CNY|JPY)\b)\s*")
 
 
 class OvertimeRows:
@@ -58,7 +62,7 @@ class OvertimeRows:
             table.read(column["end"], partial(time_of_day_in, role="end")),
             self._names_by_row(table),
             table.flags("optional"),
-            table.read(column.get("cost"), lambda cell: numbers.number(cell, "cost")),
+            table.read(column.get("cost"), lambda cell: numbers.number(_amount(cell), "cost")),
             strict=True,
         ):
             if start == "24:00":
@@ -89,6 +93,11 @@ class OvertimeRows:
                 theirs = {name for name, own in served if not set(own).isdisjoint(machines)}
                 names = [name for name in names if name in machines or name in theirs]
             yield tuple(names)
+
+
+def _amount(cell: Cell) -> Cell:
+    """Without its currency."""
+    return _CURRENCY.sub("", cell) if isinstance(cell, str) else cell
 
 
 def _in_words(own: Overtime) -> str:
