@@ -49,10 +49,12 @@ def jobs_named(problem: Problem, name: str | None) -> list[Job]:
 
 
 @collector_paused()
-def explanations(case: Case, schedule: Schedule, jobs: Sequence[Job]) -> list[Explanation]:
-    """Of a schedule that is known to be valid."""
-    problem = case.problem
-    ends, alone = schedule.job_ends(), _alone_ends(problem)
+def explanations(
+    case: Case, schedule: Schedule, jobs: Sequence[Job], with_alone_ends: bool = True
+) -> list[Explanation]:
+    """Of a schedule that is known to be valid. The ends in an empty shop take most of the time."""
+    problem, ends = case.problem, schedule.job_ends()
+    alone = _alone_ends(problem) if with_alone_ends else dict.fromkeys(ends, 0)
     occupancy = Occupancy(case, schedule, (ends[job.name] for job in jobs))
     causes, teller, found = Causes(occupancy), Teller(problem, schedule), []
     late = schedule.lateness(problem)

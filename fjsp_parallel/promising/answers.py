@@ -81,7 +81,9 @@ class Answer:
         if self.result is None:
             return None
         try:
-            found = explanations(self._case, self.result.schedule, self._order.jobs)
+            found = explanations(
+                self._case, self.result.schedule, self._order.jobs, with_alone_ends=False
+            )
         except TooLongError:
             return None
         teller, by_job = (

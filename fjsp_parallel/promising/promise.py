@@ -28,7 +28,7 @@ from fjsp_parallel.simulating.forecast import Forecast
 from fjsp_parallel.solving.solve import settle
 from fjsp_parallel.verification.validator import require_valid_input, validate
 
-EFFORT = 3
+EFFORT = 2.5
 
 
 @checked
