@@ -144,4 +144,4 @@ def _trial_lines(trials: Sequence[Trial], plan: fjsp.Schedule, jobs: list[str]) 
         saves = f"saves {length(trial.saved)}{outcome(trial.result)}"
         yield f"  {trial.remedy} {saves if trial.saved > trial.noise else 'makes no difference'}."
     if noise := max(trial.noise for trial in trials):
-        yield f"Equal searches differ by up to {length(noise)}. Each remedy is held to its own noise."
+        yield f"Equal searches differ by up to {length(noise)}. Each is held to its own noise."
