@@ -10,7 +10,7 @@ from time import perf_counter
 
 import fjsp_parallel as fjsp
 
-COPIED, DELIVERY = 5, (3000, 200)  # jobs; and of each material, so that a copy finds some
+COPIED = 5  # jobs
 
 
 def timed(function, *arguments, **options):
@@ -20,8 +20,6 @@ def timed(function, *arguments, **options):
 
 def speed(problem, plan, _):
     print(f"  risk: {timed(fjsp.risk, problem, plan)[1]:.2f} s")
-    materials = {name: (*own, DELIVERY) for name, own in problem.materials.items()}
-    problem = replace(problem, materials=materials)
     for job in problem.jobs[:: -(-len(problem.jobs) // COPIED)]:
         _, at_once = timed(fjsp.promise, problem, plan, like=job.name, gaps_only=True)
         found, seconds = timed(fjsp.promise, problem, plan, like=job.name, workers=2)

@@ -18,7 +18,7 @@ from fjsp_parallel.comparing.comparison import COMPARISON_EXTENSIONS, Alternativ
 from fjsp_parallel.errors import InputError, quote, refuse
 from fjsp_parallel.formats.writing import PROBLEM_EXTENSIONS
 from fjsp_parallel.problem.statement import Objective
-from fjsp_parallel.promising.answers import Answer, Kind
+from fjsp_parallel.promising.answers import Answer, Kind, Promise
 from fjsp_parallel.promising.promise import EFFORT
 from fjsp_parallel.simulating.outlook import OUTLOOK_EXTENSIONS
 from fjsp_parallel.simulating.risk import RUNS
@@ -96,7 +96,7 @@ def promise(
             seed=seed,
             on_progress=on_progress,
         )
-    show = partial(_show, as_json, found, lambda: {"answers": list(map(_answer, found.answers))})
+    show = partial(_show, as_json, found, partial(_answers, found))
     if accept is None or found[accept].end is None or found.interrupted:
         show()
     if accept and found.interrupted:
@@ -119,6 +119,10 @@ def _check_acceptance(
         raise refuse("--accept", f"--gaps-only does not look for the date '{accept}'")
     if save_problem and any(save_problem.resolve() == path.resolve() for path in outputs):
         raise refuse("--save-problem", "this file is also an output; give another name")
+
+
+def _answers(found: Promise) -> dict[str, Any]:
+    return {"answers": list(map(_answer, found.answers)), "remarks": found.remarks}
 
 
 def _answer(answer: Answer) -> dict[str, Any]:

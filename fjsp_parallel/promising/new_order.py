@@ -9,8 +9,8 @@ from fjsp_parallel.problem.changing import changed_steps
 from fjsp_parallel.problem.jobs import Job, Operation, Parallel, Step
 from fjsp_parallel.problem.model import Problem
 from fjsp_parallel.problem.names import is_name
-from fjsp_parallel.problem.statement import Enquiry, Statement
-from fjsp_parallel.problem.values.times import Time, amount_fault, plain
+from fjsp_parallel.problem.statement import Enquiry, Receipt, Statement
+from fjsp_parallel.problem.values.times import Time, amount_fault, exact, plain
 from fjsp_parallel.problem.values.wording import Wording, some
 
 _OF_WORK = [own.name for own in fields(Parallel) if own.name != "name"]
@@ -61,11 +61,28 @@ def _like(problem: Problem, name: str, like: str, now: Time) -> NewOrder:
     details = {key: model.details[key] for key in ("part", "quantity") if key in model.details}
     operations = map(copied, model.steps, model.operations)
     job = Job(name, operations, release=now, weight=model.weight, details=details)
-    remarks = tuple(_what_a_copy_lacks(problem, model))
+    bought = _with_the_last_deliveries(problem, job, now)
+    materials = {**problem.materials}
+    materials |= {name: (*materials[name], receipt) for name, receipt in bought.items()}
+    remarks = (*_what_a_copy_lacks(problem, model), *_on_buying(problem, bought, now))
     try:
-        return NewOrder(replace(problem, jobs=(*problem.jobs, job)), (job,), remarks)
+        fuller = replace(problem, jobs=(*problem.jobs, job), materials=materials)
+        return NewOrder(fuller, (job,), remarks)
     except InputError as error:
         raise error.within(f"with a job like {quote(like)}") from None
+
+
+def _with_the_last_deliveries(problem: Problem, job: Job, now: Time) -> dict[str, Receipt]:
+    """What it is short of. Without a lead time, the last delivery is the best guide to one."""
+    steps, bought = [item for own in (*problem.jobs, job) for item in own.operations], {}
+    for name in dict.fromkeys(name for item in job.operations for name in item.uses):
+        receipts = problem.materials[name]
+        net = sum(exact(own.uses.get(name, 0)) - exact(own.makes.get(name, 0)) for own in steps)
+        used = sum(exact(own.uses.get(name, 0)) for own in job.operations)
+        short = min(used, net - sum(exact(amount) for _, amount in receipts))
+        if short > 0 and (last := max((time for time, _ in receipts), default=now)) > now:
+            bought[name] = last, plain(short)
+    return bought
 
 
 def _what_a_copy_lacks(problem: Problem, model: Job) -> Iterator[str]:
@@ -133,12 +150,15 @@ def _merged(under: Any, over: Any) -> Any:
 
 
 def _remarks(fuller: Statement, made: list[Job], now: Time) -> Iterator[str]:
-    words = Wording(fuller.clock)
     if made:
         orders = [f"{job.details['quantity']} {job.details['part']}" for job in made]
         yield f"Made for it, as the stock is short: {some(orders)}."
-    receipts = fuller.provenance.for_order.items()
+    yield from _on_buying(fuller, fuller.provenance.for_order, now)
+
+
+def _on_buying(problem: Statement, for_order: Mapping[str, Receipt], now: Time) -> Iterator[str]:
+    words, receipts = Wording(problem.clock), for_order.items()
     if bought := [f"{n} {name}, for {words.moment(t)}" for name, (t, n) in receipts if t > now]:
-        yield f"To be ordered at once: {some(bought, separator='; ')}."
+        yield f"To be ordered at once, or no date holds: {some(bought, separator='; ')}."
     if assumed := [f"{n} {name}" for name, (t, n) in receipts if t <= now]:
         yield f"Short, but taken to be there: {some(assumed)}."

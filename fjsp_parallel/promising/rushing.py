@@ -43,6 +43,7 @@ _FIRST_SHARE, _CALMING_SHARE = 0.5, 0.25  # of the effort, and of each search
 _OUTWEIGHS, _OUTWEIGHS_IN_A_PROOF = 1000, 100_000
 # A search that may trade a little harm gets further, and in a shop of this size often does none.
 _OUTWEIGHS_IN_A_TRADE, _MOST_STEPS_FOR_A_TRADE = 30, 500
+_STEPS_PER_EFFORT = 2000
 _LEAST_WEIGHT, _MOST_WEIGHT = Fraction(1, 100), 100
 _RECIPE = Recipe(2.0, 0.4, 1.0, 0.0, 0.0, 0.0)
 
@@ -104,8 +105,10 @@ class Rush:
         if alone and not self._is_small:
             pins = {(e.job, e.step): Pin(e.machine, e.start) for e in alone}
             past = replace(self._past, frozen={**self._past.frozen, **pins})
-            # Old orders that are mended around it do far more harm than a fresh plan.
-            self._search(self._begin(_FIRST_SHARE, self._weighed(0, 1), past), None)
+            run = self._begin(_FIRST_SHARE, self._weighed(0, 1), past)
+            # The old order, mended around it, does more harm than any fresh plan but a hasty one.
+            is_hasty = self._open_steps > _STEPS_PER_EFFORT * (self._settings.effort or 0)
+            self._search(run, self._outset.draft if is_hasty else None)
             if (first := self.first()) and first.end <= alone[-1].end:
                 return
         run = self._begin(_FIRST_SHARE, self._weighed(self._dominant(), 1), self._past)

@@ -57,12 +57,13 @@ class Outlook:
         return write_atomically(path, workbook_to_bytes(sheets, self.problem.name))
 
     def _method(self) -> Iterator[str]:
-        runs = counted(self.runs, "run") + " until it was stopped" * self.interrupted
+        runs = f"{counted(self.runs, 'run')} of this plan"
+        runs += " until it was stopped" * self.interrupted
         varied = "durations" + " and lead times" * bool(self.problem.materials)
         if not self.measured:
-            yield f"{runs} of this plan, with a spread of {self.spread:g}% in {varied}."
+            yield f"{runs}, with a spread of {self.spread:g}% in {varied}."
             return
-        yield f"{runs} of this plan. Measured from its progress:"
+        yield f"{runs}. Measured from its progress:"
         for centre, records, bias, spread in self.measured:
             longer = f"{abs(bias):.0f}% {'longer' if bias >= 0 else 'less'}"
             yield (

@@ -92,6 +92,19 @@ def test_a_copy_has_no_dates_pins_or_links():
     assert found.remarks == ("B waits for A; the copy does not.",)
 
 
+def test_what_is_short_and_has_no_lead_time_comes_with_the_last_delivery(tmp_path):
+    step = Operation({"M": 2}, uses={"Steel": 5})
+    problem = Problem([Job("A", [step])], materials={"Steel": [(0, 6), (30, 1)]})
+    found = promise(problem, plan := solve(problem).schedule, like="A")
+    check_meanings(problem, plan, found)
+    assert [own.end for own in found.answers] == [32, 32, 2]
+    assert found.remarks == ("To be ordered at once, or no date holds: 3 Steel, for 30.",)
+    assert "its stock is 3 short" in error_of(promise, problem, plan, like="A", now=30)
+    shop = read(CASES / "machine-shop.xlsx")
+    found = promise(shop, solve(shop, "dispatch"), "Valve", 60, gaps_only=True)
+    assert "220 O-ring, for " in found.remarks[-1]
+
+
 def test_a_part_gets_its_scrap_and_orders_for_what_is_short(tmp_path):
     path = workbook(
         tmp_path / "shop.xlsx",
@@ -112,7 +125,7 @@ def test_a_part_gets_its_scrap_and_orders_for_what_is_short(tmp_path):
     assert found["first"].end == 2 * 24 * 60 + 10 * 10
     assert found.remarks == (
         "Made for it, as the stock is short: 6 Shaft.",
-        "To be ordered at once: 16 Seal, for Wed 6 Jan 2027 00:00.",
+        "To be ordered at once, or no date holds: 16 Seal, for Wed 6 Jan 2027 00:00.",
     )
     assert "Seal" in found["first"].limit
     accepted = found.accept("gaps")

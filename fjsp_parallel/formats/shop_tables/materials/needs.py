@@ -91,7 +91,10 @@ class Needs:
             self._ask(short)
 
     def add_enquiry(self, order: Order, now: Time) -> None:
-        """It gets what the others leave. The rest is bought `now`, or else made for it."""
+        """It gets what the others leave. The rest is bought `now`, or else made for it.
+
+        Without a lead time, the last delivery that is still to come is the best guide to one.
+        """
         taken = {name: len(users) for name, users in self._users.items()}
         self._use(order)
         self.for_enquiry = {}
@@ -99,8 +102,11 @@ class Needs:
             users = self._users[name][taken.get(name, 0) :]
             if (short := min(self._shortfall(name), sum(amount for _, amount in users))) <= 0:
                 continue
-            if name in self.supplies.lead:
-                self._buy(name, short, time := plain(exact(now) + exact(self.supplies.lead[name])))
+            time = max((time for time, _ in self.supplies.receipts[name]), default=now)
+            if has_lead := name in self.supplies.lead:
+                time = plain(exact(now) + exact(self.supplies.lead[name]))
+            if has_lead or (time > now and name not in self._routes):
+                self._buy(name, short, time)
                 self.for_enquiry[name] = time, plain(_rounded_up(short))
             elif name in self._routes:
                 self._create(name, users[0][0], short)
