@@ -43,7 +43,7 @@ _FIRST_SHARE, _CALMING_SHARE = 0.5, 0.25  # of the effort, and of each search
 _OUTWEIGHS, _OUTWEIGHS_IN_A_PROOF = 1000, 100_000
 # A search that may trade a little harm gets further, and in a shop of this size often does none.
 _OUTWEIGHS_IN_A_TRADE, _MOST_STEPS_FOR_A_TRADE = 30, 500
-_STEPS_PER_EFFORT = 2000
+_STEPS_PER_EFFORT = 2000  # beyond which a fresh plan is a hasty one
 _LEAST_WEIGHT, _MOST_WEIGHT = Fraction(1, 100), 100
 _RECIPE = Recipe(2.0, 0.4, 1.0, 0.0, 0.0, 0.0)
 
@@ -68,10 +68,8 @@ class Rush:
     ) -> None:
         self._order, self._plan, self._now, self._stop = order, plan, now, stop
         # Any other preference would go on to search for the makespan.
-        self._settings, ends = (
-            replace(settings, objective="tardiness", prefer="lean"),
-            plan.job_ends(),
-        )
+        self._settings = replace(settings, objective="tardiness", prefer="lean")
+        ends = plan.job_ends()
         self._deadlines = {
             job.name: max(ends[job.name], ends[job.name] if job.due is None else job.due)
             for job in order.problem.jobs

@@ -1,7 +1,9 @@
 """Keeps a preferred plan from using up the time that its jobs need for delays on the way."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 
+from fjsp_parallel.errors import InputError
 from fjsp_parallel.graph.tasks import Floats, Solution
 from fjsp_parallel.heuristics.preferring import Preferrer
 from fjsp_parallel.schedule.plan import Schedule
@@ -31,7 +33,8 @@ class SureDates:
         if self._seconds <= _MOST_SHARE * left:
             runs = _PLAIN_RUNS if self._is_small else _RUNS
             problem, plan = search.shop.problem, self._plan(first)
-            self._margins = Margins(problem, plan, runs, self._simulate, is_replan)
+            with suppress(InputError):  # times that are too long or too fine to simulate
+                self._margins = Margins(problem, plan, runs, self._simulate, is_replan)
 
     @property
     def safe_ends(self) -> Mapping[str, float]:
@@ -44,11 +47,23 @@ class SureDates:
         seconds: float,
         work: float,
     ) -> None:
-        """While more jobs are unsure than at first, it searches again with wider margins."""
         if self._is_small or not (self._may_mend and (margins := self._margins) and self.safe_ends):
             preferrer.anneal(seconds, work)
             return
         preferrer.anneal(_FIRST_SHARE * seconds, _FIRST_SHARE * work)
+        with suppress(InputError):
+            self._mend(
+                margins, preferrer, preferences_for, _ROUND_SHARE * seconds, _ROUND_SHARE * work
+            )
+
+    def _mend(
+        self,
+        margins: Margins,
+        preferrer: Preferrer,
+        preferences_for: Callable[[Solution], Preferences],
+        *limits: float,
+    ) -> None:
+        """While more jobs are unsure than at first, it searches again with wider margins."""
         tried = [(margins.learn_from(self._plan(preferrer.best)), preferrer.best)]
         for number in range(_ROUNDS):
             if tried[-1][0] <= margins.unsure_at_first or not self._search.running:
@@ -56,7 +71,7 @@ class SureDates:
             preferrer.insist_on(preferences_for(preferrer.best).tasks["safe_end"])
             if number:  # a fresh start loses the setups that were saved
                 preferrer.dispatch()
-            preferrer.anneal(_ROUND_SHARE * seconds, _ROUND_SHARE * work)
+            preferrer.anneal(*limits)
             tried.append((margins.learn_from(self._plan(preferrer.best)), preferrer.best))
         preferrer.best = min(tried, key=lambda own: own[0])[1]
 

@@ -187,7 +187,7 @@ def test_lean_keeps_the_time_in_hand_that_a_job_needs():
     steps = [Operation({"M": time}, family=family) for time, family in ((1000, "a"), (10, "b"))]
     jobs = [Job("Long", steps[:1]), Job("Short", steps[1:], due=1040)]
     setups, mounted = {"M": {"a": {"b": 20}, "b": {"a": 20}}}, {"M": {"family": "a"}}
-    problem = Problem([*jobs, Job("Last", [{"N": 2000}], due=1)], setups=setups, mounted=mounted)
+    problem = Problem(jobs, setups=setups, mounted=mounted)
     ends = [
         solve(
             replace(problem, jobs=[jobs[0], replace(jobs[1], due=due)]),

@@ -10,8 +10,8 @@ from fjsp_parallel.problem.statement import Prefer
 from fjsp_parallel.problem.values.clock import Clock
 from fjsp_parallel.problem.values.dates import iso
 
-# By version, from 1. A file is written in the lowest that can hold it.
 PREFERENCE_KEYS = {"prefer": Choice(get_args(Prefer)), "within": NUMBER, "just_in_time": NUMBER}
+# By version, from 1. A file is written in the lowest that can hold it.
 FORMATS = {
     "a problem": ("fjsp-parallel/1", "fjsp-parallel/2", "fjsp-parallel/3"),
     "a schedule": (
