@@ -73,13 +73,11 @@ class Margins:
         self._simulate(plan.network, factors.draw(self._runs), outcomes)
         planned = np.array([ends[job.name] for job in problem.jobs], float)
         tick, network = plan.scale.numerator / plan.scale.denominator, plan.network
-        hours, availability = (
-            np.bincount(network.events["shared_hours"]).argmax(),
-            listed(network.availability),
-        )
+        hours = int(np.bincount(network.events["shared_hours"]).argmax())
+        availability = listed(network.availability)
         reach = _REACH * int(network.planned.max())
         times = np.linspace(0, max(1, reach), _CALENDAR_POINTS).round()
-        worked = np.array([work_until(availability, int(hours), int(time)) for time in times])
+        worked = np.array([work_until(availability, hours, int(time)) for time in times])
         return _Ends(
             planned, tick * outcomes.ends.astype(float), tick * times, worked + _ALWAYS * times
         )
