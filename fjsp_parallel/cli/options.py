@@ -77,6 +77,10 @@ def number_or_text(text: str) -> float | str:
         return text
 
 
+def moment(text: str | None) -> float | str | None:
+    return None if text is None else number_or_text(text)
+
+
 def length(option: str, text: str | None, clock: Clock | None) -> float | timedelta | None:
     if text is None:
         return None
@@ -193,6 +197,11 @@ def _per_segment(option: str, text: str) -> Any:
     except ValueError:
         raise refuse(option, f"must be numbers with commas between, not {quote(text)}") from None
     return shares * 3 if len(shares) == 1 else shares
+
+
+def require_own_file(option: str, path: Path, outputs: Sequence[Path] | None) -> None:
+    if any(path.resolve() == other.resolve() for other in outputs or ()):
+        raise refuse(option, "this file is also an output; give another name")
 
 
 def check_outputs(

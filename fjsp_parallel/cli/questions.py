@@ -89,7 +89,7 @@ def promise(
             quantity,
             like=like,
             name=name,
-            now=_moment(now),
+            now=o.moment(now),
             gaps_only=gaps_only,
             effort=effort,
             workers=workers,
@@ -117,8 +117,8 @@ def _check_acceptance(
         raise refuse("--accept", "give the files to write, with -o PLAN --save-problem FILE")
     if gaps_only and accept not in (None, "gaps"):
         raise refuse("--accept", f"--gaps-only does not look for the date '{accept}'")
-    if save_problem and any(save_problem.resolve() == path.resolve() for path in outputs):
-        raise refuse("--save-problem", "this file is also an output; give another name")
+    if save_problem:
+        o.require_own_file("--save-problem", save_problem, outputs)
 
 
 def _answers(found: Promise) -> dict[str, Any]:
@@ -182,7 +182,7 @@ def compare(
             others,
             one_more=one_more or (),
             overtime=spans,
-            now=_moment(now),
+            now=o.moment(now),
             objective=objective,
             effort=effort,
             time_limit=time_limit,
@@ -242,10 +242,6 @@ def risk(
         _show, as_json, found, lambda: [{n: getattr(own, n) for n in names} for own in found.jobs]
     )
     write_all((partial(found.save, path) for path in outputs or ()), show)
-
-
-def _moment(text: str | None) -> float | str | None:
-    return None if text is None else o.number_or_text(text)
 
 
 def _show(as_json: bool, found: Any, fields: Callable[[], Mapping[str, Any] | list[Any]]) -> None:

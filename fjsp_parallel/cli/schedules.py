@@ -12,7 +12,6 @@ from fjsp_parallel.cli.menu import working_seconds
 from fjsp_parallel.cli.progress import problem_without_progress, read_week
 from fjsp_parallel.cli.reading import Reading
 from fjsp_parallel.cli.terminal import live_progress, tell, write_all
-from fjsp_parallel.errors import refuse
 from fjsp_parallel.formats import write_back as writing_back
 from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.wording import counted
@@ -163,8 +162,7 @@ def _check_outputs(
     o.check_outputs(outputs, list(filter(None, inputs)))
     if write_back:
         o.check_outputs([write_back], list(filter(None, inputs)), writing_back.EXTENSIONS)
-        if any(write_back.resolve() == path.resolve() for path in outputs or ()):
-            raise refuse("--write-back", "this file is also an output; give another name")
+        o.require_own_file("--write-back", write_back, outputs)
 
 
 def _deliver(result: fjsp.Result, outputs: list[Path] | None, write_back: Path | None) -> None:

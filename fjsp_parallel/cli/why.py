@@ -55,13 +55,12 @@ def why(
     trials = []
     if tries:
         tell(f"Trying remedies, in searches of {time_limit:g} s ...")
-        since = None if now is None else o.number_or_text(now)
         with live_stages() as on_progress:
             trials = fjsp.try_remedies(
                 problem,
                 schedule,
                 job,
-                now=since,
+                now=o.moment(now),
                 time_limit=time_limit,
                 workers=workers,
                 seed=seed,

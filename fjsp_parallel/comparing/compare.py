@@ -24,8 +24,8 @@ from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.freezing import NOTHING, as_tuple
 from fjsp_parallel.problem.values.times import Time
 from fjsp_parallel.problem.values.wording import Wording
-from fjsp_parallel.replanning.replan import checked_now, objective_after
-from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule, known_until
+from fjsp_parallel.replanning.replan import now_for, objective_after
+from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.solve import settle, with_preferences
 from fjsp_parallel.verification.validator import require_valid_input
@@ -65,7 +65,7 @@ def compare(
     Ctrl-C or `stop` keeps the choices that are done.
     """
     schedule = as_schedule(schedule, problem)
-    since = checked_now(problem, known_until(schedule) if now is None else now)
+    since = now_for(problem, schedule, now)
     objective = objective or objective_after(problem, schedule)
     effort = _EFFORT if effort is None and time_limit is None else effort
     settings = settle(problem, "auto", time_limit, workers, seed, objective, None, None, effort)

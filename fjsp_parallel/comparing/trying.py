@@ -17,8 +17,8 @@ from fjsp_parallel.problem.statement import Objective
 from fjsp_parallel.problem.values.arguments import checked
 from fjsp_parallel.problem.values.clock import Moment
 from fjsp_parallel.problem.values.times import Time
-from fjsp_parallel.replanning.replan import checked_now
-from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule, known_until
+from fjsp_parallel.replanning.replan import now_for
+from fjsp_parallel.schedule.plan import HasSchedule, Schedule, as_schedule
 from fjsp_parallel.solving.result import Result
 from fjsp_parallel.solving.solve import settle
 
@@ -59,7 +59,7 @@ def try_remedies(
     The objective is the weighted tardiness if a job is late, and else the makespan.
     """
     schedule, found = as_schedule(schedule, problem), why(problem, schedule)
-    since = checked_now(problem, known_until(schedule) if now is None else now)
+    since = now_for(problem, schedule, now)
     objective: Objective = "tardiness" if any(own.late_by for own in found) else "makespan"
     settings = settle(problem, "auto", time_limit, workers, seed, objective, None, None)
     trials = Trials(problem, schedule, since, settings, _SEARCHES, on_progress)

@@ -16,13 +16,12 @@ from fjsp_parallel.promising.new_order import NewOrder, new_order
 from fjsp_parallel.promising.rushing import Rush
 from fjsp_parallel.replanning.facts import carried_on
 from fjsp_parallel.replanning.past import require_no_later_facts
-from fjsp_parallel.replanning.replan import checked_now
+from fjsp_parallel.replanning.replan import now_for
 from fjsp_parallel.schedule.plan import (
     HasSchedule,
     Schedule,
     ScheduledOperation,
     as_schedule,
-    known_until,
 )
 from fjsp_parallel.simulating.forecast import Forecast
 from fjsp_parallel.solving.solve import settle
@@ -56,7 +55,7 @@ def promise(
     Ctrl-C or `stop` keeps the dates that were found so far.
     """
     plan = as_schedule(schedule, problem)
-    since = checked_now(problem, known_until(plan) if now is None else now)
+    since = now_for(problem, plan, now)
     settings = settle(problem, "auto", None, workers, seed, None, None, None, effort)
     require_valid_input(problem, plan, "a date can only be promised beside a valid plan")
     plan = _as_of(problem, plan, since)

@@ -18,7 +18,7 @@ from fjsp_parallel.replanning.pipeline import Replanning
 from fjsp_parallel.report.materials import broken_wait_lines
 from fjsp_parallel.report.verdict import percent, value_wording
 from fjsp_parallel.schedule.comparing import compare
-from fjsp_parallel.schedule.plan import Schedule, as_schedule
+from fjsp_parallel.schedule.plan import Schedule, as_schedule, known_until
 from fjsp_parallel.schedule.reports import StepReport
 from fjsp_parallel.search.settings import GeneticSettings
 from fjsp_parallel.search.supervision import Callback
@@ -111,6 +111,11 @@ def checked_now(problem: Problem, given: Moment) -> Time:
     if fault := time_fault(now, bool(problem.clock)):
         raise refuse("now", fault)
     return now
+
+
+def now_for(problem: Problem, schedule: Schedule, given: Moment | None) -> Time:
+    """By default, the time of the plan's last replan or latest fact."""
+    return checked_now(problem, known_until(schedule) if given is None else given)
 
 
 def _terms(result: Result, replanning: Replanning) -> Iterator[str]:
